@@ -1,0 +1,1 @@
+"""Replicates, stored runs, convergence, sweeps, figures and reports."""

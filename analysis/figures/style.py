@@ -1,0 +1,64 @@
+"""One look for every figure, in colours that colour-blind readers can tell apart."""
+
+import io
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from scenario import Scenario
+
+# Okabe and Ito's palette, with the weak yellow moved to the end.
+PALETTE = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555", "#C9BC1F")
+INK, GREY = "#222222", "#888888"
+
+AGENTS: dict[str, Any] = {"linestyle": "none", "marker": "o", "markersize": 3}
+COMPLETE: dict[str, Any] = {"linestyle": "-", "linewidth": 1.6}
+AGGREGATED: dict[str, Any] = {"linestyle": "--", "linewidth": 1.4}
+BAND: dict[str, Any] = {"alpha": 0.2, "linewidth": 0}
+
+_STATE_COLOURS = dict(zip(("hawk", "dove", "retaliator", "bully"), PALETTE, strict=False))
+_RC: Any = {
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=PALETTE),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 10.5,
+    "axes.titlelocation": "left",
+    "font.size": 9.5,
+    "legend.frameon": False,
+    "figure.constrained_layout.use": True,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 160,
+    "text.parse_math": False,  # users' names stay text, even with a $ in them
+}
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+def styled(draw: Callable[P, T]) -> Callable[P, T]:
+    """Draw in our style, and leave the user's Matplotlib settings as they were."""
+
+    @wraps(draw)
+    def in_style(*args: P.args, **kwargs: P.kwargs) -> T:
+        with mpl.rc_context(_RC):
+            return draw(*args, **kwargs)
+
+    return in_style
+
+
+def state_colours(scenario: Scenario) -> dict[str, str]:
+    """A colour for each state. The standard tactics keep theirs in every figure."""
+    known = {**_STATE_COLOURS, "juvenile": GREY}
+    spare = iter(c for c in PALETTE if c not in map(known.get, scenario.state_names))
+    return {state: known.get(state) or next(spare) for state in scenario.state_names}
+
+
+@styled
+def render(figure: Figure, file_format: str = "png", dpi: int | None = None) -> bytes:
+    """A figure as the bytes of a PNG or PDF file."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=file_format, dpi=dpi)
+    return buffer.getvalue()

@@ -1,0 +1,31 @@
+"""The presets, and scenarios as text."""
+
+import os
+from typing import TYPE_CHECKING
+
+from scenario import Changes, Source, presets, read_scenario
+from scenario.reader import locate
+from scenario.writer import to_toml
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def list() -> "pd.DataFrame":
+    """The presets: `name`, `kind` and `title`."""
+    import pandas as pd  # `show` has no use for it, and it is slow to load
+
+    rows = [
+        (name, read_scenario(path).kind, presets.notes(path).partition("\n")[0])
+        for name, path in presets.FILES.items()
+    ]
+    return pd.DataFrame(rows, columns=["name", "kind", "title"])
+
+
+def show(scenario: Source, *, set: Changes | None = None) -> str:
+    """A scenario as commented TOML, with every default filled in."""
+    resolved = read_scenario(scenario, set=set)
+    notes = presets.notes(locate(scenario)) if isinstance(scenario, str | os.PathLike) else ""
+    if set and notes:
+        notes += f"\nChanged since: {', '.join(' '.join(key.split()) for key in set)}."
+    return to_toml(resolved, notes)

@@ -1,0 +1,66 @@
+"""The command line. Each command is a thin shell over the Python function of its name.
+
+Nothing slow is imported until a command runs, so that `--help` answers at once.
+"""
+
+import os
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+import hawkdove
+from hawkdove.cli import exchange, papers, runs, scenarios, teaching, theory, validation
+
+BAD_INPUT, FAILURE, INTERRUPTED = 2, 4, 130
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for group in (scenarios, theory, runs, validation, papers, exchange, teaching):
+    app.add_typer(group.commands)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"hawkdove {hawkdove.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _hawkdove(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Hawk-dove agents, their mean-field models, and a verdict on whether they converge.
+
+    Start with: hawkdove validate auger-coexistence
+    """
+
+
+def main() -> None:
+    """Run a command, and turn each failure into one message and its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8")  # ε and Ω are in few legacy code pages
+    try:
+        app(prog_name="hawkdove")
+    except KeyboardInterrupt:
+        _stop("interrupted.", INTERRUPTED)
+    except Exception as error:
+        if os.environ.get("HAWKDOVE_DEBUG"):
+            raise
+        if isinstance(error, hawkdove.InputError):
+            _stop(str(error), BAD_INPUT)
+        if isinstance(error, hawkdove.HawkdoveError | OSError):
+            _stop(str(error), FAILURE)
+        _stop(f"{error!r}. This is a bug; HAWKDOVE_DEBUG=1 shows where it happened.", FAILURE)
+
+
+def _stop(message: str, status: int) -> NoReturn:
+    print(f"hawkdove: {message}", file=sys.stderr)
+    sys.exit(status)

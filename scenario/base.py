@@ -1,0 +1,201 @@
+"""What every kind of scenario has: populations, states, a scale and output times."""
+
+import json
+from collections.abc import Mapping, Sized
+from functools import cached_property
+from typing import Annotated, Any, ClassVar, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationError
+
+from scenario import keys, limits
+from scenario.errors import BadKey
+from scenario.values import Array, Counts, Names, Positive, Rates, Table, whole
+
+_COMMA_HINT = "Decimals take a point, since a comma starts a new entry."
+
+
+class Scenario(BaseModel):
+    """What is simulated. It cannot be changed; `replace` gives a checked copy."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    symbols: ClassVar[Mapping[str, str]] = {"Ω": "scale", "omega": "scale"}
+    """The papers' symbols, and the keys that they stand for."""
+
+    kind: str
+    populations: Names | None = Field(None, description="the populations' names")
+    scale: Annotated[int, PlainValidator(whole(1, limits.SCALE))] = Field(
+        2000, description="Ω: individuals per unit of density"
+    )
+
+    @classmethod
+    def build(cls, data: Mapping[str, Any]) -> Self:
+        """A checked scenario from keys and values as a file gives them."""
+        spelled = keys.spell_out(cls, data)
+        for key, reason in cls.unused(spelled).items():
+            if key in spelled:
+                raise BadKey(key, f"{reason}, so it would be ignored. Remove it.")
+        try:
+            scenario = cls.model_validate(spelled)
+        except ValidationError as error:
+            raise _first_fault(cls, error) from None
+        scenario._check()
+        return scenario
+
+    @classmethod
+    def unused(cls, data: Mapping[str, Any]) -> dict[str, str]:
+        """The keys that play no part given the rest of `data`, each with the reason."""
+        return {}
+
+    def _check(self) -> None:
+        """Refuse keys that are each valid but do not fit together."""
+        if self.initial_densities.max() * self.scale > 1e15:
+            raise BadKey("scale", "this starts with over 1e15 individuals. Lower it.")
+
+    def replace(self, changes: Mapping[str, Any] | None = None, /, **more: Any) -> Self:
+        """A copy with other values. Keys may be symbols (`G`, `C12`) or entries (`cost[1,2]`)."""
+        cls = type(self)
+        data, changed = keys.apply(cls, self._given(), {**(changes or {}), **more})
+        stale = cls.unused(data).keys() - changed
+        return cls.build({key: value for key, value in data.items() if key not in stale})
+
+    def _given(self) -> dict[str, Any]:
+        """The values in use, as plain lists and tables, under the keys of a file."""
+        data = {key: _unfrozen(getattr(self, key)) for key in type(self).model_fields}
+        data = {key: value for key, value in data.items() if value is not None}
+        unused = self.unused(data)
+        return {key: value for key, value in data.items() if key not in unused}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The resolved scenario, fit for JSON or TOML. Reading it gives an equal scenario."""
+        return json.loads(self._json)
+
+    @cached_property
+    def _json(self) -> str:
+        return json.dumps(self._given(), default=str)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Scenario) and self._json == other._json
+
+    def __hash__(self) -> int:
+        return hash(self._json)
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{key}={value!r}" for key, value in self.to_dict().items())
+        return f"{type(self).__name__}({values})"
+
+    @property
+    def state_names(self) -> tuple[str, ...]:
+        raise NotImplementedError
+
+    @property
+    def initial_densities(self) -> Array:
+        """A density for each of `variables`."""
+        raise NotImplementedError
+
+    @property
+    def times(self) -> Array:
+        """The output times."""
+        raise NotImplementedError
+
+    @property
+    def population_names(self) -> tuple[str, ...]:
+        count = len(self.initial_densities) // len(self.state_names)
+        return self.populations or tuple(str(index + 1) for index in range(count))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of populations and of states."""
+        return len(self.population_names), len(self.state_names)
+
+    @cached_property
+    def variables(self) -> tuple[tuple[str, str], ...]:
+        """Each (population, state), in the order of the last axis of every array of results."""
+        return tuple((p, s) for p in self.population_names for s in self.state_names)
+
+    @property
+    def initial_counts(self) -> Counts:
+        return np.rint(self.scale * self.initial_densities).astype(np.int64)
+
+    @property
+    def total_names(self) -> tuple[str, ...]:
+        """The totals that the fast part conserves: the variables of the aggregated model."""
+        return self.population_names
+
+    @property
+    def summing(self) -> Array:
+        """A row of zeros and ones for each total: `densities @ summing.T` gives the totals."""
+        populations, states = self.shape
+        return np.repeat(np.eye(populations), states, axis=1)
+
+
+class ContinuousScenario(Scenario):
+    """A jump process in continuous time, whose fast part runs 1/ε times as fast as the rest."""
+
+    symbols: ClassVar[Mapping[str, str]] = {**Scenario.symbols, "ε": "epsilon", "eps": "epsilon"}
+
+    epsilon: Positive = Field(description="ε: the fast part runs at 1/ε")
+    initial: Rates = Field(description="densities: a row a population, a column a state")
+    duration: Positive = Field(description="the last output time")
+    samples: Annotated[int, PlainValidator(whole(2, limits.SAMPLES))] = Field(
+        41, description="output times, evenly spaced, 0 and duration included"
+    )
+
+    def _check(self) -> None:
+        check_at_most("initial", self.initial, limits.POPULATIONS, "populations")
+        rows = len(self.populations or self.initial)
+        meaning = f"a row a population; {', '.join(self.state_names)}"
+        check_shape("initial", self.initial, (rows, len(self.state_names)), meaning)
+        super()._check()
+
+    @property
+    def initial_densities(self) -> Array:
+        return np.array(self.initial).ravel()
+
+    @property
+    def times(self) -> Array:
+        return np.arange(self.samples) * self.duration / (self.samples - 1)
+
+
+def check_shape(key: str, rows: Table, shape: tuple[int, int], meaning: str) -> None:
+    lengths = [len(row) for row in rows]
+    if lengths != [shape[1]] * shape[0]:
+        found = " and ".join(str(length) for length in dict.fromkeys(lengths))
+        hint = f" {_COMMA_HINT}" if max(lengths) > shape[1] else ""
+        raise BadKey(
+            key,
+            f"it has {len(rows)} row(s) of {found} number(s). "
+            f"Give {shape[0]} row(s) of {shape[1]} ({meaning}).{hint}",
+        )
+
+
+def check_at_most(key: str, items: Sized, limit: int, what: str) -> None:
+    if len(items) > limit:
+        raise BadKey(key, f"{len(items):,} {what} are too many. Give at most {limit:,}.")
+
+
+def _unfrozen(value: Any) -> Any:
+    if isinstance(value, BaseModel):
+        fields = type(value).model_fields
+        value = {field.alias or key: getattr(value, key) for key, field in fields.items()}
+    if isinstance(value, dict):
+        return {key: _unfrozen(item) for key, item in value.items() if item is not None}
+    if isinstance(value, tuple):
+        return [_unfrozen(item) for item in value]
+    return value
+
+
+def _first_fault(cls: type[Scenario], error: ValidationError) -> BadKey:
+    fault = error.errors()[0]
+    top = str(fault["loc"][0])
+    key = top + "".join(
+        f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in fault["loc"][1:]
+    )
+    if fault["type"] == "missing":
+        meaning = f" ({cls.model_fields[top].description})" if key == top else ""
+        return BadKey(key, f"it is missing. Add it{meaning}.")
+    cause = fault.get("ctx", {}).get("error")
+    if isinstance(cause, BadKey):
+        return BadKey(f"{key}.{cause.key}", cause.problem)
+    return BadKey(key, str(cause or fault["msg"]))

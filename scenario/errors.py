@@ -1,0 +1,42 @@
+"""The errors that hawkdove raises on purpose. Each message names the cause and the mend."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class HawkdoveError(Exception):
+    """A failure with a known cause. The command line prints it and exits with status 4."""
+
+
+class InputError(HawkdoveError, ValueError):
+    """Something that the user gave is wrong or ambiguous. The command line exits with status 2."""
+
+
+class BadKey(InputError):
+    """A fault in one key. Whoever knows the file adds its name and the line."""
+
+    def __init__(self, key: str, problem: str) -> None:
+        super().__init__(key, problem)
+        self.key = key
+        self.problem = problem
+
+    def __str__(self) -> str:
+        return f"{self.key}: {self.problem}"
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest choice, or all of them when none is near."""
+    by_case = {choice.casefold(): choice for choice in choices}
+    near = get_close_matches(word.casefold(), by_case, n=1)
+    if near:
+        return f"Did you mean '{by_case[near[0]]}'?"
+    return f"Choose from: {', '.join(by_case.values())}."
+
+
+def brief(value: object) -> str:
+    """A user's value as a message can quote it: on one line, and short."""
+    try:
+        text = repr(value)
+    except ValueError:  # an integer with more digits than Python will print
+        return "a huge number"
+    return text if len(text) <= 60 else f"{text[:57]}..."

@@ -1,0 +1,120 @@
+"""From a preset's name, a file or a mapping to a checked scenario."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from scenario import keys, presets
+from scenario.base import Scenario
+from scenario.contest import Contest
+from scenario.errors import BadKey, InputError, brief, suggest
+from scenario.network import names_a_file
+from scenario.seasons import Seasons
+from scenario.switching import Switching
+from scenario.text import parse_toml, read_text
+from scenario.values import choose, plain
+
+KINDS: dict[str, type[Scenario]] = {"contest": Contest, "switching": Switching, "seasons": Seasons}
+
+Source = str | os.PathLike[str] | Mapping[str, Any] | Scenario
+"""A preset's name, a file, the keys and values of a file, or a scenario."""
+
+Changes = Mapping[str, Any]
+
+
+def read_scenario(scenario: Source, *, set: Changes | None = None) -> Scenario:
+    """A checked scenario from a preset's name, a TOML file or a mapping, changed by `set`."""
+    if isinstance(scenario, Scenario):
+        result = scenario
+    elif isinstance(scenario, Mapping):
+        result = _build(scenario)
+    else:
+        result = _read_file(locate(scenario))
+    return result.replace(set) if set else result
+
+
+def locate(source: str | os.PathLike[str]) -> Path:
+    """The file that a path or a preset's name stands for. A file of that name comes first."""
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"{brief(source)} is not a scenario. Give a preset's name or a file.")
+    text = os.fspath(source)
+    if os.path.isfile(text):  # noqa: PTH113 - unlike Path.is_file, it takes any text
+        return Path(text)
+    for name, path in presets.FILES.items():
+        if plain(name) == plain(text):
+            return path
+    if names_a_file(text):
+        return Path(text).expanduser() if text.startswith("~/") else Path(text)
+    raise InputError(
+        f"{brief(text)} is neither a preset nor a file. {suggest(text, presets.FILES)}"
+    )
+
+
+def parse_changes(assignments: Iterable[str]) -> dict[str, Any]:
+    """The changes in `key=value` texts. A value is TOML, or a bare word."""
+    changes: dict[str, Any] = {}
+    for assignment in assignments:
+        key, equals, value = (part.strip() for part in assignment.partition("="))
+        if not (key and equals and value):
+            raise InputError(f"--set {brief(assignment)}: write key=value, as in --set gain=2.5.")
+        if key in changes:
+            raise BadKey(key, "it is given twice. Keep one.")
+        try:
+            (changes[key],) = parse_toml(f"value = {value}", f"--set {key}").values()
+        except ValueError:
+            if value[0] in "[{":
+                raise BadKey(
+                    key,
+                    f"{brief(value)} is not a TOML list or table. Close each bracket, write "
+                    'decimal points, and put words in quotes, as in ["hawk", "dove"].',
+                ) from None
+            changes[key] = value
+    return changes
+
+
+def _kind(data: Mapping[str, Any]) -> type[Scenario]:
+    given = [value for key, value in data.items() if plain(str(key)) == "kind"]
+    if not given:
+        raise BadKey("kind", f"it is missing. Add it: one of {', '.join(KINDS)}.")
+    try:
+        return KINDS[choose(given[0], KINDS)]
+    except ValueError as error:
+        raise BadKey("kind", str(error)) from None
+
+
+def _build(data: Mapping[str, Any]) -> Scenario:
+    return _kind(data).build(data)
+
+
+def _read_file(path: Path) -> Scenario:
+    text = read_text(path)
+    data = parse_toml(text, str(path))
+    for key, value in data.items():
+        if plain(key) == "network" and names_a_file(value):
+            data[key] = path.parent / value.strip()
+    try:
+        return _build(data)
+    except BadKey as error:
+        line = _line_of(error.key, text, data)
+        raise InputError(f"{path}{f', line {line}' if line else ''}: {error}") from None
+
+
+def _line_of(key: str, text: str, data: Mapping[str, Any]) -> int | None:
+    """The line that sets a key, however it is spelt there."""
+    lines = [(n, line.split("=")[0].strip(" \t\"'")) for n, line in enumerate(text.split("\n"), 1)]
+    if inner := re.match(r"switch\[(\d+)\]\.?(.*)", key):
+        heads = [n for n, start in lines if re.match(r"\[\[\s*switch", start, re.IGNORECASE)]
+        heads = [*heads, len(lines) + 1][int(inner[1]) - 1 :]
+        if len(heads) < 2:
+            return None
+        table = lines[heads[0] : heads[1] - 1]
+        return next(
+            (n for n, start in table if start and plain(start) == plain(inner[2])), heads[0]
+        )
+    typed = [n for n, start in lines if plain(start) == plain(key)]
+    if typed or key == "kind":
+        return typed[0] if typed else None
+    kind = _kind(data)
+    return next((n for n, start in lines if keys.field_of(kind, start) == key), None)
