@@ -7,6 +7,7 @@ from typing import Any, ParamSpec, TypeVar
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 from scenario import Scenario
 
@@ -21,7 +22,7 @@ BAND: dict[str, Any] = {"alpha": 0.2, "linewidth": 0}
 
 _STATE_COLOURS = dict(zip(("hawk", "dove", "retaliator", "bully"), PALETTE, strict=False))
 _RC: Any = {
-    "axes.prop_cycle": mpl.rcsetup.cycler(color=PALETTE),
+    "axes.prop_cycle": cycler(color=PALETTE),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlesize": 10.5,
