@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationError
 
 from scenario import keys, limits
@@ -117,6 +118,15 @@ class Scenario(BaseModel):
     @property
     def initial_counts(self) -> Counts:
         return np.rint(self.scale * self.initial_densities).astype(np.int64)
+
+    @property
+    def losable(self) -> NDArray[np.bool_]:
+        """For each state, whether a living population that has lost it can never get it back."""
+        return np.zeros(len(self.state_names), dtype=bool)
+
+    def check_time(self, time: float) -> float:
+        """`time`, if the model has a state then."""
+        return time
 
     @property
     def total_names(self) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field, PlainValidator
 
 from scenario import game, values
@@ -113,6 +114,12 @@ class Contest(ContinuousScenario):
     @property
     def state_names(self) -> tuple[str, ...]:
         return self.tactics
+
+    @property
+    def losable(self) -> NDArray[np.bool_]:
+        newborns_bring_any = self.offspring == "even" and self.birth_rates.all()
+        only_copied = self.imitation.copies and self.mutation == 0 and not newborns_bring_any
+        return np.full(len(self.tactics), only_copied)
 
     @property
     def well_mixed(self) -> bool:

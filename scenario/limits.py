@@ -1,7 +1,7 @@
 """Limits on input. They stand well above real use, and turn a hang into a quick refusal."""
 
 SCENARIO_BYTES = 4_000_000
-TABLE_BYTES = 500_000_000
+TABLE_BYTES = 200_000_000
 NESTING = 8
 NAME_LENGTH = 60
 POPULATIONS = 8

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field, PlainValidator
 
 from scenario import game, limits, values
@@ -107,6 +108,16 @@ class Seasons(Scenario):
     @property
     def times(self) -> Array:
         return np.arange(self.duration + 1.0)
+
+    @property
+    def losable(self) -> NDArray[np.bool_]:
+        shares = self.recruit_shares
+        return np.array([False, *([True] * len(self.tactics) if shares is None else shares == 0)])
+
+    def check_time(self, time: float) -> float:
+        if time != round(time) or time > limits.SAMPLES:
+            raise ValueError(f"{time:g} is not a year. Give a whole number to {limits.SAMPLES:,}.")
+        return time
 
     @property
     def total_names(self) -> tuple[str, ...]:
