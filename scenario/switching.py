@@ -141,7 +141,4 @@ class Switching(ContinuousScenario):
 
 
 def _choose(key: str, value: str, choices: tuple[str, ...]) -> str:
-    try:
-        return values.choose(value, choices)
-    except ValueError as error:
-        raise BadKey(key, str(error)) from None
+    return values.checked(key, lambda word: values.choose(word, choices), value)

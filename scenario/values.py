@@ -5,15 +5,16 @@ import numbers
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import PlainValidator
 
 from scenario import limits
-from scenario.errors import brief, suggest
+from scenario.errors import BadKey, brief, suggest
 
+T = TypeVar("T")
 Array = NDArray[np.float64]
 Counts = NDArray[np.int64]
 Row = tuple[float, ...]
@@ -142,6 +143,14 @@ def table(value: Any, entry: Callable[[Any], float] = rate) -> Table:
     if is_list(value) and any(is_list(item) for item in value):
         return tuple(row(item, entry) for item in value)
     return (row(value, entry),)
+
+
+def checked(key: str, check: Callable[[Any], T], value: Any) -> T:
+    """The result of one of this module's checks, or its complaint under the name `key`."""
+    try:
+        return check(value)
+    except ValueError as error:
+        raise BadKey(key, str(error)) from None
 
 
 def one_or_row(entry: Callable[[Any], float]) -> PlainValidator:

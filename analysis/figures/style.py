@@ -3,11 +3,13 @@
 import io
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, Literal, ParamSpec, TypeVar
 
 import matplotlib as mpl
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from scenario import Scenario
 
@@ -55,6 +57,25 @@ def state_colours(scenario: Scenario) -> dict[str, str]:
     known = {**_STATE_COLOURS, "juvenile": GREY}
     spare = iter(c for c in PALETTE if c not in map(known.get, scenario.state_names))
     return {state: known.get(state) or next(spare) for state in scenario.state_names}
+
+
+def log_axis(axes: Axes, which: Literal["x", "y"]) -> None:
+    """Make an axis logarithmic once its data are drawn. Matplotlib's own labels need mathtext."""
+    axes.set(**{f"{which}scale": "log"})
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    low, high = sorted(axis.get_view_interval())
+    between = (1.0,) if high > 60 * low else (1.0, 2.0, 5.0) if high > 4 * low else range(1, 10)
+    axis.set_major_locator(LogLocator(subs=tuple(between), numticks=8))
+    axis.set_major_formatter(FuncFormatter(_plain_or_power))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def _plain_or_power(value: float, _position: object) -> str:
+    if 1e-3 <= value <= 1e5:
+        return f"{value:,g}"
+    digit, exponent = f"{value:.0e}".split("e")
+    power = str(int(exponent)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    return f"10{power}" if digit == "1" else f"{digit}×10{power}"
 
 
 @styled
