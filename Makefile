@@ -1,0 +1,45 @@
+# Each target installs what it needs into $(VENV), at the versions in constraints.txt.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: demo test classroom lint test-install bench calibrate pins
+
+demo: $(VENV)/.has-base
+	$(BIN)/hawkdove validate auger-coexistence
+
+test: $(VENV)/.has-test
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m "not install"
+
+classroom: $(VENV)/.has-classroom
+	$(BIN)/hawkdove classroom
+
+lint: $(VENV)/.has-test $(VENV)/.has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+test-install: $(VENV)/.has-test $(VENV)/.has-lint
+	$(BIN)/pytest -m install
+
+bench: $(VENV)/.has-test $(VENV)/.has-bench
+	$(BIN)/python -m benchmarks
+
+calibrate: $(VENV)/.has-base
+	$(BIN)/python -m benchmarks.calibration
+
+# Needs uv. Its own lock file would record where each package came from; this one does not.
+pins:
+	uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-annotate \
+		--no-header pyproject.toml --output-file constraints.txt
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "hawkdove needs Python 3.11 or newer. Name one: make PYTHON=python3.11 ...")'
+	$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 1; }
+
+$(VENV)/.has-%: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing into $(VENV). The first time takes a minute or two."
+	$(INSTALL) -e ".$(if $(filter base,$*),,[$*])"
+	@touch $@
