@@ -1,0 +1,1 @@
+"""The `contest` kind as Mesa agents."""

@@ -1,0 +1,60 @@
+"""Hawks and doves that play, imitate, give birth and compete."""
+
+from abm.individual import Individual
+from abm.mesa_versions import CellAgent
+
+
+class Contestant(Individual, CellAgent):
+    """An animal that knows its own tactic, and of the others only whom it meets."""
+
+    @property
+    def tactic(self) -> str:
+        return self.state_name
+
+    def step(self) -> None:
+        """Do one thing, each in proportion to its rate."""
+        model = self.model
+        urge = self.random.random() * model.activity
+        if urge < model.revision_rate:
+            model.learning.revise(self)  # in the papers' model, this is `imitate`
+        elif urge < model.revision_rate + model.birth_rates[self.population.index]:
+            self.reproduce()
+        elif urge >= model.solitary_rate:
+            self.compete(model.community.other_than(self))
+
+    def imitate(self) -> None:
+        """Copy a peer's tactic, the more likely the more the peer has just out-earned me."""
+        peer = self.model.arena.role_model(self)
+        if peer is None or peer.variable == self.variable:
+            return  # there is nothing to learn
+        advantage = peer.play_round() - self.play_round()
+        if self.random.random() < self.model.weights[advantage]:
+            self.copy(peer)
+
+    def play_round(self) -> float:
+        """The sum of what I earn as I `play` each opponent whom the arena sends my way."""
+        return self.model.arena.hold_round(self)
+
+    def play(self, opponent: "Contestant") -> float:
+        """What my tactic earns against this opponent's."""
+        return self.model.payoffs[self.variable][opponent.variable]
+
+    def copy(self, peer: "Contestant") -> None:
+        self.adopt(peer.state)
+
+    def adopt(self, state: int) -> None:
+        """Take up a tactic, whether copied, reasoned out or hit upon by chance."""
+        self.state = state
+
+    def reproduce(self) -> "Contestant":
+        """Have one offspring, which inherits my tactic or takes any."""
+        inherits = self.model.parameters.offspring == "inherit"
+        state = self.state if inherits else self.random.randrange(len(self.model.state_names))
+        offspring = self.give_birth(state)
+        self.model.arena.settle(offspring, parent=self)
+        return offspring
+
+    def compete(self, rival: "Contestant") -> None:
+        """Contest a resource, and die the more likely the less I earn against this rival."""
+        if self.random.random() < self.model.risks[self.variable][rival.variable]:
+            self.die()

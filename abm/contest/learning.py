@@ -1,0 +1,98 @@
+"""The ways in which a contestant revises its tactic."""
+
+import numbers
+from dataclasses import dataclass
+from typing import Protocol
+
+from abm.contest.agents import Contestant
+from scenario import Contest, InputError
+from scenario.errors import brief
+
+_REMEMBERED = 10_000
+
+
+class Weights(dict[float, float]):
+    """`weights[advantage]` is the imitation rule's weight. The same few come up again and again."""
+
+    def __init__(self, scenario: Contest) -> None:
+        self.scenario = scenario
+
+    def __missing__(self, advantage: float) -> float:
+        rule, selection = self.scenario.imitation, self.scenario.selection
+        try:
+            weight = rule.weight(advantage, self.scenario.payoff_range, selection)
+        except (ArithmeticError, ValueError) as error:
+            raise InputError(
+                f"imitation rule '{rule}' fails at an advantage of {advantage:g} ({error}). "
+                "Make it return a number from 0 to 1."
+            ) from error
+        if not (isinstance(weight, numbers.Real) and 0 <= float(weight) <= 1):
+            raise InputError(
+                f"imitation rule '{rule}' gives {brief(weight)} for an advantage of {advantage:g}. "
+                "Make it return a number from 0 to 1."
+            )
+        if len(self) >= _REMEMBERED:
+            self.clear()
+        self[advantage] = float(weight)
+        return float(weight)
+
+
+class Learning(Protocol):
+    def revise(self, agent: Contestant) -> None: ...
+
+
+class Imitation:
+    """Learning from a role model."""
+
+    def revise(self, agent: Contestant) -> None:
+        agent.imitate()
+
+
+class Response:
+    """Trying every tactic against the same opponents, and picking one by its payoff."""
+
+    def revise(self, agent: Contestant) -> None:
+        scores = agent.model.arena.score_tactics(agent)
+        best = max(scores)
+        weights = [agent.model.weights[score - best] for score in scores]
+        if any(weights):
+            agent.adopt(agent.random.choices(range(len(scores)), weights)[0])
+
+
+@dataclass(frozen=True)
+class Mutation:
+    """Now and then a random tactic, and otherwise the usual way to learn."""
+
+    chance: float
+    otherwise: Learning
+
+    def revise(self, agent: Contestant) -> None:
+        if agent.random.random() < self.chance:
+            agent.adopt(agent.random.randrange(len(agent.model.state_names)))
+        else:
+            self.otherwise.revise(agent)
+
+
+@dataclass(frozen=True)
+class Mixing:
+    """Before a revision, random pairs of agents swap places: `mixing` changes of place on average."""
+
+    mixing: float
+    then: Learning
+
+    def revise(self, agent: Contestant) -> None:
+        model, community = agent.model, agent.model.community
+        # A geometric number of swaps is what falls between two ticks of an independent clock.
+        while agent.random.random() * (2 + self.mixing) < self.mixing and len(community) > 1:
+            one = community.other_than(None)
+            other = community.other_than(one)
+            one.cell, other.cell = other.cell, one.cell
+            model.events += 1
+        self.then.revise(agent)
+
+
+def learning_for(scenario: Contest) -> Learning:
+    learning: Learning = Imitation() if scenario.imitation.copies else Response()
+    if scenario.mutation:
+        learning = Mutation(scenario.mutation, learning)
+    return Mixing(scenario.mixing, learning) if scenario.mixing else learning

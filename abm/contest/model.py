@@ -1,0 +1,63 @@
+"""The Mesa model of a `contest` scenario (Sánchez 1997, Auger 1998)."""
+
+from typing import Any
+
+from abm.contest.agents import Contestant
+from abm.contest.arenas import Arena, AveragingArena
+from abm.contest.learning import Weights, learning_for
+from abm.contest.neighbourhoods import NeighbourhoodArena
+from abm.contest.space import Space
+from abm.event_loop import ContinuousModel
+from scenario import Contest, Source
+
+
+class ContestModel(ContinuousModel):
+    """Populations of contestants. `changes` are scenario keys, as in `ContestModel(gain=3)`.
+
+    With a `network`, `space` is a Mesa `Network` and each agent has a `cell`; else both are None.
+    """
+
+    agent_class = Contestant
+    scenario_class = Contest
+    fixed_keys = ("scale", "network", "neighbours", "rewiring")
+    parameters: Contest
+    space: Space | None = None
+
+    def __init__(
+        self, scenario: Source = "auger-coexistence", *, rng: int | None = None, **changes: Any
+    ) -> None:
+        super().__init__(scenario, rng=rng, **changes)
+
+    def apply_parameters(self) -> None:
+        scenario, size = self.parameters, len(self.census)
+        self.payoffs = scenario.payoff_matrix.reshape(size, size).tolist()
+        self.weights = Weights(scenario)
+        self.learning = learning_for(scenario)
+        self.arena = self._arena()
+
+        self.revision_rate = scenario.revision_rate
+        self.birth_rates = scenario.birth_rates.tolist()
+        self.solitary_rate = self.revision_rate + max(self.birth_rates)
+
+        # Agents meet as often as the deadliest pairing needs, and survive the milder ones by luck.
+        deaths = scenario.death_matrix.reshape(size, size)
+        deadliest = float(deaths.max())
+        self.meeting_rate = deadliest / scenario.scale
+        self.risks = (deaths / (deadliest or 1.0)).tolist()
+
+    def populate(self) -> None:
+        super().populate()
+        if self.space is not None:
+            self.space.scatter(self.community.members)
+
+    def admit(self, agent: Any) -> None:
+        super().admit(agent)
+        if self.space is not None:  # somewhere, until it is scattered or settled
+            agent.cell = self.random.choice(self.space.places)
+
+    def _arena(self) -> Arena:
+        if self.parameters.well_mixed:
+            return AveragingArena(self) if self.parameters.opponents == "all" else Arena(self)
+        if self.space is None:
+            self.space = Space(self.parameters, self.random)
+        return NeighbourhoodArena(self, self.space)

@@ -1,0 +1,105 @@
+"""The places of a `network`, as a Mesa discrete space over a networkx graph."""
+
+import inspect
+import math
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from random import Random
+from typing import Any
+
+import numpy as np
+
+from abm.mesa_versions import Cell, CellAgent, Network
+from scenario import Array, Contest
+
+_CACHED_DISTANCES = 10_000_000
+_MOST_FOR_SPRINGS = 1000
+"""A force-directed layout takes a time that grows with the square of the number of places."""
+
+
+class Place(Cell):
+    """A Mesa cell that holds any number of agents."""
+
+    index: int
+    adjacent: list["Place"]
+
+    @property
+    def residents(self) -> list[Any]:
+        """The live list, where Mesa's `agents` is a copy."""
+        return self._agents
+
+
+class Space(Network):
+    """About one place for each initial agent, or the places of an edge list."""
+
+    def __init__(self, scenario: Contest, random: Random) -> None:
+        # Mesa 3.5 would lay the graph out at once, which is slow and which few runs need.
+        options: Any = {"layout": None} if "layout" in inspect.signature(Network).parameters else {}
+        super().__init__(_graph(scenario, random), random=random, cell_klass=Place, **options)
+        self.family = scenario.network
+        self.places: list[Any] = list(self)
+        for index, place in enumerate(self.places):
+            place.index = index
+            place.adjacent = list(place.connections.values())
+        self._distances: dict[int, Array] = {}
+
+    def scatter(self, agents: Sequence[CellAgent]) -> None:
+        """Deal the agents out at random, as evenly as their number allows."""
+        places = self.random.sample(self.places, len(self.places))
+        for turn, agent in enumerate(self.random.sample(agents, len(agents))):
+            agent.cell = places[turn % len(places)]
+
+    def distances_from(self, place: Place) -> Array:
+        """The number of edges to each of `places`; infinite where there is no path."""
+        if place.index not in self._distances:
+            from scipy.sparse.csgraph import dijkstra
+
+            if len(self._distances) * len(self.places) > _CACHED_DISTANCES:
+                del self._distances[next(iter(self._distances))]
+            found = dijkstra(self._adjacency, indices=place.index, unweighted=True)
+            self._distances[place.index] = found.astype(np.float32)
+        return self._distances[place.index]
+
+    @cached_property
+    def positions(self) -> dict[Hashable, tuple[float, float]]:
+        """Where to draw each place, by its `coordinate`: a point in the unit square."""
+        import networkx as nx
+
+        if self.family == "lattice":
+            layout = {node: node for node in self.G}
+        elif self.family == "small-world" or len(self.G) > _MOST_FOR_SPRINGS:
+            layout = nx.circular_layout(self.G)
+        else:
+            layout = nx.spring_layout(self.G, seed=0)
+        points = np.array(list(layout.values()), dtype=float)
+        points -= points.min(axis=0)
+        points /= points.max() or 1.0
+        return {node: (x, y) for node, (x, y) in zip(layout, points.tolist(), strict=True)}
+
+    @cached_property
+    def _adjacency(self) -> Any:
+        import networkx as nx
+
+        return nx.to_scipy_sparse_array(self.G, dtype=float)
+
+
+def _graph(scenario: Contest, random: Random) -> Any:
+    import networkx as nx
+
+    size = max(int(scenario.initial_counts.sum()), scenario.neighbours + 1)
+    if scenario.network == "small-world":  # Watts and Strogatz 1998
+        return nx.watts_strogatz_graph(size, scenario.neighbours, scenario.rewiring, seed=random)
+    if scenario.network == "scale-free":  # Barabási and Albert 1999
+        return nx.barabasi_albert_graph(size, scenario.neighbours // 2, seed=random)
+    if scenario.network != "lattice":
+        return nx.Graph(list(scenario.network))
+    width = max(3, round(math.sqrt(size)))
+    height = max(3, math.ceil(size / width))
+    torus = nx.grid_2d_graph(width, height, periodic=True)
+    if scenario.neighbours == 8:
+        torus.add_edges_from(
+            ((x, y), ((x + 1) % width, (y + step) % height))
+            for x, y in list(torus)
+            for step in (-1, 1)
+        )
+    return torus

@@ -1,0 +1,49 @@
+"""The engine `mesa`: replicates of the Mesa models, one after another."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.random import SeedSequence
+
+from abm.batch import Batch
+from abm.contest.model import ContestModel
+from abm.model import ScenarioModel
+from abm.seasons.model import SeasonsModel
+from abm.switching.model import SwitchingModel
+from scenario import InputError, Scenario
+from scenario.errors import brief
+
+_MODELS = {model.scenario_class: model for model in (ContestModel, SwitchingModel, SeasonsModel)}
+
+
+def model_for(scenario: Scenario) -> type[ScenarioModel]:
+    return _MODELS[type(scenario)]
+
+
+def simulate(scenario: Scenario, seeds: Sequence[SeedSequence], model: type | None = None) -> Batch:
+    """One replicate a seed, of our model or of a user's subclass of it."""
+    ours = model_for(scenario)
+    model_class: Any = ours if model is None else model
+    if not (isinstance(model_class, type) and issubclass(model_class, ours)):
+        raise InputError(
+            f"model: {brief(model)} cannot run a `{scenario.kind}` scenario. "
+            f"Give a subclass of hawkdove.{ours.__name__} (the class, not an instance)."
+        )
+    times = scenario.times
+    counts = np.zeros((len(seeds), len(times), len(scenario.variables)), dtype=np.int64)
+    events = np.zeros(len(seeds), dtype=np.int64)
+    for replicate, seed in enumerate(seeds):
+        rng = int.from_bytes(seed.generate_state(4).astype("<u4").tobytes(), "little")
+        run = model_class(scenario, rng=rng)
+        for index, time in enumerate(times):
+            if index:
+                run.step()
+            if run.clock != time:
+                raise InputError(
+                    f"model: {model_class.__name__} is at time {run.clock:g} instead of {time:g}. "
+                    "Let its `step` call `super().step()` once, and keep the scenario's times."
+                )
+            counts[replicate, index] = run.counts()
+        events[replicate] = run.events
+    return Batch(counts, events)

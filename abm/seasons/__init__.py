@@ -1,0 +1,1 @@
+"""The `seasons` kind as Mesa agents."""

@@ -1,0 +1,49 @@
+"""Animals that play and imitate through the year, and breed and die at its end."""
+
+from abm.individual import Individual
+
+JUVENILE = 0
+"""The state of the young. The adults' tactics follow it."""
+
+
+class Animal(Individual):
+    """A juvenile, or an adult with a tactic."""
+
+    played = JUVENILE
+    """The state in which I played the latest round, which is what others copy."""
+    fitness = 0.0
+    encounters = 0
+    gained = 0.0
+    paid = 0.0
+
+    @property
+    def tactic(self) -> str | None:
+        return None if self.state == JUVENILE else self.state_name
+
+    def play(self, opponent: "Animal") -> float:
+        """Contest a resource. The better I do, the more of a role model I am in this round."""
+        self.played = self.state
+        gain, cost, self.fitness = self.model.outcomes[self.played][opponent.state]
+        self.encounters += 1
+        self.gained += gain
+        self.paid += cost
+        return gain - cost
+
+    def imitate(self, role_model: "Animal") -> None:
+        """Take up the tactic that my role model has just played."""
+        if role_model.played != self.state:
+            self.state = role_model.played
+
+    def breed(self, fecundity: float) -> list["Animal"]:
+        """Have a Poisson number of young."""
+        return [self.give_birth(JUVENILE) for _ in range(self.rng.poisson(fecundity))]
+
+    def overwinter(self, survival: float) -> None:
+        """Die, or start the new year with a clean record."""
+        if self.random.random() < survival:
+            self.encounters, self.gained, self.paid = 0, 0.0, 0.0
+        else:
+            self.die()
+
+    def mature(self, state: int) -> None:
+        self.state = state

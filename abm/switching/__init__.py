@@ -1,0 +1,1 @@
+"""The `switching` kind as Mesa agents."""
