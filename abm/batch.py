@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
-from scenario import Counts
+import numpy as np
+
+from scenario import Counts, Scenario
 
 
 class Batch(NamedTuple):
@@ -13,3 +15,9 @@ class Batch(NamedTuple):
 
     events: Counts
     """The work done in each replicate: events, leaps, or for `seasons` random draws."""
+
+    @classmethod
+    def empty(cls, scenario: Scenario, replicates: int) -> "Batch":
+        """Zeros, for an engine to fill."""
+        shape = replicates, len(scenario.times), len(scenario.variables)
+        return cls(np.zeros(shape, dtype=np.int64), np.zeros(replicates, dtype=np.int64))

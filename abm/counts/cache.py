@@ -1,0 +1,65 @@
+"""Compiling with numba, and keeping the machine code in the user's cache folder."""
+
+import hashlib
+import os
+import pickle
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import llvmlite.binding as llvm
+import numba
+import platformdirs
+from numba.extending import register_jitable
+
+helper = register_jitable(error_model="numpy")
+"""For functions that only compiled code calls. They are cached within their callers."""
+
+
+def compiled(function: Callable[..., Any], signature: Any, decorator: Any = numba.njit) -> Any:
+    """Load `function` from the cache, or compile it. With no usable cache it still works."""
+    theirs = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+    try:
+        folder = cache_folder()
+        folder.mkdir(parents=True, exist_ok=True)
+        # numba would turn to the installation's own folder, which misses edits to helpers.
+        tempfile.TemporaryFile(dir=folder).close()
+        numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
+        return decorator(signature, error_model="numpy", cache=True)(function)
+    except (OSError, RuntimeError, EOFError, pickle.UnpicklingError):
+        return decorator(signature, error_model="numpy")(function)
+    finally:
+        numba.config.CACHE_DIR = theirs  # type: ignore[attr-defined]
+
+
+def on_first_call(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Have `function` compiled for the types of its first call, and keep to those."""
+    ready: list[Any] = []
+
+    def call(*arguments: Any) -> Any:
+        if not ready:
+            ready.append(compiled(function, tuple(map(numba.typeof, arguments))))
+        return ready[0](*arguments)
+
+    return call
+
+
+def cache_folder() -> Path:
+    root = os.environ.get("HAWKDOVE_CACHE") or platformdirs.user_cache_dir("hawkdove")
+    return Path(root).expanduser() / _version()
+
+
+@cache
+def _version() -> str:
+    """A digest of all that shapes the machine code. Machines may share a home but not a CPU."""
+    sources = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
+    chosen = [os.environ.get(f"NUMBA_{key}") for key in ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX")]
+    cpu = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+    return digest((sources, chosen, cpu, numba.__version__, sys.version))
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:20]
