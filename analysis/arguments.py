@@ -1,0 +1,62 @@
+"""The seed, the engine and the number of replicates, checked as they come from a user."""
+
+import numbers
+import secrets
+from typing import Any
+
+import abm
+from scenario import Scenario
+from scenario.errors import BadKey, brief
+from scenario.values import choose, whole
+
+REPLICATES = 10_000_000
+ROWS = 5_000_000_000
+ROWS_IN_MEMORY = 100_000_000
+
+
+def resolve_seed(seed: Any) -> int:
+    """`seed` as a plain int, or a new one for None."""
+    if seed is None:
+        return secrets.randbits(32)
+    if isinstance(seed, str) and seed.strip().isdecimal() and len(seed) < 60:
+        seed = int(seed)
+    if isinstance(seed, float) and seed.is_integer() and abs(seed) <= 2**53:
+        seed = int(seed)
+    if isinstance(seed, bool) or not isinstance(seed, numbers.Integral) or int(seed) >> 128:
+        raise BadKey("seed", f"{brief(seed)} will not do. Give a whole number from 0 to 2¹²⁸ − 1.")
+    return int(seed)
+
+
+def resolve_replicates(replicates: Any) -> int:
+    try:
+        return whole(1, REPLICATES)(replicates)
+    except ValueError as error:
+        raise BadKey("replicates", str(error)) from None
+
+
+def resolve_engine(scenario: Scenario, engine: Any, model: type | None = None) -> str:
+    """The engine that was asked for, if it can run the scenario; for None, the usual one."""
+    if engine is None:
+        engine = abm.default_engine(scenario) if model is None else "mesa"
+    try:
+        name: str = choose(engine, abm.ENGINES)
+    except ValueError as error:
+        raise BadKey("engine", str(error)) from None
+    if model is not None and not isinstance(model, type):
+        raise BadKey("model", f"{brief(model)} is not a class. Give a subclass of our Mesa model.")
+    if model is not None and name != "mesa":
+        raise BadKey("model", f"the '{name}' engine has no Mesa model. Use the engine 'mesa'.")
+    abm.check_engine(scenario, name)
+    return name
+
+
+def check_rows(rows: int, stored: bool, fewer: str) -> None:
+    """Refuse more output than the limit. `fewer` names what else the user can lower."""
+    limit = ROWS if stored else ROWS_IN_MEMORY
+    if rows > limit:
+        to_disk = "" if rows > ROWS else ", or give `out` so that they go to disk"
+        raise BadKey(
+            "replicates",
+            f"they would give {rows:,} rows, over the limit of {limit:,}. "
+            f"Lower replicates or {fewer}{to_disk}.",
+        )

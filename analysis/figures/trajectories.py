@@ -1,0 +1,88 @@
+"""The agents over time, laid over the complete and the aggregated model."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from analysis.figures.style import AGENTS, AGGREGATED, BAND, COMPLETE, INK, state_colours, styled
+from scenario import Array, Scenario, Seasons
+
+_OUTLINE: dict[str, Any] = {"linestyle": ":", "linewidth": 1.0}
+_MOST_MARKERS = 60
+_MOST_COLUMNS = 3
+_LOGARITHMIC_GROWTH = 200
+
+
+@styled
+def trajectories_figure(
+    scenario: Scenario,
+    mean: Array,
+    low: Array,
+    high: Array,
+    complete: Array,
+    aggregated: Array | None,
+    predicted: tuple[Array, Array] | None = None,
+) -> Figure:
+    """A panel for each population. All arrays are densities by (time, variable).
+
+    `low` and `high` bound 95% of the replicates, and `predicted` is the theory's such band.
+    """
+    populations, states = scenario.shape
+    columns = min(populations, _MOST_COLUMNS) if populations != 4 else 2
+    rows = math.ceil(populations / columns)
+    figure = Figure(figsize=(max(7.2, 1.2 + 3.7 * columns), 1.1 + 3.1 * rows))
+    times, colours = scenario.times, state_colours(scenario)
+    every = math.ceil(len(times) / _MOST_MARKERS)
+    curves = [(complete, COMPLETE), *([(aggregated, AGGREGATED)] if aggregated is not None else [])]
+    curves += [(bound, _OUTLINE) for bound in predicted or ()]
+    for row, population in enumerate(scenario.population_names):
+        axes = figure.add_subplot(rows, columns, row + 1)
+        own = slice(row * states, (row + 1) * states)
+        for index, colour in enumerate(colours.values(), start=own.start):
+            axes.fill_between(times, low[:, index], high[:, index], color=colour, **BAND)
+            for path, style in curves:
+                axes.plot(times, path[:, index], color=colour, **style)
+            axes.plot(times[::every], mean[::every, index], color=colour, clip_on=False, **AGENTS)
+        if populations > 1 or scenario.populations:
+            axes.set_title(f"Population {population}")
+        axes.set_xlabel("year" if isinstance(scenario, Seasons) else "time")
+        axes.set_ylabel("density")
+        axes.set_xlim(times[0], times[-1])
+        _scale(axes, mean[:, own])
+    _legend(figure, colours, bool(np.any(high > low)), aggregated is not None, bool(predicted))
+    return figure
+
+
+def _scale(axes: Axes, mean: Array) -> None:
+    """Exponential growth would press most of its course flat against a linear axis."""
+    sizes = mean.sum(axis=1)
+    if sizes[-1] > _LOGARITHMIC_GROWTH * sizes[len(sizes) // 3] > 0:
+        axes.set_yscale("log")
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_minor_formatter("")
+    else:
+        axes.set_ylim(bottom=0)
+
+
+def _legend(
+    figure: Figure, colours: dict[str, str], band: bool, aggregated: bool, predicted: bool
+) -> None:
+    marks = [
+        (True, "agents, mean" if band else "agents", Line2D([], [], color=INK, **AGENTS)),
+        (band, "95% of replicates", Patch(color=INK, **BAND)),
+        (predicted, "predicted 95%", Line2D([], [], color=INK, **_OUTLINE)),
+        (True, "complete model", Line2D([], [], color=INK, **COMPLETE)),
+        (aggregated, "aggregated model", Line2D([], [], color=INK, **AGGREGATED)),
+    ]
+    shown = [(label, handle) for wanted, label, handle in marks if wanted]
+    labels, handles = zip(*shown, strict=True)
+    figure.legend(handles, labels, loc="outside lower center", ncols=5, columnspacing=1.2)
+    # Matplotlib would hide a name that starts with an underscore, were it not for the space.
+    names = [f" {state}" for state in colours]
+    patches = [Patch(color=colour) for colour in colours.values()]
+    figure.legend(patches, names, loc="outside right center", handlelength=1.0)

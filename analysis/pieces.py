@@ -1,0 +1,68 @@
+"""Cutting replicates into pieces: long enough to be worth a job, short enough to be lost."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, TypeVar
+
+from analysis.progress import progress
+from analysis.workers import Pool
+
+LANES = 64
+"""The `counts` engine steps this many replicates together, far faster than one by one."""
+
+_SHORTEST, _LONGEST, _LONGEST_FULL_BATCH = 0.25, 10.0, 600.0
+_PIECES_A_WORKER = 16
+_MOST_COUNTS = 2**20
+_OVERHEAD = 1e-4  # seconds to seed, send and store one replicate
+
+Result = TypeVar("Result")
+
+
+class Work(NamedTuple):
+    """What is left to do of one ensemble."""
+
+    spans: list[range]
+    seconds: float
+    """The expected CPU time of one replicate."""
+    counts: int
+    """How many numbers one replicate gives."""
+    batched: bool
+
+
+def complete_pieces(
+    works: Sequence[Work],
+    job: Callable[[int, range], Callable[[], Result]],
+    pool: Pool,
+    label: str,
+) -> Iterator[tuple[int, range, Result]]:
+    """Run `job(index of the work, replicates)` over all the work. Pieces come in any order."""
+    costs = [work.seconds + _OVERHEAD for work in works]
+    totals = [cost * sum(map(len, work.spans)) for cost, work in zip(costs, works, strict=True)]
+    if not any(totals):
+        return
+    total = sum(totals)
+    width = pool.width(total)
+    # The longest pieces go first, so that no worker is left alone with one at the end.
+    order = sorted(range(len(works)), key=lambda index: -costs[index])
+    jobs = (
+        ((index, piece), job(index, piece))
+        for index in order
+        for piece in cut(works[index], total / width)
+    )
+    with progress(label, total) as advance:
+        for (index, piece), result in pool.map(jobs, total):
+            yield index, piece, result
+            advance(len(piece) * costs[index])
+
+
+def cut(work: Work, share: float) -> Iterator[range]:
+    """The pieces of `work`, where each worker has `share` seconds of work in all."""
+    cost = work.seconds + _OVERHEAD
+    size = int(min(max(share / _PIECES_A_WORKER, _SHORTEST), _LONGEST) / cost)
+    if work.batched:
+        a_worker = math.ceil(round(share / cost, 6))
+        size = LANES * (size // LANES) or min(LANES, a_worker, int(_LONGEST_FULL_BATCH / cost))
+    size = max(min(size, _MOST_COUNTS // work.counts), 1)
+    for span in work.spans:
+        for start in range(0, len(span), size):
+            yield span[start : start + size]
