@@ -1,0 +1,21 @@
+"""The mean field of `seasons`: a fast game inside a yearly Leslie model."""
+
+from mean_field.seasons.aggregated import aggregated, fast_equilibria, fast_rate, leslie_matrix
+from mean_field.seasons.diagnosis import diagnose
+from mean_field.seasons.explanation import explain
+from mean_field.seasons.game import fast_flow
+from mean_field.seasons.noise import fluctuations, stationary_covariance
+from mean_field.seasons.years import complete
+
+__all__ = [
+    "aggregated",
+    "complete",
+    "diagnose",
+    "explain",
+    "fast_equilibria",
+    "fast_flow",
+    "fast_rate",
+    "fluctuations",
+    "leslie_matrix",
+    "stationary_covariance",
+]

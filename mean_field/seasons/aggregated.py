@@ -1,0 +1,137 @@
+"""The aggregated model: a 2×2 Leslie matrix at the game's equilibrium."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mean_field.results import FastEquilibrium, NoAggregation
+from mean_field.seasons.game import adult_shares, multipliers, rest_points, stability
+from mean_field.seasons.settling import settle
+from mean_field.seasons.year import (
+    check_bounded,
+    demographic_step,
+    rates_at_rest,
+    recruitment,
+    whole_years,
+)
+from scenario import Array, Seasons
+
+_LONG_RUN = 50
+"""The years after which the age structure, and so the game's yearly start, has settled."""
+
+
+@dataclass(frozen=True)
+class Season:
+    """A year of endless rounds: its first densities, and the shares at which the game rests."""
+
+    start: Array
+    rest: Array
+
+
+def _seasons(scenario: Seasons) -> Iterator[Season]:
+    """Marvá's auxiliary system (5): each game starts from last year's survivors and recruits."""
+    densities, last = scenario.initial_densities, None
+    while True:
+        rest = settle(scenario.fitness, adult_shares(densities))
+        yield Season(densities, rest)
+        if (key := rest.tobytes()) != last:
+            last = key
+            rates = rates_at_rest(scenario, rest, scenario.gains @ rest, scenario.costs @ rest)
+        # With no adults nobody has played, and recruits have nothing to inherit.
+        juveniles, adults = densities[0], densities[1:].sum()
+        recruits = recruitment(scenario, juveniles, rest if adults else adult_shares(densities))
+        densities = demographic_step(juveniles, adults * rest, *rates, recruits)
+
+
+def aggregated(scenario: Seasons, times: ArrayLike | None = None) -> Array:
+    """Chambon-Dubreuil 2006, (21), and Marvá (7), with the adults split by the fast equilibrium.
+
+    The complete model is recorded before the game has acted on the year's recruits. As k grows its
+    totals tend to these, but its split of the adults does not.
+    """
+    years = whole_years(scenario, times)
+    rows = []
+    for year, season in enumerate(islice(_seasons(scenario), max(years) + 1)):
+        start = check_bounded(season.start, year)
+        rows.append([start[0], *start[1:].sum() * season.rest])
+    return np.array(rows)[years]
+
+
+@lru_cache(maxsize=16)
+def course(scenario: Seasons) -> tuple[Season, ...]:
+    """The years of the aggregated model, up to the long run."""
+    seasons = []
+    for season in islice(_seasons(scenario), _LONG_RUN):
+        seasons.append(season)
+        if not 1e-100 < season.start.sum() < 1e100:
+            break
+    return tuple(season for season in seasons if season.start[1:].any()) or (seasons[0],)
+
+
+def resting_shares(scenario: Seasons) -> Array:
+    """The fast equilibrium that the adults reach each year in the long run."""
+    return course(scenario)[-1].rest.copy()
+
+
+def present_tactics(scenario: Seasons) -> NDArray[np.bool_]:
+    """Which tactics anybody ever plays: the first adults', and those that recruits bring."""
+    seasons = course(scenario)
+    return adult_shares(seasons[0].start) + adult_shares(seasons[-1].start) > 0
+
+
+def contraction(scenario: Seasons) -> float:
+    """The factor by which a round shrinks the distance to that equilibrium, in the end."""
+    present = present_tactics(scenario)
+    return float(multipliers(scenario.fitness, resting_shares(scenario), present).max(initial=0.0))
+
+
+def fast_rate(scenario: Seasons) -> float | None:
+    """−log of the contraction; None where convergence in k is not geometric."""
+    try:
+        factor = contraction(scenario)
+    except NoAggregation:
+        return None
+    if stability(np.array([factor])) != "stable":
+        return None
+    return -float(np.log(factor)) if factor > 1e-14 else np.inf
+
+
+def fast_equilibria(scenario: Seasons) -> list[FastEquilibrium]:
+    """The game's rest points. Of a line of them, the ends and the point reached are listed."""
+    points, reached = rest_points(scenario.fitness), None
+    with suppress(NoAggregation):
+        rest = resting_shares(scenario)
+        distances = [abs(point - rest).max() for point in points]
+        if min(distances) > 1e-9:
+            points.append(rest)
+            distances.append(0.0)
+        reached = np.argmin(distances)
+    return [
+        FastEquilibrium(
+            point[np.newaxis], stability(multipliers(scenario.fitness, point)), bool(i == reached)
+        )
+        for i, point in enumerate(points)
+    ]
+
+
+def mean_rates(scenario: Seasons, shares: Array, gains: Array, costs: Array) -> tuple[Array, Array]:
+    """The adults' mean fecundity and survival: Chambon-Dubreuil 2006, (23) and (24)."""
+    fecundity, survival = rates_at_rest(scenario, shares, gains, costs)
+    return (shares * fecundity).sum(axis=-1), (shares * survival).sum(axis=-1)
+
+
+def leslie_at(scenario: Seasons, shares: Array) -> Array:
+    """Chambon-Dubreuil 2006, (22), at low density."""
+    gains, costs = scenario.gains @ shares, scenario.costs @ shares
+    fecundity, survival = mean_rates(scenario, shares, gains, costs)
+    return np.array([[0.0, fecundity], [scenario.juvenile_survival, survival]])
+
+
+def leslie_matrix(scenario: Seasons) -> Array:
+    """The matrix over juveniles and adults at low density, at the fast equilibrium reached."""
+    return leslie_at(scenario, resting_shares(scenario))

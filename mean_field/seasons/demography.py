@@ -1,0 +1,134 @@
+"""Leslie analysis of the aggregated model, in the terms of Caswell's Matrix Population Models."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from mean_field.seasons.aggregated import fast_rate, leslie_at, resting_shares
+from mean_field.seasons.game import equal_fitness
+from scenario import Array, Seasons
+
+_GAME = ("gain", "cost")
+_LIFE = (
+    *("adult_survival", "juvenile_survival", "injury"),
+    *("max_fecundity", "half_saturation", "threshold"),
+)
+_TINY = 1e-30
+
+
+def growth_rate(fecundity: Any, juvenile_survival: Any, survival: Any) -> Any:
+    """λ: Chambon-Dubreuil 2006, (25). Takes numbers or arrays."""
+    return (survival + np.sqrt(survival**2 + 4 * fecundity * juvenile_survival)) / 2
+
+
+def analyse(scenario: Seasons) -> dict[str, Any]:
+    """The analysis at low density, fit for JSON. What is undefined or infinite is None.
+
+    Pairs are (juveniles, adults). Sensitivities are ∂λ/∂x, and elasticities ∂ log λ/∂ log x.
+    """
+    shares = resting_shares(scenario)
+    matrix = leslie_at(scenario, shares)
+    (_, fecundity), (maturing, survival) = matrix.tolist()
+    rate = float(growth_rate(fecundity, maturing, survival))
+    ages, values = np.array([fecundity, rate]), np.array([maturing, rate])
+    offspring = _ratio(fecundity * maturing, 1 - survival)
+    analysis = {
+        "leslie_matrix": matrix.tolist(),
+        "growth_rate": rate,
+        "stable_ages": _ratio(ages, ages.sum()),
+        "reproductive_values": _ratio(values, maturing),
+        "net_reproductive_rate": offspring,
+        "generation_time": _generation_time(offspring, rate, survival),
+        "damping_ratio": _ratio(rate**2, fecundity * maturing),
+        "sensitivities": None,
+        "elasticities": None,
+    }
+    if (overlap := values @ ages) > 0:
+        to_entries = np.outer(values, ages) / overlap
+        slopes = {
+            name: (value, float((to_entries * change).sum()))
+            for name, value, change in _changes(scenario, shares)
+        }
+        analysis["sensitivities"] = {
+            "matrix": to_entries.tolist(),
+            "parameters": {name: slope for name, (_, slope) in slopes.items()},
+        }
+        analysis["elasticities"] = {
+            "matrix": (to_entries * matrix / rate).tolist(),
+            "parameters": {name: x * slope / rate for name, (x, slope) in slopes.items()},
+        }
+    return analysis
+
+
+def fate(scenario: Seasons, matrix: Array) -> tuple[str, list[float] | None]:
+    """The outcome, and the juveniles and adults that the totals tend to, if they have a limit.
+
+    With crowding this is Marvá's Proposition 2, with the − 1 that the poster leaves out.
+    """
+    (_, fecundity), (maturing, survival) = matrix.tolist()
+    juveniles, adults = (scenario.summing @ scenario.initial_densities).tolist()
+    crowding, rate = scenario.crowding, growth_rate(fecundity, maturing, survival)
+    if adults + maturing * juveniles == 0 or rate < 1 - 1e-12:
+        return "extinction", [0.0, 0.0]
+    if survival == 1 and fecundity * maturing == 0:
+        adults += maturing * juveniles / (1 + crowding * juveniles)
+        return "equilibrium", [fecundity * adults, adults]
+    if rate > 1 + 1e-12 and (crowding == 0 or survival == 1):
+        return "growth", None
+    if rate <= 1 + 1e-12 and crowding > 0:
+        return "extinction", [0.0, 0.0]
+    # Adults that breed once form two broods, of odd and of even years, which never mix.
+    if survival == 0 and (juveniles * adults == 0 if crowding else juveniles != fecundity * adults):
+        return "oscillation", None
+    if crowding == 0:
+        adults = (maturing * juveniles + adults) / (maturing * fecundity + 1)
+        return "equilibrium", [fecundity * adults, adults]
+    juveniles = (fecundity * maturing / (1 - survival) - 1) / crowding
+    return "equilibrium", [juveniles, juveniles / fecundity]
+
+
+def _ratio(top: Any, bottom: float) -> Any:
+    return np.divide(top, bottom).tolist() if bottom > 1e-290 else None
+
+
+def _generation_time(offspring: float | None, rate: float, survival: float) -> float | None:
+    """The years in which the population grows R0-fold."""
+    if not offspring or not rate:
+        return None
+    if abs(rate - 1) < 1e-8:
+        return 2 + survival / (1 - survival)  # the limit: the mean age of a cohort's parents
+    return math.log(offspring) / math.log(rate)
+
+
+def _changes(scenario: Seasons, shares: Array) -> Iterator[tuple[str, float, Array]]:
+    """Each parameter, its value and the matrix's derivative, with the game's response included.
+
+    A tiny imaginary step gives the derivative to full precision, even at the end of a range.
+    Where the fast equilibrium is not hyperbolic, λ has no derivative in the game's parameters.
+    """
+    given = {key: getattr(scenario, key) for key in Seasons.model_fields}
+    smooth = fast_rate(scenario) is not None
+    for key in (*(_GAME if smooth else ()), *_LIFE):
+        if given[key] is not None:
+            nudged = Seasons.model_construct(**{**given, key: given[key] + _TINY * 1j})
+            moved = _follow(nudged.fitness, shares) if key in _GAME else shares
+            yield key, given[key], leslie_at(nudged, moved).imag / _TINY
+    if smooth and scenario.payoffs is not None:
+        for (row, column), value in np.ndenumerate(scenario.payoffs):
+            payoffs = np.array(scenario.payoffs, dtype=complex)
+            payoffs[row, column] += _TINY * 1j
+            nudged = Seasons.model_construct(**{**given, "payoffs": payoffs})
+            change = leslie_at(nudged, _follow(nudged.fitness, shares)).imag / _TINY
+            yield f"payoffs[{row + 1},{column + 1}]", float(value), change
+
+
+def _follow(fitness: Array, shares: Array) -> Array:
+    """The rest point of the same tactics in a slightly different game."""
+    kept = np.flatnonzero(shares)
+    system = equal_fitness(fitness[np.ix_(kept, kept)])
+    moved = shares.astype(complex)
+    push = system.imag[:, :-1] @ shares[kept]
+    moved[kept] -= 1j * np.linalg.lstsq(system.real, push)[0][:-1]
+    return moved

@@ -1,0 +1,132 @@
+"""An explanation's data, in words and tables."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from textwrap import fill
+from typing import Any
+
+import numpy as np
+
+from mean_field.seasons.diagnosis import mixture
+from scenario import Seasons
+
+Data = dict[str, Any]
+
+_FATES = {
+    "growth": "the population grows without bound (λ = {rate:.4f})",
+    "extinction": "the population dies out (λ = {rate:.4f})",
+    "oscillation": "the broods of odd and even years never even out (λ = {rate:.4f})",
+    "equilibrium": "the densities settle at {0:.4g} juveniles and {1:.4g} adults",
+}
+_ENTRIES = {"mean fecundity": (0, 1), "juvenile survival": (1, 0), "mean adult survival": (1, 1)}
+
+
+def summary(scenario: Seasons, data: Data) -> str:
+    if "fast_equilibrium" not in data:
+        return "The game cycles and never settles, so the aggregation does not apply."
+    fate = _FATES[data["outcome"]].format(*data.get("equilibrium", ()), rate=data["growth_rate"])
+    rest = _mixture(scenario, data["fast_equilibrium"])
+    return f"Each year the adults' game leads to {rest}, and {fate}."
+
+
+def text(scenario: Seasons, data: Data) -> str:
+    sections = {"The game among adults (fast)": _game(scenario, data)}
+    if "fast_equilibrium" in data:
+        sections["Births and deaths (slow)"] = _demography(scenario, data)
+    if data.get("sensitivities"):
+        sections["What λ depends on"] = _sensitivities(data)
+    if "uphill_path" in data:
+        sections["Evolution of the gain and the cost (slowest)"] = _evolution(data["uphill_path"])
+    if data["diagnoses"]:
+        sections["Cautions"] = (_paragraph(each["message"]) for each in data["diagnoses"])
+    blocks = ["\n".join([title, *lines]) for title, lines in sections.items()]
+    return "\n\n".join([fill(summary(scenario, data), 88), *blocks])
+
+
+def _game(scenario: Seasons, data: Data) -> Iterator[str]:
+    yield _table(
+        (_mixture(scenario, each["shares"]), each["stability"], "reached" * each["reached"])
+        for each in data["fast_equilibria"]
+    )
+    factor, rounds = data.get("contraction", np.inf), scenario.rounds
+    if 1e-14 < factor < 1 - 1e-9:
+        left = f"{factor**rounds:.2g}" if factor**rounds > 1e-15 else "nothing"
+        yield _paragraph(
+            f"Near the equilibrium, each round shrinks the distance to it by a factor of "
+            f"{factor:.4f}. The year's {rounds} round(s) leave {left} of it."
+        )
+
+
+def _demography(scenario: Seasons, data: Data) -> Iterator[str]:
+    if scenario.vital_rates == "experience":
+        yield _paragraph(
+            "Each adult's rates follow its own year. As adults keep switching, all tend to the "
+            "population's mean gain and cost. This is not the papers' model."
+        )
+    if scenario.crowding:
+        yield _paragraph("These figures hold at low density, before juveniles crowd each other.")
+    ages, values = (data[key] or (None, None) for key in ("stable_ages", "reproductive_values"))
+    rows = [
+        ("growth rate λ", data["growth_rate"], "a year's factor; above 1 the population grows"),
+        ("net reproductive rate R0", data["net_reproductive_rate"], "young in a juvenile's life"),
+        ("generation time", data["generation_time"], "years to grow R0-fold"),
+        ("stable share of juveniles", ages[0], "the rest are adults"),
+        ("adult's reproductive value", values[1], "against 1 for a juvenile"),
+        ("damping ratio", data["damping_ratio"], "how fast the age structure settles"),
+    ]
+    yield _table((name, _number(value), meaning) for name, value, meaning in rows)
+
+
+def _sensitivities(data: Data) -> Iterator[str]:
+    slopes, elasticities = data["sensitivities"], data["elasticities"]
+    matrices = [
+        np.array(x) for x in (data["leslie_matrix"], slopes["matrix"], elasticities["matrix"])
+    ]
+    entries = [(name, *(_number(x[cell]) for x in matrices)) for name, cell in _ENTRIES.items()]
+    ranked = sorted(elasticities["parameters"].items(), key=lambda item: -abs(item[1]))
+    parameters = [
+        (name, "", _number(slopes["parameters"][name]), _number(value)) for name, value in ranked
+    ]
+    header = ("value", "sensitivity", "elasticity")
+    rows = [("Leslie matrix entry", *header), *entries, ("",) * 4, ("parameter", "", *header[1:])]
+    yield _table([*rows, *parameters], numbers=True)
+    yield _paragraph(
+        "Sensitivity is the change of λ per unit; elasticity is its change in % per 1%. "
+        "Those of the game's parameters include the shift of its equilibrium."
+    )
+
+
+def _evolution(path: Data) -> Iterator[str]:
+    start, end = (
+        f"G = {path['gain'][i]:.3g}, C = {path['cost'][i]:.3g} (λ = {path['growth_rate'][i]:.4f})"
+        for i in (0, -1)
+    )
+    if len(path["gain"]) == 1:
+        yield _paragraph(f"No small change of the gain or the cost raises λ from {start}.")
+        return
+    gain, cost, window = path["gain"][-1], path["cost"][-1], path["window"]
+    who = "pure hawks" if gain >= cost else f"a mixed population with {gain / cost:.0%} hawks"
+    stop = f"the edge of the range searched, {window:g}" if window in (gain, cost) else "a peak"
+    yield _paragraph(
+        f"If small changes that raise λ take over, the steepest way up leads from {start} to "
+        f"{end}: {who}. There it meets {stop}."
+    )
+
+
+def _mixture(scenario: Seasons, shares: list[list[float]]) -> str:
+    return mixture(scenario, np.array(shares[0]))
+
+
+def _number(value: float | None) -> str:
+    return "undefined" if value is None else f"{value:z.4f}" if abs(value) < 1e6 else f"{value:.4g}"
+
+
+def _paragraph(words: str) -> str:
+    return fill(words, 88, initial_indent="  ", subsequent_indent="  ")
+
+
+def _table(rows: Iterable[Sequence[str]], numbers: bool = False) -> str:
+    cells = list(rows)
+    first, *rest = (max(map(len, column)) for column in zip(*cells, strict=True))
+    pad = str.rjust if numbers else str.ljust
+    lines = ("  ".join(["", row[0].ljust(first), *map(pad, row[1:], rest)]) for row in cells)
+    return "\n".join(line.rstrip() for line in lines)
