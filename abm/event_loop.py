@@ -1,6 +1,6 @@
 """Exact continuous time for Mesa agents: the event loop of `contest` and `switching`."""
 
-from math import inf, log
+from math import floor, inf, log
 
 from abm import limits
 from abm.model import ScenarioModel
@@ -43,7 +43,7 @@ class ContinuousModel(ScenarioModel):
             while due < until and done < most:
                 self.clock = due
                 done += 1
-                everyone[int(uniform() * size)].step()
+                everyone[floor(uniform() * size)].step()
                 if len(everyone) == size:
                     due -= log(1.0 - uniform()) / total_rate
                 else:

@@ -1,6 +1,7 @@
 """Groups of agents from which one is drawn, or removed, in constant time."""
 
 from collections.abc import Iterable
+from math import floor
 from random import Random
 from typing import Any
 
@@ -33,12 +34,12 @@ class Crowd:
     def other_than(self, agent: Any) -> Any:
         """A member drawn uniformly, never `agent` itself; None if there is nobody to draw."""
         members = self.members
-        size = len(members)
-        while size:
-            other = members[int(self.random.random() * size)]
+        while members:
+            # This is several times as fast as `Random.choice`, and draws are most of a run.
+            other = members[floor(self.random.random() * len(members))]
             if other is not agent:
                 return other
-            if size == 1:
+            if len(members) == 1:
                 break
         return None
 

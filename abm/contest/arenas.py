@@ -26,17 +26,15 @@ class Arena:
         return agent.population.other_than(agent)
 
     def opponents(self, agent: Contestant) -> list[Contestant]:
-        opponents = []
-        for crowd in self.crowds:
-            opponent = crowd.other_than(agent)
-            if opponent is not None:
-                opponents.append(opponent)
-        return opponents
+        drawn = [crowd.other_than(agent) for crowd in self.crowds]
+        return [opponent for opponent in drawn if opponent is not None]
 
     def hold_round(self, agent: Contestant) -> float:
         payoff = 0.0
-        for opponent in self.opponents(agent):
-            payoff += agent.play(opponent)
+        for crowd in self.crowds:  # a list of `opponents` would cost a tenth of the run
+            opponent = crowd.other_than(agent)
+            if opponent is not None:
+                payoff += agent.play(opponent)
         return payoff
 
     def score_tactics(self, agent: Contestant) -> list[float]:

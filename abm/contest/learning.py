@@ -75,7 +75,7 @@ class Mutation:
 
 @dataclass(frozen=True)
 class Mixing:
-    """Before a revision, random pairs of agents swap places: `mixing` changes of place on average."""
+    """Before a revision, random pairs swap places, so that `mixing` agents move on average."""
 
     mixing: float
     then: Learning

@@ -48,6 +48,9 @@ class NeighbourhoodArena(Arena):
         engaged += opponents
         return opponents
 
+    def hold_round(self, agent: Contestant) -> float:
+        return sum([agent.play(opponent) for opponent in self.opponents(agent)], 0.0)
+
     def settle(self, offspring: Contestant, parent: Contestant) -> None:
         """A newborn takes the least crowded place in its parent's neighbourhood."""
         offspring.cell = None
@@ -57,7 +60,7 @@ class NeighbourhoodArena(Arena):
         offspring.cell = self.random.choice([p for p in places if len(p.residents) == fewest])
 
     def nearby(self, agent: Contestant, crowd: Crowd, engaged: list[Contestant]) -> Any:
-        """One of the nearest members of `crowd` who are not engaged; None if no path leads to one."""
+        """One of the nearest members of `crowd` who are not engaged; None if none is in reach."""
         home: Any = agent.cell
         places = [home, *home.adjacent]
         crowding = sum([len(place.residents) for place in places])
