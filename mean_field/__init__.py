@@ -1,0 +1,104 @@
+"""The complete and aggregated models, their equilibria and their corrections.
+
+Each function takes a scenario of any kind and starts from its initial densities at time 0. The last
+axis of a result follows `scenario.variables`, and `times=None` means `scenario.times`.
+"""
+
+from importlib import import_module
+from types import ModuleType
+
+from numpy.typing import ArrayLike
+
+from mean_field.results import (
+    Diagnosis,
+    Explanation,
+    FastEquilibrium,
+    Fluctuations,
+    NoAggregation,
+)
+from scenario import Array, Contest, InputError, Scenario, Seasons, Switching
+
+__all__ = [
+    "Diagnosis",
+    "Explanation",
+    "FastEquilibrium",
+    "Fluctuations",
+    "NoAggregation",
+    "aggregated",
+    "complete",
+    "corrected",
+    "diagnose",
+    "explain",
+    "fast_equilibria",
+    "fast_flow",
+    "fast_rate",
+    "fluctuations",
+    "stationary_covariance",
+]
+
+# Loaded on first use, since SciPy's solvers are slow to import.
+_THEORIES: dict[type[Scenario], str] = {
+    Contest: "mean_field.continuous",
+    Switching: "mean_field.continuous",
+    Seasons: "mean_field.seasons",
+}
+
+
+def _theory(scenario: Scenario) -> ModuleType:
+    return import_module(_THEORIES[type(scenario)])
+
+
+def complete(scenario: Scenario, times: ArrayLike | None = None) -> Array:
+    """The densities of the full model, fast and slow parts together."""
+    return _theory(scenario).complete(scenario, times)
+
+
+def aggregated(scenario: Scenario, times: ArrayLike | None = None) -> Array:
+    """The aggregated model's totals, split by the fast equilibrium. May raise `NoAggregation`."""
+    return _theory(scenario).aggregated(scenario, times)
+
+
+def corrected(scenario: Scenario, times: ArrayLike | None = None) -> Array:
+    """The aggregated model to first order in ε, with its initial layer."""
+    theory = _theory(scenario)
+    if not hasattr(theory, "corrected"):
+        raise InputError(
+            f"level: 'corrected' is an expansion in ε, and a {scenario.kind} scenario has no ε. "
+            "Choose 'complete' or 'aggregated'."
+        )
+    return theory.corrected(scenario, times)
+
+
+def fluctuations(scenario: Scenario, times: ArrayLike | None = None) -> Fluctuations:
+    """How the agents scatter about the complete model, to first order in 1/Ω."""
+    return _theory(scenario).fluctuations(scenario, times)
+
+
+def stationary_covariance(scenario: Scenario) -> Array | None:
+    """Ω times the densities' covariance at the equilibrium reached; None without a stable one."""
+    return _theory(scenario).stationary_covariance(scenario)
+
+
+def fast_rate(scenario: Scenario) -> float | None:
+    """The fast part's slowest rate of relaxation; None unless it settles exponentially."""
+    return _theory(scenario).fast_rate(scenario)
+
+
+def diagnose(scenario: Scenario) -> list[Diagnosis]:
+    """Where the theory does not apply, in plain words."""
+    return _theory(scenario).diagnose(scenario)
+
+
+def explain(scenario: Scenario) -> Explanation:
+    """What the theory predicts, and why."""
+    return _theory(scenario).explain(scenario)
+
+
+def fast_equilibria(scenario: Scenario) -> list[FastEquilibrium]:
+    """The rest points of the fast part at the initial totals."""
+    return _theory(scenario).fast_equilibria(scenario)
+
+
+def fast_flow(scenario: Scenario, shares: ArrayLike) -> Array:
+    """How the fast part changes `shares`, a row a population, at the initial totals."""
+    return _theory(scenario).fast_flow(scenario, shares)

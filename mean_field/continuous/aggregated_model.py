@@ -1,0 +1,58 @@
+"""The aggregated model: the totals, with the fast part at its equilibrium."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.integrate import OdeSolution
+
+from mean_field.continuous.branch import Branch
+from mean_field.continuous.coordinates import refuse_explosion, totals_from
+from mean_field.continuous.fast import aggregation_point
+from mean_field.continuous.kinds import process_of
+from mean_field.continuous.process import Process
+from mean_field.continuous.solver import Equations, output_times, solve
+from scenario import Array, ContinuousScenario
+
+
+def aggregated_equations(branch: Branch, totals: Array) -> Equations:
+    """The equations for the logarithms of the totals: for `contest`, Auger 1998, (8)."""
+
+    def rate(time: float, logs: Array) -> Array:
+        totals = totals_from(logs)
+        return branch.process.growth(branch.at(time, totals).shares, totals)
+
+    return Equations(rate, np.log(totals), np.full(len(totals), True), analytic=False)
+
+
+def follow(branch: Branch, equations: Equations, end: float) -> OdeSolution:
+    """Solve equations for the logarithms of the totals, keeping `branch` in step."""
+
+    def watch(time: float, logs: Array) -> None:
+        refuse_explosion(branch.process, time, logs)
+        branch.keep(time)
+
+    return solve(equations, end, watch)
+
+
+@lru_cache(maxsize=4)
+def aggregated_solution(process: Process, end: float) -> tuple[Branch, OdeSolution]:
+    branch = Branch(process, aggregation_point(process))
+    return branch, follow(branch, aggregated_equations(branch, process.totals), end)
+
+
+def aggregated_states(process: Process, times: Array) -> tuple[Array, Array]:
+    """The shares (T, P, S) and totals (T, P) at `times`."""
+    branch, solution = aggregated_solution(process, float(times[-1]))
+    logs = solution(times).T
+    shares = [
+        branch.at(time, totals_from(row)).shares for time, row in zip(times, logs, strict=True)
+    ]
+    return np.array(shares), np.exp(logs)
+
+
+def aggregated(scenario: ContinuousScenario, times: ArrayLike | None = None) -> Array:
+    process, times = process_of(scenario), output_times(scenario, times)
+    if not process.names:
+        return np.zeros((len(times), len(scenario.variables)))
+    return process.densities(*aggregated_states(process, times))

@@ -1,0 +1,73 @@
+"""The complete model: fast and slow parts together (Auger 1998 and Sánchez 1997, (7))."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.integrate import OdeSolution
+
+from mean_field.continuous.coordinates import ShareCoordinates, refuse_explosion, totals_from
+from mean_field.continuous.kinds import process_of
+from mean_field.continuous.process import Process
+from mean_field.continuous.solver import Equations, output_times, solve
+from scenario import Array, ContinuousScenario
+
+
+class CompleteModel:
+    """The equations for the logarithms of the totals, followed by the shares."""
+
+    def __init__(self, process: Process) -> None:
+        self.process = process
+        self._count = len(process.totals)
+        self._birth_rates = process.births.diagonal(axis1=1, axis2=2)
+        self._coordinates = ShareCoordinates(
+            process.reachable(by_birth=True), logarithmic=process.keeps_faces and process.inherits
+        )
+        self.equations = Equations(
+            self._rate,
+            np.concatenate([np.log(process.totals), self._coordinates.encode(process.shares)]),
+            np.concatenate([np.full(self._count, True), self._coordinates.flags]),
+        )
+
+    def state(self, points: Array) -> tuple[Array, Array]:
+        """The shares and totals that the solver's unknowns stand for."""
+        logs, rest = points[..., : self._count], points[..., self._count :]
+        return self._coordinates.shares(rest), np.exp(logs)
+
+    def _rate(self, time: float, point: Array) -> Array:
+        process = self.process
+        totals = totals_from(point[..., : self._count])
+        shares = self._coordinates.decode(point[..., self._count :])
+        if self._coordinates.logarithmic:
+            net = self._birth_rates - process.mortality(shares, totals)
+            growth = (shares * net).sum(axis=-1)
+            fast, slow = process.share_growth(shares, totals), net - growth[..., None]
+        else:
+            net = process.slow(shares, totals)
+            growth = net.sum(axis=-1)
+            fast, slow = process.fast(shares, totals), net - shares * growth[..., None]
+        change = self._coordinates.rate(fast / process.epsilon + slow)
+        return np.concatenate([growth, change], axis=-1)
+
+
+@lru_cache(maxsize=4)
+def complete_solution(process: Process, end: float) -> tuple[CompleteModel, OdeSolution]:
+    model = CompleteModel(process)
+    count = len(process.totals)
+    solution = solve(model.equations, end, lambda t, y: refuse_explosion(process, t, y[:count]))
+    return model, solution
+
+
+def complete_states(process: Process, times: Array) -> tuple[Array, Array]:
+    """The shares (T, P, S) and totals (T, P) at `times`."""
+    model, solution = complete_solution(process, float(times[-1]))
+    return model.state(solution(times).T)
+
+
+def complete(scenario: ContinuousScenario, times: ArrayLike | None = None) -> Array:
+    process, times = process_of(scenario), output_times(scenario, times)
+    densities = np.zeros((len(times), len(scenario.variables)))
+    if process.names:
+        densities = process.densities(*complete_states(process, times))
+    densities[times == 0] = scenario.initial_densities
+    return densities

@@ -1,0 +1,124 @@
+"""What `contest` and `switching` have in common: fast moves between states, slow births and deaths.
+
+A state of the model is `shares` (..., P, S) within each population and `totals` (..., P), so that
+shares stay defined as a population tends to 0. Populations that start empty are left out.
+
+Every rate takes any leading axes and complex numbers, which is how `calculus` differentiates it.
+`grain` is the density of one individual, 1/Ω: it takes each agent out of the crowd that it meets.
+"""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+
+import numpy as np
+
+from scenario import Array, ContinuousScenario
+
+
+class Process(ABC):
+    """The rates of a continuous scenario. A kind gives the slow arrays, and the fast `moves`."""
+
+    births: Array
+    """b[i, s, v]: the rate at which a parent in state v has offspring in state s."""
+    deaths: Array
+    """d[i, s]: the death rate at low density."""
+    crowding: Array
+    """k[u, w]: the death rate in variable u per density of variable w."""
+    feels_totals: bool
+    """Whether the fast part, and so its equilibrium, depends on the totals."""
+    keeps_faces = False
+    """Whether the fast part changes each share in proportion to itself, at `share_growth`."""
+    jumps = False
+    """Whether the agents' rates jump as the shares change, so that ours are smoothed."""
+
+    def __init__(self, scenario: ContinuousScenario) -> None:
+        self.scenario = scenario
+        self.epsilon = scenario.epsilon
+        densities = scenario.initial_densities.reshape(scenario.shape)
+        self.present = np.flatnonzero(densities.sum(axis=1))
+        self.names = [scenario.population_names[index] for index in self.present]
+        self.totals = densities[self.present].sum(axis=1)
+        self.shares = densities[self.present] / self.totals[:, None]
+        self.shape = self.shares.shape
+        self.variables = np.arange(densities.size).reshape(densities.shape)[self.present].ravel()
+
+    @abstractmethod
+    def moves(self, shares: Array, totals: Array, grain: complex = 0.0) -> Array:
+        """m[..., i, s, v]: an agent's rate of moving from s to v, before dividing by ε."""
+
+    @abstractmethod
+    def speed(self, totals: Array) -> float:
+        """A typical rate of the fast part, against which a rate counts as zero."""
+
+    @abstractmethod
+    def reachable(self, *, by_birth: bool) -> Array:
+        """Which states (P, S) can ever be occupied: by moves alone, or `by_birth` too."""
+
+    def share_growth(self, shares: Array, totals: Array) -> Array:
+        """`fast` divided by the shares, defined at a share of 0 too. Only where `keeps_faces`."""
+        raise NotImplementedError
+
+    def likely_rests(self) -> Array:
+        """Shares (n, P, S) from which a search for rest points should also start."""
+        return np.empty((0, *self.shape))
+
+    def fast(self, shares: Array, totals: Array, grain: complex = 0.0) -> Array:
+        """The change of the shares in fast time: arrivals less departures."""
+        if self.keeps_faces and not grain:
+            return shares * self.share_growth(shares, totals)
+        flows = shares[..., None] * self.moves(shares, totals, grain)
+        return (flows.swapaxes(-1, -2) - flows).sum(axis=-1)
+
+    def mortality(self, shares: Array, totals: Array, grain: complex = 0.0) -> Array:
+        """An agent's death rate in each state."""
+        crowded = flat(shares * totals[..., None]) @ self.crowding.T
+        if grain:
+            crowded = crowded - grain * self.crowding.diagonal()
+        return self.deaths + crowded.reshape(crowded.shape[:-1] + self.shape)
+
+    def newborns(self, shares: Array) -> Array:
+        """Births into each state, per head of the population."""
+        return (self.births @ shares[..., None])[..., 0]
+
+    def slow(self, shares: Array, totals: Array, grain: complex = 0.0) -> Array:
+        """Births less deaths in each state, per head of the population."""
+        return self.newborns(shares) - shares * self.mortality(shares, totals, grain)
+
+    def growth(self, shares: Array, totals: Array) -> Array:
+        """Each population's growth rate per head."""
+        return self.slow(shares, totals).sum(axis=-1)
+
+    def slow_share_change(self, shares: Array, totals: Array) -> Array:
+        """How births and deaths change the shares."""
+        slow = self.slow(shares, totals)
+        return slow - shares * slow.sum(axis=-1, keepdims=True)
+
+    @cached_property
+    def inherits(self) -> bool:
+        """Whether every offspring starts in its parent's state."""
+        return not (self.births * (1 - np.eye(self.shape[1]))).any()
+
+    def densities(self, shares: Array, totals: Array) -> Array:
+        """A density for each of the scenario's variables, empty populations included."""
+        values = flat(shares * totals[..., None])
+        densities = np.zeros((*values.shape[:-1], len(self.scenario.variables)))
+        densities[..., self.variables] = values
+        return densities
+
+    def with_empty(self, rows: Array) -> Array:
+        """A row for each of the scenario's populations: zeros for those that start empty."""
+        full = np.zeros((self.scenario.shape[0], *rows.shape[1:]))
+        full[self.present] = rows
+        return full
+
+
+def flat(values: Array) -> Array:
+    """The last two axes as one."""
+    *batch, rows, columns = values.shape
+    return values.reshape(*batch, rows * columns)
+
+
+def normalised(weights: Array) -> Array:
+    """Shares in proportion to `weights`. A weight that rounding made negative counts as 0."""
+    weights = np.maximum(weights, 0.0)
+    return weights / weights.sum(axis=-1, keepdims=True)

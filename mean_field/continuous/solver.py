@@ -1,0 +1,124 @@
+"""The ODE solver: to given times, or until the solution comes to rest."""
+
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.integrate import LSODA, OdeSolution, OdeSolver, Radau
+
+from mean_field.continuous.calculus import linearise
+from scenario import Array, HawkdoveError, InputError, Scenario
+
+TOLERANCE = 1e-11
+MOST_STEPS = 200_000
+MOST_STEPS_TO_REST = 4_000
+VANISHED = np.log(1e-9)
+"""The logarithm below which a share or a relative total that is still falling has vanished."""
+
+_ONE_AT_A_TIME = threading.RLock()
+_running: list[OdeSolver] = []
+
+
+@dataclass(frozen=True)
+class Equations:
+    """dy/dt = `rate(t, y)`. If `analytic`, it takes complex batches and gives its own Jacobian."""
+
+    rate: Callable[[float, Array], Array]
+    start: Array
+    logarithmic: Array
+    """Which unknowns are logarithms. The others are shares."""
+    analytic: bool = True
+
+
+@dataclass(frozen=True)
+class Journey:
+    """The steps of a search for rest, and whether the last one is at rest."""
+
+    times: Array
+    points: Array
+    rested: bool
+
+
+def output_times(scenario: Scenario, times: ArrayLike | None) -> Array:
+    result = scenario.times if times is None else np.asarray(times, dtype=float)
+    if result.ndim != 1 or not result.size or not np.isfinite(result).all():
+        raise InputError("times: give a list of finite numbers.")
+    if result[0] < 0 or (np.diff(result) < 0).any():
+        raise InputError("times: give them in rising order, from 0 or later.")
+    return result
+
+
+def solve(equations: Equations, end: float, watch: Callable[[float, Array], None]) -> OdeSolution:
+    """The solution from 0 to `end`, as a function of time. `watch` sees each step."""
+    times, pieces = [0.0], []
+    with _solver(equations, end or 1e-300, TOLERANCE) as solver:
+        while solver.status == "running":
+            solver.step()
+            if _failed(solver) or len(pieces) > MOST_STEPS:
+                raise HawkdoveError(
+                    f"the equations change too quickly to be followed beyond t = {times[-1]:.3g}, "
+                    "as when a game cycles many times. Raise epsilon, or shorten duration."
+                )
+            watch(solver.t, solver.y)
+            if solver.t > times[-1]:
+                times.append(solver.t)
+                pieces.append(solver.dense_output())
+    return OdeSolution(times, pieces, alt_segment=True)
+
+
+def come_to_rest(equations: Equations, speed: float, ceiling: float = np.inf) -> Journey:
+    """Follow the solution until it stops moving, in units of time of 1/`speed`.
+
+    The search gives up on a solution that keeps moving, or has an unknown above `ceiling`.
+    """
+    times, points = [0.0], [equations.start]
+    checked, before, rested = 4 / speed, None, False
+    with _solver(equations, 1e13 / speed, 1e-9) as solver:
+        while solver.status == "running" and len(times) < MOST_STEPS_TO_REST and not rested:
+            solver.step()
+            if _failed(solver):
+                break
+            times.append(solver.t)
+            points.append(solver.y)
+            if solver.y.max() > ceiling:
+                break
+            if solver.t > 1.25 * checked:
+                now = np.where(equations.logarithmic, solver.y, np.log(solver.y.clip(1e-12)))
+                if before is not None:
+                    vanishing = (now < VANISHED) & (now < before)
+                    rested = bool(((abs(now - before) < 1e-8) | vanishing).all())
+                checked, before = solver.t, now
+    return Journey(np.array(times), np.array(points), rested)
+
+
+def _failed(solver: OdeSolver) -> bool:
+    return solver.status == "failed" or not np.isfinite(solver.y).all()
+
+
+@contextmanager
+def _solver(equations: Equations, end: float, tolerance: float) -> Iterator[OdeSolver]:
+    def jacobian(time: float, point: Array) -> Array:
+        return linearise(lambda points: equations.rate(time, points), point)[1]
+
+    # LSODA keeps global state, so threads take turns, and a solver inside a solver is another.
+    with _ONE_AT_A_TIME, warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.filterwarnings("ignore", "lsoda")  # a failure shows in the solver's status
+        _running.append(
+            (Radau if _running else LSODA)(
+                equations.rate,
+                0.0,
+                equations.start,
+                end,
+                rtol=tolerance,
+                atol=np.where(equations.logarithmic, tolerance, 1e-4 * tolerance),
+                jac=jacobian if equations.analytic else None,
+            )
+        )
+        try:
+            yield _running[-1]
+        finally:
+            _running.pop()
