@@ -1,0 +1,162 @@
+"""The fast part's phase portrait: a line, a square or a simplex."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from analysis.figures.style import GREY, INK, PALETTE, styled
+from mean_field import FastEquilibrium
+from scenario import Array, ContinuousScenario, Scenario
+
+Flow = Callable[[Array], Array]
+"""From shares, a row a population, to their change."""
+
+_PATH = PALETTE[1]
+_MARKS: dict[str, dict[str, Any]] = {
+    "stable": {"marker": "o", "markerfacecolor": INK},
+    "unstable": {"marker": "o", "markerfacecolor": "white"},
+    "saddle": {"marker": "o", "fillstyle": "left", "markerfacecoloralt": "white"},
+    "non-hyperbolic": {"marker": "D", "markerfacecolor": PALETTE[4], "markersize": 6},
+}
+_CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.5, 0.75**0.5]])
+
+
+@dataclass(frozen=True)
+class _Space:
+    """A kind of portrait. `plane` is linear, and takes flattened shares to the page."""
+
+    plane: Array
+    samples: list[Array]
+    frame: Callable[[Axes, Scenario, Sequence[str], Flow], None]
+    size: tuple[float, float]
+
+    def place(self, shares: Any) -> Array:
+        return np.reshape(shares, (-1, len(self.plane))) @ self.plane
+
+
+@styled
+def fast_portrait(
+    scenario: Scenario, flow: Flow, equilibria: Sequence[FastEquilibrium]
+) -> Figure | None:
+    """The flow, its equilibria and the path from the start; None if they need over 2 dimensions."""
+    space = _SPACES.get(_initial(scenario)[1].shape)
+    if space is None:
+        return None
+    figure = Figure(figsize=space.size)
+    draw_portrait(figure.subplots(), scenario, flow, equilibria)
+    figure.legend(loc="outside right upper")
+    return figure
+
+
+def draw_portrait(
+    axes: Axes, scenario: Scenario, flow: Flow, equilibria: Sequence[FastEquilibrium]
+) -> None:
+    """Draw a portrait that fits the plane. Its parts are labelled for a legend."""
+    names, densities = _initial(scenario)
+    space = _SPACES[densities.shape]
+    space.frame(axes, scenario, names, flow)
+
+    changes = space.place([flow(shares) for shares in space.samples])
+    speeds = np.hypot(*changes.T)
+    moving = speeds > 1e-9 * speeds.max()
+    if moving.any():
+        # Arrows lengthen only gently with speed, so that slow regions still show their direction.
+        arrows = changes[moving] / (speeds[moving, np.newaxis] ** 0.75 * speeds.max() ** 0.25)
+        axes.quiver(
+            *space.place(space.samples)[moving].T,
+            *arrows.T,
+            **{"color": GREY, "pivot": "mid", "scale": 18, "scale_units": "x", "width": 0.004},
+            **{"headwidth": 4.5, "headlength": 5, "headaxislength": 4.5},
+        )
+    totals = densities.sum(axis=1, keepdims=True)
+    if totals.all():
+        follow = _integrate if isinstance(scenario, ContinuousScenario) else _iterate
+        path = space.place(follow(flow, densities / totals))
+        axes.plot(*path.T, color=_PATH, linewidth=2, label="path", clip_on=False)
+        axes.plot(*path[0], "s", color=_PATH, label="start", clip_on=False)
+    for kind, mark in _MARKS.items():
+        if points := [each.shares for each in equilibria if each.stability == kind]:
+            style = {"color": INK, "linestyle": "none", "markersize": 8, "clip_on": False} | mark
+            axes.plot(*space.place(points).T, label=kind, zorder=4, **style)
+
+
+def _initial(scenario: Scenario) -> tuple[list[str], Array]:
+    """The states that the fast part moves between, and their densities, a row a population."""
+    names = list(getattr(scenario, "tactics", scenario.state_names))
+    return names, scenario.initial_densities.reshape(scenario.shape)[:, -len(names) :]
+
+
+def _iterate(flow: Flow, shares: Array) -> list[Array]:
+    path = [shares]
+    while len(path) < 3000 and abs(change := flow(path[-1])).max() > 1e-7:
+        path.append(np.maximum(path[-1] + change, 0.0))
+    return path
+
+
+def _integrate(flow: Flow, shares: Array) -> list[Array]:
+    """Midpoint steps of equal length, which also cope with a flow that jumps."""
+    path, step = [shares], 0.01
+    while len(path) < 800 and step > 1e-4:
+        change = flow(path[-1])
+        if (speed := np.linalg.norm(change)) < 1e-12:
+            break
+        ahead = flow(_on_simplex(path[-1] + step / 2 * change / speed))
+        if np.vdot(ahead, change) <= 0:
+            step /= 2
+            continue
+        path.append(_on_simplex(path[-1] + step * ahead / np.linalg.norm(ahead)))
+        if np.linalg.norm(path[-1] - path[-2]) < step / 2:
+            step /= 2
+    return path
+
+
+def _on_simplex(shares: Array) -> Array:
+    """Back inside, but off the edge, along which a lost tactic could never return."""
+    inside = np.where(shares < 0, 1e-6, shares)
+    return inside / inside.sum(axis=1, keepdims=True)
+
+
+def _line(axes: Axes, scenario: Scenario, names: Sequence[str], flow: Flow) -> None:
+    shares = np.linspace(0, 1, 101)
+    change = [flow(np.array([[share, 1 - share]]))[0, 0] for share in shares]
+    axes.axhline(0, color=GREY, linewidth=0.6)
+    axes.plot(shares, change, color=INK, linewidth=1.2)
+    per = "per unit of fast time" if isinstance(scenario, ContinuousScenario) else "in a round"
+    axes.set(xlabel=f"share of {names[0]}", ylabel=f"its change {per}", xlim=(-0.03, 1.03))
+    axes.margins(y=0.12)
+
+
+def _square(axes: Axes, scenario: Scenario, names: Sequence[str], flow: Flow) -> None:
+    x, y = (f"share of {names[0]} in population {name}" for name in scenario.population_names)
+    axes.plot([0, 1, 1, 0, 0], [0, 0, 1, 1, 0], color=GREY, linewidth=0.6)
+    axes.set(xlabel=x, ylabel=y, xlim=(-0.04, 1.04), ylim=(-0.04, 1.04), aspect="equal")
+    axes.spines[:].set_visible(False)
+
+
+def _simplex(axes: Axes, scenario: Scenario, names: Sequence[str], flow: Flow) -> None:
+    axes.plot(*_CORNERS[[0, 1, 2, 0]].T, color=GREY, linewidth=0.8)
+    for name, corner, rise in zip(names, _CORNERS, (-14, -14, 12), strict=True):
+        axes.annotate(name, corner, (0, rise), textcoords="offset points", ha="center", va="center")
+    axes.set(xlim=(-0.06, 1.06), ylim=(-0.08, 0.95), aspect="equal")
+    axes.set_axis_off()
+
+
+_PAIRS = [np.array([share, 1 - share]) for share in (np.arange(13) + 0.5) / 13]
+_TRIPLES = [(a, b, 12 - a - b) for a in range(13) for b in range(13 - a)]
+_SPACES: dict[tuple[int, ...], _Space] = {
+    (1, 2): _Space(np.diag([1.0, 0]), [pair[np.newaxis] for pair in _PAIRS], _line, (6.4, 3.0)),
+    (2, 2): _Space(
+        np.eye(4)[:, [0, 2]],
+        [np.array(rows) for rows in product(_PAIRS, _PAIRS)],
+        _square,
+        (5.8, 4.2),
+    ),
+    (1, 3): _Space(
+        _CORNERS, [(np.array([t]) + 0.5) / 13.5 for t in _TRIPLES], _simplex, (6.0, 4.2)
+    ),
+}
