@@ -40,6 +40,12 @@ def check_size(scenario: Scenario, engine: str, densities: Array) -> None:
         raise InputError(limits.too_many_events(engine, events, yearly=yearly))
 
 
+def draws_a_year(scenario: Seasons) -> int:
+    """The binomial and Poisson draws that engine `counts` makes, whatever the scale."""
+    tactics = len(scenario.tactics)
+    return scenario.rounds * (tactics**2 - 1) + 3 * tactics
+
+
 def _work(scenario: Scenario, engine: str, densities: Array) -> Work:
     with np.errstate(over="ignore", invalid="ignore"):
         counts = np.nan_to_num(densities * scenario.scale, nan=1e30).clip(0, 1e30)
@@ -73,8 +79,7 @@ def _jumps(scenario: ContinuousScenario, engine: str, counts: Array) -> Work:
 def _years(scenario: Seasons, engine: str, counts: Array) -> Work:
     if engine == "mesa":
         return float(counts[:-1, 1:].sum() * scenario.rounds + counts[:-1].sum()), 1e-6
-    tactics = len(scenario.tactics)
-    return float(scenario.duration * (scenario.rounds * (tactics**2 - 1) + 3 * tactics)), 5e-8
+    return float(scenario.duration * draws_a_year(scenario)), 5e-8
 
 
 _WORK: dict[type, Callable[[Any, str, Array], Work]] = {

@@ -1,6 +1,5 @@
 """One measurement, and a Markdown table of them."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 HEADER = "| Measure | Value | Target | Result | Detail |\n|---|---:|---|---|---|"
@@ -29,12 +28,6 @@ def reported(name: str, value: float, unit: str, detail: str = "") -> Row:
     return Row(name, value, unit, "", None, detail)
 
 
-def markdown(rows: Iterable[Row]) -> str:
-    return "\n".join(
-        f"| {row.name} | {row.value:.3g} {row.unit} | {row.target} | {_result(row)} | {row.detail} |"
-        for row in rows
-    )
-
-
-def _result(row: Row) -> str:
-    return "" if row.met is None else "met" if row.met else "**missed**"
+def markdown(row: Row) -> str:
+    result = "" if row.met is None else "met" if row.met else "**missed**"
+    return f"| {row.name} | {row.value:.3g} {row.unit} | {row.target} | {result} | {row.detail} |"

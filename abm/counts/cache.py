@@ -15,8 +15,11 @@ import numba
 import platformdirs
 from numba.extending import register_jitable
 
-helper = register_jitable(error_model="numpy")
-"""For functions that only compiled code calls. They are cached within their callers."""
+helper = register_jitable(error_model="numpy", _nrt=False)
+"""For functions that only compiled code calls, which are cached within their callers.
+
+They cannot make arrays. In return they count no references, which would cost more than their work.
+"""
 
 
 def compiled(function: Callable[..., Any], signature: Any, decorator: Any = numba.njit) -> Any:
@@ -55,7 +58,10 @@ def cache_folder() -> Path:
 @cache
 def _version() -> str:
     """A digest of all that shapes the machine code. Machines may share a home but not a CPU."""
-    sources = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
+    here = Path(__file__).parent
+    sources = [
+        path.read_bytes() for path in [*sorted(here.glob("*.py")), here.parent / "limits.py"]
+    ]
     chosen = [os.environ.get(f"NUMBA_{key}") for key in ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX")]
     cpu = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
     return digest((sources, chosen, cpu, numba.__version__, sys.version))

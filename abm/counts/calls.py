@@ -1,4 +1,4 @@
-"""Compiled functions that reach each other by address, so that each is compiled and cached alone."""
+"""Compiled functions that call each other by address, so each is compiled and cached alone."""
 
 import math
 from collections.abc import Callable

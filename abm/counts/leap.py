@@ -69,7 +69,7 @@ def _advance(
             for variable in range(variables):
                 counts[recorded, variable] = state[variable]
             recorded += 1
-        if recorded == len(times) or state.sum() > _MOST:
+        if recorded == len(times) or sum(state) > _MOST:
             return clock, recorded, leap
         for variable in range(variables):
             here[variable] = state[variable]
@@ -106,7 +106,7 @@ def _responsiveness(kernel: Kernel, here: Array, there: Array, variables: int) -
 
     It bounds how fast the process relaxes, so a leap far shorter than its inverse is stable.
     """
-    total, everyone = _rates(kernel, here, variables), here[:variables].sum()
+    total, everyone = _rates(kernel, here, variables), sum(here[:variables])
     most = total / max(everyone, 1.0)
     for varied in range(variables):
         more = math.ceil(math.sqrt(here[varied] + 1))
@@ -133,7 +133,7 @@ def _set_rare_aside(ends: Counts, here: Array, length: float, reach: Array, rare
         is_rare = min(reach[ends[jump, 0]], reach[ends[jump, 1]]) < RARE
         # A positive number marks a jump as set aside, even while its rate is zero.
         rare[jump] = max(here[variables + jump], 1e-300) if is_rare else 0.0
-    return rare.sum()
+    return sum(rare)
 
 
 @helper
@@ -158,7 +158,7 @@ def _leap(
         bend = rates[0, jump] - rates[1, jump] - rates[2, jump] + rates[3, jump]
         firings[jump] = 0.0 if rare[jump] else bend
     _move(ends, here, firings, length, noisy)
-    everyone = here[:variables].sum()
+    everyone = sum(here[:variables])
     for variable in range(variables):
         if abs(noisy[variable] - here[variable]) > TOLERANCE * everyone + 1:
             return False
@@ -176,7 +176,7 @@ def _leap(
             extra = length / 2 * (rates[4, jump] - rates[3, jump])
             firings[jump] += np.floor(extra + random.random())
     _move(ends, here, firings, 1.0, noisy)
-    return noisy[:variables].min() >= 0
+    return min(noisy[:variables]) >= 0
 
 
 @helper

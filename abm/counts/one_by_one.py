@@ -87,7 +87,7 @@ def _advance(
     for event in range(_EVENTS_A_SLICE):
         if changed:
             jumping = _fill_rates(jumps, state, rates)
-            total = jumping + game.rate * state.sum()
+            total = jumping + game.rate * sum(state)
         clock += random.standard_exponential() / total
         while times[recorded] < clock:
             for variable in range(len(state)):
@@ -114,7 +114,7 @@ def _advance(
 @helper
 def _fill_rates(jumps: _Jumps, state: Array, rates: Array) -> float:
     crowded, total = len(jumps.per_other) // len(state), 0.0
-    rates[:] = 0.0
+    rates.fill(0.0)
     for rival in range(len(state)):
         column, rivals = jumps.per_other[rival * crowded :], state[rival]
         for jump in range(crowded):
@@ -144,7 +144,7 @@ def _revise(random: Generator, game: _Game, state: Array, own: int, weights: Arr
             return OUTSIDE
         return model if random.random() < chance else own
     _play(random, game, state, own, first, weights)
-    best = weights.max()
+    best = max(weights)
     for tactic in range(game.tactics):
         advantage = weights[tactic] - best
         weights[tactic] = call_rule(game.rule, advantage, game.payoff_range, game.selection)
@@ -159,11 +159,11 @@ def _play(
     random: Generator, game: _Game, state: Array, own: int, first: int, payoffs: Array
 ) -> None:
     """Score the tactics from `first` on, all against the opponents of one agent in `own`."""
-    payoffs[:] = 0.0
+    payoffs.fill(0.0)
     for start in range(0, len(state), game.pool_size):
         stop = start + game.pool_size
         if game.averaged:
-            others = max(state[start:stop].sum() - (start <= own < stop), 1.0)
+            others = max(sum(state[start:stop]) - (start <= own < stop), 1.0)
             for rival in range(start, stop):
                 share = (state[rival] - (rival == own)) / others
                 for tactic in range(len(payoffs)):

@@ -11,7 +11,10 @@ from abm import limits
 from abm.batch import Batch
 from abm.counts.cache import helper, on_first_call
 from abm.counts.draws import add_multinomial, binomial, poisson
+from abm.work import draws_a_year
 from scenario import Array, Counts, Seasons
+
+_MOST = float(limits.AGENTS["counts"])
 
 _DRAWS_A_SLICE = 10**6
 """Compiled code ignores Ctrl-C, so it returns after the year in which it makes this many draws."""
@@ -25,7 +28,7 @@ class _Life(NamedTuple):
     gains: Array
     costs: Array
     recruits: Array
-    """All zero where recruits inherit the adults' shares."""
+    inherit: bool
     adult_survival: float
     juvenile_survival: float
     injury: float
@@ -36,21 +39,17 @@ class _Life(NamedTuple):
     threshold: float
 
 
-def draws_a_year(scenario: Seasons) -> int:
-    tactics = len(scenario.tactics)
-    return scenario.rounds * (tactics**2 - 1) + 3 * tactics
-
-
 def simulate(scenario: Seasons, seeds: Sequence[SeedSequence]) -> Batch:
     life, batch = _life(scenario), Batch.empty(scenario, len(seeds))
     batch.counts[:, 0] = scenario.initial_counts
     batch.events[:] = scenario.duration * draws_a_year(scenario)
     years = max(1, _DRAWS_A_SLICE // draws_a_year(scenario))
+    room = np.zeros(len(life.recruits), dtype=np.int64), np.zeros(len(life.recruits))
     for counts, seed in zip(batch.counts, seeds, strict=True):
         random = np.random.default_rng(seed)
         for first in range(0, scenario.duration, years):
             part = counts[first : first + years + 1]
-            if overflow := _live(random, life, part, float(limits.AGENTS["counts"])):
+            if overflow := _live(random, life, part, *room):
                 raise limits.BeyondLimits(limits.too_many_agents("counts", first + overflow))
     return batch
 
@@ -65,6 +64,7 @@ def _life(scenario: Seasons) -> _Life:
         gains,
         costs,
         np.zeros(len(scenario.tactics)) if recruits is None else np.array(recruits),
+        recruits is None,
         float(scenario.adult_survival),
         float(scenario.juvenile_survival),
         float(scenario.injury),
@@ -76,43 +76,51 @@ def _life(scenario: Seasons) -> _Life:
 
 
 @on_first_call
-def _live(random: Generator, life: _Life, counts: Counts, most: float) -> int:
-    """Fill each row of `counts` from the one before. Gives the first row over `most`, or 0."""
+def _live(random: Generator, life: _Life, counts: Counts, adults: Counts, weights: Array) -> int:
+    """Fill each row of `counts` from the one before. Gives the first row over the limit, or 0."""
     for year in range(1, len(counts)):
-        adults = counts[year - 1, 1:].copy()
-        _play(random, life, adults)
-        _breed_and_die(random, life, counts[year - 1, 0], adults, counts[year], most)
-        if counts[year].sum() > most:
+        everyone = 0
+        for tactic in range(len(adults)):
+            adults[tactic] = counts[year - 1, 1 + tactic]
+            everyone += adults[tactic]
+        for _ in range(life.rounds if everyone > 1 else 0):
+            _play_round(random, life, adults, everyone, weights)
+        offspring = _breed_and_die(random, life, adults, everyone, counts[year])
+        # The cap is beyond the limit, and keeps the draw within an integer's range.
+        counts[year, 0] = poisson(random, min(offspring, 2 * _MOST))
+        _recruit(random, life, counts[year - 1, 0], adults, everyone, weights, counts[year, 1:])
+        if sum(counts[year]) > _MOST:
             return year
     return 0
 
 
 @helper
-def _play(random: Generator, life: _Life, adults: Counts) -> None:
-    """In each round every adult meets another, then all at once take a role model's tactic."""
-    tactics, everyone = len(adults), adults.sum()
-    met, weights = np.zeros_like(adults), np.zeros(tactics)
-    others = np.zeros(tactics)
-    for _ in range(life.rounds if everyone > 1 else 0):
-        for own in range(tactics):
-            for other in range(tactics):
-                others[other], met[other] = max(adults[other] - (other == own), 0), 0
-            add_multinomial(random, adults[own], others, met)
-            weights[own] = 0.0
-            for other in range(tactics):
-                weights[own] += met[other] * life.fitness[own, other]
-        if weights.sum() > 0:
-            adults[:] = 0
-            add_multinomial(random, everyone, weights, adults)
+def _play_round(
+    random: Generator, life: _Life, adults: Counts, everyone: int, weights: Array
+) -> None:
+    """Every adult meets another, and then all at once take a role model's tactic."""
+    total = 0.0
+    for own in range(len(adults)):
+        unmatched, candidates, weights[own] = adults[own], everyone - 1, 0.0
+        for other in range(len(adults)):
+            if unmatched:
+                opponents = adults[other] - (other == own)
+                met = binomial(random, unmatched, opponents / candidates)
+                unmatched, candidates = unmatched - met, candidates - opponents
+                weights[own] += met * life.fitness[own, other]
+        total += weights[own]
+    if total > 0:
+        for tactic in range(len(adults)):
+            adults[tactic] = 0
+        add_multinomial(random, everyone, weights, adults)
 
 
 @helper
 def _breed_and_die(
-    random: Generator, life: _Life, juveniles: int, adults: Counts, after: Counts, most: float
-) -> None:
-    everyone, offspring = adults.sum(), 0.0
-    shares = life.recruits.copy()
-    inherit = shares.sum() == 0
+    random: Generator, life: _Life, adults: Counts, everyone: int, after: Counts
+) -> float:
+    """Put the surviving adults in `after`, and give the mean number of all offspring."""
+    offspring = 0.0
     for own in range(len(adults)):
         gain = cost = 0.0
         for other in range(len(adults)):
@@ -122,12 +130,24 @@ def _breed_and_die(
         offspring += adults[own] * _fecundity(life, gain)
         survival = life.adult_survival * math.exp(-life.injury * cost)
         after[1 + own] = binomial(random, adults[own], survival)
-        if inherit:
-            shares[own] = adults[own] if everyone else 1
-    # The cap is beyond the limit, and keeps the draw within an integer's range.
-    after[0] = poisson(random, min(offspring, 2 * most))
+    return offspring
+
+
+@helper
+def _recruit(
+    random: Generator,
+    life: _Life,
+    juveniles: int,
+    adults: Counts,
+    everyone: int,
+    shares: Array,
+    survivors: Counts,
+) -> None:
+    for tactic in range(len(adults)):
+        inherited = adults[tactic] if everyone else 1
+        shares[tactic] = inherited if life.inherit else life.recruits[tactic]
     survival = life.juvenile_survival / (1 + life.crowding * max(juveniles - 1, 0))
-    add_multinomial(random, binomial(random, juveniles, survival), shares, after[1:])
+    add_multinomial(random, binomial(random, juveniles, survival), shares, survivors)
 
 
 @helper
