@@ -37,7 +37,7 @@ def follow(branch: Branch, equations: Equations, end: float) -> OdeSolution:
 
 @lru_cache(maxsize=4)
 def aggregated_solution(process: Process, end: float) -> tuple[Branch, OdeSolution]:
-    branch = Branch(process, aggregation_point(process))
+    branch = Branch(process, aggregation_point(process), process.totals)
     return branch, follow(branch, aggregated_equations(branch, process.totals), end)
 
 

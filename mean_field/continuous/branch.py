@@ -1,73 +1,101 @@
 """The fast equilibrium, followed as the totals change."""
 
 from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from mean_field.continuous.calculus import ZERO, attracts, linearise
-from mean_field.continuous.fast import (
-    Rest,
-    classify,
-    face,
-    find_rests,
-    imbalance,
-    settle,
-    transfers,
-)
-from mean_field.continuous.process import Process, flat, normalised
+from mean_field.continuous.calculus import attracts
+from mean_field.continuous.fast import Rest, classify, face, find_rests, settle
+from mean_field.continuous.process import Process, normalised
 from mean_field.results import NoAggregation
 from scenario import Array
 
 LEAP = 0.05
-"""A change of shares that, when the totals have hardly changed, is a jump to another branch."""
+"""A change of the shares that, while the totals hardly change, is a jump to another branch."""
+
+
+@dataclass(frozen=True)
+class Stop:
+    """The fast equilibrium at one time of the aggregated model."""
+
+    time: float
+    totals: Array
+    rest: Rest
 
 
 class Branch:
-    """The shares at rest for each of a solver's totals, found from those of the step before.
+    """The fast equilibrium at each step of a solver, found from that of the step before.
 
     Where several equilibria attract, which one holds depends on the way there.
     """
 
-    def __init__(self, process: Process, start: Rest) -> None:
+    def __init__(self, process: Process, start: Rest, totals: Array) -> None:
         self.process = process
         self.support = process.reachable(by_birth=True)
-        self.times = [0.0]
-        self.rests = [start]
-        self.breaks: list[tuple[float, bool]] = []
-        """When the equilibrium lost its stability, and whether the shares then jumped."""
-        self._latest = start
-        self._lost = False
+        self.stops = [Stop(0.0, totals, start)]
+        self._tried = self.stops[0]
 
     def at(self, time: float, totals: Array) -> Rest:
-        known = self.rests[bisect_right(self.times, time) - 1]
-        if self.process.feels_totals:
-            rest = self._continued(known, totals)
-            self._latest, self._lost = rest or self._resettled(known, totals), rest is None
-        return self._latest
+        if not self.process.feels_totals:
+            return self.stops[0].rest
+        known = self.stops[bisect_right(self.stops, time, key=lambda stop: stop.time) - 1]
+        # A solver asks twice at each time, with nearly the same totals.
+        tried = self._tried
+        again = tried.time == time and abs(tried.totals / totals - 1).max() < 1e-6
+        rest = continued(self.process, (tried if again else known).rest, totals, self.support)
+        self._tried = Stop(time, totals, rest)
+        return rest
 
     def keep(self, time: float) -> None:
-        """Note that the solver has accepted the step on which it last asked."""
-        if self._lost:
-            change = abs(self._latest.shares - self.rests[-1].shares).max()
-            self.breaks.append((time, bool(change > LEAP)))
-        self.times.append(time)
-        self.rests.append(self._latest)
+        """Note that the solver has accepted the step about which it last asked."""
+        if self.process.feels_totals:
+            self.stops.append(Stop(time, self._tried.totals, self._tried.rest))
 
-    def _continued(self, known: Rest, totals: Array) -> Rest | None:
-        """The attracting rest point next to `known`, unless it has vanished or lost stability."""
-        process = self.process
-        on = face(process, known.shares, self.support)
-        (shares,), (found,) = find_rests(process, known.shares[None], totals, on)
-        if not found:
-            return None
-        rest = classify(process, shares, totals, self.support)
-        return rest if attracts(rest.stability) else None
+    def first_jump(self) -> float | None:
+        """When the equilibrium first vanishes or turns unstable, and the shares leave for another."""
+        for before, after in zip(self.stops, self.stops[1:], strict=False):
+            leap = abs(after.rest.shares - before.rest.shares).max() > LEAP
+            if leap and abs(np.log(after.totals / before.totals)).max() < 1e-3:
+                return after.time
+        return None
 
-    def _resettled(self, known: Rest, totals: Array) -> Rest:
-        rest = settle(self.process, normalised(known.shares + 1e-6 * self.support), totals)
-        if rest is None:
-            raise NoAggregation(
-                "as the totals change, the fast equilibrium gives way to a cycle, so aggregation "
-                "does not apply. Use the complete model."
-            )
-        return rest
+    def first_turn(self) -> float | None:
+        """When the equilibrium first passes a point where it attracts at the rate 0."""
+        for before, after in zip(self.stops, self.stops[1:], strict=False):
+            if (
+                self.process.keeps_faces
+                and ((before.rest.shares > 0) != (after.rest.shares > 0)).any()
+            ):
+                return after.time
+        return None
+
+
+def continued(process: Process, known: Rest, totals: Array, support: Array) -> Rest:
+    """The attracting rest point next to `known` at new totals, or else where the shares go."""
+    last_step = 1e-12 if process.jumps else 1e-7
+    for starts, faces in _guesses(process, known.shares, support):
+        shares, found = find_rests(process, starts, totals, faces, last_step)
+        for point in shares[found]:
+            rest = classify(process, point, totals, support)
+            if attracts(rest.stability):
+                return rest
+    settled = settle(process, normalised(known.shares + 1e-6 * support), totals)
+    if settled is None:
+        raise NoAggregation(
+            "as the totals change, the fast equilibrium gives way to a cycle, so aggregation "
+            "does not apply. Use the complete model."
+        )
+    return settled
+
+
+def _guesses(process: Process, shares: Array, support: Array) -> Iterator[tuple[Array, Array]]:
+    """Where to start Newton's method, and on which states: first as before, then more widely."""
+    before = face(process, shares, support)
+    yield shares[None], before
+    if process.keeps_faces:
+        # A tactic that is rare or absent may be leaving or entering.
+        rare = np.flatnonzero(support & (shares < LEAP))
+        faces = before ^ np.eye(shares.size, dtype=bool)[rare].reshape(-1, *shares.shape)
+        yield normalised((shares + 1e-6) * faces), faces

@@ -1,6 +1,7 @@
 """Derivatives and roots of functions that take many points at once, along leading axes."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -22,29 +23,29 @@ def linearise(function: Function, points: Array) -> tuple[Array, Array]:
 
 
 def newton(
-    residual: Callable[[Array, Array], Array], starts: Array, labels: Array, most_steps: int = 40
+    residual: Callable[[Array, Array], Array], starts: Array, labels: Array, last_step: float
 ) -> tuple[Array, Array]:
-    """Roots of `residual(points, labels)` from each of `starts` (k, n), and which were found.
+    """Roots of `residual(labels, points)` from each of `starts` (k, n), and which were found.
 
     Each start has its row of `labels`, which picks its equations. Where roots are not isolated, the
-    pseudo-inverse leads to a near one.
+    pseudo-inverse leads to a near one. The search ends with a step shorter than `last_step`.
     """
     points = starts.astype(float)
     found = np.zeros(len(points), dtype=bool)
     active = np.arange(len(points))
     with np.errstate(all="ignore"):
-        for _ in range(most_steps):
+        for _ in range(40):
             if not len(active):
                 break
-            own = labels[active, None]
-            values, jacobians = linearise(lambda x, own=own: residual(x, own), points[active])  # type: ignore[misc]
+            equations = partial(residual, labels[active, None])
+            values, jacobians = linearise(equations, points[active])
             finite = np.isfinite(jacobians).all(axis=(1, 2)) & np.isfinite(values).all(axis=1)
             active, values, jacobians = active[finite], values[finite], jacobians[finite]
             steps = (np.linalg.pinv(jacobians, rcond=1e-13) @ values[..., None])[..., 0]
             lengths = abs(steps).max(axis=1, initial=0.0)
             points[active] -= steps / np.maximum(lengths, 1.0)[:, None]
-            still = lengths < 1e-12
-            found[active[still]] = abs(values[still]).max(axis=1, initial=0.0) < 1e-7
+            still = lengths < last_step
+            found[active[still]] = abs(values[still]).max(axis=1, initial=0.0) < 1e-6
             active = active[~still]
     return points, found
 

@@ -29,6 +29,7 @@ class ContestProcess(Process):
         self._replicator = scenario.imitation == RULES["proportional"]
         self._by_density = scenario.encounters == "density"
         self.feels_totals = self._by_density and len(self.present) > 1
+        self.couples_shares = not self._by_density
         self.keeps_faces = scenario.imitation.copies and not scenario.mutation
         self.jumps = self._revision.smoothed
 

@@ -35,25 +35,28 @@ class Rest:
         return bool(abs(self.shares - shares).max() < SAME)
 
 
-def imbalance(process: Process, shares: Array, totals: Array, support: Array) -> Array:
+def imbalance(
+    process: Process, shares: Array, totals: Array, support: Array, speed: float
+) -> Array:
     """Zero where shares that sum to 1, and are 0 outside `support`, are at rest."""
     change = (process.share_growth if process.keeps_faces else process.fast)(shares, totals)
     excess = shares.sum(axis=-1, keepdims=True) - 1
-    return flat(np.where(support, change / process.speed(process.totals) - excess, -shares))
+    return flat(np.where(support, change / speed - excess, -shares))
 
 
 def find_rests(
-    process: Process, starts: Array, totals: Array, supports: Array
+    process: Process, starts: Array, totals: Array, supports: Array, last_step: float = 1e-12
 ) -> tuple[Array, Array]:
     """Newton's method from each of `starts` (k, P, S): the shares, and which are rest points."""
+    speed = process.speed(totals)
 
-    def residual(points: Array, labels: Array) -> Array:
+    def residual(support: Array, points: Array) -> Array:
         shares = points.reshape(points.shape[:-1] + process.shape)
-        return imbalance(process, shares, labels[..., 0], labels[..., 1:] > 0)
+        return imbalance(process, shares, totals, support, speed)
 
-    each = np.broadcast_to(totals[..., None], (*starts.shape[:-1], 1))
-    labels = np.concatenate([each, np.broadcast_to(supports, starts.shape)], axis=-1)
-    points, found = newton(residual, flat(starts), labels)
+    points, found = newton(
+        residual, flat(starts), np.broadcast_to(supports, starts.shape), last_step
+    )
     found &= (points > -1e-12).all(axis=-1)
     shares = np.where(found[:, None], points, flat(starts)).reshape(starts.shape)
     return normalised(np.where(abs(shares) > 1e-14, shares, 0.0)), found
@@ -72,9 +75,10 @@ def transfers(support: Array) -> tuple[Array, Array]:
     """The changes of shares within `support` that keep their sums, as columns; and where to read
     each one's size.
     """
-    rows = [np.flatnonzero(row) + index * len(row) for index, row in enumerate(support)]
-    free = np.concatenate([row[1:] for row in rows])
-    firsts = np.concatenate([np.full(len(row) - 1, row[0]) for row in rows])
+    populations, states = np.nonzero(support)
+    firsts = support.argmax(axis=1)[populations]
+    starts = populations * support.shape[1]
+    free, firsts = (starts + states)[states != firsts], (starts + firsts)[states != firsts]
     identity = np.eye(support.size)
     return identity[:, free] - identity[:, firsts], free
 
@@ -96,7 +100,7 @@ def rest_points(process: Process) -> tuple[Rest, ...]:
     """The rest points at the initial totals. A continuum of them is given by a few members."""
     everywhere = np.full(process.shape, True)
     starts = _starts(process)
-    supports = face(process, starts, everywhere) & np.full(starts.shape, True)
+    supports = face(process, starts, everywhere)
     shares, found = find_rests(process, starts, process.totals, supports)
     rests: list[Rest] = []
     known = np.empty((0, *process.shape))
@@ -136,8 +140,10 @@ def _starts(process: Process) -> Array:
     return np.concatenate([process.likely_rests(), normalised(faces), normalised(scattered)])
 
 
-def settle(process: Process, shares: Array, totals: Array) -> Rest | None:
-    """The rest point that the fast part leads to from `shares`; None if it keeps cycling."""
+def fast_equations(
+    process: Process, shares: Array, totals: Array
+) -> tuple[ShareCoordinates, Equations]:
+    """The fast part alone, in fast time, from `shares`: for `contest`, Auger 1998, (4)."""
     support = process.reachable(by_birth=True)
     if process.keeps_faces:
         shares = normalised(np.where(support & (shares <= 0), TRACE, shares))
@@ -147,7 +153,13 @@ def settle(process: Process, shares: Array, totals: Array) -> Rest | None:
     def rate(time: float, point: Array) -> Array:
         return coordinates.rate(change(coordinates.decode(point), totals))
 
-    equations = Equations(rate, coordinates.encode(shares), coordinates.flags)
+    return coordinates, Equations(rate, coordinates.encode(shares), coordinates.flags)
+
+
+def settle(process: Process, shares: Array, totals: Array) -> Rest | None:
+    """The rest point that the fast part leads to from `shares`; None if it keeps cycling."""
+    coordinates, equations = fast_equations(process, shares, totals)
+    support = coordinates.support
     journey = come_to_rest(equations, process.speed(totals))
     if not journey.rested:
         return _spiral_centre(process, journey, coordinates, totals)

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mean_field.continuous.complete_model import complete, complete_solution, complete_states
+from mean_field.continuous.complete_model import complete, complete_solution
 from mean_field.continuous.kinds import process_of
 from mean_field.continuous.noise import Expansion
 from mean_field.continuous.process import Process

@@ -28,6 +28,8 @@ class Process(ABC):
     """Whether the fast part, and so its equilibrium, depends on the totals."""
     keeps_faces = False
     """Whether the fast part changes each share in proportion to itself, at `share_growth`."""
+    couples_shares = False
+    """Whether a population's shares act on the others' fast part, however rare it is."""
     jumps = False
     """Whether the agents' rates jump as the shares change, so that ours are smoothed."""
 
@@ -92,6 +94,12 @@ class Process(ABC):
         """How births and deaths change the shares."""
         slow = self.slow(shares, totals)
         return slow - shares * slow.sum(axis=-1, keepdims=True)
+
+    @cached_property
+    def slow_speed(self) -> float:
+        """A typical rate of births and deaths; 0 if there are none."""
+        crowded = self.crowding.max(initial=0.0) * self.totals.sum()
+        return float(max(self.births.max(initial=0.0), self.deaths.max(initial=0.0), crowded))
 
     @cached_property
     def inherits(self) -> bool:

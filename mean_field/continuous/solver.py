@@ -52,7 +52,9 @@ def output_times(scenario: Scenario, times: ArrayLike | None) -> Array:
     return result
 
 
-def solve(equations: Equations, end: float, watch: Callable[[float, Array], None]) -> OdeSolution:
+def solve(
+    equations: Equations, end: float, watch: Callable[[float, Array], None] | None = None
+) -> OdeSolution:
     """The solution from 0 to `end`, as a function of time. `watch` sees each step."""
     times, pieces = [0.0], []
     with _solver(equations, end or 1e-300, TOLERANCE) as solver:
@@ -63,17 +65,20 @@ def solve(equations: Equations, end: float, watch: Callable[[float, Array], None
                     f"the equations change too quickly to be followed beyond t = {times[-1]:.3g}, "
                     "as when a game cycles many times. Raise epsilon, or shorten duration."
                 )
-            watch(solver.t, solver.y)
+            if watch:
+                watch(solver.t, solver.y)
             if solver.t > times[-1]:
                 times.append(solver.t)
                 pieces.append(solver.dense_output())
     return OdeSolution(times, pieces, alt_segment=True)
 
 
-def come_to_rest(equations: Equations, speed: float, ceiling: float = np.inf) -> Journey:
-    """Follow the solution until it stops moving, in units of time of 1/`speed`.
+def come_to_rest(
+    equations: Equations, speed: float, stop: Callable[[float, Array], bool] | None = None
+) -> Journey:
+    """Follow the solution until it stops moving, given that it changes at a rate of about `speed`.
 
-    The search gives up on a solution that keeps moving, or has an unknown above `ceiling`.
+    The search gives up on a solution that keeps moving, and when `stop` says so at a step.
     """
     times, points = [0.0], [equations.start]
     checked, before, rested = 4 / speed, None, False
@@ -84,7 +89,7 @@ def come_to_rest(equations: Equations, speed: float, ceiling: float = np.inf) ->
                 break
             times.append(solver.t)
             points.append(solver.y)
-            if solver.y.max() > ceiling:
+            if stop and stop(solver.t, solver.y):
                 break
             if solver.t > 1.25 * checked:
                 now = np.where(equations.logarithmic, solver.y, np.log(solver.y.clip(1e-12)))

@@ -1,0 +1,44 @@
+"""The equations: their solutions, and what they predict."""
+
+from typing import TYPE_CHECKING
+
+import mean_field
+from scenario import Changes, Source, read_scenario
+from scenario.errors import BadKey
+from scenario.values import choose
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_LEVELS = {
+    "complete": mean_field.complete,
+    "aggregated": mean_field.aggregated,
+    "corrected": mean_field.corrected,
+}
+
+
+def solve(
+    scenario: Source, *, level: str = "complete", set: Changes | None = None
+) -> "pd.DataFrame":
+    """The mean field at the output times: `time`, `population`, `state` and `density`.
+
+    `level` is "complete" (fast and slow parts together), "aggregated" (the totals, split by the
+    fast equilibrium) or "corrected" (the aggregated model to first order in ε). The table's
+    `attrs["cautions"]` lists any reasons to doubt an aggregated or corrected solution.
+    """
+    from analysis.tables import tidy  # `explain` has no use for pandas, which is slow to load
+
+    try:
+        level = choose(level, _LEVELS)
+    except ValueError as error:
+        raise BadKey("level", str(error)) from None
+    resolved = read_scenario(scenario, set=set)
+    table = tidy(resolved, _LEVELS[level](resolved))
+    diagnoses = [] if level == "complete" else mean_field.diagnose(resolved)
+    table.attrs["cautions"] = [each.message for each in diagnoses if each.code != "extinction"]
+    return table
+
+
+def explain(scenario: Source, *, set: Changes | None = None) -> mean_field.Explanation:
+    """What the theory predicts and why: `summary` in a sentence, `text` in full, and `data`."""
+    return mean_field.explain(read_scenario(scenario, set=set))

@@ -1,0 +1,110 @@
+"""The aggregated model to first order in ε, with its initial layer.
+
+Write the complete model as dp/dt = f(p, n)/ε + g(p, n) for the shares and d(log n)/dt = h(p, n) for
+the totals, with the fast equilibrium p₀(n). After the initial layer the shares are p₀ + ε·p₁, where
+(∂f/∂p)·p₁ = dp₀/dt − g. The layer itself adds ε ∫ (h(p(τ), n) − h(p₀, n)) dτ to log n.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mean_field.continuous.aggregated_model import follow
+from mean_field.continuous.branch import Branch
+from mean_field.continuous.calculus import linearise
+from mean_field.continuous.coordinates import totals_from
+from mean_field.continuous.fast import Rest, aggregation_point, fast_equations, transfers
+from mean_field.continuous.kinds import process_of
+from mean_field.continuous.process import Process, flat, normalised
+from mean_field.continuous.solver import Equations, come_to_rest, output_times, solve
+from mean_field.results import NoAggregation
+from scenario import Array, ContinuousScenario
+
+
+def corrected(scenario: ContinuousScenario, times: ArrayLike | None = None) -> Array:
+    process, times = process_of(scenario), output_times(scenario, times)
+    densities = np.zeros((len(times), len(scenario.variables)))
+    if process.names:
+        densities = process.densities(*_corrected_states(process, times))
+    densities[times == 0] = scenario.initial_densities
+    return densities
+
+
+def _corrected_states(process: Process, times: Array) -> tuple[Array, Array]:
+    rest, epsilon = aggregation_point(process), process.epsilon
+    if rest.stability != "stable":
+        raise NoAggregation(
+            "the fast equilibrium is not hyperbolic, so the error has no expansion in powers of "
+            "ε. Use the complete or the aggregated model."
+        )
+    branch = Branch(process, rest, process.totals)
+    directions, free = transfers(branch.support)
+
+    def shares_at(time: float, logs: Array) -> Array:
+        totals = totals_from(logs)
+        shares = branch.at(time, totals).shares
+        lag = directions @ _lag(process, shares, totals, directions, free)
+        return normalised(shares + epsilon * lag.reshape(process.shape))
+
+    def rate(time: float, logs: Array) -> Array:
+        return process.growth(shares_at(time, logs), totals_from(logs))
+
+    inner_shares, gains = _initial_layer(process, rest, np.append(times / epsilon, np.inf))
+    start = np.log(process.totals) + epsilon * gains[-1]
+    equations = Equations(rate, start, np.full(len(start), True), analytic=False)
+    logs = follow(branch, equations, float(times[-1]))(times).T
+    outer_shares = np.array([shares_at(time, row) for time, row in zip(times, logs, strict=True)])
+
+    # The lag builds up over the layer, so that the shares start where they should.
+    fading = np.exp(-min(-rest.rates.real, default=0.0) * times / epsilon)[:, None, None]
+    layer = inner_shares[:-1] - rest.shares - fading * (shares_at(0.0, start) - rest.shares)
+    return normalised(outer_shares + layer), totals_from(logs + epsilon * (gains[:-1] - gains[-1]))
+
+
+def _lag(process: Process, shares: Array, totals: Array, directions: Array, free: Array) -> Array:
+    """p₁, as sizes of the `directions`: how far births, deaths and a moving p₀ hold the shares."""
+    rise = totals * process.growth(shares, totals)
+
+    def fast(points: Array) -> Array:
+        moved = (points[..., 1:] @ directions.T).reshape(points.shape[:-1] + process.shape)
+        return flat(process.fast(shares + moved, totals + points[..., :1] * rise))[..., free]
+
+    slopes = linearise(fast, np.zeros(1 + len(free)))[1]
+    inverse = np.linalg.pinv(slopes[:, 1:])
+    motion = -inverse @ slopes[:, 0]
+    return inverse @ (motion - flat(process.slow_share_change(shares, totals))[free])
+
+
+def _initial_layer(process: Process, rest: Rest, fast_times: Array) -> tuple[Array, Array]:
+    """The shares at each fast time τ, and ∫ (h(p, n) − h(p₀, n)) dτ up to it."""
+    totals, count = process.totals, len(process.totals)
+    coordinates, fast = fast_equations(process, _seeded(process), totals)
+    at_rest = process.growth(rest.shares, totals)
+
+    def rate(time: float, point: Array) -> Array:
+        gain = process.growth(coordinates.decode(point[..., count:]), totals) - at_rest
+        return np.concatenate([gain, fast.rate(time, point[..., count:])], axis=-1)
+
+    end = come_to_rest(fast, process.speed(totals)).times[-1]
+    equations = Equations(
+        rate,
+        np.concatenate([np.zeros(count), fast.start]),
+        np.concatenate([np.full(count, True), fast.logarithmic]),
+    )
+    points = solve(equations, end)(np.minimum(fast_times, end)).T
+    shares = np.where(
+        (fast_times < end)[:, None, None], coordinates.shares(points[:, count:]), rest.shares
+    )
+    return shares, points[:, :count]
+
+
+def _seeded(process: Process) -> Array:
+    """The initial shares, with each absent tactic that births bring in and that then spreads.
+
+    Fed at the rate ε·b and growing at the rate λ, it behaves as if it had started at ε·b/λ.
+    """
+    if not process.keeps_faces:
+        return process.shares
+    growth = process.share_growth(process.shares, process.totals)
+    invades = (process.shares == 0) & (growth > 0)
+    seeds = process.epsilon * process.newborns(process.shares) / np.where(invades, growth, np.inf)
+    return normalised(process.shares + np.minimum(seeds, 0.5))

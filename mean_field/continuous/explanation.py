@@ -1,0 +1,175 @@
+"""What the theory predicts for a continuous scenario, in words."""
+
+from collections.abc import Iterator
+from textwrap import fill
+from typing import Any
+
+from mean_field.continuous import phrases
+from mean_field.continuous.fast import reached
+from mean_field.continuous.fate import fate
+from mean_field.continuous.findings import findings
+from mean_field.continuous.kinds import process_of
+from mean_field.continuous.phrases import number, table
+from mean_field.continuous.process import Process
+from mean_field.continuous.remarks import fast_part
+from mean_field.results import Explanation
+from scenario import ContinuousScenario
+
+WIDTH = 92
+MOST_ROWS = 16
+
+Data = dict[str, Any]
+
+
+def explain(scenario: ContinuousScenario) -> Explanation:
+    process = process_of(scenario)
+    data = findings(process)
+    summary = _summary(process, data)
+    sections = {
+        f"Fast part (ε = {scenario.epsilon:g})": _fast,
+        "Aggregated model": _slow,
+        f"Noise at equilibrium (scale {scenario.scale:,})": _noise,
+        "Degenerate cases": _degenerate,
+        "Where the theory may fail": _cautions,
+    }
+    blocks = [fill(summary, WIDTH)]
+    for heading, section in sections.items():
+        if process.names and (parts := list(section(process, data))):
+            blocks.append(f"{heading}\n" + "\n\n".join(parts))
+    return Explanation(data, summary, "\n\n".join(blocks))
+
+
+def _paragraph(text: str) -> str:
+    # Formulas such as "t = 3" stay on one line.
+    lines = fill(text.replace(" = ", "\0=\0"), WIDTH, initial_indent="  ", subsequent_indent="  ")
+    return lines.replace("\0", " ")
+
+
+def _summary(process: Process, data: Data) -> str:
+    if not process.names:
+        return "Every population starts empty, so nothing happens."
+    rest = reached(process)
+    if data["outcome"] == "no aggregation":
+        on_border = rest is not None and data["fast_equilibrium"] is None
+        cause = "starts on a border between its basins" if on_border else "cycles without settling"
+        return f"The fast part {cause}, so aggregation does not apply."
+    end = fate(process)
+    text = phrases.ending(process, end)
+    if process.shape[1] > 1 and end.equilibrium and end.equilibrium.totals.any():
+        text += f", with {phrases.mixture(process, end.equilibrium.shares, end.equilibrium.totals)}"
+    return phrases.sentence(f"{text}.")
+
+
+def _fast(process: Process, data: Data) -> Iterator[str]:
+    if process.shape[1] == 1:
+        yield _paragraph("There is one state, so nothing is fast and aggregation is exact.")
+        return
+    scenario, rest = process.scenario, reached(process)
+    text = fast_part(scenario)
+    if empty := [name for name in scenario.population_names if name not in process.names]:
+        text += f" {phrases.sentence(phrases.populations(empty))} {phrases.verb('start', empty)} "
+        text += f"empty and {phrases.verb('take', empty)} no part."
+    if not process.reachable(by_birth=True).all():
+        text += " A state that is empty at the start stays empty, since nothing leads into it."
+    if rest is None:
+        text += " From the initial shares this never settles: it cycles."
+    else:
+        text += f" From the initial shares this rests at {phrases.mixture(process, rest.shares)}"
+        if process.jumps and (data["fast_rate"] or 0) > 1e3 * process.speed(process.totals):
+            text += ", where it arrives in a finite time"
+        elif data["fast_rate"]:
+            time = number(scenario.epsilon / data["fast_rate"])
+            text += f", and a disturbance fades over a time of about {time}"
+        text += "."
+    if process.feels_totals:
+        text += " The rest point moves with the totals; these are for the initial ones."
+    yield _paragraph(text)
+
+    states = ", ".join(scenario.state_names)
+    heading = [
+        f"{name}: {states}" if len(data["populations"]) > 1 else states for name in process.names
+    ]
+    yield from _equilibria(
+        heading,
+        data["fast_equilibria"],
+        lambda one: [", ".join(map(number, one["shares"][row])) for row in process.present],
+    )
+
+
+def _slow(process: Process, data: Data) -> Iterator[str]:
+    if data["equilibria"] is None:
+        return
+    several = len(process.names) > 1
+    if process.feels_totals:
+        text = "The totals change by births and deaths at the fast equilibrium that they set."
+    elif not process.crowding.any():
+        text = "At these shares each total changes at a constant rate per head."
+    else:
+        model = "compete as in Lotka and Volterra's model" if several else "grows logistically"
+        text = f"At these shares the population{'s' * several} {model}."
+    columns = {
+        "growth when rare": data["intrinsic_growth"],
+        "Allee threshold": data["allee_threshold"],
+        "carrying capacity": data["carrying_capacity"],
+    }
+    if several and data["competition"]:
+        text += (
+            " A competition coefficient compares the harm from a rival with that from one's own "
+            "kind, both in units of carrying capacity."
+        )
+        for row, name in zip(process.present, process.names, strict=True):
+            columns[f"competition from {name}"] = [each[row] for each in data["competition"]]
+    columns = {key: each for key, each in columns.items() if each and set(each) != {None}}
+    yield _paragraph(text)
+    rows = [
+        [name, *(number(values[row]) for values in columns.values())]
+        for row, name in zip(process.present, process.names, strict=True)
+    ]
+    yield table([["population", *columns], *rows])
+    yield from _equilibria(
+        [f"total of {name}" if several else "total" for name in process.names],
+        data["equilibria"],
+        lambda one: [number(one["totals"][row]) for row in process.present],
+    )
+    text = f"From the initial totals, {phrases.ending(process, fate(process))}."
+    if sum(one["stability"] == "stable" for one in data["equilibria"]) > 1:
+        text += " Several equilibria are stable, so the outcome depends on the start."
+    yield _paragraph(text)
+
+
+def _equilibria(heading: list[str], each: list[Data], cells: Any) -> Iterator[str]:
+    """A table of equilibria. A long one keeps those that matter most."""
+    shown = each
+    if len(each) > MOST_ROWS:
+        ranked = sorted(each, key=lambda one: (not one["reached"], one["stability"] != "stable"))
+        shown = ranked[:MOST_ROWS]
+    rows = [[*cells(one), one["stability"] + "  ← reached" * one["reached"]] for one in shown]
+    yield table([[*heading, "equilibrium"], *rows])
+    if len(shown) < len(each):
+        yield _paragraph(f"The JSON lists {len(each) - len(shown):,} more.")
+
+
+def _noise(process: Process, data: Data) -> Iterator[str]:
+    noise = data["stationary_noise"]
+    if not noise or not any(map(any, noise["standard_deviation"])):
+        return
+    yield _paragraph(
+        "The agents' densities scatter about the complete model with these standard deviations, "
+        "which shrink as 1/√scale."
+    )
+    rows = [
+        [name, *map(number, [*noise["standard_deviation"][row], totals])]
+        for row, name in zip(process.present, process.names, strict=True)
+        for totals in [noise["standard_deviation_of_totals"][row]]
+    ]
+    yield table([["population", *data["states"], "total"], *rows])
+
+
+def _degenerate(process: Process, data: Data) -> Iterator[str]:
+    for name, meaning in data["degenerate"].items():
+        yield _paragraph(f"{phrases.sentence(name)}: {meaning}")
+
+
+def _cautions(process: Process, data: Data) -> Iterator[str]:
+    for diagnosis in data["diagnoses"]:
+        yield _paragraph(diagnosis["message"])

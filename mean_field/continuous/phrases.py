@@ -1,0 +1,75 @@
+"""Numbers, shares and outcomes as a sentence or a table gives them."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from mean_field.continuous.fate import Fate
+from mean_field.continuous.process import Process
+from scenario import Array
+
+
+def number(value: float | None) -> str:
+    return "none" if value is None else f"{'−' if value < 0 else ''}{abs(value):.4g}"
+
+
+def listed(items: Iterable[str]) -> str:
+    *rest, last = items
+    return f"{', '.join(rest)} and {last}" if rest else last
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def populations(names: Sequence[str]) -> str:
+    return f"population{'s' * (len(names) > 1)} {listed(names)}"
+
+
+def verb(word: str, subjects: Sequence[str]) -> str:
+    return word + "s" * (len(subjects) == 1)
+
+
+def mixture(process: Process, shares: Array, totals: Array | None = None) -> str:
+    """For example "86% hawk in population 1 and 100% dove in population 2", for those alive."""
+    states = process.scenario.state_names
+    rows = np.flatnonzero(process.totals if totals is None else totals)
+    parts = []
+    for row in rows:
+        held = [
+            f"{100 * share:.3g}% {state}"
+            for state, share in zip(states, shares[row], strict=True)
+            if share > 1e-6
+        ]
+        words = held[0] if len(states) == 2 else ", ".join(held)
+        parts.append(f"{words} in population {process.names[row]}" if len(rows) > 1 else words)
+    return listed(parts)
+
+
+def ending(process: Process, fate: Fate) -> str:
+    """What becomes of the totals, as a clause."""
+    totals = fate.equilibrium.totals if fate.equilibrium else process.totals
+    alive = [name for name, total in zip(process.names, totals, strict=True) if total]
+    dead = [name for name in process.names if name not in alive]
+    alone = process.scenario.shape[0] == 1
+    if not alive:
+        return f"{'the population' if alone else populations(dead)} {verb('die', dead)} out"
+    who = "the population" if alone else populations(alive)
+    at = f"{'a density' if len(alive) == 1 else 'densities'} of "
+    at += listed(number(total) for total in totals if total)
+    if fate.outcome == "exclusion":
+        return f"{who} {verb('exclude', alive)} {populations(dead)} and {verb('settle', alive)} at {at}"
+    return {
+        "coexistence": f"{who} coexist at {at}",
+        "persistence": f"{who} settles at {at}",
+        "constant totals": f"{who} {verb('stay', alive)} at {at}, with no births or deaths",
+        "unbounded growth": "the density grows without bound",
+        "oscillation": "the densities keep oscillating",
+    }[fate.outcome]
+
+
+def table(rows: Sequence[Sequence[str]]) -> str:
+    """Indented columns, the first row being the heading."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ("   ".join(map(str.ljust, row, widths)) for row in rows)
+    return "\n".join(f"    {line}".rstrip() for line in lines)
