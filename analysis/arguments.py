@@ -7,8 +7,9 @@ from typing import Any
 import abm
 from scenario import Scenario
 from scenario.errors import BadKey, brief
-from scenario.values import choose, whole
+from scenario.values import checked, choose, whole
 
+DEFAULT_REPLICATES = 100
 REPLICATES = 10_000_000
 ROWS = 5_000_000_000
 ROWS_IN_MEMORY = 100_000_000
@@ -28,20 +29,18 @@ def resolve_seed(seed: Any) -> int:
 
 
 def resolve_replicates(replicates: Any) -> int:
-    try:
-        return whole(1, REPLICATES)(replicates)
-    except ValueError as error:
-        raise BadKey("replicates", str(error)) from None
+    return checked("replicates", whole(1, REPLICATES), replicates)
+
+
+def engine_named(word: Any) -> str:
+    return checked("engine", lambda given: choose(given, abm.ENGINES), word)
 
 
 def resolve_engine(scenario: Scenario, engine: Any, model: type | None = None) -> str:
     """The engine that was asked for, if it can run the scenario; for None, the usual one."""
     if engine is None:
         engine = abm.default_engine(scenario) if model is None else "mesa"
-    try:
-        name: str = choose(engine, abm.ENGINES)
-    except ValueError as error:
-        raise BadKey("engine", str(error)) from None
+    name = engine_named(engine)
     if model is not None and not isinstance(model, type):
         raise BadKey("model", f"{brief(model)} is not a class. Give a subclass of our Mesa model.")
     if model is not None and name != "mesa":

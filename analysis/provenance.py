@@ -39,7 +39,7 @@ def stored_scenario(record: Mapping[str, Any]) -> Scenario:
     """The scenario in a record. A rule that is not registered here can be named, but not run."""
     data = dict(record["scenario"])
     name = data.get("imitation")
-    if "rule" in record and name not in RULES:
+    if record.get("rule") and name not in RULES:
 
         def absent(advantage: float, payoff_range: float, selection: float) -> float:
             raise InputError(f"imitation: '{name}' is not registered. Import the code that has it.")

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -108,10 +108,10 @@ class Shelf:
         )
 
 
-def repeated(words: list[str], times: int) -> pa.Array:
+def repeated(words: Sequence[str | None], times: int) -> pa.Array:
     """A column of text that goes through `words` that many times."""
     once = pa.array(words, pa.string()).dictionary_encode()
-    return pa.DictionaryArray.from_arrays(np.tile(once.indices.to_numpy(), times), once.dictionary)
+    return once.take(np.tile(np.arange(len(words), dtype=np.int32), times))
 
 
 def to_parquet(table: pa.Table) -> bytes:

@@ -35,10 +35,14 @@ class Store:
         self.record = record
         """The content of run.json."""
         self.seed: int = record["seed"]
-        self.has_results = False
+        self._groundwork: set[str] = set()
+        self._has_results = False
 
-    def write(self, name: str, content: bytes | str) -> None:
-        """Write a file whole or not at all. `name` may start with a subfolder."""
+    def write(self, name: str, content: bytes | str, *, groundwork: bool = False) -> None:
+        """Write a file whole or not at all. `name` may start with a subfolder.
+
+        `groundwork` is worth nothing by itself: it goes again if a new run fails with no result.
+        """
         if self.folder is None:
             return
         path, partial = self.folder / name, self.folder / _PARTIAL
@@ -57,17 +61,26 @@ class Store:
         finally:
             with suppress(OSError):
                 partial.unlink()
-        self.has_results |= name != manifest.NAME
+        if groundwork:
+            self._groundwork.add(name)
+        else:
+            self._has_results = True
 
     def note(self, **details: Any) -> None:
         """Add to run.json what may change while the result stays the same one."""
         self.record |= details
-        self.write(manifest.NAME, json.dumps(self.record, indent=2, ensure_ascii=False) + "\n")
+        text = json.dumps(self.record, indent=2, ensure_ascii=False)
+        self.write(manifest.NAME, f"{text}\n", groundwork=True)
 
     def remove(self, *names: str) -> None:
         if self.folder is not None:
             for name in names:
                 (self.folder / name).unlink(missing_ok=True)
+
+    def withdraw(self) -> None:
+        """Leave no trace unless something was finished, so that a mended command is not refused."""
+        if not self._has_results:
+            self.remove(*self._groundwork)
 
     def discard_pieces(self) -> None:
         if self.folder is not None:
@@ -102,8 +115,8 @@ def open_store(
         try:
             yield store
         except Exception:
-            if record is None and not store.has_results:
-                store.remove(manifest.NAME)  # so that the mended command is not refused
+            if record is None:
+                store.withdraw()
             raise
 
 

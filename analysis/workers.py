@@ -15,8 +15,7 @@ from typing import Any, Protocol, Self, TypeVar
 import loky
 
 from scenario import HawkdoveError, InputError
-from scenario.errors import BadKey
-from scenario.values import whole
+from scenario.values import checked, whole
 
 WORTH_WORKERS = 3.0
 """Seconds of work below which starting workers would take longer than it saves."""
@@ -50,10 +49,8 @@ class Pool:
     def __init__(self, workers: int | None = None, cluster: str | None = None) -> None:
         if workers is not None and cluster is not None:
             raise InputError("workers: a cluster has its own. Give `workers` or `cluster`.")
-        try:
-            self._cores = loky.cpu_count() if workers is None else whole(1, MOST_WORKERS)(workers)
-        except ValueError as error:
-            raise BadKey("workers", str(error)) from None
+        cores = min(loky.cpu_count(), MOST_WORKERS) if workers is None else workers
+        self._cores = checked("workers", whole(1, MOST_WORKERS), cores)
         self._cluster = cluster
         self._workers: Workers | None = None
 

@@ -27,6 +27,7 @@ def trajectories_figure(
     complete: Array,
     aggregated: Array | None,
     predicted: tuple[Array, Array] | None = None,
+    title: str = "",
 ) -> Figure:
     """A panel for each population. All arrays are densities by (time, variable).
 
@@ -54,6 +55,8 @@ def trajectories_figure(
         axes.set_ylabel("density")
         axes.set_xlim(times[0], times[-1])
         _scale(axes, mean[:, own])
+    if title:
+        figure.suptitle(title, x=0.01, ha="left", fontsize=10.5)
     _legend(figure, colours, bool(np.any(high > low)), aggregated is not None, bool(predicted))
     return figure
 

@@ -1,5 +1,91 @@
-"""Commands."""
+"""The commands `run`, `sweep` and `load`."""
+
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
+import hawkdove
+from hawkdove.cli.options import (
+    Assignments,
+    Cluster,
+    Folder,
+    ScenarioName,
+    Seed,
+    Workers,
+    changes,
+    folder,
+)
+
 commands = typer.Typer()
+
+Engine = Annotated[
+    str | None,
+    typer.Option(
+        metavar="counts|mesa|leap",
+        help="counts and mesa are exact, leap is approximate. The default is counts where it can.",
+    ),
+]
+_MORE = "More than the folder holds extend it."
+
+
+@commands.command()
+def run(
+    scenario: ScenarioName,
+    set: Assignments = None,
+    engine: Engine = None,
+    replicates: Annotated[int, typer.Option(help=_MORE)] = 100,
+    seed: Seed = None,
+    workers: Workers = None,
+    cluster: Cluster = None,
+    out: Folder = None,
+) -> None:
+    """Simulate replicates, and store them with a summary and a figure. Repeat it to resume."""
+    result = hawkdove.run(
+        scenario,
+        set=changes(set),
+        engine=engine,
+        replicates=replicates,
+        seed=seed,
+        workers=workers,
+        cluster=cluster,
+        out=folder(out, "run", scenario),
+    )
+    print(f"{result!r}\nResults are in {result.folder}")
+
+
+@commands.command()
+def sweep(
+    study: Annotated[
+        str, typer.Argument(metavar="STUDY", help="A study's TOML file.", show_default=False)
+    ],
+    set: Assignments = None,
+    engine: Engine = None,
+    replicates: Annotated[int | None, typer.Option(help=f"At each point. {_MORE}")] = None,
+    seed: Seed = None,
+    workers: Workers = None,
+    cluster: Cluster = None,
+    out: Folder = None,
+) -> None:
+    """Run a study over parameters, and store its table and maps. Repeat it to resume."""
+    result = hawkdove.sweep(
+        study,
+        set=changes(set),
+        engine=engine,
+        replicates=replicates,
+        seed=seed,
+        workers=workers,
+        cluster=cluster,
+        out=folder(out, "sweep", study),
+    )
+    print(f"{result!r}\nResults are in {result.folder}")
+
+
+@commands.command()
+def load(
+    stored: Annotated[
+        Path, typer.Argument(metavar="DIR", help="A result's folder.", show_default=False)
+    ],
+) -> None:
+    """Say what a folder of results holds, and how far it has got."""
+    print(repr(hawkdove.load(stored)))

@@ -1,0 +1,1 @@
+"""Replicates of one scenario, with their summary."""

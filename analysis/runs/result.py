@@ -1,0 +1,86 @@
+"""What `run` returns."""
+
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+import pyarrow as pa
+
+from analysis.moments import moments, quantiles
+from analysis.runs.rows import MeanFields, trajectory_rows
+from analysis.shelf import Shelf, from_parquet, to_parquet
+from analysis.store import Store
+from analysis.stored import StoredResult
+from scenario import HawkdoveError
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+BAND = (0.025, 0.975)
+
+
+class Run(StoredResult):
+    """Replicates of one scenario, beside its mean fields."""
+
+    dataset = "trajectories.parquet"
+    table_file = "summary.csv"
+
+    def __init__(self, store: Store, shelf: Shelf, replicates: int, fields: MeanFields) -> None:
+        super().__init__(store, shelf, replicates)
+        self._fields = fields
+        self._rows_each = len(self.scenario.times) * len(self.scenario.variables)
+
+    @classmethod
+    def _open(cls, store: Store, shelf: Shelf, replicates: int) -> Self:
+        run = cls(store, shelf, replicates, MeanFields(np.empty(0), None))
+        if store.folder is not None and shelf.reach():
+            run._fields = MeanFields.read(store.folder, run.scenario)
+        return run
+
+    @cached_property
+    def trajectories(self) -> "pd.DataFrame":
+        """`replicate`, `time`, `population`, `state` and `count`, read into memory."""
+        no_rows = trajectory_rows(self.scenario, range(0), np.empty(0, dtype=np.int64))
+        pieces = self._shelf.tables("", self.replicates, self._rows_each)
+        return pa.concat_tables([from_parquet(to_parquet(no_rows)), *pieces]).to_pandas()
+
+    @cached_property
+    def summary(self) -> "pd.DataFrame":
+        """For each time, population and state: the agents' mean and band, and the mean fields."""
+        from analysis.tables import labels
+
+        done, scale = self._progress()[0], self.scenario.scale
+        if not done:
+            raise HawkdoveError(f"{self.folder}: no replicate is finished yet. Resume the run.")
+        blocks = partial(self._shelf.blocks, "", self.replicates, self._rows_each, "count")
+        _, mean, sd = moments(blocks(), self._rows_each)
+        low, high = quantiles(blocks, BAND)
+        complete, aggregated = self._fields
+        return labels(self.scenario).assign(
+            replicates=done,
+            mean_count=mean,
+            sd_count=sd,
+            mean_density=mean / scale,
+            low_density=low / scale,
+            high_density=high / scale,
+            complete_density=complete.ravel(),
+            aggregated_density=np.nan if aggregated is None else aggregated.ravel(),
+        )
+
+    def figure(self) -> "Figure":
+        """The agents' mean and 95% band, over the complete and the aggregated model."""
+        from analysis.figures.trajectories import trajectories_figure
+
+        mean, low, high = (
+            self.summary[f"{name}_density"].to_numpy().reshape(self._fields.complete.shape)
+            for name in ("mean", "low", "high")
+        )
+        caption = self._caption()
+        return trajectories_figure(self.scenario, mean, low, high, *self._fields, title=caption)
+
+    def _progress(self) -> tuple[int, int]:
+        return self._shelf.finished("", self.replicates), self.replicates
+
+    def _main_table(self) -> "pd.DataFrame":
+        return self.summary

@@ -1,0 +1,52 @@
+"""Running one scenario's replicates into a store, from wherever it had got to."""
+
+import os
+
+import mean_field
+from analysis.arguments import check_rows
+from analysis.pieces import complete_pieces
+from analysis.provenance import own_code
+from analysis.replicates import Ensemble, checked_seconds
+from analysis.runs.result import Run
+from analysis.runs.rows import MEAN_FIELD, MeanFields, trajectory_rows
+from analysis.store import open_store
+from analysis.stored import extending, identity
+from analysis.workers import Pool
+from scenario import Array, Scenario
+
+
+def run_replicates(
+    scenario: Scenario,
+    pool: Pool,
+    *,
+    engine: str,
+    model: type | None,
+    replicates: int,
+    seed: int | None,
+    out: str | os.PathLike[str] | None,
+) -> Run:
+    rows_each = len(scenario.times) * len(scenario.variables)
+    check_rows(replicates * rows_each, out is not None, "the number of output times")
+    this_run = identity(scenario, engine, own_code(scenario, model))
+    with open_store(out, "run", this_run, seed) as store:
+        complete = mean_field.complete(scenario)
+        seconds = checked_seconds(scenario, engine, complete)
+        fields = MeanFields(complete, aggregated_if_any(scenario))
+        store.write(MEAN_FIELD, fields.to_bytes(scenario), groundwork=True)
+        with extending(store, Run, replicates) as (shelf, total):
+            ensemble = Ensemble(scenario, engine, store.seed, total, model=model)
+            work = ensemble.work(shelf.missing("", total), seconds)
+            pieces = complete_pieces([work], lambda _, span: ensemble.job(span), pool, "Replicates")
+            for _, span, batch in pieces:
+                shelf.put("", span, trajectory_rows(scenario, span, batch.counts))
+            pool.close()
+            whole = Run(store, shelf, total, fields)
+            whole._save(store)
+    return whole if total == replicates else Run(store, shelf, replicates, fields)
+
+
+def aggregated_if_any(scenario: Scenario) -> Array | None:
+    try:
+        return mean_field.aggregated(scenario)
+    except mean_field.NoAggregation:
+        return None

@@ -1,0 +1,126 @@
+"""What a run and a sweep share: replicates on a shelf, a record, and a view in a notebook."""
+
+import base64
+from collections.abc import Iterator
+from contextlib import contextmanager
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+from analysis.manifest import read_manifest, reading
+from analysis.progress import notice
+from analysis.provenance import stored_scenario
+from analysis.shelf import Shelf
+from analysis.store import Store
+from scenario import Scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+FIGURE = "figure.png"
+
+
+class StoredResult:
+    """A view of the first `replicates` on a shelf, which is read only when it is needed."""
+
+    dataset: ClassVar[str]
+    """The name of the shelf."""
+
+    table_file: ClassVar[str]
+
+    def __init__(self, store: Store, shelf: Shelf, replicates: int) -> None:
+        self._shelf = shelf
+        self.scenario: Scenario = stored_scenario(store.record)
+        self.engine: str = store.record["engine"]
+        self.approximate: bool = store.record["approximate"]
+        self.seed = store.seed
+        self.replicates = replicates
+        self.folder = store.folder
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        with reading(folder):
+            store = Store(folder, read_manifest(folder))
+            return cls._open(store, Shelf(store, cls.dataset), int(store.record["replicates"]))
+
+    @classmethod
+    def _open(cls, store: Store, shelf: Shelf, replicates: int) -> Self:
+        raise NotImplementedError
+
+    @property
+    def finished(self) -> bool:
+        """Whether all the replicates that were asked for are there."""
+        done, wanted = self._progress()
+        return done == wanted
+
+    def figure(self) -> "Figure":
+        raise NotImplementedError
+
+    def _progress(self) -> tuple[int, int]:
+        """How many replicates are done, and how many were asked for, in all."""
+        raise NotImplementedError
+
+    def _main_table(self) -> "pd.DataFrame":
+        raise NotImplementedError
+
+    def _extent(self) -> str:
+        return f"{self.replicates:,} replicate{'s' * (self.replicates != 1)}"
+
+    def _caption(self) -> str:
+        approximate = " (approximate)" * self.approximate
+        words = f"{self._extent()}, engine {self.engine}{approximate}, seed {self.seed}"
+        done, wanted = self._progress()
+        return words if done == wanted else f"{words}; unfinished: {done:,} of {wanted:,} are done"
+
+    def _save(self, store: Store) -> None:
+        from analysis.figures.style import render
+        from analysis.tables import to_csv
+
+        if store.folder is not None:
+            store.write(self.table_file, to_csv(self._main_table()))
+            store.write(FIGURE, render(self.figure()))
+            store.note(finished=True)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__} of a {self.scenario.kind} scenario: {self._caption()}"
+
+    def _repr_html_(self) -> str:
+        from analysis.figures.style import render
+
+        heading = f"<p>{escape(repr(self))}</p>"
+        if not self._progress()[0]:
+            return heading
+        png = base64.b64encode(render(self.figure(), dpi=100)).decode()
+        picture = f'<img alt="The agents and the mean field" src="data:image/png;base64,{png}">'
+        return heading + picture + self._main_table().to_html(max_rows=8, index=False)
+
+
+@contextmanager
+def extending(store: Store, kind: type[StoredResult], wanted: int) -> Iterator[tuple[Shelf, int]]:
+    """The shelf, and the number of replicates to fill it to: a result grows, and never shrinks."""
+    shelf = Shelf(store, kind.dataset)
+    replicates = max(wanted, shelf.reach())
+    if replicates > wanted:
+        notice(
+            f"{store.folder} already reaches {replicates:,} replicates. "
+            f"They are all kept, and its files describe them all, not the first {wanted:,}."
+        )
+    if replicates != store.record.get("replicates"):
+        store.note(replicates=replicates, finished=False)
+        store.remove(kind.table_file, FIGURE)  # they describe another number of replicates
+    try:
+        yield shelf, replicates
+    except BaseException as error:
+        if store.folder is not None and shelf.reach() and isinstance(error, KeyboardInterrupt):
+            notice(f"What was finished is kept in {store.folder}. The same command resumes.")
+        elif store.folder is not None and shelf.reach():
+            notice(f"What was finished is kept in {store.folder}, and hawkdove.load opens it.")
+        raise
+
+
+def identity(scenario: Scenario, engine: str, code: dict[str, Any]) -> dict[str, Any]:
+    """What, besides the seed, fixes the numbers of every replicate."""
+    exact = engine != "leap"
+    own = {"rule": None, "model": None} | code
+    return {"engine": engine, "approximate": not exact, "scenario": scenario.to_dict(), **own}

@@ -1,0 +1,1 @@
+"""Replicates over a design of parameter values, beside the aggregated prediction."""

@@ -1,0 +1,90 @@
+"""What a sweep measures in each replicate, and in the aggregated model by the same rules."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.losses import lost
+from scenario import Array, Scenario
+from scenario.values import choose, is_list
+
+
+class Measure(NamedTuple):
+    words: str
+    most: float = np.inf
+    is_chance: bool = False
+
+
+MEASURES = {
+    "total_density": Measure("final density"),
+    "density": Measure("final density"),
+    "share": Measure("final share", most=1.0),
+    "growth_factor": Measure("growth factor"),
+    "extinction": Measure("chance of extinction", most=1.0, is_chance=True),
+    "extinction_time": Measure("time to extinction"),
+    "tactic_loss": Measure("chance of losing a tactic", most=1.0, is_chance=True),
+    "coexistence": Measure("chance of coexistence", most=1.0, is_chance=True),
+}
+
+
+class Quantity(NamedTuple):
+    """One row of a point in the table. None stands for all populations, or all states."""
+
+    measure: str
+    population: str | None = None
+    state: str | None = None
+
+
+def chosen_measures(given: Any) -> tuple[str, ...]:
+    words = given if is_list(given) else [given]
+    return tuple(dict.fromkeys(choose(word, MEASURES) for word in words))
+
+
+def observe(scenario: Scenario, counts: NDArray[Any]) -> tuple[list[Quantity], Array]:
+    """The quantities, and their values by (replicate, quantity). NaN is a value that has none.
+
+    `counts` is by (replicate, time, variable). The mean field's need not be whole: in them, a state
+    with under half an individual is empty.
+    """
+    quantities, columns = zip(*_observations(scenario, counts), strict=True)
+    return list(quantities), np.column_stack(columns).astype(float)
+
+
+def _observations(scenario: Scenario, counts: NDArray[Any]) -> Iterator[tuple[Quantity, Any]]:
+    times, states = scenario.times, scenario.state_names
+    present = counts >= 0.5
+    present[:, 0] = scenario.initial_counts > 0
+    tactics_lost, extinct = lost(scenario, present.astype(np.int64))
+    by_population = (len(counts), len(times), *scenario.shape)
+    sizes = counts.reshape(by_population).sum(axis=3)
+    alive = present.reshape(by_population).any(axis=3)
+    halfway = (len(times) - 1) // 2
+    for index, population in enumerate(scenario.population_names):
+        size, living = sizes[:, :, index], alive[:, :, index]
+        yield Quantity("total_density", population), size[:, -1] / scenario.scale
+        for variable, state in enumerate(states, start=index * len(states)):
+            yield Quantity("density", population, state), counts[:, -1, variable] / scenario.scale
+        for variable, state in enumerate(states, start=index * len(states)):
+            # A share is among those who can change into each other: for `seasons`, the adults.
+            peers = scenario.summing[scenario.summing[:, variable].argmax()] > 0
+            if peers.sum() > 1:
+                total, anyone = counts[:, -1, peers].sum(axis=1), present[:, -1, peers].any(axis=1)
+                share = _ratio(counts[:, -1, variable], total, anyone)
+                yield Quantity("share", population, state), share
+        growth = _ratio(size[:, -1], size[:, halfway], living[:, -1] & living[:, halfway])
+        with np.errstate(over="ignore"):
+            factor = growth ** (1 / (times[-1] - times[halfway]))
+        yield Quantity("growth_factor", population), factor
+        yield Quantity("extinction", population), extinct[:, index]
+        end = times[np.minimum(len(times) - living[:, ::-1].argmax(axis=1), len(times) - 1)]
+        yield Quantity("extinction_time", population), np.where(extinct[:, index], end, np.nan)
+        if scenario.shape[1] > 1 and hasattr(scenario, "tactics"):
+            yield Quantity("tactic_loss", population), tactics_lost[:, index].any(axis=1)
+    if scenario.shape[0] > 1:
+        yield Quantity("coexistence"), alive[:, -1].all(axis=1)
+
+
+def _ratio(part: NDArray[Any], whole: NDArray[Any], defined: NDArray[np.bool_]) -> Array:
+    return np.divide(part, whole, out=np.full(len(part), np.nan), where=defined)

@@ -1,0 +1,147 @@
+"""Running a study into a store: check every point, predict every point, then simulate."""
+
+import hashlib
+import json
+import os
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import abm
+from analysis.arguments import check_rows, resolve_engine
+from analysis.manifest import reading
+from analysis.pieces import complete_pieces
+from analysis.progress import progress
+from analysis.provenance import own_code
+from analysis.replicates import Ensemble
+from analysis.shelf import from_parquet, to_parquet
+from analysis.store import Store, open_store
+from analysis.stored import extending, identity
+from analysis.sweeps import jobs, rows
+from analysis.sweeps.axes import Axis, Range, cell
+from analysis.sweeps.designs import Point, design_points
+from analysis.sweeps.result import Sweep, no_such_measure
+from analysis.sweeps.study import Study
+from analysis.workers import Pool
+from scenario import HawkdoveError, InputError, Scenario
+
+_FORECAST_SECONDS = 0.05
+
+
+def run_study(
+    study: Study, pool: Pool, *, model: type | None, out: str | os.PathLike[str] | None
+) -> Sweep:
+    # Each value of each axis is tried first: that needs no seed, and a fault is then its own.
+    first = {axis.name: axis.values[0] for axis in study.axes}
+    probes = [first | {axis.name: value} for axis in study.axes for value in axis.values]
+    tried = [_scenario_at(study, point) for point in probes]
+    with study.origin.locating():
+        engine = resolve_engine(max(tried, key=_needs_mesa), study.engine, model)
+    with open_store(out, "sweep", _identity(study, engine, model, tried), study.seed) as store:
+        points = design_points(study.design, study.axes, study.points, store.seed)
+        scenarios = [_scenario_at(study, point, engine) for point in points]
+        _record_points(study, store, points)
+        forecasts = _forecasts(study, store, points, scenarios, engine, pool)
+        ensembles = [
+            Ensemble(scenario, engine, store.seed, study.replicates, (index,), model)
+            for index, scenario in enumerate(scenarios)
+        ]
+
+        def job(point: int, span: range) -> Callable[[], Any]:
+            return partial(jobs.measure, scenarios[point], ensembles[point].job(span))
+
+        with extending(store, Sweep, study.replicates) as (shelf, total):
+            store.note(draw=list(study.draw))
+            works = [
+                ensemble.work(shelf.missing(rows.point_key(index), total), forecast.seconds)
+                for index, (ensemble, forecast) in enumerate(zip(ensembles, forecasts, strict=True))
+            ]
+            for index, span, values in complete_pieces(works, job, pool, "Replicates"):
+                values = _unless_failed(values, points[index])
+                piece = rows.outcome_rows(index, span, forecasts[index].quantities, values)
+                shelf.put(rows.point_key(index), span, piece)
+            pool.close()
+            whole = Sweep(store, shelf, total, forecasts)
+            whole._save(store)
+    return whole if total == study.replicates else Sweep(store, shelf, study.replicates, forecasts)
+
+
+def _scenario_at(study: Study, point: Point, engine: str | None = None) -> Scenario:
+    with study.origin.locating(study.base, _place(point)):
+        scenario = study.base.replace(point)
+        if engine is not None:
+            abm.check_engine(scenario, engine)
+        return scenario
+
+
+def _needs_mesa(scenario: Scenario) -> bool:
+    return abm.default_engine(scenario) == "mesa"
+
+
+def _identity(
+    study: Study, engine: str, model: type | None, tried: list[Scenario]
+) -> dict[str, Any]:
+    # A varied edge list or rule goes by its name, so a digest stands for what is behind it.
+    behind = json.dumps([[scenario.to_dict(), own_code(scenario)] for scenario in tried])
+    return {
+        **identity(study.base, engine, own_code(study.base, model)),
+        "design": study.design,
+        "vary": {axis.name: _describe(axis) for axis in study.axes},
+        "points": study.points,
+        "digest": hashlib.sha256(behind.encode()).hexdigest()[:16],
+    }
+
+
+def _describe(axis: Axis) -> dict[str, Any]:
+    if isinstance(axis, Range):
+        return {"from": axis.start, "to": axis.stop, "steps": axis.steps, "log": axis.logarithmic}
+    return {"values": list(map(cell, axis.values)), "log": axis.logarithmic}
+
+
+def _record_points(study: Study, store: Store, points: list[Point]) -> None:
+    values = {axis.name: [cell(point[axis.name]) for point in points] for axis in study.axes}
+    if store.record.get("values", values) != values:
+        raise InputError(
+            f"{store.folder}: its points are not those that this version of SciPy draws. "
+            "Resume with the versions in its run.json, or give another folder with --out."
+        )
+    store.note(values=values)
+
+
+def _forecasts(
+    study: Study,
+    store: Store,
+    points: list[Point],
+    scenarios: list[Scenario],
+    engine: str,
+    pool: Pool,
+) -> list[jobs.Forecast]:
+    quantities = [jobs.quantities_of(scenario) for scenario in scenarios]
+    with study.origin.locating():
+        check_rows(study.replicates * sum(map(len, quantities)), bool(store.folder), "points")
+        measured = {quantity.measure for some in quantities for quantity in some}
+        for name in set(study.draw) - measured:
+            raise no_such_measure(name)
+    if store.folder is not None and (store.folder / rows.PREDICTIONS).exists():
+        with reading(store.folder):
+            return rows.forecasts_in(from_parquet(store.folder / rows.PREDICTIONS))
+    found: dict[int, jobs.Forecast] = {}
+    work = enumerate(partial(jobs.forecast, scenario, engine) for scenario in scenarios)
+    with progress("Predictions", len(points)) as advance:
+        for index, forecast in pool.map(work, _FORECAST_SECONDS * len(points)):
+            found[index] = _unless_failed(forecast, points[index])
+            advance(1)
+    forecasts = [found[index] for index in range(len(points))]
+    store.write(rows.PREDICTIONS, to_parquet(rows.prediction_rows(forecasts)), groundwork=True)
+    return forecasts
+
+
+def _unless_failed(result: Any, point: Point) -> Any:
+    if isinstance(result, HawkdoveError):
+        kind = InputError if isinstance(result, InputError) else HawkdoveError
+        raise kind(f"{_place(point)}: {result}") from result
+    return result
+
+
+def _place(point: Point) -> str:
+    return "at " + ", ".join(f"{name} = {cell(value)!s:.40}" for name, value in point.items())

@@ -1,0 +1,190 @@
+"""A study: a scenario, the parameters to vary, and how often to repeat each point."""
+
+import math
+import os
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from analysis.arguments import DEFAULT_REPLICATES, resolve_replicates, resolve_seed
+from analysis.sweeps.axes import POINTS, Axis, proper_name, read_axis
+from analysis.sweeps.designs import DESIGNS, GRID, SOBOL
+from analysis.sweeps.measures import chosen_measures
+from scenario import Changes, InputError, Scenario, keys, read_scenario, values
+from scenario.errors import BadKey, brief
+from scenario.network import names_a_file
+from scenario.text import parse_toml, read_text
+from scenario.values import checked, plain
+
+PARAMETERS = 16
+
+StudySource = str | os.PathLike[str] | Mapping[str, Any]
+
+_KEYS = ("scenario", "set", "vary", "design", "points", "engine", "replicates", "seed", "draw")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The file that a study came from, if any, so that a fault can be told with its line."""
+
+    path: Path | None = None
+    text: str = ""
+
+    @contextmanager
+    def locating(self, base: Scenario | None = None, context: str = "") -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            line = self._line(error.key, base) if isinstance(error, BadKey) else None
+            place = [str(self.path or ""), f"line {line}" if line else "", context]
+            raise InputError(f"{', '.join(filter(None, place)) or 'study'}: {error}") from None
+
+    def beside(self, value: Any) -> Any:
+        """A file's name counts from the study's own folder."""
+        if self.path is None or not isinstance(value, str):
+            return value
+        path = self.path.parent / Path(value.strip()).expanduser()
+        return path if names_a_file(value) or os.path.isfile(path) else value  # noqa: PTH113
+
+    def _line(self, key: str, base: Scenario | None) -> int | None:
+        starts = [re.sub(r"[\"']", "", line.split("=")[0]) for line in self.text.split("\n")]
+        starts = [re.sub(r"^\s*\[(?:vary\.)?(.*)\]\s*$", r"\1", start) for start in starts]
+        for wanted in (key, key.rpartition(".")[0]):
+            for number, start in enumerate(starts, 1):
+                if wanted and plain(start) == plain(wanted):
+                    return number
+        fields = [keys.field_of(type(base), start) if base else None for start in starts]
+        return fields.index(key) + 1 if fields.count(key) == 1 else None
+
+
+@dataclass(frozen=True)
+class Study:
+    origin: Origin
+    base: Scenario
+    axes: tuple[Axis, ...]
+    design: str
+    points: int
+    engine: Any
+    """As it was typed: whether it will do depends on the points."""
+    replicates: int
+    seed: int | None
+    draw: tuple[str, ...]
+
+
+def read_study(source: StudySource, changes: Changes | None = None) -> Study:
+    """A checked study from a TOML file or a mapping. `changes` follow those of its [set]."""
+    if isinstance(source, Mapping):
+        origin, given = Origin(), source
+    elif isinstance(source, str | os.PathLike):
+        origin = Origin(Path(source), read_text(Path(source)))
+        given = parse_toml(origin.text, str(source))
+    else:
+        raise InputError(f"{brief(source)} is not a study. Give a TOML file or a mapping.")
+    with origin.locating():
+        data = _tidy(given)
+        design = checked("design", _design, data.get("design", GRID))
+        scenario = _scenario(origin.beside(data["scenario"]))
+    with origin.locating(scenario):
+        fixed = _table(data, "set", origin)
+        varied = _table(data, "vary", origin)
+        axes = _axes(varied, scenario, design)
+        return Study(
+            origin,
+            _changed(scenario, [fixed, changes or {}], axes),
+            axes,
+            design,
+            _count_points(data, design, axes),
+            data.get("engine"),
+            resolve_replicates(data.get("replicates", DEFAULT_REPLICATES)),
+            resolve_seed(data["seed"]) if "seed" in data else None,
+            checked("draw", chosen_measures, data["draw"]) if "draw" in data else (),
+        )
+
+
+def _tidy(given: Mapping[str, Any]) -> dict[str, Any]:
+    if any(plain(str(key)) == "kind" for key in given):
+        raise InputError("this is a scenario. A study names one, and has a [vary] table.")
+    data = keys.tidy(given, _KEYS)
+    if "scenario" not in data:
+        raise BadKey("scenario", "it is missing. Add it: a preset's name, or a scenario's file.")
+    if not data.get("vary"):
+        raise BadKey(
+            "vary", "nothing is varied. Add a [vary] table, with a line such as G = [1, 2]."
+        )
+    return data
+
+
+def _design(value: Any) -> str:
+    return values.choose(value, DESIGNS)
+
+
+def _scenario(source: Any) -> Scenario:
+    try:
+        return read_scenario(source)
+    except InputError as error:
+        raise BadKey("scenario", str(error)) from None
+
+
+def _table(data: Mapping[str, Any], key: str, origin: Origin) -> dict[str, Any]:
+    table = data.get(key, {})
+    if not isinstance(table, Mapping):
+        raise BadKey(key, f"{brief(table)} is not a table. Write [{key}], then a line a parameter.")
+    result = {str(name): value for name, value in table.items()}
+    for name, value in result.items():
+        if plain(name) in set(_KEYS):
+            raise BadKey(name, f"it stands under [{key}]. Move it above the first table.")
+        if plain(name) == "network":
+            many = key == "vary" and values.is_list(value)
+            result[name] = list(map(origin.beside, value)) if many else origin.beside(value)
+    return result
+
+
+def _axes(varied: Mapping[str, Any], scenario: Scenario, design: str) -> tuple[Axis, ...]:
+    if len(varied) > PARAMETERS:
+        raise BadKey("vary", f"{len(varied)} parameters are too many. Give at most {PARAMETERS}.")
+    axes: dict[str, Axis] = {}
+    for key, given in varied.items():
+        axis = read_axis(key, given, scenario, grid=design == GRID)
+        if axes.setdefault(axis.name, axis) is not axis:
+            raise BadKey(key, "it is given twice. Keep one.")
+    return tuple(axes.values())
+
+
+def _changed(scenario: Scenario, layers: list[Changes], axes: tuple[Axis, ...]) -> Scenario:
+    first = {axis.name: axis.values[0] for axis in axes}
+    for changes in filter(None, layers):
+        for key in changes if isinstance(changes, Mapping) else ():
+            if proper_name(str(key), scenario) in first:
+                raise BadKey(key, "it is varied too, so this value would be ignored. Remove one.")
+        try:
+            changed = read_scenario(scenario, set=changes)
+        except BadKey as error:
+            if not any(keys.field_of(type(scenario), name) == error.key for name in first):
+                raise
+            changed = scenario.replace({**changes, **first})  # a varied key is needed with them
+        keys.apply(type(scenario), changed.to_dict(), {**changes, **first})  # refuses two names
+        scenario = changed
+    return scenario
+
+
+def _count_points(data: Mapping[str, Any], design: str, axes: tuple[Axis, ...]) -> int:
+    if design == GRID:
+        if "points" in data:
+            raise BadKey("points", "a grid's come from [vary]. Remove it, or name another design.")
+        if (count := math.prod(len(axis.values) for axis in axes)) > POINTS:
+            raise BadKey(
+                "vary",
+                f"this grid has {count:,} points, over the limit of {POINTS:,}. "
+                'Take fewer steps, or design = "sobol".',
+            )
+        return count
+    if "points" not in data:
+        raise BadKey("points", f"it is missing. Add it: how many the {design} design draws.")
+    count = checked("points", values.whole(2, POINTS), data["points"])
+    if design == SOBOL and count.bit_count() != 1:
+        below = 2 ** (count.bit_length() - 1)
+        raise BadKey("points", f"a Sobol design is even only at a power of 2, such as {below}.")
+    return count
