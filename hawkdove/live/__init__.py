@@ -1,0 +1,1 @@
+"""Mesa models to watch: the classroom page and replays. Only `web` needs Solara."""

@@ -1,0 +1,1 @@
+"""A run as plain shapes, which become SVG for a browser or pixels for a GIF."""

@@ -1,0 +1,150 @@
+"""The individuals: colour for state, place and shape for population, marks for recent events."""
+
+import math
+from collections import deque
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from analysis.figures.style import INK, state_colours
+from hawkdove.live.drawing.shapes import (
+    MUTED,
+    PAPER,
+    Area,
+    Box,
+    Dots,
+    Lines,
+    Shape,
+    Text,
+    shortened,
+)
+from hawkdove.live.journal import MARKED
+from hawkdove.live.narration import Tale
+from hawkdove.live.run import Run
+from hawkdove.live.seating import spot_of
+from scenario import Array, Switching
+
+_TURN = np.linspace(0, 2 * np.pi, 17)
+_RING = np.column_stack([np.cos(_TURN), np.sin(_TURN)])
+_MARKS = {
+    "fight": np.array([[(-1.2, 0.7), (1.2, -0.7)]]),
+    "conversion": _RING[None],
+    "birth": np.array([[(-1, 0), (1, 0)], [(0, -1), (0, 1)]]),
+    "death": 0.8 * np.array([[(-1, -1), (1, 1)], [(-1, 1), (1, -1)]]),
+}
+_FADING = (1.0, 0.55, 0.25)
+"""A mark's opacity in its first frame, and in the next ones."""
+
+_HEADING, _KEY = 22, 46
+
+
+class Field:
+    def __init__(self, box: Box, run: Run) -> None:
+        self.box, self.run, self.model = box, run, run.model
+        scenario = run.scenario
+        self.colours = state_colours(scenario)
+        self.on_network = getattr(self.model, "space", None) is not None
+        ground = box._replace(top=box.top + _HEADING, bottom=box.bottom - _KEY)
+        count = 1 if self.on_network else scenario.shape[0]
+        step = (ground.width + 6) / count
+        lefts = [ground.left + step * pen for pen in range(count)]
+        self.pens = [ground._replace(left=left, right=left + step - 6) for left in lefts]
+        spacing = math.sqrt(ground.width * ground.height / self.model.seating.crowd)
+        self.size = min((0.8 if self.on_network else 0.58) * spacing, 20.0)
+        self._floors = [pen.inset(self.size / 2 + 3) for pen in self.pens]
+        self._recent: deque[dict[str, list[tuple[Any, Any]]]] = deque(maxlen=len(_FADING))
+
+    def backdrop(self) -> Iterator[Shape]:
+        yield from (Area(pen.corners, PAPER) for pen in self.pens)
+        for (x, y), kind in zip(self._key_spots(), MARKED, strict=True):
+            yield Lines(list(6 * _MARKS[kind] + (x + 8, y)), INK, 1.8)
+
+    def agents(self, tale: Tale | None = None) -> Iterator[Shape]:
+        """Everyone as they are now. With a tale, all but its cast step back."""
+        cast = tale.cast if tale else ()
+        seated = self.model.seating.seated
+        yield from self._dots(list(seated), self.size, 0.25 if cast else 1.0)
+        self._recent.appendleft(self.model.journal.take_latest())
+        if tale and cast:
+            dead = [agent for agent, _ in self._recent[0]["death"]]
+            self._recent.clear()
+            actors = {a.unique_id: a for a in (*seated, *dead) if a.unique_id in cast}
+            yield from self._spotlight(tale, actors)
+        else:
+            for latest, opacity in zip(self._recent, _FADING, strict=False):
+                yield from self._marks(latest, opacity)
+        yield from self._headings()
+        yield from self._key()
+
+    def _dots(self, agents: Sequence[Any], size: float, opacity: float = 1.0) -> Iterator[Shape]:
+        groups: dict[int, list[Any]] = {}
+        for agent in agents:
+            groups.setdefault(agent.variable, []).append(agent)
+        for _, group in sorted(groups.items()):
+            state, square = group[0].state_name, group[0].population.index % 2 == 1
+            shrink = (0.65 if state == "juvenile" else 1.0) * (0.88 if square else 1.0)
+            yield Dots(self._pixels(group), self.colours[state], size * shrink, square, opacity)
+
+    def _pixels(self, peers: Sequence[Any]) -> Array:
+        """Where some members of one population are."""
+        if self.on_network:
+            return self._floors[0].place([spot_of(agent) for agent in peers])
+        return self._floors[peers[0].population.index].place([agent.spot for agent in peers])
+
+    def _marks(self, latest: dict[str, list[tuple[Any, Any]]], opacity: float) -> Iterator[Shape]:
+        radius = self.size / 2 + 3
+        fights = [pair for pair in latest["fight"][-2:] if pair[0].spot and pair[1].spot]
+        lines = [np.vstack([self._pixels([one]), self._pixels([other])]) for one, other in fights]
+        yield Lines(lines, INK, 1.2, 0.8 * opacity)
+        marks = [
+            stroke
+            for kind in MARKED[1:]
+            for agent, _ in latest[kind]
+            if agent.spot
+            for stroke in radius * _MARKS[kind] + self._pixels([agent])
+        ]
+        yield Lines(marks, INK, 1.8, opacity)
+
+    def _spotlight(self, tale: Tale, actors: dict[int, Any]) -> Iterator[Shape]:
+        at = {number: self._pixels([agent])[0] for number, agent in actors.items()}
+        size = max(self.size, 16.0)
+        yield Lines([[at[one], at[other]] for one, other in tale.meetings], INK, 2)
+        yield from self._dots(list(actors.values()), size)
+        mark = "conversion" if actors[tale.cast[0]].alive else "death"
+        yield Lines(list(0.85 * size * _MARKS[mark] + at[tale.cast[0]]), INK, 2.5)
+        for number, (x, y) in at.items():
+            x = min(max(x, self.box.left + 24), self.box.right - 24)
+            y += size + 8 if y < self.pens[0].top + 45 else -size - 8
+            half = 9 + 4.5 * len(str(number))
+            yield Lines([[(x - half, y), (x + half, y)]], "white", 18, 0.85)
+            yield Text(x, y, f"#{number}", "middle", bold=True)
+
+    def _headings(self) -> Iterator[Shape]:
+        y, every = self.box.top + 9, self.model.seating.every
+        if len(self.pens) == 1:
+            sample = f", 1 in {every:,} drawn" * (every > 1)
+            yield Text(self.box.left, y, f"{self.run.size:,} individuals{sample}", bold=True)
+            return
+        for pen, population in zip(self.pens, self.model.populations, strict=True):
+            count = f"{len(population):,}" + f" (1 in {every:,} drawn)" * (every > 1)
+            name = f"Population {population.name}: {count}"
+            if len(name) > pen.width / 8:
+                name = f"{shortened(population.name, int(pen.width / 8) - len(count) - 2)}: {count}"
+            yield Text(pen.left, y, name, bold=True)
+
+    def _key(self) -> Iterator[Shape]:
+        scenario = self.run.scenario
+        counts = self.model.counts().reshape(scenario.shape).sum(axis=0)
+        step = self.box.width / max(len(counts), 3)
+        for index, (state, count) in enumerate(zip(scenario.state_names, counts, strict=True)):
+            x, y = self.box.left + step * index, self.box.bottom - 31
+            yield Dots([(x + 8, y)], self.colours[state], 13)
+            yield Text(x + 19, y, shortened(f"{state} {count:,}", int(step / 7.5) - 2))
+        switching = isinstance(scenario, Switching)
+        names = ("meeting", "switch") if switching else ("fight", "conversion")
+        for (x, y), name in zip(self._key_spots(), (*names, "birth", "death"), strict=True):
+            yield Text(x + 19, y, name, colour=MUTED, size=13)
+
+    def _key_spots(self) -> list[tuple[float, float]]:
+        return [(self.box.left + x, self.box.bottom - 10) for x in (0, 90, 200, 275)]

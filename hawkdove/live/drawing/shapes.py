@@ -1,0 +1,90 @@
+"""The four shapes of a picture. Lengths are pixels, from the top left corner."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analysis.figures.style import INK
+from scenario import Array
+
+FAINT, MUTED, PAPER = "#d9d9d9", "#5f5f5f", "#f5f4f0"
+DASHES = (7.0, 5.0)
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Each path is a sequence of points. A point with NaN leaves a gap."""
+
+    paths: Sequence[ArrayLike]
+    colour: str = INK
+    width: float = 1.5
+    opacity: float = 1.0
+    dashed: bool = False
+
+
+@dataclass(frozen=True)
+class Area:
+    outline: ArrayLike
+    colour: str
+    opacity: float = 1.0
+
+
+@dataclass(frozen=True)
+class Dots:
+    centres: ArrayLike
+    colour: str
+    size: float
+    square: bool = False
+    opacity: float = 1.0
+
+
+@dataclass(frozen=True)
+class Text:
+    """`y` is the middle of the line. `anchor` is "start", "middle" or "end"."""
+
+    x: float
+    y: float
+    words: str
+    anchor: str = "start"
+    colour: str = INK
+    size: float = 14
+    bold: bool = False
+    upright: bool = False
+
+
+Shape = Lines | Area | Dots | Text
+
+
+class Box(NamedTuple):
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+    @property
+    def width(self) -> float:
+        return self.right - self.left
+
+    @property
+    def height(self) -> float:
+        return self.bottom - self.top
+
+    @property
+    def corners(self) -> list[tuple[float, float]]:
+        left, top, right, bottom = self
+        return [(left, top), (right, top), (right, bottom), (left, bottom)]
+
+    def inset(self, margin: float) -> "Box":
+        return Box(self.left + margin, self.top + margin, self.right - margin, self.bottom - margin)
+
+    def place(self, spots: ArrayLike) -> Array:
+        """The pixels of points in the unit square, whose y runs upward."""
+        return np.multiply(spots, (self.width, -self.height)) + np.array([self.left, self.bottom])
+
+
+def shortened(words: str, most: int) -> str:
+    """A long name loses its middle, since its end often tells it from its neighbours."""
+    return words if len(words) <= most else f"{words[: max(most - 3, 1)]}…{words[-2:]}"

@@ -1,0 +1,48 @@
+"""A hundred more runs on the `counts` engine, made in another process while the page plays on."""
+
+from functools import partial
+
+import abm
+from analysis.losses import lost
+from analysis.workers import Workers
+from hawkdove.live import limits
+from hawkdove.live.drawing.charts import Paths
+from hawkdove.live.forecast import lasting
+from hawkdove.live.run import Run
+from scenario import HawkdoveError
+
+SIZE = 100
+_SAMPLES = 61
+
+
+class EnsembleOrder:
+    """The runs start where the latest forecast does. Each `batch` number gives new ones."""
+
+    def __init__(self, run: Run, batch: int, workers: Workers) -> None:
+        self.forecast, self._workers = run.forecasts[-1], workers
+        scenario = run.prediction.scenario
+        self._unplaced = not getattr(scenario, "well_mixed", True)
+        if self._unplaced:
+            scenario = scenario.replace(network="none")
+        seconds = SIZE * abm.expected_seconds(scenario, "counts", run.prediction.complete)
+        if seconds > limits.ENSEMBLE_SECONDS:
+            raise HawkdoveError(
+                f"{SIZE} such runs would keep the class waiting. Lower Ω, or raise ε."
+            )
+        self.scenario = lasting(scenario, scenario.times[-1], _SAMPLES)
+        replicates = range(batch * SIZE, (batch + 1) * SIZE)
+        job = partial(abm.simulate, self.scenario, "counts", run.seed, replicates)
+        self.future = workers.submit(job)
+
+    def result(self) -> tuple[Paths, str]:
+        """The runs, and a sentence on how they ended."""
+        if error := self.future.exception():
+            raise self._workers.explain(error)
+        scenario, counts = self.scenario, self.future.result().counts
+        tactics, populations = lost(scenario, counts)
+        fates = [f"{populations.any(axis=1).sum()} lost a population"]
+        if scenario.losable.any():
+            fates.insert(0, f"{tactics.any(axis=(1, 2)).sum()} lost a tactic")
+        runs = "runs without the lattice" if self._unplaced else "more runs"
+        paths = Paths(self.forecast.start + scenario.times, counts / scenario.scale)
+        return paths, f"Of {SIZE} {runs}, {' and '.join(fates)}."

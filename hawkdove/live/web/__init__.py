@@ -1,0 +1,1 @@
+"""The Solara page and its server."""
