@@ -47,7 +47,7 @@ def fast_portrait(
     space = _SPACES.get(_initial(scenario)[1].shape)
     if space is None:
         return None
-    figure = Figure(figsize=space.size)
+    figure = Figure(figsize=space.size, layout="compressed")
     draw_portrait(figure.subplots(), scenario, flow, equilibria)
     figure.legend(loc="outside right upper")
     return figure
@@ -93,7 +93,7 @@ def _initial(scenario: Scenario) -> tuple[list[str], Array]:
 
 def _iterate(flow: Flow, shares: Array) -> list[Array]:
     path = [shares]
-    while len(path) < 3000 and abs(change := flow(path[-1])).max() > 1e-7:
+    while len(path) < 3000 and ((change := flow(path[-1])) > 1e-7 * path[-1]).any():
         path.append(np.maximum(path[-1] + change, 0.0))
     return path
 

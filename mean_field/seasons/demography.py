@@ -62,11 +62,15 @@ def analyse(scenario: Seasons) -> dict[str, Any]:
     return analysis
 
 
-def fate(scenario: Seasons, matrix: Array) -> tuple[str, list[float] | None]:
-    """The outcome, and the juveniles and adults that the totals tend to, if they have a limit.
+def crowded_equilibrium(scenario: Seasons, fecundity: Any, survival: Any) -> Array:
+    """Juveniles and adults on the first axis: Marvá's Proposition 2, with its missing − 1."""
+    offspring = fecundity * scenario.juvenile_survival / (1 - survival)
+    juveniles = np.maximum(offspring - 1, 0.0) / scenario.crowding
+    return np.array([juveniles, juveniles / np.where(offspring > 1, fecundity, 1.0)])
 
-    With crowding this is Marvá's Proposition 2, with the − 1 that the poster leaves out.
-    """
+
+def fate(scenario: Seasons, matrix: Array) -> tuple[str, list[float] | None]:
+    """The outcome, and the juveniles and adults that the totals tend to, if they have a limit."""
     (_, fecundity), (maturing, survival) = matrix.tolist()
     juveniles, adults = (scenario.summing @ scenario.initial_densities).tolist()
     crowding, rate = scenario.crowding, growth_rate(fecundity, maturing, survival)
@@ -74,9 +78,9 @@ def fate(scenario: Seasons, matrix: Array) -> tuple[str, list[float] | None]:
         return "extinction", [0.0, 0.0]
     if survival == 1 and fecundity * maturing == 0:
         adults += maturing * juveniles / (1 + crowding * juveniles)
-        return "equilibrium", [fecundity * adults, adults]
+        return "persistence", [fecundity * adults, adults]
     if rate > 1 + 1e-12 and (crowding == 0 or survival == 1):
-        return "growth", None
+        return "unbounded growth", None
     if rate <= 1 + 1e-12 and crowding > 0:
         return "extinction", [0.0, 0.0]
     # Adults that breed once form two broods, of odd and of even years, which never mix.
@@ -84,9 +88,8 @@ def fate(scenario: Seasons, matrix: Array) -> tuple[str, list[float] | None]:
         return "oscillation", None
     if crowding == 0:
         adults = (maturing * juveniles + adults) / (maturing * fecundity + 1)
-        return "equilibrium", [fecundity * adults, adults]
-    juveniles = (fecundity * maturing / (1 - survival) - 1) / crowding
-    return "equilibrium", [juveniles, juveniles / fecundity]
+        return "persistence", [fecundity * adults, adults]
+    return "persistence", crowded_equilibrium(scenario, fecundity, survival).tolist()
 
 
 def _ratio(top: Any, bottom: float) -> Any:

@@ -22,6 +22,7 @@ from mean_field.seasons.years import Year, live_year
 from scenario import Array, Seasons
 
 _NOBODY, _BOUNDLESS = 1e-100, 1e120
+_SETTLING_YEARS = 100
 _TINY = 1e-30
 """An imaginary step this small gives a derivative to full precision."""
 
@@ -51,31 +52,39 @@ def fluctuations(scenario: Seasons, times: ArrayLike | None = None) -> Fluctuati
 def stationary_covariance(scenario: Seasons) -> Array | None:
     """The covariance, times Ω, at the complete model's equilibrium; None without a stable one."""
     size = len(scenario.variables)
-    densities = before = scenario.initial_densities
-    for _ in range(200):
-        before, densities = densities, live_year(scenario, densities).end
-        if densities.max() > _BOUNDLESS:
-            return None
-        if abs(densities - before).max() <= 1e-9 * densities.max():
+    year = live_year(scenario, scenario.initial_densities)
+    for _ in range(_SETTLING_YEARS):
+        if not _NOBODY < year.end.sum() < _BOUNDLESS:
             break
-    if densities.max() < _NOBODY:
+        if abs(year.end - year.start).max() < 1e-3 * year.end.sum():
+            break
+        year = live_year(scenario, year.end)
+    if year.end.sum() <= _NOBODY:
         return np.zeros((size, size))
-    if scenario.crowding == 0:
-        return np.zeros((size, size)) if densities.sum() < before.sum() * (1 - 1e-9) else None
+    if scenario.crowding and (rest := _equilibrium_near(scenario, year.end)) is not None:
+        step = _through_year(scenario, rest, _certain(size))
+        if abs(np.linalg.eigvals(step.derivative)).max() < 1 - 1e-9:
+            return solve_discrete_lyapunov(step.derivative, step.covariance)
+        return None
+    rare = year.end / year.end.sum() * _NOBODY**0.5
+    growth = np.linalg.eigvals(
+        _through_year(scenario, live_year(scenario, rare), _certain(size)).derivative
+    )
+    return np.zeros((size, size)) if abs(growth).max() < 1 - 1e-9 else None
 
-    def year_from(state: Array) -> Year:
-        return live_year(scenario, abs(state))
 
+def _equilibrium_near(scenario: Seasons, densities: Array) -> Year | None:
+    """A year that ends as it starts. The misfit is per head, so that extinction is no solution."""
     unit = 1 / scenario.crowding
-    found = root(lambda x: year_from(x * unit).end / unit - abs(x), densities / unit, tol=1e-12)
-    if abs(found.fun).max() > 1e-9:
+
+    def misfit(state: Array) -> Array:
+        start = abs(state) * unit
+        return (live_year(scenario, start).end - start) / max(start.sum(), _NOBODY)
+
+    found = root(misfit, densities / unit, tol=1e-12)
+    if abs(found.fun).max() > 1e-9 or abs(found.x).max() < 1e-9:
         return None
-    if abs(found.x).max() < 1e-7:
-        return np.zeros((size, size)) if densities.sum() < before.sum() else None
-    step = _through_year(scenario, year_from(found.x * unit), _certain(size))
-    if abs(np.linalg.eigvals(step.derivative)).max() > 1 - 1e-9:
-        return None
-    return solve_discrete_lyapunov(step.derivative, step.covariance)
+    return live_year(scenario, abs(found.x) * unit)
 
 
 def _certain(size: int) -> Moments:

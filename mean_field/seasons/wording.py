@@ -11,48 +11,55 @@ from scenario import Seasons
 
 Data = dict[str, Any]
 
+_WIDTH = 92
 _FATES = {
-    "growth": "the population grows without bound (λ = {rate:.4f})",
+    "unbounded growth": "the population grows without bound (λ = {rate:.4f})",
     "extinction": "the population dies out (λ = {rate:.4f})",
     "oscillation": "the broods of odd and even years never even out (λ = {rate:.4f})",
-    "equilibrium": "the densities settle at {0:.4g} juveniles and {1:.4g} adults",
+    "persistence": "the densities settle at {0:.4g} juveniles and {1:.4g} adults",
 }
 _ENTRIES = {"mean fecundity": (0, 1), "juvenile survival": (1, 0), "mean adult survival": (1, 1)}
 
 
 def summary(scenario: Seasons, data: Data) -> str:
-    if "fast_equilibrium" not in data:
+    if data["fast_equilibrium"] is None:
         return "The game cycles and never settles, so the aggregation does not apply."
-    fate = _FATES[data["outcome"]].format(*data.get("equilibrium", ()), rate=data["growth_rate"])
+    fate = _FATES[data["outcome"]].format(*data["equilibrium"] or (), rate=data["growth_rate"])
     rest = _mixture(scenario, data["fast_equilibrium"])
     return f"Each year the adults' game leads to {rest}, and {fate}."
 
 
 def text(scenario: Seasons, data: Data) -> str:
-    sections = {"The game among adults (fast)": _game(scenario, data)}
-    if "fast_equilibrium" in data:
-        sections["Births and deaths (slow)"] = _demography(scenario, data)
-    if data.get("sensitivities"):
+    sections = {f"Fast part: the game among adults (k = {scenario.rounds})": _game(scenario, data)}
+    if data["fast_equilibrium"]:
+        sections["Aggregated model: a Leslie matrix over juveniles and adults"] = _demography(
+            scenario, data
+        )
+    if data["sensitivities"]:
         sections["What λ depends on"] = _sensitivities(data)
-    if "uphill_path" in data:
-        sections["Evolution of the gain and the cost (slowest)"] = _evolution(data["uphill_path"])
+    if noise := data["stationary_noise"]:
+        sections[f"Noise at equilibrium (scale {scenario.scale:,})"] = _noise(noise)
+    if data["uphill_path"]:
+        sections["Evolution of the gain and the cost"] = _evolution(data["uphill_path"])
     if data["diagnoses"]:
-        sections["Cautions"] = (_paragraph(each["message"]) for each in data["diagnoses"])
-    blocks = ["\n".join([title, *lines]) for title, lines in sections.items()]
-    return "\n\n".join([fill(summary(scenario, data), 88), *blocks])
+        sections["Where the theory may fail"] = (
+            _paragraph(each["message"]) for each in data["diagnoses"]
+        )
+    blocks = [f"{title}\n" + "\n\n".join(parts) for title, parts in sections.items()]
+    return "\n\n".join([fill(summary(scenario, data), _WIDTH), *blocks])
 
 
 def _game(scenario: Seasons, data: Data) -> Iterator[str]:
     yield _table(
-        (_mixture(scenario, each["shares"]), each["stability"], "reached" * each["reached"])
+        (_mixture(scenario, each["shares"]), each["stability"], "← reached" * each["reached"])
         for each in data["fast_equilibria"]
     )
-    factor, rounds = data.get("contraction", np.inf), scenario.rounds
+    factor, rounds = data["contraction"] or 0.0, scenario.rounds
     if 1e-14 < factor < 1 - 1e-9:
         left = f"{factor**rounds:.2g}" if factor**rounds > 1e-15 else "nothing"
         yield _paragraph(
             f"Near the equilibrium, each round shrinks the distance to it by a factor of "
-            f"{factor:.4f}. The year's {rounds} round(s) leave {left} of it."
+            f"{factor:.4f}, so a year leaves {left} of it."
         )
 
 
@@ -95,6 +102,14 @@ def _sensitivities(data: Data) -> Iterator[str]:
     )
 
 
+def _noise(noise: Data) -> Iterator[str]:
+    juveniles, adults = noise["standard_deviation_of_totals"]
+    yield _paragraph(
+        f"The agents' densities scatter about the complete model with standard deviations of "
+        f"{juveniles:.3g} for juveniles and {adults:.3g} for adults. They shrink as 1/√scale."
+    )
+
+
 def _evolution(path: Data) -> Iterator[str]:
     start, end = (
         f"G = {path['gain'][i]:.3g}, C = {path['cost'][i]:.3g} (λ = {path['growth_rate'][i]:.4f})"
@@ -121,12 +136,12 @@ def _number(value: float | None) -> str:
 
 
 def _paragraph(words: str) -> str:
-    return fill(words, 88, initial_indent="  ", subsequent_indent="  ")
+    return fill(words, _WIDTH, initial_indent="  ", subsequent_indent="  ")
 
 
 def _table(rows: Iterable[Sequence[str]], numbers: bool = False) -> str:
     cells = list(rows)
     first, *rest = (max(map(len, column)) for column in zip(*cells, strict=True))
     pad = str.rjust if numbers else str.ljust
-    lines = ("  ".join(["", row[0].ljust(first), *map(pad, row[1:], rest)]) for row in cells)
-    return "\n".join(line.rstrip() for line in lines)
+    lines = ("   ".join([row[0].ljust(first), *map(pad, row[1:], rest)]) for row in cells)
+    return "\n".join(f"    {line}".rstrip() for line in lines)

@@ -53,9 +53,11 @@ def demographic_step(
 
 def whole_years(scenario: Seasons, times: ArrayLike | None) -> list[int]:
     """The output times, checked."""
-    wanted = np.asarray(scenario.times if times is None else times, dtype=float).tolist()
+    wanted = np.asarray(scenario.times if times is None else times, dtype=float)
+    if not (wanted.size and np.isfinite(wanted).all() and (np.diff(wanted, prepend=0) >= 0).all()):
+        raise InputError("times: give one or more years, from 0 up and in order.")
     try:
-        return [int(scenario.check_time(time)) for time in wanted]
+        return [int(scenario.check_time(time)) for time in wanted.tolist()]
     except ValueError as error:
         raise InputError(f"times: {error}") from None
 
