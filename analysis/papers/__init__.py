@@ -1,0 +1,1 @@
+"""The five papers: their figures redrawn, and their claims recomputed."""

@@ -1,0 +1,84 @@
+"""Totals over time at the three levels, beside the aggregated model's own picture."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from analysis.figures.style import AGENTS, AGGREGATED, BAND, COMPLETE, GREY, INK, PALETTE, styled
+from analysis.papers.paper import Course
+from scenario import Array
+
+# The first two colours of the palette belong to hawks and doves.
+_POPULATIONS = PALETTE[2:4]
+
+
+@styled
+def competition_figure(course: Course) -> Figure:
+    """Two populations over time, and against each other."""
+    figure = Figure(figsize=(7.2, 3.5))
+    left, right = figure.subplots(1, 2, width_ratios=(3, 2))
+    draw_totals(left, course)
+    left.set_title("(a) Totals over time")
+    right.plot(*course.complete.T, color=GREY, **COMPLETE)
+    right.plot(*course.aggregated.T, color=INK, **AGGREGATED)
+    right.plot(*course.agents.mean(axis=0).T, color=INK, **AGENTS)
+    right.plot(*course.complete[0], "s", color=INK)
+    right.annotate("start", course.complete[0], (6, -9), textcoords="offset points")
+    right.set(title="(b) One against the other", xlabel="population 1", ylabel="population 2")
+    right.update_datalim([(0, 0), 1.1 * course.complete.max(axis=0)])
+    right.margins(0)
+    figure.legend(handles=levels(), loc="outside lower center", ncols=4)
+    return figure
+
+
+@styled
+def growth_figure(starts: Sequence[Course], totals: Array, growth: Array) -> Figure:
+    """One population from each start, and the aggregated model's `growth` at these `totals`."""
+    figure = Figure(figsize=(7.2, 3.5))
+    left, right = figure.subplots(1, 2, width_ratios=(3, 2))
+    for course in starts:
+        draw_totals(left, course)
+    left.set(title="(a) The total over time")
+    right.axhline(0, color=GREY, linewidth=0.6)
+    right.plot(totals, growth, color=INK, **AGGREGATED)
+    for before in np.flatnonzero(np.diff(growth > 0)):
+        pair = slice(before, before + 2)
+        rest = np.interp(0, np.sort(growth[pair]), totals[pair][np.argsort(growth[pair])])
+        stable = growth[before] > 0
+        right.plot(rest, 0, "o", color=INK, markerfacecolor=INK if stable else "white")
+        name, side = ("K", 5) if stable else ("A", -11)
+        right.annotate(name, (rest, 0), (side, 5), textcoords="offset points")
+    right.set(title="(b) The aggregated model", xlabel="total n", ylabel="dn/dt", xlim=(0, None))
+    figure.legend(handles=levels(), loc="outside lower center", ncols=4)
+    return figure
+
+
+def draw_totals(axes: Axes, course: Course) -> None:
+    scenario = course.scenario
+    low, high = np.quantile(course.agents, [0.025, 0.975], axis=0)
+    mean, names = course.agents.mean(axis=0), scenario.population_names
+    for index, colour in enumerate(_POPULATIONS[: len(names)]):
+        axes.fill_between(scenario.times, low[:, index], high[:, index], color=colour, **BAND)
+        label = f"population {names[index]}"
+        axes.plot(course.times, course.complete[:, index], color=colour, label=label, **COMPLETE)
+        axes.plot(course.times, course.aggregated[:, index], color=INK, **AGGREGATED)
+        axes.plot(scenario.times, mean[:, index], color=colour, clip_on=False, zorder=3, **AGENTS)
+    top = max(1.05 * high.max(), axes.dataLim.y1)
+    axes.set(xlabel="time", ylabel="density", xlim=(0, scenario.duration), ylim=(0, top))
+    if len(names) > 1:
+        axes.set_ylim(top=1.12 * top)
+        axes.legend(loc="upper left", ncols=2, borderpad=0)
+
+
+def levels() -> list[Line2D | Patch]:
+    """The legend's entries for the three levels."""
+    return [
+        Line2D([], [], color=GREY, label="agents, mean", **AGENTS),
+        Patch(color=GREY, label="95% of replicates", **BAND),
+        Line2D([], [], color=GREY, label="complete model", **COMPLETE),
+        Line2D([], [], color=INK, label="aggregated model", **AGGREGATED),
+    ]

@@ -1,0 +1,138 @@
+"""Growth, viability and equilibrium over the gain and the cost."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import CenteredNorm
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from numpy.typing import NDArray
+
+from analysis.figures.style import AGENTS, AGGREGATED, GREY, INK, PALETTE, styled
+from mean_field.seasons.evolution import Surface
+from scenario import Array, Seasons
+
+_DOMAINS = {"mixed": "#A6CEE3", "pure hawk": "#F5C6A0"}
+_TRIAL: dict[str, Any] = {**AGENTS, "color": "#555555", "markersize": 3.5, "markeredgewidth": 0.7}
+_GAIN, _COST = "gain G", "cost C"
+
+
+@dataclass(frozen=True)
+class Landscape:
+    """λ(G, C) with uphill `paths`, and whether agents `grew` at each (G, C) of `trials`."""
+
+    scenario: Seasons
+    surface: Surface
+    paths: list[Array]
+    trials: Array
+    grew: NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Section:
+    """The equilibrium along the gain at one cost, and what agents came to at some `gains`."""
+
+    cost: float
+    equilibrium: Array
+    gains: Array
+    agents: Array
+
+
+@styled
+def fecundity_figure(gains: Array, curves: Mapping[float, Array]) -> Figure:
+    """A curve for each threshold."""
+    figure = Figure(figsize=(5.0, 3.2))
+    axes = figure.subplots()
+    for (threshold, curve), dashes in zip(curves.items(), ("-", "--", "-."), strict=True):
+        axes.plot(gains, curve, linestyle=dashes, label=f"a = {threshold:g}")
+    axes.set(xlabel="mean gain", ylabel="fecundity", xlim=gains[[0, -1]], ylim=(0, 1))
+    axes.legend(loc="lower right")
+    return figure
+
+
+@styled
+def growth_surface_figure(landscape: Landscape) -> Figure:
+    figure = Figure(figsize=(7.6, 4.3))
+    surface = landscape.surface
+    relief = _relief(figure, surface.gains, surface.growth, cmap="PuOr", norm=CenteredNorm(1, 0.5))
+    relief.set(title="(a) The growth rate", zlabel="λ")
+    plane = figure.add_subplot(1, 2, 2, title="(b) Viability: λ > 1")
+    _draw_viability(plane, landscape)
+    figure.legend(handles=_viability_key(), loc="outside lower center", ncols=3)
+    return figure
+
+
+@styled
+def viability_figure(landscapes: Sequence[Landscape]) -> Figure:
+    figure = Figure(figsize=(7.2, 4.3))
+    for letter, axes, landscape in zip("ab", figure.subplots(1, 2), landscapes, strict=True):
+        scenario = landscape.scenario
+        axes.set_title(f"({letter}) a = {scenario.threshold:g}, α = {scenario.injury:g}")
+        _draw_viability(axes, landscape)
+    figure.legend(handles=_viability_key(), loc="outside lower center", ncols=3)
+    return figure
+
+
+@styled
+def equilibrium_figure(axis: Array, heights: Array, sections: Sequence[Section]) -> Figure:
+    """`heights` has a row for each cost and a column for each gain, both along `axis`."""
+    figure = Figure(figsize=(7.6, 3.9))
+    relief = _relief(figure, axis, heights, cmap="viridis")
+    relief.set(title="(a) The equilibrium", zlabel="density")
+    axes = figure.add_subplot(1, 2, 2, title="(b) Sections at three costs")
+    for section, colour in zip(sections, PALETTE, strict=False):
+        label = f"C = {section.cost:g}"
+        axes.plot(axis, section.equilibrium, color=colour, label=label, **AGGREGATED)
+        axes.plot(section.gains, section.agents, color=colour, **{**AGENTS, "markersize": 4})
+    axes.set(xlabel=_GAIN, ylabel="density", xlim=(0, axis[-1]))
+    axes.legend()
+    key = [
+        Line2D([], [], color=INK, label="agents", **AGENTS),
+        Line2D([], [], color=INK, label="aggregated model", **AGGREGATED),
+    ]
+    figure.legend(handles=key, loc="outside lower right", ncols=2)
+    return figure
+
+
+def _relief(figure: Figure, axis: Array, heights: Array, **colours: Any) -> Any:
+    axes: Any = figure.add_subplot(1, 2, 1, projection="3d")
+    # Left as polygons, the surface shows seams in most PDF viewers.
+    shape = {"rcount": 100, "ccount": 100, "antialiased": False, "rasterized": True}
+    axes.plot_surface(*np.meshgrid(axis, axis), heights, linewidth=0, **shape, **colours)
+    axes.view_init(elev=30, azim=35)
+    axes.set_box_aspect((1, 1, 0.75), zoom=0.86)
+    axes.set(xlabel=_GAIN, ylabel=_COST, xlim=(0, axis[-1]), ylim=(0, axis[-1]))
+    axes.locator_params(nbins=5)
+    axes.tick_params(pad=0)
+    return axes
+
+
+def _draw_viability(axes: Axes, landscape: Landscape) -> None:
+    surface = landscape.surface
+    grid, window = (surface.gains, surface.costs), surface.gains[-1]
+    side = surface.costs[:, np.newaxis] - surface.gains
+    for colour, inside in zip(_DOMAINS.values(), (side, -side), strict=True):
+        axes.contourf(*grid, np.minimum(surface.growth - 1, inside), [0, np.inf], colors=[colour])
+    axes.contour(*grid, surface.growth, [1], colors=INK, linewidths=0.7)
+    axes.plot([0, window], [0, window], color=GREY, linewidth=0.6)
+    axes.plot(*surface.ridge.T, color=INK, linestyle=":")
+    axes.plot(*landscape.trials[landscape.grew].T, **_TRIAL)
+    axes.plot(*landscape.trials[~landscape.grew].T, markerfacecolor="white", **_TRIAL)
+    for path in landscape.paths:
+        axes.plot(*path[:, :2].T, color=PALETTE[2], linewidth=1.4, clip_on=False, zorder=1.9)
+        axes.plot(*path[0, :2], "s", color=PALETTE[2], markersize=4)
+    axes.set(xlabel=_GAIN, ylabel=_COST, xlim=(0, window), ylim=(0, window))
+
+
+def _viability_key() -> list[Line2D | Patch]:
+    return [
+        *(Patch(color=colour, label=f"viable, {name}") for name, colour in _DOMAINS.items()),
+        Line2D([], [], color=INK, linestyle=":", label="ridge"),
+        Line2D([], [], color=PALETTE[2], marker="s", markersize=4, label="uphill path, from ■"),
+        Line2D([], [], label="agents grew", **_TRIAL),
+        Line2D([], [], label="agents shrank", markerfacecolor="white", **_TRIAL),
+    ]

@@ -1,0 +1,59 @@
+"""What it takes to reproduce a paper."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.figure import Figure
+
+import mean_field
+from analysis.papers.claims import Claim
+from scenario import Array, ContinuousScenario, Scenario
+
+REPLICATES = 40
+_SMOOTH = 301
+
+Simulate = Callable[[Sequence[Scenario], int], list[Array]]
+"""From scenarios and a number of replicates to densities by (replicate, time, variable)."""
+
+
+@dataclass(frozen=True)
+class Plate:
+    """A figure, with its file's name (without the suffix) and its caption."""
+
+    name: str
+    caption: str
+    figure: Figure
+
+
+@dataclass(frozen=True)
+class Paper:
+    """`choices` are those of ours that the notes of `presets` do not give."""
+
+    title: str
+    reference: str
+    presets: tuple[str, ...]
+    choices: str
+    claims: Callable[[], Iterable[Claim]]
+    plates: Callable[[Simulate], Iterable[Plate]]
+
+
+@dataclass(frozen=True)
+class Course:
+    """A scenario's totals at the three levels. The equations' are at the finer `times`."""
+
+    scenario: ContinuousScenario
+    agents: Array
+    times: Array
+    complete: Array
+    aggregated: Array
+
+
+def courses(scenarios: Sequence[ContinuousScenario], simulate: Simulate) -> list[Course]:
+    found = []
+    for scenario, agents in zip(scenarios, simulate(scenarios, REPLICATES), strict=True):
+        times, to_totals = np.linspace(0, scenario.duration, _SMOOTH), scenario.summing.T
+        complete = mean_field.complete(scenario, times) @ to_totals
+        aggregated = mean_field.aggregated(scenario, times) @ to_totals
+        found.append(Course(scenario, agents @ to_totals, times, complete, aggregated))
+    return found

@@ -1,0 +1,149 @@
+"""Poggiale's formulas and examples. The paper's k_ij is the rate from state j to state i."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+import mean_field
+from analysis.papers.claims import Claim, formula, outcome, rounded
+from scenario import Array, Switching, read_scenario
+
+
+def model(name: str, **changes: Any) -> Switching:
+    scenario = read_scenario(f"poggiale-{name}", set=changes)
+    assert isinstance(scenario, Switching)
+    return scenario
+
+
+def at_total(scenario: Switching, total: float) -> Switching:
+    densities = scenario.initial_densities
+    return scenario.replace(initial=[densities * total / densities.sum()])
+
+
+def resting_shares(scenario: Switching) -> Array:
+    return next(point.shares[0] for point in mean_field.fast_equilibria(scenario) if point.reached)
+
+
+def growth_per_head(scenario: Switching) -> float:
+    """The aggregated model's growth per head at the initial total."""
+    return float(resting_shares(scenario) @ (scenario.birth_rates - scenario.death_rates))
+
+
+def claims() -> Iterator[Claim]:
+    yield from _growth()
+    yield from _allee()
+    yield from _competition()
+    yield from _patches("patches-coexistence", "first", ("0.252", "0.121"), ("2", "1 and 2"))
+    yield from _patches("patches-exclusion", "second", ("0.088", "1.575"), ("1 and 2", "1"))
+
+
+def _findings(scenario: Switching) -> dict[str, Any]:
+    return mean_field.explain(scenario).data
+
+
+def _growth() -> Iterator[Claim]:
+    malthus = model("malthus")
+    k12, k21 = malthus.switch_rates[1, 0], malthus.switch_rates[0, 1]
+    r1, d2 = malthus.birth_rates[0], malthus.death_rates[1]
+    yield formula(
+        "Malthus law",
+        "The total grows at r = (r1·k12 − d2·k21)/(k12 + k21).",
+        (r1 * k12 - d2 * k21) / (k12 + k21),
+        growth_per_head(malthus),
+    )
+
+    alpha, beta, r1, d2, n, capacity, rate = _symbols(model("logistic"))
+    place, at_n = "Total density", f"; at n = {n:g}."
+    yield formula(place, f"r(n) = r1·α/(α + βn){at_n}", r1 * alpha / (alpha + beta * n), rate)
+    yield formula(place, f"K = r1·α/(βn){at_n}", r1 * alpha / (beta * n), capacity)
+
+    local = model("local")
+    alpha, beta, r1, d2, n, capacity, rate = _symbols(local)
+    place, radicand = "Local density", alpha**2 + 4 * alpha * beta * n
+    yield formula(
+        place,
+        f"The good patch holds a share (√(α² + 4αβn) − α)/(2βn){at_n}",
+        (radicand**0.5 - alpha) / (2 * beta * n),
+        resting_shares(local)[0],
+    )
+    yield formula(
+        place,
+        f"r(n) = 2·r1·α(r1 + d2)/(2·d2·βn + (r1 + d2)(α + α² + 4αβn)){at_n}",
+        2 * r1 * alpha * (r1 + d2) / (2 * d2 * beta * n + (r1 + d2) * (alpha + radicand)),
+        rate,
+    )
+    yield formula(
+        place, "K = r1·α(r1 + d2)/(β·d2²).", r1 * alpha * (r1 + d2) / (beta * d2**2), capacity
+    )
+
+
+def _symbols(scenario: Switching) -> tuple[float, ...]:
+    """α, β, r1, d2 and n, and then K and r(n) as computed."""
+    n, capacity = scenario.initial_densities.sum(), _findings(scenario)["carrying_capacity"][0]
+    return (
+        *(scenario.switch_rates[1, 0], scenario.switch_coefficients[0, 1, 0]),
+        *(scenario.birth_rates[0], scenario.death_rates[1], n),
+        *(capacity, growth_per_head(scenario) / (1 - n / capacity)),
+    )
+
+
+def _allee() -> Iterator[Claim]:
+    scenario = model("allee")
+    alpha, gamma = scenario.switch_rates[[1, 2], [0, 1]]
+    beta, delta = scenario.switch_coefficients[[0, 1], [1, 2], 0]
+    (d1, _, d3), r2 = scenario.death_rates, scenario.birth_rates[1]
+    root = ((beta * gamma * r2) ** 2 - 4 * alpha * beta * gamma * delta * d1 * d3) ** 0.5
+    findings = _findings(scenario)
+    threshold = findings["allee_threshold"][0]
+    yield formula(
+        "Allee effect",
+        "The threshold A and the capacity (printed as B) are "
+        "(βγ·r2 ∓ √((βγ·r2)² − 4αβγδ·d1·d3))/(2βδ·d3).",
+        (beta * gamma * r2 + np.array([-root, root])) / (2 * beta * delta * d3),
+        [threshold, findings["carrying_capacity"][0]],
+    )
+    below, above = (_findings(at_total(scenario, x * threshold))["outcome"] for x in (0.9, 1.1))
+    yield outcome("Allee effect", "The fate of a population just below A.", "extinction", below)
+    yield outcome("Allee effect", "The fate of a population just above A.", "persistence", above)
+
+
+def _competition() -> Iterator[Claim]:
+    # With both capacities at 1, as in the preset, a rescaling and its inverse are the same.
+    scenario = model("competition", birth=[[2, 0], [1.5, 0]])
+    (alpha, beta), (gamma, delta) = scenario.switch_coefficients[[0, 2], [1, 3]][:, ::2]
+    returns = scenario.switch_rates[[1, 3], [0, 2]]
+    factor = np.prod(scenario.death_rates[1::2] / (returns * scenario.birth_rates[::2]))
+    (_, c12), (c21, _) = _findings(scenario)["competition"]
+    yield formula(
+        "Interspecific competition",
+        "(c12, c21) = (βδ, αγ)·d2¹·d2²/(k12¹·k12²·r1¹·r1²); at r1¹ = 2 and r1² = 1.5.",
+        factor * np.array([beta * delta, alpha * gamma]),
+        [c12, c21],
+    )
+
+
+def _patches(
+    name: str, ordinal: str, printed: tuple[str, str], survivors: tuple[str, str]
+) -> Iterator[Claim]:
+    scenario, place = model(name), f"Patches, {ordinal} example"
+    findings = _findings(scenario)
+    (_, c12), (c21, _) = findings["competition"]
+    yield rounded(place, "The aggregated coefficient c12.", printed[0], c12)
+    yield rounded(place, "The aggregated coefficient c21.", printed[1], c21)
+    apart = {" and ".join(_findings(_one_patch(scenario, patch))["survivors"]) for patch in (0, 1)}
+    yield outcome(
+        place, "The species that survive on either patch alone.", survivors[0], " or ".join(apart)
+    )
+    together = " and ".join(findings["survivors"])
+    yield outcome(place, "The species that survive with fast migration.", survivors[1], together)
+
+
+def _one_patch(scenario: Switching, patch: int) -> Switching:
+    here = slice(patch, None, 2)
+    return scenario.replace(
+        {key: np.array(getattr(scenario, key))[:, here] for key in ("initial", "birth", "death")},
+        states=scenario.states[here],
+        crowding=scenario.crowding_matrix[here, here],
+        switch=[],
+    )

@@ -1,0 +1,122 @@
+"""Reproduce papers: check their claims, run the agents, draw the figures and write the report."""
+
+import os
+import re
+import unicodedata
+import zlib
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from functools import partial
+from typing import Any
+
+from analysis.figures.style import render
+from analysis.papers import auger, chambon, marva, poggiale, sanchez
+from analysis.papers.claims import TOLERANCE, Claim
+from analysis.papers.paper import REPLICATES, Paper, Plate
+from analysis.papers.result import Reproduction
+from analysis.progress import progress
+from analysis.replicates import Ensemble, gather
+from analysis.reports import page
+from analysis.store import Store, open_store
+from analysis.tables import to_csv
+from analysis.workers import Pool
+from scenario import Array, Scenario, presets
+from scenario.errors import BadKey
+from scenario.values import choose
+
+PAPERS = {
+    "sanchez": sanchez.PAPER,
+    "auger": auger.PAPER,
+    "poggiale": poggiale.PAPER,
+    "chambon": chambon.PAPER,
+    "marva": marva.PAPER,
+}
+_PRINT_DPI, _SCREEN_DPI = 300, 130
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """One paper's part of the report."""
+
+    name: str
+    paper: Paper
+    claims: list[Claim]
+    plates: list[Plate]
+
+    @property
+    def notes(self) -> dict[str, str]:
+        """What each preset takes from the paper, and what we chose."""
+        files = {name: presets.FILES[name] for name in self.paper.presets}
+        return {name: presets.notes(file).partition("\n")[2] for name, file in files.items()}
+
+
+def paper_names(paper: Any) -> list[str]:
+    """The papers that a user means: all of them, or the one with this first author."""
+    if paper is None:
+        return list(PAPERS)
+    if isinstance(paper, str):
+        bare = "".join(
+            c for c in unicodedata.normalize("NFKD", paper) if not unicodedata.combining(c)
+        )
+        paper = (
+            re.sub(r"(?i)([\W_]*(dubreuil|et al|poster|1997|1998|2006))*\W*$", "", bare) or paper
+        )
+    try:
+        name = choose(paper, [*PAPERS, "all"])
+    except ValueError as error:
+        raise BadKey("paper", str(error)) from None
+    return list(PAPERS) if name == "all" else [name]
+
+
+def reproduce_papers(
+    names: list[str], pool: Pool, seed: int | None, out: str | os.PathLike[str] | None
+) -> Reproduction:
+    with open_store(out, "reproduce", {"papers": names}, seed) as store:
+        chapters = [_chapter(name, pool, store) for name in names]
+        plates = [plate for chapter in chapters for plate in chapter.plates]
+        claims = [{"paper": c.name, **asdict(claim)} for c in chapters for claim in c.claims]
+        record = {"seed": store.seed, "claims": claims, "figures": [p.name for p in plates]}
+        result = Reproduction(record, partial(_report, chapters, store.seed))
+        if store.folder is not None:
+            _write_figures(plates, store)
+            store.write("claims.csv", to_csv(result.claims))
+        return result._save(store)
+
+
+def _chapter(name: str, pool: Pool, store: Store) -> Chapter:
+    paper = PAPERS[name]
+
+    def simulate(scenarios: Sequence[Scenario], replicates: int) -> list[Array]:
+        # A stream that depends on the scenario alone gives a paper the same figures in any company.
+        ensembles = [
+            Ensemble(one, "counts", store.seed, replicates, (zlib.crc32(repr(one).encode()),))
+            for one in scenarios
+        ]
+        counts = gather(ensembles, pool, store=store, label=f"{paper.title}: agents")
+        return [each / one.scale for each, one in zip(counts, scenarios, strict=True)]
+
+    with progress(f"{paper.title}: claims", 1):
+        claims = list(paper.claims())
+    return Chapter(name, paper, claims, list(paper.plates(simulate)))
+
+
+def _write_figures(plates: list[Plate], store: Store) -> None:
+    with progress("Figures", len(plates)) as advance:
+        for plate in plates:
+            for suffix in ("png", "pdf"):
+                store.write(
+                    f"figures/{plate.name}.{suffix}", render(plate.figure, suffix, _PRINT_DPI)
+                )
+            advance(1)
+
+
+def _report(chapters: list[Chapter], seed: int) -> str:
+    return page(
+        "reproduce.html",
+        chapters=chapters,
+        claims=[claim for chapter in chapters for claim in chapter.claims],
+        picture=partial(render, dpi=_SCREEN_DPI),
+        seed=seed,
+        replicates=REPLICATES,
+        tolerance=TOLERANCE,
+    )
