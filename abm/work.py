@@ -65,13 +65,16 @@ def _jumps(scenario: ContinuousScenario, engine: str, counts: Array) -> Work:
     if engine == "mesa" or not (structure.is_small or engine == "leap"):
         events = along_path(lambda row: rates.attempts(process, row))
         return events, 3e-6 if engine == "mesa" else 4e-8 + 2e-9 * len(structure.jumps)
-    total = rates.total_rate(process)
+    rates_at = rates.rate_function(process)
     if engine == "counts":
-        return along_path(total), 2e-9 + 3e-11 * structure.terms
+        return along_path(lambda row: rates_at(row).sum()), 2e-9 + 3e-11 * structure.terms
 
     def leaps(row: Array) -> float:
-        exits = max(total(row + more) - total(row) for more in np.eye(len(row)))
-        return max(exits, total(row) / max(row.sum(), 1.0)) / rates.LEAP_SHARE
+        """The inverse of a leap's length, from the response to one more agent."""
+        heads = row.reshape(scenario.shape).sum(axis=1).repeat(structure.states)
+        movers = heads[[max(jump.source, jump.target) for jump in structure.jumps]].clip(1)
+        responses = np.abs([rates_at(row + one) for one in np.eye(len(row))] - rates_at(row))
+        return (responses @ (1 / movers) * heads).max() / rates.LEAP_SHARE
 
     return along_path(leaps), 1e-6 + 1e-8 * structure.terms
 

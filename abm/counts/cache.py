@@ -31,7 +31,13 @@ def compiled(function: Callable[..., Any], signature: Any, decorator: Any = numb
         # numba would turn to the installation's own folder, which misses edits to helpers.
         tempfile.TemporaryFile(dir=folder).close()
         numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
-        return decorator(signature, error_model="numpy", cache=True)(function)
+        cached = decorator(signature, error_model="numpy", cache=True)
+        try:
+            return cached(function)
+        except (EOFError, pickle.UnpicklingError):
+            for damaged in folder.rglob(f"*.{function.__qualname__}-*"):
+                damaged.unlink(missing_ok=True)
+            return cached(function)
     except (OSError, RuntimeError, EOFError, pickle.UnpicklingError):
         return decorator(signature, error_model="numpy")(function)
     finally:

@@ -44,7 +44,7 @@ def simulate(scenario: ContinuousScenario, seeds: Sequence[SeedSequence]) -> Bat
     # Births come from one more variable, and deaths go to it. It is never rare.
     ends[ends == OUTSIDE] = structure.variables
     leaps = _TERMS_A_SLICE // (structure.terms * (structure.variables + 5) + 300) + 1
-    advance = partial(_advance, rates_kernel(process), ends, leaps)
+    advance = partial(_advance, rates_kernel(process), ends, structure.states, leaps)
     return in_slices(scenario, process, seeds, "leap", advance)
 
 
@@ -52,6 +52,7 @@ def simulate(scenario: ContinuousScenario, seeds: Sequence[SeedSequence]) -> Bat
 def _advance(
     kernel: Kernel,
     ends: Counts,
+    states: int,
     leaps: int,
     random: Generator,
     state: Array,
@@ -74,7 +75,7 @@ def _advance(
         for variable in range(variables):
             here[variable] = state[variable]
         remaining = times[recorded] - clock
-        length = min(remaining, LEAP_SHARE / _responsiveness(kernel, here, there, variables))
+        length = min(remaining, LEAP_SHARE / _responsiveness(kernel, ends, states, here, there))
         rare_rate = _set_rare_aside(ends, here, length, there, rare)
         if math.isnan(length + _rates(kernel, here, variables)):
             return math.nan, recorded, leap
@@ -101,23 +102,31 @@ def _rates(kernel: Kernel, point: Array, variables: int) -> float:
 
 
 @helper
-def _responsiveness(kernel: Kernel, here: Array, there: Array, variables: int) -> float:
-    """The most by which the rates, together, change for each agent added to one variable.
+def _responsiveness(kernel: Kernel, ends: Counts, states: int, here: Array, there: Array) -> float:
+    """The most by which the rates per head, together, change with one variable's share.
 
-    It bounds how fast the process relaxes, so a leap far shorter than its inverse is stable.
+    It bounds how fast the process relaxes, so a leap far shorter than its inverse is stable. Heads
+    and shares are within each population, or a handful would set the pace for a billion.
     """
-    total, everyone = _rates(kernel, here, variables), sum(here[:variables])
-    most = total / max(everyone, 1.0)
+    variables = len(here) - len(ends)
+    most = _rates(kernel, here, variables) / max(sum(here[:variables]), 1.0)
     for varied in range(variables):
         more = math.ceil(math.sqrt(here[varied] + 1))
         for variable in range(variables):
             there[variable] = here[variable] + more * (variable == varied)
         _rates(kernel, there, variables)
         change = 0.0
-        for row in range(variables, len(here)):
-            change += abs(there[row] - here[row])
-        most = max(most, change / more)
+        for jump in range(len(ends)):
+            heads = max(_population(here, states, min(ends[jump, 0], ends[jump, 1])), 1.0)
+            change += abs(there[variables + jump] - here[variables + jump]) / heads
+        most = max(most, change * _population(here, states, varied) / more)
     return most
+
+
+@helper
+def _population(point: Array, states: int, variable: int) -> float:
+    first = variable - variable % states
+    return sum(point[first : first + states])
 
 
 @helper

@@ -53,15 +53,15 @@ def jump_rates(structure: Structure, parameters: Parameters, counts: Array, weig
     return np.array(rates)
 
 
-def total_rate(process: Process) -> Callable[[Array], float]:
-    """The rate of all jumps together, as a function of the counts."""
+def rate_function(process: Process) -> Callable[[Array], Array]:
+    """Each jump's rate as a function of the counts, without compiling anything."""
     parameters = parameters_of(process)
 
     def weigh(advantage: float) -> np.float64:
         assert process.game is not None
         return np.float64(checked_weight(process.game, advantage))
 
-    return lambda counts: jump_rates(process.structure, parameters, counts, weigh).sum()
+    return lambda counts: jump_rates(process.structure, parameters, counts, weigh)
 
 
 def attempts(process: Process, counts: Array) -> float:

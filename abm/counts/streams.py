@@ -35,11 +35,11 @@ def log(x: Lanes) -> Lanes:
     mantissa = ((bits & _MANTISSA) + _ROOT_HALF).view(DOUBLE)
     s = (mantissa - 1.0) / (mantissa + 1.0)
     # Summing in pairs keeps short the chain of operations that wait for each other.
-    terms, power = [2 / (2 * k + 1) for k in range(10)], s * s
+    terms, power = [2 / (2 * k + 1) for k in range(1, 10)], s * s
     while len(terms) > 1:
         pairs = [low + power * high for low, high in zip(terms[::2], terms[1::2], strict=False)]
         terms, power = pairs + terms[2 * len(pairs) :], power * power
-    return exponent * math.log(2) + s * terms[0]
+    return exponent * math.log(2) + s * (2.0 + s * s * terms[0])
 
 
 def _rotate(word: Lanes, bits: int) -> Lanes:

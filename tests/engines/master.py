@@ -1,0 +1,200 @@
+"""The exact law of a few agents, worked out from the stated rules with none of the engines' code.
+
+A state is a tuple of counts. A law is a dict from outcomes to their chances.
+"""
+
+import itertools
+from collections import Counter, defaultdict
+
+import numpy as np
+from scipy import sparse, stats
+from scipy.sparse.linalg import expm_multiply
+
+
+def moves(scenario, state):
+    """The rate from `state` to each other state."""
+    rules = {"contest": _contest, "switching": _switching}[scenario.kind]
+    rates = Counter()
+    for own in np.flatnonzero(state):
+        for leaves, enters, rate in rules(scenario, state, own):
+            after = tuple(n - (v == leaves) + (v == enters) for v, n in enumerate(state))
+            if after != state and rate > 0:
+                rates[after] += state[own] * rate
+    return rates
+
+
+def law_at_the_end(scenario, most=40):
+    """Solve the master equation. Paths that ever hold over `most` agents are left out."""
+    if scenario.kind == "seasons":
+        law = {tuple(scenario.initial_counts.tolist()): 1.0}
+        for _ in range(scenario.duration):
+            law = _then(law, lambda state: _year(scenario, state))
+        return law
+    states = [tuple(scenario.initial_counts.tolist())]
+    places, entries = {states[0]: 0}, []
+    for column, state in enumerate(states):
+        for after, rate in moves(scenario, state).items():
+            entries.append((-rate, column, column))
+            if sum(after) <= most:
+                if places.setdefault(after, len(states)) == len(states):
+                    states.append(after)
+                entries.append((rate, places[after], column))
+    rates, rows, columns = zip(*entries, strict=True)
+    generator = sparse.csc_array((rates, (rows, columns)), shape=(len(states),) * 2)
+    chances = expm_multiply(generator * scenario.duration, np.eye(1, len(states))[0])
+    assert chances.sum() > 1 - 1e-5
+    return dict(zip(states, chances, strict=True))
+
+
+def p_value(outcomes, law):
+    """Pearson's test. Unlikely outcomes are pooled, so that each cell expects at least ten."""
+    seen = Counter(map(tuple, outcomes.tolist()))
+    cells = [[0.0, sum(count for state, count in seen.items() if state not in law)]]
+    for state in sorted(law, key=law.get):
+        if cells[-1][0] >= 10:
+            cells.append([0.0, 0])
+        cells[-1][0] += law[state] * len(outcomes)
+        cells[-1][1] += seen[state]
+    expected, observed = np.array(cells).T
+    return stats.chi2.sf(((observed - expected) ** 2 / expected).sum(), len(cells) - 1)
+
+
+def _others(state, own):
+    return np.array(state) - (np.arange(len(state)) == own)
+
+
+def _switching(scenario, state, own):
+    densities = _others(state, own) / scenario.scale
+    yield None, own, scenario.birth_rates[own]
+    yield own, None, scenario.death_rates[own] + scenario.crowding_matrix[own] @ densities
+    rates = scenario.switch_rates[own] + scenario.switch_coefficients[own] @ densities
+    for new, rate in enumerate(rates):
+        yield own, new, rate / scenario.epsilon
+
+
+def _contest(scenario, state, own):
+    tactics = len(scenario.tactics)
+    population, tactic = divmod(own, tactics)
+    peers = range(population * tactics, (population + 1) * tactics)
+    heirs = [own] if scenario.offspring == "inherit" else peers
+    for heir in heirs:
+        yield None, heir, scenario.birth_rates[population] / len(heirs)
+    risks = scenario.death_matrix[population, tactic].ravel()
+    yield own, None, risks @ _others(state, own) / scenario.scale
+    for new in peers:
+        yield own, new, scenario.revision_rate * scenario.mutation / tactics
+    revise = _copy if scenario.imitation.copies else _reason
+    for new, chance in revise(scenario, state, own, peers):
+        yield own, new, scenario.revision_rate * (1 - scenario.mutation) * chance
+
+
+def _rounds(scenario, state, own):
+    """Each way an agent's round can go: what every variable would earn in it, and its chance."""
+    payoffs = scenario.payoff_matrix.reshape(len(state), len(state))
+    others = _others(state, own)
+    pools = 1 if scenario.encounters == "density" else scenario.shape[0]
+    draws = [
+        [(v, others[v] / others[pool].sum()) for v in pool if others[v]]
+        for pool in np.arange(len(state)).reshape(pools, -1)
+        if others[pool].any()
+    ]
+    rounds = [
+        (payoffs[:, [v for v, _ in met]].sum(axis=1), np.prod([chance for _, chance in met]))
+        for met in itertools.product(*draws)
+    ]
+    if scenario.opponents == "all":
+        return [(sum(earned * chance for earned, chance in rounds), 1.0)]
+    return rounds
+
+
+def _weight(scenario, advantage):
+    return scenario.imitation.weight(advantage, scenario.payoff_range, scenario.selection)
+
+
+def _copy(scenario, state, own, peers):
+    others, my_rounds = _others(state, own), _rounds(scenario, state, own)
+    for model in peers:
+        if model != own and others[model]:
+            both = itertools.product(my_rounds, _rounds(scenario, state, model))
+            chance = sum(p * q * _weight(scenario, b[model] - a[own]) for (a, p), (b, q) in both)
+            yield model, others[model] / others[peers].sum() * chance
+
+
+def _reason(scenario, state, own, peers):
+    for earned, chance in _rounds(scenario, state, own):
+        weights = [_weight(scenario, earned[new] - earned[peers].max()) for new in peers]
+        for new, weight in zip(peers, weights, strict=True):
+            yield new, chance * weight / sum(weights)
+
+
+def _then(law, step):
+    """The law after `step`, which gives a law for each outcome of `law`."""
+    result = defaultdict(float)
+    for before, chance in law.items():
+        for after, more in step(before).items() if chance > 1e-12 else ():
+            result[after] += chance * more
+    return result
+
+
+def _add_up(laws, size):
+    """The law of the sum of independent vectors."""
+    total = {(0,) * size: 1.0}
+    for law in laws:
+        total = _then(
+            total,
+            lambda x, law=law: {
+                tuple(a + b for a, b in zip(x, y, strict=True)): p for y, p in law.items()
+            },
+        )
+    return total
+
+
+def _one(index, size, amount=1):
+    return tuple(amount * (place == index) for place in range(size))
+
+
+def _any_one(chances):
+    """One individual is counted at each place with its chance, or else nowhere."""
+    law = {_one(place, len(chances)): chance for place, chance in enumerate(chances)}
+    return {**law, (0,) * len(chances): 1 - sum(chances)}
+
+
+def _round(scenario, adults):
+    size, everyone = len(adults), sum(adults)
+    if everyone < 2:
+        return {adults: 1.0}
+    encounters = []
+    for own in np.repeat(range(size), adults):
+        encounters.append(Counter())
+        for other, count in enumerate(_others(adults, own)):
+            encounters[-1][_one(own, size, scenario.fitness[own, other])] += count / (everyone - 1)
+
+    def copy(weights):
+        if not any(weights):
+            return {adults: 1.0}
+        return _add_up([_any_one(np.array(weights) / sum(weights))] * everyone, size)
+
+    return _then(_add_up(encounters, size), copy)
+
+
+def _year(scenario, state):
+    law = {state[1:]: 1.0}
+    for _ in range(scenario.rounds):
+        law = _then(law, lambda adults: _round(scenario, adults))
+    return _then(law, lambda adults: _years_end(scenario, state[0], adults))
+
+
+def _years_end(scenario, juveniles, adults):
+    size, lives, offspring = len(adults), [], 0.0
+    for own in np.repeat(range(size), adults):
+        shares = _others(adults, own) / max(sum(adults) - 1, 1)
+        offspring += scenario.fecundity_at(scenario.gains[own] @ shares)
+        lives.append(_any_one(_one(own, size, scenario.survival_at(scenario.costs[own] @ shares))))
+    shares = scenario.recruit_shares
+    if shares is None:
+        shares = np.array(adults) / sum(adults) if any(adults) else np.full(size, 1 / size)
+    crowding = 1 + scenario.crowding * (juveniles - 1) / scenario.scale
+    lives += [_any_one(shares * scenario.juvenile_survival / crowding)] * juveniles
+    births = stats.poisson.pmf(range(25), offspring)
+    survivors = _add_up(lives, size)
+    return {(k, *rest): p * q for k, p in enumerate(births) for rest, q in survivors.items()}
