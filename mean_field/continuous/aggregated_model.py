@@ -22,7 +22,8 @@ def aggregated_equations(branch: Branch, totals: Array) -> Equations:
         totals = totals_from(logs)
         return branch.process.growth(branch.at(time, totals).shares, totals)
 
-    return Equations(rate, np.log(totals), np.full(len(totals), True), analytic=False)
+    logarithmic = np.full(len(totals), True)
+    return Equations(rate, np.log(totals), logarithmic, analytic=False, blur=branch.process.blur)
 
 
 def follow(branch: Branch, equations: Equations, end: float) -> OdeSolution:

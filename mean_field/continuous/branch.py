@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -54,21 +55,20 @@ class Branch:
             self.stops.append(Stop(time, self._tried.totals, self._tried.rest))
 
     def first_jump(self) -> float | None:
-        """When the equilibrium first vanishes or turns unstable, and the shares leave for another."""
-        for before, after in zip(self.stops, self.stops[1:], strict=False):
+        """When the equilibrium first vanishes or turns unstable, and the shares jump."""
+        for before, after in pairwise(self.stops):
             leap = abs(after.rest.shares - before.rest.shares).max() > LEAP
             if leap and abs(np.log(after.totals / before.totals)).max() < 1e-3:
                 return after.time
         return None
 
     def first_turn(self) -> float | None:
-        """When the equilibrium first passes a point where it attracts at the rate 0."""
-        for before, after in zip(self.stops, self.stops[1:], strict=False):
-            if (
-                self.process.keeps_faces
-                and ((before.rest.shares > 0) != (after.rest.shares > 0)).any()
-            ):
-                return after.time
+        """When a state first enters or leaves the equilibrium, which then attracts at rate 0."""
+        for before, after in pairwise(self.stops):
+            if ((before.rest.shares > 0) != (after.rest.shares > 0)).any():
+                slowest = -after.rest.rates.real.max() / self.process.speed(after.totals)
+                if self.process.keeps_faces or slowest < 0.01:
+                    return after.time
         return None
 
 
@@ -99,3 +99,5 @@ def _guesses(process: Process, shares: Array, support: Array) -> Iterator[tuple[
         rare = np.flatnonzero(support & (shares < LEAP))
         faces = before ^ np.eye(shares.size, dtype=bool)[rare].reshape(-1, *shares.shape)
         yield normalised((shares + 1e-6) * faces), faces
+    else:
+        yield normalised(shares + LEAP * support)[None], support

@@ -10,6 +10,7 @@ from mean_field.continuous.coordinates import ShareCoordinates, refuse_explosion
 from mean_field.continuous.kinds import process_of
 from mean_field.continuous.process import Process
 from mean_field.continuous.solver import Equations, output_times, solve
+from mean_field.continuous.spiral import endless_spiral, pull
 from scenario import Array, ContinuousScenario
 
 
@@ -18,6 +19,7 @@ class CompleteModel:
 
     def __init__(self, process: Process) -> None:
         self.process = process
+        self._centre = endless_spiral(process)
         self._count = len(process.totals)
         self._birth_rates = process.births.diagonal(axis1=1, axis2=2)
         self._coordinates = ShareCoordinates(
@@ -27,6 +29,7 @@ class CompleteModel:
             self._rate,
             np.concatenate([np.log(process.totals), self._coordinates.encode(process.shares)]),
             np.concatenate([np.full(self._count, True), self._coordinates.flags]),
+            blur=process.blur,
         )
 
     def state(self, points: Array) -> tuple[Array, Array]:
@@ -46,6 +49,9 @@ class CompleteModel:
             net = process.slow(shares, totals)
             growth = net.sum(axis=-1)
             fast, slow = process.fast(shares, totals), net - shares * growth[..., None]
+        if self._centre is not None:
+            per = shares + 1e-100 if self._coordinates.logarithmic else 1.0
+            fast = fast + pull(process, self._centre, shares) / per
         change = self._coordinates.rate(fast / process.epsilon + slow)
         return np.concatenate([growth, change], axis=-1)
 

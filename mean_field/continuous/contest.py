@@ -32,6 +32,7 @@ class ContestProcess(Process):
         self.couples_shares = not self._by_density
         self.keeps_faces = scenario.imitation.copies and not scenario.mutation
         self.jumps = self._revision.smoothed
+        self.effort = size**2 if self._replicator and self.keeps_faces else self._revision.effort
 
     def moves(self, shares: Array, totals: Array, grain: complex = 0.0) -> Array:
         scenario = self.scenario

@@ -54,7 +54,7 @@ def examine(process: Process, shares: Array, totals: Array) -> Equilibrium:
     slopes = jacobian[size:, size:] + jacobian[size:, :size] @ following
     growth, here = values[size:], totals > 0
     rates = np.linalg.eigvals((totals[:, None] * slopes)[np.ix_(here, here)])
-    typical = process.slow_speed or 1.0
+    typical = (process.slow_speed or 1.0) * process.blur
     kind = stability(np.concatenate([rates, growth[~here]]), typical)
     return Equilibrium(
         totals, shares, np.where(abs(growth) > ZERO * typical, growth, 0), slopes, kind
@@ -69,7 +69,14 @@ def equilibria(process: Process) -> tuple[Equilibrium, ...]:
     for shares, totals in search(process):
         if not any(np.allclose(totals, old.totals, rtol=1e-5, atol=0.0) for old in found):
             found.append(examine(process, shares, totals))
-    return tuple(found)
+    return tuple(one for one in found if _is_isolated(process, one))
+
+
+def _is_isolated(process: Process, equilibrium: Equilibrium) -> bool:
+    here = equilibrium.totals > 0
+    response = (equilibrium.totals[:, None] * equilibrium.slopes)[np.ix_(here, here)]
+    sizes = np.linalg.svd(response, compute_uv=False)
+    return bool((sizes > ZERO * process.blur * process.slow_speed).all())
 
 
 def _communities(count: int) -> Iterator[Array]:
@@ -108,10 +115,10 @@ def _searched(process: Process) -> Iterator[tuple[Array, Array]]:
                 yield rest.shares, np.zeros_like(process.totals)
                 continue
             factors = np.geomspace(1e-4, 1e4, 17 if here.sum() == 1 else 5)
-            yield from solve_from(process, rest.shares, np.outer(factors, process.totals * here))
+            yield from _solve_from(process, rest.shares, np.outer(factors, process.totals * here))
 
 
-def solve_from(process: Process, shares: Array, totals: Array) -> list[tuple[Array, Array]]:
+def _solve_from(process: Process, shares: Array, totals: Array) -> list[tuple[Array, Array]]:
     """The equilibria found from `shares` and each row of `totals`, with the same populations."""
     size, here = shares.size, totals[0] > 0
     support = process.reachable(by_birth=True)

@@ -1,11 +1,12 @@
 """What the theory predicts for a continuous scenario, in words."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from textwrap import fill
 from typing import Any
 
 from mean_field.continuous import phrases
-from mean_field.continuous.fast import reached
+from mean_field.continuous.calculus import attracts
+from mean_field.continuous.fast import reached, searches_every_face
 from mean_field.continuous.fate import fate
 from mean_field.continuous.findings import findings
 from mean_field.continuous.kinds import process_of
@@ -57,6 +58,8 @@ def _summary(process: Process, data: Data) -> str:
     text = phrases.ending(process, end)
     if process.shape[1] > 1 and end.equilibrium and end.equilibrium.totals.any():
         text += f", with {phrases.mixture(process, end.equilibrium.shares, end.equilibrium.totals)}"
+    if end.equilibrium and not attracts(end.equilibrium.stability):
+        text += ", but the least disturbance ends this"
     return phrases.sentence(f"{text}.")
 
 
@@ -83,6 +86,8 @@ def _fast(process: Process, data: Data) -> Iterator[str]:
         text += "."
     if process.feels_totals:
         text += " The rest point moves with the totals; these are for the initial ones."
+    if not searches_every_face(process):
+        text += " There are too many combinations of states to try, so the list is not complete."
     yield _paragraph(text)
 
     states = ", ".join(scenario.state_names)
@@ -137,7 +142,9 @@ def _slow(process: Process, data: Data) -> Iterator[str]:
     yield _paragraph(text)
 
 
-def _equilibria(heading: list[str], each: list[Data], cells: Any) -> Iterator[str]:
+def _equilibria(
+    heading: list[str], each: list[Data], cells: Callable[[Data], list[str]]
+) -> Iterator[str]:
     """A table of equilibria. A long one keeps those that matter most."""
     shown = each
     if len(each) > MOST_ROWS:
@@ -168,6 +175,10 @@ def _noise(process: Process, data: Data) -> Iterator[str]:
 def _degenerate(process: Process, data: Data) -> Iterator[str]:
     for name, meaning in data["degenerate"].items():
         yield _paragraph(f"{phrases.sentence(name)}: {meaning}")
+    if data["degenerate"] and data["fast_rate"] and data["equilibrium"]:
+        last = next(one for one in data["equilibria"] if one["reached"])
+        if last["stability"] == "stable":
+            yield _paragraph("The equilibrium that is reached is stable all the same.")
 
 
 def _cautions(process: Process, data: Data) -> Iterator[str]:

@@ -20,7 +20,8 @@ SAME = 1e-6
 """Shares that differ by less are the same equilibrium."""
 
 MOST_FACES = 7_000
-"""Above this many combinations of tactics, rest points are sought on a sample of them."""
+MOST_EFFORT = 2e8
+"""Beyond either, rest points are sought on a sample of the combinations of states."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +73,9 @@ def share_jacobian(process: Process, shares: Array, totals: Array) -> Array:
 
 
 def transfers(support: Array) -> tuple[Array, Array]:
-    """The changes of shares within `support` that keep their sums, as columns; and where to read
-    each one's size.
+    """The changes of shares within `support` that keep their sums, as columns.
+
+    The second array gives, for each, the entry from which its size can be read.
     """
     populations, states = np.nonzero(support)
     firsts = support.argmax(axis=1)[populations]
@@ -124,17 +126,26 @@ def is_isolated(process: Process, shares: Array, totals: Array) -> bool:
     return stability(-abs(rates), process.speed(totals)) == "stable"
 
 
+def searches_every_face(process: Process) -> bool:
+    populations, states = process.shape
+    return (2**states - 1) ** populations <= _most_starts(process)
+
+
+def _most_starts(process: Process) -> int:
+    return int(np.clip(MOST_EFFORT / (process.effort * process.shares.size), 10, MOST_FACES))
+
+
 def _starts(process: Process) -> Array:
-    """The middle of each face of the space of shares, and scattered points where that is too few."""
+    """The middle of each face of the space of shares, and more points where those are few."""
     populations, states = process.shape
     subsets = np.array(list(itertools.product((1.0, 0.0), repeat=states))[:-1])
     random = np.random.default_rng(0)
-    if len(subsets) ** populations <= MOST_FACES:
+    if searches_every_face(process):
         choices = np.array(list(itertools.product(range(len(subsets)), repeat=populations)))
     else:
-        choices = random.integers(len(subsets), size=(MOST_FACES // states, populations))
+        choices = random.integers(len(subsets), size=(min(_most_starts(process), 500), populations))
     faces = subsets[choices]
-    repeats = max(1, min(4, 200 // len(faces)))
+    repeats = max(1, min(4, min(200, _most_starts(process)) // len(faces)))
     scattered = np.repeat(faces, repeats - 1, axis=0)
     scattered *= random.exponential(size=scattered.shape)
     return np.concatenate([process.likely_rests(), normalised(faces), normalised(scattered)])

@@ -33,7 +33,7 @@ def findings(process: Process) -> dict[str, Any]:
         **dict.fromkeys(_AGGREGATED_KEYS),
         "fast_equilibria": [asdict(one) for one in fast_equilibria(scenario)],
         "fast_rate": fast_rate(scenario),
-        "degenerate": dict(degenerate_cases(scenario)),
+        "degenerate": dict(degenerate_cases(process)),
         "stationary_noise": _noise(process),
         "diagnoses": [asdict(one) for one in diagnose(scenario)],
     }
@@ -47,7 +47,8 @@ def findings(process: Process) -> dict[str, Any]:
         data.update(_slow_findings(process))
     except NoAggregation:
         return _plain(data)
-    if any(one["stability"] == "non-hyperbolic" and one["reached"] for one in data["equilibria"]):
+    last = fate(process).equilibrium
+    if last and last.stability == "non-hyperbolic" and process.births.any():
         data["degenerate"]["neutral totals"] = (
             "nothing pulls the totals to their equilibrium at a steady rate, as when a competition "
             "coefficient is exactly 1. They approach it slowly, or it depends on where they start."

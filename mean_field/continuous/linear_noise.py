@@ -1,6 +1,6 @@
 """The linear noise approximation about the complete model, and the 1/Ω shift of the mean.
 
-With J the drift's Jacobian and D the diffusion, the covariance Σ and the shift m start at 0 and obey
+With the drift's Jacobian J and the diffusion D, the covariance Σ and shift m start at 0 and obey
 
     dΣ/dt = JΣ + ΣJᵀ + D        dm/dt = Jm + curvature(Σ) + self-exclusion.
 
@@ -38,6 +38,7 @@ def fluctuations(scenario: ContinuousScenario, times: ArrayLike | None = None) -
         here = process.variables
         block = (slice(None), *np.ix_(here, here))
         covariance[block], shift[:, here], propagator[block] = map(_extrapolate, coarse, fine)
+        covariance[:, here, here] = covariance[:, here, here].clip(0.0)  # rounding, about a true 0
     return Fluctuations(mean, covariance, shift, propagator[1:])
 
 
@@ -74,9 +75,10 @@ def _moments(process: Process, grid: Array, times: Array) -> tuple[Array, Array,
         carries = second.carry @ first.carry
         spreads = second.carry @ first.spread @ second.carry.mT + second.spread
 
+        ceiling = CEILING * max(expansion.totals.max(), 1.0) ** 2
         covariances = [covariance]
         for carry, spread in zip(carries, spreads, strict=True):
-            covariance = bounded(carry @ covariance @ carry.T + spread)
+            covariance = bounded(carry @ covariance @ carry.T + spread, ceiling)
             covariances.append(covariance)
 
         pushes = (expansion.curvature(np.array(covariances)) + expansion.self_exclusion())[
@@ -84,7 +86,7 @@ def _moments(process: Process, grid: Array, times: Array) -> tuple[Array, Array,
         ]
         gains = (second.carry @ first.gather @ pushes[:-1] + second.gather @ pushes[1:])[..., 0]
         for step, time in enumerate(nodes[1:].tolist()):
-            shift = (carries[step] @ shift + gains[step]).clip(-CEILING, CEILING)
+            shift = (carries[step] @ shift + gains[step]).clip(-ceiling, ceiling)
             propagator = bounded(carries[step] @ propagator)
             if time in outputs:
                 kept[time] = covariances[step + 1], shift, propagator
@@ -97,7 +99,8 @@ def _moments(process: Process, grid: Array, times: Array) -> tuple[Array, Array,
 def _stretches(process: Process, grid: Array) -> Iterator[tuple[Array, Expansion]]:
     """The grid in pieces that share their ends, each small enough to expand about at once."""
     model, solution = complete_solution(process, float(grid[-1]))
-    length = max(2, 200_000 // len(process.variables) ** 3)
+    size = len(process.variables)
+    length = max(2, min(200_000 // size**3, 200_000_000 // (size * process.effort)))
     for start in range(0, len(grid) - 1, length):
         nodes = grid[start : start + length + 1]
         yield nodes, Expansion(process, *model.state(solution(nodes).T))

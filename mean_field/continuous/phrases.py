@@ -57,12 +57,13 @@ def ending(process: Process, fate: Fate) -> str:
     who = "the population" if alone else populations(alive)
     at = f"{'a density' if len(alive) == 1 else 'densities'} of "
     at += listed(number(total) for total in totals if total)
+    settle = f"{verb('settle', alive)} at {at}"
     if fate.outcome == "exclusion":
-        return f"{who} {verb('exclude', alive)} {populations(dead)} and {verb('settle', alive)} at {at}"
+        return f"{who} {verb('exclude', alive)} {populations(dead)} and {settle}"
     return {
         "coexistence": f"{who} coexist at {at}",
-        "persistence": f"{who} settles at {at}",
-        "constant totals": f"{who} {verb('stay', alive)} at {at}, with no births or deaths",
+        "persistence": f"{who} {settle}",
+        "constant totals": f"{who} {verb('stay', alive)} at {at}",
         "unbounded growth": "the density grows without bound",
         "oscillation": "the densities keep oscillating",
     }[fate.outcome]

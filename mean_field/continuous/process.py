@@ -33,6 +33,9 @@ class Process(ABC):
     jumps = False
     """Whether the agents' rates jump as the shares change, so that ours are smoothed."""
 
+    effort = 1
+    """Roughly how many multiplications `fast` takes, where that limits how often it is called."""
+
     def __init__(self, scenario: ContinuousScenario) -> None:
         self.scenario = scenario
         self.epsilon = scenario.epsilon
@@ -94,6 +97,11 @@ class Process(ABC):
         """How births and deaths change the shares."""
         slow = self.slow(shares, totals)
         return slow - shares * slow.sum(axis=-1, keepdims=True)
+
+    @property
+    def blur(self) -> float:
+        """How many times coarser than usual a test for "at rest" must be, due to smoothing."""
+        return 1e4 if self.jumps else 1.0
 
     @cached_property
     def slow_speed(self) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 from scenario import Array
 
 CEILING = 1e30
-"""Where growth from an unstable equilibrium is cut off. No scale makes such a variance small."""
+"""Where growth away from an unstable equilibrium is cut off: no scale makes up for so much."""
 
 
 @dataclass(frozen=True)
@@ -37,17 +37,18 @@ def exact_steps(jacobians: Array, diffusions: Array, lengths: Array, rates: Arra
         spread = diffusions + pushed + pushed.mT
     # Carrying the difference from the identity keeps the slow rates' digits.
     change, gather, spread = scaled @ gather, gather * part, spread * part
+    most_spread = CEILING * max(diffusions.max(), 1.0)
     for done in range(doublings.max(initial=0)):
         todo = np.flatnonzero(doublings > done)
         carry = identity + change[todo]
-        spread[todo] = bounded(spread[todo] + carry @ spread[todo] @ carry.mT)
+        spread[todo] = bounded(spread[todo] + carry @ spread[todo] @ carry.mT, most_spread)
         gather[todo] = bounded(gather[todo] + carry @ gather[todo])
         change[todo] = bounded(change[todo] + carry @ change[todo])
     return Steps(identity + change, gather, spread)
 
 
-def bounded(values: Array) -> Array:
-    """Matrices scaled down to `CEILING` where they exceed it."""
-    if abs(values).max(initial=0.0) <= CEILING:
+def bounded(values: Array, ceiling: float = CEILING) -> Array:
+    """Matrices scaled down to `ceiling` where they exceed it."""
+    if abs(values).max(initial=0.0) <= ceiling:
         return values
-    return values / np.maximum(abs(values).max(axis=(-2, -1), keepdims=True) / CEILING, 1.0)
+    return values / np.maximum(abs(values).max(axis=(-2, -1), keepdims=True) / ceiling, 1.0)

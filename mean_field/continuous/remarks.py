@@ -6,7 +6,9 @@ from math import isclose
 
 import numpy as np
 
+from mean_field.continuous.contest import ContestProcess
 from mean_field.continuous.phrases import number
+from mean_field.continuous.process import Process
 from scenario import Contest, ContinuousScenario
 
 _RULES = {
@@ -40,21 +42,22 @@ def _imitation(scenario: Contest) -> str:
 
 
 @singledispatch
-def degenerate_cases(scenario: ContinuousScenario) -> Iterator[tuple[str, str]]:
+def degenerate_cases(process: Process) -> Iterator[tuple[str, str]]:
     """The name and the meaning of each special case that the parameters fall on."""
     yield from ()
 
 
 @degenerate_cases.register
-def _contest_cases(scenario: Contest) -> Iterator[tuple[str, str]]:
-    if not scenario.birth_rates.all():
+def _contest_cases(process: ContestProcess) -> Iterator[tuple[str, str]]:
+    scenario, here = process.scenario, process.present
+    if not scenario.birth_rates[here].all():
         yield "zero growth", "a population has no births, and so no carrying capacity."
-    if not np.all(scenario.competition):
+    if not np.broadcast_to(scenario.competition, scenario.shape[0])[here].all():
         yield "zero competition", "a population has no deaths, and so no carrying capacity."
     if scenario.cost is None or set(scenario.tactics) != {"hawk", "dove"}:
         return
-    cost = np.array(scenario.cost)
-    gains = np.broadcast_to(np.array(scenario.gain), len(cost))
+    cost = np.array(scenario.cost)[np.ix_(here, here)]
+    gains = np.broadcast_to(np.array(scenario.gain), scenario.shape[0])[here]
     if not cost.all():
         yield "zero cost", "some fights are free, so meeting hawks there never favours doves."
     if scenario.encounters == "density" and len(cost) > 1:
@@ -73,5 +76,6 @@ def _contest_cases(scenario: Contest) -> Iterator[tuple[str, str]]:
     ):
         yield (
             f"{len(cost) if len(cost) > 1 else ''}G = C",
-            "a mixed equilibrium merges with that of pure hawks, where hawks and doves earn alike.",
+            "in a population of hawks that meets no other hawks, a dove earns as much as a hawk. "
+            "A mixed rest point merges with that pure one.",
         )

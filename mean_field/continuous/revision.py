@@ -29,13 +29,27 @@ class Revision:
         self._constants = scenario.payoff_range, scenario.selection
         self._step = 1e-6 * scenario.payoff_range * (1e3 * SMOOTHING if self.smoothed else 1.0)
 
+    @property
+    def effort(self) -> int:
+        """The size of the table to sum over, or what calling the rule costs in the same units."""
+        populations, tactics = self.payoffs.shape[:2]
+        if self.averaged:
+            return 300 * populations * tactics**2
+        by_density = self.scenario.encounters == "density"
+        outcomes = populations * tactics if by_density else tactics**populations
+        return populations * (tactics * outcomes) ** (2 if self.rule.copies else 1)
+
     def copying(self, seen: Array) -> Array:
         """c[..., i, s, v]: the chance that an agent with tactic s copies a role model with v."""
         if self.averaged:
             earned = (flat(self.payoffs) * flat(seen)).sum(axis=-1)
             return self._weights(earned[..., None, :] - earned[..., :, None])
         draws = self._draws(seen)
-        against_model = (draws[..., :, None, None, :] @ self._copying_table)[..., 0, :]
+        table = self._copying_table
+        if draws.shape[-3:-1] == (1, 1):  # everyone sees the same, so one large product will do
+            against_model = np.tensordot(draws[..., 0, 0, :], table, axes=1)
+        else:
+            against_model = np.einsum("...iso,oisvm->...isvm", draws, table, optimize=True)
         return (against_model * draws[..., None, :, :]).sum(axis=-1)
 
     def choosing(self, seen: Array) -> Array:
@@ -59,8 +73,7 @@ class Revision:
         if self.scenario.encounters == "density":
             return flat(self.payoffs)
         populations, tactics = self.payoffs.shape[:2]
-        players = 2 if self.rule.copies else 1
-        if populations * tactics ** (players * (populations + 1)) > MOST_OUTCOMES:
+        if self.effort > MOST_OUTCOMES:
             raise InputError(
                 f"opponents: with {populations} populations and {tactics} tactics, a round has "
                 'too many outcomes to average over. Set opponents = "all" or encounters = '
@@ -73,8 +86,9 @@ class Revision:
 
     @cached_property
     def _copying_table(self) -> Array:
-        """t[i, s, v, o, m], where the agent meets the opponents o and its role model meets m."""
-        own, model = self._earnings[:, :, None, :, None], self._earnings[:, None, :, None, :]
+        """t[o, i, s, v, m], where the agent meets the opponents o and its role model meets m."""
+        own = np.moveaxis(self._earnings, -1, 0)[..., None, None]
+        model = self._earnings[:, None]
         advantages, places = np.unique(model - own, return_inverse=True)
         return self._weights(advantages)[places].reshape(np.broadcast(own, model).shape)
 

@@ -14,7 +14,7 @@ from mean_field.continuous.calculus import linearise
 from scenario import Array, HawkdoveError, InputError, Scenario
 
 TOLERANCE = 1e-11
-MOST_STEPS = 200_000
+MOST_STEPS = 100_000
 MOST_STEPS_TO_REST = 4_000
 VANISHED = np.log(1e-9)
 """The logarithm below which a share or a relative total that is still falling has vanished."""
@@ -32,6 +32,8 @@ class Equations:
     logarithmic: Array
     """Which unknowns are logarithms. The others are shares."""
     analytic: bool = True
+    blur: float = 1.0
+    """See `Process.blur`."""
 
 
 @dataclass(frozen=True)
@@ -95,7 +97,7 @@ def come_to_rest(
                 now = np.where(equations.logarithmic, solver.y, np.log(solver.y.clip(1e-12)))
                 if before is not None:
                     vanishing = (now < VANISHED) & (now < before)
-                    rested = bool(((abs(now - before) < 1e-8) | vanishing).all())
+                    rested = bool(((abs(now - before) < 1e-8 * equations.blur) | vanishing).all())
                 checked, before = solver.t, now
     return Journey(np.array(times), np.array(points), rested)
 

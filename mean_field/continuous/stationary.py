@@ -32,7 +32,9 @@ def stationary_covariance(scenario: ContinuousScenario) -> Array | None:
     if not len(free):
         return covariance
     jacobian = (expansion.jacobian() @ directions)[free]
-    if np.linalg.eigvals(jacobian).real.max() > -max(1e-7 * speed, 1e-14 * abs(jacobian).max()):
+    if np.linalg.eigvals(jacobian).real.max() > -max(
+        1e-7 * process.blur * speed, 1e-14 * abs(jacobian).max()
+    ):
         return None
     reduced = solve_continuous_lyapunov(jacobian, -expansion.diffusion()[np.ix_(free, free)])
     full = directions @ reduced @ directions.T
