@@ -55,8 +55,12 @@ class Response:
         scores = agent.model.arena.score_tactics(agent)
         best = max(scores)
         weights = [agent.model.weights[score - best] for score in scores]
-        if any(weights):
-            agent.adopt(agent.random.choices(range(len(scores)), weights)[0])
+        if not any(weights):
+            raise InputError(
+                f"imitation rule '{agent.model.parameters.imitation}' leaves no tactic to pick. "
+                "Make it return more than 0 for the best one, whose advantage is 0."
+            )
+        agent.adopt(agent.random.choices(range(len(scores)), weights)[0])
 
 
 @dataclass(frozen=True)

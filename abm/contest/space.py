@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from random import Random
 from typing import Any
@@ -21,7 +21,11 @@ class Place(Cell):
     """A Mesa cell that holds any number of agents."""
 
     index: int
-    adjacent: list["Place"]
+
+    @property
+    def adjacent(self) -> Iterable[Any]:
+        """The places next to this one. Mesa's `neighborhood` has a cache that is never freed."""
+        return self.connections.values()
 
     @property
     def residents(self) -> list[Any]:
@@ -40,7 +44,6 @@ class Space(Network):
         self.places: list[Any] = list(self)
         for index, place in enumerate(self.places):
             place.index = index
-            place.adjacent = list(place.connections.values())
         self._distances: dict[int, Array] = {}
 
     def scatter(self, agents: Sequence[CellAgent]) -> None:
