@@ -1,5 +1,28 @@
-"""Commands."""
+"""The commands `export` and `fixation`."""
+
+import json
+from typing import Annotated
 
 import typer
 
+import hawkdove
+from hawkdove.cli.options import Assignments, Json, ScenarioName, changes
+
 commands = typer.Typer()
+
+Format = Annotated[
+    str, typer.Option(metavar="sbml|odd", help="SBML for other simulators, or an ODD description.")
+]
+
+
+@commands.command()
+def export(scenario: ScenarioName, format: Format, set: Assignments = None) -> None:
+    """Print the model for other tools, or its description for a paper."""
+    print(hawkdove.export(scenario, format=format, set=changes(set)), end="")
+
+
+@commands.command()
+def fixation(scenario: ScenarioName, as_json: Json = False, set: Assignments = None) -> None:
+    """Exact fixation probabilities and times in one population of fixed size."""
+    result = hawkdove.fixation(scenario, set=changes(set))
+    print(json.dumps(result.to_dict(), ensure_ascii=False) if as_json else result)

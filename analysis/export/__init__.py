@@ -1,0 +1,1 @@
+"""Scenarios in other forms: SBML for simulators, and the ODD protocol for readers."""

@@ -1,0 +1,63 @@
+"""The agent model in words, by the ODD protocol (Grimm et al. 2020), as Markdown."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from scenario import Scenario
+
+
+class _Markdown(str):
+    """Text that is escaped already."""
+
+
+def _text(value: Any) -> str:
+    """Any value as Markdown that shows just that value, so users' names stay text."""
+    if isinstance(value, _Markdown):
+        return value
+    if isinstance(value, int | np.integer):
+        return f"{value:,}"
+    if isinstance(value, float):
+        return f"{value + 0.0:.10g}".replace("-", "−")
+    return re.sub(r"[\\`*_\[\]<>|&~$@]", r"\\\g<0>", str(value))
+
+
+def _listed(items: Iterable[Any], last: str = "and") -> str:
+    *others, final = map(_text, items)
+    return _Markdown(f"{', '.join(others)} {last} {final}" if others else final)
+
+
+def _table(heading: Sequence[Any], rows: Iterable[Sequence[Any]]) -> str:
+    lines = [heading, ["---"] * len(heading), *rows]
+    return _Markdown("\n".join(f"| {' | '.join(map(_text, line))} |" for line in lines))
+
+
+def _matrix(corner: str, rows: Sequence[str], columns: Sequence[str], values: Any) -> str:
+    values = np.reshape(values, (len(rows), len(columns))).tolist()
+    return _table([corner, *columns], ([n, *row] for n, row in zip(rows, values, strict=True)))
+
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("analysis.export"),
+    undefined=StrictUndefined,
+    finalize=_text,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.filters["listed"] = _listed
+_TEMPLATES.globals.update(table=_table, matrix=_matrix)
+
+
+def to_odd(scenario: Scenario) -> str:
+    several = scenario.shape[0] > 1
+    text = _TEMPLATES.get_template(f"{scenario.kind}.md.jinja").render(
+        s=scenario,
+        several=several,
+        groups=[f"{state} of {name}" if several else state for name, state in scenario.variables],
+    )
+    # The templates wrap their lines, and a word processor wants one line a paragraph.
+    paragraphs = re.sub(r"(?<=[^\n])\n(?![\n|]|- |\d\. ) *", " ", text.strip())
+    return re.sub(r"\n{3,}", "\n\n", paragraphs) + "\n"

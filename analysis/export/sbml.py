@@ -1,0 +1,97 @@
+"""The complete model as SBML Level 3 Version 2."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import libsbml
+
+from analysis.export.contest import contest_equations
+from analysis.export.equations import Equations, Reaction
+from analysis.export.switching import switching_equations
+from scenario import Contest, InputError, Scenario, Switching
+
+_EQUATIONS: dict[type, Callable[[Any], Equations]] = {
+    Contest: contest_equations,
+    Switching: switching_equations,
+}
+_UNIT = "dimensionless"
+_NUMBER = re.compile(r"(?<![\w.])\d+(?:\.\d*)?(?:e[+-]?\d+)?")
+
+
+def to_sbml(scenario: Scenario) -> str:
+    if type(scenario) not in _EQUATIONS:
+        raise InputError(
+            f"SBML describes continuous time, and `{scenario.kind}` moves in whole years. "
+            "Use the format odd."
+        )
+    equations = _EQUATIONS[type(scenario)](scenario)
+    document = libsbml.SBMLDocument(3, 2)
+    model = _fill(
+        document.createModel(),
+        Id=f"hawkdove_{scenario.kind}",
+        Name=f"The complete model of a hawkdove {scenario.kind} scenario",
+        **dict.fromkeys(("TimeUnits", "SubstanceUnits", "ExtentUnits"), _UNIT),
+    )
+    model.setNotes(
+        f'<p xmlns="http://www.w3.org/1999/xhtml">Species are densities: multiply them by '
+        f"{scenario.scale} for individuals. The scenario runs from time 0 to "
+        f"{scenario.times[-1]:g}.</p>"
+    )
+    _fill(model.createCompartment(), Id="habitat", Size=1.0, Units=_UNIT, Constant=True)
+    for name, formula in equations.functions.items():
+        _fill(model.createFunctionDefinition(), Id=name, Math=_math(formula))
+    _add_species(model, equations)
+    _add_parameters(model, equations)
+    for name, reaction in equations.reactions.items():
+        _add_reaction(model, name, reaction)
+    return libsbml.writeSBMLToString(document)
+
+
+def _add_species(model: Any, equations: Equations) -> None:
+    for name, density in equations.species.items():
+        _fill(
+            model.createSpecies(),
+            Id=name,
+            Name=equations.labels[name].replace("&", "&amp;"),  # libsbml lets entities through
+            Compartment="habitat",
+            InitialConcentration=density,
+            **dict.fromkeys(("HasOnlySubstanceUnits", "BoundaryCondition", "Constant"), False),
+        )
+
+
+def _add_parameters(model: Any, equations: Equations) -> None:
+    for name, value in equations.parameters.items():
+        _fill(model.createParameter(), Id=name, Value=value, Units=_UNIT, Constant=True)
+    for name, formula in equations.definitions.items():
+        _fill(model.createParameter(), Id=name, Units=_UNIT, Constant=False)
+        _fill(model.createAssignmentRule(), Variable=name, Math=_math(formula))
+
+
+def _add_reaction(model: Any, name: str, reaction: Reaction) -> None:
+    element = _fill(model.createReaction(), Id=name, Reversible=False)
+    if reaction.source:
+        _fill(element.createReactant(), Species=reaction.source, Stoichiometry=1.0, Constant=True)
+    if reaction.target:
+        _fill(element.createProduct(), Species=reaction.target, Stoichiometry=1.0, Constant=True)
+    for species in dict.fromkeys(re.findall(r"\bn_\w+", reaction.rate)):
+        if species not in (reaction.source, reaction.target):
+            _fill(element.createModifier(), Species=species)
+    _fill(element.createKineticLaw(), Math=_math(f"habitat * {reaction.rate}"))
+
+
+def _math(formula: str) -> Any:
+    """A formula's tree. Its numbers get a unit, without which validators cannot check the units."""
+    tree = libsbml.parseL3Formula(_NUMBER.sub(rf"\g<0> {_UNIT}", formula))
+    if tree is None:
+        raise RuntimeError(libsbml.getLastParseL3Error())
+    return tree
+
+
+def _fill(element: Any, **attributes: Any) -> Any:
+    """Set attributes. libsbml reports a failure only by its return value."""
+    for attribute, value in attributes.items():
+        status = getattr(element, f"set{attribute}")(value)
+        if status != libsbml.LIBSBML_OPERATION_SUCCESS:
+            raise RuntimeError(f"{attribute}: {libsbml.OperationReturnValue_toString(status)}")
+    return element

@@ -1,0 +1,46 @@
+"""Scenarios for other tools, and exact results to set beside theirs."""
+
+from typing import TYPE_CHECKING
+
+from hawkdove.extras import require
+from scenario import Changes, InputError, Scenario, Source, read_scenario
+from scenario.values import choose
+
+if TYPE_CHECKING:
+    from analysis.fixation import Fixation
+
+
+def export(scenario: Source, *, format: str, set: Changes | None = None) -> str:
+    """The complete model as SBML Level 3 ("sbml"), or the agents' ODD description ("odd")."""
+    try:
+        write = _WRITERS[choose(format, _WRITERS)]
+    except ValueError as error:
+        raise InputError(f"format: {error}") from None
+    return write(read_scenario(scenario, set=set))
+
+
+def fixation(scenario: Source, *, set: Changes | None = None) -> "Fixation":
+    """Exact fixation probabilities and times, and the stationary distribution.
+
+    The scenario is a `contest` with one population, whose size is held at its initial count.
+    """
+    from analysis.fixation import Fixation
+    from mean_field.fixation import checked
+
+    return Fixation.of(checked(read_scenario(scenario, set=set)))
+
+
+def _sbml(scenario: Scenario) -> str:
+    require("sbml")
+    from analysis.export.sbml import to_sbml
+
+    return to_sbml(scenario)
+
+
+def _odd(scenario: Scenario) -> str:
+    from analysis.export.odd import to_odd
+
+    return to_odd(scenario)
+
+
+_WRITERS = {"sbml": _sbml, "odd": _odd}
