@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from analysis.progress import progress
 from analysis.workers import Pool
@@ -15,8 +15,6 @@ _PIECES_A_WORKER = 16
 _MOST_COUNTS = 2**20
 _OVERHEAD = 1e-4  # seconds to seed, send and store one replicate
 
-Result = TypeVar("Result")
-
 
 class Work(NamedTuple):
     """What is left to do of one ensemble."""
@@ -27,15 +25,14 @@ class Work(NamedTuple):
     counts: int
     """How many numbers one replicate gives."""
     batched: bool
+    job: Callable[[range], Callable[[], Any]]
+    """Gives the call that does a piece."""
 
 
 def complete_pieces(
-    works: Sequence[Work],
-    job: Callable[[int, range], Callable[[], Result]],
-    pool: Pool,
-    label: str,
-) -> Iterator[tuple[int, range, Result]]:
-    """Run `job(index of the work, replicates)` over all the work. Pieces come in any order."""
+    works: Sequence[Work], pool: Pool, label: str
+) -> Iterator[tuple[int, range, Any]]:
+    """For each piece, as it finishes: the index of its work, its replicates and its result."""
     costs = [work.seconds + _OVERHEAD for work in works]
     totals = [cost * sum(map(len, work.spans)) for cost, work in zip(costs, works, strict=True)]
     if not any(totals):
@@ -45,7 +42,7 @@ def complete_pieces(
     # The longest pieces go first, so that no worker is left alone with one at the end.
     order = sorted(range(len(works)), key=lambda index: -costs[index])
     jobs = (
-        ((index, piece), job(index, piece))
+        ((index, piece), works[index].job(piece))
         for index in order
         for piece in cut(works[index], total / width)
     )
@@ -60,9 +57,11 @@ def cut(work: Work, share: float) -> Iterator[range]:
     cost = work.seconds + _OVERHEAD
     size = int(min(max(share / _PIECES_A_WORKER, _SHORTEST), _LONGEST) / cost)
     if work.batched:
-        a_worker = math.ceil(round(share / cost, 6))
-        size = LANES * (size // LANES) or min(LANES, a_worker, int(_LONGEST_FULL_BATCH / cost))
+        size = LANES * (size // LANES) or min(LANES, int(_LONGEST_FULL_BATCH / cost))
     size = max(min(size, _MOST_COUNTS // work.counts), 1)
+    a_worker = math.ceil(round(share / cost, 6))
+    if (rounds := math.ceil(a_worker / size)) < _PIECES_A_WORKER / 2:
+        size = math.ceil(a_worker / rounds)  # so few that each worker must get equally many
     for span in work.spans:
         for start in range(0, len(span), size):
             yield span[start : start + size]

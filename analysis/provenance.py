@@ -64,8 +64,7 @@ def _parts(thing: Any, seen: set[int]) -> Iterator[str]:
     elif isinstance(thing, tuple):
         inner = list(thing)
     elif isinstance(thing, CodeType):
-        constants = [item for item in thing.co_consts if not isinstance(item, str)]
-        inner = [thing.co_code, thing.co_names, *constants]
+        inner = [thing.co_code, thing.co_names, thing.co_consts]
     elif isinstance(thing, FunctionType | type) and _is_the_users(thing) and id(thing) not in seen:
         seen.add(id(thing))
         inner = _of_class(thing) if isinstance(thing, type) else _of_function(thing)
@@ -81,4 +80,6 @@ def _of_class(cls: type) -> list[Any]:
 def _of_function(function: FunctionType) -> list[Any]:
     cells = [cell.cell_contents for cell in function.__closure__ or ()]
     named = [function.__globals__.get(name) for name in function.__code__.co_names]
-    return [function.__code__, function.__defaults__, *cells, *named]
+    home = function.__module__
+    local = [item for item in named if getattr(item, "__module__", home) == home]
+    return [function.__code__, function.__defaults__, *cells, *local]

@@ -49,7 +49,7 @@ class Ensemble:
 
     def work(self, spans: list[range], seconds: float) -> Work:
         batched = self.engine == "counts" and not isinstance(self.scenario, Seasons)
-        return Work(spans, seconds, self.size, batched)
+        return Work(spans, seconds, self.size, batched, self.job)
 
 
 def checked_seconds(scenario: Scenario, engine: str, densities: Array) -> float:
@@ -76,8 +76,7 @@ def gather(
             paths[unscaled] = mean_field.complete(ensemble.scenario)
         seconds = checked_seconds(ensemble.scenario, ensemble.engine, paths[unscaled])
         works.append(ensemble.work(shelf.missing(key, ensemble.replicates), seconds))
-    pieces = complete_pieces(works, lambda index, span: todo[index][1].job(span), pool, label)
-    for index, span, batch in pieces:
+    for index, span, batch in complete_pieces(works, pool, label):
         shelf.put(todo[index][0], span, pa.table({"count": batch.counts.ravel()}))
     return [_counts(shelf, key, ensemble) for key, ensemble in zip(keys, ensembles, strict=True)]
 

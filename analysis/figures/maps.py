@@ -9,6 +9,7 @@ from matplotlib import colormaps
 from matplotlib.colors import CenteredNorm, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from analysis.figures.parameter_axes import Parameter, plain_log_ticks
 from analysis.figures.style import AGENTS, AGGREGATED, INK, PALETTE, styled
@@ -19,7 +20,7 @@ Panel = tuple[str, pd.DataFrame]
 
 _MOST_CURVES = 5
 _MOST_PANELS = 16
-_NO_VALUE = "#DDDDDD"
+_NO_VALUE = "#AAAAAA"
 _PREDICTION: dict[str, Any] = {"linestyle": "none", "marker": "_", "markersize": 7}
 
 
@@ -44,8 +45,9 @@ def sweep_figure(
     elif len(parameters) == 1:
         figure = _curves(panels, parameters[0], None)
     else:
-        many, few = sorted(parameters, key=lambda one: -len(one.levels))
-        if on_grid and len(few.levels) <= _MOST_CURVES:
+        many, few = sorted(parameters, key=lambda one: (not one.is_numeric, -len(one.levels)))
+        as_families = not few.is_numeric or len(many.levels) > 2 * len(few.levels)
+        if on_grid and as_families and len(few.levels) <= _MOST_CURVES:
             figure = _curves(panels, many, few)
         else:
             figure = _maps(panels, *parameters[:2], on_grid=on_grid)
@@ -77,17 +79,19 @@ def _curves(panels: list[Panel], along: Parameter, by: Parameter | None) -> Figu
     colours = dict(zip(levels, PALETTE if by else PALETTE[1:], strict=False))
     for place, (title, panel) in enumerate(panels, start=1):
         axes = figure.add_subplot(rows, columns, place, title=title)
+        alike = by and (panel.groupby(along.name)["predicted"].nunique(dropna=False) == 1).all()
         for level, colour in colours.items():
             own = panel[panel[by.name] == level] if by else panel
             own = own.iloc[np.argsort(along.positions(own))]
             x = along.positions(own)
             joined = along.is_numeric and own["predicted"].count() > 1
-            axes.plot(x, own["predicted"], color=colour, **(AGGREGATED if joined else _PREDICTION))
+            style = AGGREGATED if joined else _PREDICTION | {"markersize": 18}
+            axes.plot(x, own["predicted"], color=INK if alike else colour, **style)
             axes.vlines(x, own["low"], own["high"], color=colour, linewidth=1)
             axes.plot(x, own["estimate"], color=colour, **AGENTS)
         along.label(axes, "x")
         _value_axis(axes, panel)
-    marks = {f"{by.name} = {by.text(k)}": Line2D([], [], color=c) for k, c in colours.items() if by}
+    marks = {f"{by.name} = {by.text(k)}": Patch(color=c) for k, c in colours.items() if by}
     _legend(figure, AGGREGATED if along.is_numeric else _PREDICTION, INK, INK, marks)
     return figure
 
@@ -163,7 +167,9 @@ def _value_axis(axes: Any, panel: pd.DataFrame) -> None:
     elif _grows_exponentially(panel):
         axes.set_yscale("log", nonpositive="mask")
         plain_log_ticks(axes.yaxis)
-    axes.tick_params(axis="y", which="minor", labelleft=False)
+    elif panel["measure"].iloc[0] != "growth_factor":
+        top = 1.05 * axes.get_ylim()[1]
+        axes.set_ylim(-0.04 * top, top)
 
 
 def _colouring(panel: pd.DataFrame) -> dict[str, Any]:
@@ -181,7 +187,7 @@ def _colouring(panel: pd.DataFrame) -> dict[str, Any]:
 
 
 def _legend(
-    figure: Figure, line: dict[str, Any], agents: str, model: str, more: dict[str, Line2D]
+    figure: Figure, line: dict[str, Any], agents: str, model: str, more: dict[str, Patch]
 ) -> None:
     marks = {
         "agents, 95% interval": Line2D([], [], color=agents, **AGENTS),

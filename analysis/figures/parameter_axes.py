@@ -56,7 +56,7 @@ class Parameter(NamedTuple):
         elif not self.is_numeric:
             texts = list(map(self.text, self.levels))
             crowded = side == "x" and sum(map(len, texts)) > 28
-            slant = {"rotation": 30, "ha": "right"} if crowded else {}
+            slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if crowded else {}
             axis.set_ticks(range(len(texts)), texts, **slant)
 
 

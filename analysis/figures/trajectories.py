@@ -55,6 +55,10 @@ def trajectories_figure(
         axes.set_ylabel("density")
         axes.set_xlim(times[0], times[-1])
         _scale(axes, mean[:, own])
+    tops = [axes.get_ylim()[1] for axes in figure.axes if axes.get_yscale() == "linear"]
+    if len(tops) == populations and max(tops) < 3 * min(tops):  # alike enough to share a scale
+        for axes in figure.axes:
+            axes.set_ylim(0, max(tops))
     if title:
         figure.suptitle(title, x=0.01, ha="left", fontsize=10.5)
     _legend(figure, colours, bool(np.any(high > low)), aggregated is not None, bool(predicted))

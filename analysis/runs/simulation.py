@@ -36,8 +36,7 @@ def run_replicates(
         with extending(store, Run, replicates) as (shelf, total):
             ensemble = Ensemble(scenario, engine, store.seed, total, model=model)
             work = ensemble.work(shelf.missing("", total), seconds)
-            pieces = complete_pieces([work], lambda _, span: ensemble.job(span), pool, "Replicates")
-            for _, span, batch in pieces:
+            for _, span, batch in complete_pieces([work], pool, "Replicates"):
                 shelf.put("", span, trajectory_rows(scenario, span, batch.counts))
             pool.close()
             whole = Run(store, shelf, total, fields)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.losses import lost
-from scenario import Array, Scenario
+from scenario import Array, Counts, Scenario, limits
 from scenario.values import choose, is_list
 
 
@@ -54,13 +54,12 @@ def observe(scenario: Scenario, counts: NDArray[Any]) -> tuple[list[Quantity], A
 
 def _observations(scenario: Scenario, counts: NDArray[Any]) -> Iterator[tuple[Quantity, Any]]:
     times, states = scenario.times, scenario.state_names
-    present = counts >= 0.5
+    present: Any = counts >= 0.5
     present[:, 0] = scenario.initial_counts > 0
     tactics_lost, extinct = lost(scenario, present.astype(np.int64))
     by_population = (len(counts), len(times), *scenario.shape)
     sizes = counts.reshape(by_population).sum(axis=3)
-    alive = present.reshape(by_population).any(axis=3)
-    halfway = (len(times) - 1) // 2
+    alive: Any = present.reshape(by_population).any(axis=3)
     for index, population in enumerate(scenario.population_names):
         size, living = sizes[:, :, index], alive[:, :, index]
         yield Quantity("total_density", population), size[:, -1] / scenario.scale
@@ -73,17 +72,27 @@ def _observations(scenario: Scenario, counts: NDArray[Any]) -> Iterator[tuple[Qu
                 total, anyone = counts[:, -1, peers].sum(axis=1), present[:, -1, peers].any(axis=1)
                 share = _ratio(counts[:, -1, variable], total, anyone)
                 yield Quantity("share", population, state), share
-        growth = _ratio(size[:, -1], size[:, halfway], living[:, -1] & living[:, halfway])
-        with np.errstate(over="ignore"):
-            factor = growth ** (1 / (times[-1] - times[halfway]))
-        yield Quantity("growth_factor", population), factor
+        last = np.where(living.any(axis=1), len(times) - 1 - living[:, ::-1].argmax(axis=1), 0)
+        yield Quantity("growth_factor", population), _growth_factor(times, size, last)
         yield Quantity("extinction", population), extinct[:, index]
-        end = times[np.minimum(len(times) - living[:, ::-1].argmax(axis=1), len(times) - 1)]
+        end = times[np.minimum(last + 1, len(times) - 1)]
         yield Quantity("extinction_time", population), np.where(extinct[:, index], end, np.nan)
         if scenario.shape[1] > 1 and hasattr(scenario, "tactics"):
             yield Quantity("tactic_loss", population), tactics_lost[:, index].any(axis=1)
     if scenario.shape[0] > 1:
         yield Quantity("coexistence"), alive[:, -1].all(axis=1)
+
+
+def _growth_factor(times: Array, size: NDArray[Any], last: Counts) -> Array:
+    """Per unit of time, over the second half of the life that ends at the index `last`.
+
+    Taking only the survivors would hide just those populations that shrink.
+    """
+    rows, halfway = np.arange(len(size)), last // 2
+    growth = _ratio(size[rows, last], size[rows, halfway], (last > 0) & (size[rows, halfway] > 0))
+    with np.errstate(over="ignore"):
+        factor = growth ** (1 / np.where(last > 0, times[last] - times[halfway], 1.0))
+    return np.where(factor < limits.LARGEST, factor, np.nan)
 
 
 def _ratio(part: NDArray[Any], whole: NDArray[Any], defined: NDArray[np.bool_]) -> Array:

@@ -42,21 +42,14 @@ def run_study(
         scenarios = [_scenario_at(study, point, engine) for point in points]
         _record_points(study, store, points)
         forecasts = _forecasts(study, store, points, scenarios, engine, pool)
-        ensembles = [
-            Ensemble(scenario, engine, store.seed, study.replicates, (index,), model)
-            for index, scenario in enumerate(scenarios)
-        ]
-
-        def job(point: int, span: range) -> Callable[[], Any]:
-            return partial(jobs.measure, scenarios[point], ensembles[point].job(span))
-
         with extending(store, Sweep, study.replicates) as (shelf, total):
             store.note(draw=list(study.draw))
-            works = [
-                ensemble.work(shelf.missing(rows.point_key(index), total), forecast.seconds)
-                for index, (ensemble, forecast) in enumerate(zip(ensembles, forecasts, strict=True))
-            ]
-            for index, span, values in complete_pieces(works, job, pool, "Replicates"):
+            works = []
+            for index, (scenario, forecast) in enumerate(zip(scenarios, forecasts, strict=True)):
+                ensemble = Ensemble(scenario, engine, store.seed, total, (index,), model)
+                work = ensemble.work(shelf.missing(rows.point_key(index), total), forecast.seconds)
+                works.append(work._replace(job=partial(_measuring, ensemble)))
+            for index, span, values in complete_pieces(works, pool, "Replicates"):
                 values = _unless_failed(values, points[index])
                 piece = rows.outcome_rows(index, span, forecasts[index].quantities, values)
                 shelf.put(rows.point_key(index), span, piece)
@@ -64,6 +57,10 @@ def run_study(
             whole = Sweep(store, shelf, total, forecasts)
             whole._save(store)
     return whole if total == study.replicates else Sweep(store, shelf, study.replicates, forecasts)
+
+
+def _measuring(ensemble: Ensemble, span: range) -> Callable[[], Any]:
+    return partial(jobs.measure, ensemble.scenario, ensemble.job(span))
 
 
 def _scenario_at(study: Study, point: Point, engine: str | None = None) -> Scenario:

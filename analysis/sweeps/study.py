@@ -24,6 +24,8 @@ PARAMETERS = 16
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
 
 _KEYS = ("scenario", "set", "vary", "design", "points", "engine", "replicates", "seed", "draw")
+# TOML wants quotes around a key such as cost[1,2]; people leave them out.
+_BARE_ENTRY = re.compile(r"^([ \t]*)(\w+ ?(?:\[[\d ,]+\])+[\w.]*)([ \t]*=)", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,7 @@ def read_study(source: StudySource, changes: Changes | None = None) -> Study:
         origin, given = Origin(), source
     elif isinstance(source, str | os.PathLike):
         origin = Origin(Path(source), read_text(Path(source)))
-        given = parse_toml(origin.text, str(source))
+        given = parse_toml(_BARE_ENTRY.sub(r"\1'\2'\3", origin.text), str(source))
     else:
         raise InputError(f"{brief(source)} is not a study. Give a TOML file or a mapping.")
     with origin.locating():
@@ -157,7 +159,8 @@ def _changed(scenario: Scenario, layers: list[Changes], axes: tuple[Axis, ...]) 
     first = {axis.name: axis.values[0] for axis in axes}
     for changes in filter(None, layers):
         for key in changes if isinstance(changes, Mapping) else ():
-            if proper_name(str(key), scenario) in first:
+            names = proper_name(str(key), scenario), keys.field_of(type(scenario), str(key))
+            if names[0] in first or values.is_list(first.get(names[1] or "")):
                 raise BadKey(key, "it is varied too, so this value would be ignored. Remove one.")
         try:
             changed = read_scenario(scenario, set=changes)
