@@ -17,11 +17,16 @@ Flow = Callable[[Array], Array]
 """From shares, a row a population, to their change."""
 
 _PATH = PALETTE[1]
+_POINT: dict[str, Any] = {"color": INK, "linestyle": "none", "markersize": 8, "clip_on": False}
 _MARKS: dict[str, dict[str, Any]] = {
     "stable": {"marker": "o", "markerfacecolor": INK},
     "unstable": {"marker": "o", "markerfacecolor": "white"},
     "saddle": {"marker": "o", "fillstyle": "left", "markerfacecoloralt": "white"},
     "non-hyperbolic": {"marker": "D", "markerfacecolor": PALETTE[4], "markersize": 6},
+}
+_ARROWS: dict[str, Any] = {
+    **{"color": GREY, "pivot": "mid", "angles": "xy", "scale": 18, "scale_units": "x"},
+    **{"width": 0.004, "headwidth": 4.5, "headlength": 5, "headaxislength": 4.5},
 }
 _CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.5, 0.75**0.5]])
 
@@ -47,7 +52,7 @@ def fast_portrait(
     space = _SPACES.get(_initial(scenario)[1].shape)
     if space is None:
         return None
-    figure = Figure(figsize=space.size, layout="compressed")
+    figure = Figure(figsize=space.size)
     draw_portrait(figure.subplots(), scenario, flow, equilibria)
     figure.legend(loc="outside right upper")
     return figure
@@ -70,8 +75,7 @@ def draw_portrait(
         axes.quiver(
             *space.place(space.samples)[moving].T,
             *arrows.T,
-            **{"color": GREY, "pivot": "mid", "scale": 18, "scale_units": "x", "width": 0.004},
-            **{"headwidth": 4.5, "headlength": 5, "headaxislength": 4.5},
+            **_ARROWS,
         )
     totals = densities.sum(axis=1, keepdims=True)
     if totals.all():
@@ -81,8 +85,7 @@ def draw_portrait(
         axes.plot(*path[0], "s", color=_PATH, label="start", clip_on=False)
     for kind, mark in _MARKS.items():
         if points := [each.shares for each in equilibria if each.stability == kind]:
-            style = {"color": INK, "linestyle": "none", "markersize": 8, "clip_on": False} | mark
-            axes.plot(*space.place(points).T, label=kind, zorder=4, **style)
+            axes.plot(*space.place(points).T, label=kind, zorder=4, **_POINT | mark)
 
 
 def _initial(scenario: Scenario) -> tuple[list[str], Array]:
@@ -134,7 +137,7 @@ def _line(axes: Axes, scenario: Scenario, names: Sequence[str], flow: Flow) -> N
 def _square(axes: Axes, scenario: Scenario, names: Sequence[str], flow: Flow) -> None:
     x, y = (f"share of {names[0]} in population {name}" for name in scenario.population_names)
     axes.plot([0, 1, 1, 0, 0], [0, 0, 1, 1, 0], color=GREY, linewidth=0.6)
-    axes.set(xlabel=x, ylabel=y, xlim=(-0.04, 1.04), ylim=(-0.04, 1.04), aspect="equal")
+    axes.set(xlabel=x, ylabel=y, xlim=(-0.04, 1.04), ylim=(-0.04, 1.04))
     axes.spines[:].set_visible(False)
 
 
@@ -154,7 +157,7 @@ _SPACES: dict[tuple[int, ...], _Space] = {
         np.eye(4)[:, [0, 2]],
         [np.array(rows) for rows in product(_PAIRS, _PAIRS)],
         _square,
-        (5.8, 4.2),
+        (5.6, 4.2),
     ),
     (1, 3): _Space(
         _CORNERS, [(np.array([t]) + 0.5) / 13.5 for t in _TRIPLES], _simplex, (6.0, 4.2)

@@ -9,7 +9,9 @@ from analysis.papers import deer
 from analysis.papers.claims import Claim, agree, always, formula, outcome, written
 from analysis.papers.deer import seasons
 from mean_field.seasons import leslie_matrix
-from mean_field.seasons.evolution import Surface, growth_over, surface
+from mean_field.seasons.demography import analyse
+from mean_field.seasons.evolution import Surface, surface
+from scenario import Seasons
 
 INJURIES = {0.4: "the text's", 1.0: "the caption's"}
 """The two values of α that the paper gives for its Fig. 4."""
@@ -42,10 +44,10 @@ def _equations() -> Iterator[Claim]:
         growth[name] = agree(printed, after / before)
         signs[name] = sorted(np.sign(np.linalg.eigvals(matrix))) == [-1, 1]
     yield always("(25)", "For large k the complete model grows at the printed λ.", growth)
-    yield always("2.3", "The aggregated matrix has a positive and a negative eigenvalue.", signs)
+    yield always("§2.3", "The aggregated matrix has a positive and a negative eigenvalue.", signs)
     below, above = (leslie_matrix(scenario.replace(gain=2 * x, cost=2)) for x in (1 - 1e-9, 1))
     yield formula(
-        "2.3",
+        "§2.3",
         "The mixed and the pure-hawk model meet at G = C: their mean fecundity and survival, "
         "at G = 2.",
         below[:, 1],
@@ -61,7 +63,7 @@ def _holling() -> Iterator[Claim]:
     )
     areas = {name: viable.mean() for name, viable in first.domains.items()}
     yield Claim(
-        "3.1",
+        "§3.1",
         "The mixed domain is the larger one.",
         "mixed > pure hawk",
         f"{areas['mixed']:.1%} and {areas['pure hawk']:.1%} of the window",
@@ -70,17 +72,17 @@ def _holling() -> Iterator[Claim]:
     gains, costs = first.ridge.T
     angle = np.degrees(np.arctan(np.polyfit(costs, gains, 1)[0]))
     yield Claim(
-        "3.1",
+        "§3.1",
         "The ridge of the mixed domain runs nearly along the C axis.",
         f"which we take as within {RIDGE_ANGLE}°",
         f"{angle:.1f}°",
         bool(abs(angle) < RIDGE_ANGLE),
     )
     doves = [1 - deer.hawk_share(mild.replace(cost=cost)) for cost in (4, 8)]
-    yield outcome("3.1", "The doves' share as C goes from 4 to 8.", "falls", _trend(*doves))
+    yield outcome("§3.1", "The doves' share as C goes from 4 to 8.", "falls", _trend(*doves))
     best = first.costs[np.where(first.mixed, -np.inf, first.growth).argmax(axis=0)]
     yield Claim(
-        "3.1",
+        "§3.1",
         "For every G, pure hawks grow fastest at much the same small C.",
         "which we take as C < 1",
         f"C from {best.min():g} to {best.max():g}; the grid starts at {first.costs[0]:g}",
@@ -88,7 +90,7 @@ def _holling() -> Iterator[Claim]:
     )
     gain, cost, rate = first.summit
     yield Claim(
-        "3.1",
+        "§3.1",
         "The highest λ belongs to a mixed population, mostly of doves.",
         "G/C < 1/2",
         f"G = {gain:g}, C = {cost:g}, with λ = {rate:.3f}",
@@ -96,13 +98,12 @@ def _holling() -> Iterator[Claim]:
     )
     yield outcome("Fig. 3", "The viable domains at α = 1.", "mixed", _domains(second))
     juveniles = [leslie_matrix(scenario)[1, 0] for scenario in (mild, harsh)]
-    yield outcome("3.1", "Juvenile survival as α goes from 0.4 to 1.", "falls", _trend(*juveniles))
+    yield outcome("§3.1", "Juvenile survival as α goes from 0.4 to 1.", "falls", _trend(*juveniles))
     lower = {
-        f"G = {gain:g}, C = {cost:g}": growth_over(harsh, gain, cost)
-        < growth_over(mild, gain, cost)
-        for gain, cost in deer.GAMES
+        name: _growth_rate(game.replace(injury=harsh.injury)) < _growth_rate(game)
+        for name, game in deer.at_games(mild).items()
     }
-    yield always("3.1", "A larger α lowers λ.", lower)
+    yield always("§3.1", "A larger α lowers λ.", lower)
 
 
 def _threshold() -> Iterator[Claim]:
@@ -117,7 +118,11 @@ def _threshold() -> Iterator[Claim]:
         yield outcome("Fig. 4b", f"The viable domains at a = 0.4, {at}.", "mixed", high)
         areas = {a: one.domains["mixed"].sum() for a, one in zip(thresholds, surfaces, strict=True)}
         steps = {f"a = {written(a)}": areas[a] < areas[less] for less, a in pairwise(areas)}
-        yield always("3.2", f"The mixed domain shrinks as a rises to 2, {at}.", steps)
+        yield always("§3.2", f"The mixed domain shrinks as a rises to 2, {at}.", steps)
+
+
+def _growth_rate(scenario: Seasons) -> float:
+    return analyse(scenario)["growth_rate"]
 
 
 def _domains(one: Surface) -> str:

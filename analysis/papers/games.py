@@ -7,6 +7,7 @@ from itertools import combinations_with_replacement, product
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 import mean_field
 from analysis.papers.claims import Claim, agree, always, written
@@ -39,7 +40,7 @@ class Case:
         return np.array(self.findings["fast_equilibrium"])[:, 0]
 
     @property
-    def pure_hawks(self) -> Array:
+    def pure_hawks(self) -> NDArray[np.bool_]:
         return self.hawks > 1 - 1e-9
 
     @property
@@ -72,9 +73,7 @@ def contest(preset: str, **changes: Any) -> Contest:
 
 
 def case(scenario: Contest) -> Case:
-    values = scenario.to_dict()
-    (within, first), (second, _) = values["cost"]
-    return Case(values["gain"], within, first, second, mean_field.explain(scenario).data)
+    return Case(*_game(scenario), mean_field.explain(scenario).data)
 
 
 @cache
@@ -92,6 +91,10 @@ def surveyed(
     place: str, claim: str, where: Callable[[Case], Any], holds: Callable[[Case], Any]
 ) -> Claim:
     return always(place, claim, {str(one): bool(holds(one)) for one in survey() if where(one)})
+
+
+def setting(scenario: Contest) -> str:
+    return f"(G, C, C12, C21) = {written(_game(scenario))}"
 
 
 def stable_points(scenario: Contest) -> str:
@@ -124,7 +127,7 @@ def shared_claims(all_hawks: str, appendix: str) -> Iterator[Claim]:
         ),
     )
     yield surveyed(
-        "4.1",
+        "§4.1",
         "With 2G < C and C21 < C < C12, the game rests at (0, 2G/C).",
         lambda one: 2 * one.G < one.C and one.C21 < one.C < one.C12,
         lambda one: agree([0, 2 * one.G / one.C], one.hawks),
@@ -157,6 +160,12 @@ def games_alone(scenarios: list[Contest], simulate: Simulate) -> list[Game]:
         flow = partial(mean_field.fast_flow, scenario)
         games.append(Game(scenario, flow, mean_field.fast_equilibria(scenario), hawks.mean(axis=0)))
     return games
+
+
+def _game(scenario: Contest) -> tuple[float, float, float, float]:
+    values = scenario.to_dict()
+    (within, first), (second, _) = values["cost"]
+    return values["gain"], within, first, second
 
 
 def _printed_competition(one: Case) -> list[float]:

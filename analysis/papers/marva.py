@@ -80,7 +80,8 @@ def plates(simulate: Simulate) -> Iterator[Plate]:
         yield Plate(
             preset,
             f"The equilibrium of juveniles and adults together, with {shape} fecundity. "
-            "Where it is 0 the population dies out.",
+            "Where it is 0 the population dies out. Near there, agents take longer than their "
+            f"{_TRIAL['duration']} years to settle.",
             equilibrium_figure(axis, _equilibrium(scenario, axis, axis[:, np.newaxis]), sections),
         )
 

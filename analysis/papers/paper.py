@@ -48,6 +48,17 @@ class Course:
     complete: Array
     aggregated: Array
 
+    @property
+    def setting(self) -> str:
+        """The values that a caption should give."""
+        return f"ε = {self.scenario.epsilon:g} and scale {self.scenario.scale:,}"
+
+
+def isoclines(scenario: Scenario) -> Array:
+    """Row i: where population i's line of no growth meets each axis, in the aggregated model."""
+    findings = mean_field.explain(scenario).data
+    return np.divide(findings["carrying_capacity"], findings["competition"])
+
 
 def courses(scenarios: Sequence[ContinuousScenario], simulate: Simulate) -> list[Course]:
     found = []

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from analysis.papers.figures.courses import competition_figure, growth_figure
-from analysis.papers.paper import Course, Paper, Plate, Simulate, courses
+from analysis.papers.paper import Course, Paper, Plate, Simulate, courses, isoclines
 from analysis.papers.poggiale_claims import at_total, claims, growth_per_head, model
 from scenario import Array, Switching
 
@@ -34,9 +34,10 @@ def plates(simulate: Simulate) -> Iterator[Plate]:
     for name, caption in _GROWTH.items():
         starts = [runs[name], doomed] if name == "allee" else [runs[name]]
         figure = growth_figure(starts, *_growth_curve(model(name), runs[name]))
-        yield Plate(f"poggiale-{name}", caption, figure)
+        yield Plate(f"poggiale-{name}", f"{caption} With {runs[name].setting}.", figure)
     for name, caption in _COMPETITION.items():
-        yield Plate(f"poggiale-{name}", caption, competition_figure(runs[name]))
+        figure = competition_figure(runs[name], isoclines(model(name)))
+        yield Plate(f"poggiale-{name}", f"{caption} With {runs[name].setting}.", figure)
 
 
 def _growth_curve(scenario: Switching, course: Course) -> tuple[Array, Array]:
@@ -46,8 +47,11 @@ def _growth_curve(scenario: Switching, course: Course) -> tuple[Array, Array]:
 
 
 PAPER = Paper(
-    title="Poggiale",
-    reference="J.-C. Poggiale. From behavioural to population level: growth and competition.",
+    title="Poggiale 1998",
+    reference=(
+        "J.-C. Poggiale (1998). From behavioural to population level: growth and competition. "
+        "Mathematical and Computer Modelling 27(4), 41–49."
+    ),
     presets=tuple(f"poggiale-{name}" for name in (*_GROWTH, *_COMPETITION)),
     choices=(
         "Formulas are evaluated at the presets' values unless a claim gives others. The second "

@@ -25,10 +25,14 @@ class Reproduction(Reported):
         folder = self.report.parent / "figures"
         return {name: folder / f"{name}.png" for name in self._record["figures"]}
 
+    def _repr_html_(self) -> str:
+        # In a frame, a bare #link would lead to the notebook's own address.
+        return super()._repr_html_().replace("href=&quot;#", "href=&quot;about:srcdoc#")
+
     def __repr__(self) -> str:
         lines = []
         for paper, claims in self.claims.groupby("paper", sort=False):
-            failures = ", ".join(claims["place"][~claims["holds"]].unique())
+            failures = "; ".join(claims["place"][~claims["holds"]].unique())
             count = f"{paper}: {claims['holds'].sum()} of {len(claims)} claims hold"
-            lines.append(f"{count}. See {failures}." if failures else f"{count}.")
+            lines.append(f"{count}. The others are at: {failures}." if failures else f"{count}.")
         return "\n".join(lines)

@@ -26,7 +26,7 @@ def claims() -> Iterator[Claim]:
 
     inner = case(contest("auger-coexistence"))
     yield formula(
-        "3.1",
+        "§3.1",
         "The interior equilibrium is x = 2G(C − C12)/(C² − C12·C21), and y likewise; "
         "at (G, C, C12, C21) = (2, 4, 0.8, 1.4).",
         2
@@ -35,33 +35,33 @@ def claims() -> Iterator[Claim]:
         / (inner.C**2 - inner.C12 * inner.C21),
         inner.hawks,
     )
-    yield from games.shared_claims(all_hawks="4.3", appendix="II.2")
+    yield from games.shared_claims(all_hawks="§4.3", appendix="II.2")
     yield surveyed(
-        "4",
+        "§4",
         "Doves never take over both populations.",
         lambda one: True,
         lambda one: one.hawks.any(),
     )
     yield outcome(
-        "4.1",
+        "§4.1",
         "With 2G < C, C12 > C and C21 > C, two equilibria are stable; at (1, 4, 6, 6).",
         "(0.5, 0) and (0, 0.5)",
         games.stable_points(games.edge().replace(C12=6)),
     )
     yield surveyed(
-        "4.1, 5",
+        "§4.1, §5",
         "If neither population is pure hawk, they coexist.",
         lambda one: not one.pure_hawks.any(),
         lambda one: one.fate == "coexistence",
     )
     yield surveyed(
-        "4.2",
+        "§4.2",
         "Pure doves survive beside pure hawks just when C > G.",
         lambda one: agree([0, 1], one.hawks) or agree([1, 0], one.hawks),
         lambda one: (one.fate == "coexistence") == (one.C > one.G),
     )
     yield surveyed(
-        "5",
+        "§5",
         "The survivor of an exclusion is pure hawk.",
         lambda one: one.fate != "coexistence",
         lambda one: all(one.pure_hawks[totals > 0].all() for totals in one.endings),
@@ -85,7 +85,7 @@ def _mixed_against_hawks() -> Claim:
     )
     hawks, _ = scenario.summing @ mean_field.complete(scenario)[-1]
     return outcome(
-        "5",
+        "§5",
         "Pure hawks cannot be excluded by a mixed population; in the complete model at "
         "(2, 1, 5, 3.5), with ε = 0.001, from totals (0.1, 0.8) and hawk shares (0.99, 0.5).",
         "the hawks survive",
@@ -110,13 +110,14 @@ def _signs_of_the_first_appendix(totals: Array) -> Claim:
 
 def plates(simulate: Simulate) -> Iterator[Plate]:
     scenarios = [contest(preset) for preset in _PRESETS]
-    captions = (
-        "Fig. 1. With C = 2, population 1 turns all hawk and 2 all dove, and they coexist.",
-        "Fig. 2. With C = 1.2 the game ends alike, but the doves die out.",
+    stories = (
+        "Population 1 turns all hawk and population 2 all dove, and they coexist",
+        "With cheaper fights the game ends alike, but the doves die out",
     )
-    parts = zip(games.games_alone(scenarios, simulate), courses(scenarios, simulate), strict=True)
-    for number, (game, course) in enumerate(parts):
-        yield Plate(f"sanchez-fig{number + 1}", captions[number], game_and_totals(game, course))
+    parts = games.games_alone(scenarios, simulate), courses(scenarios, simulate)
+    for number, story, game, course in zip((1, 2), stories, *parts, strict=True):
+        caption = f"Fig. {number}. {story}: {games.setting(game.scenario)}, {course.setting}."
+        yield Plate(f"sanchez-fig{number}", caption, game_and_totals(game, course))
 
 
 PAPER = Paper(

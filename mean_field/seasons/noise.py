@@ -124,7 +124,7 @@ def _through_end(scenario: Seasons, year: Year, moments: Moments) -> Moments:
     point = np.zeros(len(moments.shift))
     point[: 2 + size] = year.start[0], year.start[1:].sum(), *shares
 
-    def expected(state: Array, individual: Any = 0.0) -> Array:
+    def expected(state: Any, individual: Any = 0.0) -> Array:
         """The mean outcome, where one individual has this density."""
         juveniles, adults, now, tallies = np.split(state, [1, 2, 2 + size], axis=-1)
         if year.experience is None:

@@ -25,7 +25,7 @@ class Game:
 
 @styled
 def game_figure(game: Game) -> Figure:
-    figure = Figure(figsize=(5.6, 4.2), layout="compressed")
+    figure = Figure(figsize=(5.6, 4.2))
     _draw_game(figure.subplots(), game)
     figure.legend(loc="outside right upper")
     return figure
@@ -34,10 +34,10 @@ def game_figure(game: Game) -> Figure:
 @styled
 def game_and_totals(game: Game, course: Course) -> Figure:
     figure = Figure(figsize=(7.6, 4.2))
-    left, right = figure.subfigures(1, 2, width_ratios=(9, 10))
+    left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=(9, 10))[0]
     portrait, totals = left.subplots(), right.subplots()
     _draw_game(portrait, game)
-    portrait.set(title="(a) The game alone", aspect="auto")
+    portrait.set_title("(a) The game alone")
     left.legend(loc="outside lower center", ncols=3)
     draw_totals(totals, course)
     totals.set_title("(b) Totals over time")

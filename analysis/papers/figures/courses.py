@@ -1,6 +1,7 @@
 """Totals over time at the three levels, beside the aggregated model's own picture."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,11 +15,15 @@ from scenario import Array
 
 # The first two colours of the palette belong to hawks and doves.
 _POPULATIONS = PALETTE[2:4]
+_ISOCLINE: dict[str, Any] = {"linestyle": ":", "linewidth": 1.4}
 
 
 @styled
-def competition_figure(course: Course) -> Figure:
-    """Two populations over time, and against each other."""
+def competition_figure(course: Course, intercepts: Array) -> Figure:
+    """Two populations over time, and against each other.
+
+    Row i of `intercepts` is where the line on which population i stays constant meets each axis.
+    """
     figure = Figure(figsize=(7.2, 3.5))
     left, right = figure.subplots(1, 2, width_ratios=(3, 2))
     draw_totals(left, course)
@@ -27,11 +32,21 @@ def competition_figure(course: Course) -> Figure:
     right.plot(*course.aggregated.T, color=INK, **AGGREGATED)
     right.plot(*course.agents.mean(axis=0).T, color=INK, **AGENTS)
     right.plot(*course.complete[0], "s", color=INK)
-    right.annotate("start", course.complete[0], (6, -9), textcoords="offset points")
-    right.set(title="(b) One against the other", xlabel="population 1", ylabel="population 2")
-    right.update_datalim([(0, 0), 1.1 * course.complete.max(axis=0)])
-    right.margins(0)
-    figure.legend(handles=levels(), loc="outside lower center", ncols=4)
+    right.annotate("start", course.complete[0], (5, -10), textcoords="offset points")
+    right.set(title="(b) The plane of totals", xlabel="population 1", ylabel="population 2")
+    for (across, up), colour in zip(intercepts, _POPULATIONS, strict=True):
+        right.plot([across, 0], [0, up], color=colour, zorder=1, **_ISOCLINE)
+    reach = 1.25 * intercepts.diagonal().max()
+    right.set(xlim=(0, reach), ylim=(0, reach))
+    key = [*levels(), Line2D([], [], color=GREY, label="isocline", **_ISOCLINE)]
+    figure.legend(
+        handles=key,
+        loc="outside lower center",
+        ncols=5,
+        columnspacing=1,
+        handlelength=1.4,
+        handletextpad=0.5,
+    )
     return figure
 
 

@@ -59,7 +59,7 @@ def growth_surface_figure(landscape: Landscape) -> Figure:
     figure = Figure(figsize=(7.6, 4.3))
     surface = landscape.surface
     relief = _relief(figure, surface.gains, surface.growth, cmap="PuOr", norm=CenteredNorm(1, 0.5))
-    relief.set(title="(a) The growth rate", zlabel="λ")
+    relief.set_title("(a) The growth rate λ")
     plane = figure.add_subplot(1, 2, 2, title="(b) Viability: λ > 1")
     _draw_viability(plane, landscape)
     figure.legend(handles=_viability_key(), loc="outside lower center", ncols=3)
@@ -81,8 +81,8 @@ def viability_figure(landscapes: Sequence[Landscape]) -> Figure:
 def equilibrium_figure(axis: Array, heights: Array, sections: Sequence[Section]) -> Figure:
     """`heights` has a row for each cost and a column for each gain, both along `axis`."""
     figure = Figure(figsize=(7.6, 3.9))
-    relief = _relief(figure, axis, heights, cmap="viridis")
-    relief.set(title="(a) The equilibrium", zlabel="density")
+    relief = _relief(figure, axis, heights, cmap="YlGnBu")
+    relief.set_title("(a) The density at equilibrium")
     axes = figure.add_subplot(1, 2, 2, title="(b) Sections at three costs")
     for section, colour in zip(sections, PALETTE, strict=False):
         label = f"C = {section.cost:g}"
@@ -104,9 +104,10 @@ def _relief(figure: Figure, axis: Array, heights: Array, **colours: Any) -> Any:
     shape = {"rcount": 100, "ccount": 100, "antialiased": False, "rasterized": True}
     axes.plot_surface(*np.meshgrid(axis, axis), heights, linewidth=0, **shape, **colours)
     axes.view_init(elev=30, azim=35)
-    axes.set_box_aspect((1, 1, 0.75), zoom=0.86)
+    axes.set_box_aspect((1, 1, 0.75), zoom=0.92)
     axes.set(xlabel=_GAIN, ylabel=_COST, xlim=(0, axis[-1]), ylim=(0, axis[-1]))
     axes.locator_params(nbins=5)
+    axes.set_xticks(axes.get_xticks()[:-1])  # the two axes meet at their last ticks
     axes.tick_params(pad=0)
     return axes
 
@@ -132,7 +133,7 @@ def _viability_key() -> list[Line2D | Patch]:
     return [
         *(Patch(color=colour, label=f"viable, {name}") for name, colour in _DOMAINS.items()),
         Line2D([], [], color=INK, linestyle=":", label="ridge"),
-        Line2D([], [], color=PALETTE[2], marker="s", markersize=4, label="uphill path, from ■"),
+        Line2D([], [], color=PALETTE[2], marker="s", markersize=4, label="uphill path"),
         Line2D([], [], label="agents grew", **_TRIAL),
         Line2D([], [], label="agents shrank", markerfacecolor="white", **_TRIAL),
     ]
