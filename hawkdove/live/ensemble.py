@@ -1,5 +1,8 @@
 """A hundred more runs on the `counts` engine, made in another process while the page plays on."""
 
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager
 from functools import partial
 
 import abm
@@ -19,7 +22,7 @@ class EnsembleOrder:
     """The runs start where the latest forecast does. Each `batch` number gives new ones."""
 
     def __init__(self, run: Run, batch: int, workers: Workers) -> None:
-        self.forecast, self._workers = run.forecasts[-1], workers
+        self.forecast = run.forecasts[-1]
         scenario = run.prediction.scenario
         self._unplaced = not getattr(scenario, "well_mixed", True)
         if self._unplaced:
@@ -32,17 +35,28 @@ class EnsembleOrder:
         self.scenario = lasting(scenario, scenario.times[-1], _SAMPLES)
         replicates = range(batch * SIZE, (batch + 1) * SIZE)
         job = partial(abm.simulate, self.scenario, "counts", run.seed, replicates)
-        self.future = workers.submit(job)
+        with _worker_alive():
+            self.future = workers.submit(job)
 
     def result(self) -> tuple[Paths, str]:
         """The runs, and a sentence on how they ended."""
-        if error := self.future.exception():
-            raise self._workers.explain(error)
-        scenario, counts = self.scenario, self.future.result().counts
+        with _worker_alive():
+            scenario, counts = self.scenario, self.future.result().counts
         tactics, populations = lost(scenario, counts)
-        fates = [f"{populations.any(axis=1).sum()} lost a population"]
+        fate = "died out" if scenario.shape[0] == 1 else "lost a population"
+        fates = [f"{populations.any(axis=1).sum()} {fate}"]
         if scenario.losable.any():
             fates.insert(0, f"{tactics.any(axis=(1, 2)).sum()} lost a tactic")
         runs = "runs without the lattice" if self._unplaced else "more runs"
         paths = Paths(self.forecast.start + scenario.times, counts / scenario.scale)
         return paths, f"Of {SIZE} {runs}, {' and '.join(fates)}."
+
+
+@contextmanager
+def _worker_alive() -> Iterator[None]:
+    try:
+        yield
+    except BrokenExecutor:
+        raise HawkdoveError(
+            "The process that makes these runs was killed. Start the classroom again."
+        ) from None

@@ -74,4 +74,11 @@ def predict(scenario: Scenario, most_agents: float) -> Prediction:
         except mean_field.NoAggregation:
             aggregated = None
         summary = mean_field.explain(scenario).summary
+    if aggregated is not None and _end_apart(scenario, complete, aggregated):
+        summary += " That is the aggregated model: the complete one ends elsewhere."
     return Prediction(scenario, complete, aggregated, covariance, summary)
+
+
+def _end_apart(scenario: Scenario, complete: Array, aggregated: Array) -> bool:
+    totals = np.stack([complete, aggregated]) @ scenario.summing.T
+    return bool(np.ptp(totals[:, -1], axis=0).max() > 0.25 * totals.max())

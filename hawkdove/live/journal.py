@@ -1,6 +1,6 @@
-"""What watched agents have done: a tally, the latest few events, and on request every detail."""
+"""What watched agents have done: the latest few events, and on request every detail."""
 
-from collections import Counter, defaultdict, deque
+from collections import defaultdict, deque
 from typing import Any, NamedTuple
 
 from scenario import Scenario, game
@@ -14,34 +14,32 @@ _LATEST = 4
 class Sighting(NamedTuple):
     """An agent as it was at one moment."""
 
-    number: int
-    variable: int
+    agent: Any
+    state_name: str
 
 
 class Event(NamedTuple):
-    """`value` is a game's payoff, or the state that a conversion leads to."""
+    """`who` and `other` are as they were just before it. Only a game has a `payoff`."""
 
     kind: str
     who: Sighting
     other: Sighting | None
-    value: float
+    payoff: float
 
 
 class Journal:
     """Its size does not grow with time, unless somebody asks for a `story` and never ends it."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.tally: Counter[str] = Counter()
         self.story: list[Event] | None = None
         self._latest: dict[str, deque[tuple[Any, Any]]] = defaultdict(lambda: deque(maxlen=_LATEST))
         self._escalates = _escalations(scenario)
 
-    def note(self, kind: str, agent: Any, other: Any = None, value: float = 0.0) -> None:
-        self.tally[kind] += 1
+    def note(self, kind: str, agent: Any, other: Any = None, payoff: float = 0.0) -> None:
         self._latest[kind].append((agent, other))
         if self.story is not None:
-            seen = None if other is None else Sighting(other.unique_id, other.variable)
-            self.story.append(Event(kind, Sighting(agent.unique_id, agent.variable), seen, value))
+            seen = None if other is None else Sighting(other, other.state_name)
+            self.story.append(Event(kind, Sighting(agent, agent.state_name), seen, payoff))
 
     def note_game(self, agent: Any, opponent: Any, payoff: float) -> None:
         if self._escalates[agent.variable][opponent.variable]:

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from hawkdove.live.journal import Event, Sighting
-from scenario import Contest, Scenario, Seasons, Switching
+from scenario import Contest, Seasons, Switching
 
 _GAMES = ("game", "fight")
 
 
 @dataclass(frozen=True)
 class Tale:
-    """`meetings` pairs the numbers of agents who met; the first agent is the one that acted."""
+    """The `cast` are as they were when they met. The first of them is the one that acted."""
 
     lines: tuple[str, ...]
-    cast: tuple[int, ...] = ()
-    meetings: tuple[tuple[int, int], ...] = ()
+    cast: tuple[Sighting, ...] = ()
+    meetings: tuple[tuple[Any, Any], ...] = ()
 
 
 def narrate(model: Any, story: list[Event]) -> Tale:
@@ -24,60 +24,58 @@ def narrate(model: Any, story: list[Event]) -> Tale:
     return _NARRATORS[type(model.parameters)](model, story)
 
 
+def short_number(value: float) -> str:
+    return f"{round(value, 9) + 0.0:.3g}".replace("-", "−")
+
+
 def _contest(model: Any, story: list[Event]) -> Tale:
-    scenario, last = model.parameters, story[-1]
-    who = _name(scenario, last.who)
+    last = story[-1]
     if last.kind == "birth":
-        return _birth(scenario, last)
+        return _birth(last, _player)
     if last.kind == "rivalry":
         assert last.other
-        payoff = model.payoffs[last.who.variable][last.other.variable]
+        payoff = model.payoffs[last.who.agent.variable][last.other.agent.variable]
         lines = [
-            f"{who} competes for food with {_name(scenario, last.other)}, and dies.",
-            f"Its tactic earns {_number(payoff)} against that rival: the less, the deadlier.",
+            f"{_player(last.who)} competes for food with {_player(last.other)}, and dies.",
+            f"It earns {short_number(payoff)} against that rival. The less, the greater the risk.",
         ]
         return _tale(lines, story)
     rounds: dict[Sighting, list[Event]] = {}
     for event in story:
         if event.kind in _GAMES:
             rounds.setdefault(event.who, []).append(event)
-    if len(rounds) < 2:
-        return _tale([f"{who} reconsiders its tactic.", _outcome(scenario, last)], story)
+    if len(rounds) < 2:  # a network can be too small to give both an opponent
+        return _tale([_outcome(last)], story)
     peers_games, own_games = rounds.values()
-    advantage = sum(e.value for e in peers_games) - sum(e.value for e in own_games)
-    chance = f"{model.weights[advantage]:.0%}"
-    verdict = (
-        f"The role model did {_number(advantage)} better, so the chance to copy it is {chance}."
-        if advantage > 0
-        else f"The role model did no better, so the chance to copy it is {chance}."
-    )
+    advantage = sum(game.payoff for game in peers_games) - sum(game.payoff for game in own_games)
+    margin = short_number(advantage) if round(advantage, 9) > 0 else "no"
     lines = [
-        _round(scenario, own_games),
-        f"Its role model, {_round(scenario, peers_games, ',')}",
-        verdict,
-        _outcome(scenario, last if last.kind == "conversion" else own_games[0]),
+        *_rounds(own_games, peers_games),
+        f"The role model did {margin} better, so the chance to copy it is "
+        f"{model.weights[advantage]:.0%}.",
+        _outcome(last if last.kind == "conversion" else own_games[0]),
     ]
     return _tale(lines, own_games + peers_games)
 
 
 def _switching(model: Any, story: list[Event]) -> Tale:
-    scenario, first, last = model.parameters, story[0], story[-1]
+    first, last = story[0], story[-1]
     if first.kind == "birth":
-        return _birth(scenario, first)
-    who = _name(scenario, first.who)
-    fate = "dies" if first.kind == "death" else f"switches to {_state(scenario, first)}"
+        return _birth(first, _switcher)
+    who = _switcher(first.who)
+    fate = "dies" if first.kind == "death" else f"switches to {first.who.agent.state_name}"
     if last.other is None:
         return _tale([f"{who} {fate}.", "Nobody caused it: its state has a rate for this."], story)
     lines = [
-        f"{who} meets {_name(scenario, last.other)}, and {fate}.",
+        f"{who} meets {_switcher(last.other)}, and {fate}.",
         "Such meetings are how an individual feels the density.",
     ]
     return _tale(lines, story)
 
 
 def _seasons(model: Any, story: list[Event]) -> Tale:
-    scenario = model.parameters
-    games = {event.who.number: event for event in story if event.kind in _GAMES}
+    """All adults act at once, so the tale follows one of them."""
+    games = {event.who.agent: event for event in story if event.kind in _GAMES}
     if not games:
         kinds = [event.kind for event in story]
         return Tale(
@@ -88,60 +86,58 @@ def _seasons(model: Any, story: list[Event]) -> Tale:
             )
         )
     converts = [event for event in story if event.kind == "conversion"]
-    lines = [f"Round {model.round} of {scenario.rounds}: {len(converts)} of {len(games)} convert."]
+    heading = (
+        f"Round {model.round} of {model.parameters.rounds}: all play, then copy a role model, more "
+        f"often one who did well. {len(converts)} of {len(games)} change tactic."
+    )
     if not converts:
         game = list(games.values())[model.round % len(games)]
-        return _tale([*lines, _round(scenario, [game])], [game])
+        return _tale([heading, f"{_player(game.who)} {_earns([game])}."], [game])
     convert = converts[model.round % len(converts)]
     assert convert.other
-    own, peers = games[convert.who.number], games[convert.other.number]
-    lines += [
-        _round(scenario, [own]),
-        f"Its role model, {_round(scenario, [peers], ',')}",
-        f"High earners are picked more often. {_outcome(scenario, convert)}",
-    ]
-    return _tale(lines, [own, peers])
+    own, peers = games[convert.who.agent], games[convert.other.agent]
+    return _tale([heading, *_rounds([own], [peers]), _outcome(convert)], [own, peers])
 
 
-def _birth(scenario: Scenario, birth: Event) -> Tale:
+def _birth(birth: Event, name: Callable[[Sighting], str]) -> Tale:
     assert birth.other
-    line = f"{_name(scenario, birth.other)} gives birth to {_name(scenario, birth.who)}."
-    return _tale([line], [birth], birth.other)
+    by_parent = birth._replace(who=birth.other, other=birth.who)
+    return _tale([f"{name(birth.other)} gives birth to {name(birth.who)}."], [by_parent])
 
 
-def _round(scenario: Scenario, games: list[Event], comma: str = "") -> str:
-    earnings = " and ".join(
-        f"{_number(game.value)} against {_name(scenario, game.other)}"
-        for game in games
-        if game.other
-    )
-    return f"{_name(scenario, games[0].who)}{comma} earns {earnings}."
+def _rounds(own: list[Event], peers: list[Event]) -> list[str]:
+    return [
+        f"{_player(own[0].who)} {_earns(own)}.",
+        f"Its role model, {_player(peers[0].who)}, {_earns(peers)}.",
+    ]
 
 
-def _outcome(scenario: Scenario, event: Event) -> str:
-    who = _name(scenario, event.who)
+def _earns(games: list[Event]) -> str:
+    earnings = (f"{short_number(g.payoff)} against {_player(g.other)}" for g in games if g.other)
+    return f"earns {' and '.join(earnings)}"
+
+
+def _outcome(event: Event) -> str:
     if event.kind == "conversion":
-        return f"{who} becomes a {_state(scenario, event)}."
-    return f"{who} keeps its tactic."
+        return f"{_player(event.who)} becomes a {event.who.agent.state_name}."
+    return f"{_player(event.who)} keeps its tactic."
 
 
-def _tale(lines: list[str], events: list[Event], lead: Sighting | None = None) -> Tale:
-    meetings = tuple((event.who.number, event.other.number) for event in events if event.other)
-    numbers = [(lead or events[0].who).number, *(number for pair in meetings for number in pair)]
-    sentences = (line[0].upper() + line[1:] for line in lines)
-    return Tale(tuple(sentences), tuple(dict.fromkeys(numbers)), meetings)
+def _tale(lines: list[str], events: list[Event]) -> Tale:
+    cast = (one for event in events for one in (event.who, event.other) if one)
+    return Tale(
+        tuple(line[0].upper() + line[1:] for line in lines),
+        tuple(dict.fromkeys(cast)),
+        tuple((event.who.agent, event.other.agent) for event in events if event.other),
+    )
 
 
-def _name(scenario: Scenario, agent: Sighting) -> str:
-    return f"{scenario.variables[agent.variable][1]} #{agent.number}"
+def _player(seen: Sighting) -> str:
+    return f"{seen.state_name} #{seen.agent.unique_id}"
 
 
-def _state(scenario: Scenario, conversion: Event) -> str:
-    return scenario.state_names[int(conversion.value)]
-
-
-def _number(value: float) -> str:
-    return f"{round(value, 9) + 0.0:.3g}".replace("-", "−")
+def _switcher(seen: Sighting) -> str:
+    return f"#{seen.agent.unique_id} ({seen.state_name})"
 
 
 _NARRATORS: dict[type, Callable[[Any, list[Event]], Tale]] = {

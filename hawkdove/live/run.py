@@ -100,14 +100,16 @@ class Run:
 
     def retune(self, scenario: Scenario) -> None:
         """Follow other rates from now on, with time enough left to see what they do."""
-        end = self.end + self.duration * (self.end - self.now < self.duration / 2)
-        self._forecast(scenario, end)
+        self._forecast(scenario, self._end_after(self.now + self.duration / 2))
         self.model.retune(scenario)
         self.retuned_at = self.now
 
     def extend(self) -> None:
         """Put off the end by one more duration."""
-        self._forecast(self.scenario, self.end + self.duration)
+        self._forecast(self.scenario, self._end_after(self.now))
+
+    def _end_after(self, time: float) -> float:
+        return max(self.end, self.duration * (math.floor(time / self.duration + 1e-9) + 1))
 
     def _forecast(self, scenario: Scenario, end: float) -> None:
         clock = self.model.clock
@@ -119,7 +121,7 @@ class Run:
         self.end = end
 
     def _record(self, census: list[int]) -> None:
-        while self._record_time(len(self.records)) <= min(self.model.clock, self.end) * (1 + 1e-12):
+        while self._record_time(len(self.records)) <= self.model.clock * (1 + 1e-12):
             self.records.append(census.copy())
 
     def _record_time(self, index: Any) -> Any:

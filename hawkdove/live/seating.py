@@ -2,12 +2,15 @@
 
 import heapq
 import math
-from collections import defaultdict
+from collections import defaultdict, deque
 from typing import Any
 
 Spot = tuple[float, float]
 
 MOST_DOTS = 4000
+
+_MOURNING = 16
+"""A seat stays empty for this many more deaths, so that no birth hides the mark of a death."""
 
 # Steps of Roberts' R2 sequence, whose first n points are evenly spread for every n.
 _ACROSS, _DOWN = 0.7548776662466927, 0.5698402909980532
@@ -24,6 +27,7 @@ class Seating:
         self.every = max(math.ceil(crowd / MOST_DOTS), 1)
         self.seated: dict[Any, int] = {}
         self._free: dict[int, list[int]] = defaultdict(list)
+        self._vacated: deque[tuple[int, int]] = deque()
         self._used: dict[int, int] = defaultdict(int)
 
     def seat(self, agent: Any) -> None:
@@ -46,7 +50,10 @@ class Seating:
         """Free the seat. The agent remembers its spot, where its death is marked."""
         if agent in self.seated:
             agent.spot = spot_of(agent)
-            heapq.heappush(self._free[agent.population.index], self.seated.pop(agent))
+            self._vacated.append((agent.population.index, self.seated.pop(agent)))
+        if len(self._vacated) > _MOURNING:
+            pen, seat = self._vacated.popleft()
+            heapq.heappush(self._free[pen], seat)
 
 
 def spot_of(agent: Any) -> Spot | None:

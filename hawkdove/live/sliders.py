@@ -86,14 +86,13 @@ def _switches(scenario: Switching, symbols: Iterator[str]) -> Iterator[Slider]:
         source, target = (scenario.states.index(end) + 1 for end in (switch.source, switch.target))
         if switch.rate:
             symbol = next(symbols, f"k{target}{source}".translate(_SUBSCRIPTS))
-            name = f"{whose}{switch.source} → {switch.target}"
+            name = f"{whose}{switch.source} to {switch.target}".capitalize()
             yield Slider(f"{key}.rate", name, symbol, _steps(0.1, 5), _reader(index, None))
         for crowd in switch.per_density:
-            name = f"{whose}{crowd} drives to" if several else "Crowds drive to"
+            cause = f"due to {crowd}" if several else "per density"
+            name = f"{whose}to {switch.target}, {cause}".capitalize()
             key_of_crowd, read = f"{key}.per_density.{crowd}", _reader(index, crowd)
-            yield Slider(
-                key_of_crowd, f"{name} {switch.target}", next(symbols, ""), _steps(0.1, 5), read
-            )
+            yield Slider(key_of_crowd, name, next(symbols, ""), _steps(0.1, 5), read)
 
 
 def _reader(index: int, crowd: str | None) -> Callable[[Switching], float]:

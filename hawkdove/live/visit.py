@@ -1,7 +1,6 @@
 """One visitor's classroom: the topic, the run, and what each control does."""
 
 from collections.abc import Callable, Collection
-from dataclasses import replace
 from typing import Any, TypeVar
 
 from analysis.workers import Workers
@@ -112,7 +111,7 @@ class Visit:
         if not self.overlays.kept and len(self.run.records) < 2:
             raise InputError("There is nothing to keep yet. Press Play first.")
         kept = None if self.overlays.kept else Paths(self.run.times, self.run.densities[None])
-        self.overlays = replace(self.overlays, kept=kept)
+        self.overlays = self.overlays._replace(kept=kept)
 
     def order_ensemble(self, _: Any = None) -> None:
         if self.order is None:
@@ -128,7 +127,7 @@ class Visit:
                 f"{limits.AGENTS:,}. Change Ω or the starting density."
             )
         self.run = start_run(scenario, self.seed, limits.AGENTS)
-        self.overlays = replace(self.overlays, ensemble=None)
+        self.overlays = self.overlays._replace(ensemble=None)
         self.tale: Tale | None = None
         self.message, self._batches = "", 0
 
@@ -161,7 +160,7 @@ class Visit:
                 f"There are over {limits.AGENTS:,} individuals, the most that a run here can have. "
                 "Lower Ω to follow the growth for longer."
             )
-        if run.now > (limits.DURATIONS - 0.5) * run.duration:
+        if run.now >= (limits.DURATIONS - 0.5) * run.duration:
             raise HawkdoveError("This run is as long as a run here can be. Reset starts again.")
 
     def _collect_ensemble(self) -> None:
@@ -176,7 +175,7 @@ class Visit:
             self.order = None
             if wanted:
                 ensemble, self.message = order.result()
-                self.overlays = replace(self.overlays, ensemble=ensemble)
+                self.overlays = self.overlays._replace(ensemble=ensemble)
 
 
 CONTROLS: dict[str, Callable[[Visit, Any], None]] = {

@@ -42,7 +42,7 @@ class WatchedContestant(WatchedAgent, Contestant):
 
     def adopt(self, state: int) -> None:
         if state != self.state:
-            self.model.journal.note("conversion", self, None, state)
+            self.model.journal.note("conversion", self)
         super().adopt(state)
 
     def compete(self, rival: Contestant) -> None:
@@ -59,7 +59,7 @@ class WatchedSwitcher(WatchedAgent, Switcher):
             self.model.journal.note("fight", self, other)
 
     def switch(self, state: int) -> None:
-        self.model.journal.note("conversion", self, None, state)
+        self.model.journal.note("conversion", self)
         super().switch(state)
 
 
@@ -70,9 +70,8 @@ class WatchedAnimal(WatchedAgent, Animal):
         return payoff
 
     def imitate(self, role_model: Animal) -> None:
-        journal = self.model.journal
         if role_model.played != self.state:
-            journal.note("conversion", self, role_model, role_model.played)
+            self.model.journal.note("conversion", self, role_model)
         super().imitate(role_model)
 
     def mature(self, state: int) -> None:

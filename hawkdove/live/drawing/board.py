@@ -10,12 +10,12 @@ from hawkdove.live.drawing.table import rules_table
 from hawkdove.live.narration import Tale
 from hawkdove.live.run import Run
 
-WIDTH, HEIGHT = 1010, 476
+WIDTH, HEIGHT = 1010, 496
 
-_FIELD = Box(8, 4, 412, 474)
-_TIME = Box(478, 30, 910, 246)
-_PLANE = Box(478, 310, 678, 438)
-_TABLE = Box(710, 290, 1004, 470)
+_FIELD = Box(8, 4, 412, 492)
+_TIME = Box(478, 38, 910, 254)
+_PLANE = Box(478, 322, 678, 456)
+_TABLE = Box(710, 296, 1004, 488)
 
 
 class Board:
@@ -36,9 +36,7 @@ class Board:
 
     def backdrop(self) -> list[Shape]:
         shapes = [*self.field.backdrop(), *rules_table(_TABLE, self.run.scenario)]
-        shapes += key(_TIME.left - 48, 13, self.overlays)
-        if len(self.charts) > 1:
-            shapes.append(Text(_PLANE.left - 48, _TABLE.top + 6, "Phase plane", bold=True))
+        shapes += key(_TIME.left - 48, 16, self.overlays)
         return shapes + [shape for chart in self.charts for shape in chart.backdrop()]
 
     def frame(self, tale: Tale | None = None) -> list[Shape]:
@@ -50,5 +48,5 @@ class Board:
         times, densities = run.times[:records], run.densities[:records]
         shapes = [shape for chart in self.charts for shape in chart.agents(times, densities)]
         digits = max(0, 3 - int(np.floor(np.log10(run.duration) + 1)))
-        clock = f"{run.time_name} {now:.{digits}f}"
+        clock = f"now: {now:.{digits}f}"
         return [*shapes, Text(WIDTH - 6, _TIME.bottom + 29, clock, "end", MUTED)]

@@ -1,7 +1,6 @@
 """The agents beside the equations: against time, and in the phase plane."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +18,7 @@ BAND = 1.96
 
 _MOST_POINTS = 400
 _LINE_HEIGHT = 15
+_TRAIL = "#7B3294"  # no state has this colour
 
 
 class Paths(NamedTuple):
@@ -28,8 +28,7 @@ class Paths(NamedTuple):
     densities: Array
 
 
-@dataclass(frozen=True)
-class Overlays:
+class Overlays(NamedTuple):
     ensemble: Paths | None = None
     kept: Paths | None = None
 
@@ -41,7 +40,7 @@ class TimeChart:
         self.axes = Axes(box, end, _limits(run, curves, overlays).max())
 
     def backdrop(self) -> Iterator[Shape]:
-        curves, axes, (ensemble, kept) = self.curves, self.axes, vars(self.overlays).values()
+        curves, axes, (ensemble, kept) = self.curves, self.axes, self.overlays
         yield from axes.frame(self.run.time_name, curves.unit)
         for forecast in self.run.forecasts:
             yield from self._band(forecast)
@@ -62,6 +61,8 @@ class TimeChart:
 
     def agents(self, times: Array, densities: Array) -> Iterator[Shape]:
         for colour, path in zip(self.curves.colours, self._paths(times, densities), strict=True):
+            if self.overlays.ensemble:
+                yield Lines([path], "white", 5)
             yield Lines([path], colour, 2.4, 0.9)
             yield from _head(path, colour)
 
@@ -100,14 +101,15 @@ class PhasePlane:
     def __init__(self, box: Box, run: Run, curves: Curves, overlays: Overlays) -> None:
         self.run, self.curves, self.overlays = run, curves, overlays
         self.axes = Axes(box, *_limits(run, curves, overlays))
-        self.colour = "#7B3294"
 
     def backdrop(self) -> Iterator[Shape]:
-        ensemble, kept = self.overlays.ensemble, self.overlays.kept
-        yield from self.axes.frame(*(f"{name} {self.curves.unit}" for name in self.curves.names))
+        ensemble, kept = self.overlays
+        box = self.axes.box
+        yield Text(box.left - 48, box.top - 20, f"Phase plane ({self.curves.unit})", bold=True)
+        yield from self.axes.frame(*self.curves.names)
         if ensemble:
             ends = self._path(ensemble.densities[:, -1])
-            yield Dots(ends[np.isfinite(ends).all(axis=1)], self.colour, 5, opacity=0.35)
+            yield Dots(ends[np.isfinite(ends).all(axis=1)], _TRAIL, 5, opacity=0.35)
         if kept:
             yield Lines([self._path(kept.densities[0])], GREY, 2, 0.75)
         for forecast in self.run.forecasts:
@@ -118,9 +120,9 @@ class PhasePlane:
 
     def agents(self, times: Array, densities: Array) -> Iterator[Shape]:
         path = self._path(densities)
-        yield Lines([path], self.colour, 1.6, 0.65)
+        yield Lines([path], _TRAIL, 1.6, 0.65)
         yield from _head(self._path(self.run.prediction.complete[-1:]), INK)
-        yield from _head(path, self.colour)
+        yield from _head(path, _TRAIL)
 
     def fits(self, densities: Array) -> bool:
         return not (self.curves.values(densities) > (self.axes.most_x, self.axes.most_y)).any()
@@ -144,7 +146,7 @@ def key(x: float, y: float, overlays: Overlays) -> Iterator[Shape]:
             "kept": Lines(line, GREY, 2.5, 0.75),
         }[entry]
         yield Text(x + 24, y, entry, size=13)
-        x += 40 + 7 * len(entry)
+        x += 36 + 6.3 * len(entry)
 
 
 def _head(path: Array, colour: str) -> Iterator[Shape]:
@@ -167,7 +169,7 @@ def _limits(run: Run, curves: Curves, overlays: Overlays) -> Array:
     if curves.wholes is not None:
         return np.ones(len(curves.names))
     drawn = [run.densities, run.model.counts()[None] / run.scenario.scale]
-    drawn += [np.vstack(paths.densities) for paths in vars(overlays).values() if paths]
+    drawn += [np.vstack(paths.densities) for paths in overlays if paths]
     tops = []
     for forecast in run.forecasts:
         prediction, length = forecast.prediction, len(forecast.times)
@@ -175,7 +177,7 @@ def _limits(run: Run, curves: Curves, overlays: Overlays) -> Array:
         tops.append(_band(forecast, curves)[1].max(axis=1))
     highest = curves.values(np.vstack(drawn)).max(axis=0)
     # Near a separatrix the band is huge, and it may not squeeze the curves flat.
-    highest = np.clip(np.max(tops, axis=0), highest, 1.5 * highest)
+    highest = np.clip(np.max(tops, axis=0), highest, 1.25 * highest)
     return np.array([rounded_up(value) for value in highest])
 
 

@@ -36,7 +36,7 @@ _MARKS = {
 _FADING = (1.0, 0.55, 0.25)
 """A mark's opacity in its first frame, and in the next ones."""
 
-_HEADING, _KEY = 22, 46
+_HEADING, _KEY = 26, 48
 
 
 class Field:
@@ -46,6 +46,8 @@ class Field:
         self.colours = state_colours(scenario)
         self.on_network = getattr(self.model, "space", None) is not None
         ground = box._replace(top=box.top + _HEADING, bottom=box.bottom - _KEY)
+        if self.on_network:  # a lattice must be square
+            ground = ground._replace(bottom=ground.top + ground.width)
         count = 1 if self.on_network else scenario.shape[0]
         step = (ground.width + 6) / count
         lefts = [ground.left + step * pen for pen in range(count)]
@@ -62,29 +64,25 @@ class Field:
 
     def agents(self, tale: Tale | None = None) -> Iterator[Shape]:
         """Everyone as they are now. With a tale, all but its cast step back."""
-        cast = tale.cast if tale else ()
-        seated = self.model.seating.seated
-        yield from self._dots(list(seated), self.size, 0.25 if cast else 1.0)
+        groups: dict[int, list[Any]] = {}
+        for agent in self.model.seating.seated:
+            groups.setdefault(agent.variable, []).append(agent)
+        opacity = 0.25 if tale and tale.cast else 1.0
+        for _, group in sorted(groups.items()):
+            yield self._dots(group, group[0].state_name, self.size, opacity)
         self._recent.appendleft(self.model.journal.take_latest())
-        if tale and cast:
-            dead = [agent for agent, _ in self._recent[0]["death"]]
+        if tale and tale.cast:
             self._recent.clear()
-            actors = {a.unique_id: a for a in (*seated, *dead) if a.unique_id in cast}
-            yield from self._spotlight(tale, actors)
-        else:
-            for latest, opacity in zip(self._recent, _FADING, strict=False):
-                yield from self._marks(latest, opacity)
+            yield from self._spotlight(tale)
+        for latest, opacity in zip(self._recent, _FADING, strict=False):
+            yield from self._marks(latest, opacity)
         yield from self._headings()
         yield from self._key()
 
-    def _dots(self, agents: Sequence[Any], size: float, opacity: float = 1.0) -> Iterator[Shape]:
-        groups: dict[int, list[Any]] = {}
-        for agent in agents:
-            groups.setdefault(agent.variable, []).append(agent)
-        for _, group in sorted(groups.items()):
-            state, square = group[0].state_name, group[0].population.index % 2 == 1
-            shrink = (0.65 if state == "juvenile" else 1.0) * (0.88 if square else 1.0)
-            yield Dots(self._pixels(group), self.colours[state], size * shrink, square, opacity)
+    def _dots(self, peers: Sequence[Any], state: str, size: float, opacity: float = 1.0) -> Dots:
+        square = peers[0].population.index % 2 == 1
+        shrink = (0.65 if state == "juvenile" else 1.0) * (0.88 if square else 1.0)
+        return Dots(self._pixels(peers), self.colours[state], size * shrink, square, opacity)
 
     def _pixels(self, peers: Sequence[Any]) -> Array:
         """Where some members of one population are."""
@@ -96,6 +94,8 @@ class Field:
         radius = self.size / 2 + 3
         fights = [pair for pair in latest["fight"][-2:] if pair[0].spot and pair[1].spot]
         lines = [np.vstack([self._pixels([one]), self._pixels([other])]) for one, other in fights]
+        if self.on_network:  # those who have since moved apart, or who met across the edge
+            lines = [line for line in lines if math.dist(*line) < self.box.width / 4]
         yield Lines(lines, INK, 1.2, 0.8 * opacity)
         marks = [
             stroke
@@ -106,22 +106,25 @@ class Field:
         ]
         yield Lines(marks, INK, 1.8, opacity)
 
-    def _spotlight(self, tale: Tale, actors: dict[int, Any]) -> Iterator[Shape]:
-        at = {number: self._pixels([agent])[0] for number, agent in actors.items()}
-        size = max(self.size, 16.0)
+    def _spotlight(self, tale: Tale) -> Iterator[Shape]:
+        """The cast as they met. A ring round the one that acted has the colour that it has now."""
+        at = {agent: self._pixels([agent])[0] for agent, _ in tale.cast}
+        size, lead = max(self.size, 16.0), tale.cast[0].agent
         yield Lines([[at[one], at[other]] for one, other in tale.meetings], INK, 2)
-        yield from self._dots(list(actors.values()), size)
-        mark = "conversion" if actors[tale.cast[0]].alive else "death"
-        yield Lines(list(0.85 * size * _MARKS[mark] + at[tale.cast[0]]), INK, 2.5)
-        for number, (x, y) in at.items():
+        yield from (self._dots([agent], state, size) for agent, state in tale.cast)
+        mark, colour = (
+            ("conversion", self.colours[lead.state_name]) if lead.alive else ("death", INK)
+        )
+        yield Lines(list(0.85 * size * _MARKS[mark] + at[lead]), colour, 3.5)
+        for agent, (x, y) in at.items():
             x = min(max(x, self.box.left + 24), self.box.right - 24)
-            y += size + 8 if y < self.pens[0].top + 45 else -size - 8
-            half = 9 + 4.5 * len(str(number))
-            yield Lines([[(x - half, y), (x + half, y)]], "white", 18, 0.85)
-            yield Text(x, y, f"#{number}", "middle", bold=True)
+            y += size + 9 if y < self.pens[0].top + 45 else -size - 9
+            label = f"#{agent.unique_id}"
+            yield Lines([[(x - 5 * len(label), y), (x + 5 * len(label), y)]], "white", 18, 0.85)
+            yield Text(x, y, label, "middle", bold=True)
 
     def _headings(self) -> Iterator[Shape]:
-        y, every = self.box.top + 9, self.model.seating.every
+        y, every = self.box.top + 12, self.model.seating.every
         if len(self.pens) == 1:
             sample = f", 1 in {every:,} drawn" * (every > 1)
             yield Text(self.box.left, y, f"{self.run.size:,} individuals{sample}", bold=True)

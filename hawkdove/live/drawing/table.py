@@ -7,6 +7,7 @@ import numpy as np
 
 from hawkdove.live.curves import states
 from hawkdove.live.drawing.shapes import FAINT, MUTED, Box, Lines, Shape, Text, shortened
+from hawkdove.live.narration import short_number
 from scenario import Array, Contest, Scenario, Seasons, Switching
 
 _MOST = 6
@@ -61,5 +62,4 @@ def rules_table(box: Box, scenario: Scenario) -> Iterator[Shape]:
     for y, name, colour, row in zip(ys, names, colours, table.cells, strict=True):
         yield Text(box.left, y, shortened(name, 11), colour=colour, size=13, bold=True)
         for x, value in zip(xs, row, strict=True):
-            number = f"{round(value, 9) + 0.0:.3g}".replace("-", "−")
-            yield Text(x, y, number, "middle", size=min(16, width / 3.2))
+            yield Text(x, y, short_number(value), "middle", size=min(16, width / 3.2))

@@ -1,12 +1,12 @@
 """The Solara page: one Vue component, which passes the visitor's actions to a `Visit`."""
 
+import logging
 import time
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import ipyvue
 import solara
-from solara.server import kernel_context
 
 from analysis.workers import LocalWorkers
 from hawkdove.live import downloads, limits
@@ -25,12 +25,18 @@ class Classroom(ipyvue.VueTemplate):
     """Each request gets one reply, and the browser waits for it before asking for a frame."""
 
     template_file = str(Path(__file__).with_name("page.vue"))
+    in_use: ClassVar[set["Classroom"]] = set()
 
     def __init__(self, **traits: Any) -> None:
         super().__init__(**traits)
         self.visit = Visit(workers)
         self.screen = Screen(self.visit)
         self._answered = 0.0
+        self.in_use.add(self)
+
+    def close(self) -> None:
+        self.in_use.discard(self)
+        super().close()
 
     def vue_open(self, _: Any) -> None:
         self.screen = Screen(self.visit)
@@ -41,7 +47,12 @@ class Classroom(ipyvue.VueTemplate):
         time.sleep(max(self._answered + 0.5 / limits.FRAMES_A_SECOND - time.monotonic(), 0))
         self._answered = time.monotonic()
         action, value = request if isinstance(request, list) and len(request) == 2 else (None, None)
-        self.visit.act(action, value)
+        try:
+            self.visit.act(action, value)
+        except Exception:  # without a reply, the page would freeze in front of the class
+            logging.exception("The classroom failed at %r.", action)
+            self.visit.playing = False
+            self.visit.fault = "That failed, which is a bug. Reset, or choose another setting."
         self.send({"method": "show", "args": [self.screen.changes()]})
 
     def vue_download(self, suffix: Any) -> None:
@@ -52,7 +63,7 @@ class Classroom(ipyvue.VueTemplate):
 
 @solara.component
 def Page() -> Any:
-    full = solara.use_memo(lambda: len(kernel_context.contexts) > limits.VISITORS, [])
+    full = solara.use_memo(lambda: len(Classroom.in_use) >= limits.VISITORS, [])
     if full:
         return solara.Info(
             f"This classroom has {limits.VISITORS} visitors. Reload when one has left."

@@ -23,7 +23,7 @@
       <label class="slider" v-for="slider in s.sliders" :key="slider.key" :title="slider.live ? 'Acts during a run' : 'Starts the run again'">
         <span>{{ slider.name }} <i>{{ slider.symbol }}</i><small v-if="!slider.live"> ↺</small></span>
         <b>{{ shown(slider) }}</b>
-        <input type="range" :name="slider.key" min="0" :max="slider.stops.length - 1" :value="slider.stops.indexOf(shown(slider))"
+        <input type="range" :name="slider.key" min="0" :max="slider.stops.length - 1" :value="position(slider)"
           :aria-valuetext="shown(slider)" @input="drag(slider, $event)" @change="drop(slider, $event)" />
       </label>
       <div class="tools">
@@ -35,21 +35,21 @@
     </aside>
 
     <section class="board">
-      <svg class="backdrop" viewBox="0 0 1010 476" v-html="s.backdrop"></svg>
-      <svg class="frame" viewBox="0 0 1010 476" v-html="s.frame"></svg>
+      <svg class="backdrop" viewBox="0 0 1010 496" v-html="s.backdrop"></svg>
+      <svg class="frame" viewBox="0 0 1010 496" v-html="s.frame"></svg>
       <span class="choices views" role="group" aria-label="Curves">
         <button v-for="view in s.views" :aria-pressed="String(view === s.view)" @click="request('view', view)">{{ view }}</button>
       </span>
     </section>
 
-    <section class="news" aria-live="polite">
+    <section class="news" :class="{ wide: s.tale.length }" aria-live="polite">
       <p v-if="s.fault" class="fault" role="alert">{{ s.fault }}</p>
       <div v-else-if="s.tale.length" class="tale"><p v-for="line in s.tale">{{ line }}</p></div>
       <p v-else-if="s.slow" class="hint">Press Step or Play to follow one encounter at a time.</p>
       <p v-else-if="s.losses || s.message">{{ s.losses }} {{ s.message }}</p>
       <p v-else class="hint">Each dot is one Mesa agent. Slow motion tells what they do.</p>
     </section>
-    <section class="theory"><p><b>Theory:</b> {{ s.theory }}</p></section>
+    <section class="theory" v-show="!s.tale.length"><p><b>Theory:</b> {{ s.theory }}</p></section>
 
     <footer>
       <div>
@@ -121,6 +121,10 @@ module.exports = {
     shown(slider) {
       return (this.dragged[slider.key] || slider).value;
     },
+    position(slider) {
+      const gaps = slider.stops.map((stop) => Math.abs(stop - this.shown(slider)));
+      return gaps.indexOf(Math.min(...gaps));
+    },
     drag(slider, event, dropped = false) {
       this.$set(this.dragged, slider.key, { value: slider.stops[event.target.value], dropped });
     },
@@ -137,8 +141,8 @@ module.exports = {
 html { font-size: min(1.25vw, 2.222vh) !important; overflow: hidden !important; }
 .hd {
   position: fixed; inset: 0; margin: auto; width: 80rem; height: 45rem; display: grid;
-  grid-template: "top top top" 3rem "side board board" 29.75rem "side news theory" 1fr
-    "foot foot foot" 5.75rem / 16.5rem 26.5rem 1fr;
+  grid-template: "top top top" 3rem "side board board" 31rem "side news theory" 1fr
+    "foot foot foot" 5.25rem / 16.5rem 26.5rem 1fr;
   background: #fff; color: #222; font: 0.9375rem/1.3 Roboto, Arial, sans-serif;
 }
 .v-application .hd p { margin: 0; }
@@ -151,7 +155,7 @@ html { font-size: min(1.25vw, 2.222vh) !important; overflow: hidden !important; 
   padding: 0 0.7rem; white-space: nowrap; appearance: auto;
 }
 .hd select { width: 16.5rem; padding: 0 0.3rem; }
-.hd .seed { width: 6rem; padding: 0 0.4rem; }
+.hd .seed { width: 6rem; margin-left: 0.2rem; padding: 0 0.4rem; }
 .hd button:hover { background: #ececec; }
 .hd button:disabled { color: #5f5f5f; cursor: progress; }
 .hd :focus-visible { outline: 2px solid #0072b2; outline-offset: 1px; }
@@ -168,25 +172,26 @@ html { font-size: min(1.25vw, 2.222vh) !important; overflow: hidden !important; 
 .hd .tools button { padding: 0; }
 .hd .board { grid-area: board; position: relative; width: 63.125rem; }
 .hd .board svg { position: absolute; inset: 0; width: 100%; height: 100%; will-change: transform; }
-.hd .views { position: absolute; top: 0.2rem; right: 0.375rem; }
+.hd .views { position: absolute; top: 0.3rem; right: 0.375rem; }
 .hd .views button { height: 1.4rem; padding: 0 0.35rem; font-size: 0.8125rem; }
-.hd .news, .hd .theory { padding: 0.3rem 0.5rem; min-height: 0; overflow-y: auto; }
+.hd .news, .hd .theory { padding: 0.25rem 0.5rem; min-height: 0; overflow-y: auto; }
 .hd .news { grid-area: news; }
 .hd .theory { grid-area: theory; font-size: 1rem; }
-.hd .tale { font-size: 0.875rem; line-height: 1.25; }
+.hd .news.wide { grid-column-end: -1; }
+.hd .tale { font-size: 1rem; line-height: 1.25; }
 .hd .hint { color: #5f5f5f; }
 .hd .fault { border-left: 0.25rem solid #d55e00; padding-left: 0.5rem; font-weight: 500; }
 .hd footer { grid-area: foot; display: flex; align-items: center; gap: 1.5rem; padding: 0 0.75rem; background: #f5f4f0; font-size: 1rem; }
 .hd footer div { flex: 1; }
 .hd h2 { font-size: 1.2rem; font-weight: 700; margin-bottom: 0.15rem; }
-.hd nav { display: flex; flex-direction: column; gap: 0.4rem; font-size: 0.9375rem; }
+.hd nav { display: flex; flex-direction: column; gap: 0.3rem; font-size: 0.9375rem; }
 
 @media (orientation: portrait) {
   html { font-size: 15px !important; }
   .hd { width: auto; height: auto; overflow-y: auto; grid-template: "top" max-content "foot" max-content "board" max-content "news" max-content "theory" max-content "side" max-content / 100%; }
   .hd header, .hd footer { flex-wrap: wrap; padding: 0.5rem; gap: 0.5rem; }
   .hd footer div { flex-basis: 100%; }
-  .hd .board { width: 100%; aspect-ratio: 1010 / 476; margin-top: 2rem; }
+  .hd .board { width: 100%; aspect-ratio: 1010 / 496; margin-top: 2rem; }
   .hd .views { top: -1.6rem; }
 }
 </style>

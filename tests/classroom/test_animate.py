@@ -1,0 +1,111 @@
+import json
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from PIL import Image, ImageColor
+
+import hawkdove
+from analysis.figures.style import PALETTE
+
+SMALL = {"scale": 100, "duration": 1}
+ODD_NAMES = {
+    "kind": "contest",
+    "populations": ["</script><b>", "$x^$"],
+    "tactics": ["<i>rock", "paper&", "scissors"],
+    "payoffs": [[0, -1, 1], [1, 0, -1], [-1, 1, 0]],
+    "epsilon": 1,
+    "initial": [[0.2, 0.1, 0.1], [0.1, 0.1, 0.2]],
+    **SMALL,
+}
+
+
+def frames_of(path):
+    return json.loads(re.search(r"const pictures = (.*);", path.read_text(encoding="utf-8"))[1])
+
+
+def test_the_command_writes_a_gif_that_moves_in_the_tactics_colours(cli, tmp_path):
+    changes = ["--set", "scale=200", "--set", "duration=1"]
+    done = cli("animate", "auger-coexistence", *changes, "--out", "new folder/é.GIF")
+    assert (done.returncode, done.stdout) == (0, "")
+    assert re.search(r"seed \d+", done.stderr)
+    with Image.open(tmp_path / "new folder/é.GIF") as gif:
+        assert gif.n_frames == 101
+        field = np.array(gif.convert("RGB"), dtype=int)[30:440, :410]
+    for colour in PALETTE[:2]:
+        assert (abs(field - ImageColor.getrgb(colour)).max(axis=2) < 12).sum() > 1000
+
+
+@pytest.mark.parametrize("preset", ["auger-coexistence", "poggiale-allee", "marva-holling"])
+def test_a_page_stands_alone_and_its_seed_repeats_it(preset, tmp_path):
+    first, second = tmp_path / "first.html", tmp_path / "second.html"
+    seed = hawkdove.animate(preset, set=SMALL, out=first).seed
+    hawkdove.animate(preset, set=SMALL, seed=seed, out=second)
+    assert first.read_bytes() == second.read_bytes()
+    assert not re.search(r"https?:|src=", first.read_text(encoding="utf-8"))
+    assert len({*frames_of(first)}) > 50
+
+
+def test_the_last_frame_counts_the_agents_of_the_plain_model(tmp_path):
+    hawkdove.animate("poggiale-logistic", set=SMALL, seed=3, out=tmp_path / "run.html")
+    model = hawkdove.SwitchingModel("poggiale-logistic", rng=3, **SMALL)
+    model.advance(1)
+    feeding, fighting = model.counts()
+    assert re.search(
+        f">feeding {feeding}<.*>fighting {fighting}<", frames_of(tmp_path / "run.html")[-1]
+    )
+
+
+def test_a_large_crowd_is_sampled_and_says_so(tmp_path):
+    changes = {"scale": 20_000, "duration": 0.01}
+    hawkdove.animate("poggiale-logistic", set=changes, seed=1, out=tmp_path / "run.html")
+    assert "8,000 individuals, 1 in 3 drawn" in frames_of(tmp_path / "run.html")[0]
+
+
+def test_without_out_it_writes_nothing_and_shows_in_a_notebook(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    replay = hawkdove.animate("poggiale-malthus", set={**SMALL, "initial": [[0, 0]]})
+    assert replay._repr_html_().startswith("<iframe")
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"out": "run.mp4"}, "out: 'run.mp4' will not do"),
+        ({"out": 3}, "out: 3 will not do"),
+        ({"curves": "share"}, "Did you mean 'shares'"),
+        ({"seed": -1}, "seed: "),
+        ({"set": {"scale": 10**7}}, "Lower `scale`"),
+        ({"set": {"epsilon": 1e-6}}, "Lower `scale`"),
+        ({"set": {"duration": 40}}, "Lower `scale`"),
+    ],
+)
+def test_bad_input_is_refused_before_the_run(arguments, message):
+    with pytest.raises(hawkdove.InputError, match=message):
+        hawkdove.animate("poggiale-malthus", **arguments)
+
+
+def test_a_place_that_cannot_be_written_is_named(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(hawkdove.HawkdoveError, match="cannot be written"):
+        hawkdove.animate("poggiale-malthus", set=SMALL, out=tmp_path / "file" / "run.html")
+
+
+def test_replays_need_no_solara():
+    code = "import sys, hawkdove.api.teaching, hawkdove.live.replay; exit('solara' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.browser
+def test_the_page_plays_in_a_browser_and_names_stay_text(chromium, tmp_path):
+    hawkdove.animate(ODD_NAMES, seed=1, curves="totals", out=tmp_path / "run.html")
+    page, errors = chromium.new_page(), []
+    page.on("pageerror", errors.append)
+    page.goto((tmp_path / "run.html").as_uri())
+    page.wait_for_function("document.getElementById('position').valueAsNumber > 2")
+    page.get_by_label("Frame").fill("0")
+    assert "<i>rock 30" in page.text_content("#frame")
+    assert (page.locator("b, i").count(), errors) == (0, [])
