@@ -16,6 +16,7 @@ from analysis.store import Store
 from scenario import InputError
 
 _NAME = re.compile(r"(?:(\w+)-)?(\d{8})-(\d{8})\.parquet")
+_ENDING = b"PAR1"
 _ROW_GROUP = 2**17
 _BLOCK = 2**17
 
@@ -34,7 +35,10 @@ class Shelf:
         self._spans: dict[str, list[range]] = defaultdict(list)
         for path in self._folder.glob("*.parquet") if self._folder else ():
             if match := _NAME.fullmatch(path.name):
-                self._spans[match[1] or ""].append(range(int(match[2]), int(match[3]) + 1))
+                key, span = match[1] or "", range(int(match[2]), int(match[3]) + 1)
+                if not _is_whole(path):
+                    raise self._damaged(key, span, "it is cut short")
+                self._spans[key].append(span)
 
     def spans(self, key: str, below: int | None = None) -> list[range]:
         """The ranges of replicates that are finished, in order; with `below`, that start below."""
@@ -132,6 +136,12 @@ def from_parquet(source: Path | bytes, columns: list[str] | None = None) -> pa.T
     content = source.read_bytes() if isinstance(source, Path) else source
     with pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True) as file:
         return file.read(columns, use_threads=False)
+
+
+def _is_whole(path: Path) -> bool:
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - len(_ENDING), 0))
+        return file.read() == _ENDING
 
 
 def _file_name(key: str, span: range) -> str:

@@ -12,7 +12,7 @@ from analysis.progress import notice
 from analysis.provenance import stored_scenario
 from analysis.shelf import Shelf
 from analysis.store import Store
-from scenario import Scenario
+from scenario import InputError, Scenario
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,7 +42,15 @@ class StoredResult:
     def load(cls, folder: Path) -> Self:
         with reading(folder):
             store = Store(folder, read_manifest(folder))
-            return cls._open(store, Shelf(store, cls.dataset), int(store.record["replicates"]))
+            # A run that was stopped in its first moments has not yet said how many it wants.
+            wanted = int(store.record.get("replicates", 0))
+            result = cls._open(store, Shelf(store, cls.dataset), wanted)
+        if store.record.get("finished") and not result.finished:
+            raise InputError(
+                f"{folder}: it is damaged, since files of {cls.dataset} are missing. "
+                "The same command makes them again."
+            )
+        return result
 
     @classmethod
     def _open(cls, store: Store, shelf: Shelf, replicates: int) -> Self:
@@ -52,7 +60,7 @@ class StoredResult:
     def finished(self) -> bool:
         """Whether all the replicates that were asked for are there."""
         done, wanted = self._progress()
-        return done == wanted
+        return 0 < done == wanted
 
     def figure(self) -> "Figure":
         raise NotImplementedError
@@ -71,7 +79,7 @@ class StoredResult:
         approximate = " (approximate)" * self.approximate
         words = f"{self._extent()}, engine {self.engine}{approximate}, seed {self.seed}"
         done, wanted = self._progress()
-        return words if done == wanted else f"{words}; unfinished: {done:,} of {wanted:,} are done"
+        return words if self.finished else f"{words}; unfinished: {done:,} of {wanted:,} are done"
 
     def _save(self, store: Store) -> None:
         from analysis.figures.style import render
@@ -107,8 +115,8 @@ def extending(store: Store, kind: type[StoredResult], wanted: int) -> Iterator[t
             f"They are all kept, and its files describe them all, not the first {wanted:,}."
         )
     if replicates != store.record.get("replicates"):
-        store.note(replicates=replicates, finished=False)
         store.remove(kind.table_file, FIGURE)  # they describe another number of replicates
+    store.note(replicates=replicates, finished=False)
     try:
         yield shelf, replicates
     except BaseException as error:
