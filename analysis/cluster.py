@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
+from contextlib import suppress
 from importlib.metadata import version
 from typing import Any, TypeVar
 
@@ -75,7 +76,8 @@ class ClusterWorkers:
 
     def close(self) -> None:
         """The scheduler drops the jobs of a client that has left."""
-        self._client.close(timeout=1)
+        with suppress(TimeoutError):
+            self._client.close(timeout=1)
 
     def _wait_for_workers(self) -> None:
         try:

@@ -58,10 +58,10 @@ def difference(stored: Mapping[str, Any], wanted: Mapping[str, Any]) -> str | No
     """The first of `wanted` that `stored` does not have, in words."""
     for key, value in wanted.items():
         other = stored.get(key)
-        if isinstance(value, dict) and isinstance(other, dict) and value != other:
-            inner = difference(other, dict.fromkeys(other) | value)
-            return f"{key}: {inner}"
-        if value != other:
+        if isinstance(value, dict) and isinstance(other, dict):
+            if inner := difference(other, dict.fromkeys(other) | value):
+                return f"{key}: {inner}"
+        elif value != other:
             return f"{key} is {_shown(other)} there and {_shown(value)} here"
     return None
 

@@ -5,6 +5,7 @@ import os
 import mean_field
 from analysis.arguments import check_rows
 from analysis.pieces import complete_pieces
+from analysis.progress import notice
 from analysis.provenance import own_code
 from analysis.replicates import Ensemble, checked_seconds
 from analysis.runs.result import Run
@@ -12,7 +13,7 @@ from analysis.runs.rows import MEAN_FIELD, MeanFields, trajectory_rows
 from analysis.store import open_store
 from analysis.stored import extending, identity
 from analysis.workers import Pool
-from scenario import Array, Scenario
+from scenario import Array, HawkdoveError, Scenario
 
 
 def run_replicates(
@@ -31,7 +32,7 @@ def run_replicates(
     with open_store(out, "run", this_run, seed) as store:
         complete = mean_field.complete(scenario)
         seconds = checked_seconds(scenario, engine, complete)
-        fields = MeanFields(complete, aggregated_if_any(scenario))
+        fields = MeanFields(complete, _aggregated(scenario))
         store.write(MEAN_FIELD, fields.to_bytes(scenario), groundwork=True)
         with extending(store, Run, replicates) as (shelf, total):
             ensemble = Ensemble(scenario, engine, store.seed, total, model=model)
@@ -44,8 +45,9 @@ def run_replicates(
     return whole if total == replicates else Run(store, shelf, replicates, fields)
 
 
-def aggregated_if_any(scenario: Scenario) -> Array | None:
+def _aggregated(scenario: Scenario) -> Array | None:
     try:
         return mean_field.aggregated(scenario)
-    except mean_field.NoAggregation:
+    except HawkdoveError as error:
+        notice(f"The run goes on without an aggregated model: {error}")
         return None

@@ -28,7 +28,7 @@ def forecast(scenario: Scenario, engine: str) -> Forecast | HawkdoveError:
     try:
         try:
             path, exists = mean_field.aggregated(scenario), True
-        except mean_field.NoAggregation:
+        except HawkdoveError:  # it has no aggregated model, or one that explodes
             path, exists = mean_field.complete(scenario), False
         abm.check_size(scenario, engine, path)
     except HawkdoveError as error:

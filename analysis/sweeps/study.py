@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -93,9 +93,9 @@ def read_study(source: StudySource, changes: Changes | None = None) -> Study:
         fixed = _table(data, "set", origin)
         varied = _table(data, "vary", origin)
         axes = _axes(varied, scenario, design)
-        return Study(
+        study = Study(
             origin,
-            _changed(scenario, [fixed, changes or {}], axes),
+            _changed(scenario, fixed, axes),
             axes,
             design,
             _count_points(data, design, axes),
@@ -104,6 +104,7 @@ def read_study(source: StudySource, changes: Changes | None = None) -> Study:
             resolve_seed(data["seed"]) if "seed" in data else None,
             checked("draw", chosen_measures, data["draw"]) if "draw" in data else (),
         )
+    return replace(study, base=_changed(study.base, changes, axes)) if changes else study
 
 
 def _tidy(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -155,22 +156,20 @@ def _axes(varied: Mapping[str, Any], scenario: Scenario, design: str) -> tuple[A
     return tuple(axes.values())
 
 
-def _changed(scenario: Scenario, layers: list[Changes], axes: tuple[Axis, ...]) -> Scenario:
-    first = {axis.name: axis.values[0] for axis in axes}
-    for changes in filter(None, layers):
-        for key in changes if isinstance(changes, Mapping) else ():
-            names = proper_name(str(key), scenario), keys.field_of(type(scenario), str(key))
-            if names[0] in first or values.is_list(first.get(names[1] or "")):
-                raise BadKey(key, "it is varied too, so this value would be ignored. Remove one.")
-        try:
-            changed = read_scenario(scenario, set=changes)
-        except BadKey as error:
-            if not any(keys.field_of(type(scenario), name) == error.key for name in first):
-                raise
-            changed = scenario.replace({**changes, **first})  # a varied key is needed with them
-        keys.apply(type(scenario), changed.to_dict(), {**changes, **first})  # refuses two names
-        scenario = changed
-    return scenario
+def _changed(scenario: Scenario, changes: Changes, axes: tuple[Axis, ...]) -> Scenario:
+    kind, first = type(scenario), {axis.name: axis.values[0] for axis in axes}
+    for key in map(str, changes) if isinstance(changes, Mapping) else ():
+        whole_value = first.get(keys.field_of(kind, key) or "")
+        if proper_name(key, scenario) in first or values.is_list(whole_value):
+            raise BadKey(key, "it is varied too, so this value would be ignored. Remove one.")
+    try:
+        changed = read_scenario(scenario, set=changes)
+    except BadKey as error:
+        if not any(keys.field_of(kind, name) == error.key for name in first):
+            raise
+        changed = scenario.replace({**changes, **first})  # the changes need a varied key
+    keys.apply(kind, changed.to_dict(), {**changes, **first})  # refuses one value under two names
+    return changed
 
 
 def _count_points(data: Mapping[str, Any], design: str, axes: tuple[Axis, ...]) -> int:

@@ -86,6 +86,12 @@ def test_a_fault_is_told_with_its_file_and_line(tmp_path, old, new, message):
         hawkdove.sweep(path)
 
 
+def test_a_fault_in_set_is_not_blamed_on_the_file(tmp_path):
+    (tmp_path / "study.toml").write_text(PLAIN)
+    with pytest.raises(hawkdove.InputError, match=r"^scale: -1 will not do"):
+        read_study(tmp_path / "study.toml", {"scale": -1})
+
+
 def test_files_count_from_the_studys_folder(tmp_path):
     (tmp_path / "base.toml").write_text(hawkdove.show("auger-coexistence", set={"G": 3}), "utf-8")
     (tmp_path / "edges.csv").write_text("a,b\nb,c\n")
