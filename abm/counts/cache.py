@@ -6,13 +6,14 @@ import pickle
 import sys
 import tempfile
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import llvmlite.binding as llvm
 import numba
 import platformdirs
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
 helper = register_jitable(error_model="numpy", _nrt=False)
@@ -22,7 +23,12 @@ They cannot make arrays. In return they count no references, which would cost mo
 """
 
 
-def compiled(function: Callable[..., Any], signature: Any, decorator: Any = numba.njit) -> Any:
+_released = partial(numba.njit, nogil=True)
+"""Lets other threads run meanwhile, such as a Dask worker's or the classroom's."""
+
+
+@global_compiler_lock
+def compiled(function: Callable[..., Any], signature: Any, decorator: Any = _released) -> Any:
     """Load `function` from the cache, or compile it. With no usable cache it still works."""
     theirs = numba.config.CACHE_DIR  # type: ignore[attr-defined]
     try:

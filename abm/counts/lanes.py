@@ -4,7 +4,7 @@ Adding two `Lanes` appends a vector addition to the function being compiled. LLV
 whatever the CPU has. Each operation rounds as IEEE 754 says, so every CPU and width agree.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from llvmlite import ir
@@ -39,19 +39,29 @@ class Lanes:
     __and__, __or__, __xor__ = _operator("", "and_"), _operator("", "or_"), _operator("", "xor")
     __lshift__, __rshift__ = _operator("", "shl"), _operator("", "lshr")
 
+    def if_below(self, bound: Any, then: Any, otherwise: Any) -> "Lanes":
+        below = self.builder.fcmp_ordered("<", self.value, self._like(bound))
+        return self._new(self.builder.select(below, self._like(then), self._like(otherwise)))
+
     def clip(self, lowest: Any) -> "Lanes":
-        value, floor = self.value, self._like(lowest)
-        return self._new(self.builder.select(self._less(value, floor), floor, value))
+        return self.if_below(lowest, lowest, self)
 
-    def below(self, other: "Lanes") -> "Lanes":
-        """1 where this is less than `other`, and 0 elsewhere."""
-        less = self._less(self.value, other.value)
-        return self._new(self.builder.select(less, self._like(1.0), self._like(0.0)))
-
-    def any_beyond(self, other: "Lanes") -> ir.Value:
+    def any_beyond(self, other: Any) -> ir.Value:
         """A word that is not zero if some lane is above `other`, or is not a number."""
-        mask = self.builder.fcmp_unordered(">", self.value, other.value)
+        mask = self.builder.fcmp_unordered(">", self.value, self._like(other))
         return self.builder.zext(self.builder.bitcast(mask, ir.IntType(mask.type.count)), WORD)
+
+    def take(self, lanes: Sequence[int], then: Any = 0) -> "Lanes":
+        """These lanes, in this order. The lanes of `then` are numbered on from our last."""
+        order = ir.VectorType(INDEX, len(lanes))(list(lanes))
+        return self._new(self.builder.shuffle_vector(self.value, self._like(then), order))
+
+    def summed_across(self) -> "Lanes":
+        """In each lane, the sum of the lanes up to it."""
+        sums, width = self, self.value.type.count
+        for shift in (2**power for power in range(width.bit_length() - 1)):
+            sums = sums + sums.take([width] * shift + list(range(width - shift)))
+        return sums
 
     def view(self, element: ir.Type) -> "Lanes":
         """The same bits, read as doubles or as words."""
@@ -66,9 +76,6 @@ class Lanes:
             value = self.builder.insert_element(value, result, lane)
         return self._new(value)
 
-    def _less(self, left: ir.Value, right: ir.Value) -> ir.Value:
-        return self.builder.fcmp_ordered("<", left, right)
-
     def _like(self, other: Any) -> ir.Value:
         if isinstance(other, Lanes):
             return other.value
@@ -77,6 +84,12 @@ class Lanes:
 
     def _new(self, value: ir.Value) -> "Lanes":
         return Lanes(self.builder, lambda: value)
+
+
+def join(singles: list[Lanes]) -> Lanes:
+    """Single lanes side by side. Their number is a power of two."""
+    half = len(singles) // 2
+    return join(singles[:half]).take(range(2 * half), join(singles[half:])) if half else singles[0]
 
 
 class Memory:

@@ -43,9 +43,10 @@ def jump_rates(structure: Structure, parameters: Parameters, counts: Array, weig
     others = [_without_one(counts, own) for own in range(len(counts))]
     rates = []
     for index, jump in enumerate(structure.jumps):
-        each = parameters.constants[index]
-        for rival in jump.crowd:
-            each = each + parameters.coefficients[index, rival] * others[jump.source][rival]
+        # One less than nobody does no harm here, since then there are no actors.
+        rivals = [counts[w] - 1.0 if w == jump.source else counts[w] for w in jump.crowd]
+        crowding = parameters.coefficients[index, jump.crowd] * np.array(rivals)
+        each = add_up([parameters.constants[index], *crowding])
         if structure.revision and OUTSIDE not in (jump.source, jump.target):
             round_ = _Round(structure, structure.revision, parameters.table, others, weigh)
             each = each + parameters.revision_rate[0] * round_.chance(jump.source, jump.target)
@@ -70,6 +71,12 @@ def attempts(process: Process, counts: Array) -> float:
     actors = [counts[jump.actors].sum() for jump in structure.jumps]
     revisions = game.rate * counts.sum() if isinstance(game, Game) else 0.0
     return float((constants + coefficients @ counts) @ actors + revisions)
+
+
+def add_up(terms: Any) -> Any:
+    """A sum by halves, whose additions need not wait for one another."""
+    half = len(terms) // 2
+    return add_up(terms[:half]) + add_up(terms[half:]) if half else terms[0]
 
 
 def _without_one(counts: Array, own: int) -> Array:
@@ -106,12 +113,12 @@ class _Round(NamedTuple):
             outcomes = self._shares(own, pool)
             if self.revision.copies:
                 outcomes = np.multiply.outer(outcomes, self._shares(new, pool)).ravel()
-            drawn = chance[..., :-1].dot(outcomes)
+            terms = [chance[..., k] * np.array(outcome) for k, outcome in enumerate(outcomes)]
             # Whoever has a role model has an opponent in that pool.
             if not (self.revision.copies and own in pool):
                 nobody = (1.0 - self.others[own][pool].sum()).clip(0.0)
-                drawn = drawn + chance[..., -1] * np.array(nobody)
-            chance = np.array(drawn)
+                terms.append(chance[..., -1] * np.array(nobody))
+            chance = np.array(add_up(terms))
         return chance[()]
 
     def _averaged(self, own: int, new: int) -> Any:
@@ -125,4 +132,4 @@ class _Round(NamedTuple):
 
     def _payoff(self, tactic: int, own: int) -> Any:
         shares = np.concatenate([self._shares(own, pool) for pool in self.structure.pools])
-        return self.table[tactic].dot(shares)
+        return add_up(self.table[tactic] * shares)

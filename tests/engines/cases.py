@@ -45,7 +45,9 @@ CONTINUOUS = {
     "even births": _GAME.replace(
         cost=4, initial=[[8, 1]], growth=1.5, competition=0.15, offspring="even"
     ),
-    "three states": read_scenario("poggiale-allee").replace(initial=[[1.5, 0.25, 0.25]], **_FEW),
+    "three states": read_scenario("poggiale-allee").replace(
+        initial=[[1.5, 0.25, 0.25]], birth=[[0, 0.2, 0]], **_FEW
+    ),
     "crowded patches": PATCHES.replace(initial=[[1, 1], [0.25, 0.75]], birth=[[0, 0]] * 2, **_FEW),
     "local density": read_scenario("poggiale-local").replace(initial=[[1.5, 0.5]], **_FEW),
 }

@@ -15,7 +15,7 @@ from tests.engines.cases import AUGER
 SCRIPT = """
 import abm, scenario
 auger = scenario.read_scenario("auger-coexistence")
-print(abm.simulate(auger, "counts", 1, range(9)).counts.tolist())
+print([abm.simulate(auger, "counts", 1, range(n)).counts.tolist() for n in (1, 9)])
 """
 
 
@@ -32,10 +32,10 @@ def finish(process):
 
 def test_processes_without_avx_compile_at_once_and_share_their_code(tmp_path):
     plain = {"HAWKDOVE_CACHE": str(tmp_path), "NUMBA_CPU_NAME": "generic"}
-    here = abm.simulate(AUGER, "counts", 1, range(9)).counts.tolist()
+    here = [abm.simulate(AUGER, "counts", 1, range(n)).counts.tolist() for n in (1, 9)]
     assert [finish(process) for process in [start(**plain), start(**plain)]] == [here, here]
     written = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nb?")}
-    assert len(written) == 4  # an index and the code, for the kernel and for its driver
+    assert len(written) == 6  # an index and the code, for two kernels and their driver
     assert finish(start(**plain)) == here
     assert written == {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nb?")}
 

@@ -32,7 +32,8 @@ def laws(name):
     """The right law, and that of a model with frailer adults or a slower clock."""
     scenario = CASES[name]
     fault = {"adult_survival": 0.6} if name in YEARLY else {"duration": scenario.duration / 2}
-    return law_at_the_end(scenario), law_at_the_end(scenario.replace(fault))
+    most = 15 if name == "three states" else 40
+    return law_at_the_end(scenario, most), law_at_the_end(scenario.replace(fault), most)
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ ONE_OF_EACH = {
     "one by one": (CROWD.replace(scale=50), "counts"),
     "years": (CHAMBON.replace(duration=3), "counts"),
     "leap": (AUGER.replace(scale=10**6, duration=0.5), "leap"),
-    "mesa": (AUGER.replace(scale=60, duration=0.2), "mesa"),
+    "mesa": (AUGER.replace(scale=60, duration=0.2, samples=11), "mesa"),
 }
 
 
@@ -35,6 +35,9 @@ def test_a_lane_takes_the_plain_algorithms_path(name):
         path, events = reference.simulate(scenario, seed)
         assert np.array_equal(batch.counts[replicate], path)
         assert batch.events[replicate] == events
+    alone = abm.simulate(scenario, "counts", 5, range(8, 9), stream=(2,))
+    assert np.array_equal(alone.counts, batch.counts[8:])
+    assert np.array_equal(alone.events, batch.events[8:])
 
 
 @given(st.sampled_from(sorted(CONTINUOUS)), st.lists(st.integers(0, 3), min_size=4, max_size=4))
@@ -69,7 +72,7 @@ def test_an_exact_path_does_not_depend_on_the_output_times(scenario):
 
 def test_new_values_and_names_need_no_new_kernel():
     def code(scenario):
-        return kernels.event_kernel(describe(scenario), 8).address
+        return kernels.event_kernel(describe(scenario), ahead=False).address
 
     assert code(AUGER) == code(AUGER.replace(growth=0, competition=0, mutation=0.1, G=9, scale=7))
     assert code(AUGER) == code(AUGER.replace(imitation="fermi", populations=["x'); a", "b"]))
@@ -87,13 +90,16 @@ def _divides_by_zero(advantage, payoff_range, selection):
 
 
 @pytest.mark.parametrize("weight", [_too_eager, _divides_by_zero])
-@pytest.mark.parametrize("name", ["lockstep", "averaged", "one by one", "leap"])
-def test_a_faulty_rule_is_named(name, weight):
+@pytest.mark.parametrize(
+    ("name", "replicates"),
+    [("lockstep", 2), ("averaged", 2), ("averaged", 1), ("one by one", 2), ("leap", 2)],
+)
+def test_a_faulty_rule_is_named(name, replicates, weight):
     scenario, engine = ONE_OF_EACH[name]
     changes = {"opponents": "all"} if engine == "leap" else {}
     faulty = scenario.replace(changes, imitation=Rule("mine", weight))
     with pytest.raises(InputError, match=r"rule 'mine' .* from 0 to 1"):
-        abm.simulate(faulty, engine, 1, range(2))
+        abm.simulate(faulty, engine, 1, range(replicates))
 
 
 def test_a_rule_that_numba_cannot_compile_is_sent_to_mesa():

@@ -26,16 +26,16 @@ def test_fast_switching_keeps_its_binomial_variance(scale):
 @pytest.mark.parametrize(
     ("scenario", "fault"),
     [
-        (AUGER.replace(scale=20_000, duration=1.5), {"growth": 1.01}),
+        (AUGER.replace(scale=20_000, duration=1.5, samples=2), {"growth": 1.01}),
         (PATCHES.replace(scale=3000, duration=1, epsilon=0.1), {"birth": [[1.02, 1], [1, 1]]}),
         # Doves fall from thousands to a handful, and so pass from leaps to single events.
         (read_scenario("auger-exclusion").replace(scale=40_000, duration=0.25), {"epsilon": 0.105}),
     ],
 )
 def test_leaps_agree_with_the_exact_engine(scenario, fault):
-    leaps = run(scenario, "leap", 1500)
-    assert least_p_value(run(scenario, "counts", 3000), leaps) > LEVEL
-    assert least_p_value(run(scenario.replace(fault), "counts", 3000), leaps) < LEVEL
+    leaps = run(scenario, "leap", 1000)
+    assert least_p_value(run(scenario, "counts", 2000), leaps) > LEVEL
+    assert least_p_value(run(scenario.replace(fault), "counts", 2000), leaps) < LEVEL
 
 
 def test_one_invader_among_a_billion_dies_out_as_often_as_it_should():

@@ -1,0 +1,41 @@
+"""The benchmarks' clocks. Each takes the best of a few tries, since noise only adds time."""
+
+import os
+import time
+from collections.abc import Callable
+
+import abm
+from scenario import Scenario
+
+
+def cpu_seconds(work: Callable[[], object], tries: int = 3) -> float:
+    """CPU time, with that of any child process that `work` waits for."""
+
+    def clock() -> float:
+        spent = os.times()
+        return time.process_time() + spent.children_user + spent.children_system
+
+    return _best(work, clock, tries)
+
+
+def wall_seconds(work: Callable[[], object], tries: int = 3) -> float:
+    return _best(work, time.perf_counter, tries)
+
+
+def replicate_cost(scenario: Scenario, engine: str, replicates: int) -> tuple[float, float]:
+    """The CPU seconds and the events of one replicate in a batch, once all is compiled."""
+
+    def run() -> abm.Batch:
+        return abm.simulate(scenario, engine, 1, range(replicates))
+
+    events = float(run().events.mean())
+    return cpu_seconds(run) / replicates, events
+
+
+def _best(work: Callable[[], object], clock: Callable[[], float], tries: int) -> float:
+    spans = []
+    for _ in range(tries):
+        start = clock()
+        work()
+        spans.append(clock() - start)
+    return min(spans)
