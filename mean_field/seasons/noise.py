@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import solve_discrete_lyapunov
 from scipy.optimize import root
 
 from mean_field.results import Fluctuations
@@ -64,7 +63,10 @@ def stationary_covariance(scenario: Seasons) -> Array | None:
     if scenario.crowding and (rest := _equilibrium_near(scenario, year.end)) is not None:
         step = _through_year(scenario, rest, _certain(size))
         if abs(np.linalg.eigvals(step.derivative)).max() < 1 - 1e-9:
-            return solve_discrete_lyapunov(step.derivative, step.covariance)
+            # SciPy's Lyapunov solver warns when juveniles outnumber adults by far.
+            lyapunov = np.eye(size**2) - np.kron(step.derivative, step.derivative)
+            covariance: Any = np.linalg.solve(lyapunov, step.covariance.ravel())
+            return covariance.reshape(size, size)
         return None
     rare = year.end / year.end.sum() * _NOBODY**0.5
     growth = np.linalg.eigvals(

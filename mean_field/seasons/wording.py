@@ -136,7 +136,9 @@ def _number(value: float | None) -> str:
 
 
 def _paragraph(words: str) -> str:
-    return fill(words, _WIDTH, initial_indent="  ", subsequent_indent="  ")
+    unbroken = words.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
+    lines = fill(unbroken, _WIDTH, initial_indent="  ", subsequent_indent="  ")
+    return lines.replace("\N{NO-BREAK SPACE}", " ")
 
 
 def _table(rows: Iterable[Sequence[str]], numbers: bool = False) -> str:
