@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
 from abm.mesa_versions import Agent
+from scenario.values import checked, choose
 
 if TYPE_CHECKING:
     from abm.model import ScenarioModel
@@ -14,8 +16,8 @@ if TYPE_CHECKING:
 class Individual(Agent):
     """A Mesa agent that keeps its population's census up to date.
 
-    `state` is an index into the scenario's `state_names`, and may be assigned. `variable` is the
-    agent's place in the scenario's `variables`, which pair each population with each state.
+    `state` is an index into the scenario's `state_names`, and `state_name` the name; assign either.
+    `variable` is the agent's place in the scenario's `variables`: its population and state in one.
     """
 
     # Slots keep what an encounter reads in one piece of memory, which matters in large crowds.
@@ -46,6 +48,11 @@ class Individual(Agent):
     @property
     def state_name(self) -> str:
         return self.model.state_names[self.state]
+
+    @state_name.setter
+    def state_name(self, name: str) -> None:
+        names = self.model.state_names
+        self.state = names.index(checked("state", partial(choose, choices=names), name))
 
     def give_birth(self, state: int) -> Self:
         """Add one offspring, in `state`, to my population."""

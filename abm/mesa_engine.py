@@ -14,7 +14,9 @@ from abm.switching.model import SwitchingModel
 from scenario import InputError, Scenario
 from scenario.errors import brief
 
-_MODELS = {model.scenario_class: model for model in (ContestModel, SwitchingModel, SeasonsModel)}
+_MODELS: dict[type[Scenario], type[ScenarioModel]] = {
+    model.scenario_class: model for model in (ContestModel, SwitchingModel, SeasonsModel)
+}
 
 
 def model_for(scenario: Scenario) -> type[ScenarioModel]:

@@ -7,9 +7,7 @@ from abm.mesa_versions import CellAgent
 class Contestant(Individual, CellAgent):
     """An animal that knows its own tactic, and of the others only whom it meets."""
 
-    @property
-    def tactic(self) -> str:
-        return self.state_name
+    tactic = Individual.state_name
 
     def step(self) -> None:
         """Do one thing, each in proportion to its rate."""

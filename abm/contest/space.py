@@ -10,7 +10,10 @@ from typing import Any
 import numpy as np
 
 from abm.mesa_versions import Cell, CellAgent, Network
-from scenario import Array, Contest
+from scenario import Array, Contest, InputError
+
+MOST_PLACES = 500_000
+"""A place takes about 2 kB, between Mesa and networkx."""
 
 _CACHED_DISTANCES = 10_000_000
 _MOST_FOR_SPRINGS = 1000
@@ -89,13 +92,18 @@ class Space(Network):
 def _graph(scenario: Contest, random: Random) -> Any:
     import networkx as nx
 
+    if not isinstance(scenario.network, str):
+        return nx.Graph(list(scenario.network))
     size = max(int(scenario.initial_counts.sum()), scenario.neighbours + 1)
+    if size > MOST_PLACES:
+        raise InputError(
+            f"network: it would have {size:,} places, one for each initial individual, and the "
+            f"limit is {MOST_PLACES:,}. Lower `scale`."
+        )
     if scenario.network == "small-world":  # Watts and Strogatz 1998
         return nx.watts_strogatz_graph(size, scenario.neighbours, scenario.rewiring, seed=random)
     if scenario.network == "scale-free":  # Barabási and Albert 1999
         return nx.barabasi_albert_graph(size, scenario.neighbours // 2, seed=random)
-    if scenario.network != "lattice":
-        return nx.Graph(list(scenario.network))
     width = max(3, round(math.sqrt(size)))
     height = max(3, math.ceil(size / width))
     torus = nx.grid_2d_graph(width, height, periodic=True)

@@ -20,6 +20,10 @@ class Animal(Individual):
     def tactic(self) -> str | None:
         return None if self.state == JUVENILE else self.state_name
 
+    @tactic.setter
+    def tactic(self, name: str) -> None:
+        self.state_name = name
+
     def play(self, opponent: "Animal") -> float:
         """Contest a resource. The better I do, the more of a role model I am in this round."""
         self.played = self.state

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, SupportsFloat
 
 from scenario import ContinuousScenario
 
@@ -34,7 +34,7 @@ class Equations:
         self.functions: dict[str, str] = {}
         self.reactions: dict[str, Reaction] = {}
 
-    def parameter(self, name: str, value: float) -> str:
+    def parameter(self, name: str, value: SupportsFloat) -> str:
         self.parameters[name] = float(value)
         return name
 

@@ -88,6 +88,16 @@ def test_users_may_add_change_and_remove_agents(make):
         first.state = "hawk"
 
 
+@pytest.mark.parametrize("model_class", [ContestModel, SeasonsModel])
+def test_a_tactic_may_be_assigned_by_name(model_class):
+    model = model_class(scale=100)
+    model.agents.set("tactic", "dove")
+    assert {agent.tactic for agent in model.agents} == {"dove"}
+    assert model.counts().tolist() == head_count(model)
+    with pytest.raises(InputError, match="Did you mean 'hawk'"):
+        model.agents.set("tactic", "hwak")
+
+
 def test_an_empty_model_gives_rows_of_zeros(make):
     model = make()
     model.remove_all_agents()
@@ -114,6 +124,7 @@ def test_retuning_keeps_the_agents_and_changes_their_rates():
         (lambda: ContestModel(seed=1), "rng=1"),
         (lambda: ContestModel(rng="1"), "not a seed"),
         (lambda: ContestModel(rng=-1), "not a seed"),
+        (lambda: ContestModel(scale=5e6, network="lattice"), "Lower `scale`"),
         (lambda: ContestModel(gian=1), "Did you mean 'gain'"),
         (lambda: ContestModel("marva-holling"), "Use SeasonsModel"),
         (lambda: ContestModel(scale=10).advance(-1), "Give a time from 0"),
