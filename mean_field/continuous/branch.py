@@ -34,9 +34,10 @@ class Branch:
 
     def __init__(self, process: Process, start: Rest, totals: Array) -> None:
         self.process = process
-        self.support = process.reachable(by_birth=True)
         self.stops = [Stop(0.0, totals, start)]
         self._tried = self.stops[0]
+        # A solver steps over the end of a branch many times, and the shares land alike each time.
+        self._landing: Rest | None = None
 
     def at(self, time: float, totals: Array) -> Rest:
         if not self.process.feels_totals:
@@ -45,7 +46,9 @@ class Branch:
         # A solver asks twice at each time, with nearly the same totals.
         tried = self._tried
         again = tried.time == time and abs(tried.totals / totals - 1).max() < 1e-6
-        rest = continued(self.process, (tried if again else known).rest, totals, self.support)
+        rest = continued(self.process, (tried if again else known).rest, totals, self._landing)
+        if abs(rest.shares - known.rest.shares).max() > LEAP:
+            self._landing = rest
         self._tried = Stop(time, totals, rest)
         return rest
 
@@ -72,10 +75,11 @@ class Branch:
         return None
 
 
-def continued(process: Process, known: Rest, totals: Array, support: Array) -> Rest:
+def continued(process: Process, known: Rest, totals: Array, hint: Rest | None = None) -> Rest:
     """The attracting rest point next to `known` at new totals, or else where the shares go."""
+    support = process.support
     last_step = 1e-12 if process.jumps else 1e-7
-    for starts, faces in _guesses(process, known.shares, support):
+    for starts, faces in _guesses(process, known.shares, support, hint):
         shares, found = find_rests(process, starts, totals, faces, last_step)
         for point in shares[found]:
             rest = classify(process, point, totals, support)
@@ -90,7 +94,9 @@ def continued(process: Process, known: Rest, totals: Array, support: Array) -> R
     return settled
 
 
-def _guesses(process: Process, shares: Array, support: Array) -> Iterator[tuple[Array, Array]]:
+def _guesses(
+    process: Process, shares: Array, support: Array, hint: Rest | None
+) -> Iterator[tuple[Array, Array]]:
     """Where to start Newton's method, and on which states: first as before, then more widely."""
     before = face(process, shares, support)
     yield shares[None], before
@@ -101,3 +107,5 @@ def _guesses(process: Process, shares: Array, support: Array) -> Iterator[tuple[
         yield normalised((shares + 1e-6) * faces), faces
     else:
         yield normalised(shares + LEAP * support)[None], support
+    if hint:
+        yield hint.shares[None], face(process, hint.shares, support)

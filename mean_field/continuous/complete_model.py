@@ -23,7 +23,7 @@ class CompleteModel:
         self._count = len(process.totals)
         self._birth_rates = process.births.diagonal(axis1=1, axis2=2)
         self._coordinates = ShareCoordinates(
-            process.reachable(by_birth=True), logarithmic=process.keeps_faces and process.inherits
+            process.support, logarithmic=process.keeps_faces and process.inherits
         )
         self.equations = Equations(
             self._rate,

@@ -59,9 +59,8 @@ class ContestProcess(Process):
     def speed(self, totals: Array) -> float:
         return self.scenario.payoff_range
 
-    def reachable(self, *, by_birth: bool) -> Array:
-        born = by_birth & (self.births @ self.shares[..., None] > 0)[..., 0]
-        return (self.shares > 0) | born | (not self.keeps_faces)
+    def _reachable(self) -> Array:
+        return (self.shares > 0) | (self.newborns(self.shares) > 0) | (not self.keeps_faces)
 
     def likely_rests(self) -> Array:
         """A rule that jumps rests where payoffs tie, as the replicator equation does."""

@@ -37,7 +37,7 @@ def _corrected_states(process: Process, times: Array) -> tuple[Array, Array]:
             "ε. Use the complete or the aggregated model."
         )
     branch = Branch(process, rest, process.totals)
-    directions, free = transfers(branch.support)
+    directions, free = transfers(process.support)
 
     def shares_at(time: float, logs: Array) -> Array:
         totals = totals_from(logs)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mean_field.continuous import phrases
-from mean_field.continuous.aggregated_model import aggregated_solution, aggregated_states
+from mean_field.continuous.aggregated_model import aggregated_solution
 from mean_field.continuous.branch import LEAP, continued
 from mean_field.continuous.calculus import attracts
 from mean_field.continuous.complete_model import complete_states
@@ -162,13 +162,8 @@ def _changes_basin(process: Process, rest: Rest) -> str | None:
 
     (shares,), (totals,) = complete_states(process, np.array([duration]))
     totals = np.maximum(totals, 1e-100)
-    support = process.reachable(by_birth=True)
-    expected = continued(process, rest, totals, support).shares
-    if process.feels_totals:
-        (late,), _ = aggregated_states(process, np.array([duration]))
-        expected = continued(
-            process, Rest(late, rest.rates, rest.stability), totals, support
-        ).shares
+    late = aggregated_solution(process, duration)[0].stops[-1].rest
+    expected = continued(process, late, totals).shares
     found = settle(process, shares, totals)
     opening = f"At ε = {process.epsilon:g}, births and deaths carry the complete model into another"
     if rest.stability == "stable" and (not found or abs(found.shares - expected).max() > LEAP):

@@ -41,7 +41,7 @@ class Equilibrium:
 def examine(process: Process, shares: Array, totals: Array) -> Equilibrium:
     """The stability of an equilibrium, against invasion by the absent populations too."""
     felt, size = _felt(process, totals), shares.size
-    support = face(process, shares, process.reachable(by_birth=True))
+    support = face(process, shares, process.support)
     speed = process.speed(felt)
 
     def both(points: Array) -> Array:
@@ -107,10 +107,10 @@ def _lotka_volterra(process: Process) -> Iterator[tuple[Array, Array]]:
 
 def _searched(process: Process) -> Iterator[tuple[Array, Array]]:
     """Newton's method on shares and totals together, from totals over many orders of magnitude."""
-    start, support = aggregation_point(process), process.reachable(by_birth=True)
+    start = aggregation_point(process)
     for here in _communities(len(process.totals)):
         with suppress(NoAggregation):
-            rest = continued(process, start, _felt(process, process.totals * here), support)
+            rest = continued(process, start, _felt(process, process.totals * here))
             if not here.any():
                 yield rest.shares, np.zeros_like(process.totals)
                 continue
@@ -121,7 +121,7 @@ def _searched(process: Process) -> Iterator[tuple[Array, Array]]:
 def _solve_from(process: Process, shares: Array, totals: Array) -> list[tuple[Array, Array]]:
     """The equilibria found from `shares` and each row of `totals`, with the same populations."""
     size, here = shares.size, totals[0] > 0
-    support = process.reachable(by_birth=True)
+    support = process.support
     occupied = face(process, shares, support)
     absent = np.log(RARE * process.totals)
     speed, typical = process.speed(process.totals), process.slow_speed or 1.0

@@ -72,7 +72,7 @@ def _fast(process: Process, data: Data) -> Iterator[str]:
     if empty := [name for name in scenario.population_names if name not in process.names]:
         text += f" {phrases.sentence(phrases.populations(empty))} {phrases.verb('start', empty)} "
         text += f"empty and {phrases.verb('take', empty)} no part."
-    if not process.reachable(by_birth=True).all():
+    if not process.support.all():
         text += " A state that is empty at the start stays empty, since nothing leads into it."
     if rest is None:
         text += " From the initial shares this never settles: it cycles."

@@ -155,7 +155,7 @@ def fast_equations(
     process: Process, shares: Array, totals: Array
 ) -> tuple[ShareCoordinates, Equations]:
     """The fast part alone, in fast time, from `shares`: for `contest`, Auger 1998, (4)."""
-    support = process.reachable(by_birth=True)
+    support = process.support
     if process.keeps_faces:
         shares = normalised(np.where(support & (shares <= 0), TRACE, shares))
     coordinates = ShareCoordinates(support, logarithmic=process.keeps_faces)

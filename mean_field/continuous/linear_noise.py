@@ -33,7 +33,7 @@ def fluctuations(scenario: ContinuousScenario, times: ArrayLike | None = None) -
     shift = np.zeros((count, size))
     if process.names:
         grid = _grid(process, times)
-        halved = np.sort(np.concatenate([grid, (grid[:-1] + grid[1:]) / 2]))
+        halved = np.union1d(grid, (grid[:-1] + grid[1:]) / 2)
         coarse, fine = _moments(process, grid, times), _moments(process, halved, times)
         here = process.variables
         block = (slice(None), *np.ix_(here, here))

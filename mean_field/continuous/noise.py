@@ -33,7 +33,7 @@ class Expansion:
 
     def jacobian(self) -> Array:
         """Zero in the rows and columns of the states that nobody can ever be in."""
-        possible = self.process.reachable(by_birth=True).ravel()
+        possible = self.process.support.ravel()
         return linearise(self.drift, self.densities)[1] * np.outer(possible, possible)
 
     def diffusion(self) -> Array:

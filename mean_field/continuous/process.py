@@ -56,8 +56,7 @@ class Process(ABC):
         """A typical rate of the fast part, against which a rate counts as zero."""
 
     @abstractmethod
-    def reachable(self, *, by_birth: bool) -> Array:
-        """Which states (P, S) can ever be occupied: by moves alone, or `by_birth` too."""
+    def _reachable(self) -> Array: ...
 
     def share_growth(self, shares: Array, totals: Array) -> Array:
         """`fast` divided by the shares, defined at a share of 0 too. Only where `keeps_faces`."""
@@ -97,6 +96,11 @@ class Process(ABC):
         """How births and deaths change the shares."""
         slow = self.slow(shares, totals)
         return slow - shares * slow.sum(axis=-1, keepdims=True)
+
+    @cached_property
+    def support(self) -> Array:
+        """Which states (P, S) can ever be occupied."""
+        return self._reachable()
 
     @property
     def blur(self) -> float:

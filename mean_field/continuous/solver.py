@@ -1,5 +1,6 @@
 """The ODE solver: to given times, or until the solution comes to rest."""
 
+import itertools
 import threading
 import warnings
 from collections.abc import Callable, Iterator
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.integrate import LSODA, OdeSolution, OdeSolver, Radau
 
 from mean_field.continuous.calculus import linearise
-from scenario import Array, HawkdoveError, InputError, Scenario
+from scenario import Array, HawkdoveError, InputError, Scenario, limits
 
 TOLERANCE = 1e-11
 MOST_STEPS = 100_000
@@ -59,10 +60,11 @@ def solve(
 ) -> OdeSolution:
     """The solution from 0 to `end`, as a function of time. `watch` sees each step."""
     times, pieces = [0.0], []
-    with _solver(equations, end or 1e-300, TOLERANCE) as solver:
+    steps = itertools.count()
+    with _solver(equations, max(end, limits.SMALLEST), TOLERANCE) as solver:
         while solver.status == "running":
             solver.step()
-            if _failed(solver) or len(pieces) > MOST_STEPS:
+            if _failed(solver) or next(steps) > MOST_STEPS:
                 raise HawkdoveError(
                     f"the equations change too quickly to be followed beyond t = {times[-1]:.3g}, "
                     "as when a game cycles many times. Raise epsilon, or shorten duration."

@@ -33,7 +33,7 @@ class SwitchingProcess(Process):
         even = np.full(self.shape, 1 / self.shape[1])
         return float(self.moves(even, totals).max(initial=0.0)) or 1.0
 
-    def reachable(self, *, by_birth: bool) -> Array:
+    def _reachable(self) -> Array:
         reached = self.shares > 0
         for _ in self.variables:
             possible = self.moves(reached * 1.0, np.ones_like(self.totals)) > 0
