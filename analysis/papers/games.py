@@ -83,7 +83,8 @@ def survey() -> tuple[Case, ...]:
         game = contest("auger-coexistence", gain=gain, cost=[[1, high], [low, 1]])
         for point in mean_field.fast_equilibria(game):
             if point.stability == "stable":
-                cases.append(case(game.replace(initial=0.1 * point.shares.clip(1e-4))))
+                nearby = 0.998 * point.shares + 0.001
+                cases.append(case(game.replace(initial=0.1 * nearby)))
     return tuple(cases)
 
 
