@@ -6,7 +6,7 @@ import tempfile
 from functools import partial
 
 from benchmarks.rows import Row, at_least, at_most
-from benchmarks.timing import wall_seconds
+from benchmarks.timing import bytecode_kept, wall_seconds
 
 _HAWKDOVE = (sys.executable, "-m", "hawkdove")
 
@@ -19,6 +19,7 @@ _WITH_PEAK = (
 )
 
 
+@bytecode_kept()
 def measure() -> list[Row]:
     helping = wall_seconds(partial(_output, *_HAWKDOVE, "--help"), tries=5)
     small = wall_seconds(partial(_run, "auger-coexistence", "--replicates=16"), tries=4)

@@ -6,6 +6,7 @@ import sys
 import tempfile
 
 from benchmarks.rows import Row, reported
+from benchmarks.timing import bytecode_kept
 
 _FIRST_RUNS = {
     "the first `switching`": ("poggiale-patches-coexistence", "counts"),
@@ -24,7 +25,9 @@ for preset, engine in {list(_FIRST_RUNS.values())}:
 """
 
 
+@bytecode_kept()
 def measure() -> list[Row]:
+    subprocess.run([sys.executable, "-c", _SCRIPT], check=True, capture_output=True)  # the bytecode
     with tempfile.TemporaryDirectory() as cache:
         cold, warm = _first_runs(cache), _first_runs(cache)
     return [

@@ -1,8 +1,11 @@
 """The benchmarks' clocks. Each takes the best of a few tries, since noise only adds time."""
 
 import os
+import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from unittest.mock import patch
 
 import abm
 from scenario import Scenario
@@ -30,6 +33,15 @@ def replicate_cost(scenario: Scenario, engine: str, replicates: int) -> tuple[fl
 
     events = float(run().events.mean())
     return cpu_seconds(run) / replicates, events
+
+
+@contextmanager
+def bytecode_kept() -> Iterator[None]:
+    """Child processes keep Python's bytecode, as after `pip install`, even where that is off."""
+    with tempfile.TemporaryDirectory() as folder, patch.dict(os.environ):
+        if os.environ.pop("PYTHONDONTWRITEBYTECODE", ""):
+            os.environ["PYTHONPYCACHEPREFIX"] = folder
+        yield
 
 
 def _best(work: Callable[[], object], clock: Callable[[], float], tries: int) -> float:

@@ -8,13 +8,15 @@ from typing import Any
 
 import numba
 from llvmlite import ir
-from numba.extending import intrinsic
+from numba import extending
 
 from abm.counts.cache import compiled, digest
 from abm.counts.lanes import DOUBLE, WORD
 from abm.counts.weights import ROUNDING
 from scenario import InputError
 from scenario.imitation import Rule
+
+intrinsic: Any = extending.intrinsic  # its annotations count an argument that callers never give
 
 _KERNEL = numba.int64(numba.int64, numba.int64, numba.int64)
 _WEIGHT = numba.float64(numba.float64, numba.float64, numba.float64)

@@ -35,13 +35,14 @@ def event_kernel(process: Process, *, ahead: bool) -> Kernel:
 
 def rates_kernel(process: Process) -> Kernel:
     """Reads the counts from the start of an array, and writes each jump's rate after them."""
-    return _kernel(_write_rates, process, 1)
+    # Given single lanes, LLVM spends long looking for ways to pair them. The second is spare.
+    return _kernel(_write_rates, process, 2)
 
 
 def _write_rates(structure: Structure, memory: Memory, rates_at: RatesAt) -> ir.Value:
-    counts = [memory[variable] for variable in range(structure.variables)]
+    counts = [memory.shared(variable) for variable in range(structure.variables)]
     for row, rate in enumerate(rates_at(counts), start=len(counts)):
-        memory[row] = rate
+        memory[row] = rate.take([0])
     return WORD(0)
 
 

@@ -100,11 +100,13 @@ class Memory:
         self.start = builder.inttoptr(address, DOUBLE.as_pointer())
 
     def __getitem__(self, row: int) -> Lanes:
-        value = self.builder.load(self._row(row), align=8)
+        value = self.builder.load(self._row(row, self.vector), align=8)
         return Lanes(self.builder, lambda: value)
 
     def __setitem__(self, row: int, lanes: Lanes) -> None:
-        self.builder.store(lanes.view(DOUBLE).value, self._row(row), align=8)
+        """The rows are taken to be as wide as `lanes`."""
+        value = lanes.view(DOUBLE).value
+        self.builder.store(value, self._row(row, value.type), align=8)
 
     def shared(self, index: int) -> Lanes:
         """One double, the same in every lane."""
@@ -118,6 +120,6 @@ class Memory:
 
         return Lanes(self.builder, load)
 
-    def _row(self, row: int) -> ir.Value:
-        first = self.builder.gep(self.start, [WORD(row * self.vector.count)])
-        return self.builder.bitcast(first, self.vector.as_pointer())
+    def _row(self, row: int, vector: ir.VectorType) -> ir.Value:
+        first = self.builder.gep(self.start, [WORD(row * vector.count)])
+        return self.builder.bitcast(first, vector.as_pointer())

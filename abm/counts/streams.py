@@ -1,6 +1,7 @@
 """Random numbers in lanes: the generator xoshiro256++, uniforms, and a logarithm."""
 
 import math
+from typing import Any
 
 from abm.counts.lanes import DOUBLE, WORD, Lanes
 
@@ -35,7 +36,8 @@ def log(x: Lanes) -> Lanes:
     mantissa = ((bits & _MANTISSA) + _ROOT_HALF).view(DOUBLE)
     s = (mantissa - 1.0) / (mantissa + 1.0)
     # Summing in pairs keeps short the chain of operations that wait for each other.
-    terms, power = [2 / (2 * k + 1) for k in range(1, 10)], s * s
+    terms: list[Any] = [2 / (2 * k + 1) for k in range(1, 10)]
+    power = s * s
     while len(terms) > 1:
         pairs = [low + power * high for low, high in zip(terms[::2], terms[1::2], strict=False)]
         terms, power = pairs + terms[2 * len(pairs) :], power * power
