@@ -1,5 +1,6 @@
 """The live classroom, and replays for slides."""
 
+import asyncio
 import os
 import sys
 import threading
@@ -27,9 +28,9 @@ def classroom(*, host: str = "127.0.0.1", port: int = 8765, browser: bool = True
     if not isinstance(host, str) or not host.strip():
         raise BadKey("host", f"{brief(host)} is not an address. Give one such as 127.0.0.1.")
     extras.require("classroom")
-    if "ipykernel.zmqshell" in sys.modules:
+    if _in_event_loop():
         raise HawkdoveError(
-            "the classroom cannot share a notebook's kernel. Run: hawkdove classroom"
+            "the classroom cannot share a notebook's kernel. In a terminal, run: hawkdove classroom"
         )
     from hawkdove.live.web import server
 
@@ -79,6 +80,14 @@ def _title(scenario: Source, changes: Changes | None) -> str:
     if changes:
         return f"{name}, with {', '.join(f'{key} = {value}' for key, value in changes.items())}"
     return presets.notes(locate(scenario)).partition("\n")[0] or name
+
+
+def _in_event_loop() -> bool:
+    try:
+        asyncio.get_running_loop()
+    except RuntimeError:
+        return False
+    return True
 
 
 def _has_screen() -> bool:

@@ -36,7 +36,8 @@ class Journal:
         self._escalates = _escalations(scenario)
 
     def note(self, kind: str, agent: Any, other: Any = None, payoff: float = 0.0) -> None:
-        self._latest[kind].append((agent, other))
+        if agent.spot:
+            self._latest[kind].append((agent, other))
         if self.story is not None:
             seen = None if other is None else Sighting(other, other.state_name)
             self.story.append(Event(kind, Sighting(agent, agent.state_name), seen, payoff))

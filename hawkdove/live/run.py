@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from hawkdove.live.forecast import Forecast, Prediction, predict, restarted
+from hawkdove.live.journal import Event
 from hawkdove.live.narration import Tale, narrate
 from hawkdove.live.seating import Seating
 from hawkdove.live.watched import WatchedContest, WatchedSeasons, WatchedSwitching
@@ -83,7 +84,8 @@ class Run:
     def encounter(self) -> Tale:
         """Go on to the next event worth telling, and tell it."""
         journal = self.model.journal
-        journal.story = story = []
+        story: list[Event] = []
+        journal.story = story
         try:
             for _ in range(_PATIENCE):
                 before = self.model.census.copy()

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from analysis.losses import kept, lost
 from hawkdove.live import curves, limits, topics
 from hawkdove.live.drawing.board import Board
@@ -93,7 +95,7 @@ class Screen:
 def _losses(run: Run) -> str:
     """A sentence on what chance has removed though the equations keep it."""
     scenario = run.scenario
-    tactics, populations = lost(scenario, run.densities[None, [0, -1]])
+    tactics, populations = lost(scenario, np.array([[run.records[0], run.records[-1]]]))
     kept_tactics, kept_populations = kept(scenario, run.prediction.complete)
     names = zip(curves.states(scenario).names, (tactics[0] & kept_tactics).ravel(), strict=True)
     gone = [f"the last {name}" for name, is_gone in names if is_gone]

@@ -74,4 +74,5 @@ def _preset(name: str) -> Topic:
     sources = " ".join(notes.split()).partition(" Our choices:")[0].replace("_", " ")
     smaller = f" It is shown at Ω = {scale:,}, where the preset has {full.scale:,}."
     task = sources + smaller * (scale != full.scale)
-    return Topic(name, title, {name: full.replace(scale=scale)}, preset=name, task=task)
+    settings = {"The preset's values": full.replace(scale=scale)}
+    return Topic(name, title, settings, preset=name, task=task)

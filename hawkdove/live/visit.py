@@ -34,6 +34,7 @@ class Visit:
         self.seed, self.speed = 1, 1.0
         self.playing = self.slow = False
         self.message = self.fault = ""
+        self.tale: Tale | None = None
         self.order: EnsembleOrder | None = None
         self._batches = 0
         self.choose(next(iter(topics.LESSONS)))
@@ -128,8 +129,7 @@ class Visit:
             )
         self.run = start_run(scenario, self.seed, limits.AGENTS)
         self.overlays = self.overlays._replace(ensemble=None)
-        self.tale: Tale | None = None
-        self.message, self._batches = "", 0
+        self.tale, self.message, self._batches = None, "", 0
 
     def _advance(self, span: float, most_events: int) -> None:
         run = self.run

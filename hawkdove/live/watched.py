@@ -3,7 +3,7 @@
 Watching draws no random number, so a seed gives the same run watched or not.
 """
 
-from typing import Any
+from typing import Any, ClassVar
 
 from abm.contest.agents import Contestant
 from abm.contest.model import ContestModel
@@ -87,12 +87,12 @@ class WatchedModel(ScenarioModel):
 
 
 class WatchedContest(WatchedModel, ContestModel):
-    agent_class = WatchedContestant
+    agent_class: ClassVar[Any] = WatchedContestant
 
 
 class WatchedSwitching(WatchedModel, SwitchingModel):
-    agent_class = WatchedSwitcher
+    agent_class: ClassVar[Any] = WatchedSwitcher
 
 
 class WatchedSeasons(WatchedModel, SeasonsModel):
-    agent_class = WatchedAnimal
+    agent_class: ClassVar[Any] = WatchedAnimal

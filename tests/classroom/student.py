@@ -1,6 +1,9 @@
 """A visitor without a browser, who sends the server the same messages as the page does."""
 
 import json
+from contextlib import closing
+from http.client import HTTPConnection
+from urllib.parse import urlsplit
 from uuid import uuid4
 
 from tests.classroom.browsing import PATIENCE
@@ -9,8 +12,18 @@ from tests.classroom.browsing import PATIENCE
 class Student:
     """`seen` is what the page would show. In a full classroom it stays empty."""
 
-    def __init__(self, socket):
-        self.socket, self.seen, self.widget = socket, {}, None
+    def __init__(self, address, stack):
+        """The connection lasts until the ExitStack closes."""
+        from websockets.sync.client import connect
+
+        self.host, self.kernel = urlsplit(address).netloc, uuid4()
+        socket = connect(
+            f"ws://{self.host}/jupyter/api/kernels/{self.kernel}/channels?session_id=page",
+            additional_headers={"Cookie": f"solara-session-id={uuid4()}"},
+            proxy=None,
+            open_timeout=PATIENCE,
+        )
+        self.socket, self.seen, self.widget = stack.enter_context(socket), {}, None
         control = uuid4().hex
         self._send("comm_open", control, {}, target_name="solara.control")
         themes = {"light": {}, "dark": {}}
@@ -31,6 +44,11 @@ class Student:
     def say(self, content):
         self._send("comm_msg", self.widget, {"method": "custom", "content": content})
 
+    def close_tab(self):
+        with closing(HTTPConnection(self.host)) as connection:
+            connection.request("POST", f"/_solara/api/close/{self.kernel}?session_id=page")
+            connection.getresponse().read()
+
     def _send(self, kind, channel, data, **more):
         header = {"msg_type": kind, "msg_id": uuid4().hex}
         content = {"comm_id": channel, "data": data, **more}
@@ -39,17 +57,3 @@ class Student:
 
     def _receive(self):
         return json.loads(self.socket.recv(PATIENCE))["content"]
-
-
-def join(address, stack):
-    """A new student, who leaves when the ExitStack closes."""
-    from websockets.sync.client import connect
-
-    path = f"jupyter/api/kernels/{uuid4()}/channels?session_id={uuid4()}"
-    socket = connect(
-        f"{address.replace('http', 'ws')}/{path}",
-        additional_headers={"Cookie": f"solara-session-id={uuid4()}"},
-        proxy=None,
-        open_timeout=PATIENCE,
-    )
-    return Student(stack.enter_context(socket))

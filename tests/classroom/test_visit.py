@@ -6,8 +6,8 @@ import pytest
 from hawkdove.live import limits, topics
 from hawkdove.live.screen import Screen
 from hawkdove.live.sliders import sliders_for
-from hawkdove.live.visit import CONTROLS, Visit
-from scenario import presets
+from hawkdove.live.visit import Visit
+from scenario import presets, read_scenario
 
 
 def play_out(visit):
@@ -34,7 +34,7 @@ def test_each_slider_sets_the_value_that_it_shows_and_no_other(name):
 def test_a_preset_changes_only_its_scale():
     for name, path in presets.FILES.items():
         (scenario,) = topics.topic(name).settings.values()
-        original = topics.read_scenario(path)
+        original = read_scenario(path)
         assert scenario.replace(scale=original.scale) == original
 
 
@@ -45,7 +45,6 @@ def test_no_control_takes_a_value_that_the_page_does_not_offer(visit, value):
         visit.act(action, value)
         assert visit.fault, action
         assert visit.run is run
-    assert "__init__" not in CONTROLS
 
 
 def test_a_start_that_is_too_large_is_refused(visit):

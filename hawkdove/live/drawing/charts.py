@@ -11,7 +11,7 @@ from hawkdove.live.drawing.axes import Axes, rounded_up
 from hawkdove.live.drawing.shapes import MUTED, Area, Box, Dots, Lines, Shape, Text, shortened
 from hawkdove.live.forecast import Forecast
 from hawkdove.live.run import Run
-from scenario import Array
+from scenario import Array, Counts
 
 BAND = 1.96
 """The band's half width in standard deviations: it should hold the agents 95% of the time."""
@@ -94,7 +94,7 @@ class TimeChart:
             lowest = box.bottom - _LINE_HEIGHT * (len(order) - 1 - rank)
             y = min(max(heights[curve], y + _LINE_HEIGHT), lowest)
             name = shortened(curves.names[curve], 12)
-            yield Text(box.right + 8, y, name, colour=curves.colours[curve], size=13, bold=True)
+            yield Text(box.right + 7, y, name, colour=curves.colours[curve], size=13, bold=True)
 
 
 class PhasePlane:
@@ -169,7 +169,7 @@ def _limits(run: Run, curves: Curves, overlays: Overlays) -> Array:
     if curves.wholes is not None:
         return np.ones(len(curves.names))
     drawn = [run.densities, run.model.counts()[None] / run.scenario.scale]
-    drawn += [np.vstack(paths.densities) for paths in overlays if paths]
+    drawn += [np.concatenate(paths.densities) for paths in overlays if paths]
     tops = []
     for forecast in run.forecasts:
         prediction, length = forecast.prediction, len(forecast.times)
@@ -181,6 +181,6 @@ def _limits(run: Run, curves: Curves, overlays: Overlays) -> Array:
     return np.array([rounded_up(value) for value in highest])
 
 
-def _thinned(length: int) -> Array:
+def _thinned(length: int) -> Counts:
     """The indices of at most about `_MOST_POINTS` points, with the last among them."""
     return np.append(np.arange(0, length - 1, 1 + length // _MOST_POINTS), length - 1)

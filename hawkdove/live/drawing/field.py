@@ -36,6 +36,7 @@ _MARKS = {
 _FADING = (1.0, 0.55, 0.25)
 """A mark's opacity in its first frame, and in the next ones."""
 
+_LABEL_OFFSETS = np.array([(x, y) for y in (-27, 27, -48, 48, -69, 69) for x in (0, -52, 52)])
 _HEADING, _KEY = 26, 48
 
 
@@ -53,7 +54,8 @@ class Field:
         lefts = [ground.left + step * pen for pen in range(count)]
         self.pens = [ground._replace(left=left, right=left + step - 6) for left in lefts]
         spacing = math.sqrt(ground.width * ground.height / self.model.seating.crowd)
-        self.size = min((0.8 if self.on_network else 0.58) * spacing, 20.0)
+        tiled = self.on_network and self.model.space.family == "lattice"
+        self.size = min((0.8 if tiled else 0.4 if self.on_network else 0.58) * spacing, 20.0)
         self._floors = [pen.inset(self.size / 2 + 3) for pen in self.pens]
         self._recent: deque[dict[str, list[tuple[Any, Any]]]] = deque(maxlen=len(_FADING))
 
@@ -87,12 +89,12 @@ class Field:
     def _pixels(self, peers: Sequence[Any]) -> Array:
         """Where some members of one population are."""
         if self.on_network:
-            return self._floors[0].place([spot_of(agent) for agent in peers])
+            return self._floors[0].place(np.array([spot_of(agent) for agent in peers]).clip(0, 1))
         return self._floors[peers[0].population.index].place([agent.spot for agent in peers])
 
     def _marks(self, latest: dict[str, list[tuple[Any, Any]]], opacity: float) -> Iterator[Shape]:
         radius = self.size / 2 + 3
-        fights = [pair for pair in latest["fight"][-2:] if pair[0].spot and pair[1].spot]
+        fights = [(one, other) for one, other in latest["fight"][-2:] if other.spot]
         lines = [np.vstack([self._pixels([one]), self._pixels([other])]) for one, other in fights]
         if self.on_network:  # those who have since moved apart, or who met across the edge
             lines = [line for line in lines if math.dist(*line) < self.box.width / 4]
@@ -101,7 +103,6 @@ class Field:
             stroke
             for kind in MARKED[1:]
             for agent, _ in latest[kind]
-            if agent.spot
             for stroke in radius * _MARKS[kind] + self._pixels([agent])
         ]
         yield Lines(marks, INK, 1.8, opacity)
@@ -116,20 +117,35 @@ class Field:
             ("conversion", self.colours[lead.state_name]) if lead.alive else ("death", INK)
         )
         yield Lines(list(0.85 * size * _MARKS[mark] + at[lead]), colour, 3.5)
-        for agent, (x, y) in at.items():
-            x = min(max(x, self.box.left + 24), self.box.right - 24)
-            y += size + 9 if y < self.pens[0].top + 45 else -size - 9
+        taken = list(at.values())
+        for agent, centre in at.items():
+            x, y = self._clear_spot(centre, taken)
+            taken.append(np.array([x, y]))
             label = f"#{agent.unique_id}"
-            yield Lines([[(x - 5 * len(label), y), (x + 5 * len(label), y)]], "white", 18, 0.85)
+            yield Lines([[centre, (x, y)]], MUTED, 1, 0.6)
+            yield Lines([[(x - 5 * len(label), y), (x + 5 * len(label), y)]], "white", 18)
             yield Text(x, y, label, "middle", bold=True)
 
+    def _clear_spot(self, centre: Array, taken: list[Array]) -> Array:
+        """The nearest place for a label that is in the field and hides nothing `taken`."""
+        spots = centre + _LABEL_OFFSETS
+        low, high = (
+            (self.box.left + 24, self.pens[0].top),
+            (self.box.right - 24, self.pens[0].bottom),
+        )
+        inside = ((spots > low) & (spots < high)).all(axis=1)
+        clear = (abs(spots[:, None] - np.array(taken)) > (50, 19)).any(axis=2).all(axis=1)
+        return spots[np.argmax(2 * inside + clear)]
+
     def _headings(self) -> Iterator[Shape]:
-        y, every = self.box.top + 12, self.model.seating.every
+        y, every, populations = self.box.top + 12, self.model.seating.every, self.model.populations
         if len(self.pens) == 1:
             sample = f", 1 in {every:,} drawn" * (every > 1)
+            if len(populations) == 2:
+                sample += f"; squares are population {shortened(populations[1].name, 6)}"
             yield Text(self.box.left, y, f"{self.run.size:,} individuals{sample}", bold=True)
             return
-        for pen, population in zip(self.pens, self.model.populations, strict=True):
+        for pen, population in zip(self.pens, populations, strict=True):
             count = f"{len(population):,}" + f" (1 in {every:,} drawn)" * (every > 1)
             name = f"Population {population.name}: {count}"
             if len(name) > pen.width / 8:
@@ -143,7 +159,8 @@ class Field:
         for index, (state, count) in enumerate(zip(scenario.state_names, counts, strict=True)):
             x, y = self.box.left + step * index, self.box.bottom - 31
             yield Dots([(x + 8, y)], self.colours[state], 13)
-            yield Text(x + 19, y, shortened(f"{state} {count:,}", int(step / 7.5) - 2))
+            room = int(step / 7.5) - 3 - len(f"{count:,}")
+            yield Text(x + 19, y, f"{shortened(state, room)} {count:,}")
         switching = isinstance(scenario, Switching)
         names = ("meeting", "switch") if switching else ("fight", "conversion")
         for (x, y), name in zip(self._key_spots(), (*names, "birth", "death"), strict=True):

@@ -19,6 +19,7 @@ from PIL import Image
 from hawkdove.live.drawing.shapes import DASHES, Area, Dots, Lines, Shape, Text
 
 _LAST_FRAME_MILLISECONDS = 2500
+_ALIGNMENTS: dict[str, Any] = {"start": "left", "middle": "center", "end": "right"}
 
 
 def to_gif(
@@ -30,7 +31,7 @@ def to_gif(
     """Each frame over the same backdrop. The last is held for a moment, and then it loops."""
     with mpl.rc_context({"font.family": "DejaVu Sans", "text.usetex": False}):
         # At 72 dots an inch, Matplotlib's points are pixels.
-        canvas = FigureCanvasAgg(Figure(np.divide(size, 72), dpi=72, facecolor="white"))
+        canvas = FigureCanvasAgg(Figure((size[0] / 72, size[1] / 72), dpi=72, facecolor="white"))
         canvas.draw()
         _paint(canvas, backdrop)
         blank = canvas.copy_from_bbox(canvas.figure.bbox)
@@ -40,8 +41,11 @@ def to_gif(
             _paint(canvas, shapes)
             pictures.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))
     # One palette for all frames keeps still parts still, and so the file small.
-    samples = np.vstack([pictures[0], pictures[len(pictures) // 2], pictures[-1]])
+    samples = np.vstack([np.asarray(pictures[i]) for i in (0, len(pictures) // 2, -1)])
     palette = Image.fromarray(samples).quantize(255, Image.Quantize.FASTOCTREE)
+    colours = np.reshape(palette.getpalette() or [], (-1, 3))
+    colours[colours.min(axis=1) >= 250] = 255  # quantising greys the white, which shows on a slide
+    palette.putpalette(colours.ravel().tolist())
     first, *rest = (p.quantize(palette=palette, dither=Image.Dither.NONE) for p in pictures)
     durations = [milliseconds] * len(rest) + [_LAST_FRAME_MILLISECONDS]
     file = io.BytesIO()
@@ -86,7 +90,7 @@ def _text(text: Text) -> Artist:
         color=text.colour,
         size=0.92 * text.size,  # DejaVu is wider than a browser's fonts
         weight="bold" if text.bold else "normal",
-        horizontalalignment={"start": "left", "middle": "center", "end": "right"}[text.anchor],
+        horizontalalignment=_ALIGNMENTS[text.anchor],
         rotation=90 * text.upright,
         rotation_mode="anchor",
         parse_math=False,

@@ -87,4 +87,4 @@ class Box(NamedTuple):
 
 def shortened(words: str, most: int) -> str:
     """A long name loses its middle, since its end often tells it from its neighbours."""
-    return words if len(words) <= most else f"{words[: max(most - 3, 1)]}…{words[-2:]}"
+    return words if len(words) <= most else f"{words[: max(most - 4, 1)]}…{words[-2:]}"

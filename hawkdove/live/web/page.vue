@@ -57,11 +57,11 @@
         <p v-if="revealed === s.topic.name" class="notice">{{ s.topic.notice }}</p>
         <p v-else>{{ s.topic.task }}</p>
       </div>
-      <nav v-if="s.topic.question">
+      <nav>
         <span class="choices" role="group" aria-label="Setting">
           <button v-for="(current, name) in s.settings" :aria-pressed="String(current)" @click="request('setting', name)">{{ name }}</button>
         </span>
-        <button :aria-pressed="String(revealed === s.topic.name)" @click="revealed = revealed === s.topic.name ? '' : s.topic.name">What to notice</button>
+        <button v-if="s.topic.notice" :aria-pressed="String(revealed === s.topic.name)" @click="revealed = revealed === s.topic.name ? '' : s.topic.name">What to notice</button>
       </nav>
     </footer>
   </main>
@@ -99,7 +99,7 @@ module.exports = {
     },
     jupyter_show(changes) {
       this.s = Object.freeze({ ...this.s, ...changes });
-      if ("seed" in changes) this.seed = String(changes.seed);
+      if ("seed" in changes || changes.fault === "") this.seed = String(this.s.seed);
       this.busy = Math.max(this.busy - 1, 0);
       if (this.busy) return;
       for (const [key, { dropped }] of Object.entries(this.dragged)) {

@@ -11,6 +11,7 @@ from scenario import HawkdoveError, InputError
 # Solara reads these when it is imported.
 _SETTINGS = {
     "SOLARA_APP": "hawkdove.live.web.page",
+    "SOLARA_ROOT_PATH": "",
     "SOLARA_MODE": "production",
     "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "false",
     "SOLARA_TELEMETRY_SERVER_USER_ID": "none",
@@ -21,6 +22,7 @@ _SETTINGS = {
     "SOLARA_THEME_TITLE": "hawkdove classroom",
     "SOLARA_KERNEL_CULL_TIMEOUT": "5m",
 }
+_UNWANTED = ("/_solara/cdn", "/resourcez")  # a proxy to the internet; a report on this computer
 _LARGEST_MESSAGE = 2**16
 _LOOPBACKS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
@@ -84,11 +86,10 @@ def _app() -> Any:
     _allow_only_events()
     from solara.server import settings, starlette
 
-    # Solara would fetch from the internet any asset that a visitor names and it lacks.
     if not any(settings.assets.proxy_cache_dir.glob("@widgetti/*")):
         raise HawkdoveError("Solara's assets are missing. Install them: pip install solara-assets")
     assets = Mount("/_solara/cdn", StaticFiles(directory=settings.assets.proxy_cache_dir))
-    routes = [r for r in starlette.routes if r.path not in ("/_solara/cdn", "/resourcez")]
+    routes = [route for route in starlette.routes if getattr(route, "path", "") not in _UNWANTED]
     return Starlette(routes=[assets, *routes], lifespan=starlette.lifespan)
 
 
