@@ -5,6 +5,7 @@ import os
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -23,8 +24,21 @@ _OUTPUTS = {
     "sweep": ("outcomes.parquet", "predictions.parquet", "table.csv", "figure.png"),
     "validate": ("report.html", "verdict.json"),
     "advise": ("report.html", "advice.json"),
-    "reproduce": ("report.html", "claims.csv", "claims.json", "figures"),
+    "reproduce": ("report.html", "claims.csv", "claims.json", "claims.json", "figures"),
 }
+
+
+Out = str | os.PathLike[str] | None
+
+
+@dataclass(frozen=True)
+class Numbered(os.PathLike[str]):
+    """A folder that nobody chose. If it holds another result, NAME-2, NAME-3 and so on will do."""
+
+    first: Path
+
+    def __fspath__(self) -> str:
+        return str(self.first)
 
 
 class Store:
@@ -89,7 +103,7 @@ class Store:
 
 @contextmanager
 def open_store(
-    out: str | os.PathLike[str] | None, command: str, identity: Mapping[str, Any], seed: int | None
+    out: Out, command: str, identity: Mapping[str, Any], seed: int | None
 ) -> Iterator[Store]:
     """Lock `out` for the result that `command`, `identity` and `seed` name.
 
@@ -104,6 +118,8 @@ def open_store(
         yield Store(None, new)
         return
     folder = manifest.as_folder(out, "out")
+    if isinstance(out, Numbered):
+        folder = _first_fit(folder, wanted)
     _held_in(folder, wanted)  # before the lock too, so that a refusal creates nothing
     with _locked(folder):
         record, current = _held_in(folder, wanted), versions()
@@ -118,6 +134,17 @@ def open_store(
             if record is None:
                 store.withdraw()
             raise
+
+
+def _first_fit(first: Path, wanted: Mapping[str, Any]) -> Path:
+    folder, number = first, 1
+    while os.path.lexists(folder):
+        with suppress(InputError):
+            _held_in(folder, wanted)
+            break
+        number += 1
+        folder = first.with_name(f"{first.name}-{number}")
+    return folder
 
 
 def _held_in(folder: Path, wanted: Mapping[str, Any]) -> dict[str, Any] | None:

@@ -47,7 +47,7 @@ def run(
     from analysis.runs.simulation import run_replicates
 
     resolved = read_scenario(scenario, set=set)
-    with _pool(workers, cluster) as pool:
+    with open_pool(workers, cluster) as pool:
         return run_replicates(
             resolved,
             pool,
@@ -86,7 +86,7 @@ def sweep(
         resolved = replace(resolved, replicates=arguments.resolve_replicates(replicates))
     if seed is not None:
         resolved = replace(resolved, seed=arguments.resolve_seed(seed))
-    with _pool(workers, cluster) as pool:
+    with open_pool(workers, cluster) as pool:
         return run_study(resolved, pool, model=model, out=out)
 
 
@@ -102,7 +102,7 @@ def load(folder: str | os.PathLike[str]) -> Any:
     return resolve_name(_RESULTS[command]).load(path)
 
 
-def _pool(workers: int | None, cluster: str | None) -> Pool:
+def open_pool(workers: int | None, cluster: str | None) -> Pool:
     if cluster is not None:
         extras.require("cluster")
     return Pool(workers, cluster)

@@ -3,6 +3,7 @@
 Nothing slow is imported until a command runs, so that `--help` answers at once.
 """
 
+import gc
 import os
 import sys
 from typing import Annotated, NoReturn
@@ -58,7 +59,10 @@ def main() -> None:
             _stop(str(error), BAD_INPUT)
         if isinstance(error, hawkdove.HawkdoveError | OSError):
             _stop(str(error), FAILURE)
-        _stop(f"{error!r}. This is a bug; HAWKDOVE_DEBUG=1 shows where it happened.", FAILURE)
+        blame = "Unless it comes from your own code, this is a bug. HAWKDOVE_DEBUG=1 shows where."
+        _stop(f"{error!r}. {blame}", FAILURE)
+    finally:
+        gc.freeze()  # or Python spends a noticeable time collecting garbage on its way out
 
 
 def _stop(message: str, status: int) -> NoReturn:

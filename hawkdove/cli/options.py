@@ -1,5 +1,6 @@
 """Arguments and options that several commands take."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -31,6 +32,8 @@ def changes(assignments: list[str] | None) -> dict[str, Any]:
     return parse_changes(assignments or [])
 
 
-def folder(out: Path | None, command: str, source: str) -> Path:
-    """The folder that was asked for, or else runs/out/COMMAND-NAME."""
-    return out or Path("runs", "out", f"{command}-{Path(source).stem}")
+def folder(out: Path | None, command: str, source: str) -> os.PathLike[str]:
+    """The folder that was asked for, or else runs/out/COMMAND-NAME, numbered if it is taken."""
+    from analysis.store import Numbered
+
+    return out or Numbered(Path("runs", "out", f"{command}-{Path(source).stem}"))

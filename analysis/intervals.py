@@ -1,4 +1,6 @@
-"""95% confidence intervals for the table's estimates."""
+"""95% confidence intervals for a mean and for a chance."""
+
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
@@ -7,14 +9,16 @@ from scenario import Array, Counts
 
 _UPPER = 0.975
 
+Estimates = Array | np.floating
 
-def for_mean(number: Counts, mean: Array, sd: Array) -> tuple[Array, Array]:
+
+def for_mean(number: Counts | int, mean: Estimates, sd: Estimates) -> tuple[Any, Any]:
     """Student's interval. It needs two values."""
     margin = stdtrit(np.maximum(number - 1, 1), _UPPER) * sd / np.sqrt(np.maximum(number, 1))
     return mean - margin, mean + margin
 
 
-def for_chance(number: Counts, share: Array) -> tuple[Array, Array]:
+def for_chance(number: Counts | int, share: Estimates) -> tuple[Any, Any]:
     """Wilson's interval (1927), which keeps a width when no replicate, or each one, says yes."""
     weight = ndtri(_UPPER) ** 2 / np.maximum(number, 1)
     centre = (share + weight / 2) / (1 + weight)
