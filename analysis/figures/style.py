@@ -64,7 +64,13 @@ def log_axis(axes: Axes, which: Literal["x", "y"]) -> None:
     axes.set(**{f"{which}scale": "log"})
     axis = axes.xaxis if which == "x" else axes.yaxis
     low, high = sorted(axis.get_view_interval())
-    between = (1.0,) if high > 60 * low else (1.0, 2.0, 5.0) if high > 4 * low else range(1, 10)
+    between = (
+        (1.0,)
+        if high > (60 if which == "y" else 20) * low
+        else (1.0, 2.0, 5.0)
+        if high > 4 * low
+        else range(1, 10)
+    )
     axis.set_major_locator(LogLocator(subs=tuple(between), numticks=8))
     axis.set_major_formatter(FuncFormatter(_plain_or_power))
     axis.set_minor_formatter(NullFormatter())

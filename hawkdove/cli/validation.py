@@ -1,5 +1,139 @@
-"""Commands."""
+"""The commands `validate` and `advise`."""
+
+import json
+import re
+import sys
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
+from typer import Option
+
+import hawkdove
+from hawkdove.cli.options import (
+    Assignments,
+    Cluster,
+    Folder,
+    Json,
+    ScenarioName,
+    Seed,
+    Workers,
+    changes,
+    folder,
+)
 
 commands = typer.Typer()
+
+_STATUS = {"converges": 0, "diverges": 1, "inconclusive": 3}
+
+
+@commands.command()
+def validate(
+    scenario: ScenarioName,
+    set: Assignments = None,
+    against: Annotated[
+        str | None, Option(metavar="SCENARIO", help="Take the equations from this scenario.")
+    ] = None,
+    engine: Annotated[
+        str | None, Option(help="mesa, counts or leap alone. The default is counts beside mesa.")
+    ] = None,
+    model: Annotated[
+        str | None, Option(metavar="FILE:CLASS", help="Judge your subclass of our Mesa model.")
+    ] = None,
+    trajectories: Annotated[
+        list[str] | None,
+        Option(
+            metavar="FILE",
+            help="Judge a CSV or Parquet file with a scale column, or SCALE=FILE. Repeatable.",
+        ),
+    ] = None,
+    scales: Annotated[
+        str | None, Option(metavar="A,B,C", help="Your own ladder, as in 400,1600,6400.")
+    ] = None,
+    replicates: Annotated[int | None, Option(help="Replicates on each rung.")] = None,
+    seed: Seed = None,
+    workers: Workers = None,
+    cluster: Cluster = None,
+    out: Folder = None,
+) -> None:
+    """Test whether the agents converge to the equations.
+
+    Exits with 0 if they converge, 1 if they diverge, and 3 if it is inconclusive.
+    """
+    result = hawkdove.validate(
+        scenario,
+        set=changes(set),
+        against=against,
+        engine=engine,
+        model=None if model is None else _model_class(model),
+        trajectories=_tables(trajectories) if trajectories else None,
+        scales=None if scales is None else scales.replace(",", " ").split(),
+        replicates=replicates,
+        seed=seed,
+        workers=workers,
+        cluster=cluster,
+        out=folder(out, "validate", scenario),
+    )
+    print(result, *(f"Note: {note}" for note in result.notes), sep="\n")
+    print(f"The report is in {result.report}", file=sys.stderr)
+    raise typer.Exit(_STATUS[result.verdict])
+
+
+@commands.command()
+def advise(
+    scenario: ScenarioName,
+    set: Assignments = None,
+    tolerance: Annotated[float, Option(help="The relative error allowed in the totals.")] = 0.05,
+    risk: Annotated[
+        float, Option(help="The chance allowed of losing a tactic or a population.")
+    ] = 0.05,
+    as_json: Json = False,
+    seed: Seed = None,
+    workers: Workers = None,
+    out: Folder = None,
+) -> None:
+    """Find how many agents, and how fast a game, the aggregated model needs.
+
+    Exits with 3 if no setting will do.
+    """
+    result = hawkdove.advise(
+        scenario,
+        set=changes(set),
+        tolerance=tolerance,
+        risk=risk,
+        seed=seed,
+        workers=workers,
+        out=folder(out, "advise", scenario),
+    )
+    print(json.dumps(result.to_dict(), indent=2) if as_json else result)
+    print(f"The report is in {result.report}", file=sys.stderr)
+    raise typer.Exit(0 if result.settings else _STATUS["inconclusive"])
+
+
+def _tables(arguments: list[str]) -> Any:
+    """Files that hold their scales, or a mapping from the SCALE=FILE forms."""
+    matches = [re.fullmatch(r"\s*([\d.]+(?:e\d+)?)\s*=(.+)", text) for text in arguments]
+    if not any(matches):
+        return arguments
+    tables = {match[1]: match[2].strip() for match in matches if match}
+    if len(tables) < len(arguments):
+        raise hawkdove.InputError(
+            "--trajectories: give each file its own SCALE=, or give none and use a scale column."
+        )
+    return tables
+
+
+def _model_class(argument: str) -> type:
+    """Run a user's file and take a class from it. The class then travels to workers by value."""
+    import runpy
+
+    file, _, name = argument.rpartition(":")
+    if not Path(file).is_file():
+        raise hawkdove.InputError(f"--model {argument}: give a file and a class, as mine.py:Mine.")
+    try:
+        defined = runpy.run_path(file, run_name="hawkdove_user_model")
+    except Exception as error:
+        raise hawkdove.InputError(f"{file} fails when it is run: {error!r}") from None
+    if name not in defined:
+        raise hawkdove.InputError(f"{file} defines no '{name}'. Check the class's name.")
+    return defined[name]

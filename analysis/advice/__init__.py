@@ -1,0 +1,1 @@
+"""How many individuals, and how fast a game, before the aggregated model can be trusted."""

@@ -1,0 +1,24 @@
+"""What `advise` returns."""
+
+from typing import Any
+
+from analysis.reports.result import Reported
+
+
+class Advice(Reported):
+    """Settings at which the aggregated model can be trusted. In a notebook it shows its report."""
+
+    record_name = "advice.json"
+
+    @property
+    def settings(self) -> dict[str, Any] | None:
+        """`scale`, and `epsilon` or `rounds`, fit to pass as `set`. None if no setting will do."""
+        return self.to_dict()["settings"]
+
+    @property
+    def confirmed(self) -> bool:
+        """Whether simulated agents kept within the tolerance and the risk at `settings`."""
+        return self._record["measured"] is not None
+
+    def __repr__(self) -> str:
+        return "\n".join([self._record["summary"], *self._record["details"]])

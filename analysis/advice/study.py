@@ -1,0 +1,117 @@
+"""A whole piece of advice: predict, confirm by simulation, map the surroundings, and report."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from functools import partial
+from itertools import count
+from typing import Any
+
+import abm
+import mean_field
+from analysis.advice import trust
+from analysis.advice.forecast import Forecast, Outcome
+from analysis.advice.result import Advice
+from analysis.advice.search import NoSetting, Recommendation, advised_scale, confirm, predict
+from analysis.figures.trust import trust_figure
+from analysis.replicates import Ensemble, gather
+from analysis.reports import page
+from analysis.store import Out, open_store
+from analysis.time_scales import at_setting, time_scale
+from analysis.workers import Pool
+from scenario import Counts, InputError, Scenario
+from scenario.writer import to_toml
+
+
+def advise(
+    scenario: Scenario,
+    pool: Pool,
+    *,
+    tolerance: float,
+    risk: float,
+    seed: int | None,
+    out: Out,
+) -> Advice:
+    """The trust map takes most of the time, so it is made only for a report that is kept."""
+    if not scenario.initial_densities.any():
+        raise InputError("initial: nobody is there, so there is nothing to advise on. Add some.")
+    engine, streams = abm.default_engine(scenario), count()
+    identity = {"scenario": scenario.to_dict(), "tolerance": tolerance, "risk": risk}
+    with open_store(out, "advise", identity, seed) as store:
+
+        def simulate(trials: Sequence[Scenario], replicates: int) -> list[Counts]:
+            wanted = [Ensemble(t, engine, store.seed, replicates, (next(streams),)) for t in trials]
+            return gather(wanted, pool, store=store, label="Simulating")
+
+        record: dict[str, Any] = {"tolerance": tolerance, "risk": risk, "seed": store.seed}
+        grid = None
+        try:
+            found = confirm(*predict(scenario, tolerance, risk), tolerance, risk, engine, simulate)
+        except NoSetting as reason:
+            record |= {"summary": f"No setting will do. {reason}", "details": []}
+            record |= dict.fromkeys(("settings", "predicted", "measured", "as_given"))
+        else:
+            record |= _record(scenario, found, tolerance, risk)
+            if out is not None:
+                grid = trust.trust_map(
+                    found.forecast, found.scale, tolerance, risk, engine, simulate
+                )
+        return Advice(record, partial(_report, scenario, record, grid))._save(store)
+
+
+def _record(
+    scenario: Scenario, found: Recommendation, tolerance: float, risk: float
+) -> dict[str, Any]:
+    knob, given = time_scale(found.forecast.scenario), time_scale(scenario)
+    as_given = Forecast(scenario, found.forecast.yardstick).at(scenario.scale)
+    bound = "at most" if knob.faster(knob.value, 2) < knob.value else "at least"
+    details = [f"Predicted there: {_words(found.predicted)}."]
+    if measured := found.measured:
+        low, high = measured.error_interval
+        details.append(
+            f"Confirmed by {measured.replicates} replicates: {_words(measured)}. "
+            f"The error's 95% interval is {low:.2%} to {high:.2%}."
+        )
+    else:
+        details.append("Not confirmed: simulating so many agents would take too long.")
+    if found.scale != found.predicted_scale:
+        details.append(f"Theory alone gave scale {found.predicted_scale:,}, which fell short.")
+    details.append(
+        f"As given (scale {scenario.scale:,}, {given.symbol} = {given.value:g}), "
+        f"the prediction is: {_words(as_given)}."
+    )
+    faster = at_setting(scenario, knob.faster(knob.value, 4))
+    if fewer := advised_scale(Forecast(faster, found.forecast.yardstick), tolerance, risk):
+        details.append(
+            f"Scale and speed trade off: at {knob.symbol} = {time_scale(faster).value:g}, a scale "
+            f"of {fewer:,} is predicted to do."
+        )
+    if scenario.losable.any():
+        details.append("A far faster game raises the risk that drift removes a tactic.")
+    details += [diagnosis.message for diagnosis in mean_field.diagnose(found.forecast.scenario)]
+    return {
+        "summary": f"To keep the totals within {100 * tolerance:g}% of the aggregated model, take "
+        f"a scale of at least {found.scale:,} and {knob.symbol} of {bound} {knob.value:g}.",
+        "details": details,
+        "settings": {"scale": found.scale, knob.key: knob.value},
+        "predicted": asdict(found.predicted),
+        "measured": measured and asdict(measured),
+        "as_given": asdict(as_given),
+    }
+
+
+def _words(outcome: Outcome) -> str:
+    return (
+        f"error {outcome.error:.2%}, risk of losing a tactic {outcome.tactic_loss:.1%}, "
+        f"of losing a population {outcome.population_loss:.1%}"
+    )
+
+
+def _report(scenario: Scenario, record: dict[str, Any], grid: trust.TrustMap | None) -> str:
+    figure = grid and trust_figure(grid, record, time_scale(scenario))
+    return page(
+        "advice.html",
+        record=record,
+        figure=figure,
+        replicates=trust.REPLICATES,
+        scenario=to_toml(scenario),
+    )

@@ -1,0 +1,39 @@
+"""Replicates that lost a tactic or a population, which the equations never do."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenario import Array, Counts, Scenario
+
+KEPT = 0.01
+"""The equations keep what ends above this share of its population, or of the community."""
+
+Flags = NDArray[np.bool_]
+
+
+def lost(scenario: Scenario, counts: Counts) -> tuple[Flags, Flags]:
+    """By (replicate, population, state), the tactics gone for good from a living population.
+
+    Then, by (replicate, population), the populations that died out.
+    """
+    start, end = (counts[:, t].reshape(-1, *scenario.shape) for t in (0, -1))
+    alive = end.sum(axis=2) > 0
+    tactics = (start > 0) & (end == 0) & alive[..., None] & scenario.losable
+    return tactics, (start.sum(axis=2) > 0) & ~alive
+
+
+def kept(scenario: Scenario, densities: Array) -> tuple[Flags, Flags]:
+    """The tactics and the populations that a path of the mean field keeps to its end."""
+    end = densities[-1].reshape(scenario.shape)
+    sizes = end.sum(axis=1)
+    populations = sizes > KEPT * max(sizes.sum(), densities[0].sum())
+    return (end > KEPT * sizes[:, None]) & populations[:, None] & scenario.losable, populations
+
+
+def lost_by_drift(scenario: Scenario, counts: Counts, densities: Array) -> tuple[Flags, Flags]:
+    """By replicate: did it lose a tactic, and a population, that the mean field keeps?"""
+    tactics, populations = lost(scenario, counts)
+    kept_tactics, kept_populations = kept(scenario, densities)
+    return tactics[:, kept_tactics].sum(axis=1) > 0, populations[:, kept_populations].sum(
+        axis=1
+    ) > 0

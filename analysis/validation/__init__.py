@@ -1,0 +1,1 @@
+"""Do the agents converge to the equations? Ladders, statistics that can fail, and a verdict."""

@@ -1,0 +1,87 @@
+"""The evidence and its verdict as plain data: the content of verdict.json."""
+
+from dataclasses import asdict
+from typing import Any
+
+from analysis import losses
+from analysis.validation import verdict
+from analysis.validation.aggregation import Aggregation
+from analysis.validation.evidence import Evidence
+from analysis.validation.rungs import Rung
+from analysis.validation.slopes import Distance, Slope
+
+
+def record(evidence: Evidence, seed: int) -> dict[str, Any]:
+    checks = verdict.checks(evidence)
+    status, reason = verdict.conclude(evidence, checks)
+    rungs = [
+        _rung(evidence, rung, distance)
+        for rung, distance in zip(evidence.rungs, evidence.distances, strict=True)
+    ]
+    fitted = [rung for rung in rungs if rung["fitted"]]
+    return {
+        "verdict": status,
+        "reason": reason,
+        "seed": seed,
+        "checks": [asdict(check) for check in checks],
+        "notes": verdict.notes(evidence),
+        "diagnoses": [{"code": d.code, "message": d.message} for d in evidence.diagnoses],
+        "relative_errors": evidence.prediction.growing,
+        "sampling": {
+            "ladder": [rung["scale"] for rung in fitted],
+            "errors": [rung["error"] for rung in fitted],
+            **_slope(evidence.slope, -0.5),
+            "bias": _optional(evidence.bias),
+            "variance": _optional(evidence.variance),
+            "engines_p_value": evidence.agreement,
+            "rungs": rungs,
+        },
+        "aggregation": _aggregation(evidence.aggregation),
+        "direct": [
+            {"scale": point.scale, "setting": point.setting, **_distance(point.distance)}
+            for point in evidence.direct
+        ],
+        "growth_rate": _optional(evidence.growth),
+        "bias_from_papers_model": _optional(evidence.papers_bias),
+    }
+
+
+def _rung(evidence: Evidence, rung: Rung, distance: Distance) -> dict[str, Any]:
+    tactics, populations = losses.lost(rung.scenario, rung.counts)
+    by_drift = losses.lost_by_drift(rung.scenario, rung.counts, evidence.prediction.mean)
+    return {
+        "scale": rung.scale,
+        "engine": rung.engine,
+        "replicates": rung.replicates,
+        "fitted": rung.fitted,
+        **_distance(distance),
+        "predicted_error": evidence.prediction.error(rung.scale),
+        "lost_a_tactic": int(tactics.any(axis=(1, 2)).sum()),
+        "lost_a_population": int(populations.any(axis=1).sum()),
+        "lost_by_drift": int((by_drift[0] | by_drift[1]).sum()),
+    }
+
+
+def _aggregation(found: Aggregation | None) -> dict[str, Any]:
+    if found is None:
+        return {"parameter": None, "ladder": [], "errors": [], "fitted": [], **_slope(None, None)}
+    return {
+        "parameter": found.knob.key,
+        "ladder": found.ladder,
+        "errors": found.errors,
+        "fitted": found.fitted,
+        **_slope(found.slope, found.expected_slope),
+    }
+
+
+def _slope(slope: Slope | None, expected: float | None) -> dict[str, Any]:
+    value, interval = (slope.value, list(slope.interval)) if slope else (None, None)
+    return {"slope": value, "interval": interval, "expected_slope": expected}
+
+
+def _distance(distance: Distance) -> dict[str, Any]:
+    return {"error": distance.error, "interval": list(distance.interval)}
+
+
+def _optional(finding: Any) -> dict[str, Any] | None:
+    return None if finding is None else asdict(finding)

@@ -1,0 +1,67 @@
+"""The report of a validation: which data go into which figure."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from scipy.stats import norm
+
+import mean_field
+from analysis.figures.convergence import ladders_figure, residuals_figure
+from analysis.figures.portraits import fast_portrait
+from analysis.figures.trajectories import trajectories_figure
+from analysis.reports import page
+from analysis.validation import moments
+from analysis.validation.evidence import Evidence
+from analysis.validation.rungs import Rung
+from scenario import Scenario
+from scenario.writer import to_toml
+
+BAND = 0.95
+
+
+def report(agents: Scenario, evidence: Evidence, record: dict[str, Any]) -> str:
+    theory = evidence.prediction.scenario
+    tested = moments.testable(evidence.rungs, evidence.prediction)
+    shown = (tested or evidence.fitted)[0]  # the lowest rung has the widest, so the clearest, band
+    flow = partial(mean_field.fast_flow, theory)
+    return page(
+        "validation.html",
+        record=record,
+        agents=to_toml(agents),
+        against=None if theory == agents else to_toml(theory),
+        theory=mean_field.explain(theory).summary,
+        shown=shown,
+        band=BAND,
+        trajectories=_trajectories(shown, evidence),
+        ladders=ladders_figure(record, evidence.aggregation.knob if evidence.aggregation else None),
+        residuals=_residuals(tested, evidence),
+        portrait=fast_portrait(theory, flow, mean_field.fast_equilibria(theory)),
+    )
+
+
+def _trajectories(rung: Rung, evidence: Evidence) -> Figure:
+    prediction = evidence.prediction
+    low, high = np.quantile(rung.densities, [(1 - BAND) / 2, (1 + BAND) / 2], axis=0)
+    variance = prediction.variance[:, : prediction.mean.shape[1]] / rung.scale
+    margin = norm.ppf((1 + BAND) / 2) * np.sqrt(variance)
+    return trajectories_figure(
+        rung.scenario,
+        rung.densities.mean(axis=0),
+        low,
+        high,
+        prediction.mean,
+        evidence.aggregated,
+        predicted=(np.maximum(prediction.mean - margin, 0.0), prediction.mean + margin),
+    )
+
+
+def _residuals(rungs: list[Rung], evidence: Evidence) -> Figure | None:
+    variables = evidence.prediction.mean.shape[1]
+    by_scale = {
+        rung.scale: moments.standardised(rung, evidence.prediction)[..., :variables]
+        for rung in rungs
+    }
+    by_scale = {scale: residuals for scale, residuals in by_scale.items() if residuals.count() > 1}
+    return residuals_figure(evidence.prediction.times, by_scale) if by_scale else None

@@ -1,0 +1,37 @@
+"""What `validate` returns."""
+
+from typing import Any
+
+from analysis.reports.result import Reported
+
+
+class Validation(Reported):
+    """A verdict, with the measurements behind it. In a notebook it shows its report."""
+
+    record_name = "verdict.json"
+
+    @property
+    def verdict(self) -> str:
+        """`converges`, `diverges` or `inconclusive`."""
+        return self._record["verdict"]
+
+    @property
+    def reason(self) -> str:
+        return self._record["reason"]
+
+    @property
+    def notes(self) -> list[str]:
+        return self.to_dict()["notes"]
+
+    @property
+    def sampling(self) -> dict[str, Any]:
+        """Agents against the complete model: `ladder`, `errors`, `slope`, `interval` and more."""
+        return self.to_dict()["sampling"]
+
+    @property
+    def aggregation(self) -> dict[str, Any]:
+        """The complete model against the aggregated: `ladder`, `errors`, `slope`, `interval`."""
+        return self.to_dict()["aggregation"]
+
+    def __repr__(self) -> str:
+        return f"{self.verdict}: {self.reason}"

@@ -1,0 +1,112 @@
+"""A whole validation: plan the ladder, simulate or read it, weigh it, and report."""
+
+import hashlib
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from analysis.arguments import resolve_engine
+from analysis.replicates import Ensemble, gather
+from analysis.store import Out, Store, open_store
+from analysis.validation.direct import joint_ladder
+from analysis.validation.evidence import weigh
+from analysis.validation.ladder import fitted_among, plan
+from analysis.validation.prediction import Prediction
+from analysis.validation.record import record
+from analysis.validation.report import report
+from analysis.validation.result import Validation
+from analysis.validation.rungs import Rung
+from analysis.workers import Pool
+from scenario import Array, Counts, InputError, Scenario
+
+
+def validate_agents(
+    agents: Scenario,
+    theory: Scenario,
+    pool: Pool,
+    *,
+    engine: str | None,
+    model: type | None,
+    scales: Sequence[int] | None,
+    replicates: int | None,
+    seed: int | None,
+    out: Out,
+) -> Validation:
+    """Simulate `agents` and judge them. With no `engine`, Mesa runs beside the fastest one."""
+    chosen = resolve_engine(agents, engine, model)
+    _check_comparable(agents, theory)
+    prediction = Prediction(theory, agents.times)
+    with_mesa = engine is None and chosen != "mesa"
+    steps = plan(
+        agents, prediction, chosen, with_mesa=with_mesa, scales=scales, replicates=replicates
+    )
+    joint = [] if chosen == "mesa" else joint_ladder(agents, prediction, chosen)
+    method = {
+        "engine": f"{chosen} and mesa" if with_mesa else chosen,
+        "model": model and model.__qualname__,
+        "ladder": [[step.scenario.scale, step.replicates] for step in steps + joint],
+    }
+    with open_store(out, "validate", _identity(agents, theory, method), seed) as store:
+        # A stream a rung: with one shared stream the rungs would err together.
+        ensembles = [
+            Ensemble(step.scenario, step.engine, store.seed, step.replicates, (index,), model)
+            for index, step in enumerate(steps + joint)
+        ]
+        counts = gather(ensembles, pool, store=store, label="Simulating")
+        rungs = [
+            Rung(step.scenario, step.engine, rung_counts, step.fitted)
+            for step, rung_counts in zip(steps + joint, counts, strict=True)
+        ]
+        return _judge(agents, prediction, rungs[: len(steps)], rungs[len(steps) :], store)
+
+
+def validate_counts(
+    agents: Scenario,
+    theory: Scenario,
+    times: Array,
+    counts: dict[int, Counts],
+    *,
+    seed: int | None,
+    out: Out,
+) -> Validation:
+    """Judge trajectories that were simulated elsewhere."""
+    _check_comparable(agents, theory)
+    prediction = Prediction(theory, times)
+    fitted = fitted_among(list(counts), prediction)
+    rungs = [Rung(agents.replace(scale=s), "yours", counts[s], s in fitted) for s in counts]
+    digests = {str(s): hashlib.sha256(rung.data).hexdigest()[:16] for s, rung in counts.items()}
+    identity = _identity(agents, theory, {"trajectories": digests})
+    with open_store(out, "validate", identity, seed) as store:
+        return _judge(agents, prediction, rungs, [], store)
+
+
+def _judge(
+    agents: Scenario, prediction: Prediction, rungs: list[Rung], joint: list[Rung], store: Store
+) -> Validation:
+    evidence = weigh(prediction, rungs, joint, store.seed)
+    found = record(evidence, store.seed)
+    return Validation(found, partial(report, agents, evidence, found))._save(store)
+
+
+def _identity(agents: Scenario, theory: Scenario, method: dict[str, Any]) -> dict[str, Any]:
+    against = None if theory == agents else theory.to_dict()
+    return {"scenario": agents.to_dict(), "against": against, **method}
+
+
+def _check_comparable(agents: Scenario, theory: Scenario) -> None:
+    if (agents.kind, agents.shape, agents.state_names) != (
+        theory.kind,
+        theory.shape,
+        theory.state_names,
+    ):
+        raise InputError(
+            f"against: it is {_outline(theory)}, but the agents are {_outline(agents)}. "
+            "Give a scenario of the same kind, populations and states."
+        )
+    if not (agents.initial_densities.any() and theory.initial_densities.any()):
+        raise InputError("initial: nobody is there, so there is nothing to validate. Add some.")
+
+
+def _outline(scenario: Scenario) -> str:
+    states = ", ".join(scenario.state_names)
+    return f"`{scenario.kind}` with {scenario.shape[0]} population(s) of {states}"

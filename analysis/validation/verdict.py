@@ -1,0 +1,207 @@
+"""From the evidence to a list of checks in plain words, and from those to one verdict."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis import losses
+from analysis.validation import moments
+from analysis.validation.evidence import Evidence
+from analysis.validation.slopes import Slope
+from scenario import Contest
+
+CONVERGES, DIVERGES, INCONCLUSIVE = "converges", "diverges", "inconclusive"
+
+SHALLOWEST = -0.35
+"""The sampling slope's whole interval must lie below this. Steeper than −1/2 is welcome."""
+
+ON_PACE, STUCK = 0.75, 0.2
+"""Bounds on the aggregation error's last step, as a share of the expected slope."""
+
+_NOTES = ("extinction", "network")  # diagnoses that inform, and leave the verdict to the tests
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    status: str
+    message: str
+
+
+def checks(evidence: Evidence) -> list[Check]:
+    """Every check that applies. Those that speak of causes come before those of symptoms."""
+    return [*_theory(evidence), *_agents(evidence), *_aggregation(evidence), *_direct(evidence)]
+
+
+def conclude(evidence: Evidence, found: list[Check]) -> tuple[str, str]:
+    """The verdict, and its reason in a sentence or two."""
+    for status in (DIVERGES, INCONCLUSIVE):
+        if faults := [check for check in found if check.status == status]:
+            causes = [d.message for d in evidence.diagnoses if d.code == "network"]
+            return status, " ".join([faults[0].message, *causes])
+    aggregation = evidence.aggregation
+    assert aggregation is not None
+    sampling = f"slope {_slope(evidence.slope)}" if evidence.slope else "with no error at all"
+    reduced = f"slope {_slope(aggregation.slope)}" if aggregation.slope else "exact or nearly"
+    return CONVERGES, (
+        f"The agents converge to the complete model as their number grows ({sampling}), and it "
+        f"converges to the aggregated model as the fast part speeds up ({reduced})."
+    )
+
+
+def notes(evidence: Evidence) -> list[str]:
+    """What a reader should know, whatever the verdict."""
+    found = [d.message for d in evidence.diagnoses if d.code in _NOTES]
+    if any(losses.lost(rung.scenario, rung.counts)[1].any() for rung in evidence.rungs):
+        found += [_GAME_SHRINKS] * _game_can_shrink(evidence)
+    if any(rung.engine == "leap" for rung in evidence.rungs):
+        found.append("The leap engine is approximate, so a small bias may be its own.")
+    if growth := evidence.growth:
+        low, high = growth.interval
+        found.append(
+            f"The agents grow by λ = {growth.agents:.6f} a year (95% interval {low:.6f} to "
+            f"{high:.6f}); the complete model grows by {growth.complete:.6f}."
+        )
+    if rival := evidence.papers_bias:
+        outcome = "do not follow" if rival.failed else "cannot be told here from"
+        found.append(
+            f"These agents live by their own experience, and {outcome} the papers' model: they "
+            f"are {rival.estimate:+.2g} from it in {rival.observable} ({_p(rival.p_value)})."
+        )
+    return found
+
+
+_GAME_SHRINKS = (
+    "A population died out in some replicates. Its term then leaves the agents' game but stays in "
+    "the equations, so the survivors' shares can differ from theirs."
+)
+
+
+def _theory(evidence: Evidence) -> Iterator[Check]:
+    faults = [d.message for d in evidence.diagnoses if d.code not in _NOTES]
+    if evidence.no_aggregation and not faults:
+        faults.append(evidence.no_aggregation)
+    for message in faults:
+        yield Check("theory", INCONCLUSIVE, message)
+
+
+def _agents(evidence: Evidence) -> Iterator[Check]:
+    prediction, top = evidence.prediction, evidence.fitted[-1]
+    if evidence.agreement is not None:
+        same = evidence.agreement >= moments.ALPHA
+        verb = "agree in distribution" if same else "disagree"
+        message = f"The Mesa agents {verb} with the {top.engine} engine ({_p(evidence.agreement)})."
+        yield Check("engines", CONVERGES if same else DIVERGES, message)
+    if evidence.bias is None:
+        yield Check(
+            "mean",
+            INCONCLUSIVE,
+            f"Even at scale {top.scale:,} the predicted noise is {prediction.noise(top.scale):.0%} "
+            "of the mean, so chance decides the path. Testing needs a scale of "
+            f"{prediction.scale_for(moments.NOISIEST):.2g} or more, or a shorter duration.",
+        )
+        return
+    excused = _died_as_predicted(evidence)
+    for check in _moments(evidence, evidence.bias):
+        if excused and check.status != CONVERGES:
+            mend = "Shorten the duration to compare them while all populations live."
+            yield Check(check.name, INCONCLUSIVE, f"{_GAME_SHRINKS} {mend}")
+        else:
+            yield check
+
+
+def _moments(evidence: Evidence, bias: moments.Finding) -> Iterator[Check]:
+    unit = " of the community's size" * evidence.prediction.growing
+    gap = (
+        f"{bias.observable} is off by {bias.estimate:+.2g}{unit} "
+        f"({bias.interval[0]:+.2g} to {bias.interval[1]:+.2g}; {_p(bias.p_value)})"
+    )
+    if bias.failed:
+        yield Check("mean", DIVERGES, f"The agents keep a bias that no scale removes: {gap}.")
+    else:
+        yield Check("mean", CONVERGES, f"No bias remains. At worst, {gap}.")
+
+    if variance := evidence.variance:
+        ratio = (
+            f"{variance.observable} has {variance.estimate:.2f} times the predicted variance "
+            f"({variance.interval[0]:.2f} to {variance.interval[1]:.2f}; {_p(variance.p_value)})"
+        )
+        if variance.failed:
+            yield Check("variance", DIVERGES, f"The agents' noise is not the model's: {ratio}.")
+        else:
+            yield Check("variance", CONVERGES, f"The noise is as predicted. At worst, {ratio}.")
+
+    if (slope := evidence.slope) is None:
+        yield Check("sampling", CONVERGES, "The agents follow the complete model exactly.")
+    elif slope.interval[1] < SHALLOWEST:
+        message = f"The error falls with scale at slope {_slope(slope)}; −0.5 is expected."
+        yield Check("sampling", CONVERGES, message)
+    else:
+        yield Check(
+            "sampling",
+            INCONCLUSIVE,
+            f"The error's slope against scale is {_slope(slope)}, not clearly the expected −0.5. "
+            "Larger scales or more replicates would tell.",
+        )
+
+
+def _aggregation(evidence: Evidence) -> Iterator[Check]:
+    if (found := evidence.aggregation) is None:
+        return
+    symbol = found.knob.symbol
+    if found.slope is None:
+        message = f"Aggregation is exact, or its error is too small to measure at any {symbol}."
+        yield Check("aggregation", CONVERGES, message)
+        return
+    expected = "no slope" if found.expected_slope is None else _signed(found.expected_slope, ".3g")
+    axis = f"per unit of {symbol}" if found.knob.geometric else f"against {symbol}"
+    slope = f"slope {_slope(found.slope)} {axis}; {expected} is expected"
+    if found.pace >= ON_PACE:
+        yield Check("aggregation", CONVERGES, f"The aggregation error has {slope}.")
+    elif found.pace < STUCK:
+        message = f"The complete model does not approach the aggregated one: {slope}."
+        yield Check("aggregation", DIVERGES, message)
+    else:
+        yield Check("aggregation", INCONCLUSIVE, f"The aggregation error falls slowly: {slope}.")
+
+
+def _direct(evidence: Evidence) -> Iterator[Check]:
+    if len(evidence.direct) < 2:
+        return
+    first, last = evidence.direct[0].distance, evidence.direct[-1].distance
+    rises = last.interval[0] > first.interval[1] and last.error > 1e-9
+    # At one speed the error levels off, and may even pass through a minimum on its way.
+    joint = evidence.direct[0].setting != evidence.direct[-1].setting
+    yield Check(
+        "direct",
+        INCONCLUSIVE if rises and joint else CONVERGES,
+        f"The distance from the agents' totals to the aggregated model goes from {first.error:.2g} "
+        f"to {last.error:.2g} as the scale{' and the speed grow' if joint else ' grows'}.",
+    )
+
+
+def _game_can_shrink(evidence: Evidence) -> bool:
+    theory = evidence.prediction.scenario
+    return isinstance(theory, Contest) and theory.shape[0] > 1 and theory.encounters == "equal"
+
+
+def _died_as_predicted(evidence: Evidence) -> bool:
+    """Whether fitted replicates lost a population that the equations also all but lose."""
+    prediction = evidence.prediction
+    doomed = ~losses.kept(prediction.scenario, prediction.mean)[1]
+    died = [losses.lost(rung.scenario, rung.counts)[1] & doomed for rung in evidence.fitted]
+    return _game_can_shrink(evidence) and any(np.any(flags) for flags in died)
+
+
+def _slope(slope: Slope) -> str:
+    low, high = (_signed(end, ".3f") for end in slope.interval)
+    return f"{_signed(slope.value, '.3f')} [{low}, {high}]"
+
+
+def _signed(value: float, style: str) -> str:
+    return format(value, style).replace("-", "−")
+
+
+def _p(value: float) -> str:
+    return "p < 1e-9" if value < 1e-9 else f"p = {value:.2g}"

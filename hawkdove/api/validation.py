@@ -1,0 +1,106 @@
+"""Judging agents against the equations, and advice on when the equations will do."""
+
+import os
+from collections.abc import Sequence
+
+from analysis.advice import study as advice
+from analysis.advice.result import Advice
+from analysis.validation.imported import (
+    FEWEST_REPLICATES,
+    FEWEST_SCALES,
+    Trajectories,
+    read_trajectories,
+)
+from analysis.validation.result import Validation
+from analysis.validation.study import validate_agents, validate_counts
+from analysis.workers import Pool
+from hawkdove.api.runs import open_pool
+from scenario import Changes, InputError, Source, limits, read_scenario, values
+
+_MOST_REPLICATES = 100_000
+
+
+def validate(
+    scenario: Source,
+    *,
+    set: Changes | None = None,
+    against: Source | None = None,
+    engine: str | None = None,
+    model: type | None = None,
+    trajectories: Trajectories | None = None,
+    scales: Sequence[int] | None = None,
+    replicates: int | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+) -> Validation:
+    """Test whether a scenario's agents converge to its complete and aggregated models.
+
+    `against` takes the equations from another scenario. By default `counts` runs the ladder and
+    Mesa agents are tested against it; `engine` runs one engine alone. To judge your own simulator,
+    give `model`, a subclass of our Mesa model, or `trajectories` at several scales. `scales` and
+    `replicates` replace the automatic ladder. `out` is a folder for the report and verdict.json.
+    """
+    agents = read_scenario(scenario, set=set)
+    theory = agents if against is None else read_scenario(against)
+    if trajectories is not None:
+        idle = {"engine": engine, "model": model, "scales": scales, "replicates": replicates}
+        idle |= {"workers": workers, "cluster": cluster}
+        for name in (name for name, value in idle.items() if value is not None):
+            raise InputError(f"{name}: nothing is simulated when you give trajectories. Remove it.")
+        times, counts = read_trajectories(trajectories, agents)
+        return validate_counts(agents, theory, times, counts, seed=seed, out=out)
+
+    if replicates is not None:
+        check = values.whole(FEWEST_REPLICATES, _MOST_REPLICATES)
+        replicates = values.checked("replicates", check, replicates)
+    with open_pool(workers, cluster) as pool:
+        return validate_agents(
+            agents,
+            theory,
+            pool,
+            engine=engine,
+            model=model,
+            scales=None if scales is None else values.checked("scales", _scales, scales),
+            replicates=replicates,
+            seed=seed,
+            out=out,
+        )
+
+
+def advise(
+    scenario: Source,
+    *,
+    set: Changes | None = None,
+    tolerance: float = 0.05,
+    risk: float = 0.05,
+    seed: int | None = None,
+    workers: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+) -> Advice:
+    """Find the smallest scale, and the largest ε or smallest k, at which aggregation will do.
+
+    `tolerance` bounds the relative error of the totals, and `risk` the chance of losing a tactic
+    or a population. The prediction is confirmed by simulation. `out` is a folder for advice.json
+    and a report, which then has a trust map.
+    """
+    resolved = read_scenario(scenario, set=set)
+    tolerance = values.checked("tolerance", _share, tolerance)
+    risk = values.checked("risk", _share, risk)
+    with Pool(workers) as pool:
+        return advice.advise(resolved, pool, tolerance=tolerance, risk=risk, seed=seed, out=out)
+
+
+def _scales(given: object) -> list[int]:
+    scales = sorted({int(s) for s in values.row(given, values.whole(1, limits.SCALE))})
+    if len(scales) < FEWEST_SCALES:
+        raise ValueError(f"a slope needs {FEWEST_SCALES} or more. Give, say, 400, 1600 and 6400.")
+    return scales
+
+
+def _share(given: object) -> float:
+    share = values.number(given)
+    if not 0 < share < 1:
+        raise ValueError(f"{share:g} will not do. Give a share between 0 and 1, as 0.05 for 5%.")
+    return share
