@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from mean_field.continuous.calculus import attracts
+from mean_field.continuous.calculus import Mask, attracts
 from mean_field.continuous.fast import Rest, classify, face, find_rests, settle
 from mean_field.continuous.process import Process, normalised
 from mean_field.results import NoAggregation
@@ -95,8 +95,8 @@ def continued(process: Process, known: Rest, totals: Array, hint: Rest | None = 
 
 
 def _guesses(
-    process: Process, shares: Array, support: Array, hint: Rest | None
-) -> Iterator[tuple[Array, Array]]:
+    process: Process, shares: Array, support: Mask, hint: Rest | None
+) -> Iterator[tuple[Array, Mask]]:
     """Where to start Newton's method, and on which states: first as before, then more widely."""
     before = face(process, shares, support)
     yield shares[None], before

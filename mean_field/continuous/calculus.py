@@ -2,11 +2,15 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scenario import Array
 
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
 Function = Callable[[Array], Array]
 
 STEP = 1e-30
@@ -23,8 +27,8 @@ def linearise(function: Function, points: Array) -> tuple[Array, Array]:
 
 
 def newton(
-    residual: Callable[[Array, Array], Array], starts: Array, labels: Array, last_step: float
-) -> tuple[Array, Array]:
+    residual: Callable[[Any, Array], Array], starts: Array, labels: Array | Mask, last_step: float
+) -> tuple[Array, Mask]:
     """Roots of `residual(labels, points)` from each of `starts` (k, n), and which were found.
 
     Each start has its row of `labels`, which picks its equations. Where roots are not isolated, the
@@ -50,7 +54,7 @@ def newton(
     return points, found
 
 
-def stability(rates: Array, typical: float) -> str:
+def stability(rates: NDArray[np.inexact], typical: float) -> str:
     """The kind of an equilibrium whose Jacobian has the eigenvalues `rates`."""
     growing, shrinking = rates.real > ZERO * typical, rates.real < -ZERO * typical
     if shrinking.all():

@@ -1,5 +1,6 @@
 """The complete model: fast and slow parts together (Auger 1998 and Sánchez 1997, (7))."""
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -71,9 +72,18 @@ def complete_states(process: Process, times: Array) -> tuple[Array, Array]:
 
 
 def complete(scenario: ContinuousScenario, times: ArrayLike | None = None) -> Array:
+    return trajectory(scenario, times, complete_states)
+
+
+def trajectory(
+    scenario: ContinuousScenario,
+    times: ArrayLike | None,
+    states: Callable[[Process, Array], tuple[Array, Array]],
+) -> Array:
+    """The densities of a model that starts exactly at `initial`, from its shares and totals."""
     process, times = process_of(scenario), output_times(scenario, times)
     densities = np.zeros((len(times), len(scenario.variables)))
     if process.names:
-        densities = process.densities(*complete_states(process, times))
+        densities = process.densities(*states(process, times))
     densities[times == 0] = scenario.initial_densities
     return densities

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mean_field.continuous.calculus import Mask
 from mean_field.continuous.fast import rest_points
 from mean_field.continuous.process import Process, flat
 from mean_field.continuous.revision import Revision
@@ -59,7 +60,7 @@ class ContestProcess(Process):
     def speed(self, totals: Array) -> float:
         return self.scenario.payoff_range
 
-    def _reachable(self) -> Array:
+    def _reachable(self) -> Mask:
         return (self.shares > 0) | (self.newborns(self.shares) > 0) | (not self.keeps_faces)
 
     def likely_rests(self) -> Array:

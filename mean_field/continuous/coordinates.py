@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mean_field.continuous.calculus import Mask
 from mean_field.continuous.process import Process, flat, normalised
 from scenario import Array, HawkdoveError
 
@@ -14,7 +15,7 @@ class ShareCoordinates:
     A tactic can then fall to exp(−1/ε) and still come back on time.
     """
 
-    def __init__(self, support: Array, *, logarithmic: bool) -> None:
+    def __init__(self, support: Mask, *, logarithmic: bool) -> None:
         self.support = support
         self.logarithmic = logarithmic
         self.flags = np.full(support.size, logarithmic)

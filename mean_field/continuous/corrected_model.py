@@ -10,23 +10,18 @@ from numpy.typing import ArrayLike
 
 from mean_field.continuous.aggregated_model import follow
 from mean_field.continuous.branch import Branch
-from mean_field.continuous.calculus import linearise
+from mean_field.continuous.calculus import Indices, linearise
+from mean_field.continuous.complete_model import trajectory
 from mean_field.continuous.coordinates import totals_from
 from mean_field.continuous.fast import Rest, aggregation_point, fast_equations, transfers
-from mean_field.continuous.kinds import process_of
 from mean_field.continuous.process import Process, flat, normalised
-from mean_field.continuous.solver import Equations, come_to_rest, output_times, solve
+from mean_field.continuous.solver import Equations, come_to_rest, solve
 from mean_field.results import NoAggregation
 from scenario import Array, ContinuousScenario
 
 
 def corrected(scenario: ContinuousScenario, times: ArrayLike | None = None) -> Array:
-    process, times = process_of(scenario), output_times(scenario, times)
-    densities = np.zeros((len(times), len(scenario.variables)))
-    if process.names:
-        densities = process.densities(*_corrected_states(process, times))
-    densities[times == 0] = scenario.initial_densities
-    return densities
+    return trajectory(scenario, times, _corrected_states)
 
 
 def _corrected_states(process: Process, times: Array) -> tuple[Array, Array]:
@@ -60,7 +55,7 @@ def _corrected_states(process: Process, times: Array) -> tuple[Array, Array]:
     return normalised(outer_shares + layer), totals_from(logs + epsilon * (gains[:-1] - gains[-1]))
 
 
-def _lag(process: Process, shares: Array, totals: Array, directions: Array, free: Array) -> Array:
+def _lag(process: Process, shares: Array, totals: Array, directions: Array, free: Indices) -> Array:
     """p₁, as sizes of the `directions`: how far births, deaths and a moving p₀ hold the shares."""
     rise = totals * process.growth(shares, totals)
 

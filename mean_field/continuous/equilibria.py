@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from mean_field.continuous.branch import continued
-from mean_field.continuous.calculus import ZERO, attracts, linearise, newton, stability
+from mean_field.continuous.calculus import ZERO, Mask, attracts, linearise, newton, stability
 from mean_field.continuous.fast import aggregation_point, classify, face, imbalance
 from mean_field.continuous.process import Process, flat, normalised
 from mean_field.results import NoAggregation
@@ -79,7 +79,7 @@ def _is_isolated(process: Process, equilibrium: Equilibrium) -> bool:
     return bool((sizes > ZERO * process.blur * process.slow_speed).all())
 
 
-def _communities(count: int) -> Iterator[Array]:
+def _communities(count: int) -> Iterator[Mask]:
     """Each set of populations, the smaller first."""
     for size in range(count + 1):
         for members in itertools.combinations(range(count), size):
@@ -138,7 +138,7 @@ def _solve_from(process: Process, shares: Array, totals: Array) -> list[tuple[Ar
     points = np.hstack([np.tile(flat(shares), (len(logs), 1)), logs])
     points, _ = newton(residual, points, logs, 1e-3)
     points, found = newton(residual, points, np.full(logs.shape, np.nan), 1e-11)
-    roots = []
+    roots: list[tuple[Array, Array]] = []
     for point in points[found & (points[:, :size] > -1e-12).all(axis=1)]:
         root, felt = normalised(point[:size].reshape(process.shape)), np.exp(point[size:])
         new = not any(np.allclose(felt * here, old, rtol=1e-5, atol=0.0) for _, old in roots)

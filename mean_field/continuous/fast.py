@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mean_field.continuous.calculus import attracts, linearise, newton, stability
+from mean_field.continuous.calculus import Indices, Mask, attracts, linearise, newton, stability
 from mean_field.continuous.coordinates import ShareCoordinates
 from mean_field.continuous.process import Process, flat, normalised
 from mean_field.continuous.solver import Equations, Journey, come_to_rest
@@ -29,16 +30,14 @@ class Rest:
     """A rest point of the fast part, with the eigenvalues of its Jacobian."""
 
     shares: Array
-    rates: Array
+    rates: NDArray[np.inexact]
     stability: str
 
     def is_at(self, shares: Array) -> bool:
         return bool(abs(self.shares - shares).max() < SAME)
 
 
-def imbalance(
-    process: Process, shares: Array, totals: Array, support: Array, speed: float
-) -> Array:
+def imbalance(process: Process, shares: Array, totals: Array, support: Mask, speed: float) -> Array:
     """Zero where shares that sum to 1, and are 0 outside `support`, are at rest."""
     change = (process.share_growth if process.keeps_faces else process.fast)(shares, totals)
     excess = shares.sum(axis=-1, keepdims=True) - 1
@@ -46,12 +45,12 @@ def imbalance(
 
 
 def find_rests(
-    process: Process, starts: Array, totals: Array, supports: Array, last_step: float = 1e-12
-) -> tuple[Array, Array]:
+    process: Process, starts: Array, totals: Array, supports: Mask, last_step: float = 1e-12
+) -> tuple[Array, Mask]:
     """Newton's method from each of `starts` (k, P, S): the shares, and which are rest points."""
     speed = process.speed(totals)
 
-    def residual(support: Array, points: Array) -> Array:
+    def residual(support: Mask, points: Array) -> Array:
         shares = points.reshape(points.shape[:-1] + process.shape)
         return imbalance(process, shares, totals, support, speed)
 
@@ -72,7 +71,7 @@ def share_jacobian(process: Process, shares: Array, totals: Array) -> Array:
     return linearise(fast, flat(shares))[1]
 
 
-def transfers(support: Array) -> tuple[Array, Array]:
+def transfers(support: Mask) -> tuple[Array, Indices]:
     """The changes of shares within `support` that keep their sums, as columns.
 
     The second array gives, for each, the entry from which its size can be read.
@@ -85,14 +84,14 @@ def transfers(support: Array) -> tuple[Array, Array]:
     return identity[:, free] - identity[:, firsts], free
 
 
-def classify(process: Process, shares: Array, totals: Array, support: Array) -> Rest:
+def classify(process: Process, shares: Array, totals: Array, support: Mask) -> Rest:
     """A rest point's stability against changes within `support`."""
     directions, free = transfers(support)
     rates = np.linalg.eigvals((share_jacobian(process, shares, totals) @ directions)[free])
     return Rest(shares, rates, stability(rates, process.speed(totals)))
 
 
-def face(process: Process, shares: Array, support: Array, least: float = 0.0) -> Array:
+def face(process: Process, shares: Array, support: Mask, least: float = 0.0) -> Mask:
     """The states on which to seek a rest point near `shares`."""
     return support & (shares > least) if process.keeps_faces else support
 
@@ -123,7 +122,7 @@ def rest_points(process: Process) -> tuple[Rest, ...]:
 def is_isolated(process: Process, shares: Array, totals: Array) -> bool:
     """Whether no other rest points with the same states occupied lie next to this one."""
     rates = classify(process, shares, totals, shares > 0).rates
-    return stability(-abs(rates), process.speed(totals)) == "stable"
+    return stability(-np.abs(rates), process.speed(totals)) == "stable"
 
 
 def searches_every_face(process: Process) -> bool:

@@ -36,7 +36,7 @@ def fluctuations(scenario: ContinuousScenario, times: ArrayLike | None = None) -
         halved = np.union1d(grid, (grid[:-1] + grid[1:]) / 2)
         coarse, fine = _moments(process, grid, times), _moments(process, halved, times)
         here = process.variables
-        block = (slice(None), *np.ix_(here, here))
+        block = np.s_[:, here[:, None], here]
         covariance[block], shift[:, here], propagator[block] = map(_extrapolate, coarse, fine)
         covariance[:, here, here] = covariance[:, here, here].clip(0.0)  # rounding, about a true 0
     return Fluctuations(mean, covariance, shift, propagator[1:])

@@ -12,6 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
+from mean_field.continuous.calculus import Mask
 from scenario import Array, ContinuousScenario
 
 
@@ -56,7 +57,7 @@ class Process(ABC):
         """A typical rate of the fast part, against which a rate counts as zero."""
 
     @abstractmethod
-    def _reachable(self) -> Array: ...
+    def _reachable(self) -> Mask: ...
 
     def share_growth(self, shares: Array, totals: Array) -> Array:
         """`fast` divided by the shares, defined at a share of 0 too. Only where `keeps_faces`."""
@@ -98,7 +99,7 @@ class Process(ABC):
         return slow - shares * slow.sum(axis=-1, keepdims=True)
 
     @cached_property
-    def support(self) -> Array:
+    def support(self) -> Mask:
         """Which states (P, S) can ever be occupied."""
         return self._reachable()
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.integrate import LSODA, OdeSolution, OdeSolver, Radau
 
-from mean_field.continuous.calculus import linearise
+from mean_field.continuous.calculus import Mask, linearise
 from scenario import Array, HawkdoveError, InputError, Scenario, limits
 
 TOLERANCE = 1e-11
@@ -30,7 +30,7 @@ class Equations:
 
     rate: Callable[[float, Array], Array]
     start: Array
-    logarithmic: Array
+    logarithmic: Mask
     """Which unknowns are logarithms. The others are shares."""
     analytic: bool = True
     blur: float = 1.0

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.linalg import solve_continuous_lyapunov
 
+from mean_field.continuous.calculus import Indices, Mask
 from mean_field.continuous.complete_model import CompleteModel
 from mean_field.continuous.coordinates import LARGEST_DENSITY
 from mean_field.continuous.fast import transfers
@@ -42,7 +43,7 @@ def stationary_covariance(scenario: ContinuousScenario) -> Array | None:
     return covariance
 
 
-def _freedoms(process: Process, occupied: Array) -> tuple[Array, Array]:
+def _freedoms(process: Process, occupied: Mask) -> tuple[Array, Indices]:
     """The ways in which the densities can fluctuate, as `transfers` gives them.
 
     A population with neither births nor deaths keeps its total.

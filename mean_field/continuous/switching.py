@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mean_field.continuous.calculus import Mask
 from mean_field.continuous.process import Process, flat
 from scenario import Array, Switching
 
@@ -33,7 +34,7 @@ class SwitchingProcess(Process):
         even = np.full(self.shape, 1 / self.shape[1])
         return float(self.moves(even, totals).max(initial=0.0)) or 1.0
 
-    def _reachable(self) -> Array:
+    def _reachable(self) -> Mask:
         reached = self.shares > 0
         for _ in self.variables:
             possible = self.moves(reached * 1.0, np.ones_like(self.totals)) > 0
