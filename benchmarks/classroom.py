@@ -18,7 +18,7 @@ PRESET, SCALE = "auger-coexistence", 900
 
 SMOOTH = 5
 FRAMES, WINDOW, WARM_UP = 1000, 200, 100
-CLASS_SIZES = (10, 20, 30, 45, limits.VISITORS - 1)
+CLASS_SIZES = (10, 15, 20, 25, 30, 35, 45, limits.VISITORS - 1)
 LESSON_SECONDS = 8
 
 # Notes when each frame is drawn, and presses Play whenever the run has come to its end.

@@ -39,7 +39,7 @@ def states(scenario: Scenario) -> Curves:
     colours, several = state_colours(scenario), scenario.shape[0] > 1
     return Curves(
         "density",
-        tuple(f"{state} {name}" if several else state for name, state in scenario.variables),
+        tuple(_whose(state, name) if several else state for name, state in scenario.variables),
         tuple(colours[state] for _, state in scenario.variables),
         np.eye(len(scenario.variables)),
     )
@@ -78,6 +78,10 @@ def plane(scenario: Scenario, view: str) -> Curves | None:
         if len(curves.names) > 1:
             return _chosen(curves, [0, 1])
     return None
+
+
+def _whose(state: str, population: str) -> str:
+    return f"{state} of {population}" if state[-1].isdigit() else f"{state} {population}"
 
 
 def _chosen(curves: Curves, rows: list[int]) -> Curves:

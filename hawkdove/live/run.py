@@ -35,6 +35,7 @@ class Run:
         seating = Seating(min(prediction.most_agents, most_agents))
         self.model: Any = _KINDS[type(scenario)][1](scenario, seed, seating)
         self.records = [self.model.census.copy()]
+        self._densities = np.empty((0, len(scenario.variables)))
         self.retuned_at = self._goal = 0.0
 
     @property
@@ -65,7 +66,10 @@ class Run:
 
     @property
     def densities(self) -> Array:
-        return np.array(self.records) / self.scenario.scale
+        """`records` over the scale. Each frame reads them, so only new ones are converted."""
+        if new := self.records[len(self._densities) :]:
+            self._densities = np.vstack([self._densities, np.divide(new, self.scenario.scale)])
+        return self._densities
 
     def advance(self, span: float, most_events: float = math.inf) -> None:
         """Go on by `span`. Spans shorter than a round add up until they reach one."""

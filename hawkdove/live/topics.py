@@ -71,7 +71,9 @@ def _preset(name: str) -> Topic:
 
     scale = next(s for s in reversed(SCALES) if s <= full.scale and comfortable(s))
     title, _, notes = presets.notes(path).partition("\n")
-    sources = " ".join(notes.split()).partition(" Our choices:")[0].replace("_", " ")
+    sources = (
+        " ".join(notes.split()).partition(" Our choices:")[0].replace("_", " ").replace("`", "")
+    )
     smaller = f" It is shown at Ω = {scale:,}, where the preset has {full.scale:,}."
     task = sources + smaller * (scale != full.scale)
     settings = {"The preset's values": full.replace(scale=scale)}

@@ -54,7 +54,7 @@ def test_the_last_frame_counts_the_agents_of_the_plain_model(tmp_path):
     model.advance(1)
     feeding, fighting = model.counts()
     assert re.search(
-        f">feeding {feeding}<.*>fighting {fighting}<", frames_of(tmp_path / "run.html")[-1]
+        f">feeding: {feeding}<.*>fighting: {fighting}<", frames_of(tmp_path / "run.html")[-1]
     )
 
 
@@ -107,5 +107,5 @@ def test_the_page_plays_in_a_browser_and_names_stay_text(chromium, tmp_path):
     page.goto((tmp_path / "run.html").as_uri())
     page.wait_for_function("document.getElementById('position').valueAsNumber > 2")
     page.get_by_label("Frame").fill("0")
-    assert "<i>rock 30" in page.text_content("#frame")
+    assert "<i>rock: 30" in page.text_content("#frame")
     assert (page.locator("b, i").count(), errors) == (0, [])

@@ -48,7 +48,7 @@ def teacher(tab):
 def test_the_page_loads_with_the_first_lesson(teacher):
     assert teacher.page.title() == "hawkdove classroom"
     assert "Why does everyone not become a hawk?" in teacher.text("footer")
-    assert "hawk 50" in teacher.text("svg.frame")
+    assert "hawk: 50" in teacher.text("svg.frame")
     assert "50% hawk" in teacher.text(".theory")
 
 

@@ -16,7 +16,7 @@ from scenario import Array, Counts
 BAND = 1.96
 """The band's half width in standard deviations: it should hold the agents 95% of the time."""
 
-_MOST_POINTS = 400
+_MOST_POINTS = 220
 _LINE_HEIGHT = 15
 _TRAIL = "#7B3294"  # no state has this colour
 

@@ -160,7 +160,7 @@ class Field:
             x, y = self.box.left + step * index, self.box.bottom - 31
             yield Dots([(x + 8, y)], self.colours[state], 13)
             room = int(step / 7.5) - 3 - len(f"{count:,}")
-            yield Text(x + 19, y, f"{shortened(state, room)} {count:,}")
+            yield Text(x + 19, y, f"{shortened(state, room)}: {count:,}")
         switching = isinstance(scenario, Switching)
         names = ("meeting", "switch") if switching else ("fight", "conversion")
         for (x, y), name in zip(self._key_spots(), (*names, "birth", "death"), strict=True):

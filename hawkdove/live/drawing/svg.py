@@ -1,5 +1,6 @@
 """Shapes as SVG elements."""
 
+import re
 from collections.abc import Callable, Iterable
 from html import escape
 from typing import Any
@@ -8,6 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hawkdove.live.drawing.shapes import DASHES, Area, Dots, Lines, Shape, Text
+
+_GAP = re.compile(r"(?:[ML](?:nan [^L]+|[\d.]+ nan))+L")
 
 
 def to_svg(shapes: Iterable[Shape]) -> str:
@@ -48,11 +51,11 @@ def _text(text: Text) -> str:
 
 
 def _path(path: ArrayLike) -> str:
-    points = np.asarray(path, dtype=float).reshape(-1, 2)
-    drawn = np.isfinite(points).all(axis=1)
-    joined = np.append(False, drawn)[:-1][drawn].tolist()
-    steps = "".join(["L{:.1f} {:.1f}" if join else "M{:.1f} {:.1f}" for join in joined])
-    return steps.format(*points[drawn].ravel().tolist())
+    numbers = np.ravel(path).tolist()
+    steps = "M" + ("{:.1f} {:.1f}L" * (len(numbers) // 2)).format(*numbers)
+    if "nan" in steps:
+        steps = _GAP.sub("M", steps)
+    return steps.rstrip("ML")
 
 
 _WRITERS: dict[type, Callable[[Any], str]] = {Lines: _lines, Area: _area, Dots: _dots, Text: _text}
