@@ -64,10 +64,15 @@ def _jumps(scenario: ContinuousScenario, engine: str, counts: Array) -> Work:
 
     if engine == "mesa" or not (structure.is_small or engine == "leap"):
         events = along_path(lambda row: rates.attempts(process, row))
+        events *= 1 + getattr(scenario, "mixing", 0.0) / 2  # a swap moves two agents
         return events, 3e-6 if engine == "mesa" else 4e-8 + 2e-9 * len(structure.jumps)
     rates_at = rates.rate_function(process)
     if engine == "counts":
-        return along_path(lambda row: rates_at(row).sum()), 2e-9 + 3e-11 * structure.terms
+        # Averaged payoffs cannot be tabulated, so each change of tactic calls the rule.
+        averaged = structure.revision is not None and structure.revision.averaged
+        calls = averaged * structure.variables * structure.states
+        seconds = 2e-9 + 3e-11 * structure.terms + 7e-9 * calls
+        return along_path(lambda row: rates_at(row).sum()), seconds
 
     def leaps(row: Array) -> float:
         """The inverse of a leap's length, from the response to one more agent."""

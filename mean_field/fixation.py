@@ -147,8 +147,7 @@ def _log_weight(scenario: Contest, advantages: Array) -> Array:
     # Rounding must not turn a tie, which stops some rules, into a tiny advantage.
     advantages = np.where(np.abs(advantages) < TIE * scenario.payoff_range, 0.0, advantages)
     weights = [
-        rule.weight(x, scenario.payoff_range, selection) for x in advantages.ravel().tolist()
+        rule.checked_weight(x, scenario.payoff_range, selection)
+        for x in advantages.ravel().tolist()
     ]
-    if not all(0 <= weight <= 1 for weight in weights):
-        raise InputError(f"imitation rule '{rule}' must return a number from 0 to 1. Mend it.")
     return np.log(weights).reshape(advantages.shape)

@@ -1,11 +1,12 @@
 """The rules by which an agent revises its tactic."""
 
 import math
+import numbers
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from scenario.errors import InputError
+from scenario.errors import InputError, brief
 from scenario.values import choose, name
 
 Weight = Callable[[float, float, float], float]
@@ -13,6 +14,9 @@ Weight = Callable[[float, float, float], float]
 
 TIE = 1e-12
 """Payoffs closer than this share of their range are equal: the rest is rounding."""
+
+ROUNDING = 1e-9
+"""A weight may stray this far outside [0, 1]."""
 
 SMOOTHING = 1e-7
 """The width, as a share of the payoffs' range, over which an ODE spreads a rule's jump."""
@@ -38,6 +42,24 @@ class Rule:
 
     def __str__(self) -> str:
         return self.name
+
+    def checked_weight(self, advantage: float, payoff_range: float, selection: float) -> float:
+        """`weight`, for a rule that may be a user's and may be at fault."""
+        # Only rounding, or a tactic that nobody holds, gives an advantage beyond the range.
+        advantage = float(min(max(advantage, -payoff_range), payoff_range))
+        try:
+            weight = self.weight(advantage, payoff_range, selection)
+        except (ArithmeticError, TypeError, ValueError) as error:
+            raise self.fault(f"fails at an advantage of {advantage:g} ({error})") from None
+        if not (isinstance(weight, numbers.Real) and -ROUNDING <= float(weight) <= 1 + ROUNDING):
+            raise self.fault(f"gives {brief(weight)} at an advantage of {advantage:g}")
+        return min(max(float(weight), 0.0), 1.0)
+
+    def fault(self, what: str) -> InputError:
+        return InputError(
+            f"imitation: the rule '{self}' {what}. Make it return a number from 0 to 1 for any "
+            "advantage within the payoffs' range."
+        )
 
 
 def proportional(advantage: float, payoff_range: float, selection: float) -> float:

@@ -1,12 +1,10 @@
 """The ways in which a contestant revises its tactic."""
 
-import numbers
 from dataclasses import dataclass
 from typing import Protocol
 
 from abm.contest.agents import Contestant
 from scenario import Contest, InputError
-from scenario.errors import brief
 
 _REMEMBERED = 10_000
 
@@ -18,23 +16,12 @@ class Weights(dict[float, float]):
         self.scenario = scenario
 
     def __missing__(self, advantage: float) -> float:
-        rule, selection = self.scenario.imitation, self.scenario.selection
-        try:
-            weight = rule.weight(advantage, self.scenario.payoff_range, selection)
-        except (ArithmeticError, ValueError) as error:
-            raise InputError(
-                f"imitation rule '{rule}' fails at an advantage of {advantage:g} ({error}). "
-                "Make it return a number from 0 to 1."
-            ) from error
-        if not (isinstance(weight, numbers.Real) and 0 <= float(weight) <= 1):
-            raise InputError(
-                f"imitation rule '{rule}' gives {brief(weight)} for an advantage of {advantage:g}. "
-                "Make it return a number from 0 to 1."
-            )
+        game = self.scenario
+        weight = game.imitation.checked_weight(advantage, game.payoff_range, game.selection)
         if len(self) >= _REMEMBERED:
             self.clear()
-        self[advantage] = float(weight)
-        return float(weight)
+        self[advantage] = weight
+        return weight
 
 
 class Learning(Protocol):

@@ -12,9 +12,8 @@ from numba import extending
 
 from abm.counts.cache import compiled, digest
 from abm.counts.lanes import DOUBLE, WORD
-from abm.counts.weights import ROUNDING
 from scenario import InputError
-from scenario.imitation import Rule
+from scenario.imitation import ROUNDING, Rule
 
 intrinsic: Any = extending.intrinsic  # its annotations count an argument that callers never give
 

@@ -7,30 +7,15 @@ import numpy as np
 from abm.counts.process import Game, Structure
 from scenario import Array, InputError
 
-ROUNDING = 1e-9
-"""A weight may stray this far outside [0, 1]."""
-
 
 def checked_weight(game: Game, advantage: float) -> float:
-    # Only a tactic that nobody holds can have a mean advantage beyond the range.
-    advantage = float(min(max(advantage, -game.payoff_range), game.payoff_range))
-    try:
-        weight = float(game.rule.weight(advantage, game.payoff_range, game.selection))
-    except (ArithmeticError, TypeError, ValueError) as error:
-        raise bad_rule(game, f"fails at an advantage of {advantage:g} ({error})") from None
-    if not -ROUNDING <= weight <= 1 + ROUNDING:
-        raise bad_rule(game, f"gives {weight:g} at an advantage of {advantage:g}")
-    return min(max(weight, 0.0), 1.0)
+    return game.rule.checked_weight(advantage, game.payoff_range, game.selection)
 
 
-def bad_rule(
-    game: Game | None, fault: str = "fails, or gives a weight outside [0, 1]"
-) -> InputError:
+def bad_rule(game: Game | None) -> InputError:
+    """For compiled code, which can say only that the rule was at fault."""
     assert game is not None
-    return InputError(
-        f"The imitation rule '{game.rule}' {fault}. Make it return a number from 0 to 1 for "
-        f"every advantage from {-game.payoff_range:g} to {game.payoff_range:g}."
-    )
+    return game.rule.fault("fails, or gives a weight outside [0, 1]")
 
 
 def weight_table(structure: Structure, game: Game) -> Array:

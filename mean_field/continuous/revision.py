@@ -123,16 +123,10 @@ class Revision:
         try:
             weights = np.array([self._weight(x, *self._constants) for x in numbers], dtype=float)
         except (ArithmeticError, TypeError, ValueError) as error:
-            raise InputError(
-                f"imitation: the rule '{self.rule}' failed ({error}). Make it return a number "
-                "from 0 to 1 for any advantage."
-            ) from error
+            raise self.rule.fault(f"fails ({error})") from error
         # A solver's trial steps can give advantages that no agent could have.
         wrong = ~((weights >= 0) & (weights <= 1)) & (abs(advantages.ravel()) <= self._constants[0])
         if wrong.any():
             place = wrong.argmax()
-            raise InputError(
-                f"imitation: the rule '{self.rule}' returns {weights[place]:g} for an advantage "
-                f"of {numbers[place]:g}. Make it return a number from 0 to 1."
-            )
+            raise self.rule.fault(f"gives {weights[place]:g} at an advantage of {numbers[place]:g}")
         return weights.reshape(advantages.shape)

@@ -148,7 +148,7 @@ def test_a_users_rule_can_be_replaced_under_the_same_name(own_rule):
     [
         (lambda advantage, *_: advantage, True, "from 0 to 1"),
         (lambda *_: float("nan"), True, "from 0 to 1"),
-        (lambda *_: 1 / 0, True, "failed"),
+        (lambda *_: 1 / 0, True, "fails"),
         (lambda *_: 0.0, False, "weight 0"),
     ],
 )
