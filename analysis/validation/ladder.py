@@ -17,7 +17,7 @@ QUIET = 0.15
 """Below this relative noise, errors follow the law Ω^(-1/2) closely enough to fit it."""
 
 LONGEST_SECONDS = 3600.0
-_FEWEST_AGENTS, _MOST_AGENTS = 20, 1e11
+_FEWEST_AGENTS, _MOST_AGENTS = 20, 1e13
 _WIDEST, _NARROWEST = 8, 3  # the fitted ladder's span, in doublings
 _HIGHEST = 30  # doublings of 100
 

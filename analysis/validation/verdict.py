@@ -19,6 +19,7 @@ SHALLOWEST = -0.35
 ON_PACE, STUCK = 0.75, 0.2
 """Bounds on the aggregation error's last step, as a share of the expected slope."""
 
+_FORKS = ("fast-separatrix", "slow-separatrix", "basin-change")
 _NOTES = ("extinction", "network")  # diagnoses that inform, and leave the verdict to the tests
 
 
@@ -38,8 +39,8 @@ def conclude(evidence: Evidence, found: list[Check]) -> tuple[str, str]:
     """The verdict, and its reason in a sentence or two."""
     for status in (DIVERGES, INCONCLUSIVE):
         if faults := [check for check in found if check.status == status]:
-            causes = [d.message for d in evidence.diagnoses if d.code == "network"]
-            return status, " ".join([faults[0].message, *causes])
+            causes = [d.message for d in evidence.diagnoses if d.code != "extinction"]
+            return status, " ".join(dict.fromkeys([*causes[:1], faults[0].message]))
     aggregation = evidence.aggregation
     assert aggregation is not None
     sampling = f"slope {_slope(evidence.slope)}" if evidence.slope else "with no error at all"
@@ -102,11 +103,10 @@ def _agents(evidence: Evidence) -> Iterator[Check]:
             f"{prediction.scale_for(moments.NOISIEST):.2g} or more, or a shorter duration.",
         )
         return
-    excused = _died_as_predicted(evidence)
+    excuse = _excuse(evidence)
     for check in _moments(evidence, evidence.bias):
-        if excused and check.status != CONVERGES:
-            mend = "Shorten the duration to compare them while all populations live."
-            yield Check(check.name, INCONCLUSIVE, f"{_GAME_SHRINKS} {mend}")
+        if excuse and check.status != CONVERGES:
+            yield Check(check.name, INCONCLUSIVE, excuse)
         else:
             yield check
 
@@ -179,6 +179,17 @@ def _direct(evidence: Evidence) -> Iterator[Check]:
         f"The distance from the agents' totals to the aggregated model goes from {first.error:.2g} "
         f"to {last.error:.2g} as the scale{' and the speed grow' if joint else ' grows'}.",
     )
+
+
+def _excuse(evidence: Evidence) -> str | None:
+    """Why right agents could still fail the tests of their mean and variance."""
+    if any(diagnosis.code in _FORKS for diagnosis in evidence.diagnoses):
+        return (
+            "Replicates part ways where the path forks, so their mean and variance prove nothing."
+        )
+    if _died_as_predicted(evidence):
+        return f"{_GAME_SHRINKS} Shorten the duration to compare them while all populations live."
+    return None
 
 
 def _game_can_shrink(evidence: Evidence) -> bool:

@@ -116,6 +116,7 @@ def test_exact_aggregation_counts_as_converging():
     [
         ("chambon-holling", {"gain": 2, "cost": 2}, "non-hyperbolic"),
         ("auger-coexistence", {"encounters": "density", "growth": [1, 1.2]}, "non-hyperbolic"),
+        ("poggiale-allee", {"initial": [[0.125, 0.1, 0.025]], "duration": 10}, "slow-separatrix"),
         ("auger-coexistence", {"cost": [[5, 7], [7, 5]], "duration": 2}, "fast-separatrix"),
         (
             "auger-coexistence",
@@ -133,7 +134,7 @@ def test_where_the_theory_does_not_apply_the_verdict_says_why(name, changes, cod
     result = hawkdove.validate(name, set=changes, **QUICK)
     reasons = {d["code"]: d["message"] for d in result.to_dict()["diagnoses"]}
     assert result.verdict != "converges"
-    assert reasons[code] in [check["message"] for check in result.to_dict()["checks"]]
+    assert reasons[code] in result.reason
     assert "Verdict" in result._repr_html_()
 
 
