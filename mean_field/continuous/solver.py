@@ -86,7 +86,8 @@ def come_to_rest(
     """
     times, points = [0.0], [equations.start]
     checked, before, rested = 4 / speed, None, False
-    with _solver(equations, 1e13 / speed, 1e-9) as solver:
+    # From a start at rest, the solver's own first step would be so long that it fails.
+    with _solver(equations, 1e13 / speed, 1e-9, first_step=1e-5 / speed) as solver:
         while solver.status == "running" and len(times) < MOST_STEPS_TO_REST and not rested:
             solver.step()
             if _failed(solver):
@@ -109,7 +110,9 @@ def _failed(solver: OdeSolver) -> bool:
 
 
 @contextmanager
-def _solver(equations: Equations, end: float, tolerance: float) -> Iterator[OdeSolver]:
+def _solver(
+    equations: Equations, end: float, tolerance: float, first_step: float | None = None
+) -> Iterator[OdeSolver]:
     def jacobian(time: float, point: Array) -> Array:
         return linearise(lambda points: equations.rate(time, points), point)[1]
 
@@ -122,6 +125,7 @@ def _solver(equations: Equations, end: float, tolerance: float) -> Iterator[OdeS
                 0.0,
                 equations.start,
                 end,
+                first_step=first_step,
                 rtol=tolerance,
                 atol=np.where(equations.logarithmic, tolerance, 1e-4 * tolerance),
                 jac=jacobian if equations.analytic else None,

@@ -83,3 +83,17 @@ def test_diagnoses(name):
 @pytest.mark.parametrize("name", ["a cycle", "G = C", "on the fast separatrix"])
 def test_no_fast_rate_without_exponential_settling(name):
     assert mean_field.fast_rate(CASES[name][0]) is None
+
+
+def test_a_start_at_rest_is_not_taken_for_a_cycle():
+    on_threshold = read_scenario("poggiale-allee", set={"initial": [[0.11, 0.11, 0.03]]})
+    assert mean_field.explain(on_threshold).data["equilibrium"] == pytest.approx([0.25])
+    assert "slow-separatrix" in [found.code for found in mean_field.diagnose(on_threshold)]
+    share = 2 * 0.41 / 1.75
+    game = {
+        "G": 0.41,
+        "cost": [[1, 0.75], [0.75, 1]],
+        "initial": [[share / 10, (1 - share) / 10]] * 2,
+    }
+    settled = mean_field.explain(read_scenario("auger-coexistence", set=game))
+    assert settled.data["fast_equilibrium"][0][0] == pytest.approx(share)
