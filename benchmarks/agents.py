@@ -1,18 +1,20 @@
 """Engine `mesa`: its pace beside a bare Mesa loop and across sizes, and its memory."""
 
 import time
+from collections.abc import Callable
 
 import mesa
+import numpy as np
 import psutil
 
 import abm
 from abm.contest.model import ContestModel
 from benchmarks.rows import Row, at_least, at_most
-from benchmarks.timing import cpu_seconds
 from scenario import read_scenario
 
 SIZES = (10**3, 10**4, 10**5)
 EVENTS = 400_000
+TURNS = 5
 
 # Auger's Fig. 1 from near its equilibrium, where the densities add up to 0.56.
 AUGER = read_scenario("auger-coexistence").replace(initial=[[0.24, 0.04], [0.2, 0.08]])
@@ -37,36 +39,46 @@ class BareAgent(mesa.Agent):
 
 
 def measure() -> list[Row]:
-    ours = {size: _our_pace(size) for size in SIZES}
+    loops = {size: (_our_loop(size), _bare_loop(size)) for size in SIZES}
+    # Taking turns gives every loop the same share of the machine's slow spells.
+    turns = [[[_pace(loop) for loop in pair] for pair in loops.values()] for _ in range(TURNS)]
+    best = np.max(turns, axis=0)
     rows = []
-    for size, pace in ours.items():
-        bare = _bare_pace(size)
-        detail = f"{pace / 1e6:.2f} against {bare / 1e6:.2f} M events/s"
+    for size, (ours, bare) in zip(SIZES, best.tolist(), strict=True):
+        detail = f"{ours / 1e6:.2f} against {bare / 1e6:.2f} M events/s"
         name = f"`mesa` / bare `shuffle_do`, {size:,} agents"
-        rows.append(at_least(name, pace / bare, "×", 0.5, detail))
-    spread = max(ours.values()) / min(ours.values())
-    return [*rows, at_most("`mesa`, fastest / slowest of those sizes", spread, "×", 2), _memory()]
+        rows.append(at_least(name, ours / bare, "×", 0.5, detail))
+    ours, bare = (best.max(axis=0) / best.min(axis=0)).tolist()
+    spread = at_most("`mesa`, fastest / slowest of those", ours, "×", 2, f"bare loop: {bare:.2f} ×")
+    return [*rows, spread, _memory()]
 
 
-def _our_pace(size: int) -> float:
+def _pace(loop: Callable[[], int]) -> float:
+    start = time.process_time()
+    return loop() / (time.process_time() - start)
+
+
+def _our_loop(size: int) -> Callable[[], int]:
     model = ContestModel(AUGER.replace(scale=round(size / 0.56)), rng=1)
-    paces = []
-    for _ in range(3):
-        events, start = model.events, time.process_time()
+
+    def loop() -> int:
+        before = model.events
         model.advance(model.clock + EVENTS / (size * AUGER.revision_rate))
-        paces.append((model.events - events) / (time.process_time() - start))
-    return max(paces)
+        return model.events - before
+
+    return loop
 
 
-def _bare_pace(size: int) -> float:
+def _bare_loop(size: int) -> Callable[[], int]:
     model = mesa.Model(rng=1)
     model.everyone = [BareAgent(model, index % 2) for index in range(size)]
 
-    def sweeps() -> None:
+    def loop() -> int:
         for _ in range(EVENTS // size):
             model.agents.shuffle_do("imitate")
+        return EVENTS
 
-    return EVENTS / cpu_seconds(sweeps)
+    return loop
 
 
 def _memory() -> Row:
