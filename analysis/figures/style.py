@@ -69,7 +69,7 @@ def log_axis(axes: Axes, which: Literal["x", "y"]) -> None:
         if high > (60 if which == "y" else 20) * low
         else (1.0, 2.0, 5.0)
         if high > 4 * low
-        else range(1, 10)
+        else (1.0, 1.5, 2.0, 3.0, 5.0, 7.0)
     )
     axis.set_major_locator(LogLocator(subs=tuple(between), numticks=8))
     axis.set_major_formatter(FuncFormatter(_plain_or_power))
@@ -79,7 +79,8 @@ def log_axis(axes: Axes, which: Literal["x", "y"]) -> None:
 def _plain_or_power(value: float, _position: object) -> str:
     if 1e-3 <= value <= 1e5:
         return f"{value:,g}"
-    digit, exponent = f"{value:.0e}".split("e")
+    digits, exponent = f"{value:.1e}".split("e")
+    digit = digits.removesuffix(".0")
     power = str(int(exponent)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
     return f"10{power}" if digit == "1" else f"{digit}×10{power}"
 

@@ -9,7 +9,16 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from analysis.figures.style import AGENTS, AGGREGATED, BAND, COMPLETE, INK, state_colours, styled
+from analysis.figures.style import (
+    AGENTS,
+    AGGREGATED,
+    BAND,
+    COMPLETE,
+    INK,
+    log_axis,
+    state_colours,
+    styled,
+)
 from scenario import Array, Scenario, Seasons
 
 _OUTLINE: dict[str, Any] = {"linestyle": ":", "linewidth": 1.0}
@@ -36,7 +45,7 @@ def trajectories_figure(
     populations, states = scenario.shape
     columns = min(populations, _MOST_COLUMNS) if populations != 4 else 2
     rows = math.ceil(populations / columns)
-    figure = Figure(figsize=(max(7.2, 1.2 + 3.7 * columns), 1.1 + 3.1 * rows))
+    figure = Figure(figsize=(max(8.4, 1.2 + 3.7 * columns), 1.1 + 3.1 * rows))
     times, colours = scenario.times, state_colours(scenario)
     every = math.ceil(len(times) / _MOST_MARKERS)
     curves = [(complete, COMPLETE), *([(aggregated, AGGREGATED)] if aggregated is not None else [])]
@@ -69,9 +78,7 @@ def _scale(axes: Axes, mean: Array) -> None:
     """Exponential growth would press most of its course flat against a linear axis."""
     sizes = mean.sum(axis=1)
     if sizes[-1] > _LOGARITHMIC_GROWTH * sizes[len(sizes) // 3] > 0:
-        axes.set_yscale("log")
-        axes.yaxis.set_major_formatter("{x:g}")
-        axes.yaxis.set_minor_formatter("")
+        log_axis(axes, "y")
     else:
         axes.set_ylim(bottom=0)
 

@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 import mean_field
 from scenario import Array, Scenario
@@ -28,9 +29,7 @@ class Prediction:
         self.propagator = fluctuations.propagator
         sums = scenario.summing.sum(axis=1) > 1
         self.observables = np.vstack([np.eye(len(scenario.variables)), scenario.summing[sums]])
-        self.names = [f"{state} in population {name}" for name, state in scenario.variables] + [
-            f"the total of {name}" for name in np.array(scenario.total_names)[sums]
-        ]
+        self.names = _names(scenario, sums)
 
     def expected(self, agents: Scenario) -> Array:
         """The mean densities of finitely many agents, who start from whole numbers."""
@@ -92,3 +91,14 @@ class Prediction:
             total += np.einsum("fv,vw,fw->f", now, self.covariance[t], now + 2 * later)
             later = (now + later) @ self.propagator[t - 1]
         return np.maximum(total, 0.0)
+
+
+def _names(scenario: Scenario, summed: NDArray[np.bool_]) -> list[str]:
+    """What a sentence calls each observable."""
+    whose = "population {}'s" if scenario.shape[0] > 1 else "the"
+    parts = [f"{whose.format(name)} {state} density" for name, state in scenario.variables]
+    totals = [
+        f"{whose.format(name)} total" if name in scenario.population_names else f"the {name}' total"
+        for name in np.array(scenario.total_names)[summed]
+    ]
+    return parts + totals

@@ -24,7 +24,7 @@ def record(evidence: Evidence, seed: int) -> dict[str, Any]:
         "reason": reason,
         "seed": seed,
         "checks": [asdict(check) for check in checks],
-        "notes": verdict.notes(evidence),
+        "notes": verdict.notes(evidence, reason),
         "diagnoses": [{"code": d.code, "message": d.message} for d in evidence.diagnoses],
         "relative_errors": evidence.prediction.growing,
         "sampling": {

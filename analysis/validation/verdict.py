@@ -51,9 +51,9 @@ def conclude(evidence: Evidence, found: list[Check]) -> tuple[str, str]:
     )
 
 
-def notes(evidence: Evidence) -> list[str]:
-    """What a reader should know, whatever the verdict."""
-    found = [d.message for d in evidence.diagnoses if d.code in _NOTES]
+def notes(evidence: Evidence, reason: str) -> list[str]:
+    """What a reader should know besides the verdict's `reason`."""
+    found = [d.message for d in evidence.diagnoses if d.code in _NOTES and d.message not in reason]
     if any(losses.lost(rung.scenario, rung.counts)[1].any() for rung in evidence.rungs):
         found += [_GAME_SHRINKS] * _game_can_shrink(evidence)
     if any(rung.engine == "leap" for rung in evidence.rungs):
@@ -67,8 +67,8 @@ def notes(evidence: Evidence) -> list[str]:
     if rival := evidence.papers_bias:
         outcome = "do not follow" if rival.failed else "cannot be told here from"
         found.append(
-            f"These agents live by their own experience, and {outcome} the papers' model: they "
-            f"are {rival.estimate:+.2g} from it in {rival.observable} ({_p(rival.p_value)})."
+            f"These agents live by their own experience, and {outcome} the papers' model: "
+            f"{rival.observable} is off it by {_signed(rival.estimate)} ({_p(rival.p_value)})."
         )
     return found
 
@@ -114,8 +114,8 @@ def _agents(evidence: Evidence) -> Iterator[Check]:
 def _moments(evidence: Evidence, bias: moments.Finding) -> Iterator[Check]:
     unit = " of the community's size" * evidence.prediction.growing
     gap = (
-        f"{bias.observable} is off by {bias.estimate:+.2g}{unit} "
-        f"({bias.interval[0]:+.2g} to {bias.interval[1]:+.2g}; {_p(bias.p_value)})"
+        f"{bias.observable} is off by {_signed(bias.estimate)}{unit} "
+        f"({_signed(bias.interval[0])} to {_signed(bias.interval[1])}; {_p(bias.p_value)})"
     )
     if bias.failed:
         yield Check("mean", DIVERGES, f"The agents keep a bias that no scale removes: {gap}.")
@@ -210,7 +210,7 @@ def _slope(slope: Slope) -> str:
     return f"{_signed(slope.value, '.3f')} [{low}, {high}]"
 
 
-def _signed(value: float, style: str) -> str:
+def _signed(value: float, style: str = "+.2g") -> str:
     return format(value, style).replace("-", "−")
 
 

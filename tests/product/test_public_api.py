@@ -1,0 +1,86 @@
+"""The public names are a promise: each of these must keep working in every later release."""
+
+import inspect
+
+import pytest
+import typer.main
+
+import hawkdove
+from hawkdove.cli import app
+
+SIMULATING = "engine model replicates seed workers cluster out"
+FUNCTIONS = {
+    "list": "",
+    "show": "scenario * set",
+    "read_scenario": "scenario * set",
+    "solve": "scenario * level set",
+    "explain": "scenario * set",
+    "run": f"scenario * set {SIMULATING}",
+    "sweep": f"study * set {SIMULATING}",
+    "load": "folder",
+    "validate": f"scenario * set against trajectories scales {SIMULATING}",
+    "advise": "scenario * set tolerance risk seed workers out",
+    "reproduce": "paper * out seed workers",
+    "fixation": "scenario * set",
+    "export": "scenario * format set",
+    "classroom": "* host port browser",
+    "animate": "scenario * set curves seed out",
+    "imitation_rule": "rule_name * copies",
+    "ContestModel": "scenario * rng",
+    "SwitchingModel": "scenario * rng",
+    "SeasonsModel": "scenario * rng",
+}
+MODEL = "step advance next_event counts retune agent_class"
+CLASSES = {
+    "Scenario": "replace to_dict variables times",
+    "ContestModel": MODEL,
+    "SwitchingModel": MODEL,
+    "SeasonsModel": MODEL,
+    "Contestant": "step imitate play_round play copy adopt reproduce compete die tactic state",
+    "Switcher": "step meet switch reproduce die state state_name",
+    "Animal": "die tactic state",
+    "HawkdoveError": "args",
+    "InputError": "args",
+}
+FLAGS = {
+    "list": "",
+    "show": "set",
+    "solve": "set level",
+    "explain": "set json",
+    "run": "set engine replicates seed workers cluster out",
+    "sweep": "set engine replicates seed workers cluster out",
+    "load": "",
+    "validate": f"set against trajectories scales {SIMULATING}",
+    "advise": "set tolerance risk json seed workers out",
+    "reproduce": "seed workers out",
+    "fixation": "set json",
+    "export": "set format",
+    "classroom": "host port no-browser",
+    "animate": "set curves seed out",
+}
+
+
+def test_the_declared_names_are_exactly_these():
+    assert set(hawkdove.__all__) == FUNCTIONS.keys() | CLASSES.keys()
+    assert all(getattr(hawkdove, name).__doc__ for name in hawkdove.__all__)
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_function_takes_its_arguments(name):
+    positional, _, keywords = (part.split() for part in FUNCTIONS[name].partition("*"))
+    parameters = inspect.signature(getattr(hawkdove, name)).parameters.values()
+    assert [p.name for p in parameters if p.kind == p.POSITIONAL_OR_KEYWORD] == positional
+    assert {p.name for p in parameters if p.kind == p.KEYWORD_ONLY} == set(keywords)
+
+
+@pytest.mark.parametrize("name", CLASSES)
+def test_a_class_has_its_members(name):
+    assert set(CLASSES[name].split()) <= set(dir(getattr(hawkdove, name)))
+
+
+def test_each_command_has_its_flags_and_a_function_of_its_name():
+    commands = typer.main.get_command(app).commands
+    assert commands.keys() == FLAGS.keys() <= FUNCTIONS.keys()
+    for name, command in commands.items():
+        flags = {flag for p in command.params for flag in p.opts + p.secondary_opts}
+        assert {f"--{flag}" for flag in FLAGS[name].split()} <= flags
