@@ -53,9 +53,6 @@ class Explanation:
     summary: str
     text: str
 
-    def __str__(self) -> str:
-        return self.text
-
     def __repr__(self) -> str:
         return self.text
 

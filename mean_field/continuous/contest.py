@@ -3,7 +3,7 @@
 import numpy as np
 
 from mean_field.continuous.calculus import Mask
-from mean_field.continuous.fast import rest_points
+from mean_field.continuous.faces import rest_points
 from mean_field.continuous.process import Process, flat
 from mean_field.continuous.revision import Revision
 from scenario import Array, Contest

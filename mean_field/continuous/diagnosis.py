@@ -10,7 +10,8 @@ from mean_field.continuous.branch import LEAP, continued
 from mean_field.continuous.calculus import attracts
 from mean_field.continuous.complete_model import complete_states
 from mean_field.continuous.equilibria import equilibria
-from mean_field.continuous.fast import Rest, reached, rest_points, settle
+from mean_field.continuous.faces import rest_points
+from mean_field.continuous.fast import Rest, reached, settle
 from mean_field.continuous.fate import fate, fate_from
 from mean_field.continuous.kinds import process_of
 from mean_field.continuous.process import Process, normalised

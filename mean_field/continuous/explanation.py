@@ -1,22 +1,22 @@
 """What the theory predicts for a continuous scenario, in words."""
 
 from collections.abc import Callable, Iterator
-from textwrap import fill
 from typing import Any
 
 from mean_field.continuous import phrases
 from mean_field.continuous.calculus import attracts
-from mean_field.continuous.fast import reached, searches_every_face
+from mean_field.continuous.faces import searches_every_face
+from mean_field.continuous.fast import reached
 from mean_field.continuous.fate import fate
 from mean_field.continuous.findings import findings
 from mean_field.continuous.kinds import process_of
-from mean_field.continuous.phrases import number, table
+from mean_field.continuous.phrases import number
 from mean_field.continuous.process import Process
 from mean_field.continuous.remarks import fast_part
+from mean_field.layout import equilibria_table, page, paragraph, table
 from mean_field.results import Explanation
 from scenario import ContinuousScenario
 
-WIDTH = 92
 MOST_ROWS = 16
 
 Data = dict[str, Any]
@@ -33,17 +33,8 @@ def explain(scenario: ContinuousScenario) -> Explanation:
         "Degenerate cases": _degenerate,
         "Where the theory may fail": _cautions,
     }
-    blocks = [fill(summary, WIDTH)]
-    for heading, section in sections.items():
-        if process.names and (parts := list(section(process, data))):
-            blocks.append(f"{heading}\n" + "\n\n".join(parts))
-    return Explanation(data, summary, "\n\n".join(blocks))
-
-
-def _paragraph(text: str) -> str:
-    # Formulas such as "t = 3" stay on one line.
-    lines = fill(text.replace(" = ", "\0=\0"), WIDTH, initial_indent="  ", subsequent_indent="  ")
-    return lines.replace("\0", " ")
+    parts = {heading: section(process, data) for heading, section in sections.items()}
+    return Explanation(data, summary, page(summary, parts if process.names else {}))
 
 
 def _summary(process: Process, data: Data) -> str:
@@ -65,7 +56,7 @@ def _summary(process: Process, data: Data) -> str:
 
 def _fast(process: Process, data: Data) -> Iterator[str]:
     if process.shape[1] == 1:
-        yield _paragraph("There is one state, so nothing is fast and aggregation is exact.")
+        yield paragraph("There is one state, so nothing is fast and aggregation is exact.")
         return
     scenario, rest = process.scenario, reached(process)
     text = fast_part(scenario)
@@ -88,7 +79,7 @@ def _fast(process: Process, data: Data) -> Iterator[str]:
         text += " The rest point moves with the totals; these are for the initial ones."
     if not searches_every_face(process):
         text += " There are too many combinations of states to try, so the list is not complete."
-    yield _paragraph(text)
+    yield paragraph(text)
 
     states = ", ".join(scenario.state_names)
     heading = [
@@ -125,7 +116,7 @@ def _slow(process: Process, data: Data) -> Iterator[str]:
         for row, name in zip(process.present, process.names, strict=True):
             columns[f"competition from {name}"] = [each[row] for each in data["competition"]]
     columns = {key: each for key, each in columns.items() if each and set(each) != {None}}
-    yield _paragraph(text)
+    yield paragraph(text)
     rows = [
         [name, *(number(values[row]) for values in columns.values())]
         for row, name in zip(process.present, process.names, strict=True)
@@ -139,7 +130,7 @@ def _slow(process: Process, data: Data) -> Iterator[str]:
     text = f"From the initial totals, {phrases.ending(process, fate(process))}."
     if sum(one["stability"] == "stable" for one in data["equilibria"]) > 1:
         text += " Several equilibria are stable, so the outcome depends on the start."
-    yield _paragraph(text)
+    yield paragraph(text)
 
 
 def _equilibria(
@@ -150,17 +141,17 @@ def _equilibria(
     if len(each) > MOST_ROWS:
         ranked = sorted(each, key=lambda one: (not one["reached"], one["stability"] != "stable"))
         shown = ranked[:MOST_ROWS]
-    rows = [[*cells(one), one["stability"] + "  ← reached" * one["reached"]] for one in shown]
-    yield table([[*heading, "equilibrium"], *rows])
+    rows = [(cells(one), one["stability"], one["reached"]) for one in shown]
+    yield equilibria_table(heading, rows)
     if len(shown) < len(each):
-        yield _paragraph(f"The JSON lists {len(each) - len(shown):,} more.")
+        yield paragraph(f"The JSON lists {len(each) - len(shown):,} more.")
 
 
 def _noise(process: Process, data: Data) -> Iterator[str]:
     noise = data["stationary_noise"]
     if not noise or not any(map(any, noise["standard_deviation"])):
         return
-    yield _paragraph(
+    yield paragraph(
         "The agents' densities scatter about the complete model with these standard deviations, "
         "which shrink as 1/√scale."
     )
@@ -174,13 +165,13 @@ def _noise(process: Process, data: Data) -> Iterator[str]:
 
 def _degenerate(process: Process, data: Data) -> Iterator[str]:
     for name, meaning in data["degenerate"].items():
-        yield _paragraph(f"{phrases.sentence(name)}: {meaning}")
+        yield paragraph(f"{phrases.sentence(name)}: {meaning}")
     if data["degenerate"] and data["fast_rate"] and data["equilibrium"]:
         last = next(one for one in data["equilibria"] if one["reached"])
         if last["stability"] == "stable":
-            yield _paragraph("The equilibrium that is reached is stable all the same.")
+            yield paragraph("The equilibrium that is reached is stable all the same.")
 
 
 def _cautions(process: Process, data: Data) -> Iterator[str]:
     for diagnosis in data["diagnoses"]:
-        yield _paragraph(diagnosis["message"])
+        yield paragraph(diagnosis["message"])

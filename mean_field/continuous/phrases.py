@@ -1,21 +1,18 @@
-"""Numbers, shares and outcomes as a sentence or a table gives them."""
+"""Numbers, shares and outcomes as a sentence gives them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from mean_field.continuous.fate import Fate
 from mean_field.continuous.process import Process
+from mean_field.layout import listed, percentages
 from scenario import Array
+from scenario.notation import typeset
 
 
 def number(value: float | None) -> str:
-    return "none" if value is None else f"{'−' if value < 0 else ''}{abs(value):.4g}"
-
-
-def listed(items: Iterable[str]) -> str:
-    *rest, last = items
-    return f"{', '.join(rest)} and {last}" if rest else last
+    return "none" if value is None else typeset(value, ".4g")
 
 
 def sentence(text: str) -> str:
@@ -36,11 +33,7 @@ def mixture(process: Process, shares: Array, totals: Array | None = None) -> str
     rows = np.flatnonzero(process.totals if totals is None else totals)
     parts = []
     for row in rows:
-        held = [
-            f"{100 * share:.3g}% {state}"
-            for state, share in zip(states, shares[row], strict=True)
-            if share > 1e-6
-        ]
+        held = percentages(states, shares[row])
         words = held[0] if len(states) == 2 else ", ".join(held)
         parts.append(f"{words} in population {process.names[row]}" if len(rows) > 1 else words)
     return listed(parts)
@@ -67,10 +60,3 @@ def ending(process: Process, fate: Fate) -> str:
         "unbounded growth": "the density grows without bound",
         "oscillation": "the densities keep oscillating",
     }[fate.outcome]
-
-
-def table(rows: Sequence[Sequence[str]]) -> str:
-    """Indented columns, the first row being the heading."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ("   ".join(map(str.ljust, row, widths)) for row in rows)
-    return "\n".join(f"    {line}".rstrip() for line in lines)

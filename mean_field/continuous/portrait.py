@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mean_field.continuous.fast import classify, is_isolated, reached, rest_points
+from mean_field.continuous.faces import is_isolated, rest_points
+from mean_field.continuous.fast import classify, reached
 from mean_field.continuous.kinds import process_of
 from mean_field.results import FastEquilibrium
 from scenario import Array, ContinuousScenario

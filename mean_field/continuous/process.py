@@ -1,7 +1,7 @@
 """What `contest` and `switching` have in common: fast moves between states, slow births and deaths.
 
-A state of the model is `shares` (..., P, S) within each population and `totals` (..., P), so that
-shares stay defined as a population tends to 0. Populations that start empty are left out.
+A state of the model is `shares` (..., P, S) within each population and `totals` (..., P), since
+a dwindling population still has shares. Populations that start empty are left out.
 
 Every rate takes any leading axes and complex numbers, which is how `calculus` differentiates it.
 `grain` is the density of one individual, 1/Ω: it takes each agent out of the crowd that it meets.

@@ -1,11 +1,16 @@
 """The mean field of `seasons`: a fast game inside a yearly Leslie model."""
 
-from mean_field.seasons.aggregated import aggregated, fast_equilibria, fast_rate, leslie_matrix
+from mean_field.seasons.aggregated_model import (
+    aggregated,
+    fast_equilibria,
+    fast_rate,
+    leslie_matrix,
+)
+from mean_field.seasons.complete_model import complete
 from mean_field.seasons.diagnosis import diagnose
 from mean_field.seasons.explanation import explain
 from mean_field.seasons.game import fast_flow
 from mean_field.seasons.noise import fluctuations, stationary_covariance
-from mean_field.seasons.years import complete
 
 __all__ = [
     "aggregated",

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mean_field.seasons.aggregated import fast_rate, leslie_at, resting_shares
+from mean_field.seasons.aggregated_model import fast_rate, leslie_at, resting_shares
 from mean_field.seasons.game import equal_fitness
 from scenario import Array, Seasons
 

@@ -5,8 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from mean_field.layout import listed, percentages
 from mean_field.results import Diagnosis, NoAggregation
-from mean_field.seasons.aggregated import Season, course, fast_rate, leslie_matrix
+from mean_field.seasons.aggregated_model import Season, course, fast_rate, leslie_matrix
 from mean_field.seasons.demography import fate
 from mean_field.seasons.game import adult_shares, multipliers, stability
 from mean_field.seasons.settling import settle
@@ -32,8 +33,7 @@ def diagnose(scenario: Seasons) -> list[Diagnosis]:
 
 def mixture(scenario: Seasons, shares: Array) -> str:
     """Shares in words, as in "25% hawk and 75% dove"."""
-    parts = zip(scenario.tactics, shares, strict=True)
-    return " and ".join(f"{100 * share:.4g}% {name}" for name, share in parts if share > 0)
+    return listed(percentages(scenario.tactics, shares))
 
 
 def _of_the_game(scenario: Seasons, seasons: tuple[Season, ...]) -> Iterator[Diagnosis]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mean_field.seasons.aggregated import mean_rates, present_tactics
+from mean_field.seasons.aggregated_model import mean_rates, present_tactics
 from mean_field.seasons.demography import growth_rate
 from scenario import Array, Seasons
 from scenario.game import chances

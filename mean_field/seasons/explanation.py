@@ -1,77 +1,142 @@
-"""What the theory predicts for a `seasons` scenario, as data and in words."""
+"""What the theory predicts for a `seasons` scenario, in words."""
 
-import math
-from contextlib import suppress
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from mean_field.results import Explanation, NoAggregation
-from mean_field.seasons import evolution, wording
-from mean_field.seasons.aggregated import contraction, fast_equilibria, fast_rate, resting_shares
-from mean_field.seasons.demography import analyse, fate
-from mean_field.seasons.diagnosis import diagnose
-from mean_field.seasons.noise import stationary_covariance
+from mean_field.layout import equilibria_table, page, paragraph, table
+from mean_field.results import Explanation
+from mean_field.seasons.diagnosis import mixture
+from mean_field.seasons.findings import findings
 from scenario import Seasons
+from scenario.notation import typeset
 
-_AGGREGATED_KEYS = (
-    *("fast_equilibrium", "contraction", "fast_rate", "equilibrium", "leslie_matrix"),
-    *("growth_rate", "stable_ages", "reproductive_values", "net_reproductive_rate"),
-    *("generation_time", "damping_ratio", "sensitivities", "elasticities"),
-    *("stationary_noise", "uphill_path"),
-)
+Data = dict[str, Any]
+
+_FATES = {
+    "unbounded growth": "the population grows without bound (λ = {rate:.4f})",
+    "extinction": "the population dies out (λ = {rate:.4f})",
+    "oscillation": "the broods of odd and even years never even out (λ = {rate:.4f})",
+    "persistence": "the densities settle at {0:.4g} juveniles and {1:.4g} adults",
+}
+_ENTRIES = {"mean fecundity": (0, 1), "juvenile survival": (1, 0), "mean adult survival": (1, 1)}
 
 
 def explain(scenario: Seasons) -> Explanation:
-    """The game's equilibrium, the Leslie analysis there, and where evolution would lead.
-
-    Every key of the data is always there, with None where it does not apply.
-    """
-    data: dict[str, Any] = {
-        "kind": scenario.kind,
-        "populations": list(scenario.population_names),
-        "states": list(scenario.state_names),
-        "outcome": "no aggregation",
-        **dict.fromkeys(_AGGREGATED_KEYS),
-        "fast_equilibria": [
-            {**vars(point), "shares": point.shares.tolist()} for point in fast_equilibria(scenario)
-        ],
-        "diagnoses": [vars(diagnosis) for diagnosis in diagnose(scenario)],
+    data = findings(scenario)
+    summary = _summary(scenario, data)
+    sections = {
+        f"Fast part: the game among adults (k = {scenario.rounds})": _game(scenario, data),
+        "Aggregated model: a Leslie matrix over juveniles and adults": _demography(scenario, data),
+        "What λ depends on": _sensitivities(data),
+        f"Noise at equilibrium (scale {scenario.scale:,})": _noise(data),
+        "Evolution of the gain and the cost": _evolution(data),
+        "Where the theory may fail": (paragraph(one["message"]) for one in data["diagnoses"]),
     }
-    with suppress(NoAggregation):
-        data |= _aggregated(scenario)
-    return Explanation(data, wording.summary(scenario, data), wording.text(scenario, data))
+    return Explanation(data, summary, page(summary, sections))
 
 
-def _aggregated(scenario: Seasons) -> dict[str, Any]:
-    rate = fast_rate(scenario)
-    data = {
-        "fast_equilibrium": [resting_shares(scenario).tolist()],
-        "contraction": contraction(scenario),
-        "fast_rate": None if rate == math.inf else rate,
-        **analyse(scenario),
-    }
-    data["outcome"], data["equilibrium"] = fate(scenario, np.array(data["leslie_matrix"]))
-    if data["outcome"] == "persistence":
-        data["stationary_noise"] = _noise(scenario)
-    if evolution.applies(scenario):
-        gain, cost = scenario.gain or 0.0, scenario.cost or 0.0
-        window = max(evolution.WINDOW, 2 * gain, 2 * cost)
-        gains, costs, rates = evolution.uphill_path(scenario, gain, cost, window).T.tolist()
-        data["uphill_path"] = {"window": window, "gain": gains, "cost": costs, "growth_rate": rates}
-    return data
+def _summary(scenario: Seasons, data: Data) -> str:
+    if data["fast_equilibrium"] is None:
+        return "The game cycles and never settles, so the aggregation does not apply."
+    fate = _FATES[data["outcome"]].format(*data["equilibrium"] or (), rate=data["growth_rate"])
+    rest = _mixture(scenario, data["fast_equilibrium"])
+    return f"Each year the adults' game leads to {rest}, and {fate}."
 
 
-def _noise(scenario: Seasons) -> dict[str, Any] | None:
-    covariance = stationary_covariance(scenario)
-    if covariance is None or not covariance.any():
-        return None
-    of_states, of_totals = (
-        np.sqrt(matrix.diagonal().clip(0) / scenario.scale).tolist()
-        for matrix in (covariance, scenario.summing @ covariance @ scenario.summing.T)
+def _game(scenario: Seasons, data: Data) -> Iterator[str]:
+    rows = [
+        ([_mixture(scenario, one["shares"])], one["stability"], one["reached"])
+        for one in data["fast_equilibria"]
+    ]
+    yield equilibria_table(["adults"], rows)
+    factor, rounds = data["contraction"] or 0.0, scenario.rounds
+    if 1e-14 < factor < 1 - 1e-9:
+        left = f"{factor**rounds:.2g}" if factor**rounds > 1e-15 else "nothing"
+        yield paragraph(
+            f"Near the equilibrium, each round shrinks the distance to it by a factor of "
+            f"{factor:.4f}, so a year leaves {left} of it."
+        )
+
+
+def _demography(scenario: Seasons, data: Data) -> Iterator[str]:
+    if not data["fast_equilibrium"]:
+        return
+    if scenario.vital_rates == "experience":
+        yield paragraph(
+            "Each adult's rates follow its own year. As adults keep switching, all tend to the "
+            "population's mean gain and cost. This is not the papers' model."
+        )
+    if scenario.crowding:
+        yield paragraph("These figures hold at low density, before juveniles crowd each other.")
+    ages, values = (data[key] or (None, None) for key in ("stable_ages", "reproductive_values"))
+    rows = [
+        ("growth rate λ", data["growth_rate"], "a year's factor; above 1 the population grows"),
+        ("net reproductive rate R0", data["net_reproductive_rate"], "young in a juvenile's life"),
+        ("generation time", data["generation_time"], "years to grow R0-fold"),
+        ("stable share of juveniles", ages[0], "the rest are adults"),
+        ("adult's reproductive value", values[1], "against 1 for a juvenile"),
+        ("damping ratio", data["damping_ratio"], "how fast the age structure settles"),
+    ]
+    yield table((name, _decimals(value), meaning) for name, value, meaning in rows)
+
+
+def _sensitivities(data: Data) -> Iterator[str]:
+    slopes, elasticities = data["sensitivities"], data["elasticities"]
+    if not slopes:
+        return
+    matrices = [
+        np.array(x) for x in (data["leslie_matrix"], slopes["matrix"], elasticities["matrix"])
+    ]
+    entries = [(name, *(_decimals(x[cell]) for x in matrices)) for name, cell in _ENTRIES.items()]
+    ranked = sorted(elasticities["parameters"].items(), key=lambda item: -abs(item[1]))
+    parameters = [
+        (name, "", _decimals(slopes["parameters"][name]), _decimals(value))
+        for name, value in ranked
+    ]
+    header = ("value", "sensitivity", "elasticity")
+    rows = [("Leslie matrix entry", *header), *entries, ("",) * 4, ("parameter", "", *header[1:])]
+    yield table([*rows, *parameters], numbers=True)
+    yield paragraph(
+        "Sensitivity is the change of λ per unit; elasticity is its change in % per 1%. "
+        "Those of the game's parameters include the shift of its equilibrium."
     )
-    return {
-        "covariance": covariance.tolist(),
-        "standard_deviation": [of_states],
-        "standard_deviation_of_totals": of_totals,
-    }
+
+
+def _noise(data: Data) -> Iterator[str]:
+    if not (noise := data["stationary_noise"]):
+        return
+    juveniles, adults = noise["standard_deviation_of_totals"]
+    yield paragraph(
+        f"The agents' densities scatter about the complete model with standard deviations of "
+        f"{juveniles:.3g} for juveniles and {adults:.3g} for adults. They shrink as 1/√scale."
+    )
+
+
+def _evolution(data: Data) -> Iterator[str]:
+    if not (path := data["uphill_path"]):
+        return
+    start, end = (
+        f"G = {path['gain'][i]:.3g}, C = {path['cost'][i]:.3g} (λ = {path['growth_rate'][i]:.4f})"
+        for i in (0, -1)
+    )
+    if len(path["gain"]) == 1:
+        yield paragraph(f"No small change of the gain or the cost raises λ from {start}.")
+        return
+    gain, cost, window = path["gain"][-1], path["cost"][-1], path["window"]
+    who = "pure hawks" if gain >= cost else f"a mixed population with {gain / cost:.0%} hawks"
+    stop = f"the edge of the range searched, {window:g}" if window in (gain, cost) else "a peak"
+    yield paragraph(
+        f"If small changes that raise λ take over, the steepest way up leads from {start} to "
+        f"{end}: {who}. There it meets {stop}."
+    )
+
+
+def _mixture(scenario: Seasons, shares: list[list[float]]) -> str:
+    return mixture(scenario, np.array(shares[0]))
+
+
+def _decimals(value: float | None) -> str:
+    """Four decimals, since λ lies near 1 and a column of sensitivities should line up."""
+    return "undefined" if value is None else typeset(value, "z.4f" if abs(value) < 1e6 else ".4g")

@@ -9,15 +9,15 @@ from numpy.typing import ArrayLike
 from scipy.optimize import root
 
 from mean_field.results import Fluctuations
+from mean_field.seasons.complete_model import Year, live_year
 from mean_field.seasons.round_noise import Moments, multinomial, through_rounds
-from mean_field.seasons.year import (
+from mean_field.seasons.slow import (
     check_bounded,
     demographic_step,
     rates_by_tactic,
     recruitment,
     whole_years,
 )
-from mean_field.seasons.years import Year, live_year
 from scenario import Array, Seasons
 
 _NOBODY, _BOUNDLESS = 1e-100, 1e120

@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from mean_field.seasons.years import Year
+from mean_field.seasons.complete_model import Year
 from scenario import Array
 
 _ABSENT = 1e-30

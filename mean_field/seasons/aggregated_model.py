@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from mean_field.results import FastEquilibrium, NoAggregation
 from mean_field.seasons.game import adult_shares, multipliers, rest_points, stability
 from mean_field.seasons.settling import settle
-from mean_field.seasons.year import (
+from mean_field.seasons.slow import (
     check_bounded,
     demographic_step,
     rates_at_rest,

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from mean_field.seasons.experience import Experience
 from mean_field.seasons.game import adult_shares, play
-from mean_field.seasons.year import (
+from mean_field.seasons.slow import (
     check_bounded,
     demographic_step,
     rates_by_tactic,

@@ -1,0 +1,69 @@
+"""Every rest point of the fast part, sought on each face of the space of shares."""
+
+import itertools
+from functools import lru_cache
+
+import numpy as np
+
+from mean_field.continuous.calculus import stability
+from mean_field.continuous.fast import SAME, Rest, classify, face, find_rests
+from mean_field.continuous.process import Process, normalised
+from scenario import Array
+
+MOST_FACES = 7_000
+MOST_EFFORT = 2e8
+"""Beyond either, rest points are sought on a sample of the combinations of states."""
+
+
+@lru_cache(maxsize=16)
+def rest_points(process: Process) -> tuple[Rest, ...]:
+    """The rest points at the initial totals. A continuum of them is given by a few members."""
+    everywhere = np.full(process.shape, True)
+    starts = _starts(process)
+    supports = face(process, starts, everywhere)
+    shares, found = find_rests(process, starts, process.totals, supports)
+    rests: list[Rest] = []
+    known = np.empty((0, *process.shape))
+    continua = set()
+    for point in shares[found]:
+        if (abs(known - point).max(axis=(1, 2)) < SAME).any():
+            continue
+        known = np.concatenate([known, point[None]])
+        occupied = point > 0
+        if not is_isolated(process, point, process.totals):
+            if occupied.tobytes() in continua:
+                continue
+            continua.add(occupied.tobytes())
+        rests.append(classify(process, point, process.totals, everywhere))
+    return tuple(sorted(rests, key=lambda rest: tuple(-rest.shares.round(9).ravel())))
+
+
+def is_isolated(process: Process, shares: Array, totals: Array) -> bool:
+    """Whether no other rest points with the same states occupied lie next to this one."""
+    rates = classify(process, shares, totals, shares > 0).rates
+    return stability(-np.abs(rates), process.speed(totals)) == "stable"
+
+
+def searches_every_face(process: Process) -> bool:
+    populations, states = process.shape
+    return (2**states - 1) ** populations <= _most_starts(process)
+
+
+def _most_starts(process: Process) -> int:
+    return int(np.clip(MOST_EFFORT / (process.effort * process.shares.size), 10, MOST_FACES))
+
+
+def _starts(process: Process) -> Array:
+    """The middle of each face of the space of shares, and more points where those are few."""
+    populations, states = process.shape
+    subsets = np.array(list(itertools.product((1.0, 0.0), repeat=states))[:-1])
+    random = np.random.default_rng(0)
+    if searches_every_face(process):
+        choices = np.array(list(itertools.product(range(len(subsets)), repeat=populations)))
+    else:
+        choices = random.integers(len(subsets), size=(min(_most_starts(process), 500), populations))
+    faces = subsets[choices]
+    repeats = max(1, min(4, min(200, _most_starts(process)) // len(faces)))
+    scattered = np.repeat(faces, repeats - 1, axis=0)
+    scattered *= random.exponential(size=scattered.shape)
+    return np.concatenate([process.likely_rests(), normalised(faces), normalised(scattered)])

@@ -1,0 +1,6 @@
+"""Numbers as a reader sees them, in sentences, tables and figures."""
+
+
+def typeset(value: float, style: str) -> str:
+    """`format(value, style)` with a true minus sign, and with none before a zero."""
+    return format(value + 0.0, style).replace("-", "−")
