@@ -8,6 +8,7 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from scenario import Scenario
+from scenario.notation import typeset
 
 
 class _Markdown(str):
@@ -21,7 +22,7 @@ def _text(value: Any) -> str:
     if isinstance(value, int | np.integer):
         return f"{value:,}"
     if isinstance(value, float):
-        return f"{value + 0.0:.10g}".replace("-", "−")
+        return typeset(value, ".10g")
     return re.sub(r"[\\`*_\[\]<>|&~$@]", r"\\\g<0>", str(value))
 
 

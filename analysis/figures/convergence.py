@@ -11,6 +11,7 @@ from scipy.stats import norm
 from analysis.figures.style import GREY, INK, PALETTE, log_axis, styled
 from analysis.time_scales import TimeScale
 from scenario import Array
+from scenario.notation import typeset
 
 Points = Sequence[Mapping[str, Any]]
 
@@ -63,7 +64,7 @@ def _aggregation(axes: Axes, found: Mapping[str, Any], knob: TimeScale) -> None:
         along = x.astype(float) if knob.geometric else np.log(x)
         line = errors[fitted][-1] * np.exp(slope * (along - along[fitted][-1]))
         near = (line > errors.min() / 10) & (line < errors.max() * 10)
-        axes.plot(x[near], line[near], label=f"theory, slope {_minus(slope, '.3g')}", **_THEORY)
+        axes.plot(x[near], line[near], label=f"theory, slope {typeset(slope, '.3g')}", **_THEORY)
     axes.plot(x[fitted], errors[fitted], "o", color=PALETTE[2], markersize=5, label="measured")
     own = x == knob.value
     style: dict[str, Any] = {"color": PALETTE[2], "markerfacecolor": "none", "markersize": 8}
@@ -108,11 +109,7 @@ def _slope(found: Mapping[str, Any]) -> str:
     if found["slope"] is None:
         return "\n"
     margin = found["interval"][1] - found["slope"]
-    return f"\nslope {_minus(found['slope'], '.3f')} ± {margin:.3f}"
-
-
-def _minus(value: float, style: str) -> str:
-    return format(value, style).replace("-", "−")
+    return f"\nslope {typeset(found['slope'], '.3f')} ± {margin:.3f}"
 
 
 @styled

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from scenario.notation import typeset
+
 TOLERANCE = 1e-6
 
 
@@ -51,5 +53,5 @@ def agree(printed: ArrayLike, computed: ArrayLike) -> bool:
 
 
 def written(values: ArrayLike) -> str:
-    numbers = [f"{round(x, 9):z.6g}".replace("-", "−") for x in np.ravel(values).tolist()]
+    numbers = [typeset(round(x, 9), ".6g") for x in np.ravel(values).tolist()]
     return numbers[0] if len(numbers) == 1 else f"({', '.join(numbers)})"

@@ -14,6 +14,7 @@ from mean_field.seasons import leslie_matrix
 from mean_field.seasons.demography import crowded_equilibrium
 from mean_field.seasons.evolution import WINDOW, rates_over
 from scenario import Array, Seasons
+from scenario.notation import typeset
 
 _PRESETS = {"marva-holling": "Holling", "marva-threshold": "threshold"}
 _SECTIONS = (0.4, 5.0, 10.0)
@@ -56,7 +57,7 @@ def claims() -> Iterator[Claim]:
         "Theorem 1",
         "The complete model's equilibrium tends to the aggregated one as k grows.",
         "a distance that tends to 0",
-        ", ".join(f"{miss:.1g} at k = {k}".replace("-", "−") for k, miss in misses.items()),
+        ", ".join(f"{typeset(miss, '.1g')} at k = {k}" for k, miss in misses.items()),
         all(far > near for far, near in pairwise(misses.values())) and agree(misses[400], 0),
     )
 

@@ -6,14 +6,15 @@ from typing import Any
 from analysis import losses
 from analysis.validation import verdict
 from analysis.validation.aggregation import Aggregation
+from analysis.validation.checks import checks
 from analysis.validation.evidence import Evidence
 from analysis.validation.rungs import Rung
 from analysis.validation.slopes import Distance, Slope
 
 
 def record(evidence: Evidence, seed: int) -> dict[str, Any]:
-    checks = verdict.checks(evidence)
-    status, reason = verdict.conclude(evidence, checks)
+    found = checks(evidence)
+    status, reason = verdict.conclude(evidence, found)
     rungs = [
         _rung(evidence, rung, distance)
         for rung, distance in zip(evidence.rungs, evidence.distances, strict=True)
@@ -23,7 +24,7 @@ def record(evidence: Evidence, seed: int) -> dict[str, Any]:
         "verdict": status,
         "reason": reason,
         "seed": seed,
-        "checks": [asdict(check) for check in checks],
+        "checks": [asdict(check) for check in found],
         "notes": verdict.notes(evidence, reason),
         "diagnoses": [{"code": d.code, "message": d.message} for d in evidence.diagnoses],
         "relative_errors": evidence.prediction.growing,

@@ -1,38 +1,19 @@
-"""From the evidence to a list of checks in plain words, and from those to one verdict."""
-
-from collections.abc import Iterator
-from dataclasses import dataclass
-
-import numpy as np
+"""From the checks to one verdict, and the notes that go with it."""
 
 from analysis import losses
-from analysis.validation import moments
+from analysis.validation.checks import (
+    CONVERGES,
+    DIVERGES,
+    GAME_SHRINKS,
+    INCONCLUSIVE,
+    NOTES,
+    Check,
+    game_can_shrink,
+    p_in_words,
+    slope_in_words,
+)
 from analysis.validation.evidence import Evidence
-from analysis.validation.slopes import Slope
-from scenario import Contest
-
-CONVERGES, DIVERGES, INCONCLUSIVE = "converges", "diverges", "inconclusive"
-
-SHALLOWEST = -0.35
-"""The sampling slope's whole interval must lie below this. Steeper than −1/2 is welcome."""
-
-ON_PACE, STUCK = 0.75, 0.2
-"""Bounds on the aggregation error's last step, as a share of the expected slope."""
-
-_FORKS = ("fast-separatrix", "slow-separatrix", "basin-change")
-_NOTES = ("extinction", "network")  # diagnoses that inform, and leave the verdict to the tests
-
-
-@dataclass(frozen=True)
-class Check:
-    name: str
-    status: str
-    message: str
-
-
-def checks(evidence: Evidence) -> list[Check]:
-    """Every check that applies. Those that speak of causes come before those of symptoms."""
-    return [*_theory(evidence), *_agents(evidence), *_aggregation(evidence), *_direct(evidence)]
+from scenario.notation import typeset
 
 
 def conclude(evidence: Evidence, found: list[Check]) -> tuple[str, str]:
@@ -43,8 +24,11 @@ def conclude(evidence: Evidence, found: list[Check]) -> tuple[str, str]:
             return status, " ".join(dict.fromkeys([*causes[:1], faults[0].message]))
     aggregation = evidence.aggregation
     assert aggregation is not None
-    sampling = f"slope {_slope(evidence.slope)}" if evidence.slope else "with no error at all"
-    reduced = f"slope {_slope(aggregation.slope)}" if aggregation.slope else "exact or nearly"
+    sampling, reduced = "with no error at all", "exact or nearly"
+    if evidence.slope:
+        sampling = f"slope {slope_in_words(evidence.slope)}"
+    if aggregation.slope:
+        reduced = f"slope {slope_in_words(aggregation.slope)}"
     return CONVERGES, (
         f"The agents converge to the complete model as their number grows ({sampling}), and it "
         f"converges to the aggregated model as the fast part speeds up ({reduced})."
@@ -53,9 +37,9 @@ def conclude(evidence: Evidence, found: list[Check]) -> tuple[str, str]:
 
 def notes(evidence: Evidence, reason: str) -> list[str]:
     """What a reader should know besides the verdict's `reason`."""
-    found = [d.message for d in evidence.diagnoses if d.code in _NOTES and d.message not in reason]
+    found = [d.message for d in evidence.diagnoses if d.code in NOTES and d.message not in reason]
     if any(losses.lost(rung.scenario, rung.counts)[1].any() for rung in evidence.rungs):
-        found += [_GAME_SHRINKS] * _game_can_shrink(evidence)
+        found += [GAME_SHRINKS] * game_can_shrink(evidence)
     if any(rung.engine == "leap" for rung in evidence.rungs):
         found.append("The leap engine is approximate, so a small bias may be its own.")
     if growth := evidence.growth:
@@ -68,151 +52,7 @@ def notes(evidence: Evidence, reason: str) -> list[str]:
         outcome = "do not follow" if rival.failed else "cannot be told here from"
         found.append(
             f"These agents live by their own experience, and {outcome} the papers' model: "
-            f"{rival.observable} is off it by {_signed(rival.estimate)} ({_p(rival.p_value)})."
+            f"{rival.observable} is off it by {typeset(rival.estimate, '+.2g')} "
+            f"({p_in_words(rival.p_value)})."
         )
     return found
-
-
-_GAME_SHRINKS = (
-    "A population died out in some replicates. Its term then leaves the agents' game but stays in "
-    "the equations, so the survivors' shares can differ from theirs."
-)
-
-
-def _theory(evidence: Evidence) -> Iterator[Check]:
-    faults = [d.message for d in evidence.diagnoses if d.code not in _NOTES]
-    if evidence.no_aggregation and not faults:
-        faults.append(evidence.no_aggregation)
-    for message in faults:
-        yield Check("theory", INCONCLUSIVE, message)
-
-
-def _agents(evidence: Evidence) -> Iterator[Check]:
-    prediction, top = evidence.prediction, evidence.fitted[-1]
-    if evidence.agreement is not None:
-        same = evidence.agreement >= moments.ALPHA
-        verb = "agree in distribution" if same else "disagree"
-        message = f"The Mesa agents {verb} with the {top.engine} engine ({_p(evidence.agreement)})."
-        yield Check("engines", CONVERGES if same else DIVERGES, message)
-    if evidence.bias is None:
-        yield Check(
-            "mean",
-            INCONCLUSIVE,
-            f"Even at scale {top.scale:,} the predicted noise is {prediction.noise(top.scale):.0%} "
-            "of the mean, so chance decides the path. Testing needs a scale of "
-            f"{prediction.scale_for(moments.NOISIEST):.2g} or more, or a shorter duration.",
-        )
-        return
-    excuse = _excuse(evidence)
-    for check in _moments(evidence, evidence.bias):
-        if excuse and check.status != CONVERGES:
-            yield Check(check.name, INCONCLUSIVE, excuse)
-        else:
-            yield check
-
-
-def _moments(evidence: Evidence, bias: moments.Finding) -> Iterator[Check]:
-    unit = " of the community's size" * evidence.prediction.growing
-    gap = (
-        f"{bias.observable} is off by {_signed(bias.estimate)}{unit} "
-        f"({_signed(bias.interval[0])} to {_signed(bias.interval[1])}; {_p(bias.p_value)})"
-    )
-    if bias.failed:
-        yield Check("mean", DIVERGES, f"The agents keep a bias that no scale removes: {gap}.")
-    else:
-        yield Check("mean", CONVERGES, f"No bias remains. At worst, {gap}.")
-
-    if variance := evidence.variance:
-        ratio = (
-            f"{variance.observable} has {variance.estimate:.2f} times the predicted variance "
-            f"({variance.interval[0]:.2f} to {variance.interval[1]:.2f}; {_p(variance.p_value)})"
-        )
-        if variance.failed:
-            yield Check("variance", DIVERGES, f"The agents' noise is not the model's: {ratio}.")
-        else:
-            yield Check("variance", CONVERGES, f"The noise is as predicted. At worst, {ratio}.")
-
-    if (slope := evidence.slope) is None:
-        yield Check("sampling", CONVERGES, "The agents follow the complete model exactly.")
-    elif slope.interval[1] < SHALLOWEST:
-        message = f"The error falls with scale at slope {_slope(slope)}; −0.5 is expected."
-        yield Check("sampling", CONVERGES, message)
-    else:
-        yield Check(
-            "sampling",
-            INCONCLUSIVE,
-            f"The error's slope against scale is {_slope(slope)}, not clearly the expected −0.5. "
-            "Larger scales or more replicates would tell.",
-        )
-
-
-def _aggregation(evidence: Evidence) -> Iterator[Check]:
-    if (found := evidence.aggregation) is None:
-        return
-    symbol = found.knob.symbol
-    if found.slope is None:
-        message = f"Aggregation is exact, or its error is too small to measure at any {symbol}."
-        yield Check("aggregation", CONVERGES, message)
-        return
-    expected = "no slope" if found.expected_slope is None else _signed(found.expected_slope, ".3g")
-    axis = f"per unit of {symbol}" if found.knob.geometric else f"against {symbol}"
-    slope = f"slope {_slope(found.slope)} {axis}; {expected} is expected"
-    if found.pace >= ON_PACE:
-        yield Check("aggregation", CONVERGES, f"The aggregation error has {slope}.")
-    elif found.pace < STUCK:
-        message = f"The complete model does not approach the aggregated one: {slope}."
-        yield Check("aggregation", DIVERGES, message)
-    else:
-        yield Check("aggregation", INCONCLUSIVE, f"The aggregation error falls slowly: {slope}.")
-
-
-def _direct(evidence: Evidence) -> Iterator[Check]:
-    if len(evidence.direct) < 2:
-        return
-    first, last = evidence.direct[0].distance, evidence.direct[-1].distance
-    rises = last.interval[0] > first.interval[1] and last.error > 1e-9
-    # At one speed the error levels off, and may even pass through a minimum on its way.
-    joint = evidence.direct[0].setting != evidence.direct[-1].setting
-    yield Check(
-        "direct",
-        INCONCLUSIVE if rises and joint else CONVERGES,
-        f"The distance from the agents' totals to the aggregated model goes from {first.error:.2g} "
-        f"to {last.error:.2g} as the scale{' and the speed grow' if joint else ' grows'}.",
-    )
-
-
-def _excuse(evidence: Evidence) -> str | None:
-    """Why right agents could still fail the tests of their mean and variance."""
-    if any(diagnosis.code in _FORKS for diagnosis in evidence.diagnoses):
-        return (
-            "Replicates part ways where the path forks, so their mean and variance prove nothing."
-        )
-    if _died_as_predicted(evidence):
-        return f"{_GAME_SHRINKS} Shorten the duration to compare them while all populations live."
-    return None
-
-
-def _game_can_shrink(evidence: Evidence) -> bool:
-    theory = evidence.prediction.scenario
-    return isinstance(theory, Contest) and theory.shape[0] > 1 and theory.encounters == "equal"
-
-
-def _died_as_predicted(evidence: Evidence) -> bool:
-    """Whether fitted replicates lost a population that the equations also all but lose."""
-    prediction = evidence.prediction
-    doomed = ~losses.kept(prediction.scenario, prediction.mean)[1]
-    died = [losses.lost(rung.scenario, rung.counts)[1] & doomed for rung in evidence.fitted]
-    return _game_can_shrink(evidence) and any(np.any(flags) for flags in died)
-
-
-def _slope(slope: Slope) -> str:
-    low, high = (_signed(end, ".3f") for end in slope.interval)
-    return f"{_signed(slope.value, '.3f')} [{low}, {high}]"
-
-
-def _signed(value: float, style: str = "+.2g") -> str:
-    return format(value, style).replace("-", "−")
-
-
-def _p(value: float) -> str:
-    return "p < 1e-9" if value < 1e-9 else f"p = {value:.2g}"

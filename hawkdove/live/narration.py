@@ -6,6 +6,7 @@ from typing import Any
 
 from hawkdove.live.journal import Event, Sighting
 from scenario import Contest, Seasons, Switching
+from scenario.notation import typeset
 
 _GAMES = ("game", "fight")
 
@@ -25,7 +26,7 @@ def narrate(model: Any, story: list[Event]) -> Tale:
 
 
 def short_number(value: float) -> str:
-    return f"{round(value, 9) + 0.0:.3g}".replace("-", "−")
+    return typeset(round(value, 9), ".3g")
 
 
 def _contest(model: Any, story: list[Event]) -> Tale:

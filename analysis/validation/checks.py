@@ -1,0 +1,175 @@
+"""From the evidence to a list of checks in plain words, each with its own outcome."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis import losses
+from analysis.validation import moments
+from analysis.validation.evidence import Evidence
+from analysis.validation.slopes import Slope
+from scenario import Contest
+from scenario.notation import typeset
+
+CONVERGES, DIVERGES, INCONCLUSIVE = "converges", "diverges", "inconclusive"
+
+SHALLOWEST = -0.35
+"""The sampling slope's whole interval must lie below this. Steeper than −1/2 is welcome."""
+
+ON_PACE, STUCK = 0.75, 0.2
+"""Bounds on the aggregation error's last step, as a share of the expected slope."""
+
+_FORKS = ("fast-separatrix", "slow-separatrix", "basin-change")
+NOTES = ("extinction", "network")  # diagnoses that inform, and leave the verdict to the tests
+GAME_SHRINKS = (
+    "A population died out in some replicates. Its term then leaves the agents' game but stays in "
+    "the equations, so the survivors' shares can differ from theirs."
+)
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    status: str
+    message: str
+
+
+def checks(evidence: Evidence) -> list[Check]:
+    """Every check that applies. Those that speak of causes come before those of symptoms."""
+    return [*_theory(evidence), *_agents(evidence), *_aggregation(evidence), *_direct(evidence)]
+
+
+def _theory(evidence: Evidence) -> Iterator[Check]:
+    faults = [d.message for d in evidence.diagnoses if d.code not in NOTES]
+    if evidence.no_aggregation and not faults:
+        faults.append(evidence.no_aggregation)
+    for message in faults:
+        yield Check("theory", INCONCLUSIVE, message)
+
+
+def _agents(evidence: Evidence) -> Iterator[Check]:
+    prediction, top = evidence.prediction, evidence.fitted[-1]
+    if evidence.agreement is not None:
+        same = evidence.agreement >= moments.ALPHA
+        verb = "agree in distribution" if same else "disagree"
+        p_value = p_in_words(evidence.agreement)
+        message = f"The Mesa agents {verb} with the {top.engine} engine ({p_value})."
+        yield Check("engines", CONVERGES if same else DIVERGES, message)
+    if evidence.bias is None:
+        yield Check(
+            "mean",
+            INCONCLUSIVE,
+            f"Even at scale {top.scale:,} the predicted noise is {prediction.noise(top.scale):.0%} "
+            "of the mean, so chance decides the path. Testing needs a scale of "
+            f"{prediction.scale_for(moments.NOISIEST):.2g} or more, or a shorter duration.",
+        )
+        return
+    excuse = _excuse(evidence)
+    for check in _moments(evidence, evidence.bias):
+        if excuse and check.status != CONVERGES:
+            yield Check(check.name, INCONCLUSIVE, excuse)
+        else:
+            yield check
+
+
+def _moments(evidence: Evidence, bias: moments.Finding) -> Iterator[Check]:
+    unit = " of the community's size" * evidence.prediction.growing
+    off, low, high = (typeset(value, "+.2g") for value in (bias.estimate, *bias.interval))
+    gap = f"{bias.observable} is off by {off}{unit} ({low} to {high}; {p_in_words(bias.p_value)})"
+    if bias.failed:
+        yield Check("mean", DIVERGES, f"The agents keep a bias that no scale removes: {gap}.")
+    else:
+        yield Check("mean", CONVERGES, f"No bias remains. At worst, {gap}.")
+
+    if variance := evidence.variance:
+        ratio = (
+            f"{variance.observable} has {variance.estimate:.2f} times the predicted variance "
+            f"({variance.interval[0]:.2f} to {variance.interval[1]:.2f}; "
+            f"{p_in_words(variance.p_value)})"
+        )
+        if variance.failed:
+            yield Check("variance", DIVERGES, f"The agents' noise is not the model's: {ratio}.")
+        else:
+            yield Check("variance", CONVERGES, f"The noise is as predicted. At worst, {ratio}.")
+
+    if (slope := evidence.slope) is None:
+        yield Check("sampling", CONVERGES, "The agents follow the complete model exactly.")
+    elif slope.interval[1] < SHALLOWEST:
+        message = f"The error falls with scale at slope {slope_in_words(slope)}; −0.5 is expected."
+        yield Check("sampling", CONVERGES, message)
+    else:
+        yield Check(
+            "sampling",
+            INCONCLUSIVE,
+            f"The error's slope against scale is {slope_in_words(slope)}, not clearly the "
+            "expected −0.5. Larger scales or more replicates would tell.",
+        )
+
+
+def _aggregation(evidence: Evidence) -> Iterator[Check]:
+    if (found := evidence.aggregation) is None:
+        return
+    symbol = found.knob.symbol
+    if found.slope is None:
+        message = f"Aggregation is exact, or its error is too small to measure at any {symbol}."
+        yield Check("aggregation", CONVERGES, message)
+        return
+    expected = "no slope" if found.expected_slope is None else typeset(found.expected_slope, ".3g")
+    axis = f"per unit of {symbol}" if found.knob.geometric else f"against {symbol}"
+    slope = f"slope {slope_in_words(found.slope)} {axis}; {expected} is expected"
+    if found.pace >= ON_PACE:
+        yield Check("aggregation", CONVERGES, f"The aggregation error has {slope}.")
+    elif found.pace < STUCK:
+        message = f"The complete model does not approach the aggregated one: {slope}."
+        yield Check("aggregation", DIVERGES, message)
+    else:
+        yield Check("aggregation", INCONCLUSIVE, f"The aggregation error falls slowly: {slope}.")
+
+
+def _direct(evidence: Evidence) -> Iterator[Check]:
+    if len(evidence.direct) < 2:
+        return
+    first, last = evidence.direct[0].distance, evidence.direct[-1].distance
+    rises = last.interval[0] > first.interval[1] and last.error > 1e-9
+    # At one speed the error levels off, and may even pass through a minimum on its way.
+    joint = evidence.direct[0].setting != evidence.direct[-1].setting
+    yield Check(
+        "direct",
+        INCONCLUSIVE if rises and joint else CONVERGES,
+        f"The distance from the agents' totals to the aggregated model goes from {first.error:.2g} "
+        f"to {last.error:.2g} as the scale{' and the speed grow' if joint else ' grows'}.",
+    )
+
+
+def _excuse(evidence: Evidence) -> str | None:
+    """Why right agents could still fail the tests of their mean and variance."""
+    if any(diagnosis.code in _FORKS for diagnosis in evidence.diagnoses):
+        return (
+            "Replicates part ways where the path forks, so their mean and variance prove nothing."
+        )
+    if _died_as_predicted(evidence):
+        return f"{GAME_SHRINKS} Shorten the duration to compare them while all populations live."
+    return None
+
+
+def game_can_shrink(evidence: Evidence) -> bool:
+    theory = evidence.prediction.scenario
+    return isinstance(theory, Contest) and theory.shape[0] > 1 and theory.encounters == "equal"
+
+
+def _died_as_predicted(evidence: Evidence) -> bool:
+    """Whether fitted replicates lost a population that the equations also all but lose."""
+    prediction = evidence.prediction
+    doomed = ~losses.kept(prediction.scenario, prediction.mean)[1]
+    died = [losses.lost(rung.scenario, rung.counts)[1] & doomed for rung in evidence.fitted]
+    return game_can_shrink(evidence) and any(np.any(flags) for flags in died)
+
+
+def slope_in_words(slope: Slope) -> str:
+    low, high = (typeset(end, ".3f") for end in slope.interval)
+    return f"{typeset(slope.value, '.3f')} [{low}, {high}]"
+
+
+def p_in_words(value: float) -> str:
+    return "p < 1e-9" if value < 1e-9 else f"p = {value:.2g}"
