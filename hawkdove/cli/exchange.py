@@ -17,7 +17,7 @@ Format = Annotated[
 
 @commands.command()
 def export(scenario: ScenarioName, format: Format, set: Assignments = None) -> None:
-    """Print the model for other tools, or its description for a paper."""
+    """Print the equations as SBML, or the agents' rules as text for a methods section."""
     print(hawkdove.export(scenario, format=format, set=changes(set)), end="")
 
 

@@ -6,6 +6,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+import hawkdove
+
 ScenarioName = Annotated[
     str, Argument(metavar="SCENARIO", help="A preset's name, or a TOML file.", show_default=False)
 ]
@@ -13,6 +15,14 @@ Assignments = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Change a value, as in gain=2.5. Repeatable."),
 ]
+Engine = Annotated[
+    str | None,
+    Option(
+        metavar="counts|mesa|leap",
+        help="counts and mesa are exact, leap is approximate. The default is counts where it can.",
+    ),
+]
+Model = Annotated[str | None, Option(metavar="FILE:CLASS", help="Your subclass of our Mesa model.")]
 Seed = Annotated[int | None, Option(help="Without one, a seed is drawn and recorded.")]
 Workers = Annotated[int | None, Option(help="Local processes. The default is one a core.")]
 Cluster = Annotated[
@@ -37,3 +47,21 @@ def folder(out: Path | None, command: str, source: str) -> os.PathLike[str]:
     from analysis.store import Numbered
 
     return out or Numbered(Path("runs", "out", f"{command}-{Path(source).stem}"))
+
+
+def model_class(argument: str | None) -> type | None:
+    """Run a user's file and take a class from it. The class then travels to workers by value."""
+    import runpy
+
+    if argument is None:
+        return None
+    file, _, name = argument.rpartition(":")
+    if not Path(file).is_file():
+        raise hawkdove.InputError(f"--model {argument}: give a file and a class, as mine.py:Mine.")
+    try:
+        defined = runpy.run_path(file, run_name="hawkdove_user_model")
+    except Exception as error:
+        raise hawkdove.InputError(f"{file} fails when it is run: {error!r}") from None
+    if name not in defined:
+        raise hawkdove.InputError(f"{file} defines no '{name}'. Check the class's name.")
+    return defined[name]

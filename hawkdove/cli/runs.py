@@ -9,24 +9,20 @@ import hawkdove
 from hawkdove.cli.options import (
     Assignments,
     Cluster,
+    Engine,
     Folder,
+    Model,
     ScenarioName,
     Seed,
     Workers,
     changes,
     folder,
+    model_class,
 )
 
 commands = typer.Typer()
 
-Engine = Annotated[
-    str | None,
-    typer.Option(
-        metavar="counts|mesa|leap",
-        help="counts and mesa are exact, leap is approximate. The default is counts where it can.",
-    ),
-]
-_MORE = "More than the folder holds extend it."
+_MORE = "Ask for more than the folder holds to extend it."
 
 
 @commands.command()
@@ -34,6 +30,7 @@ def run(
     scenario: ScenarioName,
     set: Assignments = None,
     engine: Engine = None,
+    model: Model = None,
     replicates: Annotated[int, typer.Option(help=_MORE)] = 100,
     seed: Seed = None,
     workers: Workers = None,
@@ -45,6 +42,7 @@ def run(
         scenario,
         set=changes(set),
         engine=engine,
+        model=model_class(model),
         replicates=replicates,
         seed=seed,
         workers=workers,
@@ -61,6 +59,7 @@ def sweep(
     ],
     set: Assignments = None,
     engine: Engine = None,
+    model: Model = None,
     replicates: Annotated[int | None, typer.Option(help=f"At each point. {_MORE}")] = None,
     seed: Seed = None,
     workers: Workers = None,
@@ -72,6 +71,7 @@ def sweep(
         study,
         set=changes(set),
         engine=engine,
+        model=model_class(model),
         replicates=replicates,
         seed=seed,
         workers=workers,

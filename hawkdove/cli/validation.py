@@ -3,7 +3,6 @@
 import json
 import re
 import sys
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -13,13 +12,16 @@ import hawkdove
 from hawkdove.cli.options import (
     Assignments,
     Cluster,
+    Engine,
     Folder,
     Json,
+    Model,
     ScenarioName,
     Seed,
     Workers,
     changes,
     folder,
+    model_class,
 )
 
 commands = typer.Typer()
@@ -34,12 +36,8 @@ def validate(
     against: Annotated[
         str | None, Option(metavar="SCENARIO", help="Take the equations from this scenario.")
     ] = None,
-    engine: Annotated[
-        str | None, Option(help="mesa, counts or leap alone. The default is counts beside mesa.")
-    ] = None,
-    model: Annotated[
-        str | None, Option(metavar="FILE:CLASS", help="Judge your subclass of our Mesa model.")
-    ] = None,
+    engine: Engine = None,
+    model: Model = None,
     trajectories: Annotated[
         list[str] | None,
         Option(
@@ -58,6 +56,8 @@ def validate(
 ) -> None:
     """Test whether the agents converge to the equations.
 
+    Without --engine, Mesa agents run too, and are tested against counts.
+
     Exits with 0 if they converge, 1 if they diverge, and 3 if it is inconclusive.
     """
     result = hawkdove.validate(
@@ -65,7 +65,7 @@ def validate(
         set=changes(set),
         against=against,
         engine=engine,
-        model=None if model is None else _model_class(model),
+        model=model_class(model),
         trajectories=_tables(trajectories) if trajectories else None,
         scales=None if scales is None else scales.replace(",", " ").split(),
         replicates=replicates,
@@ -121,19 +121,3 @@ def _tables(arguments: list[str]) -> Any:
             "--trajectories: give each file its own SCALE=, or give none and use a scale column."
         )
     return tables
-
-
-def _model_class(argument: str) -> type:
-    """Run a user's file and take a class from it. The class then travels to workers by value."""
-    import runpy
-
-    file, _, name = argument.rpartition(":")
-    if not Path(file).is_file():
-        raise hawkdove.InputError(f"--model {argument}: give a file and a class, as mine.py:Mine.")
-    try:
-        defined = runpy.run_path(file, run_name="hawkdove_user_model")
-    except Exception as error:
-        raise hawkdove.InputError(f"{file} fails when it is run: {error!r}") from None
-    if name not in defined:
-        raise hawkdove.InputError(f"{file} defines no '{name}'. Check the class's name.")
-    return defined[name]

@@ -1,3 +1,4 @@
+import json
 import subprocess
 import sys
 from importlib.metadata import version
@@ -65,3 +66,22 @@ def test_a_default_folder_resumes_its_own_run_and_makes_way_for_another(cli, tmp
     folders = sorted((tmp_path / "runs/out").iterdir())
     assert [folder.name for folder in folders] == ["run-marva-holling", "run-marva-holling-2"]
     assert [hawkdove.load(folder).scenario.scale for folder in folders] == [50, 60]
+
+
+OWN_MODEL = """
+import hawkdove
+
+class Mine(hawkdove.SwitchingModel):
+    pass
+"""
+
+
+@pytest.mark.parametrize("command", ["run poggiale-logistic", "sweep study.toml"])
+def test_a_users_model_runs_from_its_file(cli, tmp_path, command):
+    (tmp_path / "mine.py").write_text(OWN_MODEL)
+    (tmp_path / "study.toml").write_text('scenario = "poggiale-logistic"\nvary.epsilon = [1, 2]')
+    small = ["--set", "scale=20", "--set", "duration=1", "--replicates", 2, "--seed", 1]
+    done = cli(*command.split(), *small, "--model", "mine.py:Mine", "--out", "out")
+    assert done.returncode == 0, done.stderr
+    assert json.loads((tmp_path / "out/run.json").read_text())["model"]["name"] == "Mine"
+    assert hawkdove.load(tmp_path / "out").engine == "mesa"
