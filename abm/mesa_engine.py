@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 from numpy.random import SeedSequence
 
 from abm.batch import Batch
@@ -32,9 +31,7 @@ def simulate(scenario: Scenario, seeds: Sequence[SeedSequence], model: type | No
             f"model: {brief(model)} cannot run a `{scenario.kind}` scenario. "
             f"Give a subclass of hawkdove.{ours.__name__} (the class, not an instance)."
         )
-    times = scenario.times
-    counts = np.zeros((len(seeds), len(times), len(scenario.variables)), dtype=np.int64)
-    events = np.zeros(len(seeds), dtype=np.int64)
+    times, batch = scenario.times, Batch.empty(scenario, len(seeds))
     for replicate, seed in enumerate(seeds):
         rng = int.from_bytes(seed.generate_state(4).astype("<u4").tobytes(), "little")
         run = model_class(scenario, rng=rng)
@@ -46,6 +43,6 @@ def simulate(scenario: Scenario, seeds: Sequence[SeedSequence], model: type | No
                     f"model: {model_class.__name__} is at time {run.clock:g} instead of {time:g}. "
                     "Let its `step` call `super().step()` once, and keep the scenario's times."
                 )
-            counts[replicate, index] = run.counts()
-        events[replicate] = run.events
-    return Batch(counts, events)
+            batch.counts[replicate, index] = run.counts()
+        batch.events[replicate] = run.events
+    return batch

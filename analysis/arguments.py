@@ -7,7 +7,7 @@ from typing import Any
 import abm
 from scenario import Scenario
 from scenario.errors import BadKey, brief
-from scenario.values import checked, choose, whole
+from scenario.values import checked, one_of, whole
 
 DEFAULT_REPLICATES = 100
 REPLICATES = 10_000_000
@@ -33,7 +33,7 @@ def resolve_replicates(replicates: Any) -> int:
 
 
 def engine_named(word: Any) -> str:
-    return checked("engine", lambda given: choose(given, abm.ENGINES), word)
+    return checked("engine", one_of(abm.ENGINES), word)
 
 
 def resolve_engine(scenario: Scenario, engine: Any, model: type | None = None) -> str:

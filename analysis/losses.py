@@ -34,6 +34,5 @@ def lost_by_drift(scenario: Scenario, counts: Counts, densities: Array) -> tuple
     """By replicate: did it lose a tactic, and a population, that the mean field keeps?"""
     tactics, populations = lost(scenario, counts)
     kept_tactics, kept_populations = kept(scenario, densities)
-    return tactics[:, kept_tactics].sum(axis=1) > 0, populations[:, kept_populations].sum(
-        axis=1
-    ) > 0
+    tactics, populations = tactics[:, kept_tactics], populations[:, kept_populations]
+    return tactics.sum(axis=1) > 0, populations.sum(axis=1) > 0

@@ -11,15 +11,12 @@ import pyarrow as pa
 
 import abm
 import mean_field
-from analysis.arguments import resolve_seed
 from analysis.pieces import Work, complete_pieces
 from analysis.provenance import own_code
 from analysis.shelf import Shelf
 from analysis.store import PIECES, Store
 from analysis.workers import Pool
 from scenario import Array, Counts, Scenario, Seasons
-
-__all__ = ["Ensemble", "gather", "resolve_seed"]
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ _OUTPUTS = {
     "sweep": ("outcomes.parquet", "predictions.parquet", "table.csv", "figure.png"),
     "validate": ("report.html", "verdict.json"),
     "advise": ("report.html", "advice.json"),
-    "reproduce": ("report.html", "claims.csv", "claims.json", "claims.json", "figures"),
+    "reproduce": ("report.html", "claims.csv", "claims.json", "figures"),
 }
 
 

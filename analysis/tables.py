@@ -23,11 +23,6 @@ def labels(scenario: Scenario, times: Array | None = None) -> pd.DataFrame:
     )
 
 
-def tidy(scenario: Scenario, densities: Array, times: Array | None = None) -> pd.DataFrame:
-    """Densities by (time, variable) as `time`, `population`, `state` and `density`."""
-    return labels(scenario, times).assign(density=np.ravel(densities))
-
-
 def to_csv(frame: pd.DataFrame) -> str:
     """CSV at full precision, in which a spreadsheet finds no formula."""
     safe = frame.copy(deep=False)

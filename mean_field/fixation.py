@@ -22,7 +22,7 @@ class NoDistribution(InputError):
     """The stationary distribution does not exist, or is too large to work out."""
 
 
-def checked(scenario: Scenario) -> Contest:
+def applicable(scenario: Scenario) -> Contest:
     """The scenario, if these results apply to it."""
     if not isinstance(scenario, Contest):
         raise InputError(f"fixation needs a `contest` scenario, and this one is `{scenario.kind}`.")

@@ -1,4 +1,4 @@
-"""What is simulated: games, vital rates, the file format and the papers' presets."""
+"""Scenarios: their three kinds, how they are read and written, and the presets."""
 
 from scenario.base import ContinuousScenario, Scenario
 from scenario.contest import Contest

@@ -149,7 +149,7 @@ class ContinuousScenario(Scenario):
     initial: Rates = Field(description="densities: a row a population, a column a state")
     duration: Positive = Field(description="the last output time")
     samples: Annotated[int, PlainValidator(whole(2, limits.SAMPLES))] = Field(
-        41, description="output times, evenly spaced, 0 and duration included"
+        41, description="how many outputs, at equal steps from 0 to duration"
     )
 
     def _check(self) -> None:

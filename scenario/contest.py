@@ -1,4 +1,4 @@
-"""The `contest` kind: hawk-dove competition in continuous time (Sánchez 1997, Auger 1998)."""
+"""The `contest` kind: populations that play and compete, after Sánchez 1997 and Auger 1998."""
 
 from collections.abc import Mapping
 from functools import cached_property

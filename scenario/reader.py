@@ -14,7 +14,7 @@ from scenario.network import names_a_file
 from scenario.seasons import Seasons
 from scenario.switching import Switching
 from scenario.text import parse_toml, read_text
-from scenario.values import checked, choose, plain
+from scenario.values import checked, one_of, plain
 
 KINDS: dict[str, type[Scenario]] = {"contest": Contest, "switching": Switching, "seasons": Seasons}
 
@@ -78,7 +78,7 @@ def _kind(data: Mapping[str, Any]) -> type[Scenario]:
     given = [value for key, value in data.items() if plain(str(key)) == "kind"]
     if not given:
         raise BadKey("kind", f"it is missing. Add it: one of {', '.join(KINDS)}.")
-    return KINDS[checked("kind", lambda word: choose(word, KINDS), given[0])]
+    return KINDS[checked("kind", one_of(KINDS), given[0])]
 
 
 def _build(data: Mapping[str, Any]) -> Scenario:

@@ -1,4 +1,4 @@
-"""The `seasons` kind: a yearly Leslie model (Chambon-Dubreuil 2006, Marvá)."""
+"""The `seasons` kind: two ages, year by year, after Chambon-Dubreuil 2006 and Marvá."""
 
 import math
 from collections.abc import Mapping

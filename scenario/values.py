@@ -99,8 +99,13 @@ def choose(value: Any, choices: Iterable[str]) -> str:
     raise ValueError(f"{brief(value)} is not known. {suggest(word, options)}")
 
 
+def one_of(choices: Iterable[str]) -> Callable[[Any], str]:
+    """A check for one of these words."""
+    return lambda value: choose(value, choices)
+
+
 def choice(*choices: str) -> PlainValidator:
-    return PlainValidator(lambda value: choose(value, choices))
+    return PlainValidator(one_of(choices))
 
 
 def name(value: Any) -> str:

@@ -21,13 +21,13 @@ class Contestant(Individual, CellAgent):
             self.compete(model.community.other_than(self))
 
     def imitate(self) -> None:
-        """Copy a peer's tactic, the more likely the more the peer has just out-earned me."""
-        peer = self.model.arena.role_model(self)
-        if peer is None or peer.variable == self.variable:
+        """A role model and I each play a round. The larger its lead, the likelier I copy it."""
+        role_model = self.model.arena.role_model(self)
+        if role_model is None or role_model.variable == self.variable:
             return  # there is nothing to learn
-        advantage = peer.play_round() - self.play_round()
+        advantage = role_model.play_round() - self.play_round()
         if self.random.random() < self.model.weights[advantage]:
-            self.copy(peer)
+            self.copy(role_model)
 
     def play_round(self) -> float:
         """The sum of what I earn as I `play` each opponent whom the arena sends my way."""
@@ -37,8 +37,8 @@ class Contestant(Individual, CellAgent):
         """What my tactic earns against this opponent's."""
         return self.model.payoffs[self.variable][opponent.variable]
 
-    def copy(self, peer: "Contestant") -> None:
-        self.adopt(peer.state)
+    def copy(self, role_model: "Contestant") -> None:
+        self.adopt(role_model.state)
 
     def adopt(self, state: int) -> None:
         """Take up a tactic, whether copied, reasoned out or hit upon by chance."""

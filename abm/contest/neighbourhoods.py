@@ -32,10 +32,10 @@ class NeighbourhoodArena(Arena):
         self._yet_to_play: list[Contestant] = []
 
     def role_model(self, agent: Contestant) -> Contestant | None:
-        peer = self.nearby(agent, agent.population, [agent])
-        self._engaged = [agent] if peer is None else [agent, peer]
+        role_model = self.nearby(agent, agent.population, [agent])
+        self._engaged = [agent] if role_model is None else [agent, role_model]
         self._yet_to_play = self._engaged.copy()
-        return peer
+        return role_model
 
     def opponents(self, agent: Contestant) -> list[Contestant]:
         if agent in self._yet_to_play:

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from analysis.figures.parameter_axes import Parameter, plain_log_ticks
-from analysis.figures.style import AGENTS, AGGREGATED, INK, PALETTE, styled
+from analysis.figures.parameter_axes import Parameter
+from analysis.figures.style import AGENTS, AGGREGATED, INK, PALETTE, plain_log_ticks, styled
 from analysis.sweeps.measures import MEASURES
 
 Panel = tuple[str, pd.DataFrame]

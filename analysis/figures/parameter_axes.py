@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
+from analysis.figures.style import plain_log_ticks
 from scenario import Array
 
 _MOST_TICKS = 8
@@ -58,9 +59,3 @@ class Parameter(NamedTuple):
             crowded = side == "x" and sum(map(len, texts)) > 28
             slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if crowded else {}
             axis.set_ticks(range(len(texts)), texts, **slant)
-
-
-def plain_log_ticks(axis: Axis) -> None:
-    """Matplotlib writes powers of ten as mathtext, which our style turns off."""
-    axis.set_major_formatter("{x:g}")
-    axis.set_minor_formatter("")

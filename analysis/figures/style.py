@@ -7,6 +7,7 @@ from typing import Any, Literal, ParamSpec, TypeVar
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
@@ -60,18 +61,21 @@ def state_colours(scenario: Scenario) -> dict[str, str]:
 
 
 def log_axis(axes: Axes, which: Literal["x", "y"]) -> None:
-    """Make an axis logarithmic once its data are drawn. Matplotlib's own labels need mathtext."""
+    """Make an axis logarithmic once its data are drawn."""
     axes.set(**{f"{which}scale": "log"})
     axis = axes.xaxis if which == "x" else axes.yaxis
     low, high = sorted(axis.get_view_interval())
-    between = (
-        (1.0,)
-        if high > (60 if which == "y" else 20) * low
-        else (1.0, 2.0, 5.0)
-        if high > 4 * low
-        else (1.0, 1.5, 2.0, 3.0, 5.0, 7.0)
-    )
-    axis.set_major_locator(LogLocator(subs=tuple(between), numticks=8))
+    between: tuple[float, ...] = (1.0, 1.5, 2.0, 3.0, 5.0, 7.0)
+    if high > (60 if which == "y" else 20) * low:
+        between = (1.0,)
+    elif high > 4 * low:
+        between = (1.0, 2.0, 5.0)
+    axis.set_major_locator(LogLocator(subs=between, numticks=8))
+    plain_log_ticks(axis)
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    """Matplotlib writes powers of ten as mathtext, which our style turns off."""
     axis.set_major_formatter(FuncFormatter(_plain_or_power))
     axis.set_minor_formatter(NullFormatter())
 

@@ -62,13 +62,7 @@ def _cell(axes: Any, grid: TrustMap, row: int, column: int, percent: float, lost
     if lost:
         axes.add_patch(Rectangle((x[0], y[0]), x[1] - x[0], y[1] - y[0], **_HATCH))
     box = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1}
-    text = (
-        f"{percent:.1f}"
-        if 1 <= percent < 10
-        else f"{percent:.0f}"
-        if percent >= 10
-        else f"{percent:.2g}"
-    )
+    text = format(percent, ".2g" if percent < 1 else ".1f" if percent < 10 else ".0f")
     place = (grid.scales[column], y[0] ** 0.8 * y[1] ** 0.2)
     axes.text(*place, text, ha="center", va="center", fontsize=7.5, bbox=box, zorder=4)
 

@@ -1,4 +1,4 @@
-"""Poggiale's formulas and examples. The paper's k_ij is the rate from state j to state i."""
+"""Poggiale's formulas and examples. In its notation, k_ij leads into state i out of state j."""
 
 from collections.abc import Iterator
 from typing import Any

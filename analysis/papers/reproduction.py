@@ -1,6 +1,5 @@
 """Reproduce papers: check their claims, run the agents, draw the figures and write the report."""
 
-import os
 import re
 import unicodedata
 import zlib
@@ -17,12 +16,11 @@ from analysis.papers.result import Reproduction
 from analysis.progress import progress
 from analysis.replicates import Ensemble, gather
 from analysis.reports import page
-from analysis.store import Store, open_store
+from analysis.store import Out, Store, open_store
 from analysis.tables import to_csv
 from analysis.workers import Pool
 from scenario import Array, Scenario, presets
-from scenario.errors import BadKey
-from scenario.values import choose
+from scenario.values import checked, one_of
 
 PAPERS = {
     "sanchez": sanchez.PAPER,
@@ -61,16 +59,11 @@ def paper_names(paper: Any) -> list[str]:
         paper = (
             re.sub(r"(?i)([\W_]*(dubreuil|et al|poster|1997|1998|2006))*\W*$", "", bare) or paper
         )
-    try:
-        name = choose(paper, [*PAPERS, "all"])
-    except ValueError as error:
-        raise BadKey("paper", str(error)) from None
+    name = checked("paper", one_of([*PAPERS, "all"]), paper)
     return list(PAPERS) if name == "all" else [name]
 
 
-def reproduce_papers(
-    names: list[str], pool: Pool, seed: int | None, out: str | os.PathLike[str] | None
-) -> Reproduction:
+def reproduce_papers(names: list[str], pool: Pool, seed: int | None, out: Out) -> Reproduction:
     with open_store(out, "reproduce", {"papers": names}, seed) as store:
         chapters = [_chapter(name, pool, store) for name in names]
         plates = [plate for chapter in chapters for plate in chapter.plates]

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 import pyarrow as pa
 
-from analysis.moments import moments, quantiles
 from analysis.runs.rows import MeanFields, trajectory_rows
 from analysis.shelf import Shelf, from_parquet, to_parquet
 from analysis.store import Store
 from analysis.stored import StoredResult
+from analysis.summaries import moments, quantiles
 from scenario import HawkdoveError
 
 if TYPE_CHECKING:

@@ -1,7 +1,5 @@
 """Running one scenario's replicates into a store, from wherever it had got to."""
 
-import os
-
 import mean_field
 from analysis.arguments import check_rows
 from analysis.pieces import complete_pieces
@@ -10,7 +8,7 @@ from analysis.provenance import own_code
 from analysis.replicates import Ensemble, checked_seconds
 from analysis.runs.result import Run
 from analysis.runs.rows import MEAN_FIELD, MeanFields, trajectory_rows
-from analysis.store import open_store
+from analysis.store import Out, open_store
 from analysis.stored import extending, identity
 from analysis.workers import Pool
 from scenario import Array, HawkdoveError, Scenario
@@ -24,7 +22,7 @@ def run_replicates(
     model: type | None,
     replicates: int,
     seed: int | None,
-    out: str | os.PathLike[str] | None,
+    out: Out,
 ) -> Run:
     rows_each = len(scenario.times) * len(scenario.variables)
     check_rows(replicates * rows_each, out is not None, "the number of output times")

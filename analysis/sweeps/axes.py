@@ -17,6 +17,7 @@ from scenario.values import checked, is_list, plain
 POINTS = 100_000
 
 _RANGE_KEYS = ("from", "to", "steps", "spacing")
+_SPACINGS = ("linear", "log")
 _EXAMPLE = "Write a list, as in [1, 2, 4], or a range, as in { from = 1, to = 4, steps = 7 }."
 
 
@@ -88,7 +89,8 @@ def read_axis(key: str, given: Any, base: Scenario, *, grid: bool) -> Axis:
 
 def proper_name(key: str, base: Scenario) -> str:
     """A key as the tables spell it, whatever its letter case and spaces."""
-    head, rest = re.fullmatch(r"([^\[.]*)(.*)", key.strip(), re.DOTALL).groups()  # type: ignore[union-attr]
+    head = re.split(r"[\[.]", key.strip())[0]
+    rest = key.strip().removeprefix(head)
     if re.fullmatch(r"c_?\d\d", plain(head)):
         return plain(head).upper().replace("_", "") + rest
     known = {plain(word): word for word in (*base.symbols, *type(base).model_fields)}
@@ -113,7 +115,7 @@ def _range(key: str, name: str, given: Mapping[str, Any], whole: bool, grid: boo
             raise BadKey("steps", "only a grid has them, so they would be ignored. Remove them.")
         start, stop = (checked(end, values.number, data[end]) for end in ("from", "to"))
         steps = checked("steps", values.whole(2, POINTS), data["steps"]) if grid else None
-        spacing = checked("spacing", _spacing, data.get("spacing", "linear"))
+        spacing = checked("spacing", values.one_of(_SPACINGS), data.get("spacing", "linear"))
     except BadKey as error:
         raise BadKey(f"{key}.{error.key}", error.problem) from None
     if math.isclose(start, stop, rel_tol=1e-11):
@@ -121,10 +123,6 @@ def _range(key: str, name: str, given: Mapping[str, Any], whole: bool, grid: boo
     if spacing == "log" and min(start, stop) <= 0:
         raise BadKey(key, "a log range needs `from` and `to` above 0. Raise the lower one.")
     return Range(name, start, stop, spacing == "log", whole, steps)
-
-
-def _spacing(value: Any) -> str:
-    return values.choose(value, ("linear", "log"))
 
 
 def _takes_whole_numbers(name: str, base: Scenario) -> bool:

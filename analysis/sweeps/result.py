@@ -8,10 +8,10 @@ import pandas as pd
 import pyarrow as pa
 
 from analysis import intervals
-from analysis.moments import moments
 from analysis.shelf import Shelf, from_parquet
 from analysis.store import Store
 from analysis.stored import StoredResult
+from analysis.summaries import moments
 from analysis.sweeps.designs import GRID
 from analysis.sweeps.jobs import Forecast
 from analysis.sweeps.measures import MEASURES, chosen_measures

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -15,7 +14,7 @@ from analysis.progress import progress
 from analysis.provenance import own_code
 from analysis.replicates import Ensemble
 from analysis.shelf import from_parquet, to_parquet
-from analysis.store import Store, open_store
+from analysis.store import Out, Store, open_store
 from analysis.stored import extending, identity
 from analysis.sweeps import jobs, rows
 from analysis.sweeps.axes import Axis, Range, cell
@@ -28,9 +27,7 @@ from scenario import HawkdoveError, InputError, Scenario
 _FORECAST_SECONDS = 0.05
 
 
-def run_study(
-    study: Study, pool: Pool, *, model: type | None, out: str | os.PathLike[str] | None
-) -> Sweep:
+def run_study(study: Study, pool: Pool, *, model: type | None, out: Out) -> Sweep:
     # Each value of each axis is tried first: that needs no seed, and a fault is then its own.
     first = {axis.name: axis.values[0] for axis in study.axes}
     probes = [first | {axis.name: value} for axis in study.axes for value in axis.values]

@@ -87,7 +87,7 @@ def read_study(source: StudySource, changes: Changes | None = None) -> Study:
         raise InputError(f"{brief(source)} is not a study. Give a TOML file or a mapping.")
     with origin.locating():
         data = _tidy(given)
-        design = checked("design", _design, data.get("design", GRID))
+        design = checked("design", values.one_of(DESIGNS), data.get("design", GRID))
         scenario = _scenario(origin.beside(data["scenario"]))
     with origin.locating(scenario):
         fixed = _table(data, "set", origin)
@@ -118,10 +118,6 @@ def _tidy(given: Mapping[str, Any]) -> dict[str, Any]:
             "vary", "nothing is varied. Add a [vary] table, with a line such as G = [1, 2]."
         )
     return data
-
-
-def _design(value: Any) -> str:
-    return values.choose(value, DESIGNS)
 
 
 def _scenario(source: Any) -> Scenario:

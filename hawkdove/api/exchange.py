@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from hawkdove.extras import require
-from scenario import Changes, InputError, Scenario, Source, read_scenario
-from scenario.values import choose
+from scenario import Changes, Scenario, Source, read_scenario
+from scenario.values import checked, one_of
 
 if TYPE_CHECKING:
     from analysis.fixation import Fixation
@@ -12,10 +12,7 @@ if TYPE_CHECKING:
 
 def export(scenario: Source, *, format: str, set: Changes | None = None) -> str:
     """The complete model as SBML Level 3 ("sbml"), or the agents' ODD description ("odd")."""
-    try:
-        write = _WRITERS[choose(format, _WRITERS)]
-    except ValueError as error:
-        raise InputError(f"format: {error}") from None
+    write = _WRITERS[checked("format", one_of(_WRITERS), format)]
     return write(read_scenario(scenario, set=set))
 
 
@@ -25,9 +22,9 @@ def fixation(scenario: Source, *, set: Changes | None = None) -> "Fixation":
     The scenario is a `contest` with one population, whose size is held at its initial count.
     """
     from analysis.fixation import Fixation
-    from mean_field.fixation import checked
+    from mean_field.fixation import applicable
 
-    return Fixation.of(checked(read_scenario(scenario, set=set)))
+    return Fixation.of(applicable(read_scenario(scenario, set=set)))
 
 
 def _sbml(scenario: Scenario) -> str:

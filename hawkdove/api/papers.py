@@ -1,16 +1,15 @@
 """The papers' figures and claims, recomputed."""
 
-import os
-
 from analysis.papers.reproduction import paper_names, reproduce_papers
 from analysis.papers.result import Reproduction
+from analysis.store import Out
 from analysis.workers import Pool
 
 
 def reproduce(
     paper: str | None = None,
     *,
-    out: str | os.PathLike[str] | None = None,
+    out: Out = None,
     seed: int | None = None,
     workers: int | None = None,
 ) -> Reproduction:

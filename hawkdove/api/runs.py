@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from analysis import arguments
 from analysis.manifest import as_folder, read_manifest
+from analysis.store import Out
 from analysis.workers import Pool
 from hawkdove import extras
 from scenario import Changes, InputError, Source, read_scenario
@@ -36,7 +37,7 @@ def run(
     seed: int | None = None,
     workers: int | None = None,
     cluster: str | None = None,
-    out: str | os.PathLike[str] | None = None,
+    out: Out = None,
 ) -> "Run":
     """Simulate replicates of a scenario, and summarise them beside its mean fields.
 
@@ -69,7 +70,7 @@ def sweep(
     seed: int | None = None,
     workers: int | None = None,
     cluster: str | None = None,
-    out: str | os.PathLike[str] | None = None,
+    out: Out = None,
 ) -> "Sweep":
     """Run a study: replicates at each point of a design, beside the aggregated prediction.
 

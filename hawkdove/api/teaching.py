@@ -13,7 +13,7 @@ from hawkdove import extras
 from scenario import Changes, HawkdoveError, Source, presets, read_scenario
 from scenario.errors import BadKey, brief
 from scenario.reader import locate
-from scenario.values import checked, choose, whole
+from scenario.values import checked, one_of, whole
 
 if TYPE_CHECKING:
     from hawkdove.live.replay import Replay
@@ -64,7 +64,7 @@ def animate(
     from hawkdove.live.curves import VIEWS
 
     resolved = read_scenario(scenario, set=set)
-    view = checked("curves", lambda word: choose(word, VIEWS), curves)
+    view = checked("curves", one_of(VIEWS), curves)
     path = None if out is None else replay.checked_path(out)
     result = replay.record(resolved, resolve_seed(seed), view, _title(scenario, set))
     if path is not None:

@@ -4,8 +4,7 @@ from typing import TYPE_CHECKING
 
 import mean_field
 from scenario import Changes, Source, read_scenario
-from scenario.errors import BadKey
-from scenario.values import choose
+from scenario.values import checked, one_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,14 +25,11 @@ def solve(
     fast equilibrium) or "corrected" (the aggregated model to first order in ε). The table's
     `attrs["cautions"]` lists any reasons to doubt an aggregated or corrected solution.
     """
-    from analysis.tables import tidy  # `explain` has no use for pandas, which is slow to load
+    from analysis.tables import labels  # `explain` has no use for pandas, which is slow to load
 
-    try:
-        level = choose(level, _LEVELS)
-    except ValueError as error:
-        raise BadKey("level", str(error)) from None
+    level = checked("level", one_of(_LEVELS), level)
     resolved = read_scenario(scenario, set=set)
-    table = tidy(resolved, _LEVELS[level](resolved))
+    table = labels(resolved).assign(density=_LEVELS[level](resolved).ravel())
     diagnoses = [] if level == "complete" else mean_field.diagnose(resolved)
     table.attrs["cautions"] = [each.message for each in diagnoses if each.code != "extinction"]
     return table

@@ -1,10 +1,10 @@
 """Judging agents against the equations, and advice on when the equations will do."""
 
-import os
 from collections.abc import Sequence
 
 from analysis.advice import study as advice
 from analysis.advice.result import Advice
+from analysis.store import Out
 from analysis.validation.imported import (
     FEWEST_REPLICATES,
     FEWEST_SCALES,
@@ -33,7 +33,7 @@ def validate(
     seed: int | None = None,
     workers: int | None = None,
     cluster: str | None = None,
-    out: str | os.PathLike[str] | None = None,
+    out: Out = None,
 ) -> Validation:
     """Test whether a scenario's agents converge to its complete and aggregated models.
 
@@ -77,7 +77,7 @@ def advise(
     risk: float = 0.05,
     seed: int | None = None,
     workers: int | None = None,
-    out: str | os.PathLike[str] | None = None,
+    out: Out = None,
 ) -> Advice:
     """Find the smallest scale, and the largest ε or smallest k, at which aggregation will do.
 

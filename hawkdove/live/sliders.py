@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -110,8 +111,12 @@ def _vital_rates(scenario: Switching) -> Iterator[Slider]:
                 f"{key.title()} rate, {scenario.states[state]}",
                 f"{letter}{state + 1}".translate(_SUBSCRIPTS),
                 _steps(0, 3, 0.05),
-                lambda s, key=key, state=state: getattr(s, key)[0][state],  # type: ignore[misc]
+                partial(_vital_rate, key, state),
             )
+
+
+def _vital_rate(key: str, state: int, scenario: Switching) -> float:
+    return getattr(scenario, key)[0][state]
 
 
 def _seasons(scenario: Seasons, preset: str) -> Iterator[Slider]:

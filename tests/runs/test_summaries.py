@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from analysis import intervals
-from analysis.moments import moments, quantiles
 from analysis.pieces import Work, cut
 from analysis.shelf import Shelf
 from analysis.store import Store
+from analysis.summaries import moments, quantiles
 from analysis.tables import to_csv
 
 
