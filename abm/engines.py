@@ -64,7 +64,7 @@ def check_engine(scenario: Scenario, engine: str) -> None:
 
 
 def _needs_individuals(scenario: Scenario) -> str | None:
-    if isinstance(scenario, Contest) and not scenario.well_mixed:
+    if not scenario.well_mixed:
         return "a `network`"
     if isinstance(scenario, Seasons) and scenario.vital_rates == "experience":
         return 'vital_rates = "experience"'

@@ -124,6 +124,11 @@ class Scenario(BaseModel):
         """For each state, whether a living population that has lost it can never get it back."""
         return np.zeros(len(self.state_names), dtype=bool)
 
+    @property
+    def well_mixed(self) -> bool:
+        """Whether anybody may meet anybody."""
+        return True
+
     def check_time(self, time: float) -> float:
         """`time`, if the model has a state then."""
         return time

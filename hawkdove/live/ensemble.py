@@ -24,7 +24,7 @@ class EnsembleOrder:
     def __init__(self, run: Run, batch: int, workers: Workers) -> None:
         self.forecast = run.forecasts[-1]
         scenario = run.prediction.scenario
-        self._unplaced = not getattr(scenario, "well_mixed", True)
+        self._unplaced = not scenario.well_mixed
         if self._unplaced:
             scenario = scenario.replace(network="none")
         seconds = SIZE * abm.expected_seconds(scenario, "counts", run.prediction.complete)

@@ -74,7 +74,7 @@ def predict(scenario: Scenario, most_agents: float) -> Prediction:
         except mean_field.NoAggregation:
             aggregated = None
         summary = mean_field.explain(scenario).summary
-    if not getattr(scenario, "well_mixed", True):
+    if not scenario.well_mixed:
         summary += " That is if anyone could meet anyone."
     if aggregated is not None and _end_apart(scenario, complete, aggregated):
         summary += " That is the aggregated model: the complete one ends elsewhere."

@@ -24,7 +24,7 @@ NEAR = 0.05
 
 def diagnose(scenario: ContinuousScenario) -> list[Diagnosis]:
     process, found = process_of(scenario), []
-    if not getattr(scenario, "well_mixed", True):
+    if not scenario.well_mixed:
         message = (
             "Agents on a network meet only their neighbours, while the mean field lets anyone meet "
             "anyone. It describes them only when `mixing` is high."

@@ -14,6 +14,7 @@ from mean_field.continuous.process import Process
 from mean_field.continuous.remarks import degenerate_cases
 from mean_field.continuous.stationary import stationary_covariance
 from mean_field.results import NoAggregation
+from mean_field.scatter import scatter
 from scenario import Array
 
 _AGGREGATED_KEYS = (
@@ -25,6 +26,7 @@ _AGGREGATED_KEYS = (
 def findings(process: Process) -> dict[str, Any]:
     """Every key is always there, with None where it does not apply."""
     scenario = process.scenario
+    covariance = stationary_covariance(scenario)
     data: dict[str, Any] = {
         "kind": scenario.kind,
         "populations": scenario.population_names,
@@ -34,7 +36,7 @@ def findings(process: Process) -> dict[str, Any]:
         "fast_equilibria": [asdict(one) for one in fast_equilibria(scenario)],
         "fast_rate": fast_rate(scenario),
         "degenerate": dict(degenerate_cases(process)),
-        "stationary_noise": _noise(process),
+        "stationary_noise": None if covariance is None else scatter(scenario, covariance),
         "diagnoses": [asdict(one) for one in diagnose(scenario)],
     }
     if not process.names:
@@ -116,23 +118,6 @@ def _competition(process: Process, capacities: list[Equilibrium | None]) -> Arra
             matrix[process.present[index], process.present] = effects / effects[index]
     np.fill_diagonal(matrix, 1.0)
     return matrix
-
-
-def _noise(process: Process) -> dict[str, Array] | None:
-    scenario = process.scenario
-    covariance = stationary_covariance(scenario)
-    if covariance is None:
-        return None
-    of_totals = scenario.summing @ covariance @ scenario.summing.T
-
-    def deviations(matrix: Array) -> Array:
-        return np.sqrt(np.maximum(matrix.diagonal(), 0.0) / scenario.scale)
-
-    return {
-        "covariance": covariance,
-        "standard_deviation": deviations(covariance).reshape(scenario.shape),
-        "standard_deviation_of_totals": deviations(of_totals),
-    }
 
 
 def _spread(process: Process, values: Array) -> Array:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from mean_field.results import NoAggregation
+from mean_field.scatter import scatter
 from mean_field.seasons import evolution
 from mean_field.seasons.aggregated_model import (
     contraction,
@@ -58,25 +59,12 @@ def _aggregated(scenario: Seasons) -> dict[str, Any]:
     }
     data["outcome"], data["equilibrium"] = fate(scenario, np.array(data["leslie_matrix"]))
     if data["outcome"] == "persistence":
-        data["stationary_noise"] = _noise(scenario)
+        covariance = stationary_covariance(scenario)
+        if covariance is not None and covariance.any():
+            data["stationary_noise"] = scatter(scenario, covariance)
     if evolution.applies(scenario):
         gain, cost = scenario.gain or 0.0, scenario.cost or 0.0
         window = max(evolution.WINDOW, 2 * gain, 2 * cost)
         gains, costs, rates = evolution.uphill_path(scenario, gain, cost, window).T.tolist()
         data["uphill_path"] = {"window": window, "gain": gains, "cost": costs, "growth_rate": rates}
     return data
-
-
-def _noise(scenario: Seasons) -> dict[str, Any] | None:
-    covariance = stationary_covariance(scenario)
-    if covariance is None or not covariance.any():
-        return None
-    of_states, of_totals = (
-        np.sqrt(matrix.diagonal().clip(0) / scenario.scale).tolist()
-        for matrix in (covariance, scenario.summing @ covariance @ scenario.summing.T)
-    )
-    return {
-        "covariance": covariance.tolist(),
-        "standard_deviation": [of_states],
-        "standard_deviation_of_totals": of_totals,
-    }
