@@ -24,7 +24,7 @@ class CompleteModel:
         self._count = len(process.totals)
         self._birth_rates = process.births.diagonal(axis1=1, axis2=2)
         self._coordinates = ShareCoordinates(
-            process.support, logarithmic=process.keeps_faces and process.inherits
+            process.support, logarithmic=process.states_can_dwindle
         )
         self.equations = Equations(
             self._rate,
@@ -41,12 +41,15 @@ class CompleteModel:
     def _rate(self, time: float, point: Array) -> Array:
         process = self.process
         totals = totals_from(point[..., : self._count])
-        shares = self._coordinates.decode(point[..., self._count :])
         if self._coordinates.logarithmic:
+            logs = self._coordinates.logs(point[..., self._count :])
+            shares = np.exp(logs)
             net = self._birth_rates - process.mortality(shares, totals)
             growth = (shares * net).sum(axis=-1)
-            fast, slow = process.share_growth(shares, totals), net - growth[..., None]
+            fast = process.share_growth_from_logs(logs, shares, totals)
+            slow = net - growth[..., None]
         else:
+            shares = self._coordinates.decode(point[..., self._count :])
             net = process.slow(shares, totals)
             growth = net.sum(axis=-1)
             fast, slow = process.fast(shares, totals), net - shares * growth[..., None]

@@ -10,9 +10,9 @@ LARGEST_DENSITY = 1e100
 
 
 class ShareCoordinates:
-    """The shares of the states in `support`: as logarithms where each grows by a rate per head.
+    """The shares of the states in `support`: as logarithms where one of them can dwindle.
 
-    A tactic can then fall to exp(−1/ε) and still come back on time.
+    A state can then fall to exp(−1/ε) and still come back on time.
     """
 
     def __init__(self, support: Mask, *, logarithmic: bool) -> None:
@@ -23,7 +23,11 @@ class ShareCoordinates:
         self._offset = np.where(support, 0.0, -np.inf)
 
     def encode(self, shares: Array) -> Array:
-        return flat(np.log(np.where(self.support, shares, 1.0)) if self.logarithmic else shares)
+        if not self.logarithmic:
+            return flat(shares)
+        # A state that starts empty has no logarithm, so it starts too rare to matter.
+        trace = 1e-16 * shares[shares > 0].min()
+        return flat(np.log(np.where(self.support, np.maximum(shares, trace), 1.0)))
 
     def decode(self, point: Array) -> Array:
         """The shares, as a smooth function of the unknowns."""
@@ -34,6 +38,12 @@ class ShareCoordinates:
         elif not self._whole:
             weights = weights * self.support
         return weights / weights.sum(axis=-1, keepdims=True)
+
+    def logs(self, point: Array) -> Array:
+        """The logarithms of the shares, where the unknowns are logarithms."""
+        logs = point.reshape(point.shape[:-1] + self.support.shape) + self._offset
+        logs = logs - logs.real.max(axis=-1, keepdims=True)
+        return logs - np.log(np.exp(logs).sum(axis=-1, keepdims=True))
 
     def shares(self, point: Array) -> Array:
         """The shares, free of the solver's small negative errors."""

@@ -63,6 +63,15 @@ class Process(ABC):
         """`fast` divided by the shares, defined at a share of 0 too. Only where `keeps_faces`."""
         raise NotImplementedError
 
+    @property
+    def states_can_dwindle(self) -> bool:
+        """Whether a share can fall below any tolerance, since nothing steadily feeds it."""
+        return self.keeps_faces and self.inherits
+
+    def share_growth_from_logs(self, logs: Array, shares: Array, totals: Array) -> Array:
+        """`share_growth`, right even for shares that underflow. Only where `states_can_dwindle`."""
+        return self.share_growth(shares, totals)
+
     def likely_rests(self) -> Array:
         """Shares (n, P, S) from which a search for rest points should also start."""
         return np.empty((0, *self.shape))

@@ -1,10 +1,13 @@
 """The rates of a `switching` scenario (Poggiale)."""
 
+from functools import cached_property
+
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from mean_field.continuous.calculus import Mask
 from mean_field.continuous.process import Process, flat
-from scenario import Array, Switching
+from scenario import Array, Counts, Switching
 
 
 class SwitchingProcess(Process):
@@ -29,6 +32,35 @@ class SwitchingProcess(Process):
         felt = flat(shares * totals[..., None]) @ self._matrix
         moves = self._constant + felt.reshape(felt.shape[:-1] + self._constant.shape)
         return moves - grain * self._own if grain else moves
+
+    @property
+    def states_can_dwindle(self) -> bool:
+        """True unless constant rates lead from each state to each other. An epidemic's do not."""
+        return any(
+            connected_components(rates[np.ix_(kept, kept)] > 0, connection="strong")[0] > 1
+            for rates, kept in zip(self._constant, self.support, strict=True)
+        )
+
+    def share_growth_from_logs(self, logs: Array, shares: Array, totals: Array) -> Array:
+        rates, sources, targets, causes = self._terms
+        own, densities = flat(logs), flat(logs + np.log(totals)[..., None])
+        felt = np.concatenate([densities, np.zeros_like(own[..., :1])], axis=-1)[..., causes]
+        # Source and target cancel before the exponential is taken, however rare both are.
+        arrivals = rates * np.exp(np.minimum(own[..., sources] + felt - own[..., targets], 250.0))
+        gained = arrivals @ np.eye(len(self.variables))[targets]
+        return gained.reshape(logs.shape) - self.moves(shares, totals).sum(axis=-1)
+
+    @cached_property
+    def _terms(self) -> tuple[Array, Counts, Counts, Counts]:
+        """Each term of each rate: its size, and the variables that it leaves, enters and feels.
+
+        A constant term feels a last variable, whose density is 1.
+        """
+        terms = np.concatenate([self._per_density, self._constant[..., None]], axis=-1)
+        possible = self.support[:, :, None, None] & np.append(self.support, True)
+        population, source, target, cause = found = np.nonzero(terms * possible)
+        first = population * self.shape[1]
+        return terms[found], first + source, first + target, cause
 
     def speed(self, totals: Array) -> float:
         even = np.full(self.shape, 1 / self.shape[1])

@@ -177,3 +177,44 @@ def test_threads_get_the_same_numbers_as_one_caller():
     with ThreadPoolExecutor(4) as pool:
         together = list(pool.map(mean_field.complete, scenarios))
     assert_array_equal(together, [mean_field.complete(one) for one in scenarios])
+
+
+def epidemic(epsilon, sick=0.1):
+    """The sick dwindle while the population is below 1, and must come back once it is above."""
+    switches = [
+        {"population": "1", "from": "well", "to": "sick", "per_density": {"1.sick": 1}},
+        {"population": "1", "from": "sick", "to": "well", "rate": 1},
+    ]
+    rates = {"birth": [[1, 0]], "death": [[0, 2]], "initial": [[0.2, sick]], "switch": switches}
+    states = {"kind": "switching", "states": ["well", "sick"]}
+    return read_scenario({**states, **rates, "epsilon": epsilon, "duration": 10})
+
+
+@pytest.mark.parametrize("epsilon", [0.1, 0.01, 1e-4])
+def test_a_state_that_all_but_vanishes_comes_back_on_time(epsilon):
+    def rate(_, logs):
+        well, sick = np.exp(np.minimum(logs, 50))
+        return [1 + (sick / well - sick) / epsilon, (well - 1) / epsilon - 2]
+
+    scenario = epidemic(epsilon)
+    start, times = np.log([0.2, 0.1]), scenario.times
+    exact = solve_ivp(rate, (0, 10), start, "Radau", times, rtol=1e-11, atol=1e-11)
+    assert_allclose(mean_field.complete(scenario), np.exp(exact.y.T), rtol=1e-5, atol=1e-12)
+
+
+def test_a_state_that_only_its_own_members_fill_stays_empty():
+    scenario = epidemic(0.01, sick=0)
+    expected = np.outer(np.exp(scenario.times), [0.2, 0])
+    assert_allclose(mean_field.complete(scenario), expected, rtol=1e-8)
+
+
+@pytest.mark.parametrize("epsilon", [1, 1e-6])
+def test_a_one_way_chain_fills_states_that_start_empty(epsilon):
+    chain = [{"population": "1", "from": a, "to": b, "rate": 1} for a, b in ("ab", "bc")]
+    states = {"kind": "switching", "states": list("abc"), "initial": [[1, 0, 0]], "switch": chain}
+    nobody = {"birth": [[0, 0, 0]], "death": [[0, 0, 0]]}
+    scenario = read_scenario({**states, **nobody, "epsilon": epsilon, "duration": 4})
+    fast = scenario.times / epsilon
+    first, second = np.exp(-fast), fast * np.exp(-fast)
+    expected = np.column_stack([first, second, 1 - first - second])
+    assert_allclose(mean_field.complete(scenario), expected, atol=1e-9)
