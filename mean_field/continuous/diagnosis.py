@@ -16,7 +16,7 @@ from mean_field.continuous.fate import fate, fate_from
 from mean_field.continuous.kinds import process_of
 from mean_field.continuous.process import Process, normalised
 from mean_field.results import Diagnosis, NoAggregation
-from scenario import Array, ContinuousScenario, HawkdoveError
+from scenario import Array, Contest, ContinuousScenario, HawkdoveError
 
 NEAR = 0.05
 """A start is near a separatrix if changing one density or total by this much crosses it."""
@@ -87,10 +87,11 @@ def _not_hyperbolic(process: Process, rest: Rest) -> str | None:
     if process.feels_totals:
         time = aggregated_solution(process, process.scenario.duration)[0].first_turn()
         if time is not None:
+            state = "tactic" if isinstance(process.scenario, Contest) else "state"
             return (
-                f"At t = {time:.3g} the changing totals make a tactic enter or leave the fast "
+                f"At t = {time:.3g} the changing totals make a {state} enter or leave the fast "
                 "equilibrium, which is not hyperbolic there. The complete model follows late, and "
-                "agents that have lost a tactic never regain it by imitation."
+                f"agents that have lost the {state} may never regain it."
             )
     return None
 

@@ -106,7 +106,8 @@ def _sizes(each: list[Equilibrium | None]) -> Array:
 def _competition(process: Process, capacities: list[Equilibrium | None]) -> Array | None:
     """How much population j holds back i at its capacity, against i itself, in units of capacity.
 
-    For a Lotka-Volterra model these are the coefficients of Auger 1998, (12).
+    For a Lotka-Volterra model these are the coefficients of Auger 1998, (12), and i can invade j
+    just where its coefficient is below 1. One that would mislead about that is left undefined.
     """
     if not any(capacities):
         return None
@@ -115,7 +116,10 @@ def _competition(process: Process, capacities: list[Equilibrium | None]) -> Arra
     for index, capacity in enumerate(capacities):
         if capacity:
             effects = capacity.slopes[index] * sizes
-            matrix[process.present[index], process.present] = effects / effects[index]
+            row = effects / effects[index]
+            invading = np.array([one.growth[index] if one else np.nan for one in capacities])
+            row[(row - 1) * invading > 1e-9 * process.slow_speed] = np.nan
+            matrix[process.present[index], process.present] = row
     np.fill_diagonal(matrix, 1.0)
     return matrix
 

@@ -31,7 +31,10 @@ class Year:
 
 def live_year(scenario: Seasons, densities: Array) -> Year:
     """Chambon-Dubreuil 2006, (3), and Marvá (3)."""
-    shares = play(scenario.fitness, adult_shares(densities), scenario.rounds)
+    if densities[1:].any():
+        shares = play(scenario.fitness, adult_shares(densities), scenario.rounds)
+    else:  # nobody plays, so recruits who would inherit take each tactic evenly
+        shares = np.tile(adult_shares(densities), (scenario.rounds + 1, 1))
     fecundity: Array | float
     survival: Array | float
     if scenario.vital_rates == "experience":

@@ -38,6 +38,8 @@ def explain(scenario: Seasons) -> Explanation:
 
 
 def _summary(scenario: Seasons, data: Data) -> str:
+    if not scenario.initial_densities.any():
+        return "The population starts empty, and stays so."
     if data["fast_equilibrium"] is None:
         return "The game cycles and never settles, so the aggregation does not apply."
     fate = _FATES[data["outcome"]].format(*data["equilibrium"] or (), rate=data["growth_rate"])

@@ -97,3 +97,9 @@ def test_the_explain_command(cli):
     explanation = hawkdove.explain("auger-exclusion")
     assert cli("explain", "auger-exclusion").stdout == f"{explanation}\n"
     assert json.loads(cli("explain", "auger-exclusion", "--json").stdout) == explanation.data
+
+
+def test_no_competition_coefficient_contradicts_the_outcome():
+    data = hawkdove.explain(AUGER.replace(encounters="density")).data
+    assert data["outcome"] == "coexistence"
+    assert data["competition"] == [[1, None], [None, 1]]

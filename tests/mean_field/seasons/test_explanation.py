@@ -165,3 +165,8 @@ def test_uphill_paths_climb_to_the_ridges_end_or_to_harmless_hawks():
     assert mixed[-1, :2] == pytest.approx(evolution.surface(DEER).ridge[-1], abs=0.02)
     assert hawks[-1, :2] == pytest.approx([10, 0])
     assert mean_field.explain(DEER).data["uphill_path"]["cost"] == mixed[:, 1].tolist()
+
+
+def test_an_empty_start_is_not_called_dying_out():
+    summary = mean_field.explain(DEER.replace(initial=[0, 0, 0])).summary
+    assert summary == "The population starts empty, and stays so."

@@ -176,3 +176,10 @@ def test_any_scenario_gives_finite_numbers(scenario):
     stationary = mean_field.stationary_covariance(scenario)
     assert stationary is None or np.isfinite(stationary).all()
     assert json.dumps(mean_field.explain(scenario).data, allow_nan=False)
+
+
+@pytest.mark.parametrize("level", [mean_field.complete, mean_field.aggregated])
+def test_recruits_with_no_adults_to_follow_take_each_tactic_evenly(level):
+    orphans = MARVA.replace(recruits="inherit", initial=[0.3, 0, 0], rounds=1, duration=1)
+    expected = level(orphans.replace(recruits="even"))
+    np.testing.assert_allclose(level(orphans)[1], expected[1])
