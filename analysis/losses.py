@@ -16,10 +16,10 @@ def lost(scenario: Scenario, counts: Counts) -> tuple[Flags, Flags]:
 
     Then, by (replicate, population), the populations that died out.
     """
-    start, end = (counts[:, t].reshape(-1, *scenario.shape) for t in (0, -1))
+    ever, end = (part.reshape(-1, *scenario.shape) for part in (counts.max(axis=1), counts[:, -1]))
     alive = end.sum(axis=2) > 0
-    tactics = (start > 0) & (end == 0) & alive[..., None] & scenario.losable
-    return tactics, (start.sum(axis=2) > 0) & ~alive
+    tactics = (ever > 0) & (end == 0) & alive[..., None] & scenario.losable
+    return tactics, (ever.sum(axis=2) > 0) & ~alive
 
 
 def kept(scenario: Scenario, densities: Array) -> tuple[Flags, Flags]:

@@ -31,8 +31,10 @@ class Aggregation:
         if self.slope is None:
             return np.inf
         x, errors = _axis(self.knob, self.ladder)[self.fitted], np.array(self.errors)[self.fitted]
-        last = np.log(errors[-1] / errors[-2]) / (x[-1] - x[-2])
-        return float(last / self.expected_slope) if self.expected_slope else np.nan
+        *_, before, last = np.diff(np.log(errors)) / np.diff(x)
+        if self.expected_slope:
+            return float(last / self.expected_slope)
+        return np.inf if last < before < 0 else np.nan  # ever steeper is faster than any slope
 
 
 def measure_aggregation(prediction: Prediction, aggregated: Array) -> Aggregation:

@@ -115,7 +115,9 @@ def _aggregation(evidence: Evidence) -> Iterator[Check]:
         message = f"Aggregation is exact, or its error is too small to measure at any {symbol}."
         yield Check("aggregation", CONVERGES, message)
         return
-    expected = "no slope" if found.expected_slope is None else typeset(found.expected_slope, ".3g")
+    expected = (
+        "no steady slope" if found.expected_slope is None else typeset(found.expected_slope, ".3g")
+    )
     axis = f"per unit of {symbol}" if found.knob.geometric else f"against {symbol}"
     slope = f"slope {slope_in_words(found.slope)} {axis}; {expected} is expected"
     if found.pace >= ON_PACE:

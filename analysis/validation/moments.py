@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
+from analysis import losses
 from analysis.validation.prediction import Prediction
 from analysis.validation.rungs import Rung, time_blocks
 from analysis.validation.slopes import Interval, welch
@@ -40,7 +41,17 @@ class Finding:
 
 
 def testable(rungs: Sequence[Rung], prediction: Prediction) -> list[Rung]:
-    return [rung for rung in rungs if rung.fitted and prediction.noise(rung.scale) <= NOISIEST]
+    """The rungs at which the expansion holds.
+
+    No power of 1/Ω describes the loss of a tactic by drift. So rungs with such losses are left out,
+    unless the losses last to the top rung, where they count against the agents.
+    """
+
+    def drifted(rung: Rung) -> bool:
+        return bool(np.any(losses.lost_by_drift(rung.scenario, rung.counts, prediction.mean)))
+
+    quiet = [rung for rung in rungs if rung.fitted and prediction.noise(rung.scale) <= NOISIEST]
+    return quiet if not quiet or drifted(quiet[-1]) else [r for r in quiet if not drifted(r)]
 
 
 def remaining_bias(rungs: Sequence[Rung], prediction: Prediction) -> Finding:

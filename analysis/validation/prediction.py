@@ -6,10 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 import mean_field
+from analysis import losses
 from scenario import Array, Scenario
 
 NOTICEABLE = 0.05
-"""A variable under this share of the community is too rare to steer it."""
+"""A variable under this share of the community is too rare to steer it, unless it is a tactic that
+the equations keep and the agents could lose for good."""
 
 
 class Prediction:
@@ -51,6 +53,7 @@ class Prediction:
         """
         community = self.mean.sum(axis=1, keepdims=True)
         noticeable = self.mean > NOTICEABLE * np.maximum(community, community[0])
+        noticeable |= losses.kept(self.scenario, self.mean)[0].ravel() & (self.mean > 0)
         variance = self.variance[:, : self.mean.shape[1]]
         ratios = np.sqrt(variance[noticeable] / scale) / self.mean[noticeable]
         return float(ratios.max(initial=0.0))

@@ -30,6 +30,7 @@ OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
         {"tactics": ["hawk", "dove", "bully"], "cost": 4.0, "initial": [[0.1, 0.1, 0.1]]},
     ),
     "inherited recruits": ("chambon-holling", {"recruits": "inherit"}),
+    "rare inherited hawks": ("marva-holling", {"recruits": "inherit"}),
     "dying out": ("marva-holling", {"gain": 2.0, "cost": 1.0}),
 }
 _PARAMETERS = (

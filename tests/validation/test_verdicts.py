@@ -170,3 +170,26 @@ def test_bad_arguments_are_refused_before_any_work(arguments, told, tmp_path):
     with pytest.raises(hawkdove.InputError, match=told):
         hawkdove.validate("auger-coexistence", out=tmp_path / "out", **arguments)
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("preset", "changes"),
+    [
+        ("chambon-holling", {"C": 0}),  # the game converges faster than geometrically
+        ("marva-holling", {"recruits": "inherit"}),  # a few hawks, whom drift can remove for good
+        ("marva-holling", {"recruits": "inherit", "initial": [0.3, 0, 0]}),
+    ],
+)
+def test_seasons_converge_at_the_edges(preset, changes):
+    result = hawkdove.validate(preset, set=changes, **QUICK)
+    assert result.verdict == "converges", result.reason
+
+
+def test_a_tactic_lost_by_drift_at_a_low_scale_is_counted_and_forgiven():
+    orphans = {"recruits": "inherit", "initial": [0.3, 0, 0]}
+    result = hawkdove.validate(
+        "marva-holling", set=orphans, scales=[3200, 50_000, 800_000], **QUICK
+    )
+    lowest, *_, top = result.sampling["rungs"]
+    assert lowest["lost_by_drift"] > 0 == top["lost_by_drift"]
+    assert result.verdict == "converges", result.reason
