@@ -15,6 +15,12 @@ DESIGNS = (GRID, *_SAMPLERS)
 Point = dict[str, Any]
 
 
+def probes(axes: Sequence[Axis]) -> list[Point]:
+    """Each value of each axis, with the other axes at their first."""
+    first = {axis.name: axis.values[0] for axis in axes}
+    return [first | {axis.name: value} for axis in axes for value in axis.values]
+
+
 def design_points(design: str, axes: Sequence[Axis], count: int, seed: int) -> list[Point]:
     """A grid's points, the last axis changing fastest; or `count` points drawn from `seed`."""
     names = [axis.name for axis in axes]

@@ -96,12 +96,15 @@ class Sweep(StoredResult):
         if not chosen:
             happens = table[(table["estimate"] > 0) | (table["predicted"] > 0)]["measure"]
             chosen = tuple(name for name in _USUALLY_DRAWN if name in set(happens))
+        title = self._caption()
+        if "share" in chosen and self.scenario.kind == "seasons":
+            title += "\nThe agents' shares include the new recruits, who have not yet played."
         return sweep_figure(
             table,
             self._logarithmic,
             chosen or _USUALLY_DRAWN[:1],
             on_grid=self._on_grid,
-            title=self._caption(),
+            title=title,
         )
 
     def _with_parameters(self, rows: pd.DataFrame) -> pd.DataFrame:

@@ -18,7 +18,7 @@ from analysis.store import Out, Store, open_store
 from analysis.stored import extending, identity
 from analysis.sweeps import jobs, rows
 from analysis.sweeps.axes import Axis, Range, cell
-from analysis.sweeps.designs import Point, design_points
+from analysis.sweeps.designs import Point, design_points, probes
 from analysis.sweeps.result import Sweep, no_such_measure
 from analysis.sweeps.study import Study
 from analysis.workers import Pool
@@ -29,9 +29,7 @@ _FORECAST_SECONDS = 0.05
 
 def run_study(study: Study, pool: Pool, *, model: type | None, out: Out) -> Sweep:
     # Each value of each axis is tried first: that needs no seed, and a fault is then its own.
-    first = {axis.name: axis.values[0] for axis in study.axes}
-    probes = [first | {axis.name: value} for axis in study.axes for value in axis.values]
-    tried = [_scenario_at(study, point) for point in probes]
+    tried = [_scenario_at(study, point) for point in probes(study.axes)]
     with study.origin.locating():
         engine = resolve_engine(max(tried, key=_needs_mesa), study.engine, model)
     with open_store(out, "sweep", _identity(study, engine, model, tried), study.seed) as store:
@@ -62,7 +60,7 @@ def _measuring(ensemble: Ensemble, span: range) -> Callable[[], Any]:
 
 def _scenario_at(study: Study, point: Point, engine: str | None = None) -> Scenario:
     with study.origin.locating(study.base, _place(point)):
-        scenario = study.base.replace(point)
+        scenario = study.scenario_at(point)
         if engine is not None:
             abm.check_engine(scenario, engine)
         return scenario

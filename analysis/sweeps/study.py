@@ -11,7 +11,7 @@ from typing import Any
 
 from analysis.arguments import DEFAULT_REPLICATES, resolve_replicates, resolve_seed
 from analysis.sweeps.axes import POINTS, Axis, proper_name, read_axis
-from analysis.sweeps.designs import DESIGNS, GRID, SOBOL
+from analysis.sweeps.designs import DESIGNS, GRID, SOBOL, Point, probes
 from analysis.sweeps.measures import chosen_measures
 from scenario import Changes, InputError, Scenario, keys, read_scenario, values
 from scenario.errors import BadKey, brief
@@ -66,6 +66,8 @@ class Origin:
 class Study:
     origin: Origin
     base: Scenario
+    occasional: Changes
+    """Changes that only some points use, such as `selection` where `imitation` is varied."""
     axes: tuple[Axis, ...]
     design: str
     points: int
@@ -74,6 +76,11 @@ class Study:
     replicates: int
     seed: int | None
     draw: tuple[str, ...]
+
+    def scenario_at(self, point: Point) -> Scenario:
+        idle = _idle(self.base, self.occasional, point)
+        used = {key: value for key, value in self.occasional.items() if key not in idle}
+        return self.base.replace({**used, **point})
 
 
 def read_study(source: StudySource, changes: Changes | None = None) -> Study:
@@ -93,9 +100,11 @@ def read_study(source: StudySource, changes: Changes | None = None) -> Study:
         fixed = _table(data, "set", origin)
         varied = _table(data, "vary", origin)
         axes = _axes(varied, scenario, design)
+        always, occasional = _split(fixed, scenario, axes)
         study = Study(
             origin,
-            _changed(scenario, fixed, axes),
+            _changed(scenario, always, axes),
+            occasional,
             axes,
             design,
             _count_points(data, design, axes),
@@ -104,7 +113,13 @@ def read_study(source: StudySource, changes: Changes | None = None) -> Study:
             resolve_seed(data["seed"]) if "seed" in data else None,
             checked("draw", chosen_measures, data["draw"]) if "draw" in data else (),
         )
-    return replace(study, base=_changed(study.base, changes, axes)) if changes else study
+    keys.check_changes(changes)
+    always, later = _split(changes or {}, study.base, axes)
+    overridden = {keys.field_of(type(scenario), key) for key in later}
+    kept = {
+        k: v for k, v in occasional.items() if keys.field_of(type(scenario), k) not in overridden
+    }
+    return replace(study, base=_changed(study.base, always, axes), occasional=kept | later)
 
 
 def _tidy(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -152,9 +167,27 @@ def _axes(varied: Mapping[str, Any], scenario: Scenario, design: str) -> tuple[A
     return tuple(axes.values())
 
 
+def _idle(scenario: Scenario, changes: Changes, point: Point) -> set[str]:
+    """The keys of `changes` that play no part at a point."""
+    kind = type(scenario)
+    unused = kind.unused(keys.apply(kind, scenario.to_dict(), {**changes, **point})[0])
+    return {key for key in changes if keys.field_of(kind, str(key)) in unused}
+
+
+def _split(
+    changes: Changes, scenario: Scenario, axes: tuple[Axis, ...]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The changes that belong in the base scenario, and those that only some points use."""
+    choices = [axis for axis in axes if isinstance(axis.values[0], str | Path)]
+    idle = [_idle(scenario, changes, point) for point in probes(choices)]
+    some = {key for key in changes if 0 < sum(key in each for each in idle) < len(idle)}
+    always = {key: value for key, value in changes.items() if key not in some}
+    return always, {key: value for key, value in changes.items() if key in some}
+
+
 def _changed(scenario: Scenario, changes: Changes, axes: tuple[Axis, ...]) -> Scenario:
     kind, first = type(scenario), {axis.name: axis.values[0] for axis in axes}
-    for key in map(str, changes) if isinstance(changes, Mapping) else ():
+    for key in map(str, changes):
         whole_value = first.get(keys.field_of(kind, key) or "")
         if proper_name(key, scenario) in first or values.is_list(whole_value):
             raise BadKey(key, "it is varied too, so this value would be ignored. Remove one.")

@@ -128,4 +128,18 @@ def test_a_drawn_design_has_one_point_in_each_slice(design):
 )
 def test_every_point_of_a_shipped_study_is_a_scenario_of_its_own(path):
     study = read_study(path)
-    assert len({study.base.replace(point) for point in points(study)}) == study.points > 1
+    assert len({study.scenario_at(point) for point in points(study)}) == study.points > 1
+
+
+def test_a_fixed_value_goes_to_the_points_that_use_it():
+    varied = {"scenario": "chambon-holling", "vary": {"fecundity": ["holling", "threshold"]}}
+    study = read_study({**varied, "set": {"half_saturation": 2, "a": 0.1, "G": 3}}, {"a": 0.2})
+    holling, threshold = (study.scenario_at({"fecundity": f}) for f in ("holling", "threshold"))
+    assert (holling.half_saturation, threshold.threshold) == (2, 0.2)
+    assert holling.gain == threshold.gain == 3
+
+
+def test_a_fixed_value_that_no_point_uses_is_refused():
+    varied = {"scenario": "auger-coexistence", "vary": {"imitation": ["proportional", "better"]}}
+    with pytest.raises(hawkdove.InputError, match=r"selection: .*would be ignored"):
+        read_study({**varied, "set": {"selection": 2}})
