@@ -57,6 +57,7 @@ class Scenario(BaseModel):
     def replace(self, changes: Mapping[str, Any] | None = None, /, **more: Any) -> Self:
         """A copy with other values. Keys may be symbols (`G`, `C12`) or entries (`cost[1,2]`)."""
         cls = type(self)
+        keys.check_changes(changes)
         data, changed = keys.apply(cls, self._given(), {**(changes or {}), **more})
         stale = cls.unused(data).keys() - changed
         return cls.build({key: value for key, value in data.items() if key not in stale})

@@ -42,6 +42,11 @@ def spell_out(cls: type[Scenario], data: Mapping[str, Any]) -> dict[str, Any]:
     return result
 
 
+def check_changes(changes: Any) -> None:
+    if not isinstance(changes, Mapping | None):
+        raise BadKey("set", f'{brief(changes)} is not a mapping. Write one, as in {{"C12": 2}}.')
+
+
 def apply(
     cls: type[Scenario], data: Mapping[str, Any], changes: Mapping[str, Any]
 ) -> tuple[dict[str, Any], set[str]]:

@@ -32,7 +32,7 @@ def read_scenario(scenario: Source, *, set: Changes | None = None) -> Scenario:
         result = _build(scenario)
     else:
         result = _read_file(locate(scenario))
-    return result.replace(set) if set else result
+    return result if set is None else result.replace(set)
 
 
 def locate(source: str | os.PathLike[str]) -> Path:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections import Counter
 from pathlib import Path
 
@@ -30,6 +31,11 @@ def read_rows(path: Path, most_bytes: int = limits.TABLE_BYTES) -> list[tuple[in
     if not rows:
         raise InputError(f"{path}: it has no rows. Is it the right file?")
     return rows
+
+
+def as_label(cell: str) -> str:
+    """A cell that names something. Spreadsheets and pandas may save the label 2 as 2.0."""
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", cell)
 
 
 def _separator(text: str) -> str:

@@ -17,6 +17,7 @@ _MARKS = (
 )
 _STRING_OR_COMMENT = re.compile(r'"(?:[^"\\\n]|\\.)*"|\'[^\'\n]*\'|#[^\n]*')
 _HINTS = (
+    (r"=\s*[1-9]\d{0,2}(,\d{3})+\s*(#|$)", "Thousands take no separator, and decimals a point."),
     (r"=\s*[+-]?\d+,\d|[\[,\s]\d+,0\d", "Decimals take a point, not a comma."),
     (r"[“”‘’]", 'Use straight quotes (").'),
     (r"[=\[,]\s*[+-]?\.\d", "Put a 0 before the decimal point."),

@@ -21,12 +21,15 @@ Row = tuple[float, ...]
 Table = tuple[Row, ...]
 
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+")
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,]\d{3})+")
 
 
 def number(value: Any) -> float:
     """A finite number, quoted or not."""
     if isinstance(value, str):
         text = value.strip().replace("−", "-")
+        if "," in text and _THOUSANDS.fullmatch(text):
+            raise _thousands_or_decimals(text)
         if _DECIMAL_COMMA.fullmatch(text):
             raise ValueError(
                 f"{brief(value)} has a comma. Write a decimal point and no thousands separator, "
@@ -46,6 +49,13 @@ def number(value: Any) -> float:
     if 0 < abs(result) < limits.SMALLEST:
         raise ValueError(f"{result:g} is too small. Give 0, or at least {limits.SMALLEST:g}.")
     return float(result) + 0.0  # adding zero turns -0.0 into 0.0
+
+
+def _thousands_or_decimals(text: str) -> ValueError:
+    return ValueError(
+        f"{brief(text)} could be thousands or decimals. Write thousands with no separator, as in "
+        f"{re.sub('[.,]', '', text):.20}, and decimals with a point."
+    )
 
 
 def rate(value: Any) -> float:
@@ -73,6 +83,8 @@ def whole(low: int, high: int) -> Callable[[Any], int]:
     """A check for a whole number in a range. 1e4 is whole."""
 
     def check(value: Any) -> int:
+        if isinstance(value, str) and _THOUSANDS.fullmatch(value.strip()):
+            raise _thousands_or_decimals(value.strip())
         result = number(value)
         if result != math.floor(result) or not low <= result <= high:
             raise ValueError(f"{result:g} will not do. Give a whole number from {low} to {high:,}.")

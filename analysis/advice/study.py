@@ -80,7 +80,8 @@ def _record(
         f"the prediction is: {_words(as_given)}."
     )
     faster = at_setting(scenario, knob.faster(knob.value, 4))
-    if fewer := advised_scale(Forecast(faster, found.forecast.yardstick), tolerance, risk):
+    fewer = advised_scale(Forecast(faster, found.forecast.yardstick), tolerance, risk)
+    if fewer and fewer < found.predicted_scale:
         details.append(
             f"Scale and speed trade off: at {knob.symbol} = {time_scale(faster).value:g}, a scale "
             f"of {fewer:,} is predicted to do."

@@ -1,7 +1,6 @@
 """Trajectories from a user's own simulator, in our columns, as rungs to be judged."""
 
 import os
-import re
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TypeAlias
@@ -11,7 +10,7 @@ import pandas as pd
 
 from scenario import Array, Counts, InputError, Scenario, limits, values
 from scenario.errors import brief, suggest
-from scenario.tables import read_rows
+from scenario.tables import as_label, read_rows
 
 Table: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Trajectories: TypeAlias = Table | Sequence[Table] | Mapping[int, Table]
@@ -19,8 +18,6 @@ Trajectories: TypeAlias = Table | Sequence[Table] | Mapping[int, Table]
 
 COLUMNS = ("replicate", "time", "population", "state", "count")
 FEWEST_SCALES, FEWEST_REPLICATES = 2, 8
-
-_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,]\d{3})+")
 
 
 def read_trajectories(source: Trajectories, scenario: Scenario) -> tuple[Array, dict[int, Counts]]:
@@ -146,8 +143,6 @@ def _decimal(value: object) -> float:
 
 
 def _whole(value: object, lowest: int) -> int:
-    if isinstance(value, str) and _THOUSANDS.fullmatch(value):
-        raise ValueError(f"'{value}' could be thousands or decimals. Write plain digits.")
     return values.whole(lowest, 10**12)(
         value.replace(",", ".") if isinstance(value, str) else value
     )
@@ -156,13 +151,14 @@ def _whole(value: object, lowest: int) -> int:
 def _label(value: object) -> str:
     if pd.isna(value) or value == "":
         raise ValueError("it is empty. Fill it in.")
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", str(value))
+    return as_label(str(value))
 
 
 def _index(value: object, names: tuple[str, ...]) -> int:
-    text = _label(value)
+    if str(value) in names:
+        return names.index(str(value))
     # An apostrophe keeps a spreadsheet from reading a name as a formula.
-    return names.index(values.choose(text if text in names else text.removeprefix("'"), names))
+    return names.index(values.choose(_label(value).removeprefix("'"), names))
 
 
 def _counts(rows: pd.DataFrame, times: Array, scenario: Scenario) -> Counts:

@@ -47,7 +47,8 @@ def main() -> None:
     """Run a command, and turn each failure into one message and its exit status."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(encoding="utf-8")  # ε and Ω are in few legacy code pages
+            # ε and Ω are in few legacy code pages. A path's undecodable bytes go out as they came.
+            stream.reconfigure(encoding="utf-8", errors="surrogateescape")
     try:
         app(prog_name="hawkdove")
     except KeyboardInterrupt:

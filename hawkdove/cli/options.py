@@ -29,7 +29,7 @@ Cluster = Annotated[
     str | None, Option(metavar="ADDRESS", help="Work on this Dask scheduler, not on local cores.")
 ]
 Folder = Annotated[
-    Path | None,
+    str | None,
     Option("--out", metavar="DIR", help="Where results go. The default is under runs/out/."),
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON instead of words.")]
@@ -42,11 +42,11 @@ def changes(assignments: list[str] | None) -> dict[str, Any]:
     return parse_changes(assignments or [])
 
 
-def folder(out: Path | None, command: str, source: str) -> os.PathLike[str]:
+def folder(out: str | None, command: str, source: str) -> str | os.PathLike[str]:
     """The folder that was asked for, or else runs/out/COMMAND-NAME, numbered if it is taken."""
     from analysis.store import Numbered
 
-    return out or Numbered(Path("runs", "out", f"{command}-{Path(source).stem}"))
+    return Numbered(Path("runs", "out", f"{command}-{Path(source).stem}")) if out is None else out
 
 
 def model_class(argument: str | None) -> type | None:
@@ -56,8 +56,10 @@ def model_class(argument: str | None) -> type | None:
     if argument is None:
         return None
     file, _, name = argument.rpartition(":")
-    if not Path(file).is_file():
+    if not (file and name):
         raise hawkdove.InputError(f"--model {argument}: give a file and a class, as mine.py:Mine.")
+    if not Path(file).is_file():
+        raise hawkdove.InputError(f"--model {argument}: there is no file {file}. Check the path.")
     try:
         defined = runpy.run_path(file, run_name="hawkdove_user_model")
     except Exception as error:

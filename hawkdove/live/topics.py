@@ -74,7 +74,7 @@ def _preset(name: str) -> Topic:
     sources = (
         " ".join(notes.split()).partition(" Our choices:")[0].replace("_", " ").replace("`", "")
     )
-    smaller = f" It is shown at Ω = {scale:,}, where the preset has {full.scale:,}."
+    smaller = f" It starts at Ω = {scale:,}, where the preset has {full.scale:,}."
     task = sources + smaller * (scale != full.scale)
     settings = {"The preset's values": full.replace(scale=scale)}
     return Topic(name, title, settings, preset=name, task=task)

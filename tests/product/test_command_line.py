@@ -85,3 +85,24 @@ def test_a_users_model_runs_from_its_file(cli, tmp_path, command):
     assert done.returncode == 0, done.stderr
     assert json.loads((tmp_path / "out/run.json").read_text())["model"]["name"] == "Mine"
     assert hawkdove.load(tmp_path / "out").engine == "mesa"
+
+
+@pytest.mark.parametrize(
+    ("option", "told"),
+    [
+        (["--out", ""], "out: '' is not a folder"),
+        (["--model", "no.py:X"], "there is no file no.py"),
+    ],
+)
+def test_a_path_to_nothing_is_refused(cli, tmp_path, option, told):
+    done = cli("run", "poggiale-logistic", *option)
+    assert (done.returncode, list(tmp_path.iterdir())) == (2, [])
+    assert told in done.stderr
+
+
+def test_an_accented_path_is_named_in_an_ascii_locale(cli, monkeypatch):
+    for name, value in {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}.items():
+        monkeypatch.setenv(name, value)
+    done = cli("show", "été.toml")
+    assert done.returncode == 2
+    assert "été.toml: cannot be read" in done.stderr

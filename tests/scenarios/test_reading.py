@@ -75,6 +75,9 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, content):
         ("gain = 2.0", 'gain = 2\ntactics = ["hawk", "bulli"]', "Did you mean 'bully'"),
         ("[1.4, 4.0]", "[1,4, 4.0]", "line 4: cost: .*Give 2 row.s. of 2.*Decimals take a point"),
         ("[0.05, 0.05]]", "[0,05, 0,05]]", "line 8: .*Decimals take a point"),
+        ("2000", "2,000", "line 7: .*Thousands take no separator"),
+        ("2000", '"2,000"', "line 7: scale: .*thousands or decimals.* as in 2000"),
+        ("2000", '"2.000"', "line 7: scale: .*thousands or decimals.* as in 2000"),
         ("2000", "20.5", "line 7: scale: 20.5 will not do"),
         ("2000", "9" * 5000, "a number is too long"),
         ('"inherit"', "inherit", "line 5: .*Put words in quotes"),
@@ -88,7 +91,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, content):
         ("8.0", "8.0 #" + "x" * 4_000_000, "over the limit of 4 MB"),
         ("8.0", "\0", "not a text file"),
     ],
-    ids=range(30),
+    ids=range(33),
 )
 def test_a_fault_is_told_with_its_file_line_and_mend(tmp_path, old, new, told):
     with pytest.raises(hawkdove.InputError, match=f"deux espèces.toml.*{told}"):
@@ -175,6 +178,46 @@ def test_an_edge_list_is_found_beside_its_scenario_and_kept_in_it(tmp_path, cont
     (tmp_path / "mes scénarios" / "edges.csv").write_bytes(content)
     scenario = read(tmp_path, AUGER + 'network = "edges.csv"')
     assert scenario.to_dict()["network"] == [["a", "b"], ["b", "é"]]
+
+
+def edges(tmp_path, text):
+    (tmp_path / "edges.csv").write_text(text)
+    return read_scenario("auger-coexistence", set={"network": tmp_path / "edges.csv"}).network
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1,2\n2,3\n",
+        "deer,neighbour\n1,2\n2,3\n",
+        "Our herd\ndeer,neighbour\n1,2\n2,3\n",
+        "Our herd\n1 2\n2 3\n",
+        "1,2.0\n2,3.0\n",
+        "1 2 {}\n2 3 {}\n",
+    ],
+)
+def test_numbered_places_read_the_same_under_any_heading(tmp_path, text):
+    assert edges(tmp_path, text) == (("1", "2"), ("2", "3"))
+
+
+@pytest.mark.parametrize(
+    ("text", "told"),
+    [
+        ("1,2,5\n2,3\n3,4\n", "line 1: it has 3 column"),
+        ("1;2\n2,3\n3,4\n", "line 1: it has 1 column"),
+        ("a;b\nb,c\nc,d\n", "line 1: it has 1 column"),
+        ("deer,neighbour\na,b\nb,c\n", "line 1: this could be a header or an edge"),
+    ],
+)
+def test_a_first_line_that_may_be_an_edge_is_not_dropped(tmp_path, text, told):
+    with pytest.raises(hawkdove.InputError, match=told):
+        edges(tmp_path, text)
+
+
+@pytest.mark.parametrize("changes", ["C12=2", ["C12=2"], ""])
+def test_changes_that_are_not_a_mapping_get_an_example(changes):
+    with pytest.raises(hawkdove.InputError, match=r'set: .*\{"C12": 2\}'):
+        read_scenario("auger-coexistence", set=changes)
 
 
 def test_the_payoffs_and_deaths_are_augers_matrices():

@@ -1,5 +1,7 @@
 """A user's trajectories, or a user's Mesa model, get the same verdict as ours."""
 
+import tomllib
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -110,3 +112,11 @@ def test_a_subclass_of_our_model_is_judged(cli, tmp_path, name, status):
     short = ["--set", "duration=2", "--set", "epsilon=0.2", "--scales", "100,400,1600"]
     done = cli("validate", "poggiale-logistic", *short, "--model", f"mine.py:{name}", "--seed", 1)
     assert done.returncode == status, done.stdout + done.stderr
+
+
+def test_a_name_that_looks_like_a_decimal_is_itself(table):
+    named = hawkdove.read_scenario(
+        tomllib.loads(hawkdove.show(SCENARIO).replace('"1"', '"2.0"')), set={"populations": ["2.0"]}
+    )
+    counts = read_trajectories(table.assign(population="2.0"), named)[1]
+    np.testing.assert_array_equal(counts[500], read_trajectories(table, SCENARIO)[1][500])
