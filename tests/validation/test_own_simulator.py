@@ -1,7 +1,5 @@
 """A user's trajectories, or a user's Mesa model, get the same verdict as ours."""
 
-import tomllib
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -115,8 +113,7 @@ def test_a_subclass_of_our_model_is_judged(cli, tmp_path, name, status):
 
 
 def test_a_name_that_looks_like_a_decimal_is_itself(table):
-    named = hawkdove.read_scenario(
-        tomllib.loads(hawkdove.show(SCENARIO).replace('"1"', '"2.0"')), set={"populations": ["2.0"]}
-    )
+    switch = [{"from": "feeding", "to": "fighting", "rate": 1}]
+    named = SCENARIO.replace(populations=["2.0"], switch=switch)
     counts = read_trajectories(table.assign(population="2.0"), named)[1]
     np.testing.assert_array_equal(counts[500], read_trajectories(table, SCENARIO)[1][500])
