@@ -44,6 +44,10 @@ def read_edges(path: Path) -> Edges:
                 f"{path}, line {line}: it has {len(cells)} column(s). Give two places a line, "
                 "and start any other line with #."
             )
+        try:
+            _edges([cells])
+        except ValueError as error:
+            raise InputError(f"{path}, line {line}: {error}") from None
     try:
         return _edges([cells for _, cells in rows])
     except ValueError as error:

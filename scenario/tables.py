@@ -11,6 +11,7 @@ from scenario.errors import InputError
 from scenario.text import read_text
 
 _SEPARATORS = "\t;|, "
+_FAILED_FORMULA = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 
 
 def read_rows(path: Path, most_bytes: int = limits.TABLE_BYTES) -> list[tuple[int, list[str]]]:
@@ -24,6 +25,10 @@ def read_rows(path: Path, most_bytes: int = limits.TABLE_BYTES) -> list[tuple[in
             cells = [cell.strip() for cell in row]
             while cells and not cells[-1]:
                 cells.pop()
+            if failed := next(filter(_FAILED_FORMULA.fullmatch, cells), None):
+                raise InputError(
+                    f"{path}, line {reader.line_num}: {failed} is a spreadsheet's error. Mend it."
+                )
             if cells and not cells[0].lower().startswith(("#", "sep=")):
                 rows.append((reader.line_num, cells))
     except csv.Error as error:
