@@ -78,8 +78,6 @@ def test_ctrl_c_and_kill_leave_no_worker_and_lose_nothing(tmp_path, cli):
         before = len(pieces(out))
         command = [sys.executable, "-m", "hawkdove", *arguments, "--replicates=6000", "--workers=2"]
         options = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True}
-        # A test runner in the background ignores SIGINT, and its children would inherit that.
-        options["preexec_fn"] = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
         with subprocess.Popen(command, cwd=tmp_path, **options) as process:
             try:
                 wait_until(lambda: len(pieces(out)) > before or process.poll() is not None)
