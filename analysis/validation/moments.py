@@ -44,13 +44,15 @@ def testable(rungs: Sequence[Rung], prediction: Prediction) -> list[Rung]:
     """The rungs at which the expansion holds.
 
     No power of 1/Ω describes the loss of a tactic by drift. So rungs with such losses are left out,
-    unless the losses last to the top rung, where they count against the agents.
+    unless the losses last to the top rung, where they count against the agents. Such losses can
+    also pass unseen between two outputs, so the lowest rung is left out where two others remain.
     """
 
     def drifted(rung: Rung) -> bool:
         return bool(np.any(losses.lost_by_drift(rung.scenario, rung.counts, prediction.mean)))
 
     quiet = [rung for rung in rungs if rung.fitted and prediction.noise(rung.scale) <= NOISIEST]
+    quiet = quiet[1:] if len(quiet) > 2 else quiet
     return quiet if not quiet or drifted(quiet[-1]) else [r for r in quiet if not drifted(r)]
 
 

@@ -176,6 +176,7 @@ def test_bad_arguments_are_refused_before_any_work(arguments, told, tmp_path):
     ("preset", "changes"),
     [
         ("chambon-holling", {"C": 0}),  # the game converges faster than geometrically
+        ("marva-holling", {"crowding": 4, "max_fecundity": 1.4, "rounds": 100}),  # unseen losses
         ("marva-holling", {"recruits": "inherit"}),  # a few hawks, whom drift can remove for good
         ("marva-holling", {"recruits": "inherit", "initial": [0.3, 0, 0]}),
     ],
