@@ -24,5 +24,6 @@ def _command(extra: str) -> str:
     if "url" not in origin:
         return f'pip install ".[{extra}]" (in your clone of hawkdove)'
     url = f"git+{origin['url']}" if "vcs_info" in origin else origin["url"]
+    url = url.replace("git+file:///", "git+file://localhost/")  # older pips need a host
     editable = "-e " if origin.get("dir_info", {}).get("editable") else ""
     return f'pip install {editable}"hawkdove[{extra}] @ {url}"'

@@ -23,6 +23,20 @@ def wheel(tmp_path_factory):
     return next(folder.glob("*.whl"))
 
 
+@pytest.fixture(scope="module")
+def git_url(tmp_path_factory):
+    """A repository of the source as it stands. Older pips need the host in its address."""
+    folder = tmp_path_factory.mktemp("repository")
+    for package in ("hawkdove", "analysis", "abm", "mean_field", "scenario"):
+        shutil.copytree(ROOT / package, folder / package)
+    for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
+        shutil.copy(ROOT / name, folder)
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@localhost"]
+    for command in (["init", "-q"], ["add", "."], ["commit", "-qm", "Source"]):
+        subprocess.run([*git, *command], cwd=folder, check=True)
+    return f"git+file://localhost{folder}"
+
+
 @pytest.fixture
 def site(tmp_path):
     folder = tmp_path / "site"
@@ -70,8 +84,8 @@ def test_a_read_only_wheel_without_extras(python, wheel, site):
 
 
 @pytest.mark.parametrize("python", PYTHONS)
-def test_a_git_url_with_all_extras(python, site):
-    install(python, site, f"hawkdove[classroom,cluster,sbml] @ git+{ROOT.as_uri()}")
+def test_a_git_url_with_all_extras(python, git_url, site):
+    install(python, site, f"hawkdove[classroom,cluster,sbml] @ {git_url}")
     check_main_job(site)
     assert "<sbml" in hawkdove(site, "export", "auger-coexistence", "--format", "sbml").stdout
     subprocess.run([site / "env/bin/python", "-c", "import solara, distributed"], check=True)
