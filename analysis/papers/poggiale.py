@@ -47,10 +47,10 @@ def _growth_curve(scenario: Switching, course: Course) -> tuple[Array, Array]:
 
 
 PAPER = Paper(
-    title="Poggiale 1998",
+    title="Poggiale",
     reference=(
-        "J.-C. Poggiale (1998). From behavioural to population level: growth and competition. "
-        "Mathematical and Computer Modelling 27(4), 41–49."
+        "J.-C. Poggiale. From behavioural to population level: growth and competition. "
+        "Centre d'Océanologie de Marseille."
     ),
     presets=tuple(f"poggiale-{name}" for name in (*_GROWTH, *_COMPETITION)),
     choices=(
