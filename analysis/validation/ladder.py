@@ -19,6 +19,7 @@ QUIET = 0.15
 LONGEST_SECONDS = 3600.0
 _FEWEST_AGENTS, _MOST_AGENTS = 20, 1e13
 _WIDEST, _NARROWEST = 8, 3  # the fitted ladder's span, in doublings
+_HEADROOM = 3  # doublings by which it rises where that is cheap, since higher orders bend the line
 _HIGHEST = 30  # doublings of 100
 
 
@@ -98,8 +99,8 @@ def _fitted_scales(
     quiet = _doublings(max(prediction.scale_for(QUIET), 400 / scenario.initial_densities.sum()))
     top = affordable(scenario, engine, prediction.mean, effort.seconds / effort.replicates)
     top = max(top, min(quiet + _NARROWEST, top + effort.stretch))
-    top = max(min(top, quiet + _WIDEST, _HIGHEST), _doublings(2**_NARROWEST))
-    bottom = min(quiet, top - _NARROWEST)
+    top = max(min(top, quiet + _WIDEST + _HEADROOM, _HIGHEST), _doublings(2**_NARROWEST))
+    bottom = min(max(quiet, top - _WIDEST), top - _NARROWEST)
     return [scale_at(round(doublings)) for doublings in np.linspace(bottom, top, 4)]
 
 
