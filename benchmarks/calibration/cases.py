@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import cycle, product
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -66,7 +66,7 @@ def wrong_models() -> Iterator[Case]:
         theory = read_scenario(name)
         path = mean_field.complete(theory)
         keys = [key for key in _PARAMETERS if key in theory.to_dict()]
-        for key, factor in zip(keys, cycle((1.05, 0.95))):
+        for key, factor in product(keys, (1.05, 0.95)):
             agents = _scaled(theory, key, factor)
             moved = np.linalg.norm(mean_field.complete(agents) - path) / np.linalg.norm(path)
             if moved >= MATTERS:
@@ -80,7 +80,7 @@ def wrong_models() -> Iterator[Case]:
 
 def barely_wrong_models() -> Iterator[Case]:
     theory = read_scenario("auger-coexistence")
-    for percent, _ in product((2, 1, 0.5, 0.25), range(SEEDS)):
+    for percent, _ in product((0.5, 0.25, 0.1, 0.05), range(SEEDS)):
         agents = _scaled(theory, "cost", 1 + percent / 100)
         yield Case(f"costs off by {percent}%", "auger-coexistence", agents, theory)
 
