@@ -1,64 +1,72 @@
 """Limits on one replicate. They stand well above real use, and turn a hang into a message."""
 
+from dataclasses import dataclass
+
 from scenario import HawkdoveError
-
-AGENTS = {"counts": 10**15, "mesa": 2 * 10**6, "leap": 10**15}
-"""Doubles hold whole numbers exactly to 9e15, and a Mesa agent takes some hundreds of bytes."""
-
-EVENTS = {"counts": 10**11, "mesa": 10**9, "leap": 10**9}
-"""Each is about an hour's work. A leap counts as one event."""
-
-_FASTER = {
-    "counts": ', or use engine "leap", whose cost does not grow with `scale`',
-    "mesa": ', or use engine "counts", which is exact too and far faster',
-    "leap": "",
-}
 
 
 class BeyondLimits(HawkdoveError):
     """A replicate outgrew its engine while it ran."""
 
 
-def too_many_agents(engine: str, time: float) -> str:
-    mend = _FASTER[engine] if engine == "mesa" else ""
-    return (
-        f"By time {time:.4g} the population is over {AGENTS[engine]:.0e} individuals, the limit of "
-        f'engine "{engine}". Shorten `duration`, lower `scale`, check the growth with `crowding` '
-        f"or `competition`{mend}."
-    )
+@dataclass
+class Limits:
+    """An engine's limits, and the advice that goes with them."""
+
+    engine: str
+    agents: int
+    events: int
+    """About an hour's work."""
+    alternative: str = ""
+    """An engine for larger scales, and why. One whose cost does not grow with scale needs none."""
+    keeps_individuals: bool = False
+
+    def too_many_agents(self, time: float) -> str:
+        return (
+            f"By time {time:.4g} the population is over {self.agents:.0e} individuals, the limit "
+            f'of engine "{self.engine}". Shorten `duration`, lower `scale`, check the growth with '
+            f"`crowding` or `competition`{f', or use {self.alternative}' * self.keeps_individuals}."
+        )
+
+    def too_many_events(self, events: float, *, yearly: bool = False) -> str:
+        """`events` is an estimate, and may be infinite."""
+        amount = f"about {events:.1e}" if events < 1e300 else "countless"
+        fixes = ["shorten `duration`", "lower `rounds`" if yearly else "raise `epsilon`"]
+        if self.alternative and (self.keeps_individuals or not yearly):
+            fixes += ["lower `scale`", f"or use {self.alternative}"]
+        return (
+            f'A replicate would take {amount} events, and the limit of engine "{self.engine}" is '
+            f"{self.events:.0e}. To fix that, {', '.join(fixes)}. "
+            "If the population explodes, check its growth with `crowding` or `competition`."
+        )
+
+    def check_agents(self, agents: float, time: float) -> None:
+        if not agents <= self.agents:
+            raise BeyondLimits(self.too_many_agents(time))
 
 
-def too_many_events(engine: str, events: float, *, yearly: bool = False) -> str:
-    """`events` is an estimate, and may be infinite."""
-    amount = f"about {events:.1e}" if events < 1e300 else "countless"
-    mends = ["shorten `duration`", "lower `rounds`" if yearly else "raise `epsilon`"]
-    by_agent = engine == "mesa" or (engine == "counts" and not yearly)
-    mends += ["lower `scale`"] * by_agent
-    return (
-        f'A replicate would take {amount} events, and the limit of engine "{engine}" is '
-        f"{EVENTS[engine]:.0e}. To mend that, {', '.join(mends)}{_FASTER[engine] * by_agent}. "
-        "If the population explodes, check its growth with `crowding` or `competition`."
-    )
-
-
-def check_agents(engine: str, agents: float, time: float) -> None:
-    if not agents <= AGENTS[engine]:
-        raise BeyondLimits(too_many_agents(engine, time))
+MESA = Limits(
+    "mesa",
+    agents=2 * 10**6,  # each takes some hundreds of bytes
+    events=10**9,
+    alternative='engine "counts", which is exact too and far faster',
+    keeps_individuals=True,
+)
 
 
 class Watch:
     """Stops a replicate as soon as its pace shows that it will pass the limit on events."""
 
-    def __init__(self, engine: str, duration: float) -> None:
-        self.engine, self.duration = engine, duration
+    def __init__(self, limits: Limits, duration: float) -> None:
+        self.limits, self.duration = limits, duration
         self.events, self.clock, self.pace = 0, 0.0, float("inf")
 
     def check(self, events: int, clock: float) -> None:
         """Call this now and then, with the events and the model time so far."""
         pace = (events - self.events) / max(clock - self.clock, 1e-300)
         # Neither a short burst nor a falling pace proves anything: the rates may die down.
-        lasting = pace >= self.pace and events > EVENTS[self.engine] / 10_000
+        lasting = pace >= self.pace and events > self.limits.events / 10_000
         to_come = pace * (self.duration - clock) if lasting else 0.0
         self.events, self.clock, self.pace = events, clock, pace
-        if events + to_come > EVENTS[self.engine]:
-            raise BeyondLimits(too_many_events(self.engine, events + to_come))
+        if events + to_come > self.limits.events:
+            raise BeyondLimits(self.limits.too_many_events(events + to_come))

@@ -1,4 +1,4 @@
-"""The knob that separates the time scales, ε or k, and how aggregation should improve with it."""
+"""The parameter that separates the time scales, ε or k, and how it improves aggregation."""
 
 import math
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ class TimeScale(Protocol):
 
     @property
     def geometric(self) -> bool:
-        """Whether log error is linear in the knob itself, rather than in its logarithm."""
+        """Whether log error is linear in the parameter itself, rather than in its logarithm."""
 
     @property
     def span(self) -> tuple[float, float]:

@@ -10,8 +10,8 @@ import psutil
 from benchmarks.rows import Row, at_least, at_most, reported
 from hawkdove.live import limits
 from hawkdove.live.sliders import SCALES
-from tests.classroom import browsing
-from tests.classroom.student import Student
+from tests.hawkdove.live import browsing
+from tests.hawkdove.live.student import Student
 
 PRESET, SCALE = "auger-coexistence", 900
 """About 500 agents at equilibrium."""

@@ -1,5 +1,7 @@
 """The complete and aggregated models, their equilibria and their corrections.
 
+Numbers go in and come out; `analysis.explanation` puts them into words. Read this file first.
+
 Each function takes a scenario of any kind and starts from its initial densities at time 0. The last
 axis of a result follows `scenario.variables`, and `times=None` means `scenario.times`.
 """
@@ -9,18 +11,12 @@ from types import ModuleType
 
 from numpy.typing import ArrayLike
 
-from mean_field.results import (
-    Diagnosis,
-    Explanation,
-    FastEquilibrium,
-    Fluctuations,
-    NoAggregation,
-)
-from scenario import Array, Contest, InputError, Scenario, Seasons, Switching
+from mean_field.diagnoses import Diagnosis
+from mean_field.results import FastEquilibrium, Fluctuations, NoAggregation
+from scenario import Array, ContinuousScenario, InputError, Scenario
 
 __all__ = [
     "Diagnosis",
-    "Explanation",
     "FastEquilibrium",
     "Fluctuations",
     "NoAggregation",
@@ -28,7 +24,6 @@ __all__ = [
     "complete",
     "corrected",
     "diagnose",
-    "explain",
     "fast_equilibria",
     "fast_flow",
     "fast_rate",
@@ -36,16 +31,11 @@ __all__ = [
     "stationary_covariance",
 ]
 
-# Loaded on first use, since SciPy's solvers are slow to import.
-_THEORIES: dict[type[Scenario], str] = {
-    Contest: "mean_field.continuous",
-    Switching: "mean_field.continuous",
-    Seasons: "mean_field.seasons",
-}
-
 
 def _theory(scenario: Scenario) -> ModuleType:
-    return import_module(_THEORIES[type(scenario)])
+    """Loaded on first use, since SciPy's solvers are slow to import."""
+    folder = "continuous" if isinstance(scenario, ContinuousScenario) else scenario.kind
+    return import_module(f"{__name__}.{folder}")
 
 
 def complete(scenario: Scenario, times: ArrayLike | None = None) -> Array:
@@ -85,17 +75,12 @@ def fast_rate(scenario: Scenario) -> float | None:
 
 
 def diagnose(scenario: Scenario) -> list[Diagnosis]:
-    """Where the theory does not apply, in plain words."""
+    """Where the theory does not apply."""
     return _theory(scenario).diagnose(scenario)
 
 
-def explain(scenario: Scenario) -> Explanation:
-    """What the theory predicts, and why."""
-    return _theory(scenario).explain(scenario)
-
-
 def fast_equilibria(scenario: Scenario) -> list[FastEquilibrium]:
-    """The rest points of the fast part at the initial totals."""
+    """The fixed points of the fast part at the initial totals."""
     return _theory(scenario).fast_equilibria(scenario)
 
 

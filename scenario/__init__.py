@@ -1,12 +1,15 @@
-"""Scenarios: their three kinds, how they are read and written, and the presets."""
+"""What is simulated. All input is checked here, once.
+
+Read `kinds/contest.py` first, and then `reader.py`, which turns a file into such a scenario.
+"""
 
 from scenario.base import ContinuousScenario, Scenario
-from scenario.contest import Contest
 from scenario.errors import HawkdoveError, InputError
+from scenario.kinds.contest import Contest
+from scenario.kinds.seasons import Seasons
+from scenario.kinds.switching import Switching
+from scenario.parsing.values import Array, Counts
 from scenario.reader import Changes, Source, read_scenario
-from scenario.seasons import Seasons
-from scenario.switching import Switching
-from scenario.values import Array, Counts
 
 __all__ = [
     "Array",

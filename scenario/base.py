@@ -7,22 +7,20 @@ from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationError
+from pydantic import BaseModel, Field, PlainValidator, ValidationError
 
-from scenario import keys, limits
+from scenario import limits
 from scenario.errors import BadKey
-from scenario.values import Array, Counts, Names, Positive, Rates, Table, whole
+from scenario.parsing import keys
+from scenario.parsing.values import Array, Counts, Names, Positive, Rates, Table, whole
 
 _COMMA_HINT = "Decimals take a point, since a comma starts a new entry."
 
 
-class Scenario(BaseModel):
+class Scenario(keys.Keyed):
     """What is simulated. It cannot be changed; `replace` gives a checked copy."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
-
     symbols: ClassVar[Mapping[str, str]] = {"Ω": "scale", "omega": "scale"}
-    """The papers' symbols, and the keys that they stand for."""
 
     kind: str
     populations: Names | None = Field(None, description="the populations' names")

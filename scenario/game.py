@@ -9,7 +9,7 @@ from pydantic import PlainValidator, ValidationInfo
 from scenario import limits
 from scenario.base import check_at_most
 from scenario.errors import BadKey
-from scenario.values import Array, choose, names
+from scenario.parsing.values import Array, choose, names
 
 TACTICS = ("hawk", "dove", "retaliator", "bully")
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from scenario.errors import InputError, brief
-from scenario.values import choose, name
+from scenario.parsing.values import choose, name
 
 Weight = Callable[[float, float, float], float]
 """(advantage, payoff_range, selection) -> a number from 0 to 1, in Python that numba compiles."""

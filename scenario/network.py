@@ -6,8 +6,8 @@ from typing import Any
 
 from scenario import limits
 from scenario.errors import InputError, brief
-from scenario.tables import as_label, read_rows
-from scenario.values import choose, is_list, name, plain
+from scenario.parsing.tables import as_label, read_rows
+from scenario.parsing.values import choose, is_list, name, plain
 
 FAMILIES = ("none", "lattice", "small-world", "scale-free")
 Edges = tuple[tuple[str, str], ...]

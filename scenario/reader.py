@@ -6,17 +6,14 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from scenario import keys, presets
+from scenario import presets
 from scenario.base import Scenario
-from scenario.contest import Contest
 from scenario.errors import BadKey, InputError, brief, suggest
+from scenario.kinds import KINDS
 from scenario.network import names_a_file
-from scenario.seasons import Seasons
-from scenario.switching import Switching
-from scenario.text import parse_toml, read_text
-from scenario.values import checked, one_of, plain
-
-KINDS: dict[str, type[Scenario]] = {"contest": Contest, "switching": Switching, "seasons": Seasons}
+from scenario.parsing import keys
+from scenario.parsing.text import parse_toml, read_text
+from scenario.parsing.values import checked, one_of, plain
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 """A preset's name, a file, the keys and values of a file, or a scenario."""

@@ -1,1 +1,1 @@
-"""The `contest` kind as Mesa agents."""
+"""The `contest` kind as Mesa agents. Read `agents.py` first, and then `model.py`."""

@@ -1,7 +1,7 @@
 """Hawks and doves that play, imitate, give birth and compete."""
 
-from abm.individual import Individual
-from abm.mesa_versions import CellAgent
+from abm.base.individual import Individual
+from abm.base.mesa_versions import CellAgent
 
 
 class Contestant(Individual, CellAgent):

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from abm.base.population import Crowd
     from abm.contest.agents import Contestant
     from abm.contest.model import ContestModel
-    from abm.population import Crowd
 
 
 class Arena:

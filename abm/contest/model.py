@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from abm.base.event_loop import ContinuousModel
 from abm.contest.agents import Contestant
 from abm.contest.arenas import Arena, AveragingArena
 from abm.contest.learning import Weights, learning_for
 from abm.contest.neighbourhoods import NeighbourhoodArena
 from abm.contest.space import Space
-from abm.event_loop import ContinuousModel
 from scenario import Contest, Source
 
 

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 from abm.contest.arenas import Arena
 
 if TYPE_CHECKING:
+    from abm.base.population import Crowd
     from abm.contest.agents import Contestant
     from abm.contest.model import ContestModel
     from abm.contest.space import Place, Space
-    from abm.population import Crowd
 
 _CROWDED = 24
 """Among more neighbours than this, a few blind draws beat making a list."""

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from abm.mesa_versions import Cell, CellAgent, Network
+from abm.base.mesa_versions import Cell, CellAgent, Network
 from scenario import Array, Contest, InputError
 
 MOST_PLACES = 500_000

@@ -1,1 +1,1 @@
-"""The `seasons` kind as Mesa agents."""
+"""The `seasons` kind as Mesa agents. Read `agents.py` first, and then `model.py`."""

@@ -1,6 +1,6 @@
 """Animals that play and imitate through the year, and breed and die at its end."""
 
-from abm.individual import Individual
+from abm.base.individual import Individual
 
 JUVENILE = 0
 """The state of the young. The adults' tactics follow it."""

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from abm import limits
-from abm.individual import Individual
-from abm.model import ScenarioModel
-from abm.population import Crowd
+from abm.base.individual import Individual
+from abm.base.model import ScenarioModel
+from abm.base.population import Crowd
 from abm.seasons.agents import JUVENILE, Animal
 from abm.seasons.vital_rates import vital_rates
 from scenario import InputError, Seasons, Source
@@ -69,7 +69,7 @@ class SeasonsModel(ScenarioModel):
         juveniles = [agent for agent in self.community.members if agent.state == JUVENILE]
         recruits = self._recruit_weights()
         fecundities, survivals = vital_rates(scenario, adults)
-        limits.check_agents("mesa", fecundities.sum() + survivals.sum(), self.clock + 1)
+        limits.MESA.check_agents(fecundities.sum() + survivals.sum(), self.clock + 1)
         for adult, fecundity, survival in zip(adults, fecundities, survivals, strict=True):
             adult.breed(fecundity)
             adult.overwinter(survival)
@@ -101,5 +101,5 @@ class SeasonsModel(ScenarioModel):
             raise InputError(f"until: {until:g} is within a year. Give a whole number of years.")
         while self.clock < until:
             self.next_event()
-            if self.events > limits.EVENTS["mesa"]:
-                raise limits.BeyondLimits(limits.too_many_events("mesa", self.events, yearly=True))
+            if self.events > limits.MESA.events:
+                raise limits.BeyondLimits(limits.MESA.too_many_events(self.events, yearly=True))

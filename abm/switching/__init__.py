@@ -1,1 +1,1 @@
-"""The `switching` kind as Mesa agents."""
+"""The `switching` kind as Mesa agents. Read `agents.py` first, and then `model.py`."""

@@ -1,6 +1,6 @@
 """Animals that move between activities or patches, give birth and die."""
 
-from abm.individual import Individual
+from abm.base.individual import Individual
 
 
 class Switcher(Individual):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from abm.event_loop import ContinuousModel
+from abm.base.event_loop import ContinuousModel
 from abm.switching.agents import Switcher
 from scenario import Array, Source, Switching
 

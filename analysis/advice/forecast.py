@@ -6,15 +6,15 @@ import numpy as np
 from scipy import stats
 
 import mean_field
-from analysis import intervals, losses
+from analysis.statistics import intervals, losses
+from analysis.statistics.slopes import Distance, Interval
 from analysis.time_scales import time_scale
-from analysis.validation.slopes import Distance, Interval
 from scenario import Array, Counts, Scenario, limits
 
 _DWINDLED = 0.1
 
 
-class Yardstick:
+class Reference:
     """The aggregated model's totals. An error is the RMS over time of the distance from them,
     as a share of their size; once they dwindle below a tenth of their start, of that tenth.
     """
@@ -62,9 +62,9 @@ class Measured(Outcome):
 class Forecast:
     """The outcome at any scale, for one speed of the fast part, from linear noise alone."""
 
-    def __init__(self, scenario: Scenario, yardstick: Yardstick) -> None:
+    def __init__(self, scenario: Scenario, reference: Reference) -> None:
         self.scenario = scenario
-        self.yardstick = yardstick
+        self.reference = reference
         self._noise = noise = mean_field.fluctuations(scenario)
         self.path = noise.mean
         tactics, populations = losses.kept(scenario, noise.mean)
@@ -74,8 +74,8 @@ class Forecast:
         self._fast = time_scale(scenario).relaxation(mean_field.fast_rate(scenario))
 
     def at(self, scale: float) -> Outcome:
-        bias = self.yardstick.error(self.path + self._noise.shift / scale)
-        error = np.sqrt(bias**2 + self.yardstick.variance(self._noise.covariance) / scale)
+        bias = self.reference.error(self.path + self._noise.shift / scale)
+        error = np.sqrt(bias**2 + self.reference.variance(self._noise.covariance) / scale)
         tactics = self._risk(self._tactics, scale, self._fast)
         return Outcome(float(error), tactics, self._risk(self._populations, scale, 0.0))
 
@@ -106,7 +106,7 @@ class Forecast:
         return 1.0 if rounded_away.any() else float(-np.expm1(-hazard.sum()))
 
     def measure(self, counts: Counts, scale: int) -> Measured:
-        distance = Distance.of(self.yardstick.misses(counts / scale))
+        distance = Distance.of(self.reference.misses(counts / scale))
         tactics, populations = losses.lost_by_drift(self.scenario, counts, self.path)
         return Measured(
             distance.error,

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import abm
 import mean_field
-from analysis.advice.forecast import Forecast, Measured, Outcome, Yardstick
+from analysis.advice.forecast import Forecast, Measured, Outcome, Reference
 from analysis.advice.trust import Simulate
+from analysis.explanation.cautions import cautions
 from analysis.time_scales import at_setting, time_scale
 from scenario import Scenario, limits
 
@@ -38,15 +39,15 @@ class Recommendation:
 
 def predict(scenario: Scenario, tolerance: float, risk: float) -> tuple[Forecast, int]:
     """Aggregation may take half of the squared tolerance; sampling gets the rest."""
-    for diagnosis in mean_field.diagnose(scenario):
+    for diagnosis in cautions(scenario):
         if diagnosis.code in _BLOCKING:
             raise NoSetting(diagnosis.message)
     try:
-        yardstick = Yardstick(scenario)
+        reference = Reference(scenario)
     except mean_field.NoAggregation as reason:
         raise NoSetting(str(reason)) from None
-    setting = _slowest_setting(scenario, yardstick, tolerance / math.sqrt(2))
-    forecast = Forecast(at_setting(scenario, setting), yardstick)
+    setting = _slowest_setting(scenario, reference, tolerance / math.sqrt(2))
+    forecast = Forecast(at_setting(scenario, setting), reference)
     scale = advised_scale(forecast, tolerance, risk)
     if scale is None:
         raise NoSetting(f"The noise is too large even at scale {limits.SCALE:.0e}.")
@@ -81,25 +82,25 @@ def confirm(
     )
 
 
-def _slowest_setting(scenario: Scenario, yardstick: Yardstick, allowed: float) -> float:
-    knob = time_scale(scenario)
+def _slowest_setting(scenario: Scenario, reference: Reference, allowed: float) -> float:
+    timescale = time_scale(scenario)
 
     def error(setting: float) -> float:
-        return yardstick.error(mean_field.complete(at_setting(scenario, setting)))
+        return reference.error(mean_field.complete(at_setting(scenario, setting)))
 
-    slowest, fastest = knob.span
+    slowest, fastest = timescale.span
     failing, passing = None, slowest
     # A slow game can pass by luck, where two errors cancel; so the next faster must pass too.
-    while max(found := error(passing), error(knob.faster(passing, 2))) > allowed:
+    while max(found := error(passing), error(timescale.faster(passing, 2))) > allowed:
         if passing / fastest < 2 and fastest / passing < 2:
             raise NoSetting(
-                f"Even at {knob.symbol} = {passing:.2g} the complete model is {found:.2g} from the "
-                "aggregated one, which leaves no room for noise."
+                f"Even at {timescale.symbol} = {passing:.2g} the complete model is {found:.2g} "
+                "from the aggregated one, which leaves no room for noise."
             )
-        failing, passing = passing, knob.faster(passing, 2)
+        failing, passing = passing, timescale.faster(passing, 2)
     if failing is None:
         return passing
-    finer = (knob.faster(failing, 2 ** (step / 8)) for step in range(1, 9))
+    finer = (timescale.faster(failing, 2 ** (step / 8)) for step in range(1, 9))
     rounded = dict.fromkeys(float(f"{setting:.2g}") for setting in finer)
     return next((setting for setting in rounded if error(setting) <= allowed), passing)
 

@@ -7,17 +7,17 @@ from itertools import count
 from typing import Any
 
 import abm
-import mean_field
 from analysis.advice import trust
+from analysis.advice.figure import trust_figure
 from analysis.advice.forecast import Forecast, Outcome
 from analysis.advice.result import Advice
 from analysis.advice.search import NoSetting, Recommendation, advised_scale, confirm, predict
-from analysis.figures.trust import trust_figure
-from analysis.replicates import Ensemble, gather
+from analysis.execution.replicates import Ensemble, simulate_ensembles
+from analysis.execution.workers import Pool
+from analysis.explanation.cautions import cautions
 from analysis.reports import page
-from analysis.store import Out, open_store
+from analysis.storage.store import Out, open_store
 from analysis.time_scales import at_setting, time_scale
-from analysis.workers import Pool
 from scenario import Counts, InputError, Scenario
 from scenario.writer import to_toml
 
@@ -40,7 +40,7 @@ def advise(
 
         def simulate(trials: Sequence[Scenario], replicates: int) -> list[Counts]:
             wanted = [Ensemble(t, engine, store.seed, replicates, (next(streams),)) for t in trials]
-            return gather(wanted, pool, store=store, label="Simulating")
+            return simulate_ensembles(wanted, pool, store=store, label="Simulating")
 
         record: dict[str, Any] = {"tolerance": tolerance, "risk": risk, "seed": store.seed}
         grid = None
@@ -61,9 +61,9 @@ def advise(
 def _record(
     scenario: Scenario, found: Recommendation, tolerance: float, risk: float
 ) -> dict[str, Any]:
-    knob, given = time_scale(found.forecast.scenario), time_scale(scenario)
-    as_given = Forecast(scenario, found.forecast.yardstick).at(scenario.scale)
-    bound = "at most" if knob.faster(knob.value, 2) < knob.value else "at least"
+    timescale, given = time_scale(found.forecast.scenario), time_scale(scenario)
+    as_given = Forecast(scenario, found.forecast.reference).at(scenario.scale)
+    bound = "at most" if timescale.faster(timescale.value, 2) < timescale.value else "at least"
     details = [f"Predicted there: {_words(found.predicted)}."]
     if measured := found.measured:
         low, high = measured.error_interval
@@ -79,21 +79,22 @@ def _record(
         f"As given (scale {scenario.scale:,}, {given.symbol} = {given.value:g}), "
         f"the prediction is: {_words(as_given)}."
     )
-    faster = at_setting(scenario, knob.faster(knob.value, 4))
-    fewer = advised_scale(Forecast(faster, found.forecast.yardstick), tolerance, risk)
+    faster = at_setting(scenario, timescale.faster(timescale.value, 4))
+    fewer = advised_scale(Forecast(faster, found.forecast.reference), tolerance, risk)
     if fewer and fewer < found.predicted_scale:
         details.append(
-            f"Scale and speed trade off: at {knob.symbol} = {time_scale(faster).value:g}, a scale "
-            f"of {fewer:,} is predicted to do."
+            f"Scale and speed trade off: at {timescale.symbol} = {time_scale(faster).value:g}, "
+            f"a scale of {fewer:,} is predicted to do."
         )
     if scenario.losable.any():
         details.append("A far faster game raises the risk that drift removes a tactic.")
-    details += [diagnosis.message for diagnosis in mean_field.diagnose(found.forecast.scenario)]
+    details += [diagnosis.message for diagnosis in cautions(found.forecast.scenario)]
     return {
         "summary": f"To keep the totals within {100 * tolerance:g}% of the aggregated model, take "
-        f"a scale of at least {found.scale:,} and {knob.symbol} of {bound} {knob.value:g}.",
+        f"a scale of at least {found.scale:,} and {timescale.symbol} of {bound} "
+        f"{timescale.value:g}.",
         "details": details,
-        "settings": {"scale": found.scale, knob.key: knob.value},
+        "settings": {"scale": found.scale, timescale.key: timescale.value},
         "predicted": asdict(found.predicted),
         "measured": measured and asdict(measured),
         "as_given": asdict(as_given),

@@ -37,10 +37,10 @@ def trust_map(
     centre: Forecast, scale: int, tolerance: float, risk: float, engine: str, simulate: Simulate
 ) -> TrustMap:
     """Simulate a grid around the advised setting and scale."""
-    knob = time_scale(centre.scenario)
-    settings = sorted({knob.faster(knob.value, speed) for speed in _SPEEDS})
+    timescale = time_scale(centre.scenario)
+    settings = sorted({timescale.faster(timescale.value, speed) for speed in _SPEEDS})
     scales = sorted({max(round(scale * size), 1) for size in _SIZES})
-    forecasts = [Forecast(at_setting(centre.scenario, s), centre.yardstick) for s in settings]
+    forecasts = [Forecast(at_setting(centre.scenario, s), centre.reference) for s in settings]
     cells = {
         (row, column): cell
         for row, forecast in enumerate(forecasts)

@@ -1,1 +1,4 @@
-"""Scenarios in other forms: SBML for simulators, and the ODD protocol for readers."""
+"""Scenarios in other forms: SBML for simulators, and the ODD protocol for readers.
+
+Read `sbml.py` first.
+"""

@@ -1,1 +1,4 @@
-"""Figures. Each function takes data and returns a Matplotlib Figure."""
+"""Figures. Each function takes data and returns a Matplotlib Figure.
+
+Read `style.py` first.
+"""

@@ -1,1 +1,4 @@
-"""The five papers: their figures redrawn, and their claims recomputed."""
+"""The five papers: their figures redrawn, and their claims recomputed.
+
+Read `reproduction.py` first.
+"""

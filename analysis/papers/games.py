@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import mean_field
+from analysis import explanation
 from analysis.papers.claims import Claim, agree, always, written
 from analysis.papers.figures.contests import Game
 from analysis.papers.paper import REPLICATES, Simulate
@@ -73,7 +74,7 @@ def contest(preset: str, **changes: Any) -> Contest:
 
 
 def case(scenario: Contest) -> Case:
-    return Case(*_game(scenario), mean_field.explain(scenario).data)
+    return Case(*_game(scenario), explanation.explain(scenario).data)
 
 
 @cache

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import mean_field
+from analysis import explanation
 from analysis.papers.claims import Claim
 from scenario import Array, ContinuousScenario, Scenario
 
@@ -56,7 +57,7 @@ class Course:
 
 def isoclines(scenario: Scenario) -> Array:
     """Row i: where population i's line of no growth meets each axis, in the aggregated model."""
-    findings = mean_field.explain(scenario).data
+    findings = explanation.explain(scenario).data
     return np.divide(findings["carrying_capacity"], findings["competition"])
 
 

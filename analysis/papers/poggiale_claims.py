@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 import mean_field
+from analysis import explanation
 from analysis.papers.claims import Claim, formula, outcome, rounded
 from scenario import Array, Switching, read_scenario
 
@@ -39,7 +40,7 @@ def claims() -> Iterator[Claim]:
 
 
 def _findings(scenario: Switching) -> dict[str, Any]:
-    return mean_field.explain(scenario).data
+    return explanation.explain(scenario).data
 
 
 def _growth() -> Iterator[Claim]:

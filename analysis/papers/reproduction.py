@@ -8,19 +8,19 @@ from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Any
 
+from analysis.execution.replicates import Ensemble, simulate_ensembles
+from analysis.execution.workers import Pool
 from analysis.figures.style import render
 from analysis.papers import auger, chambon, marva, poggiale, sanchez
 from analysis.papers.claims import TOLERANCE, Claim
 from analysis.papers.paper import REPLICATES, Paper, Plate
 from analysis.papers.result import Reproduction
 from analysis.progress import progress
-from analysis.replicates import Ensemble, gather
 from analysis.reports import page
-from analysis.store import Out, Store, open_store
-from analysis.tables import to_csv
-from analysis.workers import Pool
+from analysis.storage.store import Out, Store, open_store
+from analysis.storage.tables import to_csv
 from scenario import Array, Scenario, presets
-from scenario.values import checked, one_of
+from scenario.parsing.values import checked, one_of
 
 PAPERS = {
     "sanchez": sanchez.PAPER,
@@ -85,7 +85,7 @@ def _chapter(name: str, pool: Pool, store: Store) -> Chapter:
             Ensemble(one, "counts", store.seed, replicates, (zlib.crc32(repr(one).encode()),))
             for one in scenarios
         ]
-        counts = gather(ensembles, pool, store=store, label=f"{paper.title}: agents")
+        counts = simulate_ensembles(ensembles, pool, store=store, label=f"{paper.title}: agents")
         return [each / one.scale for each, one in zip(counts, scenarios, strict=True)]
 
     with progress(f"{paper.title}: claims", 1):

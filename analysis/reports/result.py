@@ -8,7 +8,7 @@ from html import escape
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
-from analysis.store import Store
+from analysis.storage.store import Store
 from scenario import InputError
 
 REPORT = "report.html"
@@ -43,7 +43,7 @@ class Reported:
         if store.folder is not None:
             store.write(REPORT, self._html)
             store.write(self.record_name, json.dumps(self._record, indent=2) + "\n")
-            store.discard_pieces()
+            store.discard_chunks()
             self.report = store.folder / REPORT
         return self
 

@@ -1,1 +1,4 @@
-"""Replicates of one scenario, with their summary."""
+"""Replicates of one scenario, with their summary.
+
+Read `simulation.py` first.
+"""

@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 
 from analysis.runs.rows import MeanFields, trajectory_rows
-from analysis.shelf import Shelf, from_parquet, to_parquet
-from analysis.store import Store
-from analysis.stored import StoredResult
-from analysis.summaries import moments, quantiles
+from analysis.statistics.summaries import moments, quantiles
+from analysis.storage.dataset import Dataset, from_parquet, to_parquet
+from analysis.storage.result import StoredResult
+from analysis.storage.store import Store
 from scenario import HawkdoveError
 
 if TYPE_CHECKING:
@@ -26,15 +26,15 @@ class Run(StoredResult):
     dataset = "trajectories.parquet"
     table_file = "summary.csv"
 
-    def __init__(self, store: Store, shelf: Shelf, replicates: int, fields: MeanFields) -> None:
-        super().__init__(store, shelf, replicates)
+    def __init__(self, store: Store, dataset: Dataset, replicates: int, fields: MeanFields) -> None:
+        super().__init__(store, dataset, replicates)
         self._fields = fields
         self._rows_each = len(self.scenario.times) * len(self.scenario.variables)
 
     @classmethod
-    def _open(cls, store: Store, shelf: Shelf, replicates: int) -> Self:
-        run = cls(store, shelf, replicates, MeanFields(np.empty(0), None))
-        if store.folder is not None and shelf.reach():
+    def _open(cls, store: Store, dataset: Dataset, replicates: int) -> Self:
+        run = cls(store, dataset, replicates, MeanFields(np.empty(0), None))
+        if store.folder is not None and dataset.reach():
             run._fields = MeanFields.read(store.folder, run.scenario)
         return run
 
@@ -42,18 +42,18 @@ class Run(StoredResult):
     def trajectories(self) -> "pd.DataFrame":
         """`replicate`, `time`, `population`, `state` and `count`, read into memory."""
         no_rows = trajectory_rows(self.scenario, range(0), np.empty(0, dtype=np.int64))
-        pieces = self._shelf.tables("", self.replicates, self._rows_each)
-        return pa.concat_tables([from_parquet(to_parquet(no_rows)), *pieces]).to_pandas()
+        chunks = self._dataset.tables("", self.replicates, self._rows_each)
+        return pa.concat_tables([from_parquet(to_parquet(no_rows)), *chunks]).to_pandas()
 
     @cached_property
     def summary(self) -> "pd.DataFrame":
         """For each time, population and state: the agents' mean and band, and the mean fields."""
-        from analysis.tables import labels
+        from analysis.storage.tables import labels
 
         done, scale = self._progress()[0], self.scenario.scale
         if not done:
             raise HawkdoveError(f"{self.folder}: no replicate is finished yet. Resume the run.")
-        blocks = partial(self._shelf.blocks, "", self.replicates, self._rows_each, "count")
+        blocks = partial(self._dataset.blocks, "", self.replicates, self._rows_each, "count")
         _, mean, sd = moments(blocks(), self._rows_each)
         low, high = quantiles(blocks, BAND)
         complete, aggregated = self._fields
@@ -80,7 +80,7 @@ class Run(StoredResult):
         return trajectories_figure(self.scenario, mean, low, high, *self._fields, title=caption)
 
     def _progress(self) -> tuple[int, int]:
-        return self._shelf.finished("", self.replicates), self.replicates
+        return self._dataset.finished("", self.replicates), self.replicates
 
     def _main_table(self) -> "pd.DataFrame":
         return self.summary

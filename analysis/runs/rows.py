@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from analysis.shelf import from_parquet, repeated, to_parquet
+from analysis.storage.dataset import from_parquet, repeated, to_parquet
 from scenario import Array, Counts, Scenario
 
 MEAN_FIELD = "mean_field.parquet"

@@ -1,16 +1,16 @@
 """Running one scenario's replicates into a store, from wherever it had got to."""
 
 import mean_field
-from analysis.arguments import check_rows
-from analysis.pieces import complete_pieces
+from analysis.execution.arguments import check_rows
+from analysis.execution.chunks import run_chunks
+from analysis.execution.replicates import Ensemble, checked_seconds
+from analysis.execution.workers import Pool
 from analysis.progress import notice
-from analysis.provenance import own_code
-from analysis.replicates import Ensemble, checked_seconds
 from analysis.runs.result import Run
 from analysis.runs.rows import MEAN_FIELD, MeanFields, trajectory_rows
-from analysis.store import Out, open_store
-from analysis.stored import extending, identity
-from analysis.workers import Pool
+from analysis.storage.provenance import own_code
+from analysis.storage.result import extending, identity
+from analysis.storage.store import Out, open_store
 from scenario import Array, HawkdoveError, Scenario
 
 
@@ -32,15 +32,15 @@ def run_replicates(
         seconds = checked_seconds(scenario, engine, complete)
         fields = MeanFields(complete, _aggregated(scenario))
         store.write(MEAN_FIELD, fields.to_bytes(scenario), groundwork=True)
-        with extending(store, Run, replicates) as (shelf, total):
+        with extending(store, Run, replicates) as (dataset, total):
             ensemble = Ensemble(scenario, engine, store.seed, total, model=model)
-            work = ensemble.work(shelf.missing("", total), seconds)
-            for _, span, batch in complete_pieces([work], pool, "Replicates"):
-                shelf.put("", span, trajectory_rows(scenario, span, batch.counts))
+            work = ensemble.work(dataset.missing("", total), seconds)
+            for _, span, batch in run_chunks([work], pool, "Replicates"):
+                dataset.put("", span, trajectory_rows(scenario, span, batch.counts))
             pool.close()
-            whole = Run(store, shelf, total, fields)
+            whole = Run(store, dataset, total, fields)
             whole._save(store)
-    return whole if total == replicates else Run(store, shelf, replicates, fields)
+    return whole if total == replicates else Run(store, dataset, replicates, fields)
 
 
 def _aggregated(scenario: Scenario) -> Array | None:

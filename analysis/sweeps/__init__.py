@@ -1,1 +1,4 @@
-"""Replicates over a design of parameter values, beside the aggregated prediction."""
+"""Replicates over a design of parameter values, beside the aggregated prediction.
+
+Read `study.py` first.
+"""

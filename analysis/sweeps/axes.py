@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from scenario import Scenario, keys, values
+from scenario import Scenario
 from scenario.errors import BadKey, brief
-from scenario.values import checked, is_list, plain
+from scenario.parsing import keys, values
+from scenario.parsing.values import checked, is_list, plain
 
 POINTS = 100_000
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.losses import lost
+from analysis.statistics.losses import lost
 from scenario import Array, Counts, Scenario, limits
-from scenario.values import choose, is_list
+from scenario.parsing.values import choose, is_list
 
 
 class Measure(NamedTuple):

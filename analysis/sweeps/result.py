@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from analysis import intervals
-from analysis.shelf import Shelf, from_parquet
-from analysis.store import Store
-from analysis.stored import StoredResult
-from analysis.summaries import moments
+from analysis.statistics import intervals
+from analysis.statistics.summaries import moments
+from analysis.storage.dataset import Dataset, from_parquet
+from analysis.storage.result import StoredResult
+from analysis.storage.store import Store
 from analysis.sweeps.designs import GRID
 from analysis.sweeps.jobs import Forecast
 from analysis.sweeps.measures import MEASURES, chosen_measures
 from analysis.sweeps.rows import PREDICTIONS, forecasts_in, point_key, prediction_rows
 from scenario import HawkdoveError, InputError
-from scenario.values import checked
+from scenario.parsing.values import checked
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,9 +32,9 @@ class Sweep(StoredResult):
     table_file = "table.csv"
 
     def __init__(
-        self, store: Store, shelf: Shelf, replicates: int, forecasts: list[Forecast]
+        self, store: Store, dataset: Dataset, replicates: int, forecasts: list[Forecast]
     ) -> None:
-        super().__init__(store, shelf, replicates)
+        super().__init__(store, dataset, replicates)
         self._forecasts = forecasts
         self._count = int(store.record["points"])
         self._on_grid = store.record["design"] == GRID
@@ -43,10 +43,12 @@ class Sweep(StoredResult):
         self._draw = tuple(store.record.get("draw", ()))
 
     @classmethod
-    def _open(cls, store: Store, shelf: Shelf, replicates: int) -> Self:
-        if store.folder is None or not shelf.reach():
-            return cls(store, shelf, replicates, [])
-        return cls(store, shelf, replicates, forecasts_in(from_parquet(store.folder / PREDICTIONS)))
+    def _open(cls, store: Store, dataset: Dataset, replicates: int) -> Self:
+        if store.folder is None or not dataset.reach():
+            return cls(store, dataset, replicates, [])
+        return cls(
+            store, dataset, replicates, forecasts_in(from_parquet(store.folder / PREDICTIONS))
+        )
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -55,7 +57,7 @@ class Sweep(StoredResult):
         found = []
         for point, forecast in enumerate(self._forecasts):
             size = len(forecast.quantities)
-            blocks = self._shelf.blocks(point_key(point), self.replicates, size, "value")
+            blocks = self._dataset.blocks(point_key(point), self.replicates, size, "value")
             found.append(moments(blocks, size))
         number, mean, sd = map(np.concatenate, zip(*found, strict=True))
         rows = _frame(prediction_rows(self._forecasts))
@@ -76,18 +78,18 @@ class Sweep(StoredResult):
     def outcomes(self) -> pd.DataFrame:
         """The `value` of each quantity in each replicate of each point, read into memory."""
         self._check_started()
-        pieces = [
-            piece
+        chunks = [
+            chunk
             for point, forecast in enumerate(self._forecasts)
-            for piece in self._shelf.tables(
+            for chunk in self._dataset.tables(
                 point_key(point), self.replicates, len(forecast.quantities)
             )
         ]
-        return self._with_parameters(pa.concat_tables(pieces).to_pandas())
+        return self._with_parameters(pa.concat_tables(chunks).to_pandas())
 
     def figure(self, *measures: str) -> "Figure":
         """Curves or maps of these measures, or of the study's `draw`: agents and prediction."""
-        from analysis.figures.maps import sweep_figure
+        from analysis.sweeps.figure import sweep_figure
 
         table = self.table
         chosen = checked("measures", chosen_measures, measures) or self._draw
@@ -118,7 +120,7 @@ class Sweep(StoredResult):
 
     def _progress(self) -> tuple[int, int]:
         keys = map(point_key, range(self._count))
-        done = sum(self._shelf.finished(key, self.replicates) for key in keys)
+        done = sum(self._dataset.finished(key, self.replicates) for key in keys)
         return done, self._count * self.replicates
 
     def _extent(self) -> str:

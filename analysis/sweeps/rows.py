@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
-from analysis.shelf import repeated
+from analysis.storage.dataset import repeated
 from analysis.sweeps.jobs import Forecast
 from analysis.sweeps.measures import Quantity
 from scenario import Array

@@ -7,21 +7,21 @@ from functools import partial
 from typing import Any
 
 import abm
-from analysis.arguments import check_rows, resolve_engine
-from analysis.manifest import reading
-from analysis.pieces import complete_pieces
+from analysis.execution.arguments import check_rows, resolve_engine
+from analysis.execution.chunks import run_chunks
+from analysis.execution.replicates import Ensemble
+from analysis.execution.workers import Pool
 from analysis.progress import progress
-from analysis.provenance import own_code
-from analysis.replicates import Ensemble
-from analysis.shelf import from_parquet, to_parquet
-from analysis.store import Out, Store, open_store
-from analysis.stored import extending, identity
+from analysis.storage.dataset import from_parquet, to_parquet
+from analysis.storage.manifest import reading
+from analysis.storage.provenance import own_code
+from analysis.storage.result import extending, identity
+from analysis.storage.store import Out, Store, open_store
 from analysis.sweeps import jobs, rows
 from analysis.sweeps.axes import Axis, Range, cell
 from analysis.sweeps.designs import Point, design_points, probes
 from analysis.sweeps.result import Sweep, no_such_measure
 from analysis.sweeps.study import Study
-from analysis.workers import Pool
 from scenario import HawkdoveError, InputError, Scenario
 
 _FORECAST_SECONDS = 0.05
@@ -37,21 +37,25 @@ def run_study(study: Study, pool: Pool, *, model: type | None, out: Out) -> Swee
         scenarios = [_scenario_at(study, point, engine) for point in points]
         _record_points(study, store, points)
         forecasts = _forecasts(study, store, points, scenarios, engine, pool)
-        with extending(store, Sweep, study.replicates) as (shelf, total):
+        with extending(store, Sweep, study.replicates) as (dataset, total):
             store.note(draw=list(study.draw))
             works = []
             for index, (scenario, forecast) in enumerate(zip(scenarios, forecasts, strict=True)):
                 ensemble = Ensemble(scenario, engine, store.seed, total, (index,), model)
-                work = ensemble.work(shelf.missing(rows.point_key(index), total), forecast.seconds)
+                work = ensemble.work(
+                    dataset.missing(rows.point_key(index), total), forecast.seconds
+                )
                 works.append(work._replace(job=partial(_measuring, ensemble)))
-            for index, span, values in complete_pieces(works, pool, "Replicates"):
+            for index, span, values in run_chunks(works, pool, "Replicates"):
                 values = _unless_failed(values, points[index])
-                piece = rows.outcome_rows(index, span, forecasts[index].quantities, values)
-                shelf.put(rows.point_key(index), span, piece)
+                chunk = rows.outcome_rows(index, span, forecasts[index].quantities, values)
+                dataset.put(rows.point_key(index), span, chunk)
             pool.close()
-            whole = Sweep(store, shelf, total, forecasts)
+            whole = Sweep(store, dataset, total, forecasts)
             whole._save(store)
-    return whole if total == study.replicates else Sweep(store, shelf, study.replicates, forecasts)
+    return (
+        whole if total == study.replicates else Sweep(store, dataset, study.replicates, forecasts)
+    )
 
 
 def _measuring(ensemble: Ensemble, span: range) -> Callable[[], Any]:

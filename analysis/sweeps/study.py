@@ -9,15 +9,17 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from analysis.arguments import DEFAULT_REPLICATES, resolve_replicates, resolve_seed
+from analysis.execution.arguments import DEFAULT_REPLICATES, resolve_replicates
+from analysis.storage.seeds import resolve_seed
 from analysis.sweeps.axes import POINTS, Axis, proper_name, read_axis
 from analysis.sweeps.designs import DESIGNS, GRID, SOBOL, Point, probes
 from analysis.sweeps.measures import chosen_measures
-from scenario import Changes, InputError, Scenario, keys, read_scenario, values
+from scenario import Changes, InputError, Scenario, read_scenario
 from scenario.errors import BadKey, brief
 from scenario.network import names_a_file
-from scenario.text import parse_toml, read_text
-from scenario.values import checked, plain
+from scenario.parsing import keys, values
+from scenario.parsing.text import parse_toml, read_text
+from scenario.parsing.values import checked, plain
 
 PARAMETERS = 16
 

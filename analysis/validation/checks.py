@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis import losses
-from analysis.validation import moments
-from analysis.validation.evidence import Evidence
-from analysis.validation.slopes import Slope
+from analysis.statistics import losses
+from analysis.statistics.slopes import Slope
+from analysis.validation.evidence import moments
+from analysis.validation.evidence.collection import Evidence
 from scenario import Contest
 from scenario.notation import typeset
 
@@ -110,7 +110,7 @@ def _moments(evidence: Evidence, bias: moments.Finding) -> Iterator[Check]:
 def _aggregation(evidence: Evidence) -> Iterator[Check]:
     if (found := evidence.aggregation) is None:
         return
-    symbol = found.knob.symbol
+    symbol = found.timescale.symbol
     if found.slope is None:
         message = f"Aggregation is exact, or its error is too small to measure at any {symbol}."
         yield Check("aggregation", CONVERGES, message)
@@ -118,7 +118,7 @@ def _aggregation(evidence: Evidence) -> Iterator[Check]:
     expected = (
         "no steady slope" if found.expected_slope is None else typeset(found.expected_slope, ".3g")
     )
-    axis = f"per unit of {symbol}" if found.knob.geometric else f"against {symbol}"
+    axis = f"per unit of {symbol}" if found.timescale.geometric else f"against {symbol}"
     slope = f"slope {slope_in_words(found.slope)} {axis}; {expected} is expected"
     if found.pace >= ON_PACE:
         yield Check("aggregation", CONVERGES, f"The aggregation error has {slope}.")

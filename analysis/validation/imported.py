@@ -8,9 +8,10 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from scenario import Array, Counts, InputError, Scenario, limits, values
+from scenario import Array, Counts, InputError, Scenario, limits
 from scenario.errors import brief, suggest
-from scenario.tables import as_label, read_rows
+from scenario.parsing import values
+from scenario.parsing.tables import as_label, read_rows
 
 Table: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Trajectories: TypeAlias = Table | Sequence[Table] | Mapping[int, Table]

@@ -3,13 +3,13 @@
 from dataclasses import asdict
 from typing import Any
 
-from analysis import losses
+from analysis.statistics import losses
+from analysis.statistics.slopes import Distance, Slope
 from analysis.validation import verdict
-from analysis.validation.aggregation import Aggregation
 from analysis.validation.checks import checks
-from analysis.validation.evidence import Evidence
-from analysis.validation.rungs import Rung
-from analysis.validation.slopes import Distance, Slope
+from analysis.validation.design.rungs import Rung
+from analysis.validation.evidence.aggregation import Aggregation
+from analysis.validation.evidence.collection import Evidence
 
 
 def record(evidence: Evidence, seed: int) -> dict[str, Any]:
@@ -67,7 +67,7 @@ def _aggregation(found: Aggregation | None) -> dict[str, Any]:
     if found is None:
         return {"parameter": None, "ladder": [], "errors": [], "fitted": [], **_slope(None, None)}
     return {
-        "parameter": found.knob.key,
+        "parameter": found.timescale.key,
         "ladder": found.ladder,
         "errors": found.errors,
         "fitted": found.fitted,

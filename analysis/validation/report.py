@@ -8,13 +8,14 @@ from matplotlib.figure import Figure
 from scipy.stats import norm
 
 import mean_field
-from analysis.figures.convergence import ladders_figure, residuals_figure
+from analysis import explanation
 from analysis.figures.portraits import fast_portrait
 from analysis.figures.trajectories import trajectories_figure
 from analysis.reports import page
-from analysis.validation import moments
-from analysis.validation.evidence import Evidence
-from analysis.validation.rungs import Rung
+from analysis.validation.design.rungs import Rung
+from analysis.validation.evidence import moments
+from analysis.validation.evidence.collection import Evidence
+from analysis.validation.figures import ladders_figure, residuals_figure
 from scenario import Scenario
 from scenario.writer import to_toml
 
@@ -31,11 +32,13 @@ def report(agents: Scenario, evidence: Evidence, record: dict[str, Any]) -> str:
         record=record,
         agents=to_toml(agents),
         against=None if theory == agents else to_toml(theory),
-        theory=mean_field.explain(theory).summary,
+        theory=explanation.explain(theory).summary,
         shown=shown,
         band=BAND,
         trajectories=_trajectories(shown, evidence),
-        ladders=ladders_figure(record, evidence.aggregation.knob if evidence.aggregation else None),
+        ladders=ladders_figure(
+            record, evidence.aggregation.timescale if evidence.aggregation else None
+        ),
         residuals=_residuals(tested, evidence),
         portrait=fast_portrait(theory, flow, mean_field.fast_equilibria(theory)),
     )

@@ -5,18 +5,18 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from analysis.arguments import resolve_engine
-from analysis.replicates import Ensemble, gather
-from analysis.store import Out, Store, open_store
-from analysis.validation.direct import joint_ladder
-from analysis.validation.evidence import weigh
-from analysis.validation.ladder import fitted_among, plan
-from analysis.validation.prediction import Prediction
+from analysis.execution.arguments import resolve_engine
+from analysis.execution.replicates import Ensemble, simulate_ensembles
+from analysis.execution.workers import Pool
+from analysis.storage.store import Out, Store, open_store
+from analysis.validation.design.ladder import fitted_among, plan
+from analysis.validation.design.prediction import Prediction
+from analysis.validation.design.rungs import Rung
+from analysis.validation.evidence.collection import collect_evidence
+from analysis.validation.evidence.direct import joint_ladder
 from analysis.validation.record import record
 from analysis.validation.report import report
 from analysis.validation.result import Validation
-from analysis.validation.rungs import Rung
-from analysis.workers import Pool
 from scenario import Array, Counts, InputError, Scenario
 
 
@@ -52,7 +52,7 @@ def validate_agents(
             Ensemble(step.scenario, step.engine, store.seed, step.replicates, (index,), model)
             for index, step in enumerate(steps + joint)
         ]
-        counts = gather(ensembles, pool, store=store, label="Simulating")
+        counts = simulate_ensembles(ensembles, pool, store=store, label="Simulating")
         rungs = [
             Rung(step.scenario, step.engine, rung_counts, step.fitted)
             for step, rung_counts in zip(steps + joint, counts, strict=True)
@@ -83,7 +83,7 @@ def validate_counts(
 def _judge(
     agents: Scenario, prediction: Prediction, rungs: list[Rung], joint: list[Rung], store: Store
 ) -> Validation:
-    evidence = weigh(prediction, rungs, joint, store.seed)
+    evidence = collect_evidence(prediction, rungs, joint, store.seed)
     found = record(evidence, store.seed)
     return Validation(found, partial(report, agents, evidence, found))._save(store)
 

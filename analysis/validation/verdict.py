@@ -1,6 +1,7 @@
 """From the checks to one verdict, and the notes that go with it."""
 
-from analysis import losses
+import abm
+from analysis.statistics import losses
 from analysis.validation.checks import (
     CONVERGES,
     DIVERGES,
@@ -12,7 +13,7 @@ from analysis.validation.checks import (
     p_in_words,
     slope_in_words,
 )
-from analysis.validation.evidence import Evidence
+from analysis.validation.evidence.collection import Evidence
 from scenario.notation import typeset
 
 
@@ -40,8 +41,9 @@ def notes(evidence: Evidence, reason: str) -> list[str]:
     found = [d.message for d in evidence.diagnoses if d.code in NOTES and d.message not in reason]
     if any(losses.lost(rung.scenario, rung.counts)[1].any() for rung in evidence.rungs):
         found += [GAME_SHRINKS] * game_can_shrink(evidence)
-    if any(rung.engine == "leap" for rung in evidence.rungs):
-        found.append("The leap engine is approximate, so a small bias may be its own.")
+    for name, engine in abm.ENGINES.items():
+        if not engine.exact and any(rung.engine == name for rung in evidence.rungs):
+            found.append(f"The {name} engine is approximate, so a small bias may be its own.")
     if growth := evidence.growth:
         low, high = growth.interval
         found.append(

@@ -11,8 +11,8 @@ from loky import get_reusable_executor
 import abm
 import hawkdove
 from analysis.progress import progress
-from analysis.validation.ladder import plan
-from analysis.validation.prediction import Prediction
+from analysis.validation.design.ladder import plan
+from analysis.validation.design.prediction import Prediction
 from analysis.validation.study import validate_counts
 from benchmarks.calibration.cases import Case, barely_wrong_models, right_models, wrong_models
 

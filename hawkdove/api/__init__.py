@@ -1,1 +1,4 @@
-"""The Python function behind each command. `hawkdove` exports them."""
+"""The Python function behind each command. `hawkdove` exports them.
+
+Read `runs.py` first.
+"""

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 from hawkdove.extras import require
 from scenario import Changes, Scenario, Source, read_scenario
-from scenario.values import checked, one_of
+from scenario.parsing.values import checked, one_of
 
 if TYPE_CHECKING:
-    from analysis.fixation import Fixation
+    from analysis.explanation.fixation import Fixation
 
 
 def export(scenario: Source, *, format: str, set: Changes | None = None) -> str:
@@ -21,7 +21,7 @@ def fixation(scenario: Source, *, set: Changes | None = None) -> "Fixation":
 
     The scenario is a `contest` with one population, whose size is held at its initial count.
     """
-    from analysis.fixation import Fixation
+    from analysis.explanation.fixation import Fixation
     from mean_field.fixation import applicable
 
     return Fixation.of(applicable(read_scenario(scenario, set=set)))

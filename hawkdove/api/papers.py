@@ -1,9 +1,9 @@
 """The papers' figures and claims, recomputed."""
 
+from analysis.execution.workers import Pool
 from analysis.papers.reproduction import paper_names, reproduce_papers
 from analysis.papers.result import Reproduction
-from analysis.store import Out
-from analysis.workers import Pool
+from analysis.storage.store import Out
 
 
 def reproduce(

@@ -5,10 +5,11 @@ from dataclasses import replace
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
-from analysis import arguments
-from analysis.manifest import as_folder, read_manifest
-from analysis.store import Out
-from analysis.workers import Pool
+from analysis.execution import arguments
+from analysis.execution.workers import Pool
+from analysis.storage.manifest import as_folder, read_manifest
+from analysis.storage.seeds import resolve_seed
+from analysis.storage.store import Out
 from hawkdove import extras
 from scenario import Changes, InputError, Source, read_scenario
 
@@ -86,7 +87,7 @@ def sweep(
     if replicates is not None:
         resolved = replace(resolved, replicates=arguments.resolve_replicates(replicates))
     if seed is not None:
-        resolved = replace(resolved, seed=arguments.resolve_seed(seed))
+        resolved = replace(resolved, seed=resolve_seed(seed))
     with open_pool(workers, cluster) as pool:
         return run_study(resolved, pool, model=model, out=out)
 

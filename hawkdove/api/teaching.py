@@ -12,8 +12,8 @@ from analysis.progress import notice
 from hawkdove import extras
 from scenario import Changes, HawkdoveError, Source, presets, read_scenario
 from scenario.errors import BadKey, brief
+from scenario.parsing.values import checked, one_of, whole
 from scenario.reader import locate
-from scenario.values import checked, one_of, whole
 
 if TYPE_CHECKING:
     from hawkdove.live.replay import Replay
@@ -59,9 +59,9 @@ def animate(
 
     `curves` is "states", "totals" or "shares". The result plays in a notebook, and has the `seed`.
     """
-    from analysis.arguments import resolve_seed
+    from analysis.storage.seeds import resolve_seed
     from hawkdove.live import replay
-    from hawkdove.live.curves import VIEWS
+    from hawkdove.live.simulation.curves import VIEWS
 
     resolved = read_scenario(scenario, set=set)
     view = checked("curves", one_of(VIEWS), curves)

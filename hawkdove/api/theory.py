@@ -3,8 +3,9 @@
 from typing import TYPE_CHECKING
 
 import mean_field
+from analysis import explanation
 from scenario import Changes, Source, read_scenario
-from scenario.values import checked, one_of
+from scenario.parsing.values import checked, one_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,16 +26,19 @@ def solve(
     fast equilibrium) or "corrected" (the aggregated model to first order in ε). The table's
     `attrs["cautions"]` lists any reasons to doubt an aggregated or corrected solution.
     """
-    from analysis.tables import labels  # `explain` has no use for pandas, which is slow to load
+    from analysis.explanation.cautions import cautions
+    from analysis.storage.tables import (
+        labels,  # `explain` has no use for pandas, which is slow to load
+    )
 
     level = checked("level", one_of(_LEVELS), level)
     resolved = read_scenario(scenario, set=set)
     table = labels(resolved).assign(density=_LEVELS[level](resolved).ravel())
-    diagnoses = [] if level == "complete" else mean_field.diagnose(resolved)
+    diagnoses = [] if level == "complete" else cautions(resolved)
     table.attrs["cautions"] = [each.message for each in diagnoses if each.code != "extinction"]
     return table
 
 
-def explain(scenario: Source, *, set: Changes | None = None) -> mean_field.Explanation:
+def explain(scenario: Source, *, set: Changes | None = None) -> explanation.Explanation:
     """What the theory predicts and why: `summary` in a sentence, `text` in full, and `data`."""
-    return mean_field.explain(read_scenario(scenario, set=set))
+    return explanation.explain(read_scenario(scenario, set=set))

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from analysis.advice import study as advice
 from analysis.advice.result import Advice
-from analysis.store import Out
+from analysis.execution.workers import Pool
+from analysis.storage.store import Out
 from analysis.validation.imported import (
     FEWEST_REPLICATES,
     FEWEST_SCALES,
@@ -13,9 +14,9 @@ from analysis.validation.imported import (
 )
 from analysis.validation.result import Validation
 from analysis.validation.study import validate_agents, validate_counts
-from analysis.workers import Pool
 from hawkdove.api.runs import open_pool
-from scenario import Changes, InputError, Source, limits, read_scenario, values
+from scenario import Changes, InputError, Source, limits, read_scenario
+from scenario.parsing import values
 
 _MOST_REPLICATES = 100_000
 

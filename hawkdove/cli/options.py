@@ -44,7 +44,7 @@ def changes(assignments: list[str] | None) -> dict[str, Any]:
 
 def folder(out: str | None, command: str, source: str) -> str | os.PathLike[str]:
     """The folder that was asked for, or else runs/out/COMMAND-NAME, numbered if it is taken."""
-    from analysis.store import Numbered
+    from analysis.storage.store import Numbered
 
     return Numbered(Path("runs", "out", f"{command}-{Path(source).stem}")) if out is None else out
 

@@ -21,7 +21,7 @@ def solve(
     set: Assignments = None,
 ) -> None:
     """Print the mean field as CSV."""
-    from analysis.tables import to_csv
+    from analysis.storage.tables import to_csv
 
     table = hawkdove.solve(scenario, level=level, set=changes(set))
     for caution in table.attrs["cautions"]:

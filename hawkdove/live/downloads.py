@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from analysis.tables import labels, to_csv
-from hawkdove.live.run import Run
+from analysis.storage.tables import labels, to_csv
+from hawkdove.live.simulation.run import Run
 from scenario.writer import to_toml
 
 

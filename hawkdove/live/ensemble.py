@@ -6,12 +6,12 @@ from contextlib import contextmanager
 from functools import partial
 
 import abm
-from analysis.losses import lost
-from analysis.workers import Workers
+from analysis.execution.workers import Workers
+from analysis.statistics.losses import lost
 from hawkdove.live import limits
 from hawkdove.live.drawing.charts import Paths
-from hawkdove.live.forecast import lasting
-from hawkdove.live.run import Run
+from hawkdove.live.simulation.forecast import lasting
+from hawkdove.live.simulation.run import Run
 from scenario import HawkdoveError
 
 SIZE = 100

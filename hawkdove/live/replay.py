@@ -18,8 +18,8 @@ from hawkdove.live.drawing.charts import Overlays
 from hawkdove.live.drawing.pixels import to_gif
 from hawkdove.live.drawing.shapes import MUTED, Shape, Text
 from hawkdove.live.drawing.svg import to_svg
-from hawkdove.live.forecast import predict
-from hawkdove.live.run import Run, start_run
+from hawkdove.live.simulation.forecast import predict
+from hawkdove.live.simulation.run import Run, start_run
 from scenario import HawkdoveError, InputError, Scenario
 from scenario.errors import BadKey, brief
 

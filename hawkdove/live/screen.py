@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from analysis.losses import kept, lost
-from hawkdove.live import curves, limits, topics
+from analysis.statistics.losses import kept, lost
+from hawkdove.live import limits, topics
 from hawkdove.live.drawing.board import Board
 from hawkdove.live.drawing.svg import to_svg
-from hawkdove.live.run import Run
+from hawkdove.live.simulation import curves
+from hawkdove.live.simulation.run import Run
 from hawkdove.live.visit import SPEEDS, Visit
 
 _SECONDS_AN_ENCOUNTER = 5

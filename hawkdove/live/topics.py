@@ -9,7 +9,7 @@ from typing import Any
 
 import abm
 from hawkdove.live import limits
-from hawkdove.live.forecast import predict
+from hawkdove.live.simulation.forecast import predict
 from hawkdove.live.sliders import SCALES
 from scenario import Scenario, presets, read_scenario
 

@@ -3,16 +3,17 @@
 from collections.abc import Callable, Collection
 from typing import Any, TypeVar
 
-from analysis.workers import Workers
-from hawkdove.live import curves, limits, topics
+from analysis.execution.workers import Workers
+from hawkdove.live import limits, topics
 from hawkdove.live.drawing.charts import Overlays, Paths
 from hawkdove.live.ensemble import SIZE, EnsembleOrder
-from hawkdove.live.narration import Tale
-from hawkdove.live.run import start_run
+from hawkdove.live.simulation import curves
+from hawkdove.live.simulation.narration import Tale
+from hawkdove.live.simulation.run import start_run
 from hawkdove.live.sliders import sliders_for
 from scenario import HawkdoveError, InputError, Scenario
 from scenario.errors import brief
-from scenario.values import whole
+from scenario.parsing.values import whole
 
 SPEEDS = (0.25, 0.5, 1, 2, 4)
 LARGEST_SEED = 999_999_999

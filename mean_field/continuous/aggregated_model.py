@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.integrate import OdeSolution
 
-from mean_field.continuous.branch import Branch
-from mean_field.continuous.coordinates import refuse_explosion, totals_from
-from mean_field.continuous.fast import aggregation_point
-from mean_field.continuous.kinds import process_of
-from mean_field.continuous.process import Process
-from mean_field.continuous.solver import Equations, output_times, solve
+from mean_field.continuous.fast.branch import Branch
+from mean_field.continuous.fast.settling import aggregation_point
+from mean_field.continuous.numerics.coordinates import refuse_explosion, totals_from
+from mean_field.continuous.numerics.solver import Equations, output_times, solve
+from mean_field.continuous.rates.kinds import process_of
+from mean_field.continuous.rates.process import Process
 from scenario import Array, ContinuousScenario
 
 
@@ -30,7 +30,7 @@ def follow(branch: Branch, equations: Equations, end: float) -> OdeSolution:
     """Solve equations for the logarithms of the totals, keeping `branch` in step."""
 
     def watch(time: float, logs: Array) -> None:
-        refuse_explosion(branch.process, time, logs)
+        refuse_explosion(branch.process.names, time, logs)
         branch.keep(time)
 
     return solve(equations, end, watch)

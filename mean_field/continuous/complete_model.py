@@ -7,11 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.integrate import OdeSolution
 
-from mean_field.continuous.coordinates import ShareCoordinates, refuse_explosion, totals_from
-from mean_field.continuous.kinds import process_of
-from mean_field.continuous.process import Process
-from mean_field.continuous.solver import Equations, output_times, solve
-from mean_field.continuous.spiral import endless_spiral, pull
+from mean_field.continuous.fast.spiral import endless_spiral, pull
+from mean_field.continuous.numerics.coordinates import (
+    ShareCoordinates,
+    refuse_explosion,
+    totals_from,
+)
+from mean_field.continuous.numerics.solver import Equations, output_times, solve
+from mean_field.continuous.rates.kinds import process_of
+from mean_field.continuous.rates.process import Process
 from scenario import Array, ContinuousScenario
 
 
@@ -35,8 +39,8 @@ class CompleteModel:
 
     def state(self, points: Array) -> tuple[Array, Array]:
         """The shares and totals that the solver's unknowns stand for."""
-        logs, rest = points[..., : self._count], points[..., self._count :]
-        return self._coordinates.shares(rest), np.exp(logs)
+        logs, others = points[..., : self._count], points[..., self._count :]
+        return self._coordinates.shares(others), np.exp(logs)
 
     def _rate(self, time: float, point: Array) -> Array:
         process = self.process
@@ -64,7 +68,9 @@ class CompleteModel:
 def complete_solution(process: Process, end: float) -> tuple[CompleteModel, OdeSolution]:
     model = CompleteModel(process)
     count = len(process.totals)
-    solution = solve(model.equations, end, lambda t, y: refuse_explosion(process, t, y[:count]))
+    solution = solve(
+        model.equations, end, lambda t, y: refuse_explosion(process.names, t, y[:count])
+    )
     return model, solution
 
 

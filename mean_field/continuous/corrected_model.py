@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mean_field.continuous.aggregated_model import follow
-from mean_field.continuous.branch import Branch
-from mean_field.continuous.calculus import Indices, linearise
 from mean_field.continuous.complete_model import trajectory
-from mean_field.continuous.coordinates import totals_from
-from mean_field.continuous.fast import Rest, aggregation_point, fast_equations, transfers
-from mean_field.continuous.process import Process, flat, normalised
-from mean_field.continuous.solver import Equations, come_to_rest, solve
+from mean_field.continuous.fast.branch import Branch
+from mean_field.continuous.fast.fixed_points import FixedPoint, transfers
+from mean_field.continuous.fast.settling import aggregation_point, fast_equations
+from mean_field.continuous.numerics.calculus import Indices, linearise
+from mean_field.continuous.numerics.coordinates import flat, normalised, totals_from
+from mean_field.continuous.numerics.solver import Equations, follow_to_equilibrium, solve
+from mean_field.continuous.rates.process import Process
 from mean_field.results import NoAggregation
 from scenario import Array, ContinuousScenario
 
@@ -25,13 +26,13 @@ def corrected(scenario: ContinuousScenario, times: ArrayLike | None = None) -> A
 
 
 def _corrected_states(process: Process, times: Array) -> tuple[Array, Array]:
-    rest, epsilon = aggregation_point(process), process.epsilon
-    if rest.stability != "stable":
+    fixed, epsilon = aggregation_point(process), process.epsilon
+    if fixed.stability != "stable":
         raise NoAggregation(
             "the fast equilibrium is not hyperbolic, so the error has no expansion in powers of "
             "ε. Use the complete or the aggregated model."
         )
-    branch = Branch(process, rest, process.totals)
+    branch = Branch(process, fixed, process.totals)
     directions, free = transfers(process.support)
 
     def shares_at(time: float, logs: Array) -> Array:
@@ -43,15 +44,15 @@ def _corrected_states(process: Process, times: Array) -> tuple[Array, Array]:
     def rate(time: float, logs: Array) -> Array:
         return process.growth(shares_at(time, logs), totals_from(logs))
 
-    inner_shares, gains = _initial_layer(process, rest, np.append(times / epsilon, np.inf))
+    inner_shares, gains = _initial_layer(process, fixed, np.append(times / epsilon, np.inf))
     start = np.log(process.totals) + epsilon * gains[-1]
     equations = Equations(rate, start, np.full(len(start), True), analytic=False)
     logs = follow(branch, equations, float(times[-1]))(times).T
     outer_shares = np.array([shares_at(time, row) for time, row in zip(times, logs, strict=True)])
 
     # The lag builds up over the layer, so that the shares start where they should.
-    fading = np.exp(-min(-rest.rates.real, default=0.0) * times / epsilon)[:, None, None]
-    layer = inner_shares[:-1] - rest.shares - fading * (shares_at(0.0, start) - rest.shares)
+    fading = np.exp(-min(-fixed.rates.real, default=0.0) * times / epsilon)[:, None, None]
+    layer = inner_shares[:-1] - fixed.shares - fading * (shares_at(0.0, start) - fixed.shares)
     return normalised(outer_shares + layer), totals_from(logs + epsilon * (gains[:-1] - gains[-1]))
 
 
@@ -69,17 +70,17 @@ def _lag(process: Process, shares: Array, totals: Array, directions: Array, free
     return inverse @ (motion - flat(process.slow_share_change(shares, totals))[free])
 
 
-def _initial_layer(process: Process, rest: Rest, fast_times: Array) -> tuple[Array, Array]:
+def _initial_layer(process: Process, fixed: FixedPoint, fast_times: Array) -> tuple[Array, Array]:
     """The shares at each fast time τ, and ∫ (h(p, n) − h(p₀, n)) dτ up to it."""
     totals, count = process.totals, len(process.totals)
     coordinates, fast = fast_equations(process, _seeded(process), totals)
-    at_rest = process.growth(rest.shares, totals)
+    at_equilibrium = process.growth(fixed.shares, totals)
 
     def rate(time: float, point: Array) -> Array:
-        gain = process.growth(coordinates.decode(point[..., count:]), totals) - at_rest
+        gain = process.growth(coordinates.decode(point[..., count:]), totals) - at_equilibrium
         return np.concatenate([gain, fast.rate(time, point[..., count:])], axis=-1)
 
-    end = come_to_rest(fast, process.speed(totals)).times[-1]
+    end = follow_to_equilibrium(fast, process.speed(totals)).times[-1]
     equations = Equations(
         rate,
         np.concatenate([np.zeros(count), fast.start]),
@@ -87,7 +88,7 @@ def _initial_layer(process: Process, rest: Rest, fast_times: Array) -> tuple[Arr
     )
     points = solve(equations, end)(np.minimum(fast_times, end)).T
     shares = np.where(
-        (fast_times < end)[:, None, None], coordinates.shares(points[:, count:]), rest.shares
+        (fast_times < end)[:, None, None], coordinates.shares(points[:, count:]), fixed.shares
     )
     return shares, points[:, :count]
 

@@ -8,10 +8,19 @@ from functools import lru_cache
 
 import numpy as np
 
-from mean_field.continuous.branch import continued
-from mean_field.continuous.calculus import ZERO, Mask, attracts, linearise, newton, stability
-from mean_field.continuous.fast import aggregation_point, classify, face, imbalance
-from mean_field.continuous.process import Process, flat, normalised
+from mean_field.continuous.fast.branch import continued
+from mean_field.continuous.fast.fixed_points import classify, face, imbalance
+from mean_field.continuous.fast.settling import aggregation_point
+from mean_field.continuous.numerics.calculus import (
+    ZERO,
+    Mask,
+    attracts,
+    linearise,
+    newton,
+    stability,
+)
+from mean_field.continuous.numerics.coordinates import flat, normalised
+from mean_field.continuous.rates.process import Process
 from mean_field.results import NoAggregation
 from scenario import Array
 
@@ -46,8 +55,8 @@ def examine(process: Process, shares: Array, totals: Array) -> Equilibrium:
 
     def both(points: Array) -> Array:
         moved = points[..., :size].reshape(points.shape[:-1] + process.shape)
-        unrest = imbalance(process, moved, points[..., size:], support, speed)
-        return np.concatenate([unrest, process.growth(moved, points[..., size:])], axis=-1)
+        imbalances = imbalance(process, moved, points[..., size:], support, speed)
+        return np.concatenate([imbalances, process.growth(moved, points[..., size:])], axis=-1)
 
     values, jacobian = linearise(both, np.concatenate([flat(shares), felt]))
     following = -np.linalg.pinv(jacobian[:size, :size], rcond=1e-13) @ jacobian[:size, size:]
@@ -110,12 +119,12 @@ def _searched(process: Process) -> Iterator[tuple[Array, Array]]:
     start = aggregation_point(process)
     for here in _communities(len(process.totals)):
         with suppress(NoAggregation):
-            rest = continued(process, start, _felt(process, process.totals * here))
+            fixed = continued(process, start, _felt(process, process.totals * here))
             if not here.any():
-                yield rest.shares, np.zeros_like(process.totals)
+                yield fixed.shares, np.zeros_like(process.totals)
                 continue
             factors = np.geomspace(1e-4, 1e4, 17 if here.sum() == 1 else 5)
-            yield from _solve_from(process, rest.shares, np.outer(factors, process.totals * here))
+            yield from _solve_from(process, fixed.shares, np.outer(factors, process.totals * here))
 
 
 def _solve_from(process: Process, shares: Array, totals: Array) -> list[tuple[Array, Array]]:
@@ -130,9 +139,9 @@ def _solve_from(process: Process, shares: Array, totals: Array) -> list[tuple[Ar
         """With `held` totals only the shares are sought, as a start for the search for both."""
         moved = points[..., :size].reshape(points.shape[:-1] + process.shape)
         logs = points[..., size:]
-        unrest = imbalance(process, moved, np.exp(logs), occupied, speed)
+        imbalances = imbalance(process, moved, np.exp(logs), occupied, speed)
         growth = np.where(here, process.growth(moved, np.exp(logs)) / typical, logs - absent)
-        return np.concatenate([unrest, np.where(np.isnan(held), growth, logs - held)], axis=-1)
+        return np.concatenate([imbalances, np.where(np.isnan(held), growth, logs - held)], axis=-1)
 
     logs = np.log(_felt(process, totals))
     points = np.hstack([np.tile(flat(shares), (len(logs), 1)), logs])

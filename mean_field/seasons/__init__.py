@@ -1,4 +1,7 @@
-"""The mean field of `seasons`: a fast game inside a yearly Leslie model."""
+"""The mean field of `seasons`: a fast game inside a yearly Leslie model.
+
+Read `complete_model.py` first, and then `aggregated_model.py`.
+"""
 
 from mean_field.seasons.aggregated_model import (
     aggregated,
@@ -8,7 +11,6 @@ from mean_field.seasons.aggregated_model import (
 )
 from mean_field.seasons.complete_model import complete
 from mean_field.seasons.diagnosis import diagnose
-from mean_field.seasons.explanation import explain
 from mean_field.seasons.game import fast_flow
 from mean_field.seasons.noise import fluctuations, stationary_covariance
 
@@ -16,7 +18,6 @@ __all__ = [
     "aggregated",
     "complete",
     "diagnose",
-    "explain",
     "fast_equilibria",
     "fast_flow",
     "fast_rate",

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mean_field.results import FastEquilibrium, NoAggregation
-from mean_field.seasons.game import adult_shares, multipliers, rest_points, stability
+from mean_field.seasons.game import adult_shares, fixed_points, multipliers, stability
 from mean_field.seasons.settling import settle
 from mean_field.seasons.slow import (
     check_bounded,
     demographic_step,
-    rates_at_rest,
+    rates_at_equilibrium,
     recruitment,
     whole_years,
 )
@@ -30,22 +30,24 @@ class Season:
     """A year of endless rounds: its first densities, and the shares at which the game rests."""
 
     start: Array
-    rest: Array
+    settled: Array
 
 
 def _seasons(scenario: Seasons) -> Iterator[Season]:
     """Marvá's auxiliary system (5): each game starts from last year's survivors and recruits."""
     densities, last = scenario.initial_densities, None
     while True:
-        rest = settle(scenario.fitness, adult_shares(densities))
-        yield Season(densities, rest)
-        if (key := rest.tobytes()) != last:
+        settled = settle(scenario.fitness, adult_shares(densities))
+        yield Season(densities, settled)
+        if (key := settled.tobytes()) != last:
             last = key
-            rates = rates_at_rest(scenario, rest, scenario.gains @ rest, scenario.costs @ rest)
+            rates = rates_at_equilibrium(
+                scenario, settled, scenario.gains @ settled, scenario.costs @ settled
+            )
         # With no adults nobody has played, and recruits have nothing to inherit.
         juveniles, adults = densities[0], densities[1:].sum()
-        recruits = recruitment(scenario, juveniles, rest if adults else adult_shares(densities))
-        densities = demographic_step(juveniles, adults * rest, *rates, recruits)
+        recruits = recruitment(scenario, juveniles, settled if adults else adult_shares(densities))
+        densities = demographic_step(juveniles, adults * settled, *rates, recruits)
 
 
 def aggregated(scenario: Seasons, times: ArrayLike | None = None) -> Array:
@@ -58,7 +60,7 @@ def aggregated(scenario: Seasons, times: ArrayLike | None = None) -> Array:
     rows = []
     for year, season in enumerate(islice(_seasons(scenario), max(years) + 1)):
         start = check_bounded(season.start, year)
-        rows.append([start[0], *start[1:].sum() * season.rest])
+        rows.append([start[0], *start[1:].sum() * season.settled])
     return np.array(rows)[years]
 
 
@@ -73,9 +75,9 @@ def course(scenario: Seasons) -> tuple[Season, ...]:
     return tuple(season for season in seasons if season.start[1:].any()) or (seasons[0],)
 
 
-def resting_shares(scenario: Seasons) -> Array:
+def equilibrium_shares(scenario: Seasons) -> Array:
     """The fast equilibrium that the adults reach each year in the long run."""
-    return course(scenario)[-1].rest.copy()
+    return course(scenario)[-1].settled.copy()
 
 
 def present_tactics(scenario: Seasons) -> NDArray[np.bool_]:
@@ -87,7 +89,9 @@ def present_tactics(scenario: Seasons) -> NDArray[np.bool_]:
 def contraction(scenario: Seasons) -> float:
     """The factor by which a round shrinks the distance to that equilibrium, in the end."""
     present = present_tactics(scenario)
-    return float(multipliers(scenario.fitness, resting_shares(scenario), present).max(initial=0.0))
+    return float(
+        multipliers(scenario.fitness, equilibrium_shares(scenario), present).max(initial=0.0)
+    )
 
 
 def fast_rate(scenario: Seasons) -> float | None:
@@ -102,13 +106,13 @@ def fast_rate(scenario: Seasons) -> float | None:
 
 
 def fast_equilibria(scenario: Seasons) -> list[FastEquilibrium]:
-    """The game's rest points. Of a line of them, the ends and the point reached are listed."""
-    points, reached = rest_points(scenario.fitness), None
+    """The game's fixed points. Of a line of them, the ends and the point reached are listed."""
+    points, reached = fixed_points(scenario.fitness), None
     with suppress(NoAggregation):
-        rest = resting_shares(scenario)
-        distances = [abs(point - rest).max() for point in points]
+        settled = equilibrium_shares(scenario)
+        distances = [abs(point - settled).max() for point in points]
         if min(distances) > 1e-9:
-            points.append(rest)
+            points.append(settled)
             distances.append(0.0)
         reached = np.argmin(distances)
     return [
@@ -121,7 +125,7 @@ def fast_equilibria(scenario: Seasons) -> list[FastEquilibrium]:
 
 def mean_rates(scenario: Seasons, shares: Array, gains: Array, costs: Array) -> tuple[Array, Array]:
     """The adults' mean fecundity and survival: Chambon-Dubreuil 2006, (23) and (24)."""
-    fecundity, survival = rates_at_rest(scenario, shares, gains, costs)
+    fecundity, survival = rates_at_equilibrium(scenario, shares, gains, costs)
     return (shares * fecundity).sum(axis=-1), (shares * survival).sum(axis=-1)
 
 
@@ -134,4 +138,4 @@ def leslie_at(scenario: Seasons, shares: Array) -> Array:
 
 def leslie_matrix(scenario: Seasons) -> Array:
     """The matrix over juveniles and adults at low density, at the fast equilibrium reached."""
-    return leslie_at(scenario, resting_shares(scenario))
+    return leslie_at(scenario, equilibrium_shares(scenario))

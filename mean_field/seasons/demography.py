@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mean_field.seasons.aggregated_model import fast_rate, leslie_at, resting_shares
+from mean_field.seasons.aggregated_model import equilibrium_shares, fast_rate, leslie_at
 from mean_field.seasons.game import equal_fitness
 from scenario import Array, Seasons
 
@@ -28,7 +28,7 @@ def analyse(scenario: Seasons) -> dict[str, Any]:
 
     Pairs are (juveniles, adults). Sensitivities are ∂λ/∂x, and elasticities ∂ log λ/∂ log x.
     """
-    shares = resting_shares(scenario)
+    shares = equilibrium_shares(scenario)
     matrix = leslie_at(scenario, shares)
     (_, fecundity), (maturing, survival) = matrix.tolist()
     rate = float(growth_rate(fecundity, maturing, survival))
@@ -69,7 +69,7 @@ def crowded_equilibrium(scenario: Seasons, fecundity: Any, survival: Any) -> Arr
     return np.array([juveniles, juveniles / np.where(offspring > 1, fecundity, 1.0)])
 
 
-def fate(scenario: Seasons, matrix: Array) -> tuple[str, list[float] | None]:
+def attractor(scenario: Seasons, matrix: Array) -> tuple[str, list[float] | None]:
     """The outcome, and the juveniles and adults that the totals tend to, if they have a limit."""
     (_, fecundity), (maturing, survival) = matrix.tolist()
     juveniles, adults = (scenario.summing @ scenario.initial_densities).tolist()
@@ -128,7 +128,7 @@ def _changes(scenario: Seasons, shares: Array) -> Iterator[tuple[str, float, Arr
 
 
 def _follow(fitness: Array, shares: Array) -> Array:
-    """The rest point of the same tactics in a slightly different game."""
+    """The fixed point of the same tactics in a slightly different game."""
     kept = np.flatnonzero(shares)
     system = equal_fitness(fitness[np.ix_(kept, kept)])
     moved = shares.astype(complex)

@@ -1,4 +1,4 @@
-"""The fast part: rounds of the discrete replicator among adults, and its rest points."""
+"""The fast part: rounds of the discrete replicator among adults, and its fixed points."""
 
 from itertools import combinations
 
@@ -55,8 +55,8 @@ def equal_fitness(fitness: Array) -> Array:
     return system
 
 
-def rest_points(fitness: Array) -> list[Array]:
-    """Every pure tactic, and every mixture that is the only rest point of its tactics."""
+def fixed_points(fitness: Array) -> list[Array]:
+    """Every pure tactic, and every mixture that is the only fixed point of its tactics."""
     size = len(fitness)
     points = list(np.eye(size))
     for count in range(2, size + 1):
@@ -70,7 +70,7 @@ def rest_points(fitness: Array) -> list[Array]:
 
 
 def multipliers(fitness: Array, shares: Array, present: NDArray[np.bool_] | None = None) -> Array:
-    """By what factors a round multiplies small departures from a rest point.
+    """By what factors a round multiplies small departures from a fixed point.
 
     Only departures among the tactics that are `present` count; by default, all.
     """
@@ -89,7 +89,7 @@ def multipliers(fitness: Array, shares: Array, present: NDArray[np.bool_] | None
 
 
 def stability(factors: Array) -> str:
-    """The kind of a rest point with these multipliers."""
+    """The kind of a fixed point with these multipliers."""
     attracts, repels = factors < 1 - NEUTRAL, factors > 1 + NEUTRAL
     if attracts.all():
         return "stable"

@@ -60,8 +60,8 @@ def stationary_covariance(scenario: Seasons) -> Array | None:
         year = live_year(scenario, year.end)
     if year.end.sum() <= _NOBODY:
         return np.zeros((size, size))
-    if scenario.crowding and (rest := _equilibrium_near(scenario, year.end)) is not None:
-        step = _through_year(scenario, rest, _certain(size))
+    if scenario.crowding and (settled := _equilibrium_near(scenario, year.end)) is not None:
+        step = _through_year(scenario, settled, _certain(size))
         if abs(np.linalg.eigvals(step.derivative)).max() < 1 - 1e-9:
             # SciPy's Lyapunov solver warns when juveniles outnumber adults by far.
             lyapunov = np.eye(size**2) - np.kron(step.derivative, step.derivative)

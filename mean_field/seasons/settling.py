@@ -14,16 +14,16 @@ _NEAR = 1e-7
 def settle(fitness: Array, shares: Array) -> Array:
     """The limit of the shares as k grows: Marvá, Proposition 1, for any game."""
     present = np.flatnonzero(shares)
-    rest = np.zeros_like(shares)
+    settled = np.zeros_like(shares)
     game = fitness if len(present) == len(shares) else fitness[np.ix_(present, present)]
     if len(present) == 1:
-        rest[present] = 1.0
+        settled[present] = 1.0
     elif len(present) == 2:
         first = _settle_two(game, shares[present[0]])
-        rest[present] = first, 1 - first
+        settled[present] = first, 1 - first
     else:
-        rest[present] = _settle_many(game, shares[present])
-    return rest
+        settled[present] = _settle_many(game, shares[present])
+    return settled
 
 
 def _settle_two(fitness: Array, share: float) -> float:
@@ -43,10 +43,10 @@ def _settle_many(fitness: Array, start: Array) -> Array:
         before, shares = shares, play(fitness, shares, _ROUNDS)[-1]
         if abs(shares - before).max() < 1e-13 and _no_tactic_gains(fitness, shares):
             return _polished(fitness, shares)
-    rest = _polished(fitness, shares := _drift(fitness, shares))
-    arrived = abs(rest - shares).max() < 10 * _NEAR and _no_tactic_gains(fitness, rest)
-    if arrived and multipliers(fitness, rest).max() <= 1 + NEUTRAL:
-        return rest
+    settled = _polished(fitness, shares := _drift(fitness, shares))
+    arrived = abs(settled - shares).max() < 10 * _NEAR and _no_tactic_gains(fitness, settled)
+    if arrived and multipliers(fitness, settled).max() <= 1 + NEUTRAL:
+        return settled
     raise NoAggregation(
         "The game cycles: the adults' tactics never settle, however many rounds they play. "
         "Aggregation does not apply, so use the complete model."
@@ -78,12 +78,12 @@ def _drift(fitness: Array, shares: Array) -> Array:
 
 
 def _polished(fitness: Array, shares: Array) -> Array:
-    """The nearest rest point among the tactics that have not faded."""
+    """The nearest fixed point among the tactics that have not faded."""
     kept = np.flatnonzero(shares > _NEAR)
     system = equal_fitness(fitness[np.ix_(kept, kept)])
     guess = np.append(shares[kept], 0.0)
     guess[-1] = (system @ guess)[0]
     misfit = np.eye(len(guess))[-1] - system @ guess
-    rest = np.zeros_like(shares)
-    rest[kept] = np.maximum(guess + np.linalg.lstsq(system, misfit, rcond=1e-13)[0], 0)[:-1]
-    return rest / rest.sum()
+    settled = np.zeros_like(shares)
+    settled[kept] = np.maximum(guess + np.linalg.lstsq(system, misfit, rcond=1e-13)[0], 0)[:-1]
+    return settled / settled.sum()

@@ -24,7 +24,7 @@ def rates_by_tactic(scenario: Seasons, shares: Array, own_share: Any = 0.0) -> t
     return scenario.fecundity_at(gains), scenario.survival_at(costs)
 
 
-def rates_at_rest(
+def rates_at_equilibrium(
     scenario: Seasons, shares: Array, gains: Array, costs: Array
 ) -> tuple[Array, Array]:
     """Each tactic's fecundity and survival after endless rounds, given its mean gain and cost.

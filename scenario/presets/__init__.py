@@ -3,7 +3,7 @@
 from itertools import takewhile
 from pathlib import Path
 
-from scenario.text import read_text
+from scenario.parsing.text import read_text
 
 FILES = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.toml"))}
 

@@ -1,1 +1,4 @@
-"""A run as plain shapes, which become SVG for a browser or pixels for a GIF."""
+"""A run as plain shapes, which become SVG for a browser or pixels for a GIF.
+
+Read `board.py` first.
+"""

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from hawkdove.live import curves
 from hawkdove.live.drawing.charts import Overlays, PhasePlane, TimeChart, key
 from hawkdove.live.drawing.field import Field
 from hawkdove.live.drawing.shapes import MUTED, Box, Shape, Text
 from hawkdove.live.drawing.table import rules_table
-from hawkdove.live.narration import Tale
-from hawkdove.live.run import Run
+from hawkdove.live.simulation import curves
+from hawkdove.live.simulation.narration import Tale
+from hawkdove.live.simulation.run import Run
 
 WIDTH, HEIGHT = 1010, 496
 

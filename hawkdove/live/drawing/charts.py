@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.figures.style import GREY, INK
-from hawkdove.live.curves import Curves
 from hawkdove.live.drawing.axes import Axes, rounded_up
 from hawkdove.live.drawing.shapes import MUTED, Area, Box, Dots, Lines, Shape, Text, shortened
-from hawkdove.live.forecast import Forecast
-from hawkdove.live.run import Run
+from hawkdove.live.simulation.curves import Curves
+from hawkdove.live.simulation.forecast import Forecast
+from hawkdove.live.simulation.run import Run
 from scenario import Array, Counts
 
 BAND = 1.96

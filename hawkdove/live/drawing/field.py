@@ -19,10 +19,10 @@ from hawkdove.live.drawing.shapes import (
     Text,
     shortened,
 )
-from hawkdove.live.journal import MARKED
-from hawkdove.live.narration import Tale
-from hawkdove.live.run import Run
-from hawkdove.live.seating import spot_of
+from hawkdove.live.simulation.journal import MARKED
+from hawkdove.live.simulation.narration import Tale
+from hawkdove.live.simulation.run import Run
+from hawkdove.live.simulation.seating import spot_of
 from scenario import Array, Switching
 
 _TURN = np.linspace(0, 2 * np.pi, 17)

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hawkdove.live.curves import states
 from hawkdove.live.drawing.shapes import FAINT, MUTED, Box, Lines, Shape, Text, shortened
-from hawkdove.live.narration import short_number
+from hawkdove.live.simulation.curves import states
+from hawkdove.live.simulation.narration import short_number
 from scenario import Array, Contest, Scenario, Seasons, Switching
 
 _MOST = 6

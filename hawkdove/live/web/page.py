@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import ipyvue
 import solara
 
-from analysis.workers import LocalWorkers
+from analysis.execution.workers import LocalWorkers
 from hawkdove.live import downloads, limits
 from hawkdove.live.screen import Screen
 from hawkdove.live.visit import Visit

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import mean_field
+from analysis import explanation
 from mean_field.seasons import evolution, leslie_matrix
 from mean_field.seasons.demography import analyse
 from scenario import read_scenario
@@ -51,7 +52,7 @@ def test_diagnoses(changes, expected):
 
 def test_equal_gain_and_cost_are_named_as_not_geometric():
     scenario = DEER.replace(G=4)
-    words = " ".join(mean_field.explain(scenario).text.split())
+    words = " ".join(explanation.explain(scenario).text.split())
     assert mean_field.fast_rate(scenario) is None
     assert "G = C" in words
     assert "not geometric" in words
@@ -61,9 +62,9 @@ def test_a_cycling_game_is_not_aggregated():
     scenario = DEER.replace(CYCLE)
     with pytest.raises(mean_field.NoAggregation, match="cycles"):
         mean_field.aggregated(scenario)
-    data = mean_field.explain(scenario).data
+    data = explanation.explain(scenario).data
     assert data["outcome"] == "no aggregation"
-    assert data.keys() == mean_field.explain(DEER).data.keys()
+    assert data.keys() == explanation.explain(DEER).data.keys()
     assert np.isfinite(mean_field.fluctuations(scenario).covariance).all()
 
 
@@ -75,9 +76,11 @@ def test_a_cycling_game_is_not_aggregated():
         ({"tactics": ["hawk", "dove", "bully"], "G": 4}, [1, 0, 0]),
     ],
 )
-def test_slow_and_spiralling_games_still_settle(changes, rest):
+def test_slow_and_spiralling_games_still_settle(changes, settled):
     scenario = DEER.replace(THREE | changes, initial=[0.3, 0.1, 0.2, 0.01])
-    assert mean_field.explain(scenario).data["fast_equilibrium"][0] == pytest.approx(rest, abs=1e-6)
+    assert explanation.explain(scenario).data["fast_equilibrium"][0] == pytest.approx(
+        settled, abs=1e-6
+    )
 
 
 def test_the_leslie_analysis_agrees_with_linear_algebra():
@@ -136,7 +139,7 @@ def test_sensitivities_to_parameters_agree_with_differences(changes, count):
 )
 def test_borderline_fates_are_those_of_the_aggregated_model(changes, outcome):
     scenario = DEER.replace(changes)
-    data = mean_field.explain(scenario).data
+    data = explanation.explain(scenario).data
     before, after = mean_field.aggregated(scenario, [199, 200]) @ scenario.summing.T
     assert data["outcome"] == outcome
     assert data["equilibrium"] == (pytest.approx(after) if np.allclose(before, after) else None)
@@ -164,9 +167,9 @@ def test_uphill_paths_climb_to_the_ridges_end_or_to_harmless_hawks():
     assert (np.diff(mixed[:, 2]) > 0).all()
     assert mixed[-1, :2] == pytest.approx(evolution.surface(DEER).ridge[-1], abs=0.02)
     assert hawks[-1, :2] == pytest.approx([10, 0])
-    assert mean_field.explain(DEER).data["uphill_path"]["cost"] == mixed[:, 1].tolist()
+    assert explanation.explain(DEER).data["uphill_path"]["cost"] == mixed[:, 1].tolist()
 
 
 def test_an_empty_start_is_not_called_dying_out():
-    summary = mean_field.explain(DEER.replace(initial=[0, 0, 0])).summary
+    summary = explanation.explain(DEER.replace(initial=[0, 0, 0])).summary
     assert summary == "The population starts empty, and stays so."

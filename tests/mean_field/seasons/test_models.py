@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mean_field
+from analysis import explanation
 from scenario import HawkdoveError, InputError, read_scenario
 
 DEER = read_scenario("chambon-holling")
@@ -36,7 +37,7 @@ def test_growth_rates_at_every_level(gain, cost, column):
     preset, changes = COLUMNS[column]
     scenario = read_scenario(preset, set={**changes, "G": gain, "C": cost, "k": 200})
     expected = pytest.approx(GROWTH_RATES[gain, cost][column], abs=1e-8)
-    assert mean_field.explain(scenario).data["growth_rate"] == expected
+    assert explanation.explain(scenario).data["growth_rate"] == expected
     for level in (mean_field.complete, mean_field.aggregated):
         before, after = level(scenario, [59, 60]).sum(axis=1)
         assert after / before == expected
@@ -44,14 +45,14 @@ def test_growth_rates_at_every_level(gain, cost, column):
 
 def test_crowding_holds_a_population_at_marvas_equilibrium():
     expected = pytest.approx([0.128046627, 0.286454826], abs=1e-8)
-    data = mean_field.explain(MARVA).data
+    data = explanation.explain(MARVA).data
     assert (data["outcome"], data["equilibrium"]) == ("persistence", expected)
     for level in (mean_field.complete, mean_field.aggregated):
         assert totals(level, MARVA.replace(k=400, duration=300))[-1] == expected
 
 
 def test_marvas_pure_hawks_die_out():
-    data = mean_field.explain(MARVA.replace(G=2, C=1)).data
+    data = explanation.explain(MARVA.replace(G=2, C=1)).data
     assert (data["outcome"], data["equilibrium"]) == ("extinction", [0, 0])
 
 
@@ -108,8 +109,8 @@ def test_the_aggregated_model_is_the_limit_of_many_rounds(changes):
 def test_own_experience_has_its_own_limit():
     papers = DEER.replace(G=3, C=6, alpha=1, duration=10)
     own = papers.replace(vital_rates="experience")
-    assert mean_field.explain(papers).data["growth_rate"] == pytest.approx(0.986871, abs=1e-6)
-    assert mean_field.explain(own).data["growth_rate"] == pytest.approx(0.927256, abs=1e-6)
+    assert explanation.explain(papers).data["growth_rate"] == pytest.approx(0.986871, abs=1e-6)
+    assert explanation.explain(own).data["growth_rate"] == pytest.approx(0.927256, abs=1e-6)
     limit = totals(mean_field.aggregated, own)
     far, near = (
         abs(totals(mean_field.complete, own.replace(k=k)) - limit).max() for k in (400, 800)
@@ -175,7 +176,7 @@ def test_any_scenario_gives_finite_numbers(scenario):
     assert variances.min() >= -1e-9 * (1 + variances.max())
     stationary = mean_field.stationary_covariance(scenario)
     assert stationary is None or np.isfinite(stationary).all()
-    assert json.dumps(mean_field.explain(scenario).data, allow_nan=False)
+    assert json.dumps(explanation.explain(scenario).data, allow_nan=False)
 
 
 @pytest.mark.parametrize("level", [mean_field.complete, mean_field.aggregated])

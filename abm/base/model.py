@@ -1,0 +1,153 @@
+"""What the three Mesa models share: a scenario, populations, a clock and a DataCollector."""
+
+import math
+import numbers
+from functools import partial
+from typing import Any, ClassVar
+
+import numpy as np
+
+from abm import limits
+from abm.base.individual import Individual
+from abm.base.mesa_versions import DataCollector, Model
+from abm.base.population import Crowd, Population
+from scenario import Counts, InputError, Scenario, Source, read_scenario
+from scenario.errors import brief
+
+
+class ScenarioModel(Model):
+    """Mesa agents that live by a scenario's rules. One step is one output time.
+
+    Mesa owns the names `scenario` and `time`; ours are `parameters` and `clock`.
+    """
+
+    agent_class: ClassVar[type[Individual]]
+    scenario_class: ClassVar[type[Scenario]]
+    fixed_keys: ClassVar[tuple[str, ...]] = ("scale",)
+    """What `retune` cannot change, besides the populations and their states."""
+
+    def __init__(self, scenario: Source, *, rng: int | None = None, **changes: Any) -> None:
+        if "seed" in changes:
+            raise InputError("seed: a Mesa model takes its seed as `rng`, as in rng=1.")
+        self.parameters: Any = self._read(scenario, changes)
+        limits.MESA.check_agents(self.parameters.initial_counts.sum(), 0.0)
+        super().__init__(rng=_plain_seed(rng))
+        self.clock = 0.0
+        self.events = 0
+        self.state_names = self.parameters.state_names
+        self.census = [0] * len(self.parameters.variables)
+        self.community = Crowd(self.random)
+        self.populations = [
+            Population(self.random, name, index)
+            for index, name in enumerate(self.parameters.population_names)
+        ]
+        self.apply_parameters()
+        self.populate()
+        self.datacollector = DataCollector(self._reporters())
+        self.datacollector.collect(self)
+
+    def apply_parameters(self) -> None:
+        """Work out from `parameters` the rates and tables that the agents use."""
+        raise NotImplementedError
+
+    def next_event(self) -> None:
+        """Let exactly one thing happen."""
+        raise NotImplementedError
+
+    def _run_to(self, until: float) -> None:
+        raise NotImplementedError
+
+    def populate(self) -> None:
+        """Create the first agents."""
+        counts = self.parameters.initial_counts.reshape(self.parameters.shape)
+        for population, row in zip(self.populations, counts.tolist(), strict=True):
+            for state, count in enumerate(row):
+                for _ in range(count):
+                    self.agent_class(self, population, state)
+
+    def step(self) -> None:
+        """Go on to the next output time, and collect. Past `duration` the spacing stays."""
+        times = self.parameters.times
+        index = math.floor(self.clock / times[1] + 1e-9) + 1
+        self.advance(times[index] if index < len(times) else index * times[1])
+        self.datacollector.collect(self)
+
+    def advance(self, until: float) -> None:
+        """Run to the model time `until`. The path is the same however it is cut into pieces."""
+        if not (isinstance(until, numbers.Real) and self.clock <= until < math.inf):
+            raise InputError(
+                f"until: {brief(until)} will not do. Give a time from {self.clock:g}, "
+                "which the clock has reached."
+            )
+        self._run_to(float(until))
+        self._note_the_end()
+
+    def counts(self) -> Counts:
+        """How many agents there are now, for each of the scenario's `variables`."""
+        return np.array(self.census, dtype=np.int64)
+
+    def retune(self, scenario: Source) -> None:
+        """Keep the agents, and follow another scenario's rates from now on."""
+        old, new = self.parameters, self._read(scenario, {})
+        if new.variables != old.variables:
+            raise InputError("a running model keeps its populations and states. Start a new one.")
+        for key in self.fixed_keys:
+            if getattr(new, key) != getattr(old, key):
+                raise InputError(f"{key}: it cannot change in a running model. Start a new one.")
+        self.parameters = new
+        self.apply_parameters()
+        self._note_the_end()
+
+    def admit(self, agent: Individual) -> None:
+        """Count a new agent in. `Individual` calls this."""
+        limits.MESA.check_agents(len(self.community.members) + 1, self.clock)
+        self.community.add(agent)
+        agent.population.add(agent)
+        self.census[agent.variable] += 1
+
+    def dismiss(self, agent: Individual) -> None:
+        """Count a removed agent out. `Individual` calls this."""
+        self.community.remove(agent)
+        agent.population.remove(agent)
+        self.census[agent.variable] -= 1
+
+    def checked_state(self, state: Any) -> int:
+        if not (isinstance(state, int | np.integer) and 0 <= state < len(self.state_names)):
+            choices = ", ".join(f"{i} ({name})" for i, name in enumerate(self.state_names))
+            raise InputError(f"{brief(state)} is not a state. Choose from: {choices}.")
+        return int(state)
+
+    def _note_the_end(self) -> None:
+        """Stop `running` at the duration. A model that its user has stopped stays stopped."""
+        if self.clock >= self.parameters.times[-1]:
+            self.running = False
+
+    def _read(self, source: Source, changes: dict[str, Any]) -> Scenario:
+        scenario = read_scenario(source, set=changes)
+        if not isinstance(scenario, self.scenario_class):
+            raise InputError(
+                f"{type(self).__name__} cannot run a `{scenario.kind}` scenario. "
+                f"Use {type(scenario).__name__}Model."
+            )
+        return scenario
+
+    def _reporters(self) -> dict[str, Any]:
+        reporters: dict[str, Any] = {"time": "clock"}
+        for variable, (population, state) in enumerate(self.parameters.variables):
+            reporters[f"{population}.{state}"] = partial(_count, variable)
+        return reporters
+
+
+def _count(variable: int, model: ScenarioModel) -> int:
+    return model.census[variable]
+
+
+def _plain_seed(rng: Any) -> int | None:
+    """Mesa's versions agree only on a plain int."""
+    if isinstance(rng, np.random.SeedSequence | np.random.Generator | np.random.BitGenerator):
+        return int.from_bytes(np.random.default_rng(rng).bytes(16), "little")
+    if rng is None:
+        return None
+    if isinstance(rng, bool) or not isinstance(rng, int | np.integer) or rng < 0:
+        raise InputError(f"rng: {brief(rng)} is not a seed. Give a whole number from 0.")
+    return int(rng)

@@ -1,0 +1,35 @@
+"""The engine `counts`, which keeps only how many agents there are in each state. It is exact.
+
+Read `rates.py` first: it gives a jump process's rates. `kernels` turns those and `gillespie` into
+machine code. `replicates` then runs a process in `lockstep`, or by the `scalar` method if it is
+large, and `seasons` runs the yearly kind.
+"""
+
+from abm.engines.counts.cost import cost
+from abm.engines.engine import Engine
+from abm.limits import Limits
+from scenario import ContinuousScenario, Scenario, Seasons
+
+LIMITS = Limits(
+    "counts",
+    agents=10**15,  # doubles hold whole numbers exactly to 9e15
+    events=10**11,
+    alternative='engine "leap", whose cost does not grow with `scale`',
+)
+
+
+def refusal(scenario: Scenario) -> str | None:
+    if not scenario.well_mixed:
+        return "keeps only counts, and a `network` needs individuals"
+    if isinstance(scenario, Seasons) and scenario.vital_rates == "experience":
+        return 'keeps only counts, and vital_rates = "experience" needs individuals'
+    return None
+
+
+ENGINE = Engine(
+    LIMITS,
+    "abm.engines.counts.replicates:simulate",
+    cost,
+    refusal,
+    batched=lambda scenario: isinstance(scenario, ContinuousScenario),
+)

@@ -1,0 +1,28 @@
+"""What a replicate costs on `counts`."""
+
+from abm.engines.counts.rates import rate_function
+from abm.engines.engine import Cost, along_path
+from abm.kinds import describe
+from scenario import Array, ContinuousScenario, Seasons
+
+
+def cost(scenario: ContinuousScenario | Seasons, counts: Array) -> Cost:
+    if isinstance(scenario, Seasons):
+        return Cost(float(scenario.duration * draws_a_year(scenario)), 5e-8)
+    process = describe(scenario)
+    structure = process.structure
+    if not structure.is_small:
+        events = along_path(process.attempts, scenario, counts)
+        return Cost(events, 4e-8 + 2e-9 * len(structure.jumps))
+    rates_at = rate_function(process)
+    # Averaged payoffs cannot be tabulated, so each change of tactic calls the rule.
+    averaged = structure.revision is not None and structure.revision.averaged
+    calls = averaged * structure.variables * structure.states
+    events = along_path(lambda row: rates_at(row).sum(), scenario, counts)
+    return Cost(events, 2e-9 + 3e-11 * structure.terms + 7e-9 * calls)
+
+
+def draws_a_year(scenario: Seasons) -> int:
+    """The binomial and Poisson draws that it takes, whatever the scale."""
+    tactics = len(scenario.tactics)
+    return scenario.rounds * (tactics**2 - 1) + 3 * tactics

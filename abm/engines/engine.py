@@ -1,0 +1,58 @@
+"""What an engine provides, and what it returns."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from abm.limits import Limits
+from scenario import Array, Counts, Scenario
+
+_POINTS = 17
+"""The most times on a path at which rates are worked out."""
+
+
+class Batch(NamedTuple):
+    """Some replicates of one scenario."""
+
+    counts: Counts
+    """By replicate, output time and variable."""
+
+    events: Counts
+    """The work done in each replicate: events, leaps, or for `seasons` random draws."""
+
+    @classmethod
+    def empty(cls, scenario: Scenario, replicates: int) -> "Batch":
+        """Zeros, for an engine to fill."""
+        shape = replicates, len(scenario.times), len(scenario.variables)
+        return cls(np.zeros(shape, dtype=np.int64), np.zeros(replicates, dtype=np.int64))
+
+
+class Cost(NamedTuple):
+    """A replicate's events, and the rough CPU seconds of one event in a full batch."""
+
+    events: float
+    seconds_each: float
+
+
+class Engine(NamedTuple):
+    """All that is known of an engine without loading Mesa or numba."""
+
+    limits: Limits
+    simulate: str
+    """MODULE:FUNCTION. It takes a scenario and a seed for each replicate, and gives a `Batch`."""
+    cost: Callable[[Any, Array], Cost]
+    """Judged from a scenario, and the counts that are expected at its output times."""
+    refusal: Callable[[Scenario], str | None] = lambda scenario: None
+    """Why it cannot run a scenario, as a sentence that follows the engine's name."""
+    exact: bool = True
+    batched: Callable[[Scenario], bool] = lambda scenario: False
+    """Whether it runs many replicates together far faster than one by one."""
+
+
+def along_path(pace: Callable[[Array], Any], scenario: Scenario, counts: Array) -> float:
+    """The integral over time of a rate that depends on the counts."""
+    chosen = np.unique(np.linspace(0, len(counts) - 1, _POINTS).astype(int))
+    paces = [pace(row) for row in counts[chosen]]
+    paces[0] = min(paces[:2])  # a fast start is over long before the next time
+    return float(np.trapezoid(paces, scenario.times[chosen]))

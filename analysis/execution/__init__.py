@@ -1,0 +1,1 @@
+"""Running replicates here, on local cores or on a cluster. Read `replicates.py` first."""

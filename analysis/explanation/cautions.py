@@ -1,0 +1,132 @@
+"""The mean field's diagnoses, in words."""
+
+from dataclasses import dataclass
+
+import mean_field
+from analysis.explanation import phrases
+from analysis.explanation.layout import mixture
+from mean_field import diagnoses
+from mean_field.continuous.rates.kinds import process_of
+from scenario import Array, ContinuousScenario, Scenario, Seasons
+
+
+@dataclass(frozen=True)
+class Caution:
+    """A reason why the theory may not describe the agents."""
+
+    code: str
+    message: str
+
+
+def cautions(scenario: Scenario) -> list[Caution]:
+    return [Caution(one.code, _message(one, scenario)) for one in mean_field.diagnose(scenario)]
+
+
+def _message(diagnosis: diagnoses.Diagnosis, scenario: Scenario) -> str:
+    if isinstance(diagnosis, diagnoses.NoFastEquilibrium):
+        return phrases.sentence(str(diagnosis.error))
+    if isinstance(scenario, ContinuousScenario):
+        return _continuous(diagnosis, scenario)
+    assert isinstance(scenario, Seasons)
+    return _yearly(diagnosis, scenario)
+
+
+def _continuous(diagnosis: diagnoses.Diagnosis, scenario: ContinuousScenario) -> str:
+    process = process_of(scenario)
+    carried = f"At ε = {process.epsilon:g}, births and deaths carry the complete model into another"
+
+    def shares(rows: Array | None) -> str:
+        return "a cycle" if rows is None else phrases.mixture(process, rows)
+
+    match diagnosis:
+        case diagnoses.OnNetwork():
+            return (
+                "Agents on a network meet only their neighbours, while the mean field lets anyone "
+                "meet anyone. It describes them only when `mixing` is high."
+            )
+        case diagnoses.OnFastSeparatrix():
+            return (
+                "The initial shares lie exactly on a border between basins of the fast part. "
+                "Chance decides where the agents settle. Change `initial` a little."
+            )
+        case diagnoses.NearFastSeparatrix(nudge, own, other):
+            return (
+                f"The initial shares are near a border between basins of the fast part: a change "
+                f"of {nudge:.0%} in one density leads to {shares(other)}, not to {shares(own)}. "
+                "Some replicates will go each way."
+            )
+        case diagnoses.NearSlowSeparatrix(nudge, own, other):
+            return (
+                "The initial totals are near a border between basins of the aggregated model. "
+                f"From them, {phrases.ending(process, own)}; after a change of {nudge:.0%} in "
+                f"one, {phrases.ending(process, other)}. Some replicates will go each way."
+            )
+        case diagnoses.NotHyperbolic(own):
+            return (
+                f"The fast equilibrium ({shares(own)}) is not hyperbolic: in some direction "
+                "nothing pulls the shares back at a steady rate. Births, deaths and chance can "
+                "then move them, and the aggregated model's error need not be of order ε."
+            )
+        case diagnoses.StateEntersOrLeaves(time):
+            state = "tactic" if process.keeps_faces or hasattr(scenario, "tactics") else "state"
+            return (
+                f"At t = {time:.3g} the changing totals make a {state} enter or leave the fast "
+                "equilibrium, which is not hyperbolic there. The complete model follows late, and "
+                f"agents that have lost the {state} may never regain it."
+            )
+        case diagnoses.FastEquilibriumEnds(time):
+            return (
+                f"At t = {time:.3g} the changing totals end the fast equilibrium, and the shares "
+                "jump to another. The complete model jumps later, and the agents at random times."
+            )
+        case diagnoses.OtherFastBasin(expected, found):
+            return (
+                f"{carried} basin of the fast part: it heads for {shares(found)}, not for "
+                f"{shares(expected)}. Lower epsilon."
+            )
+        case diagnoses.OtherSlowBasin(expected, found):
+            return (
+                f"{carried} basin of the aggregated model: {phrases.ending(process, found)}, "
+                f"whereas for small ε {phrases.ending(process, expected)}. Lower epsilon."
+            )
+        case diagnoses.PopulationsVanish(lost, game_shrinks):
+            message = (
+                f"{phrases.populations(lost)} {phrases.verb('tend', lost)} to 0. The equations "
+                "never get there, but the agents die out in a finite time, and their noise is "
+                "large by then."
+            )
+            if game_shrinks:
+                message += (
+                    " After that the survivors no longer play against them, so their shares can "
+                    "differ from the equations'."
+                )
+            return phrases.sentence(message)
+    raise TypeError(diagnosis)
+
+
+def _yearly(diagnosis: diagnoses.Diagnosis, scenario: Seasons) -> str:
+    tactics = scenario.tactics
+    match diagnosis:
+        case diagnoses.GameNotHyperbolic(shares):
+            cause = "G = C, so the" if scenario.gain and scenario.gain == scenario.cost else "The"
+            return (
+                f"{cause} fast equilibrium ({mixture(tactics, shares)}) is not hyperbolic: some "
+                "tactic does exactly as well there. Convergence in k is not geometric, and chance "
+                "can carry the agents away."
+            )
+        case diagnoses.YearStartsNearSeparatrix():
+            return (
+                "A year's game starts near the divide between two of its outcomes, so chance may "
+                "take the agents to the other one. Move `initial` or `recruits` away from it."
+            )
+        case diagnoses.GameShifts(before, after):
+            return (
+                f"Recruits and deaths push the game from {mixture(tactics, before)} to "
+                f"{mixture(tactics, after)}. No one Leslie matrix holds throughout, and the year "
+                "of the change depends on k and on chance."
+            )
+        case diagnoses.DiesOut():
+            return (
+                "The population dies out, and in its last years too few agents are left to average."
+            )
+    raise TypeError(diagnosis)

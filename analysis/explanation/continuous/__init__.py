@@ -1,0 +1,1 @@
+"""The explanation of a scenario in continuous time. Read `text.py` first."""

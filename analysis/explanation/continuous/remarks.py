@@ -1,0 +1,81 @@
+"""What is said of one kind only: its fast part in words, and its degenerate cases by name."""
+
+from collections.abc import Iterator
+from functools import singledispatch
+from math import isclose
+
+import numpy as np
+
+from analysis.explanation.phrases import number
+from mean_field.continuous.rates.contest import ContestProcess
+from mean_field.continuous.rates.process import Process
+from scenario import Contest, ContinuousScenario
+
+_RULES = {
+    "proportional": "copy a role model in proportion to how much more it earned",
+    "fermi": "copy a role model with a chance that rises with its advantage (Fermi's rule)",
+    "better": "copy any role model that earned more",
+    "logit": "try every tactic and favour those that earn more (logit choice)",
+    "best-response": "try every tactic and take the one that earns most",
+}
+
+
+@singledispatch
+def fast_part(scenario: ContinuousScenario) -> str:
+    """What the agents do quickly."""
+    return "Agents move between states at rates of order 1/ε."
+
+
+@fast_part.register
+def _imitation(scenario: Contest) -> str:
+    rule = _RULES.get(scenario.imitation.name, f"follow the rule '{scenario.imitation}'")
+    whom = {
+        ("one", "equal"): "one opponent from each population",
+        ("all", "equal"): "all the members of each population, on average",
+        ("one", "density"): "one opponent from the whole community",
+        ("all", "density"): "the whole community, on average",
+    }[scenario.opponents, "density" if scenario.shape[0] == 1 else scenario.encounters]
+    text = f"Agents play {whom}, and {rule}."
+    if scenario.mutation:
+        text += f" With a chance of {number(scenario.mutation)} they take a random tactic instead."
+    return text
+
+
+@singledispatch
+def degenerate_cases(process: Process) -> Iterator[tuple[str, str]]:
+    """The name and the meaning of each special case that the parameters fall on."""
+    yield from ()
+
+
+@degenerate_cases.register
+def _contest_cases(process: ContestProcess) -> Iterator[tuple[str, str]]:
+    scenario, here = process.scenario, process.present
+    if not scenario.birth_rates[here].all():
+        yield "zero growth", "a population has no births, and so no carrying capacity."
+    if not np.broadcast_to(scenario.competition, scenario.shape[0])[here].all():
+        yield "zero competition", "a population has no deaths, and so no carrying capacity."
+    if scenario.cost is None or set(scenario.tactics) != {"hawk", "dove"}:
+        return
+    cost = np.array(scenario.cost)[np.ix_(here, here)]
+    gains = np.broadcast_to(np.array(scenario.gain), scenario.shape[0])[here]
+    if not cost.all():
+        yield "zero cost", "some fights are free, so meeting hawks there never favours doves."
+    if scenario.encounters == "density" and len(cost) > 1:
+        return
+    if len(cost) > 1 and cost.any() and np.linalg.cond(cost) > 1e12:
+        name = "singular costs"
+        if len(cost) == 2:
+            name = "C² = C12·C21" if cost[0, 0] == cost[1, 1] else "C11·C22 = C12·C21"
+        yield (
+            name,
+            "the shares at which hawks and doves earn alike in every population are not one "
+            "point: there are none, or a whole line of them.",
+        )
+    if any(
+        isclose(len(cost) * gain, own) for gain, own in zip(gains, cost.diagonal(), strict=True)
+    ):
+        yield (
+            f"{len(cost) if len(cost) > 1 else ''}G = C",
+            "in a population of hawks that meets no other hawks, a dove earns as much as a hawk. "
+            "A mixed rest point merges with that pure one.",
+        )

@@ -1,0 +1,1 @@
+"""The explanation of a `seasons` scenario. Read `text.py` first."""

@@ -1,0 +1,1 @@
+"""Summaries, intervals and slopes of replicates. Read `summaries.py` first."""

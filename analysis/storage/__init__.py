@@ -1,0 +1,1 @@
+"""Results on disk. Read `store.py` first, and then `dataset.py`."""

@@ -1,0 +1,107 @@
+"""What the mean field expects of agents at any scale: the reference of every test."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+import mean_field
+from analysis.statistics import losses
+from scenario import Array, Scenario
+
+NOTICEABLE = 0.05
+"""A variable under this share of the community is too rare to steer it, unless it is a tactic that
+the equations keep and the agents could lose for good."""
+
+
+class Prediction:
+    """The complete model at given times, with the noise and the bias of a finite population.
+
+    The *observables* are the variables followed by their totals. Totals are often far less noisy
+    than their parts, so they show faults that the parts hide.
+    """
+
+    def __init__(self, scenario: Scenario, times: Array) -> None:
+        fluctuations = mean_field.fluctuations(scenario, times)
+        self.scenario = scenario
+        self.times = times
+        self.mean = fluctuations.mean
+        self.covariance = fluctuations.covariance
+        self.shift = fluctuations.shift
+        self.propagator = fluctuations.propagator
+        sums = scenario.summing.sum(axis=1) > 1
+        self.observables = np.vstack([np.eye(len(scenario.variables)), scenario.summing[sums]])
+        self.names = _names(scenario, sums)
+
+    def expected(self, agents: Scenario) -> Array:
+        """The mean densities of finitely many agents, who start from whole numbers."""
+        rounding = [agents.initial_counts / agents.scale - agents.initial_densities]
+        for step in self.propagator:
+            rounding.append(step @ rounding[-1])
+        return self.mean + self.shift / agents.scale + np.array(rounding)
+
+    @cached_property
+    def variance(self) -> Array:
+        """Each observable's variance at each time, times the scale."""
+        o = self.observables
+        return np.maximum(np.einsum("ov,tvw,ow->to", o, self.covariance, o), 0.0)
+
+    def noise(self, scale: float) -> float:
+        """The largest standard deviation of a noticeable variable, as a share of its mean.
+
+        The expansion in 1/Ω holds while this is small, and its next terms grow as the square.
+        """
+        community = self.mean.sum(axis=1, keepdims=True)
+        noticeable = self.mean > NOTICEABLE * np.maximum(community, community[0])
+        noticeable |= losses.kept(self.scenario, self.mean)[0].ravel() & (self.mean > 0)
+        variance = self.variance[:, : self.mean.shape[1]]
+        ratios = np.sqrt(variance[noticeable] / scale) / self.mean[noticeable]
+        return float(ratios.max(initial=0.0))
+
+    def scale_for(self, noise: float) -> float:
+        """The scale at which `noise` falls to a given level."""
+        return (self.noise(1) / noise) ** 2
+
+    @cached_property
+    def growing(self) -> bool:
+        """Whether the community still grows about exponentially at the end."""
+        community = self.mean.sum(axis=1)
+        if community[-1] <= 1.5 * community[0]:
+            return False
+        late = 3 * (len(community) - 1) // 4
+        late_rate = np.log(community[-1] / community[late]) / (self.times[-1] - self.times[late])
+        return bool(late_rate > 0.5 * np.log(community[-1] / community[0]) / self.times[-1])
+
+    @cached_property
+    def unit(self) -> Array:
+        """What an error is divided by at each time: 1, or a growing community's size."""
+        community = self.mean.sum(axis=1, keepdims=True)
+        return community if self.growing else np.ones_like(community)
+
+    def error(self, scale: float) -> float:
+        """The RMS distance of agents from the complete model that linear noise predicts."""
+        variance = self.variance[1:, : self.mean.shape[1]] / self.unit[1:] ** 2
+        return float(np.sqrt(variance.mean() / scale))
+
+    def variance_of_sums(self, weights: Array) -> Array:
+        """The variance, times the scale, of Σ weights[f, t, v] × density[t, v] for each f.
+
+        Deviations at two times are correlated through the propagator between them.
+        """
+        total, later = np.zeros(len(weights)), np.zeros_like(weights[:, 0])
+        for t in reversed(range(1, len(self.times))):
+            now = weights[:, t]
+            total += np.einsum("fv,vw,fw->f", now, self.covariance[t], now + 2 * later)
+            later = (now + later) @ self.propagator[t - 1]
+        return np.maximum(total, 0.0)
+
+
+def _names(scenario: Scenario, summed: NDArray[np.bool_]) -> list[str]:
+    """What a sentence calls each observable."""
+    whose = "population {}'s" if scenario.shape[0] > 1 else "the"
+    parts = [f"{whose.format(name)} {state} density" for name, state in scenario.variables]
+    totals = [
+        f"{whose.format(name)} total" if name in scenario.population_names else f"the {name}' total"
+        for name in np.array(scenario.total_names)[summed]
+    ]
+    return parts + totals

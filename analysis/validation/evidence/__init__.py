@@ -1,0 +1,1 @@
+"""The measurements that a verdict rests on. Read `collection.py` first."""

@@ -1,0 +1,144 @@
+"""Two tests of agents against the complete model: their mean, and their variance.
+
+Each is a family of Student tests, held together to the level `ALPHA` by Bonferroni's bound. Each
+forgives a deviation as large as the terms that the expansion in 1/Ω leaves out. That allowance
+shrinks as 1/Ω, so it excuses nothing that remains in the limit.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import stats
+
+from analysis.statistics import losses
+from analysis.statistics.slopes import Interval, welch
+from analysis.validation.design.prediction import Prediction
+from analysis.validation.design.rungs import Rung, time_blocks
+from scenario import Array
+
+ALPHA = 0.002
+"""Each test's chance of failing a right model. Three tests keep the verdict's under 1%."""
+
+NOISIEST = 0.35
+"""A rung with more relative noise than this is beyond the expansion, and is not tested."""
+
+_GAUSSIAN_VARIANCE = 25.0  # in individuals squared
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A family's most telling member. `interval` holds for the whole family at once."""
+
+    p_value: float
+    observable: str
+    estimate: float
+    interval: Interval
+
+    @property
+    def failed(self) -> bool:
+        return self.p_value < ALPHA
+
+
+def testable(rungs: Sequence[Rung], prediction: Prediction) -> list[Rung]:
+    """The rungs at which the expansion holds.
+
+    No power of 1/Ω describes the loss of a tactic by drift. So rungs with such losses are left out,
+    unless the losses last to the top rung, where they count against the agents. Such losses can
+    also pass unseen between two outputs, so the lowest rung is left out where two others remain.
+    """
+
+    def drifted(rung: Rung) -> bool:
+        return bool(np.any(losses.lost_by_drift(rung.scenario, rung.counts, prediction.mean)))
+
+    quiet = [rung for rung in rungs if rung.fitted and prediction.noise(rung.scale) <= NOISIEST]
+    quiet = quiet[1:] if len(quiet) > 2 else quiet
+    return quiet if not quiet or drifted(quiet[-1]) else [r for r in quiet if not drifted(r)]
+
+
+def remaining_bias(rungs: Sequence[Rung], prediction: Prediction) -> Finding:
+    """Is the bias zero once the 1/Ω term is taken off? A small one that stays put fails.
+
+    The estimate is a density, or a share of the community where that is growing.
+    """
+    blocks = time_blocks(len(prediction.times)) / prediction.unit.T
+    sums = np.einsum("bt,ov->botv", blocks, prediction.observables)
+    predicted = prediction.variance_of_sums(sums.reshape(-1, *sums.shape[2:]))
+    deviation = (blocks @ np.sqrt(prediction.variance)).ravel()
+    one_individual = np.repeat(blocks.sum(axis=1), len(prediction.names))
+
+    means, variances, allowances = [], [], []
+    for rung in rungs:
+        residuals = rung.densities - prediction.expected(rung.scenario)
+        averages = (blocks @ residuals @ prediction.observables.T).reshape(rung.replicates, -1)
+        means.append(averages.mean(axis=0))
+        # A skewed sample that misses its tail looks too sure of itself; the prediction does not.
+        variance = np.maximum(averages.var(axis=0, ddof=1), predicted / rung.scale)
+        variances.append(variance / rung.replicates)
+        higher_orders = prediction.noise(rung.scale) ** 2 * deviation / np.sqrt(rung.scale)
+        allowances.append(higher_orders + one_individual / rung.scale)
+
+    sizes = np.array([rung.replicates for rung in rungs])
+    precision = sizes * np.array([float(rung.scale) for rung in rungs])
+    weights = precision / precision.sum()
+    parts = weights[:, None] ** 2 * np.array(variances)
+    return _most_telling(
+        weights @ np.array(means),
+        np.sqrt(parts.sum(axis=0)),
+        weights @ np.array(allowances),
+        welch(parts, sizes),
+        prediction.names * len(blocks),
+    )
+
+
+def variance_ratio(rungs: Sequence[Rung], prediction: Prediction) -> Finding | None:
+    """Is the variance what linear noise predicts? The estimate is observed over predicted."""
+    squares, allowances = [], []
+    for rung in rungs:
+        residuals = standardised(rung, prediction)
+        residuals = (residuals - residuals.mean(axis=0)) / np.sqrt(1 - 1 / rung.replicates)
+        squares.append((residuals**2).mean(axis=1))
+        allowances.append(np.full(rung.replicates, prediction.noise(rung.scale) ** 2))
+    pooled = np.ma.concatenate(squares)
+    sizes = pooled.count(axis=0)
+    usable = sizes > 1
+    if not usable.any():
+        return None
+    pooled, sizes = pooled[:, usable], sizes[usable]
+    ratios = np.maximum(pooled.mean(axis=0).filled(), 1e-12)
+    # The logarithm of a mean of squares is far nearer to normal than the mean itself.
+    found = _most_telling(
+        np.log(ratios),
+        pooled.std(axis=0, ddof=1).filled() / ratios / np.sqrt(sizes),
+        np.full(len(ratios), np.concatenate(allowances).mean()),
+        sizes - 1.0,
+        [name for name, used in zip(prediction.names, usable, strict=True) if used],
+    )
+    low, high = np.exp(found.interval).tolist()
+    return Finding(found.p_value, found.observable, float(np.exp(found.estimate)), (low, high))
+
+
+def standardised(rung: Rung, prediction: Prediction) -> np.ma.MaskedArray:
+    """Residuals in predicted standard deviations, masked where too few agents to be normal."""
+    expected = prediction.expected(rung.scenario) @ prediction.observables.T
+    deviation = np.sqrt(prediction.variance / rung.scale)
+    grainy = (deviation * rung.scale) ** 2 < _GAUSSIAN_VARIANCE
+    skewed = deviation > NOISIEST * expected
+    residuals = (rung.densities @ prediction.observables.T - expected) / np.where(
+        grainy, 1.0, deviation
+    )
+    return np.ma.masked_array(residuals, np.broadcast_to(grainy | skewed, residuals.shape))
+
+
+def _most_telling(
+    estimates: Array, uncertainties: Array, allowances: Array, freedom: Array, names: list[str]
+) -> Finding:
+    scores = (np.abs(estimates) - allowances) / np.maximum(uncertainties, 1e-30)
+    worst = int(np.argmax(scores))
+    p_value = min(1.0, 2 * len(scores) * stats.t.sf(scores[worst], freedom[worst]))
+    margin = stats.t.isf(ALPHA / 2 / len(scores), freedom[worst]) * uncertainties[worst]
+    margin += allowances[worst]
+    estimate = float(estimates[worst])
+    return Finding(
+        float(p_value), names[worst], estimate, (estimate - float(margin), estimate + float(margin))
+    )

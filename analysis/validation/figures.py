@@ -1,0 +1,134 @@
+"""The figures of a validation: errors along the ladders, and residuals against the theory."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from scipy.stats import norm
+
+from analysis.figures.style import GREY, INK, PALETTE, log_axis, styled
+from analysis.time_scales import TimeScale
+from scenario import Array
+from scenario.notation import typeset
+
+Points = Sequence[Mapping[str, Any]]
+
+_THEORY: dict[str, Any] = {"color": GREY, "linewidth": 1.2, "zorder": 1}
+
+
+@styled
+def ladders_figure(record: Mapping[str, Any], timescale: TimeScale | None) -> Figure:
+    """The three comparisons side by side, from the content of verdict.json."""
+    panels = 1 if timescale is None else 3
+    figure = Figure(figsize=(4.6 if timescale is None else 10.4, 3.5))
+    axes = figure.subplots(1, panels, squeeze=False)[0]
+    _sampling(axes[0], record["sampling"])
+    if timescale is not None:
+        _aggregation(axes[1], record["aggregation"], timescale)
+        _direct(axes[2], record["direct"], timescale)
+    axes[0].set_ylabel("RMS relative error" if record["relative_errors"] else "RMS error (density)")
+    return figure
+
+
+def _sampling(axes: Axes, sampling: Mapping[str, Any]) -> None:
+    rungs = sampling["rungs"]
+    axes.set(title=f"Agents against complete{_slope(sampling)}", xlabel="scale Ω")
+    if not any(rung["error"] > 1e-14 for rung in rungs):
+        _nothing(axes, "no error")
+        return
+    scales = [rung["scale"] for rung in rungs]
+    if all(predicted := [rung["predicted_error"] for rung in rungs]):
+        axes.plot(scales, predicted, label="theory, slope −0.5", **_THEORY)
+    for engine in sorted({rung["engine"] for rung in rungs}):
+        colour, marker = (PALETTE[0], "D") if engine == "mesa" else (PALETTE[1], "o")
+        own = [rung for rung in rungs if rung["engine"] == engine]
+        for fitted in (True, False):
+            points = [rung for rung in own if rung["fitted"] == fitted]
+            label = engine if fitted or len(points) == len(own) else None
+            face = colour if fitted else "none"
+            _errors(axes, points, color=colour, marker=marker, markerfacecolor=face, label=label)
+    log_axis(axes, "x")
+    log_axis(axes, "y")
+    axes.legend(loc="upper right", fontsize=8.5)
+
+
+def _aggregation(axes: Axes, found: Mapping[str, Any], timescale: TimeScale) -> None:
+    axes.set(title=f"Complete against aggregated{_slope(found)}", xlabel=timescale.symbol)
+    if found["slope"] is None:
+        _nothing(axes, "too small to measure")
+        return
+    x, errors, fitted = (np.array(found[key]) for key in ("ladder", "errors", "fitted"))
+    if (slope := found["expected_slope"]) is not None:
+        along = x.astype(float) if timescale.geometric else np.log(x)
+        line = errors[fitted][-1] * np.exp(slope * (along - along[fitted][-1]))
+        near = (line > errors.min() / 10) & (line < errors.max() * 10)
+        axes.plot(x[near], line[near], label=f"theory, slope {typeset(slope, '.3g')}", **_THEORY)
+    axes.plot(x[fitted], errors[fitted], "o", color=PALETTE[2], markersize=5, label="measured")
+    own = x == timescale.value
+    style: dict[str, Any] = {"color": PALETTE[2], "markerfacecolor": "none", "markersize": 8}
+    axes.plot(x[own], errors[own], "s", label=f"this scenario's {timescale.symbol}", **style)
+    if not timescale.geometric:
+        log_axis(axes, "x")
+    log_axis(axes, "y")
+    axes.legend(loc="upper left" if found["slope"] > 0 else "upper right", fontsize=8.5)
+
+
+def _direct(axes: Axes, points: Points, timescale: TimeScale) -> None:
+    axes.set(title="Agents against aggregated\ntotals", xlabel="scale Ω")
+    if not any(point["error"] > 1e-14 for point in points):
+        _nothing(axes, "no error")
+        return
+    _errors(axes, points, color=PALETTE[3], marker="o")
+    for point in points:
+        place, text = (point["scale"], point["error"]), f"{timescale.symbol} = {point['setting']:g}"
+        axes.annotate(text, place, (6, 4), textcoords="offset points", fontsize=8.5)
+    log_axis(axes, "x")
+    log_axis(axes, "y")
+    axes.margins(x=0.3, y=0.15)
+    scales = [point["scale"] for point in points]
+    axes.set_xticks(scales, [f"{scale:,}" for scale in scales], fontsize=8.5)
+    axes.set_xticks([], minor=True)
+
+
+def _errors(axes: Axes, points: Points, **style: Any) -> None:
+    if points:
+        errors = np.array([point["error"] for point in points])
+        bars = np.abs(np.array([point["interval"] for point in points]).T - errors)
+        scales = [point["scale"] for point in points]
+        axes.errorbar(scales, errors, bars, linestyle="none", markersize=5, linewidth=1, **style)
+
+
+def _nothing(axes: Axes, text: str) -> None:
+    axes.set(xticks=[], yticks=[])
+    axes.text(0.5, 0.5, text, ha="center", color=GREY, transform=axes.transAxes)
+
+
+def _slope(found: Mapping[str, Any]) -> str:
+    if found["slope"] is None:
+        return "\n"
+    margin = found["interval"][1] - found["slope"]
+    return f"\nslope {typeset(found['slope'], '.3f')} ± {margin:.3f}"
+
+
+@styled
+def residuals_figure(times: Array, by_scale: Mapping[int, np.ma.MaskedArray]) -> Figure:
+    """Standardised residuals, (replicate, time, variable) at each scale, against the normal law."""
+    figure = Figure(figsize=(8.4, 3.4))
+    quantiles, spread = figure.subplots(1, 2, width_ratios=(2, 3))
+    levels = norm.cdf(np.linspace(-2.8, 2.8, 29))
+    quantiles.axline((0, 0), slope=1, color=INK, linewidth=1)
+    spread.axhline(1, color=INK, linewidth=1)
+    for scale, residuals in by_scale.items():
+        observed = np.quantile(residuals.compressed(), levels)
+        quantiles.plot(norm.ppf(levels), observed, "o", markersize=3, alpha=0.8)
+        ratio = residuals.var(axis=0, ddof=1).mean(axis=1).filled(np.nan)
+        spread.plot(times, ratio, linewidth=1.2, label=f"Ω = {scale:,}")
+    quantiles.set(
+        title="QQ plot of the residuals", xlabel="normal quantile", ylabel="standardised residual"
+    )
+    spread.set(title="Observed over predicted variance", xlabel="time")
+    spread.set_ylim(0, max(2.0, spread.get_ylim()[1]))
+    figure.legend(loc="outside right center")
+    return figure

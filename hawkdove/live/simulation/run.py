@@ -1,0 +1,179 @@
+"""One watched model on its way: its record so far, and the forecasts made along it."""
+
+import math
+from dataclasses import replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from hawkdove.live.simulation.forecast import Forecast, Prediction, predict, restarted
+from hawkdove.live.simulation.journal import Event
+from hawkdove.live.simulation.narration import Tale, narrate
+from hawkdove.live.simulation.seating import Seating
+from hawkdove.live.simulation.watched import WatchedContest, WatchedSeasons, WatchedSwitching
+from scenario import Array, Contest, Scenario, Seasons, Switching
+
+_RECORDS = 200
+"""Records in one duration of a continuous model."""
+
+_PATIENCE = 5000
+"""The events that slow motion waits through for one worth telling."""
+
+_FORECASTS = 20
+
+
+class Run:
+    """A run in continuous time. It is recorded at fixed times, whatever the pace of watching."""
+
+    time_name: ClassVar[str] = "time"
+
+    def __init__(self, scenario: Scenario, seed: int, most_agents: float = math.inf) -> None:
+        self.start, self.seed, self.most_agents = scenario, seed, most_agents
+        self.duration = self.end = float(scenario.times[-1])
+        prediction = predict(restarted(scenario, scenario.initial_counts, self.end), most_agents)
+        self.forecasts = [Forecast(prediction, 0.0, self.end)]
+        seating = Seating(min(prediction.most_agents, most_agents))
+        self.model: Any = _KINDS[type(scenario)][1](scenario, seed, seating)
+        self.records = [self.model.census.copy()]
+        self._densities = np.empty((0, len(scenario.variables)))
+        self.retuned_at = self._goal = 0.0
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.model.parameters
+
+    @property
+    def prediction(self) -> Prediction:
+        return self.forecasts[-1].prediction
+
+    @property
+    def now(self) -> float:
+        return self.model.clock
+
+    @property
+    def size(self) -> int:
+        return len(self.model.community)
+
+    @property
+    def stride(self) -> float:
+        """The time that one press of Step covers."""
+        return self.duration / 40
+
+    @property
+    def times(self) -> Array:
+        """The time of each of `records`."""
+        return self._record_time(np.arange(len(self.records)))
+
+    @property
+    def densities(self) -> Array:
+        """`records` over the scale. Each frame reads them, so only new ones are converted."""
+        if new := self.records[len(self._densities) :]:
+            self._densities = np.vstack([self._densities, np.divide(new, self.scenario.scale)])
+        return self._densities
+
+    def advance(self, span: float, most_events: float = math.inf) -> None:
+        """Go on by `span`. Spans shorter than a round add up until they reach one."""
+        self.advance_to(min(self._goal, self.now) + span, most_events)
+
+    def advance_to(self, time: float, most_events: float = math.inf) -> None:
+        """Go on to `time`, but not past the end, `most_events` or `most_agents`."""
+        self._goal = self.end if time > self.end * (1 - 1e-9) else time
+        last_event = self.model.events + most_events
+        while self.now < self._goal and self.model.events < last_event:
+            if self.size > self.most_agents:
+                break
+            self._move()
+            self._record(self.model.census)
+
+    def encounter(self) -> Tale:
+        """Go on to the next event worth telling, and tell it."""
+        journal = self.model.journal
+        story: list[Event] = []
+        journal.story = story
+        try:
+            for _ in range(_PATIENCE):
+                before = self.model.census.copy()
+                self.model.next_event()
+                self._record(self._at_missed_records(before))
+                if story or self.now >= self.end:
+                    break
+        finally:
+            journal.story = None
+        self._goal = self.now
+        if story:
+            return narrate(self.model, story)
+        return Tale(("Nothing happens: nobody meets anybody from whom there is more to learn.",))
+
+    def retune(self, scenario: Scenario) -> None:
+        """Follow other rates from now on, with time enough left to see what they do."""
+        self._forecast(scenario, self._end_after(self.now + self.duration / 2))
+        self.model.retune(scenario)
+        self.retuned_at = self.now
+
+    def extend(self) -> None:
+        """Put off the end by one more duration."""
+        self._forecast(self.scenario, self._end_after(self.now))
+
+    def _end_after(self, time: float) -> float:
+        return max(self.end, self.duration * (math.floor(time / self.duration + 1e-9) + 1))
+
+    def _forecast(self, scenario: Scenario, end: float) -> None:
+        clock = self.model.clock
+        prediction = predict(
+            restarted(scenario, self.model.counts(), end - clock), self.most_agents
+        )
+        earlier = [replace(f, stop=min(f.stop, clock)) for f in self.forecasts if f.start < clock]
+        self.forecasts = [*earlier[-_FORECASTS:], Forecast(prediction, clock, end)]
+        self.end = end
+
+    def _record(self, census: list[int]) -> None:
+        while self._record_time(len(self.records)) <= self.model.clock * (1 + 1e-12):
+            self.records.append(census.copy())
+
+    def _record_time(self, index: Any) -> Any:
+        return index * self.duration / _RECORDS
+
+    def _at_missed_records(self, before: list[int]) -> list[int]:
+        """The census at the record times that the last event jumped over."""
+        return before
+
+    def _move(self) -> None:
+        """Take a step of about a thousand events at most, and stop at the next record."""
+        rate = (self.model.solitary_rate + self.model.meeting_rate * self.size) * self.size
+        soon = self.now + 1000 / rate if rate else math.inf
+        self.model.advance(min(soon, self._goal, self._record_time(len(self.records))))
+
+
+class YearlyRun(Run):
+    """A run of rounds and years, recorded at the end of each year."""
+
+    time_name = "year"
+
+    @property
+    def now(self) -> float:
+        rounds = self.model.parameters.rounds
+        return self.model.clock + min(self.model.round, rounds) / (rounds + 1)
+
+    @property
+    def stride(self) -> float:
+        return self.model.clock + 1 - self.now
+
+    def _record_time(self, index: Any) -> Any:
+        return index * 1.0
+
+    def _at_missed_records(self, before: list[int]) -> list[int]:
+        return self.model.census
+
+    def _move(self) -> None:
+        self.model.next_event()
+
+
+_KINDS: dict[type, tuple[type[Run], type]] = {
+    Contest: (Run, WatchedContest),
+    Switching: (Run, WatchedSwitching),
+    Seasons: (YearlyRun, WatchedSeasons),
+}
+
+
+def start_run(scenario: Scenario, seed: int, most_agents: float = math.inf) -> Run:
+    return _KINDS[type(scenario)][0](scenario, seed, most_agents)

@@ -1,0 +1,98 @@
+"""The real Mesa agents and models, subclassed to keep a journal.
+
+Watching draws no random number, so a seed gives the same run watched or not.
+"""
+
+from typing import Any, ClassVar
+
+from abm.base.individual import Individual
+from abm.base.model import ScenarioModel
+from abm.contest.agents import Contestant
+from abm.contest.model import ContestModel
+from abm.seasons.agents import Animal
+from abm.seasons.model import SeasonsModel
+from abm.switching.agents import Switcher
+from abm.switching.model import SwitchingModel
+from hawkdove.live.simulation.journal import Journal
+from hawkdove.live.simulation.seating import Seating
+from scenario import Scenario
+
+
+class WatchedAgent(Individual):
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.model.seating.seat(self)
+
+    def give_birth(self, state: int) -> Any:
+        offspring = super().give_birth(state)
+        self.model.journal.note("birth", offspring, self)
+        return offspring
+
+    def die(self) -> None:
+        self.model.journal.note("death", self)
+        self.model.seating.unseat(self)
+        super().die()
+
+
+class WatchedContestant(WatchedAgent, Contestant):
+    def play(self, opponent: Contestant) -> float:
+        payoff = super().play(opponent)
+        self.model.journal.note_game(self, opponent, payoff)
+        return payoff
+
+    def adopt(self, state: int) -> None:
+        if state != self.state:
+            self.model.journal.note("conversion", self)
+        super().adopt(state)
+
+    def compete(self, rival: Contestant) -> None:
+        super().compete(rival)
+        if not self.alive:
+            self.model.journal.note("rivalry", self, rival)
+
+
+class WatchedSwitcher(WatchedAgent, Switcher):
+    def meet(self, other: Switcher) -> None:
+        before = self.variable
+        super().meet(other)
+        if self.variable != before or not self.alive:
+            self.model.journal.note("fight", self, other)
+
+    def switch(self, state: int) -> None:
+        self.model.journal.note("conversion", self)
+        super().switch(state)
+
+
+class WatchedAnimal(WatchedAgent, Animal):
+    def play(self, opponent: Animal) -> float:
+        payoff = super().play(opponent)
+        self.model.journal.note_game(self, opponent, payoff)
+        return payoff
+
+    def imitate(self, role_model: Animal) -> None:
+        if role_model.played != self.state:
+            self.model.journal.note("conversion", self, role_model)
+        super().imitate(role_model)
+
+    def mature(self, state: int) -> None:
+        self.model.journal.note("maturing", self)
+        super().mature(state)
+
+
+class WatchedModel(ScenarioModel):
+    def __init__(self, scenario: Scenario, seed: int, seating: Seating) -> None:
+        self.journal = Journal(scenario)
+        self.seating = seating
+        super().__init__(scenario, rng=seed)
+
+
+class WatchedContest(WatchedModel, ContestModel):
+    agent_class: ClassVar[Any] = WatchedContestant
+
+
+class WatchedSwitching(WatchedModel, SwitchingModel):
+    agent_class: ClassVar[Any] = WatchedSwitcher
+
+
+class WatchedSeasons(WatchedModel, SeasonsModel):
+    agent_class: ClassVar[Any] = WatchedAnimal

@@ -1,0 +1,93 @@
+"""The fixed point that the fast part leads to from given shares."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from mean_field.continuous.fast.faces import likely_points
+from mean_field.continuous.fast.fixed_points import FixedPoint, classify, face, find_fixed_points
+from mean_field.continuous.numerics.calculus import attracts
+from mean_field.continuous.numerics.coordinates import ShareCoordinates, normalised
+from mean_field.continuous.numerics.solver import Equations, Orbit, follow_to_equilibrium
+from mean_field.continuous.rates.process import Process
+from mean_field.results import NoAggregation
+from scenario import Array
+
+TRACE = 1e-9
+"""The share with which a state starts when only the slow part has yet to fill it."""
+
+
+def fast_equations(
+    process: Process, shares: Array, totals: Array
+) -> tuple[ShareCoordinates, Equations]:
+    """The fast part alone, in fast time, from `shares`: for `contest`, Auger 1998, (4)."""
+    support = process.support
+    if process.keeps_faces:
+        shares = normalised(np.where(support & (shares <= 0), TRACE, shares))
+    coordinates = ShareCoordinates(support, logarithmic=process.keeps_faces)
+    change = process.share_growth if process.keeps_faces else process.fast
+
+    def rate(time: float, point: Array) -> Array:
+        return coordinates.rate(change(coordinates.decode(point), totals))
+
+    return coordinates, Equations(rate, coordinates.encode(shares), coordinates.flags)
+
+
+def settle(process: Process, shares: Array, totals: Array) -> FixedPoint | None:
+    """The fixed point that the fast part leads to from `shares`; None if it keeps cycling."""
+    coordinates, equations = fast_equations(process, shares, totals)
+    support = coordinates.support
+    orbit = follow_to_equilibrium(equations, process.speed(totals))
+    if not orbit.converged:
+        return _spiral_centre(process, orbit, coordinates, totals)
+    last = coordinates.shares(orbit.points[-1])
+    (exact,), (found,) = find_fixed_points(
+        process, last[None], totals, face(process, last, support, 1e-8)
+    )
+    near = found and abs(exact - last).max() < 1e-4
+    return classify(process, exact if near else last, totals, support)
+
+
+def _spiral_centre(
+    process: Process, orbit: Orbit, coordinates: ShareCoordinates, totals: Array
+) -> FixedPoint | None:
+    """The fixed point that an unfinished orbit is closing in on, if there is one."""
+    path = coordinates.shares(orbit.points)
+    _, earlier, later = np.array_split(path, 3)
+    if not len(later):
+        return None
+    starts = np.concatenate([later.mean(axis=0)[None], later[-1:], likely_points(process)])
+    supports = face(process, starts, coordinates.support, 1e-6)
+    shares, found = find_fixed_points(process, starts, totals, supports)
+    for centre in shares[found]:
+        fixed = classify(process, centre, totals, coordinates.support)
+        distance = abs(later - centre).max()
+        closing = distance < 0.9 * abs(earlier - centre).max()
+        if (fixed.stability == "stable" and closing) or (
+            attracts(fixed.stability) and distance < 1e-4
+        ):
+            return fixed
+    return None
+
+
+@lru_cache(maxsize=16)
+def reached(process: Process) -> FixedPoint | None:
+    """The fixed point that the scenario's initial shares lead to."""
+    return settle(process, process.shares, process.totals)
+
+
+def aggregation_point(process: Process) -> FixedPoint:
+    """The fixed point that the aggregated model starts from."""
+    fixed = reached(process)
+    if fixed is None:
+        raise NoAggregation(
+            "the fast part cycles for ever from the initial shares instead of settling, so "
+            "aggregation does not apply. Use the complete model."
+        )
+    if not attracts(fixed.stability):
+        raise NoAggregation(
+            "the initial shares lie exactly on the border between the basins of the fast part, "
+            "so the least disturbance decides where it settles, and aggregation does not apply. "
+            "Change `initial` a little, or use the complete model."
+        )
+    return fixed

@@ -1,0 +1,8 @@
+"""The kinds of scenario, a module each. Read `contest.py` first."""
+
+from scenario.base import Scenario
+from scenario.kinds.contest import Contest
+from scenario.kinds.seasons import Seasons
+from scenario.kinds.switching import Switching
+
+KINDS: dict[str, type[Scenario]] = {"contest": Contest, "switching": Switching, "seasons": Seasons}

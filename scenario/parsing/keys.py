@@ -1,0 +1,146 @@
+"""Keys as people type them: any letter case, the papers' symbols, and paths to single entries."""
+
+import copy
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar
+
+from pydantic import BaseModel, ConfigDict
+
+from scenario.errors import BadKey, brief, suggest
+from scenario.parsing.values import is_list, plain
+
+_COST_ENTRY = re.compile(r"c_?([1-9])([1-9])")
+_PATH = re.compile(r"([^\[\].]+)((?:\[[\d\s,]{1,20}\])*)(?:\.(.+))?", re.DOTALL)
+
+
+class Keyed(BaseModel):
+    """A table of a file. Its fields are its keys."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    symbols: ClassVar[Mapping[str, str]] = {}
+    """The papers' symbols, and the keys that they stand for."""
+
+
+def tidy(
+    data: Mapping[Any, Any], known: Iterable[str], symbols: Mapping[str, str] | None = None
+) -> dict[str, Any]:
+    """`data` under the keys in `known`. An unknown key, or one given twice, is refused."""
+    known = list(known)
+    result: dict[str, Any] = {}
+    typed: dict[str, str] = {}
+    for given, value in data.items():
+        key = _spell(str(given), known, symbols or {})
+        if key in result:
+            raise BadKey(str(given), f"it is given twice, also as '{typed[key]}'. Keep one.")
+        result[key], typed[key] = value, str(given)
+    return result
+
+
+def spell_out(cls: type[Keyed], data: Mapping[str, Any]) -> dict[str, Any]:
+    """A file's values under their proper keys, with C, C12, C21 ... gathered into `cost`."""
+    entries = {key: value for key, value in data.items() if _cost_entry(cls, key)}
+    rest = {key: value for key, value in data.items() if key not in entries}
+    result = tidy(rest, cls.model_fields, cls.symbols)
+    if entries:
+        result["cost"] = _gather_costs(result.get("cost"), entries, cls)
+    return result
+
+
+def check_changes(changes: Any) -> None:
+    if not isinstance(changes, Mapping | None):
+        raise BadKey("set", f'{brief(changes)} is not a mapping. Write one, as in {{"C12": 2}}.')
+
+
+def apply(
+    cls: type[Keyed], data: Mapping[str, Any], changes: Mapping[str, Any]
+) -> tuple[dict[str, Any], set[str]]:
+    """`data` with `changes` made, and the keys that they touch. Whole values go in first."""
+    result = copy.deepcopy(dict(data))
+    paths = {key: _path(cls, str(key), changes[key], data) for key in changes}
+    seen: dict[tuple[str | int, ...], str] = {}
+    for key in sorted(paths, key=lambda key: len(paths[key][0])):
+        for path in paths[key]:
+            if seen.setdefault(path, key) != key:
+                raise BadKey(key, f"it is given twice, also as '{seen[path]}'. Keep one.")
+            _put(result, path, changes[key], key)
+    return result, {str(path[0]) for path in seen}
+
+
+def field_of(cls: type[Keyed], key: str) -> str | None:
+    """The top-level key that a typed key, symbol or path belongs to, if any."""
+    if _cost_entry(cls, key):
+        return "cost"
+    try:
+        return _spell(re.split(r"[\[.]", key)[0], cls.model_fields, cls.symbols)
+    except BadKey:
+        return None
+
+
+def _spell(given: str, known: Iterable[str], symbols: Mapping[str, str]) -> str:
+    meanings = {plain(symbol): key for symbol, key in symbols.items()} | {k: k for k in known}
+    if plain(given) not in meanings:
+        shown = given if given.isprintable() and 0 < len(given) <= 60 else brief(given)
+        raise BadKey(shown, f"there is no such key. {suggest(plain(given), known)}")
+    return meanings[plain(given)]
+
+
+def _cost_entry(cls: type[Keyed], key: str) -> tuple[int, int] | None:
+    """The row and column that a symbol such as C12 names, where `cost` is a matrix."""
+    match = _COST_ENTRY.fullmatch(plain(str(key))) if "C12" in cls.symbols else None
+    return (int(match[1]) - 1, int(match[2]) - 1) if match else None
+
+
+def _gather_costs(own: Any, entries: Mapping[str, Any], cls: type[Keyed]) -> list[list[Any]]:
+    if is_list(own):
+        raise BadKey(next(iter(entries)), "it is given twice, also in 'cost'. Keep one.")
+    cells: dict[tuple[int, ...], Any] = {}
+    for key, value in entries.items():
+        cell = _cost_entry(cls, key) or ()
+        if cell in cells:
+            raise BadKey(key, "it is given twice. Keep one.")
+        cells[cell] = value
+    size = 1 + max(max(cell) for cell in cells)
+    if own is not None:
+        cells = {(i, i): own for i in range(size)} | cells
+    for i in range(size):
+        for j in range(size):
+            if (i, j) not in cells:
+                raise BadKey("C" if i == j else f"C{i + 1}{j + 1}", "it is missing. Add it.")
+    return [[cells[i, j] for j in range(size)] for i in range(size)]
+
+
+def _path(
+    cls: type[Keyed], key: str, value: Any, data: Mapping[str, Any]
+) -> list[tuple[str | int, ...]]:
+    """The places that a key sets. The symbol C sets the whole diagonal of a cost matrix."""
+    if cell := _cost_entry(cls, key):
+        return [("cost", *cell)]
+    if plain(key) == "c" and is_list(data.get("cost")) and not is_list(value):
+        return [("cost", i, i) for i in range(len(data["cost"]))]
+    match = _PATH.fullmatch(key.strip())
+    if not match:
+        raise BadKey(brief(key), "this is not a key. Write one such as gain or cost[1,2].")
+    path: list[str | int] = [_spell(match[1], cls.model_fields, cls.symbols)]
+    path += [int(index) - 1 for index in re.findall(r"\d+", match[2])]
+    if match[3]:
+        inner, _, name = match[3].partition(".")
+        path += [plain(inner), name.strip(" \"'")] if name else [plain(inner)]
+    return [tuple(path)]
+
+
+def _put(data: Any, path: tuple[str | int, ...], value: Any, key: str) -> None:
+    step, *rest = path
+    if isinstance(step, int):
+        if not isinstance(data, list):
+            raise BadKey(key, "there is no list here to index. Set the whole value.")
+        if not 0 <= step < len(data):
+            raise BadKey(key, f"there is no entry {step + 1}. Count from 1 to {len(data)}.")
+    elif not isinstance(data, dict):
+        raise BadKey(key, f"there is no table here with a key '{step}'. Set the whole value.")
+    if not rest:
+        data[step] = copy.deepcopy(value)
+    else:
+        inner = data[step] if isinstance(step, int) else data.setdefault(step, {})
+        _put(inner, tuple(rest), value, key)

@@ -1,0 +1,135 @@
+"""Where Mesa's versions differ or misbehave, our models do not."""
+
+import gc
+import inspect
+import multiprocessing
+import subprocess
+import sys
+import weakref
+
+import numpy as np
+import pytest
+
+from abm.base.mesa_versions import Agent, DataCollector, mesa
+from hawkdove import Animal, Contestant, ContestModel, SeasonsModel, SwitchingModel
+
+TINY = {"scale": 100, "duration": 0.2, "samples": 5}
+
+
+def test_loading_our_models_keeps_the_start_method_and_only_they_load_mesa():
+    script = (
+        "import multiprocessing, sys, abm, hawkdove\n"
+        "assert 'mesa' not in sys.modules\n"
+        "hawkdove.Contestant, hawkdove.ContestModel\n"
+        "assert multiprocessing.get_start_method(allow_none=True) is None\n"
+    )
+    done = subprocess.run([sys.executable, "-W", "error", "-c", script], capture_output=True)
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        lambda: ContestModel(rng=1, **TINY),
+        lambda: ContestModel(rng=1, network="lattice", mixing=1, **TINY),
+        lambda: SwitchingModel(rng=1, **TINY),
+        lambda: SeasonsModel(rng=1, scale=20, duration=2),
+    ],
+)
+def test_a_finished_model_is_freed(start):
+    model = start()
+    model.run_model()
+    references = [weakref.ref(model), *map(weakref.ref, model.agents)]
+    del model
+    gc.collect()
+    assert not any(reference() for reference in references)
+
+
+def test_every_agent_has_its_own_number_even_a_plain_mesa_agent():
+    model = ContestModel(rng=1, **TINY)
+    Agent(model)
+    model.run_model()
+    assert len({agent.unique_id for agent in model.agents}) == len(model.agents)
+
+
+def test_numpy_seeds_are_taken_like_plain_ones():
+    def first_draw(rng):
+        return ContestModel(rng=rng, **TINY).random.random()
+
+    assert first_draw(np.int64(7)) == first_draw(7) != first_draw(8)
+    assert first_draw(np.random.SeedSequence(7)) == first_draw(np.random.default_rng(7))
+
+
+def test_mesa_keeps_its_own_count_of_steps():
+    model = ContestModel(rng=1, **TINY)
+    model.run_model()
+    assert (model.steps, model.clock) == (4, 0.2)
+
+
+def test_a_model_steps_again_after_an_interrupt():
+    class Interrupted(Contestant):
+        def step(self):
+            if self.model.fragile:
+                raise KeyboardInterrupt
+            super().step()
+
+    class InterruptedModel(ContestModel):
+        agent_class = Interrupted
+        fragile = True
+
+    model = InterruptedModel(rng=1, **TINY)
+    with pytest.raises(KeyboardInterrupt):
+        model.step()
+    model.fragile = False
+    model.step()
+    assert model.clock == 0.05
+
+
+def test_the_dead_neither_act_nor_are_met_though_someone_holds_them():
+    class Watched(Contestant):
+        def play(self, opponent):
+            assert self.alive
+            assert opponent.alive
+            return super().play(opponent)
+
+    class WatchedModel(ContestModel):
+        agent_class = Watched
+
+    model = WatchedModel(rng=1, scale=100, competition=10)
+    held = list(model.agents)
+    model.advance(1)
+    assert not all(agent.alive for agent in held)
+
+
+def test_an_adult_that_dies_in_a_fight_leaves_the_round():
+    class Mortal(Animal):
+        def play(self, opponent):
+            assert self.alive
+            assert opponent.alive
+            if super().play(opponent) < 0:
+                opponent.die()
+
+    class MortalModel(SeasonsModel):
+        agent_class = Mortal
+
+    model = MortalModel(rng=1, scale=200)
+    model.next_event()
+    assert model.counts().sum() == len(model.agents) < model.parameters.initial_counts.sum()
+
+
+def test_a_users_own_batch_run_and_collector():
+    class Collected(ContestModel):
+        def __init__(self, **arguments):
+            super().__init__(**TINY, **arguments)
+            self.datacollector = DataCollector({"time": "clock"}, {"tactic": "tactic"})
+            self.datacollector.collect(self)
+
+    parameters, options = {"gain": [1, 3]}, {"display_progress": False}
+    seeds = options if "rng" in inspect.signature(mesa.batch_run).parameters else parameters
+    seeds["rng"] = [1, 2]
+    start_method = multiprocessing.get_start_method(allow_none=True)
+    rows = mesa.batch_run(Collected, parameters, data_collection_period=1, **options)
+    multiprocessing.set_start_method(start_method, force=True)  # Mesa 3.5 sets it here
+    assert {(row["gain"], row["rng"]) for row in rows} == {(1, 1), (1, 2), (3, 1), (3, 2)}
+    assert {row["tactic"] for row in rows} == {"hawk", "dove"}
+    assert all(row["time"] == pytest.approx(0.05 * row["Step"]) for row in rows)

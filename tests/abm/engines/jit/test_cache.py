@@ -1,0 +1,62 @@
+"""Machine code is kept between runs, is never needed, and gives the same numbers on any CPU."""
+
+import json
+import os
+import subprocess
+import sys
+
+import numba
+import pytest
+
+import abm
+from abm.engines.jit.cache import cache_folder, compiled
+from tests.abm.engines.cases import AUGER
+
+SCRIPT = """
+import abm, scenario
+auger = scenario.read_scenario("auger-coexistence")
+print([abm.simulate(auger, "counts", 1, range(n)).counts.tolist() for n in (1, 9)])
+"""
+
+
+def start(**environment):
+    command = [sys.executable, "-W", "error", "-c", SCRIPT]
+    return subprocess.Popen(command, env=os.environ | environment, stdout=subprocess.PIPE)
+
+
+def finish(process):
+    output = process.communicate()[0]
+    assert process.returncode == 0
+    return json.loads(output)
+
+
+def test_processes_without_avx_compile_at_once_and_share_their_code(tmp_path):
+    plain = {"HAWKDOVE_CACHE": str(tmp_path), "NUMBA_CPU_NAME": "generic"}
+    here = [abm.simulate(AUGER, "counts", 1, range(n)).counts.tolist() for n in (1, 9)]
+    assert [finish(process) for process in [start(**plain), start(**plain)]] == [here, here]
+    written = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nb?")}
+    assert len(written) == 6  # an index and the code, for two kernels and their driver
+    assert finish(start(**plain)) == here
+    assert written == {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nb?")}
+
+
+def double(x):
+    return 2 * x
+
+
+def test_a_cache_that_cannot_be_written_is_done_without(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("HAWKDOVE_CACHE", str(tmp_path / "file" / "cache"))
+    function = compiled(double, (numba.int64,))
+    assert function(4) == 8
+    assert function.stats.cache_path is None
+
+
+@pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
+def test_a_damaged_cache_is_replaced(tmp_path, monkeypatch, pattern):
+    monkeypatch.setenv("HAWKDOVE_CACHE", str(tmp_path))
+    compiled(double, (numba.int64,))
+    (path,) = cache_folder().rglob(pattern)
+    path.write_bytes(path.read_bytes()[:40])
+    assert compiled(double, (numba.int64,))(4) == 8
+    assert compiled(double, (numba.int64,)).stats.cache_hits

@@ -1,0 +1,104 @@
+"""Watching must show the real models, and tell the truth about them."""
+
+import re
+
+import numpy as np
+import pytest
+
+import mean_field
+from abm.kinds import model_for
+from hawkdove.live import topics
+from hawkdove.live.simulation import curves
+from hawkdove.live.simulation.run import start_run
+from scenario import read_scenario
+
+KINDS = {
+    "contest": ("auger-coexistence", {"scale": 300, "duration": 1}),
+    "lattice": ("auger-coexistence", {"scale": 300, "duration": 1, "network": "lattice"}),
+    "switching": ("poggiale-competition", {"scale": 100, "duration": 1}),
+    "seasons": ("marva-holling", {"scale": 100, "duration": 4, "rounds": 5}),
+}
+
+
+def small(kind):
+    preset, changes = KINDS[kind]
+    return read_scenario(preset, set=changes)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_record_is_that_of_the_plain_model_at_any_pace(kind):
+    scenario = small(kind)
+    run = start_run(scenario, 7)
+    while run.now < 0.9 * run.end:
+        run.encounter()
+        run.advance(0.037 * run.end, most_events=200)
+    run.advance_to(run.end)
+    plain, expected = model_for(scenario)(scenario, rng=7), []
+    for time in run.times:
+        plain.advance(time)
+        expected.append(plain.counts().tolist())
+    assert run.records == expected
+    assert run.times[-1] == run.end
+    assert set(run.model.seating.seated) == set(run.model.agents)
+
+
+def test_a_contest_tale_matches_the_payoffs_and_the_census():
+    run = start_run(topics.topic("hawks").settings["Few hawks"], 1)
+    payoffs = {("hawk", "hawk"): -1, ("hawk", "dove"): 2, ("dove", "hawk"): 0, ("dove", "dove"): 1}
+    changes = []
+    for _ in range(200):
+        hawks = run.model.census[0]
+        text = " ".join(run.encounter().lines).lower().replace("−", "-")
+        games = re.findall(r"(hawk|dove) #\d+,? earns (\S+) against (hawk|dove)", text)
+        own, peers = (payoffs[one, other] for one, _, other in games)
+        assert [float(earned) for _, earned, _ in games] == [own, peers]
+        assert f"copy it is {max(peers - own, 0) / 3:.0%}" in text
+        changes.append(("becomes a hawk" in text) - ("becomes a dove" in text))
+        assert run.model.census[0] - hawks == changes[-1]
+    assert {*changes} == {-1, 0, 1}
+
+
+@pytest.mark.parametrize("kind", ["contest", "switching"])
+def test_tales_tell_of_each_birth_and_death(kind):
+    run = start_run(small(kind).replace(epsilon=2, duration=50), 1)
+    changes = []
+    for _ in range(300):
+        size, text = run.size, " ".join(run.encounter().lines)
+        changes.append(("gives birth" in text) - (" dies." in text))
+        assert run.size - size == changes[-1]
+    assert {*changes} == {-1, 0, 1}
+
+
+def test_a_year_is_told_as_its_rounds_and_its_end():
+    run = start_run(small("seasons"), 1)
+    size = run.size
+    tales = [" ".join(run.encounter().lines) for _ in range(6)]
+    assert [tale[:12] for tale in tales[:5]] == [f"Round {n} of 5" for n in range(1, 6)]
+    year, births, deaths, _ = map(int, re.findall(r"\d+", tales[5]))
+    assert (year, run.size) == (1, size + births - deaths)
+
+
+@pytest.mark.parametrize(("kind", "change"), [("contest", "gain"), ("seasons", "injury")])
+def test_retuning_restarts_the_prediction_from_the_agents(kind, change):
+    run = start_run(small(kind), 1)
+    run.advance_to(0.75 * run.end)
+    agents, moment = set(run.model.agents), run.now
+    run.retune(run.scenario.replace({change: 0.7}))
+    old, new = run.forecasts
+    assert old.stop == new.start == moment
+    assert run.end == 2 * run.duration
+    assert set(run.model.agents) == agents
+    assert getattr(run.model.parameters, change) == getattr(new.prediction.scenario, change) == 0.7
+    assert new.prediction.complete[0] == pytest.approx(run.model.counts() / run.scenario.scale)
+
+
+@pytest.mark.parametrize("view", curves.VIEWS)
+def test_the_band_has_the_width_of_the_noise_in_each_view(view):
+    scenario = small("contest").replace(scale=10**6)
+    theory = mean_field.fluctuations(scenario)
+    mean, covariance = theory.mean[-1:], theory.covariance[-1:] / scenario.scale
+    draws = np.random.default_rng(1).multivariate_normal(mean[0], covariance[0], 20_000)
+    shown = curves.VIEWS[view](scenario)
+    standard_error = (2 * len(draws)) ** -0.5
+    expected = pytest.approx(shown.values(draws).std(axis=0), rel=4 * standard_error)
+    assert shown.deviations(mean, covariance)[0] == expected
