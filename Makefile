@@ -3,14 +3,18 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test classroom lint test-install bench calibrate pins
+.PHONY: demo test verify classroom lint test-install bench calibrate pins
 
 demo: $(VENV)/.has-base
 	$(BIN)/hawkdove validate auger-coexistence
 
 test: $(VENV)/.has-test
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m "not install"
+	$(PYTEST) -m "not slow and not install"
+
+verify: $(VENV)/.has-test
+	$(PYTEST) -m slow
 
 classroom: $(VENV)/.has-classroom
 	$(BIN)/hawkdove classroom

@@ -49,7 +49,7 @@ def _contests() -> list[Row]:
         _pace("`contest`, 64 replicates", auger, 64),
         _pace("`contest`, 1 replicate", auger, 1),
         _pace('`contest`, opponents = "all", 64 replicates', auger.replace(opponents="all"), 64),
-        _pace("`contest`, five populations, one by one", auger.replace(five), 1),
+        _pace("`contest`, five populations, scalar method", auger.replace(five), 1),
     ]
 
 

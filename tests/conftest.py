@@ -1,9 +1,14 @@
+import os
 import signal
 import subprocess
 import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+# The test runner has a process on each core already. Children keep bytecode, to start sooner.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 settings.register_profile(
     "seeded",
@@ -20,8 +25,26 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
-def cli(tmp_path):
-    """Run the real command in a scratch folder, and give back the finished process."""
+def cli(tmp_path, monkeypatch, capsys):
+    """Run a command in this process, in a scratch folder. It gives what `subprocess.run` would."""
+    from hawkdove.cli import execute
+
+    def run(*arguments):
+        arguments = list(map(str, arguments))
+        capsys.readouterr()
+        with monkeypatch.context() as patch:
+            patch.chdir(tmp_path)
+            patch.setenv("LOKY_MAX_CPU_COUNT", "1")
+            with pytest.raises(SystemExit) as stop:
+                execute(arguments)
+        return subprocess.CompletedProcess(arguments, stop.value.code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def cli_process(tmp_path):
+    """Run the real command in a scratch folder, for what only a new process can show."""
 
     def run(*arguments):
         command = [sys.executable, "-m", "hawkdove", *map(str, arguments)]

@@ -44,13 +44,21 @@ def _hawkdove(
 
 
 def main() -> None:
-    """Run a command, and turn each failure into one message and its exit status."""
+    """The `hawkdove` program."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             # ε and Ω are in few legacy code pages. A path's undecodable bytes go out as they came.
             stream.reconfigure(encoding="utf-8", errors="surrogateescape")
     try:
-        app(prog_name="hawkdove")
+        execute(sys.argv[1:])
+    finally:
+        gc.freeze()  # or Python spends a noticeable time collecting garbage on its way out
+
+
+def execute(arguments: list[str]) -> None:
+    """Run a command and exit, turning each failure into one message and its exit status."""
+    try:
+        app(arguments, prog_name="hawkdove")
     except KeyboardInterrupt:
         _stop("interrupted.", INTERRUPTED)
     except Exception as error:
@@ -62,8 +70,6 @@ def main() -> None:
             _stop(str(error), FAILURE)
         blame = "Unless it comes from your own code, this is a bug. HAWKDOVE_DEBUG=1 shows where."
         _stop(f"{error!r}. {blame}", FAILURE)
-    finally:
-        gc.freeze()  # or Python spends a noticeable time collecting garbage on its way out
 
 
 def _stop(message: str, status: int) -> NoReturn:

@@ -17,11 +17,11 @@ LEVEL = 1e-4
 """With about a hundred tests, right engines fail one for one seed in a hundred."""
 
 CASES = CONTINUOUS | YEARLY
-REPLICATES = {"counts": 10_000, "one by one": 4000, "leap": 3000, "mesa": 1000}
+REPLICATES = {"counts": 10_000, "scalar": 4000, "leap": 3000, "mesa": 1000}
 
 
 def run(scenario, engine, replicates):
-    if engine != "one by one":
+    if engine != "scalar":
         return abm.simulate(scenario, engine, 1, range(replicates)).counts
     seeds = np.random.SeedSequence(1).spawn(replicates)
     return scalar.simulate(scenario, describe(scenario), seeds).counts
@@ -36,12 +36,18 @@ def laws(name):
     return law_at_the_end(scenario, most), law_at_the_end(scenario.replace(fault), most)
 
 
+PAIRS = [
+    *((name, engine) for name in CASES for engine in ("counts", "mesa")),
+    *((name, "scalar") for name in CONTINUOUS),
+    # With so few agents every variable is rare, and leaping is exact.
+    *((name, "leap") for name in ("averaged", "even births", "a population dies out")),
+]
+QUICK = ("proportional", "even births", "crowded patches", "holling")
+
+
 @pytest.mark.parametrize(
     ("name", "engine"),
-    [(name, engine) for name in CASES for engine in ("counts", "mesa")]
-    + [(name, "one by one") for name in CONTINUOUS]
-    # With so few agents every variable is rare, and leaping is exact.
-    + [(name, "leap") for name in ("averaged", "even births", "a population dies out")],
+    [pytest.param(*pair, marks=[] if pair[0] in QUICK else pytest.mark.slow) for pair in PAIRS],
 )
 def test_engine_follows_the_master_equation_and_no_other(name, engine):
     last = run(CASES[name], engine, REPLICATES[engine])[:, -1]
@@ -88,6 +94,7 @@ LIVING = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LIVING)
 def test_counts_and_mesa_agree_with_births_and_deaths(name):
     scenario, fault = LIVING[name]

@@ -38,6 +38,7 @@ def test_it_warns_of_drift_in_a_fast_game_among_few_agents():
     assert advice.to_dict()["measured"]["tactic_loss"] <= 0.05
 
 
+@pytest.mark.slow
 def test_the_command_writes_a_report_with_the_trust_map(cli, tmp_path):
     done = cli("advise", "poggiale-logistic", "--tolerance", 0.1, "--json", "--out", "out")
     assert json.loads(done.stdout)["settings"] == hawkdove.load(tmp_path / "out").settings

@@ -29,6 +29,7 @@ def dask(folder, *arguments):
             process.kill()
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_numbers_though_a_worker_dies(tmp_path, monkeypatch, small_chunks):
     card = tmp_path / "scheduler.json"
     with ExitStack() as stack:

@@ -18,10 +18,10 @@ from tests.analysis.cases import chunks, wait_until
 
 SCRIPT = """
 import os
-import analysis.workers
+import analysis.execution.workers
 import hawkdove
 
-analysis.workers.WORTH_WORKERS = 0
+analysis.execution.workers.WORTH_WORKERS = 0
 PARENT = os.getpid()
 
 @hawkdove.imitation_rule("whim")
@@ -69,7 +69,8 @@ def is_alive(process):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signals")
-def test_ctrl_c_and_kill_leave_no_worker_and_lose_nothing(tmp_path, cli):
+@pytest.mark.slow
+def test_ctrl_c_and_kill_leave_no_worker_and_lose_nothing(tmp_path, cli_process):
     scenario = hawkdove.read_scenario("auger-coexistence", set={"scale": 10_000})
     arguments = ["run", "auger-coexistence", "--set", "scale=10000", "--out", "out"]
     out = tmp_path / "out"
@@ -95,10 +96,10 @@ def test_ctrl_c_and_kill_leave_no_worker_and_lose_nothing(tmp_path, cli):
     assert "The same command resumes" in message
     assert "Traceback" not in message
     assert stopped_by(lambda pid: os.kill(pid, signal.SIGKILL))[1] == -signal.SIGKILL
-    assert "unfinished" in cli("load", "out").stdout
+    assert "unfinished" in cli_process("load", "out").stdout
 
     replicates = hawkdove.load(out).trajectories["replicate"].max() + 10
-    done = cli(*arguments, "--replicates", replicates, "--workers", 1)
+    done = cli_process(*arguments, "--replicates", replicates, "--workers", 1)
     assert (done.returncode, done.stderr) == (0, "")
     unbroken = abm.simulate(scenario, "counts", hawkdove.load(out).seed, range(replicates))
     stored = pd.read_parquet(out / "trajectories.parquet")

@@ -74,6 +74,7 @@ def fates(scenario, runs):
     [FERMI, {"imitation": "fermi"}, {"imitation": "logit"}, {}, {"imitation": "better"}],
     ids=str,
 )
+@pytest.mark.slow
 def test_the_agents_fix_as_often_and_as_soon(changes):
     scenario = group(4, gain=1, **changes)
     fixed, times = map(np.array, zip(*fates(scenario, 800), strict=True))

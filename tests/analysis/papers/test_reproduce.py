@@ -14,6 +14,7 @@ from analysis.papers.reproduction import PAPERS, paper_names
 FIGURES = {"sanchez": 2, "auger": 4, "poggiale": 7, "chambon": 5}
 
 
+@pytest.mark.slow
 def test_the_command_writes_a_folder_that_loads(cli, tmp_path):
     done = cli("reproduce", "Marvá", "--out", "marva", "--seed", 3, "--workers", 1)
     assert done.returncode == 0, done.stderr
@@ -38,6 +39,7 @@ def test_the_command_writes_a_folder_that_loads(cli, tmp_path):
         hawkdove.reproduce("auger", out=tmp_path / "marva")
 
 
+@pytest.mark.slow
 def test_without_a_folder_nothing_is_written(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     result = hawkdove.reproduce("chambon", seed=1, workers=1)
@@ -46,6 +48,7 @@ def test_without_a_folder_nothing_is_written(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("paper", FIGURES)
+@pytest.mark.slow
 def test_every_figure_can_be_drawn(paper):
     def noiseless(scenarios, replicates):
         return [np.tile(mean_field.aggregated(one), (replicates, 1, 1)) for one in scenarios]

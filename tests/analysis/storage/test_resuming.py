@@ -12,7 +12,7 @@ from analysis.storage.store import open_store
 from scenario.imitation import RULES
 from tests.analysis.cases import SMALL, chunks, contents
 
-pytestmark = pytest.mark.usefixtures("small_pieces", "unrendered")
+pytestmark = pytest.mark.usefixtures("small_chunks", "unrendered")
 
 
 @pytest.fixture

@@ -105,6 +105,7 @@ class Fertile(hawkdove.SwitchingModel):
 
 
 @pytest.mark.parametrize(("name", "status"), [("Faithful", 0), ("Fertile", 1)])
+@pytest.mark.slow
 def test_a_subclass_of_our_model_is_judged(cli, tmp_path, name, status):
     (tmp_path / "mine.py").write_text(OWN_MODELS)
     short = ["--set", "duration=2", "--set", "epsilon=0.2", "--scales", "100,400,1600"]

@@ -16,8 +16,8 @@ def statuses(result):
     return {check["name"]: check["status"] for check in result.to_dict()["checks"]}
 
 
-def test_the_main_job(cli, tmp_path):
-    done = cli("validate", "auger-coexistence", "--seed", 1, "--out", "out")
+def test_the_main_job(cli_process, tmp_path):
+    done = cli_process("validate", "auger-coexistence", "--seed", 1, "--out", "out")
     assert done.returncode == 0, done.stdout + done.stderr
     assert done.stdout.startswith("converges")
     assert "report.html" in done.stderr
@@ -33,6 +33,7 @@ def test_the_main_job(cli, tmp_path):
 
 
 @pytest.mark.parametrize("name", presets.FILES)
+@pytest.mark.slow
 def test_every_preset_converges(name):
     result = hawkdove.validate(name, **QUICK)
     assert result.verdict == "converges", result.reason
@@ -49,6 +50,7 @@ def test_every_preset_converges(name):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_the_options_converge(changes):
     result = hawkdove.validate("auger-coexistence", set=changes, **QUICK)
     assert result.verdict == "converges", result.reason
@@ -64,6 +66,8 @@ def test_costs_five_percent_higher_diverge(cli, tmp_path):
         "costly.toml",
         "--engine",
         "counts",
+        "--scales",
+        "2000,8000,32000",
         "--seed",
         1,
     )
@@ -79,6 +83,7 @@ def test_costs_five_percent_higher_diverge(cli, tmp_path):
         ("chambon-holling", {"cost": 4.2}),
     ],
 )
+@pytest.mark.slow
 def test_a_wrong_model_of_each_kind_diverges(name, changes):
     assert hawkdove.validate(name, set=changes, against=name, **QUICK).verdict == "diverges"
 
@@ -96,6 +101,7 @@ def test_seasons_contract_as_predicted_and_give_the_agents_growth():
     )
 
 
+@pytest.mark.slow
 def test_agents_that_live_by_experience_follow_their_own_model_and_not_the_papers():
     changes = {"vital_rates": "experience", "G": 3, "C": 6, "alpha": 1, "k": 12, "duration": 6}
     result = hawkdove.validate(
@@ -130,6 +136,7 @@ def test_exact_aggregation_counts_as_converging():
         ),
     ],
 )
+@pytest.mark.slow
 def test_where_the_theory_does_not_apply_the_verdict_says_why(name, changes, code):
     result = hawkdove.validate(name, set=changes, **QUICK)
     reasons = {d["code"]: d["message"] for d in result.to_dict()["diagnoses"]}

@@ -33,8 +33,8 @@ def test_bad_input_gets_one_message_and_status_2(cli, change, told):
     assert told in done.stderr
 
 
-def test_the_version_is_the_distributions(cli):
-    assert cli("--version").stdout.split() == ["hawkdove", version("hawkdove")]
+def test_the_version_is_the_distributions(cli_process):
+    assert cli_process("--version").stdout.split() == ["hawkdove", version("hawkdove")]
 
 
 @pytest.mark.parametrize(
@@ -100,9 +100,9 @@ def test_a_path_to_nothing_is_refused(cli, tmp_path, option, told):
     assert told in done.stderr
 
 
-def test_an_accented_path_is_named_in_an_ascii_locale(cli, monkeypatch):
+def test_an_accented_path_is_named_in_an_ascii_locale(cli_process, monkeypatch):
     for name, value in {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}.items():
         monkeypatch.setenv(name, value)
-    done = cli("show", "été.toml")
+    done = cli_process("show", "été.toml")
     assert done.returncode == 2
     assert "été.toml: cannot be read" in done.stderr

@@ -71,6 +71,7 @@ def test_play_slide_pause_and_reset(teacher):
     assert (teacher.time, teacher.text("svg.frame")) == (0, start)
 
 
+@pytest.mark.slow
 def test_every_topic_opens_and_fits_a_projector(teacher):
     for name in [name for group in topics.menu().values() for name in group]:
         teacher.choose(name)

@@ -58,9 +58,9 @@ def test_a_server_for_everyone_gives_an_address_for_students(bound, here):
     assert addresses(listener) == (f"http://{here}:8765", f"http://{socket.gethostname()}:8765")
 
 
-def test_a_busy_port_is_explained(extra, cli):
+def test_a_busy_port_is_explained(extra, cli_process):
     with socket.create_server(("127.0.0.1", 0)) as taken:
-        done = cli("classroom", "--no-browser", "--port", taken.getsockname()[1])
+        done = cli_process("classroom", "--no-browser", "--port", taken.getsockname()[1])
     assert done.returncode == 4
     assert "already in use" in done.stderr
     assert "--port" in done.stderr

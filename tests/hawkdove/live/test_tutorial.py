@@ -3,6 +3,7 @@ import sys
 from pathlib import Path
 
 import nbformat
+import pytest
 
 TUTORIAL = Path(__file__).parents[3] / "docs" / "tutorial.ipynb"
 
@@ -24,6 +25,7 @@ def test_the_tutorial_is_stored_without_outputs():
     assert outputs(TUTORIAL) == []
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs_and_shows_what_it_says(tmp_path):
     command = [sys.executable, "-c", EXECUTE, TUTORIAL]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8")

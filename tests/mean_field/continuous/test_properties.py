@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -91,6 +92,7 @@ def test_the_fast_part_conserves_totals_and_keeps_to_the_simplex(scenario):
 
 @settings(max_examples=20)
 @given(scenarios())
+@pytest.mark.slow
 def test_every_prediction_is_finite_and_possible(scenario):
     noise = mean_field.fluctuations(scenario)
     assert (noise.mean >= 0).all()

@@ -69,7 +69,7 @@ def test_a_cycling_game_is_not_aggregated():
 
 
 @pytest.mark.parametrize(
-    ("changes", "rest"),
+    ("changes", "settled"),
     [
         ({"tactics": list("rps"), "payoffs": [[2, 1, 5], [5, 2, 1], [1, 5, 2]]}, [1 / 3] * 3),
         ({"tactics": ["hawk", "dove", "retaliator"], "C": 1e4}, [1e-4, 1 - 1e-4, 0]),

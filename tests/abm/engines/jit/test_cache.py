@@ -30,6 +30,7 @@ def finish(process):
     return json.loads(output)
 
 
+@pytest.mark.slow
 def test_processes_without_avx_compile_at_once_and_share_their_code(tmp_path):
     plain = {"HAWKDOVE_CACHE": str(tmp_path), "NUMBA_CPU_NAME": "generic"}
     here = [abm.simulate(AUGER, "counts", 1, range(n)).counts.tolist() for n in (1, 9)]
