@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping, Sized
 from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
@@ -105,14 +106,31 @@ class Scenario(keys.Keyed):
         return self.populations or tuple(str(index + 1) for index in range(count))
 
     @property
+    def population_states(self) -> tuple[tuple[str, ...], ...]:
+        """Each population's own states. In most kinds all have the same."""
+        return (self.state_names,) * len(self.population_names)
+
+    @property
     def shape(self) -> tuple[int, int]:
-        """The numbers of populations and of states."""
-        return len(self.population_names), len(self.state_names)
+        """The number of populations, and the most states that one has."""
+        return len(self.population_names), max(map(len, self.population_states))
 
     @cached_property
     def variables(self) -> tuple[tuple[str, str], ...]:
         """Each (population, state), in the order of the last axis of every array of results."""
-        return tuple((p, s) for p in self.population_names for s in self.state_names)
+        populations = zip(self.population_names, self.population_states, strict=True)
+        return tuple((name, state) for name, states in populations for state in states)
+
+    @cached_property
+    def spans(self) -> tuple[range, ...]:
+        """Where each population lies among the `variables`."""
+        ends = accumulate(map(len, self.population_states), initial=0)
+        return tuple(range(first, stop) for first, stop in pairwise(ends))
+
+    @property
+    def membership(self) -> Array:
+        """A row of zeros and ones for each population, which marks its `variables`."""
+        return np.repeat(np.eye(len(self.spans)), [len(span) for span in self.spans], axis=1)
 
     @property
     def initial_counts(self) -> Counts:
@@ -140,8 +158,7 @@ class Scenario(keys.Keyed):
     @property
     def summing(self) -> Array:
         """A row of zeros and ones for each total: `densities @ summing.T` gives the totals."""
-        populations, states = self.shape
-        return np.repeat(np.eye(populations), states, axis=1)
+        return self.membership
 
 
 class ContinuousScenario(Scenario):

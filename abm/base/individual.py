@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 class Individual(Agent):
     """A Mesa agent that keeps its population's census up to date.
 
-    `state` is an index into the scenario's `state_names`, and `state_name` the name; assign either.
+    `state` is an index into the population's `state_names`, and `state_name` the name; assign either.
     `variable` is the agent's place in the scenario's `variables`: its population and state in one.
     """
 
@@ -27,8 +27,8 @@ class Individual(Agent):
     def __init__(self, model: ScenarioModel, population: Population, state: int) -> None:
         self.random = model.random
         self.population = population
-        self._first_variable = population.index * len(model.state_names)
-        self.variable = self._first_variable + model.checked_state(state)
+        self._first_variable = population.variables.start
+        self.variable = population.variable_of(state)
         model.admit(self)
         self.alive = True
         super().__init__(model)
@@ -39,7 +39,7 @@ class Individual(Agent):
 
     @state.setter
     def state(self, state: int) -> None:
-        variable = self._first_variable + self.model.checked_state(state)
+        variable = self.population.variable_of(state)
         if self.alive:
             self.model.census[self.variable] -= 1
             self.model.census[variable] += 1
@@ -47,11 +47,11 @@ class Individual(Agent):
 
     @property
     def state_name(self) -> str:
-        return self.model.state_names[self.state]
+        return self.population.state_names[self.state]
 
     @state_name.setter
     def state_name(self, name: str) -> None:
-        names = self.model.state_names
+        names = self.population.state_names
         self.state = names.index(checked("state", partial(choose, choices=names), name))
 
     def give_birth(self, state: int) -> Self:

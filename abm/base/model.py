@@ -1,4 +1,4 @@
-"""What the three Mesa models share: a scenario, populations, a clock and a DataCollector."""
+"""What the Mesa models share: a scenario, populations, a clock and a DataCollector."""
 
 import math
 import numbers
@@ -38,8 +38,8 @@ class ScenarioModel(Model):
         self.census = [0] * len(self.parameters.variables)
         self.community = Crowd(self.random)
         self.populations = [
-            Population(self.random, name, index)
-            for index, name in enumerate(self.parameters.population_names)
+            Population(self.random, self.parameters, index)
+            for index in range(len(self.parameters.population_names))
         ]
         self.apply_parameters()
         self.populate()
@@ -59,9 +59,9 @@ class ScenarioModel(Model):
 
     def populate(self) -> None:
         """Create the first agents."""
-        counts = self.parameters.initial_counts.reshape(self.parameters.shape)
-        for population, row in zip(self.populations, counts.tolist(), strict=True):
-            for state, count in enumerate(row):
+        counts = self.parameters.initial_counts
+        for population in self.populations:
+            for state, count in enumerate(counts[population.variables].tolist()):
                 for _ in range(count):
                     self.agent_class(self, population, state)
 
@@ -110,12 +110,6 @@ class ScenarioModel(Model):
         self.community.remove(agent)
         agent.population.remove(agent)
         self.census[agent.variable] -= 1
-
-    def checked_state(self, state: Any) -> int:
-        if not (isinstance(state, int | np.integer) and 0 <= state < len(self.state_names)):
-            choices = ", ".join(f"{i} ({name})" for i, name in enumerate(self.state_names))
-            raise InputError(f"{brief(state)} is not a state. Choose from: {choices}.")
-        return int(state)
 
     def _note_the_end(self) -> None:
         """Stop `running` at the duration. A model that its user has stopped stays stopped."""

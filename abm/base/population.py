@@ -5,6 +5,11 @@ from math import floor
 from random import Random
 from typing import Any
 
+import numpy as np
+
+from scenario import InputError, Scenario
+from scenario.errors import brief
+
 
 class Crowd:
     """Agents in no particular order."""
@@ -47,10 +52,19 @@ class Crowd:
 class Population(Crowd):
     """The living members of one population."""
 
-    def __init__(self, random: Random, name: str, index: int) -> None:
+    def __init__(self, random: Random, scenario: Scenario, index: int) -> None:
         super().__init__(random)
-        self.name = name
+        self.name = scenario.population_names[index]
         self.index = index
+        self.state_names = scenario.population_states[index]
+        self.variables = scenario.spans[index]
+
+    def variable_of(self, state: Any) -> int:
+        """A state's place among the scenario's variables."""
+        if not (isinstance(state, int | np.integer) and 0 <= state < len(self.state_names)):
+            choices = ", ".join(f"{i} ({name})" for i, name in enumerate(self.state_names))
+            raise InputError(f"{brief(state)} is not a state. Choose from: {choices}.")
+        return self.variables[state]
 
     def __repr__(self) -> str:
         return f"Population({self.name!r}, {len(self)} members)"
