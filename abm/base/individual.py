@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 class Individual(Agent):
     """A Mesa agent that keeps its population's census up to date.
 
-    `state` is an index into the population's `state_names`, and `state_name` the name; assign either.
+    `state` indexes the population's `state_names`, and `state_name` is the name; assign either.
     `variable` is the agent's place in the scenario's `variables`: its population and state in one.
     """
 
