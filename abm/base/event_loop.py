@@ -20,10 +20,8 @@ class ContinuousModel(ScenarioModel):
     _total_rate = 0.0
     _due = inf
 
-    def next_event(self) -> None:
-        """Let one agent act. Where nobody can ever act again, nothing happens."""
-        self._act(inf, 1)
-        self._note_the_end()
+    def _event_before(self, until: float) -> bool:
+        return self._act(until, 1)
 
     def _run_to(self, until: float) -> None:
         watch = limits.Watch(limits.MESA, until)

@@ -1,6 +1,8 @@
 """Mesa's classes, made to behave alike from Mesa 3.3.1 on. The models import Mesa from here."""
 
+import inspect
 import multiprocessing
+import warnings
 from typing import Any
 
 # Importing Mesa 3.3 forces the start method of the whole process to spawn, so we put it back.
@@ -18,9 +20,20 @@ _ID_COUNTERS = getattr(Agent, "_ids", None)
 
 
 class Model(mesa.Model):
-    """A Mesa model that is freed after use, and that can go on after a step was interrupted."""
+    """A Mesa model that is freed after use."""
 
     _last_id = 0
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """Before Mesa 3.5, SolaraViz takes `**changes` for a required argument, by its name."""
+        super().__init_subclass__(**options)
+        start: Any = cls.__init__
+        signature = inspect.signature(start)
+        *named, rest = signature.parameters.values()
+        if (rest.name, rest.kind) == ("changes", rest.VAR_KEYWORD):
+            start.__signature__ = signature.replace(
+                parameters=[*named, rest.replace(name="kwargs")]
+            )
 
     def register_agent(self, agent: Any) -> None:
         if _ID_COUNTERS is not None:
@@ -29,13 +42,46 @@ class Model(mesa.Model):
             agent.unique_id = self._last_id
         super().register_agent(agent)
 
-    def _wrapped_step(self) -> None:
-        try:
-            super()._wrapped_step()
-        except BaseException:
-            # Mesa 3.5 schedules the next step only when this one returns.
-            schedule: Any = getattr(self, "_default_schedule", None)
-            if hasattr(schedule, "resume"):
-                schedule.pause()
-                schedule.resume()
-            raise
+
+if hasattr(mesa.Model, "schedule_event"):
+    from mesa.experimental.scenarios import Scenario
+
+    class _UnusedScenario(Scenario):
+        """SolaraViz's Reset would pass a true one as `scenario=`, in the place of the user's."""
+
+        def __bool__(self) -> bool:
+            return False
+
+    class _SchedulingModel(Model):
+        """From Mesa 3.5 on, a step is an event in Mesa's own queue, whose time counts steps."""
+
+        def __init__(self, *, rng: int | None) -> None:
+            super().__init__(rng=rng, scenario=_UnusedScenario(rng=rng))
+
+        def schedule_event(self, *arguments: Any, **options: Any) -> Any:
+            _warn_of_steps("schedule_event")
+            return super().schedule_event(*arguments, **options)
+
+        def schedule_recurring(self, *arguments: Any, **options: Any) -> Any:
+            _warn_of_steps("schedule_recurring")
+            return super().schedule_recurring(*arguments, **options)
+
+        def _advance_time(self, until: float) -> None:
+            try:
+                super()._advance_time(until)
+            except BaseException:
+                # Mesa queues the next step only when this one returns.
+                steps = self._default_schedule
+                if steps.is_active and steps._current_event not in self._event_list:
+                    steps._schedule_next(self.time + 1)
+                raise
+
+    Model = _SchedulingModel  # type: ignore[misc]
+
+
+def _warn_of_steps(method: str) -> None:
+    warnings.warn(
+        f"Mesa's {method} counts steps, not model time, and `advance` passes its events by. "
+        "To act at a model time, use model.call_at(time, function).",
+        stacklevel=3,
+    )

@@ -2,7 +2,9 @@
 
 import math
 import numbers
-from functools import partial
+from bisect import insort
+from collections.abc import Callable
+from operator import getitem, itemgetter
 from typing import Any, ClassVar
 
 import numpy as np
@@ -34,6 +36,7 @@ class ScenarioModel(Model):
         super().__init__(rng=_plain_seed(rng))
         self.clock = 0.0
         self.events = 0
+        self._calls: list[tuple[float, Callable[[], object]]] = []
         self.state_names = self.parameters.state_names
         self.census = [0] * len(self.parameters.variables)
         self.community = Crowd(self.random)
@@ -50,8 +53,8 @@ class ScenarioModel(Model):
         """Work out from `parameters` the rates and tables that the agents use."""
         raise NotImplementedError
 
-    def next_event(self) -> None:
-        """Let exactly one thing happen."""
+    def _event_before(self, until: float) -> bool:
+        """Let one thing happen, if it comes before `until`. True if it did."""
         raise NotImplementedError
 
     def _run_to(self, until: float) -> None:
@@ -67,20 +70,37 @@ class ScenarioModel(Model):
 
     def step(self) -> None:
         """Go on to the next output time, and collect. Past `duration` the spacing stays."""
-        times = self.parameters.times
-        index = math.floor(self.clock / times[1] + 1e-9) + 1
-        self.advance(times[index] if index < len(times) else index * times[1])
+        self.advance(
+            self._output_time(math.floor(self.clock / self.parameters.times[1] + 1e-9) + 1)
+        )
         self.datacollector.collect(self)
 
     def advance(self, until: float) -> None:
         """Run to the model time `until`. The path is the same however it is cut into pieces."""
-        if not (isinstance(until, numbers.Real) and self.clock <= until < math.inf):
-            raise InputError(
-                f"until: {brief(until)} will not do. Give a time from {self.clock:g}, "
-                "which the clock has reached."
-            )
-        self._run_to(float(until))
+        until = self._time_to_come("until", until)
+        self._make_calls(until)
+        self._run_to(until)
         self._note_the_end()
+
+    def next_event(self) -> None:
+        """Let exactly one thing happen. Where nobody can ever act again, nothing does."""
+        while not self._event_before(self._next_call()) and self._calls:
+            self._make_calls(self._next_call())
+        self._make_calls(self.clock)
+        self._note_the_end()
+
+    def call_at(self, time: float, function: Callable[[], object]) -> None:
+        """Call `function()` when `clock` reaches `time`, and before that time's counts are taken.
+
+        Calls for the same time are made in the order in which they were asked for.
+        """
+        if not callable(function):
+            raise InputError(f"function: {brief(function)} cannot be called. Give a function.")
+        time = self._time_to_come("time", time)
+        output_time = self._output_time(round(time / self.parameters.times[1]))
+        if math.isclose(time, output_time, rel_tol=1e-14):  # they differ only by rounding
+            time = max(min(time, output_time), self.clock)
+        insort(self._calls, (time, function), key=itemgetter(0))
 
     def counts(self) -> Counts:
         """How many agents there are now, for each of the scenario's `variables`."""
@@ -111,6 +131,28 @@ class ScenarioModel(Model):
         agent.population.remove(agent)
         self.census[agent.variable] -= 1
 
+    def _time_to_come(self, name: str, time: Any) -> float:
+        if not (isinstance(time, numbers.Real) and self.clock <= float(time) < math.inf):
+            raise InputError(
+                f"{name}: {brief(time)} will not do. Give a time from {self.clock:g}, "
+                "which the clock has reached."
+            )
+        return float(time)
+
+    def _output_time(self, index: int) -> float:
+        times = self.parameters.times
+        return float(times[index] if index < len(times) else index * times[1])
+
+    def _next_call(self) -> float:
+        return self._calls[0][0] if self._calls else math.inf
+
+    def _make_calls(self, until: float) -> None:
+        while (time := self._next_call()) <= until:
+            if time > self.clock:
+                self._run_to(time)
+            else:
+                self._calls.pop(0)[1]()
+
     def _note_the_end(self) -> None:
         """Stop `running` at the duration. A model that its user has stopped stays stopped."""
         if self.clock >= self.parameters.times[-1]:
@@ -128,12 +170,9 @@ class ScenarioModel(Model):
     def _reporters(self) -> dict[str, Any]:
         reporters: dict[str, Any] = {"time": "clock"}
         for variable, (population, state) in enumerate(self.parameters.variables):
-            reporters[f"{population}.{state}"] = partial(_count, variable)
+            # Mesa 3.4 cannot call a partial, and a lambda could not be pickled.
+            reporters[f"{population}.{state}"] = [getitem, [self.census, variable]]
         return reporters
-
-
-def _count(variable: int, model: ScenarioModel) -> int:
-    return model.census[variable]
 
 
 def _plain_seed(rng: Any) -> int | None:

@@ -26,7 +26,8 @@ class Contestant(Individual, CellAgent):
         if role_model is None or role_model.variable == self.variable:
             return  # there is nothing to learn
         advantage = role_model.play_round() - self.play_round()
-        if self.random.random() < self.model.weights[advantage]:
+        both_alive = self.alive and role_model.alive  # a subclass may let a fight kill
+        if both_alive and self.random.random() < self.model.weights[advantage]:
             self.copy(role_model)
 
     def play_round(self) -> float:

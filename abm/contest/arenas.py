@@ -33,7 +33,7 @@ class Arena:
         payoff = 0.0
         for crowd in self.crowds:  # a list of `opponents` would cost a tenth of the run
             opponent = crowd.other_than(agent)
-            if opponent is not None:
+            if opponent is not None and agent.alive:
                 payoff += agent.play(opponent)
         return payoff
 

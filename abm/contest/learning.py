@@ -1,10 +1,12 @@
 """The ways in which a contestant revises its tactic."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Protocol
 
 from abm.contest.agents import Contestant
 from scenario import Contest, InputError
+from scenario.imitation import ROUNDING
 
 _REMEMBERED = 10_000
 
@@ -12,12 +14,31 @@ _REMEMBERED = 10_000
 class Weights(dict[float, float]):
     """`weights[advantage]` is the imitation rule's weight. The same few come up again and again."""
 
-    def __init__(self, scenario: Contest) -> None:
+    def __init__(self, scenario: Contest, payoff_range: float, own_payoffs: bool) -> None:
         self.scenario = scenario
+        self.payoff_range = payoff_range
+        self.own_payoffs = own_payoffs
+
+    @property
+    def shrinkage(self) -> float:
+        """The factor by which a range wider than the table's makes copying less likely."""
+        game, rule = self.scenario, self.scenario.imitation
+        if self.payoff_range == game.payoff_range or not rule.copies:
+            return 1.0
+        lead = game.payoff_range / 2
+        divides_by_range = self[lead] != rule.checked_weight(lead, 2 * lead, game.selection)
+        return self.payoff_range / game.payoff_range if divides_by_range else 1.0
 
     def __missing__(self, advantage: float) -> float:
         game = self.scenario
-        weight = game.imitation.checked_weight(advantage, game.payoff_range, game.selection)
+        if self.own_payoffs and abs(advantage) > self.payoff_range * (1 + ROUNDING):
+            warnings.warn(
+                f"An agent out-earned another by more than the payoffs' range of "
+                f"{self.payoff_range:g}. The advantage is cut to that, which biases the run. Let "
+                "your model's `payoff_bounds` give the least and the most that one game can pay.",
+                stacklevel=2,
+            )
+        weight = game.imitation.checked_weight(advantage, self.payoff_range, game.selection)
         if len(self) >= _REMEMBERED:
             self.clear()
         self[advantage] = weight
@@ -82,8 +103,9 @@ class Mixing:
         self.then.revise(agent)
 
 
-def learning_for(scenario: Contest) -> Learning:
+def learning_for(scenario: Contest, haste: float) -> Learning:
+    """Where revisions come `haste` times as often, mutations and swaps keep their rates."""
     learning: Learning = Imitation() if scenario.imitation.copies else Response()
     if scenario.mutation:
-        learning = Mutation(scenario.mutation, learning)
-    return Mixing(scenario.mixing, learning) if scenario.mixing else learning
+        learning = Mutation(scenario.mutation / haste, learning)
+    return Mixing(scenario.mixing / haste, learning) if scenario.mixing else learning

@@ -1,5 +1,6 @@
 """The Mesa model of a `contest` scenario (Sánchez 1997, Auger 1998)."""
 
+import math
 from typing import Any
 
 from abm.base.event_loop import ContinuousModel
@@ -8,7 +9,8 @@ from abm.contest.arenas import Arena, AveragingArena
 from abm.contest.learning import Weights, learning_for
 from abm.contest.neighbourhoods import NeighbourhoodArena
 from abm.contest.space import Space
-from scenario import Contest, Source
+from scenario import Contest, InputError, Source
+from scenario.errors import brief
 
 
 class ContestModel(ContinuousModel):
@@ -31,11 +33,13 @@ class ContestModel(ContinuousModel):
     def apply_parameters(self) -> None:
         scenario, size = self.parameters, len(self.census)
         self.payoffs = scenario.payoff_matrix.reshape(size, size).tolist()
-        self.weights = Weights(scenario)
-        self.learning = learning_for(scenario)
         self.arena = self._arena()
+        self.weights = Weights(scenario, self._payoff_range(), self.agent_class is not Contestant)
 
-        self.revision_rate = scenario.revision_rate
+        # What a wider range takes from the chance to copy, more frequent imitation gives back.
+        haste = 1 + (self.weights.shrinkage - 1) * (1 - scenario.mutation)
+        self.learning = learning_for(scenario, haste)
+        self.revision_rate = scenario.revision_rate * haste
         self.birth_rates = scenario.birth_rates.tolist()
         self.solitary_rate = self.revision_rate + max(self.birth_rates)
 
@@ -44,6 +48,11 @@ class ContestModel(ContinuousModel):
         deadliest = float(deaths.max())
         self.meeting_rate = deadliest / scenario.scale
         self.risks = (deaths / (deadliest or 1.0)).tolist()
+
+    def payoff_bounds(self) -> tuple[float, float]:
+        """The least and the most that one game can pay. Override this if your `play` pays more."""
+        table = self.parameters.payoff_matrix
+        return float(table.min()), float(table.max())
 
     def populate(self) -> None:
         super().populate()
@@ -54,6 +63,19 @@ class ContestModel(ContinuousModel):
         super().admit(agent)
         if self.space is not None:  # somewhere, until it is scattered or settled
             agent.cell = self.random.choice(self.space.places)
+
+    def _payoff_range(self) -> float:
+        bounds = self.payoff_bounds()
+        try:
+            least, most = map(float, bounds)
+        except (TypeError, ValueError):
+            least = most = math.nan
+        if not 0 <= most - least < math.inf:
+            raise InputError(
+                f"payoff_bounds: {brief(bounds)} will not do. Return two numbers: the least and "
+                "the most that one game can pay."
+            )
+        return max(len(self.arena.crowds) * (most - least), self.parameters.payoff_range)
 
     def _arena(self) -> Arena:
         if self.parameters.well_mixed:

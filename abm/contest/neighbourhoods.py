@@ -49,7 +49,8 @@ class NeighbourhoodArena(Arena):
         return opponents
 
     def hold_round(self, agent: Contestant) -> float:
-        return sum([agent.play(opponent) for opponent in self.opponents(agent)], 0.0)
+        opponents = self.opponents(agent) if agent.alive else []
+        return sum([agent.play(other) for other in opponents if agent.alive and other.alive], 0.0)
 
     def settle(self, offspring: Contestant, parent: Contestant) -> None:
         """A newborn takes the least crowded place in its parent's neighbourhood."""

@@ -21,9 +21,14 @@ _MOST_FOR_SPRINGS = 1000
 
 
 class Place(Cell):
-    """A Mesa cell that holds any number of agents."""
+    """A Mesa cell that holds any number of agents.
+
+    Its `coordinate` is its `index`, since Mesa draws only networks whose nodes are 0, 1, 2 and so
+    on. Its `label` is (x, y) on a lattice, and its name in an edge list.
+    """
 
     index: int
+    label: Any
 
     @property
     def adjacent(self) -> Iterable[Any]:
@@ -40,14 +45,19 @@ class Space(Network):
     """About one place for each initial agent, or the places of an edge list."""
 
     def __init__(self, scenario: Contest, random: Random) -> None:
+        graph = _graph(scenario, random)
         # Mesa 3.5 would lay the graph out at once, which is slow and which few runs need.
         options: Any = {"layout": None} if "layout" in inspect.signature(Network).parameters else {}
-        super().__init__(_graph(scenario, random), random=random, cell_klass=Place, **options)
+        super().__init__(_numbered(graph), random=random, cell_klass=Place, **options)
         self.family = scenario.network
         self.places: list[Any] = list(self)
-        for index, place in enumerate(self.places):
-            place.index = index
+        for index, (place, label) in enumerate(zip(self.places, graph, strict=True)):
+            place.index, place.label = index, label
         self._distances: dict[int, Array] = {}
+
+    def __getitem__(self, key: Any) -> Any:
+        """The place with this label or, failing that, with this coordinate."""
+        return self._labelled.get(key) or super().__getitem__(key)
 
     def scatter(self, agents: Sequence[CellAgent]) -> None:
         """Deal the agents out at random, as evenly as their number allows."""
@@ -72,7 +82,7 @@ class Space(Network):
         import networkx as nx
 
         if self.family == "lattice":
-            layout = {node: node for node in self.G}
+            layout = {place.index: place.label for place in self.places}
         elif self.family == "small-world" or len(self.G) > _MOST_FOR_SPRINGS:
             layout = nx.circular_layout(self.G)
         else:
@@ -83,10 +93,25 @@ class Space(Network):
         return {node: (x, y) for node, (x, y) in zip(layout, points.tolist(), strict=True)}
 
     @cached_property
+    def _labelled(self) -> dict[Hashable, Place]:
+        return {place.label: place for place in self.places}
+
+    @cached_property
     def _adjacency(self) -> Any:
         import networkx as nx
 
         return nx.to_scipy_sparse_array(self.G, dtype=float)
+
+
+def _numbered(graph: Any) -> Any:
+    """The graph on nodes 0, 1, 2 and so on. Neighbours keep their order, on which a run depends."""
+    import networkx as nx
+
+    numbers = {label: number for number, label in enumerate(graph)}
+    numbered = nx.empty_graph(len(graph))
+    for label, neighbours in graph.adjacency():  # `add_edge` would fill in both ends at once
+        numbered._adj[numbers[label]].update((numbers[n], edge) for n, edge in neighbours.items())
+    return numbered
 
 
 def _graph(scenario: Contest, random: Random) -> Any:

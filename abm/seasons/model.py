@@ -35,8 +35,10 @@ class SeasonsModel(ScenarioModel):
         outcomes = np.stack([scenario.gains, scenario.costs, scenario.fitness], axis=-1)
         self.outcomes = np.pad(outcomes, [(1, 0), (1, 0), (0, 0)]).tolist()  # juveniles come first
 
-    def next_event(self) -> None:
+    def _event_before(self, until: float) -> bool:
         """Play one round or, after the last round, end the year."""
+        if self.clock >= until:
+            return False
         if self.round < self.parameters.rounds:
             self.play_round()
             self.round += 1
@@ -44,7 +46,7 @@ class SeasonsModel(ScenarioModel):
             self.end_year()
             self.round = 0
             self.clock += 1
-            self._note_the_end()
+        return True
 
     def play_round(self) -> None:
         """Each adult plays a random opponent; then all copy role models, drawn by their fitness."""
@@ -60,7 +62,7 @@ class SeasonsModel(ScenarioModel):
         if any(fitness):
             role_models = self.random.choices(adults, fitness, k=len(adults))
             for adult, role_model in zip(adults, role_models, strict=True):
-                if adult.alive:
+                if adult.alive and role_model.alive:
                     adult.imitate(role_model)
 
     def end_year(self) -> None:
@@ -71,13 +73,16 @@ class SeasonsModel(ScenarioModel):
         fecundities, survivals = vital_rates(scenario, adults)
         limits.MESA.check_agents(fecundities.sum() + survivals.sum(), self.clock + 1)
         for adult, fecundity, survival in zip(adults, fecundities, survivals, strict=True):
-            adult.breed(fecundity)
-            adult.overwinter(survival)
+            if adult.alive:
+                adult.breed(fecundity)
+            if adult.alive:
+                adult.overwinter(survival)
 
         crowding = scenario.crowding * (len(juveniles) - 1) / scenario.scale
         states = self.random.choices(range(1, len(self.state_names)), recruits, k=len(juveniles))
         for juvenile, state in zip(juveniles, states, strict=True):
-            juvenile.overwinter(scenario.juvenile_survival / (1 + crowding))
+            if juvenile.alive:
+                juvenile.overwinter(scenario.juvenile_survival / (1 + crowding))
             if juvenile.alive:
                 juvenile.mature(state)
 
@@ -96,9 +101,12 @@ class SeasonsModel(ScenarioModel):
         adults = self.census[JUVENILE + 1 :]
         return adults if any(adults) else None
 
+    def _time_to_come(self, name: str, time: Any) -> float:
+        if not (year := super()._time_to_come(name, time)).is_integer():
+            raise InputError(f"{name}: {year:g} is within a year. Give a whole number of years.")
+        return year
+
     def _run_to(self, until: float) -> None:
-        if not until.is_integer():
-            raise InputError(f"until: {until:g} is within a year. Give a whole number of years.")
         while self.clock < until:
             self.next_event()
             if self.events > limits.MESA.events:

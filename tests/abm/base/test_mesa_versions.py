@@ -3,9 +3,11 @@
 import gc
 import inspect
 import multiprocessing
+import pickle
 import subprocess
 import sys
 import weakref
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -66,7 +68,11 @@ def test_mesa_keeps_its_own_count_of_steps():
     assert (model.steps, model.clock) == (4, 0.2)
 
 
-def test_a_model_steps_again_after_an_interrupt():
+HAS_SCHEDULER = hasattr(mesa.Model, "schedule_event")
+
+
+@pytest.mark.parametrize("go", [("step",), *[("run_for", 2), ("run_until", 2)] * HAS_SCHEDULER])
+def test_a_model_steps_again_after_an_interrupt(go):
     class Interrupted(Contestant):
         def step(self):
             if self.model.fragile:
@@ -79,7 +85,7 @@ def test_a_model_steps_again_after_an_interrupt():
 
     model = InterruptedModel(rng=1, **TINY)
     with pytest.raises(KeyboardInterrupt):
-        model.step()
+        getattr(model, go[0])(*go[1:])
     model.fragile = False
     model.step()
     assert model.clock == 0.05
@@ -133,3 +139,69 @@ def test_a_users_own_batch_run_and_collector():
     assert {(row["gain"], row["rng"]) for row in rows} == {(1, 1), (1, 2), (3, 1), (3, 2)}
     assert {row["tactic"] for row in rows} == {"hawk", "dove"}
     assert all(row["time"] == pytest.approx(0.05 * row["Step"]) for row in rows)
+
+
+@pytest.mark.skipif(not HAS_SCHEDULER, reason="Mesa schedules events from 3.5 on")
+def test_mesas_own_events_warn_that_they_count_steps():
+    from mesa.time import Schedule
+
+    model, fired = ContestModel(rng=1, **TINY), []
+
+    def note():
+        fired.append(model.steps)
+
+    with pytest.warns(UserWarning, match="counts steps.*call_at"):
+        model.schedule_event(note, at=1)
+    with pytest.warns(UserWarning, match="counts steps.*call_at"):
+        model.schedule_recurring(note, Schedule(interval=2))
+    model.run_for(4)
+    assert fired == [1, 2, 4]
+
+
+def test_a_pickled_model_collects_its_own_counts():
+    model = pickle.loads(pickle.dumps(ContestModel(rng=1, **TINY)))
+    model.run_model()
+    last = model.datacollector.get_model_vars_dataframe().iloc[-1]
+    assert last.tolist() == [0.2, *model.counts()]
+
+
+def drawing(test):
+    """Mesa's drawing needs libraries of its own, which warn of each other."""
+    test = pytest.mark.skipif(not find_spec("altair"), reason="it needs mesa[viz]")(test)
+    return pytest.mark.slow(pytest.mark.filterwarnings("ignore")(test))
+
+
+@drawing
+@pytest.mark.parametrize("network", ["lattice", [["b", "a"], ["a", "c"]], [[7, 3], [3, 5]]])
+def test_mesa_draws_each_agent_at_its_place(network):
+    from matplotlib.figure import Figure
+    from mesa.visualization import draw_space
+    from mesa.visualization.components import AgentPortrayalStyle
+
+    model, axes = ContestModel(rng=1, scale=20, network=network), Figure().subplots()
+    positions = model.space.positions
+    draw_space(
+        model.space,
+        lambda agent: AgentPortrayalStyle(color="red"),
+        ax=axes,
+        layout_alg=lambda graph, seed: positions,
+    )
+    drawn = sorted(map(tuple, axes.collections[0].get_offsets().tolist()))
+    assert drawn == sorted(positions[agent.cell.coordinate] for agent in model.agents)
+
+
+@drawing
+def test_solaravizs_reset_starts_the_same_scenario_again():
+    import ipyvuetify
+    import solara
+    from mesa.visualization import SolaraViz
+
+    settings = {"scenario": "auger-exclusion", "rng": 1, **TINY}
+    first = ContestModel(**settings)
+    first.step()
+    shown = solara.reactive(first)
+    page = SolaraViz(shown, components=[], model_params=settings)
+    _, screen = solara.render(solara.AppLayout(children=[page]), handle_error=False)
+    screen.find(ipyvuetify.Btn, children=["Reset"]).widget.click()
+    screen.close()
+    assert (shown.value.clock, shown.value.parameters) == (0, first.parameters)
