@@ -6,13 +6,13 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from scenario import presets
+from scenario import limits, presets
 from scenario.base import Scenario
 from scenario.errors import BadKey, InputError, brief, suggest
 from scenario.kinds import KINDS
-from scenario.network import names_a_file
+from scenario.network import lift_network, names_a_file
 from scenario.parsing import keys
-from scenario.parsing.text import parse_toml, read_text
+from scenario.parsing.text import check_size, parse_toml, read_text
 from scenario.parsing.values import checked, one_of, plain
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Scenario
@@ -83,8 +83,9 @@ def _build(data: Mapping[str, Any]) -> Scenario:
 
 
 def _read_file(path: Path) -> Scenario:
-    text = read_text(path)
-    data = parse_toml(text, str(path))
+    text, network = lift_network(read_text(path, limits.SCENARIO_BYTES + limits.TABLE_BYTES))
+    check_size(len(text), limits.SCENARIO_BYTES, path)
+    data = parse_toml(text, str(path)) | network
     for key, value in data.items():
         if plain(key) == "network" and names_a_file(value):
             data[key] = path.parent / value.strip()

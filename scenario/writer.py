@@ -5,6 +5,7 @@ from typing import Any
 import tomlkit
 
 from scenario.base import Scenario
+from scenario.network import network_as_toml
 
 _LAST = ("epsilon", "scale", "initial", "duration", "samples")
 _COMMENT_COLUMN = 40
@@ -16,7 +17,8 @@ def to_toml(scenario: Scenario, notes: str = "") -> str:
     switches = data.pop("switch", [])
     lines = [f"# {line}".rstrip() for line in notes.splitlines()] + [""] * bool(notes)
     for key in sorted(data, key=lambda key: _LAST.index(key) if key in _LAST else -1):
-        line, meaning = f"{key} = {_value(data[key])}", type(scenario).model_fields[key].description
+        value = network_as_toml(data[key]) if key == "network" else _value(data[key])
+        line, meaning = f"{key} = {value}", type(scenario).model_fields[key].description
         lines.append(f"{line:{_COMMENT_COLUMN - 2}}  # {meaning}" if meaning else line)
     for switch in switches:
         lines += ["", "[[switch]]"]

@@ -11,7 +11,8 @@ import pandas as pd
 from scenario import Array, Counts, InputError, Scenario, limits
 from scenario.errors import brief, suggest
 from scenario.parsing import values
-from scenario.parsing.tables import as_label, read_rows
+from scenario.parsing.tables import as_label, parse_sheet
+from scenario.parsing.text import read_text
 
 Table: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Trajectories: TypeAlias = Table | Sequence[Table] | Mapping[int, Table]
@@ -68,7 +69,9 @@ def _read(table: Table) -> tuple[str, pd.DataFrame]:
 
 
 def _read_text(path: Path) -> pd.DataFrame:
-    rows = read_rows(path)
+    sheet = parse_sheet(read_text(path, limits.TABLE_BYTES), str(path))
+    sheet = sheet[~sheet.commented()]
+    rows = [(line, sheet.row(index)) for index, line in enumerate(sheet.lines)]
     likeness = [len(set(map(values.plain, cells)) & set(COLUMNS)) for _, cells in rows[:20]]
     start = int(np.argmax(likeness))
     header, body = rows[start][1], rows[start + 1 :]

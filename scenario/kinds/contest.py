@@ -12,7 +12,7 @@ from scenario import game
 from scenario.base import ContinuousScenario, check_shape
 from scenario.errors import BadKey
 from scenario.imitation import RULES, Rule, find_rule
-from scenario.network import Edges, read_network
+from scenario.network import Graph, family_of, read_network
 from scenario.parsing import values
 from scenario.parsing.values import (
     Array,
@@ -68,7 +68,7 @@ class Contest(ContinuousScenario):
     encounters: Annotated[str, choice("equal", "density")] = Field(
         "equal", description='an opponent from each population ("equal"), or one by "density"'
     )
-    network: Annotated[str | Edges, PlainValidator(read_network)] = Field(
+    network: Annotated[str | Graph, PlainValidator(read_network)] = Field(
         "none", description='"lattice", "small-world", "scale-free" or an edge list'
     )
     neighbours: Annotated[int, PlainValidator(values.whole(2, 100))] = Field(
@@ -82,7 +82,7 @@ class Contest(ContinuousScenario):
         unused = game.unused_with_own_payoffs(data)
         try:
             rule = find_rule(data.get("imitation", "proportional"))
-            graph = read_network(data.get("network", "none"))
+            graph = family_of(data.get("network", "none"))
         except ValueError:
             return unused  # the faulty key gets its own message
         if not rule.uses_selection:
@@ -120,6 +120,10 @@ class Contest(ContinuousScenario):
                 "opponents",
                 '"all" is not supported on a network. The nearest that is: opponents = "one".',
             )
+
+    def to_dict(self) -> dict[str, Any]:
+        own = {"network": self.network.stored()} if isinstance(self.network, Graph) else {}
+        return super().to_dict() | own
 
     @property
     def state_names(self) -> tuple[str, ...]:

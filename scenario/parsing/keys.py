@@ -140,7 +140,9 @@ def _put(data: Any, path: tuple[str | int, ...], value: Any, key: str) -> None:
     elif not isinstance(data, dict):
         raise BadKey(key, f"there is no table here with a key '{step}'. Set the whole value.")
     if not rest:
-        data[step] = copy.deepcopy(value)
+        data[step] = copy.deepcopy(value) if isinstance(value, list | dict) else value
     else:
         inner = data[step] if isinstance(step, int) else data.setdefault(step, {})
+        if hasattr(inner, "tolist"):  # an array or a network, of which one entry is to change
+            inner = data[step] = inner.tolist()
         _put(inner, tuple(rest), value, key)

@@ -1,8 +1,12 @@
-"""Text files as people save them: any common encoding, any line ending."""
+"""Text files as people save them: any common encoding, any line ending, gzipped or not."""
 
 import codecs
+import gzip
 import re
 import tomllib
+import zlib
+from contextlib import suppress
+from io import BufferedReader
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +18,9 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_XML_ENCODING = re.compile(
+    rb"""^<\?xml[^>]*encoding=["']((?i:iso|windows|cp|koi|shift|gb)[\w-]*)"""
 )
 _STRING_OR_COMMENT = re.compile(r'"(?:[^"\\\n]|\\.)*"|\'[^\'\n]*\'|#[^\n]*')
 _HINTS = (
@@ -27,33 +34,61 @@ _BARE_KEY = re.compile(r"^([ \t]*)([^\W\d][\w -]*?)([ \t]*=)", re.MULTILINE)
 
 
 def read_text(path: Path, most_bytes: int = limits.SCENARIO_BYTES) -> str:
-    """A file's text, with plain line endings."""
+    """A file's text, with plain line endings. The limit holds after decompression."""
     try:
         with path.open("rb") as file:
-            raw = file.read(most_bytes + 1)
-    except (OSError, ValueError) as error:
+            raw = _unpacked(file, most_bytes + 1)
+    except (OSError, ValueError, EOFError, zlib.error) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{path}: cannot be read ({reason}). Check the path.") from None
-    if len(raw) > most_bytes:
+    check_size(len(raw), most_bytes, path)
+    if raw.startswith(b"PK\3\4") or raw[257:263] in (b"ustar\0", b"ustar "):
         raise InputError(
-            f"{path}: over the limit of {most_bytes / 1e6:g} MB. Is it the right file?"
+            f"{path}: this is not a text file, but an archive or a workbook. "
+            "Unpack it, or save it as CSV."
         )
     text = _decode(raw)
     if text is None or "\0" in text:
         raise InputError(f"{path}: this is not a text file. Save it as plain text, in UTF-8.")
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    # Joined files have a byte-order mark at each joint, and DOS ends a file with Ctrl-Z.
+    text = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    return text.lstrip("\ufeff").replace("\n\ufeff", "\n")
+
+
+def check_size(size: int, most_bytes: int, path: Path) -> None:
+    if size > most_bytes:
+        raise InputError(
+            f"{path}: over the limit of {most_bytes / 1e6:g} MB. Is it the right file?"
+        )
+
+
+def _unpacked(file: BufferedReader, size: int) -> bytes:
+    if not file.peek(2).startswith(b"\x1f\x8b"):
+        return file.read(size)
+    with gzip.open(file) as unpacked:
+        return unpacked.read(size)
 
 
 def _decode(raw: bytes) -> str | None:
     encodings = [encoding for mark, encoding in _MARKS if raw.startswith(mark)][:1]
     if not encodings and b"\0" in raw[:2]:
         encodings = ["utf-16-be" if raw[0] == 0 else "utf-16-le"]
+    if encodings:
+        return _first_that_fits(raw, encodings)
+    declared = [name.decode() for name in _XML_ENCODING.findall(raw[:200])]
+    text = _first_that_fits(raw, ["utf-8", *declared])
+    if text is not None:
+        return text
     # A code page leaves no mark. It can change a name or a comment, but never a number or a key.
-    for encoding in encodings or ["utf-8", "cp1252", "latin-1"]:
-        try:
+    # Lines are taken one by one, since two programs may have added to one file.
+    lines = re.split(rb"(?<=[\r\n])(?=[^\r\n\x80-\xff]*+[\x80-\xff])", raw)
+    return "".join(_first_that_fits(line, ["utf-8", "cp1252", "latin-1"]) or "" for line in lines)
+
+
+def _first_that_fits(raw: bytes, encodings: list[str]) -> str | None:
+    for encoding in encodings:
+        with suppress(UnicodeError, LookupError):
             return raw.decode(encoding)
-        except UnicodeDecodeError:
-            continue
     return None
 
 

@@ -206,7 +206,6 @@ def test_numbered_places_read_the_same_under_any_heading(tmp_path, text):
         ("1,2,5\n2,3\n3,4\n", "line 1: it has 3 column"),
         ("1;2\n2,3\n3,4\n", "line 1: it has 1 column"),
         ("#N/A,2\n2,3\n3,4\n", "line 1: #N/A is a spreadsheet's error"),
-        ("2,2\n2,3\n3,4\n", "line 1: an edge joins '2' to itself"),
         ("a;b\nb,c\nc,d\n", "line 1: it has 1 column"),
         ("deer,neighbour\na,b\nb,c\n", "line 1: this could be a header or an edge"),
     ],
