@@ -118,7 +118,9 @@ def _graph(scenario: Contest, random: Random) -> Any:
     import networkx as nx
 
     if not isinstance(scenario.network, str):
-        return nx.Graph(list(scenario.network))
+        graph = nx.Graph(list(scenario.network))
+        graph.add_nodes_from(scenario.network.isolated)
+        return graph
     size = max(int(scenario.initial_counts.sum()), scenario.neighbours + 1)
     if size > MOST_PLACES:
         raise InputError(

@@ -79,3 +79,10 @@ def test_a_command_says_once_what_it_read(cli, tmp_path):
     done = cli("sweep", "study.toml", "--workers", 1)
     assert done.returncode == 0, done.stderr
     assert done.stderr.count("ring.txt: 3 places, 3 edges; weights are not used.") == 1
+
+
+def test_agents_live_in_isolated_places_too():
+    model = hawkdove.ContestModel(rng=1, scale=100, network=[["a", "b"], ["lone"]])
+    assert {agent.cell.coordinate for agent in model.agents} == {"a", "b", "lone"}
+    model.step()
+    assert model.clock > 0
