@@ -44,10 +44,17 @@ def run_chunks(works: Sequence[Work], pool: Pool, label: str) -> Iterator[tuple[
         for index in order
         for chunk in cut(works[index], total / width)
     )
-    with progress(label, total) as advance:
+    with progress(
+        label or "Replicates", total, seconds=_wall_seconds(total, width, costs)
+    ) as advance:
         for (index, chunk), result in pool.map(jobs, total):
             yield index, chunk, result
             advance(len(chunk) * costs[index])
+
+
+def _wall_seconds(total: float, width: int, costs: list[float]) -> float:
+    """One replicate cannot be shared among workers."""
+    return max(total / width, min(max(costs), total))
 
 
 def cut(work: Work, share: float) -> Iterator[range]:

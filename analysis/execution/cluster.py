@@ -1,11 +1,14 @@
 """Workers on a Dask cluster. A job travels whole, so they need no shared disk."""
 
+import io
 import logging
+import platform
 import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
 from contextlib import suppress
 from importlib.metadata import version
+from types import CodeType
 from typing import Any, TypeVar
 
 import cloudpickle
@@ -18,10 +21,10 @@ from scenario import HawkdoveError, InputError
 from scenario.errors import brief
 
 PATIENCE = 10.0
-"""Seconds to wait for the scheduler, and then for its first worker."""
+"""Seconds to wait for the scheduler."""
 
-PATIENCE_MIDWAY = 600.0
-"""Seconds to wait for new workers after the last one has gone, as when a batch job ends."""
+PATIENCE_FOR_WORKERS = 600.0
+"""Seconds to wait while there is no worker, and none is known to be in a batch queue."""
 
 _RECOUNT = 2.0
 
@@ -29,84 +32,118 @@ Result = TypeVar("Result")
 
 
 class ClusterWorkers:
-    def __init__(self, address: str) -> None:
-        self._address = address
-        self._client = _connect(address)
-        try:
-            self._wait_for_workers()
-            self._check_versions()
-        except BaseException:
-            self.close()
-            raise
+    """Jobs go out whether or not there are workers: an adaptive cluster starts some only then."""
+
+    def __init__(self, cluster: Any) -> None:
+        self._manager = cluster.cluster if isinstance(cluster, Client) else cluster
+        self._client = _connect(cluster)
+        self._address = self._client.scheduler.address
         # Dask would run two equal jobs once, and the replicates' numbers must not rest on that.
         self._executor = self._client.get_executor(pure=False)
-        self._threads, self._counted, self._last_seen = 0, -_RECOUNT, time.monotonic()
+        self._version = version("hawkdove")
+        self._python: str | None = None
+        """The Python that workers need: ours once a job holds a user's code, and till then any."""
+        self._checked: set[str] = set()
+        self._threads: int | None = None
+        self._counted, self._last_seen = -_RECOUNT, time.monotonic()
 
     def submit(self, job: Callable[[], Result]) -> Future[Result]:
+        packer = _Packer(payload := io.BytesIO())
         try:
-            payload = cloudpickle.dumps(job)
+            packer.dump(job)
         except (TypeError, cloudpickle.pickle.PicklingError) as error:
             raise InputError(f"your model or rule cannot be sent ({error}). Remove that.") from None
-        return self._executor.submit(_run_job, payload)
+        if packer.holds_code and self._python is None:
+            self._python, self._checked = _minor(platform.python_version()), set()
+        return self._executor.submit(_run_if_fit, payload.getvalue(), self._version, self._python)
 
     def count(self) -> int:
-        """Workers come and go, so this asks again every few seconds."""
+        """Workers come and go, so this asks again every few seconds, and checks the new ones."""
         now = time.monotonic()
         if now - self._counted >= _RECOUNT:
             if self._client.status != "running":
                 raise self._lost()
-            threads = sum(self._client.nthreads().values())
-            if self._threads and not threads:
-                notice(f"{self._address} has no workers left. Waiting for new ones.")
+            threads = sum(self._checked_workers().values())
+            if not threads and self._threads != 0:
+                notice(f"{self._address} has no workers. Waiting for some. {self._how_to_start()}")
             self._threads, self._counted = threads, now
-            self._last_seen = now if threads else self._last_seen
-        if now - self._last_seen > PATIENCE_MIDWAY:
-            raise self._no_workers(PATIENCE_MIDWAY)
-        return self._threads
+            if threads or getattr(self._manager, "plan", None):
+                self._last_seen = now
+        if now - self._last_seen > PATIENCE_FOR_WORKERS:
+            raise HawkdoveError(
+                f"cluster {self._address}: it has had no workers for {PATIENCE_FOR_WORKERS:g} s. "
+                f"{self._how_to_start()}"
+            )
+        return self._threads or 0
 
     def explain(self, error: BaseException) -> BaseException:
-        if isinstance(error, KilledWorker):
-            return HawkdoveError(
-                f"cluster {self._address}: one chunk of work was on several workers as they died, "
-                "perhaps for lack of memory. Give each more, and try again."
-            )
         if isinstance(error, CancelledError | CommClosedError | ClosedClientError):
             return self._lost()
+        if isinstance(error, _Unfit | KilledWorker | ImportError | AttributeError):
+            try:
+                self._checked_workers()  # one that joined a moment ago may be the cause
+            except HawkdoveError as cause:
+                return cause
+            except OSError:
+                return self._lost()
+        if isinstance(error, KilledWorker):
+            return HawkdoveError(
+                f"cluster {self._address}: one chunk of work was on several workers as they died. "
+                "Their logs say why. If it was for lack of memory, give each more, and try again."
+            )
         return error
 
     def close(self) -> None:
-        """The scheduler drops the jobs of a client that has left."""
+        """The scheduler drops the jobs of a client that has left. The user's own client stays."""
         with suppress(TimeoutError):
             self._client.close(timeout=1)
 
-    def _wait_for_workers(self) -> None:
-        try:
-            self._client.wait_for_workers(1, timeout=PATIENCE)
-        except TimeoutError:
-            raise self._no_workers(PATIENCE) from None
+    def _checked_workers(self) -> dict[str, int]:
+        """Each worker's number of threads. One that does not fit is refused by name."""
+        threads = self._client.nthreads()
+        if new := [worker for worker in threads if worker not in self._checked]:
+            versions = self._client.run(version, "hawkdove", workers=new, on_error="return")
+            pythons = self._client.run(platform.python_version, workers=new, on_error="return")
+            for worker in new:
+                theirs, python = versions.get(worker), pythons.get(worker)
+                if not isinstance(python, str) or isinstance(theirs, OSError):  # it has just left
+                    continue
+                if fault := _fault(theirs, python, self._version, self._python):
+                    raise HawkdoveError(f"cluster {self._address}: the worker {worker} {fault}")
+                self._checked.add(worker)
+        return threads
 
-    def _check_versions(self) -> None:
-        """Another version could give other numbers."""
-        ours = version("hawkdove")
-        for worker, theirs in self._client.run(version, "hawkdove", on_error="return").items():
-            if theirs != ours and not isinstance(theirs, OSError):  # OSError: it has just left
-                found = f"hawkdove {theirs}" if isinstance(theirs, str) else "no hawkdove"
-                raise HawkdoveError(
-                    f"cluster {self._address}: the worker {worker} has {found}. "
-                    f"Install hawkdove {ours} for the scheduler and every worker."
-                )
-
-    def _no_workers(self, seconds: float) -> HawkdoveError:
-        return HawkdoveError(
-            f"cluster {self._address}: it has had no workers for {seconds:g} s. Start some, "
-            f"as in: dask worker {self._address} --nworkers auto --nthreads 1"
+    def _how_to_start(self) -> str:
+        return (
+            "Unless the cluster adapts or has some queued, start them with: "
+            f"dask worker {self._address} --nworkers auto --nthreads 1"
         )
 
     def _lost(self) -> HawkdoveError:
         return HawkdoveError(f"cluster {self._address}: the scheduler is gone. Start it again.")
 
 
-def _connect(address: Any) -> Client:
+class _Packer(cloudpickle.Pickler):
+    """Notes whether it packed bytecode, which crashes any other minor version of Python."""
+
+    holds_code = False
+
+    def reducer_override(self, thing: Any) -> Any:
+        self.holds_code |= isinstance(thing, CodeType)
+        return super().reducer_override(thing)
+
+
+class _Unfit(HawkdoveError):
+    """A worker's refusal of a job that reached it before it was checked."""
+
+
+def _connect(cluster: Any) -> Client:
+    """A client of our own, to the scheduler of an address, a cluster or a user's client."""
+    security = getattr(cluster, "security", None)
+    if isinstance(cluster, Client):
+        address = getattr(cluster.scheduler, "address", "")
+    else:
+        address = getattr(cluster, "scheduler_address", cluster)
     try:
         scheme, place = parse_address(address.strip())
         valid = scheme == "inproc" or place.rpartition(":")[2].isdecimal()
@@ -114,12 +151,12 @@ def _connect(address: Any) -> Client:
         valid = False
     if not valid or scheme in ("http", "https"):
         raise InputError(
-            f"cluster: {brief(address)} is not a scheduler's address. "
-            "Give the one that `dask scheduler` prints, as in tcp://HOST:8786."
+            f"cluster: {brief(cluster)} is not a scheduler's address, nor a running Dask cluster "
+            "or client. `dask scheduler` prints an address, as in tcp://HOST:8786."
         )
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # we explain failures
     try:
-        return Client(address.strip(), timeout=PATIENCE, set_as_default=False)
+        return Client(address.strip(), timeout=PATIENCE, set_as_default=False, security=security)
     except (OSError, ValueError):
         raise HawkdoveError(
             f"cluster {address}: no Dask scheduler answered within {PATIENCE:g} s. "
@@ -127,8 +164,27 @@ def _connect(address: Any) -> Client:
         ) from None
 
 
-def _run_job(payload: bytes) -> Any:
+def _minor(python: str) -> str:
+    return ".".join(python.split(".")[:2])
+
+
+def _fault(hawkdove: Any, python: str, our_hawkdove: str, our_python: str | None) -> str | None:
+    """What is wrong with a worker that has these versions, if anything."""
+    if hawkdove != our_hawkdove:  # it could give other numbers
+        found = f"hawkdove {hawkdove}" if isinstance(hawkdove, str) else "no hawkdove"
+        return f"has {found}. Install hawkdove {our_hawkdove} for the scheduler and every worker."
+    if our_python not in (None, _minor(python)):
+        return (
+            f"has Python {_minor(python)}, which cannot run a rule or model of yours that is sent "
+            f"from Python {our_python}. Give every worker Python {our_python}."
+        )
+    return None
+
+
+def _run_if_fit(payload: bytes, hawkdove: str, python: str | None) -> Any:
     """Unpack a job only on the worker, so that the scheduler needs none of the user's code."""
+    if fault := _fault(version("hawkdove"), platform.python_version(), hawkdove, python):
+        raise _Unfit(f"cluster: a worker {fault}")
     try:
         job = cloudpickle.loads(payload)
     except ImportError as error:

@@ -12,6 +12,7 @@ import pyarrow as pa
 import abm
 import mean_field
 from analysis.execution.chunks import Work, run_chunks
+from analysis.execution.equations import solved
 from analysis.execution.workers import Pool
 from analysis.storage.dataset import Dataset
 from analysis.storage.provenance import own_code
@@ -70,7 +71,7 @@ def simulate_ensembles(
     for key, ensemble in todo:
         unscaled = ensemble.scenario.replace(scale=1)
         if unscaled not in paths:
-            paths[unscaled] = mean_field.complete(ensemble.scenario)
+            paths[unscaled] = solved(mean_field.complete, ensemble.scenario)
         seconds = checked_seconds(ensemble.scenario, ensemble.engine, paths[unscaled])
         works.append(ensemble.work(dataset.missing(key, ensemble.replicates), seconds))
     for index, span, batch in run_chunks(works, pool, label):

@@ -26,6 +26,9 @@ _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 
+Cluster = Any
+"""A Dask scheduler's address, or a Dask cluster or client. Dask, an extra, is not imported here."""
+
 Tag = TypeVar("Tag")
 Result = TypeVar("Result")
 
@@ -46,7 +49,7 @@ class Workers(Protocol):
 class Pool:
     """Runs jobs where the user asked. Nothing starts until there is work that is worth it."""
 
-    def __init__(self, workers: int | None = None, cluster: str | None = None) -> None:
+    def __init__(self, workers: int | None = None, cluster: Cluster | None = None) -> None:
         if workers is not None and cluster is not None:
             raise InputError("workers: a cluster has its own. Give `workers` or `cluster`.")
         cores = min(loky.cpu_count(), MOST_WORKERS) if workers is None else workers
@@ -121,8 +124,10 @@ class Pool:
                 for future in sorted(done, key=lambda f: f.cancelled() or bool(f.exception())):
                     yield running.pop(future), future.result()
         except BaseException as error:
-            self.close()
-            explained = workers.explain(error)
+            try:
+                explained = workers.explain(error)
+            finally:
+                self.close()
             if explained is error:
                 raise
             raise explained from error

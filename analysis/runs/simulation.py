@@ -3,6 +3,7 @@
 import mean_field
 from analysis.execution.arguments import check_rows
 from analysis.execution.chunks import run_chunks
+from analysis.execution.equations import solved
 from analysis.execution.replicates import Ensemble, checked_seconds
 from analysis.execution.workers import Pool
 from analysis.progress import notice
@@ -28,7 +29,7 @@ def run_replicates(
     check_rows(replicates * rows_each, out is not None, "the number of output times")
     this_run = identity(scenario, engine, own_code(scenario, model))
     with open_store(out, "run", this_run, seed) as store:
-        complete = mean_field.complete(scenario)
+        complete = solved(mean_field.complete, scenario)
         seconds = checked_seconds(scenario, engine, complete)
         fields = MeanFields(complete, _aggregated(scenario))
         store.write(MEAN_FIELD, fields.to_bytes(scenario), groundwork=True)
@@ -45,7 +46,7 @@ def run_replicates(
 
 def _aggregated(scenario: Scenario) -> Array | None:
     try:
-        return mean_field.aggregated(scenario)
+        return solved(mean_field.aggregated, scenario)
     except HawkdoveError as error:
         notice(f"The run goes on without an aggregated model: {error}")
         return None

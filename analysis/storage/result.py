@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import abm
-from analysis.progress import notice
+from analysis.progress import notice, progress
 from analysis.storage.dataset import Dataset
 from analysis.storage.manifest import read_manifest, reading
 from analysis.storage.provenance import stored_scenario
@@ -87,8 +87,10 @@ class StoredResult:
         from analysis.storage.tables import to_csv
 
         if store.folder is not None:
-            store.write(self.table_file, to_csv(self._main_table()))
-            store.write(FIGURE, render(self.figure()))
+            with progress("Summarising"):
+                store.write(self.table_file, to_csv(self._main_table()))
+            with progress("Drawing"):
+                store.write(FIGURE, render(self.figure()))
             store.note(finished=True)
 
     def __repr__(self) -> str:

@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from analysis.storage import manifest
+from analysis.storage.files import Out, replace_file
+from analysis.storage.locking import locked
 from analysis.storage.provenance import versions
 from analysis.storage.seeds import resolve_seed
 from scenario import HawkdoveError, InputError
@@ -17,7 +19,6 @@ from scenario import HawkdoveError, InputError
 CHUNKS = "hawkdove-pieces"
 """Where finished work waits until the result is complete."""
 
-_LOCK = ".hawkdove.lock"
 _PARTIAL = ".hawkdove.partial"
 _OUTPUTS = {
     "run": ("trajectories.parquet", "mean_field.parquet", "summary.csv", "figure.png"),
@@ -26,9 +27,6 @@ _OUTPUTS = {
     "advise": ("report.html", "advice.json"),
     "reproduce": ("report.html", "claims.csv", "claims.json", "figures"),
 }
-
-
-Out = str | os.PathLike[str] | None
 
 
 @dataclass(frozen=True)
@@ -59,22 +57,14 @@ class Store:
         """
         if self.folder is None:
             return
-        path, partial = self.folder / name, self.folder / _PARTIAL
+        path = self.folder / name
         try:
-            with partial.open("wb") as file:
-                file.write(content.encode() if isinstance(content, str) else content)
-                file.flush()
-                os.fsync(file.fileno())
-            path.parent.mkdir(parents=True, exist_ok=True)
-            partial.replace(path)
+            replace_file(path, content, self.folder / _PARTIAL)
         except OSError as error:
             raise HawkdoveError(
                 f"{path}: cannot be written ({error.strerror or error}). What was finished is "
                 "kept: make room or fix the folder, and the same command resumes."
             ) from None
-        finally:
-            with suppress(OSError):
-                partial.unlink()
         if groundwork:
             self._groundwork.add(name)
         else:
@@ -121,7 +111,7 @@ def open_store(
     if isinstance(out, Numbered):
         folder = _first_fit(folder, wanted)
     _held_in(folder, wanted)  # before the lock too, so that a refusal creates nothing
-    with _locked(folder):
+    with locked(folder):
         record, current = _held_in(folder, wanted), versions()
         store = Store(folder, record or new)
         if record is None:
@@ -165,33 +155,3 @@ def _held_in(folder: Path, wanted: Mapping[str, Any]) -> dict[str, Any] | None:
     if difference := manifest.difference(record, wanted):
         raise InputError(f"{folder}: it holds another run ({difference}). {fix}")
     return record
-
-
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    """The system drops this lock when the process ends, so a killed run blocks nothing."""
-    from filelock import FileLock, Timeout  # it is slow to load, and most calls store nothing
-
-    created = [path for path in (folder, *folder.parents) if not path.exists()]
-    lock = FileLock(folder / _LOCK, timeout=0)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        raise InputError(
-            f"{folder}: another hawkdove is using it. Wait, or give another folder with --out."
-        ) from None
-    except OSError as error:
-        problem = "it is a file" if folder.is_file() else error.strerror
-        raise InputError(
-            f"{folder}: results cannot go there ({problem}). Give another folder with --out."
-        ) from None
-    try:
-        yield
-    finally:
-        with suppress(OSError):
-            (folder / _LOCK).unlink()
-        lock.release()
-        with suppress(OSError):
-            for path in created:
-                path.rmdir()  # succeeds only where nothing was kept

@@ -2,8 +2,10 @@
 
 import hashlib
 import json
+import time
 from collections.abc import Callable
 from functools import partial
+from statistics import fmean
 from typing import Any
 
 import abm
@@ -11,7 +13,7 @@ from analysis.execution.arguments import check_rows, resolve_engine
 from analysis.execution.chunks import run_chunks
 from analysis.execution.replicates import Ensemble
 from analysis.execution.workers import Pool
-from analysis.progress import progress
+from analysis.progress import forewarn, progress, tracked
 from analysis.storage.dataset import from_parquet, to_parquet
 from analysis.storage.manifest import reading
 from analysis.storage.provenance import own_code
@@ -25,25 +27,29 @@ from analysis.sweeps.study import Study
 from scenario import HawkdoveError, InputError, Scenario
 
 _FORECAST_SECONDS = 0.05
+_MANY_POINTS, _TRIAL_POINTS = 500, 5
 
 
 def run_study(study: Study, pool: Pool, *, model: type | None, out: Out) -> Sweep:
     # Each value of each axis is tried first: that needs no seed, and a fault is then its own.
-    tried = [_scenario_at(study, point) for point in probes(study.axes)]
+    tried = [
+        _scenario_at(study, point) for point in tracked("Checking the values", probes(study.axes))
+    ]
     with study.origin.locating():
         engine = resolve_engine(max(tried, key=_needs_mesa), study.engine, model)
     with open_store(out, "sweep", _identity(study, engine, model, tried), study.seed) as store:
         points = design_points(study.design, study.axes, study.points, store.seed)
-        scenarios = [_scenario_at(study, point, engine) for point in points]
+        _forewarn(study, store, points, engine, pool)
+        scenarios = [_scenario_at(study, p, engine) for p in tracked("Checking the points", points)]
         _record_points(study, store, points)
         forecasts = _forecasts(study, store, points, scenarios, engine, pool)
         with extending(store, Sweep, study.replicates) as (dataset, total):
             store.note(draw=list(study.draw))
             works = []
-            for index, (scenario, forecast) in enumerate(zip(scenarios, forecasts, strict=True)):
+            for index, scenario in enumerate(tracked("Planning", scenarios)):
                 ensemble = Ensemble(scenario, engine, store.seed, total, (index,), model)
                 work = ensemble.work(
-                    dataset.missing(rows.point_key(index), total), forecast.seconds
+                    dataset.missing(rows.point_key(index), total), forecasts[index].seconds
                 )
                 works.append(work._replace(job=partial(_measuring, ensemble)))
             for index, span, values in run_chunks(works, pool, "Replicates"):
@@ -56,6 +62,23 @@ def run_study(study: Study, pool: Pool, *, model: type | None, out: Out) -> Swee
     return (
         whole if total == study.replicates else Sweep(store, dataset, study.replicates, forecasts)
     )
+
+
+def _forewarn(study: Study, store: Store, points: list[Point], engine: str, pool: Pool) -> None:
+    """Tell a new, large study's time from a few points, since even checking them all is slow."""
+    if len(points) < _MANY_POINTS or (store.folder and (store.folder / rows.PREDICTIONS).exists()):
+        return
+    checking, working = [], []
+    for point in [points[0], *points[:: (len(points) - 1) // (_TRIAL_POINTS - 1)]]:
+        start = time.monotonic()
+        jobs.quantities_of(scenario := _scenario_at(study, point, engine))
+        checked = time.monotonic()
+        forecast = _unless_failed(jobs.forecast(scenario, engine), point)
+        checking.append(checked - start)
+        working.append(time.monotonic() - checked + study.replicates * forecast.seconds)
+    # The first trial has also loaded the solvers.
+    here, shared = (len(points) * fmean(seconds[1:]) for seconds in (checking, working))
+    forewarn(f"{len(points):,} points", here + shared / pool.width(shared))
 
 
 def _measuring(ensemble: Ensemble, span: range) -> Callable[[], Any]:
@@ -112,7 +135,9 @@ def _forecasts(
     engine: str,
     pool: Pool,
 ) -> list[jobs.Forecast]:
-    quantities = [jobs.quantities_of(scenario) for scenario in scenarios]
+    quantities = [
+        jobs.quantities_of(scenario) for scenario in tracked("Checking the measures", scenarios)
+    ]
     with study.origin.locating():
         check_rows(study.replicates * sum(map(len, quantities)), bool(store.folder), "points")
         measured = {quantity.measure for some in quantities for quantity in some}

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from analysis.progress import progress
+from analysis.storage.files import Out, text_writer
 from hawkdove.extras import require
 from scenario import Changes, Scenario, Source, read_scenario
 from scenario.parsing.values import checked, one_of
@@ -10,10 +12,16 @@ if TYPE_CHECKING:
     from analysis.explanation.fixation import Fixation
 
 
-def export(scenario: Source, *, format: str, set: Changes | None = None) -> str:
-    """The complete model as SBML Level 3 ("sbml"), or the agents' ODD description ("odd")."""
-    write = _WRITERS[checked("format", one_of(_WRITERS), format)]
-    return write(read_scenario(scenario, set=set))
+def export(scenario: Source, *, format: str, set: Changes | None = None, out: Out = None) -> str:
+    """The complete model as SBML Level 3 ("sbml"), or the agents' ODD description ("odd").
+
+    `out` is a file that gets the text too.
+    """
+    to_text = _WRITERS[checked("format", one_of(_WRITERS), format)]
+    write = text_writer(out, scenario)
+    with progress("Exporting"):
+        text = to_text(read_scenario(scenario, set=set))
+    return write(text)
 
 
 def fixation(scenario: Source, *, set: Changes | None = None) -> "Fixation":
@@ -24,7 +32,8 @@ def fixation(scenario: Source, *, set: Changes | None = None) -> "Fixation":
     from analysis.explanation.fixation import Fixation
     from mean_field.fixation import applicable
 
-    return Fixation.of(applicable(read_scenario(scenario, set=set)))
+    with progress("Solving the Markov chain"):
+        return Fixation.of(applicable(read_scenario(scenario, set=set)))
 
 
 def _sbml(scenario: Scenario) -> str:

@@ -3,6 +3,7 @@
 from analysis.execution.workers import Pool
 from analysis.papers.reproduction import paper_names, reproduce_papers
 from analysis.papers.result import Reproduction
+from analysis.progress import progress
 from analysis.storage.store import Out
 
 
@@ -20,5 +21,5 @@ def reproduce(
     moves only the agents in the figures, never a claim.
     """
     names = paper_names(paper)
-    with Pool(workers) as pool:
+    with progress("Working"), Pool(workers) as pool:
         return reproduce_papers(names, pool, seed, out)

@@ -6,7 +6,8 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 from analysis.execution import arguments
-from analysis.execution.workers import Pool
+from analysis.execution.workers import Cluster, Pool
+from analysis.progress import progress
 from analysis.storage.manifest import as_folder, read_manifest
 from analysis.storage.seeds import resolve_seed
 from analysis.storage.store import Out
@@ -37,19 +38,20 @@ def run(
     replicates: int = arguments.DEFAULT_REPLICATES,
     seed: int | None = None,
     workers: int | None = None,
-    cluster: str | None = None,
+    cluster: Cluster | None = None,
     out: Out = None,
 ) -> "Run":
     """Simulate replicates of a scenario, and summarise them beside its mean fields.
 
     `engine` is "counts" unless the scenario, or `model` (a subclass of our Mesa model), needs
     "mesa"; "leap" is approximate. With `out`, results stream to that folder, where the same call
-    resumes them and more `replicates` extend them.
+    resumes them and more `replicates` extend them. `cluster` is a Dask scheduler's address, or a
+    Dask cluster or client.
     """
     from analysis.runs.simulation import run_replicates
 
     resolved = read_scenario(scenario, set=set)
-    with open_pool(workers, cluster) as pool:
+    with progress("Working"), open_pool(workers, cluster) as pool:
         return run_replicates(
             resolved,
             pool,
@@ -70,7 +72,7 @@ def sweep(
     replicates: int | None = None,
     seed: int | None = None,
     workers: int | None = None,
-    cluster: str | None = None,
+    cluster: Cluster | None = None,
     out: Out = None,
 ) -> "Sweep":
     """Run a study: replicates at each point of a design, beside the aggregated prediction.
@@ -81,14 +83,15 @@ def sweep(
     from analysis.sweeps.simulation import run_study
     from analysis.sweeps.study import read_study
 
-    resolved = read_study(study, set)
+    with progress("Reading the study"):
+        resolved = read_study(study, set)
     if engine is not None:
         resolved = replace(resolved, engine=arguments.engine_named(engine))
     if replicates is not None:
         resolved = replace(resolved, replicates=arguments.resolve_replicates(replicates))
     if seed is not None:
         resolved = replace(resolved, seed=resolve_seed(seed))
-    with open_pool(workers, cluster) as pool:
+    with progress("Working"), open_pool(workers, cluster) as pool:
         return run_study(resolved, pool, model=model, out=out)
 
 
@@ -101,10 +104,11 @@ def load(folder: str | os.PathLike[str]) -> Any:
     command = read_manifest(path)["command"]
     if command not in _RESULTS:
         raise InputError(f"{path}: it holds a result of '{command}', which is not known here.")
-    return resolve_name(_RESULTS[command]).load(path)
+    with progress("Loading"):
+        return resolve_name(_RESULTS[command]).load(path)
 
 
-def open_pool(workers: int | None, cluster: str | None) -> Pool:
+def open_pool(workers: int | None, cluster: Cluster | None) -> Pool:
     if cluster is not None:
         extras.require("cluster")
     return Pool(workers, cluster)

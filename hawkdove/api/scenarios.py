@@ -3,6 +3,7 @@
 import os
 from typing import TYPE_CHECKING
 
+from analysis.storage.files import Out, text_writer
 from scenario import Changes, Source, presets, read_scenario
 from scenario.reader import locate
 from scenario.writer import to_toml
@@ -22,10 +23,11 @@ def list() -> "pd.DataFrame":
     return pd.DataFrame(rows, columns=["name", "kind", "title"])
 
 
-def show(scenario: Source, *, set: Changes | None = None) -> str:
-    """A scenario as commented TOML, with every default filled in."""
+def show(scenario: Source, *, set: Changes | None = None, out: Out = None) -> str:
+    """A scenario as commented TOML, with every default filled in. `out` is a file for it."""
+    write = text_writer(out)
     resolved = read_scenario(scenario, set=set)
     notes = presets.notes(locate(scenario)) if isinstance(scenario, str | os.PathLike) else ""
     if set and notes:
         notes += f"\nChanged since: {', '.join(' '.join(key.split()) for key in set)}."
-    return to_toml(resolved, notes)
+    return write(to_toml(resolved, notes))

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import hawkdove
-from hawkdove.cli.options import Assignments, Json, ScenarioName, changes
+from hawkdove.cli.options import Assignments, File, Json, ScenarioName, changes, print_unless
 
 commands = typer.Typer()
 
@@ -16,9 +16,11 @@ Format = Annotated[
 
 
 @commands.command()
-def export(scenario: ScenarioName, format: Format, set: Assignments = None) -> None:
+def export(
+    scenario: ScenarioName, format: Format, set: Assignments = None, out: File = None
+) -> None:
     """Print the equations as SBML, or the agents' rules as text for a methods section."""
-    print(hawkdove.export(scenario, format=format, set=changes(set)), end="")
+    print_unless(out, hawkdove.export(scenario, format=format, set=changes(set), out=out))
 
 
 @commands.command()

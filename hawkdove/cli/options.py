@@ -1,12 +1,30 @@
 """Arguments and options that several commands take."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 import hawkdove
+
+
+def whole_option(*names: str, help: str) -> Any:
+    """An option that takes a whole number, which may be written as 1e4."""
+    return Option(*names, parser=_whole_number, metavar="N", help=help)
+
+
+def _whole_number(text: str | int) -> int:
+    from scenario.parsing.values import whole
+
+    with suppress(ValueError):
+        return int(text)  # exact at any size, as a seed must be. The API checks its range.
+    try:
+        return whole(0, 2**53)(text)
+    except ValueError as error:
+        raise BadParameter(str(error).replace(f" from 0 to {2**53:,}", "")) from None
+
 
 ScenarioName = Annotated[
     str, Argument(metavar="SCENARIO", help="A preset's name, or a TOML file.", show_default=False)
@@ -23,14 +41,17 @@ Engine = Annotated[
     ),
 ]
 Model = Annotated[str | None, Option(metavar="FILE:CLASS", help="Your subclass of our Mesa model.")]
-Seed = Annotated[int | None, Option(help="Without one, a seed is drawn and recorded.")]
-Workers = Annotated[int | None, Option(help="Local processes. The default is one a core.")]
+Seed = Annotated[int | None, whole_option(help="Without one, a seed is drawn and recorded.")]
+Workers = Annotated[int | None, whole_option(help="Local processes. The default is one a core.")]
 Cluster = Annotated[
     str | None, Option(metavar="ADDRESS", help="Work on this Dask scheduler, not on local cores.")
 ]
 Folder = Annotated[
     str | None,
     Option("--out", metavar="DIR", help="Where results go. The default is under runs/out/."),
+]
+File = Annotated[
+    str | None, Option("--out", metavar="FILE", help="Write to this file, as UTF-8, not to stdout.")
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON instead of words.")]
 
@@ -40,6 +61,12 @@ def changes(assignments: list[str] | None) -> dict[str, Any]:
     from scenario.reader import parse_changes
 
     return parse_changes(assignments or [])
+
+
+def print_unless(out: str | None, text: str) -> None:
+    """Print a command's text, unless it has gone to a file."""
+    if out is None:
+        print(text, end="")
 
 
 def folder(out: str | None, command: str, source: str) -> str | os.PathLike[str]:

@@ -18,6 +18,7 @@ from hawkdove.cli.options import (
     changes,
     folder,
     model_class,
+    whole_option,
 )
 
 commands = typer.Typer()
@@ -31,7 +32,7 @@ def run(
     set: Assignments = None,
     engine: Engine = None,
     model: Model = None,
-    replicates: Annotated[int, typer.Option(help=_MORE)] = 100,
+    replicates: Annotated[int, whole_option(help=_MORE)] = 100,
     seed: Seed = None,
     workers: Workers = None,
     cluster: Cluster = None,
@@ -60,7 +61,7 @@ def sweep(
     set: Assignments = None,
     engine: Engine = None,
     model: Model = None,
-    replicates: Annotated[int | None, typer.Option(help=f"At each point. {_MORE}")] = None,
+    replicates: Annotated[int | None, whole_option(help=f"At each point. {_MORE}")] = None,
     seed: Seed = None,
     workers: Workers = None,
     cluster: Cluster = None,

@@ -3,7 +3,7 @@
 import typer
 
 import hawkdove
-from hawkdove.cli.options import Assignments, ScenarioName, changes
+from hawkdove.cli.options import Assignments, File, ScenarioName, changes, print_unless
 
 commands = typer.Typer()
 
@@ -18,6 +18,6 @@ def list_presets() -> None:
 
 
 @commands.command()
-def show(scenario: ScenarioName, set: Assignments = None) -> None:
+def show(scenario: ScenarioName, set: Assignments = None, out: File = None) -> None:
     """Print a scenario as commented TOML, to start your own from."""
-    print(hawkdove.show(scenario, set=changes(set)), end="")
+    print_unless(out, hawkdove.show(scenario, set=changes(set), out=out))

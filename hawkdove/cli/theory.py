@@ -1,13 +1,12 @@
 """The commands `solve` and `explain`."""
 
-import json
 import sys
 from typing import Annotated
 
 import typer
 
 import hawkdove
-from hawkdove.cli.options import Assignments, Json, ScenarioName, changes
+from hawkdove.cli.options import Assignments, File, Json, ScenarioName, changes, print_unless
 
 commands = typer.Typer()
 
@@ -19,18 +18,26 @@ def solve(
         str, typer.Option(help="complete, aggregated, or corrected (to first order in ε).")
     ] = "complete",
     set: Assignments = None,
+    out: File = None,
 ) -> None:
     """Print the mean field as CSV."""
     from analysis.storage.tables import to_csv
 
-    table = hawkdove.solve(scenario, level=level, set=changes(set))
+    table = hawkdove.solve(scenario, level=level, set=changes(set), out=out)
     for caution in table.attrs["cautions"]:
         print(f"hawkdove: caution: {caution}", file=sys.stderr)
-    print(to_csv(table), end="")
+    if out is None:
+        print(to_csv(table), end="")
 
 
 @commands.command()
-def explain(scenario: ScenarioName, as_json: Json = False, set: Assignments = None) -> None:
+def explain(
+    scenario: ScenarioName, as_json: Json = False, set: Assignments = None, out: File = None
+) -> None:
     """Say what the theory predicts, and why."""
+    from analysis.storage.files import text_writer
+    from hawkdove.api.theory import explanation_text
+
+    write = text_writer(out, scenario)
     explanation = hawkdove.explain(scenario, set=changes(set))
-    print(json.dumps(explanation.data, indent=2, ensure_ascii=False) if as_json else explanation)
+    print_unless(out, write(explanation_text(explanation, out, as_json)))

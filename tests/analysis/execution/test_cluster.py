@@ -1,18 +1,21 @@
 """A real Dask scheduler and real workers, on the loopback address."""
 
 import json
+import os
+import platform
 import socket
 import subprocess
 import sys
 from contextlib import ExitStack, contextmanager
 
 import pytest
-from distributed import Client
+from distributed import Client, LocalCluster
 from pandas.testing import assert_frame_equal
 
 import hawkdove
 from analysis.execution import cluster
 from analysis.storage.dataset import Dataset
+from scenario.imitation import Rule
 from tests.analysis.cases import SMALL, wait_until
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -39,7 +42,7 @@ def test_a_cluster_gives_the_same_numbers_though_a_worker_dies(tmp_path, monkeyp
         address = json.loads(card.read_text())["address"]
 
         with monkeypatch.context() as patch:
-            patch.setattr(cluster, "PATIENCE", 2)
+            patch.setattr(cluster, "PATIENCE_FOR_WORKERS", 2)
             with pytest.raises(hawkdove.HawkdoveError, match=r"no workers.*dask worker"):
                 hawkdove.run(SMALL, cluster=address, out=tmp_path / "out")
         assert not (tmp_path / "out").exists()
@@ -73,6 +76,35 @@ def test_a_cluster_gives_the_same_numbers_though_a_worker_dies(tmp_path, monkeyp
         with pytest.raises(hawkdove.HawkdoveError, match="scheduler is gone"):
             hawkdove.run(SMALL, replicates=300, seed=1, cluster=address, out=tmp_path / "out")
         assert 90 < hawkdove.load(tmp_path / "out").summary["replicates"][0] < 300
+
+
+def local_cluster(**options):
+    where = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_port": 0}
+    return LocalCluster(threads_per_worker=1, **where, **options)
+
+
+@pytest.mark.slow
+def test_an_adaptive_cluster_starts_from_nothing_and_may_be_given_in_any_form():
+    here = hawkdove.run(SMALL, replicates=5, seed=1, workers=1).trajectories
+    with local_cluster(n_workers=0) as adaptive, Client(adaptive, set_as_default=False) as client:
+        adaptive.adapt(minimum=0, maximum=1, interval="200ms", wait_count=100)
+        for form in (adaptive.scheduler_address, adaptive, client):
+            there = hawkdove.run(SMALL, replicates=5, seed=1, cluster=form).trajectories
+            assert_frame_equal(there, here)
+        assert client.submit(os.getpid).result() != os.getpid()
+
+
+@pytest.mark.slow
+def test_a_late_worker_with_another_python_is_named_if_the_job_holds_code(monkeypatch):
+    rule = Rule("mine", lambda advantage, payoff_range, selection: 0.5)
+    monkeypatch.setattr(platform, "python_version", lambda: "3.99.0")  # here, not on the worker
+    monkeypatch.setattr(platform.python_version, "__module__", "platform")
+    monkeypatch.setattr(platform.python_version, "__qualname__", "python_version")
+    with local_cluster(n_workers=0) as adaptive:
+        adaptive.adapt(minimum=0, maximum=1, interval="200ms", wait_count=100)
+        with pytest.raises(hawkdove.HawkdoveError, match=r"worker tcp.* has Python 3.*from.* 3.99"):
+            hawkdove.run(SMALL, set={"imitation": rule}, cluster=adaptive)
+        assert hawkdove.run(SMALL, replicates=2, cluster=adaptive).finished
 
 
 def test_an_unreachable_scheduler_is_named(monkeypatch):

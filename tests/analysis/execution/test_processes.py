@@ -16,6 +16,13 @@ import hawkdove
 from analysis.execution.workers import Pool
 from tests.analysis.cases import chunks, wait_until
 
+
+@pytest.fixture(autouse=True)
+def no_progress(monkeypatch):
+    """These tests read stderr, where a slow machine would show progress."""
+    monkeypatch.setenv("HAWKDOVE_PROGRESS", "0")
+
+
 SCRIPT = """
 import os
 import analysis.execution.workers
