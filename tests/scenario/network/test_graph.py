@@ -83,6 +83,6 @@ def test_a_command_says_once_what_it_read(cli, tmp_path):
 
 def test_agents_live_in_isolated_places_too():
     model = hawkdove.ContestModel(rng=1, scale=100, network=[["a", "b"], ["lone"]])
-    assert {agent.cell.coordinate for agent in model.agents} == {"a", "b", "lone"}
+    assert {agent.cell.label for agent in model.agents} == {"a", "b", "lone"}
     model.step()
     assert model.clock > 0
