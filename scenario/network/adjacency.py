@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scenario.network.edge_lists import named
+from scenario.errors import brief
 from scenario.network.graph import DIRECTIONS, WEIGHTS, Reading, is_symmetric
 from scenario.network.objects import distinct_names, from_edges, numbered
+from scenario.network.places import named
 from scenario.parsing.tables import Sheet, is_number
 
 _MOST_TITLES = 3
@@ -47,9 +48,28 @@ def read_matrix(sheet: Sheet, *, sure: bool) -> Reading | None:
                 continue
             if reading := _square(body, header, left, sure):
                 return reading
-    if sure:
-        raise ValueError("it is not a square of numbers. Give a row and a column for each place.")
+    if sure or _is_labelled(sheet):
+        rows, _, codes = sheet[1:].cells(1)
+        if (odd := ~sheet.where(_is_entry, codes)).any():
+            word = brief(sheet.words[codes[odd.argmax()]])
+            raise sheet[1:].fault(rows[odd.argmax()], f"{word} is no number. Write 0 for no edge.")
+        raise ValueError(
+            "its matrix is not square, or its names differ. Give each place one row and one "
+            "column, with the names in the first of each."
+        )
     return None
+
+
+def _is_labelled(sheet: Sheet) -> bool:
+    """Whether the names in the first row come again down the first column."""
+    corner, *above = sheet.row(0)
+    if corner or len(above) < 3 or all(map(is_number, above)):
+        return False
+    return 2 * len(sheet.distinct(sheet.column(0)).intersection(above)) > len(above)
+
+
+def _is_entry(word: str) -> bool:
+    return is_number(word) or word.lower() in _TRUTH
 
 
 def _square(body: Sheet, header: list[str], left: int, sure: bool) -> Reading | None:
@@ -63,7 +83,7 @@ def _square(body: Sheet, header: list[str], left: int, sure: bool) -> Reading | 
     if header and not above and all(map(is_number, header)):
         return None  # a row of numbers is no title
     words = body.distinct(codes)
-    if not all(is_number(word) or word.lower() in _TRUTH for word in words):
+    if not all(map(_is_entry, words)):
         return None
     numbers = [_number(word) if word in words else 0.0 for word in body.words]
     values, columns = np.array(numbers)[codes], columns - left
@@ -116,4 +136,4 @@ def _read_with_colons(sheet: Sheet) -> Reading:
 def _as_lists(reading: Reading) -> Reading:
     pairs = reading.pairs
     once = pairs[pairs[:, 0] <= pairs[:, 1]] if is_symmetric(pairs) else pairs
-    return replace(reading, pairs=once, notes=["read as an adjacency list"])
+    return replace(reading, pairs=once, notes=["read as an adjacency list", *reading.notes])

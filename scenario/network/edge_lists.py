@@ -11,6 +11,7 @@ from scenario.errors import brief, suggest
 from scenario.network.graph import WEIGHTS, Reading, check_places
 from scenario.network.headings import find_heading, hinted
 from scenario.network.objects import numbered
+from scenario.network.places import named
 from scenario.parsing.tables import Codes, Sheet, is_number
 from scenario.parsing.values import name, plain
 
@@ -43,26 +44,13 @@ def read_edge_list(
     pairs = np.column_stack([body.column(ends[0]), body.column(ends[1])])
     _check_filled(body, pairs, max(ends))
     reading = named(sheet, pairs, alone)
+    spelling = reading.notes
     if two_sets:
         reading = _in_two_sets(reading)
         notes.append("its two columns are two sets of places")
     elif heading.places > len(reading.names):
         reading = _with_declared(reading, heading.places)
-    return replace(reading, notes=[*notes, *_unused(body, heading.header, ends)])
-
-
-def named(sheet: Sheet, pairs: NDArray[Any], others: Codes) -> Reading:
-    """The places that these cells name, with `pairs` as indices among them."""
-    used = np.zeros(len(sheet.words), dtype=bool)
-    used[pairs] = used[others] = True
-    names = []
-    for code in np.flatnonzero(used).tolist():
-        try:
-            names.append(name(sheet.words[code]))
-        except ValueError as error:
-            rows, _, codes = sheet.cells()
-            raise sheet.fault(rows[np.argmax(codes == code)], str(error)) from None
-    return Reading(names, (np.cumsum(used, dtype=np.int32) - 1)[pairs])
+    return replace(reading, notes=[*notes, *spelling, *_unused(body, heading.header, ends)])
 
 
 def _lone_places(body: Sheet) -> NDArray[np.bool_]:
@@ -72,7 +60,7 @@ def _lone_places(body: Sheet) -> NDArray[np.bool_]:
         edges = body[~lone]
         joined = edges.distinct(edges.column(0), edges.column(1))
         numbers = all(map(str.isdecimal, joined))
-        fits = re.compile(r"\d+" if numbers else r"[^\s,;|]+").fullmatch
+        fits = re.compile(r"\d+" if numbers else r"\w[^\s,;|]*").fullmatch
         lone &= body.where(lambda word: word not in joined and fits(word), body.column(0))
     return lone
 
@@ -104,6 +92,8 @@ def _likely_columns(body: Sheet, header: list[str], notes: list[str]) -> tuple[i
     """The first two columns after any row names, unless others look more like the places."""
     width = int(body.widths.max())
     first = int(width > 2 and header[:1] == [""])
+    if "weight" in map(plain, header[first : first + 2]):
+        raise ValueError(f"its places need two columns. Name them, as in {hinted(body, '2,3')}.")
     if width < first + 3:
         return first, first + 1
     codes = [body.column(first + k) for k in range(3)]

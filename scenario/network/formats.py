@@ -22,10 +22,10 @@ _GML_GRAPH = re.compile(r"(?:^|(?<=\" ))[ \t]*graph\s*\[", re.MULTILINE)
 
 def read_marked(text: str) -> Reading | None:
     """The network in a text, if its content marks it as one of these formats."""
-    head = text[:100_000].lstrip()
+    text = text.replace("\N{NO-BREAK SPACE}", " ").lstrip()
     for mark, reader in _READERS:
-        if re.search(mark, head):
-            return reader(text.lstrip())
+        if re.search(mark, text[:100_000]):
+            return reader(text)
     return None
 
 

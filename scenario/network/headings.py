@@ -11,7 +11,7 @@ from scenario.parsing.tables import Sheet, is_number
 from scenario.parsing.values import plain
 
 _MOST_ROWS = 8
-_ALWAYS_HEADERS = ({"source", "target"}, {"from", "to"}, {"node1", "node2"}, {"node_1", "node_2"})
+_ALWAYS_HEADERS = (["source", "target"], ["from", "to"], ["node1", "node2"], ["node_1", "node_2"])
 _ENDS = (
     *(("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest"), ("src", "trg")),
     *(("source", "destination"), ("origin", "destination"), ("sender", "receiver")),
@@ -47,8 +47,15 @@ def find_heading(sheet: Sheet, remark: list[str], wanted: list[str]) -> Heading:
         header = _over(cells, body)
         if not rows and len(header) != _usual_width(body):
             break
-        if ends := _named(header, wanted) if by_name else _ends(header, body):
+        if ends := _named(header, wanted) if by_name else _usual_ends(header):
             return Heading(rows, header, ends)
+        ends = None if by_name else _likely_ends(header, body)
+        below_titles = rows < 2 or (sheet.widths[: rows - 1] < 2).all()
+        if ends and (below_titles or _numeric(body, ends[0])):
+            notes = [_skipped(sheet, rows - 1, "a header")] if rows else []
+            return Heading(rows, header, ends, notes=notes)
+    if len(sheet) == 1 and _usual_ends(sheet.row(0)):
+        raise ValueError("it has no edges under its header. Is it the right file?")
     if by_name:
         raise ValueError(f"no header has the columns {' and '.join(wanted)}. Check their names.")
     heading = _titles(sheet, sure=bool(wanted))
@@ -82,15 +89,16 @@ def _named(header: list[str], wanted: list[str]) -> tuple[int, int] | None:
     return (found[0], found[1]) if len(found) == 2 else None
 
 
-def _ends(header: list[str], body: Sheet) -> tuple[int, int] | None:
-    """Two columns named as the ends of an edge, such as `from_id, to_id` or `deer1, deer2`."""
+def _usual_ends(header: list[str]) -> tuple[int, int] | None:
+    """The columns of a header such as `source, target`, in the order of the file."""
+    found = next(filter(None, (_named(header, known) for known in _ALWAYS_HEADERS)), None)
+    return (min(found), max(found)) if found else None
+
+
+def _likely_ends(header: list[str], body: Sheet) -> tuple[int, int] | None:
+    """Columns such as `from_id, to_id` or `deer1, deer2`, unless the places have such names."""
     names = [plain(cell) for cell in header[:50]]
-    pairs = [pair for pair in combinations(range(len(names)), 2) if names[pair[0]]]
-    for known in _ALWAYS_HEADERS:
-        for i, j in pairs:
-            if {names[i], names[j]} == known:
-                return i, j
-    for i, j in pairs:
+    for i, j in combinations(range(len(names)), 2):
         one, other = sorted((names[i], names[j]))
         stem = one[:-1]
         siblings = sum(name.startswith(stem) for name in names)

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any, Self
@@ -71,6 +71,13 @@ class Sheet:
         for some in codes:
             used[some] = True
         return {self.words[code] for code in np.flatnonzero(used).tolist() if code}
+
+    def codes_of(self, words: Iterable[str]) -> Codes:
+        """The codes of words, which are added to `words` if they are new."""
+        known = {word: code for code, word in enumerate(self.words)}
+        codes = np.array([known.setdefault(word, len(known)) for word in words], dtype=np.int32)
+        self.words[:] = known
+        return codes
 
     def where(self, test: Callable[[str], object], codes: Codes) -> NDArray[np.bool_]:
         """Which of these codes stand for a word that passes a test."""
@@ -164,7 +171,9 @@ def uncommented(cells: list[str]) -> list[str]:
 def _lines(text: str, separator: str) -> Iterator[str]:
     # StringIO would take four bytes a character.
     for line in io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="\n"):
-        if line.startswith(_COMMENT_MARKS) and line.count('"') % 2:
+        if line.startswith("```"):  # pasted with its Markdown fence
+            line = "\n"
+        elif line.startswith(_COMMENT_MARKS) and line.count('"') % 2:
             line = line.replace('"', "")  # or the quote would swallow the lines below
         yield line.replace("\t", " ") if separator == " " else line
 

@@ -6,7 +6,7 @@ import re
 import tomllib
 import zlib
 from contextlib import suppress
-from io import BufferedReader
+from io import BufferedReader, BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
 _XML_ENCODING = re.compile(
     rb"""^<\?xml[^>]*encoding=["']((?i:iso|windows|cp|koi|shift|gb)[\w-]*)"""
 )
@@ -63,10 +66,12 @@ def check_size(size: int, most_bytes: int, path: Path) -> None:
 
 
 def _unpacked(file: BufferedReader, size: int) -> bytes:
-    if not file.peek(2).startswith(b"\x1f\x8b"):
-        return file.read(size)
-    with gzip.open(file) as unpacked:
-        return unpacked.read(size)
+    """Up to `size` bytes, in blocks: one call would reserve them all for the smallest file."""
+    content = BytesIO()
+    with gzip.open(file) if file.peek(2).startswith(b"\x1f\x8b") else file as stream:
+        while content.tell() < size and (block := stream.read(2**16)):
+            content.write(block)
+    return content.getvalue()
 
 
 def _decode(raw: bytes) -> str | None:
@@ -80,9 +85,8 @@ def _decode(raw: bytes) -> str | None:
     if text is not None:
         return text
     # A code page leaves no mark. It can change a name or a comment, but never a number or a key.
-    # Lines are taken one by one, since two programs may have added to one file.
-    lines = re.split(rb"(?<=[\r\n])(?=[^\r\n\x80-\xff]*+[\x80-\xff])", raw)
-    return "".join(_first_that_fits(line, ["utf-8", "cp1252", "latin-1"]) or "" for line in lines)
+    # Whatever is valid UTF-8 stays so, since two programs may have added to one file.
+    return raw.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
 
 
 def _first_that_fits(raw: bytes, encodings: list[str]) -> str | None:

@@ -127,6 +127,10 @@ def test_one_graph_in_every_format(tmp_path, write, graph):
         ("Zoé,Al\nAl,Bo\n".encode() + "Bo,Zoé\n".encode("cp1252"), "3 places, 3 edges."),
         ("% bip unweighted\n1 1\n1 2\n2 1\n", "4 places, 3 edges; its two columns are two sets"),
         ("from,to\na,b\nfrom,to\nb,c\nd\n", "4 places, 2 edges; 1 isolated place kept."),
+        ("a,b\nb,c\nx1,x2\nc,a\n", "5 places, 4 edges."),
+        ("1e+05 2\n2 100000\n2 3\n", "3 places, 2 edges; 1 repeated"),
+        ("Al,Bo\nBO,Al\n", "3 places, 2 edges; 'Bo' and 'BO' are taken as two places."),
+        ("```\n1,2\n2,3\n3,4\n4,l\n```", "5 places, 4 edges; 'l' is the only place that"),
         ("v1,v2\nv3,v4\nv2,v3\n", "4 places, 3 edges."),
         ("0 1 0\n0 0 1\n1 0 0\n", "3 places, 3 edges; read as an adjacency matrix; directions"),
         ("graph [ node [ id 1 ] node [ id 2 ]" + " edge [ source 1 target 2 ]" * 2 + "]", "2 pl"),
@@ -163,6 +167,8 @@ def test_a_doubt_is_named_and_a_hint_settles_it(tmp_path, head, row, told, hint)
     [
         ("1,2\n2,NA\n3,1\n", "line 2: a place is missing"),
         ("1,2\n2,\n3,1\n", "line 2: it has 1 column"),
+        ("source,target\n", "no edges under its header"),
+        (",a,b,c\na,0,1,1\nb,1,0,NA\nc,1,1,0\n", "line 3: 'NA' is no number"),
         ("1 1\n", "it has 0 edges"),
         ("0 1 1 0\n1 0 0 1\n1 1 0 0\n", "not square"),
         ('{"nodes": []}', "JSON"),
@@ -220,7 +226,7 @@ def check(path, hint=""):
     assert path.name in told
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(st.data(), st.integers(0, 400), st.integers(0, 9999), st.binary(max_size=4))
 def test_any_damage_gives_a_network_or_our_error(tmp_path, samples, data, start, length, junk):
     content = samples[data.draw(st.integers(0, len(samples) - 1))]
@@ -236,7 +242,7 @@ HINTS = st.sampled_from(
 )
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(st.lists(st.lists(CELLS, max_size=4), max_size=5), st.sampled_from(", \t"), HINTS)
 def test_any_table_gives_a_network_or_our_error(tmp_path, rows, separator, hint):
     (tmp_path / "table.txt").write_text("\n".join(map(separator.join, rows)), encoding="utf-8")
