@@ -1,7 +1,7 @@
 """From the evidence to a list of checks in plain words, each with its own outcome."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -35,9 +35,17 @@ class Check:
     message: str
 
 
-def checks(evidence: Evidence) -> list[Check]:
-    """Every check that applies. Those that speak of causes come before those of symptoms."""
-    return [*_theory(evidence), *_agents(evidence), *_aggregation(evidence), *_direct(evidence)]
+def checks(evidence: Evidence, doubts: Sequence[str] = ()) -> list[Check]:
+    """Every check that applies. Those that speak of causes come before those of symptoms.
+
+    `doubts` about how a file was read could explain any failure, so they leave it undecided.
+    """
+    measured = [*_agents(evidence), *_aggregation(evidence), *_direct(evidence)]
+    if not doubts or all(check.status == CONVERGES for check in measured):
+        return [*_theory(evidence), *measured]
+    undecided = [replace(c, status=INCONCLUSIVE) if c.status == DIVERGES else c for c in measured]
+    reading = [Check("reading", INCONCLUSIVE, doubt) for doubt in doubts]
+    return [*reading, *_theory(evidence), *undecided]
 
 
 def _theory(evidence: Evidence) -> Iterator[Check]:

@@ -1,5 +1,6 @@
 """The evidence and its verdict as plain data: the content of verdict.json."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -10,10 +11,12 @@ from analysis.validation.checks import checks
 from analysis.validation.design.rungs import Rung
 from analysis.validation.evidence.aggregation import Aggregation
 from analysis.validation.evidence.collection import Evidence
+from analysis.validation.imported import Doubt
 
 
-def record(evidence: Evidence, seed: int) -> dict[str, Any]:
-    found = checks(evidence)
+def record(evidence: Evidence, seed: int, reading: Sequence[str] = ()) -> dict[str, Any]:
+    """`reading` has the notes on how a user's trajectories were read."""
+    found = checks(evidence, [note for note in reading if isinstance(note, Doubt)])
     status, reason = verdict.conclude(evidence, found)
     rungs = [
         _rung(evidence, rung, distance)
@@ -25,7 +28,7 @@ def record(evidence: Evidence, seed: int) -> dict[str, Any]:
         "reason": reason,
         "seed": seed,
         "checks": [asdict(check) for check in found],
-        "notes": verdict.notes(evidence, reason),
+        "notes": [*(n for n in reading if n not in reason), *verdict.notes(evidence, reason)],
         "diagnoses": [{"code": d.code, "message": d.message} for d in evidence.diagnoses],
         "relative_errors": evidence.prediction.growing,
         "sampling": {

@@ -14,10 +14,11 @@ from analysis.validation.design.prediction import Prediction
 from analysis.validation.design.rungs import Rung
 from analysis.validation.evidence.collection import collect_evidence
 from analysis.validation.evidence.direct import joint_ladder
+from analysis.validation.imported import Doubt
 from analysis.validation.record import record
 from analysis.validation.report import report
 from analysis.validation.result import Validation
-from scenario import Array, Counts, InputError, Scenario
+from scenario import Array, Counts, HawkdoveError, InputError, Scenario
 
 
 def validate_agents(
@@ -65,26 +66,38 @@ def validate_counts(
     theory: Scenario,
     times: Array,
     counts: dict[int, Counts],
+    notes: Sequence[str] = (),
     *,
+    time_step: float | None = None,
     seed: int | None,
     out: Out,
 ) -> Validation:
-    """Judge trajectories that were simulated elsewhere."""
+    """Judge trajectories that were simulated elsewhere. `notes` say how they were read."""
     _check_comparable(agents, theory)
-    prediction = Prediction(theory, times)
+    try:
+        prediction = Prediction(theory, times)
+    except HawkdoveError as error:  # steps taken for times can lie far beyond the equations' reach
+        if doubts := [note for note in notes if isinstance(note, Doubt)]:
+            raise InputError(f"trajectories: {error} {' '.join(doubts)}") from None
+        raise
     fitted = fitted_among(list(counts), prediction)
     rungs = [Rung(agents.replace(scale=s), "yours", counts[s], s in fitted) for s in counts]
     digests = {str(s): hashlib.sha256(rung.data).hexdigest()[:16] for s, rung in counts.items()}
-    identity = _identity(agents, theory, {"trajectories": digests})
+    identity = _identity(agents, theory, {"trajectories": digests, "time_step": time_step})
     with open_store(out, "validate", identity, seed) as store:
-        return _judge(agents, prediction, rungs, [], store)
+        return _judge(agents, prediction, rungs, [], store, notes)
 
 
 def _judge(
-    agents: Scenario, prediction: Prediction, rungs: list[Rung], joint: list[Rung], store: Store
+    agents: Scenario,
+    prediction: Prediction,
+    rungs: list[Rung],
+    joint: list[Rung],
+    store: Store,
+    notes: Sequence[str] = (),
 ) -> Validation:
     evidence = collect_evidence(prediction, rungs, joint, store.seed)
-    found = record(evidence, store.seed)
+    found = record(evidence, store.seed, notes)
     return Validation(found, partial(report, agents, evidence, found))._save(store)
 
 

@@ -1,6 +1,6 @@
 """Judging agents against the equations, and advice on when the equations will do."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from analysis.advice import study as advice
 from analysis.advice.result import Advice
@@ -29,6 +29,8 @@ def validate(
     engine: str | None = None,
     model: type | None = None,
     trajectories: Trajectories | None = None,
+    columns: Mapping[str, str] | None = None,
+    time_step: float | None = None,
     scales: Sequence[int] | None = None,
     replicates: int | None = None,
     seed: int | None = None,
@@ -40,8 +42,9 @@ def validate(
 
     `against` takes the equations from another scenario. By default `counts` runs the ladder and
     Mesa agents are tested against it; `engine` runs one engine alone. To judge your own simulator,
-    give `model`, a subclass of our Mesa model, or `trajectories` at several scales. `scales` and
-    `replicates` replace the automatic ladder. `out` is a folder for the report and verdict.json.
+    give `model`, a subclass of our Mesa model, or `trajectories` at several scales. `columns` maps
+    their columns' names to ours, and `time_step` is the model time of one of their steps. `scales`
+    and `replicates` replace the automatic ladder. `out` is a folder for the report and its record.
     """
     agents = read_scenario(scenario, set=set)
     theory = agents if against is None else read_scenario(against)
@@ -50,9 +53,14 @@ def validate(
         idle |= {"workers": workers, "cluster": cluster}
         for name in (name for name, value in idle.items() if value is not None):
             raise InputError(f"{name}: nothing is simulated when you give trajectories. Remove it.")
-        times, counts = read_trajectories(trajectories, agents)
-        return validate_counts(agents, theory, times, counts, seed=seed, out=out)
+        if time_step is not None:
+            time_step = values.checked("time_step", values.positive, time_step)
+        imported = read_trajectories(trajectories, agents, columns, time_step)
+        return validate_counts(agents, theory, *imported, time_step=time_step, seed=seed, out=out)
 
+    for name, value in {"columns": columns, "time_step": time_step}.items():
+        if value is not None:
+            raise InputError(f"{name}: it describes `trajectories`. Give those, or remove it.")
     if replicates is not None:
         check = values.whole(FEWEST_REPLICATES, _MOST_REPLICATES)
         replicates = values.checked("replicates", check, replicates)

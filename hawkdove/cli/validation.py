@@ -42,8 +42,18 @@ def validate(
         list[str] | None,
         Option(
             metavar="FILE",
-            help="Judge a CSV or Parquet file with a scale column, or SCALE=FILE. Repeatable.",
+            help="Judge another simulator's table, as text or Parquet; or SCALE=FILE. Repeatable.",
         ),
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        Option(
+            metavar="THEIRS=OURS",
+            help="Read a column as replicate, time, scale or a variable like 1.hawk. Repeatable.",
+        ),
+    ] = None,
+    time_step: Annotated[
+        float | None, Option(metavar="DT", help="The model time of one unit of the file's time.")
     ] = None,
     scales: Annotated[
         str | None, Option(metavar="A,B,C", help="Your own ladder, as in 400,1600,6400.")
@@ -67,6 +77,8 @@ def validate(
         engine=engine,
         model=model_class(model),
         trajectories=_tables(trajectories) if trajectories else None,
+        columns=_columns(column) if column else None,
+        time_step=time_step,
         scales=None if scales is None else scales.replace(",", " ").split(),
         replicates=replicates,
         seed=seed,
@@ -115,9 +127,24 @@ def _tables(arguments: list[str]) -> Any:
     matches = [re.fullmatch(r"\s*([\d.]+(?:e\d+)?)\s*=(.+)", text) for text in arguments]
     if not any(matches):
         return arguments
-    tables = {match[1]: match[2].strip() for match in matches if match}
-    if len(tables) < len(arguments):
-        raise hawkdove.InputError(
-            "--trajectories: give each file its own SCALE=, or give none and use a scale column."
-        )
+    tables: dict[str, list[str]] = {}
+    for match in matches:
+        if not match:
+            raise hawkdove.InputError(
+                "--trajectories: give each file its own SCALE=, or give none."
+            )
+        tables.setdefault(match[1], []).append(match[2].strip())
     return tables
+
+
+def _columns(arguments: list[str]) -> dict[str, str]:
+    """The last = divides, since a NetLogo reporter may have one of its own."""
+    columns: dict[str, str] = {}
+    for argument in arguments:
+        theirs, _, ours = (part.strip() for part in argument.rpartition("="))
+        if not (theirs and ours) or columns.setdefault(theirs, ours) != ours:
+            raise hawkdove.InputError(
+                f"--column {argument!r}: write THEIRS=OURS once for a column, as in "
+                '--column "count hawks=1.hawk".'
+            )
+    return columns
