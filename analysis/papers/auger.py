@@ -18,45 +18,49 @@ def claims() -> Iterator[Claim]:
     mixed, hawks = (case(contest(preset)) for preset in _PRESETS)
     yield formula(
         "§3.1, B.2",
-        "The interior equilibrium is x = (2G − C12)/(C² − C12·C21), and y likewise; for Fig. 1.",
+        "The game's interior equilibrium, with y like x; for Fig. 1.",
+        "x = (2G − C12)/(C² − C12·C21)",
         (2 * mixed.G - np.array([mixed.C12, mixed.C21])) / (mixed.C**2 - mixed.C12 * mixed.C21),
         mixed.hawks,
+    ).if_failing(
+        "wrong",
+        "It is printed twice, and its units do not match. Sánchez has the right formula, and the "
+        "conclusions hold with that.",
     )
     yield outcome("Fig. 2", "The fate of the two populations.", "coexistence", mixed.fate)
-    yield formula("§4.2", "The game of Fig. 3 rests at these hawk shares.", [1, 1], hawks.hawks)
+    resting = "The hawk shares (x, y) at which the game of Fig. 3 rests"
+    yield formula("§4.2", f"{resting}.", "(1, 1)", [1, 1], hawks.hawks)
     yield formula(
-        "Fig. 3", "The caption has population 1 all dove and 2 all hawk.", [0, 1], hawks.hawks
-    )
+        "Fig. 3", f"{resting}, by its caption.", "1 all dove, 2 all hawk", [0, 1], hawks.hawks
+    ).if_failing("slip", "The text of §4.2 has it right, and Fig. 4 follows the text.")
     yield outcome("Fig. 4", "The fate of the two populations.", "population 1 wins", hawks.fate)
     yield from games.shared_claims(all_hawks="§4.2", appendix="B.1")
     yield surveyed(
         "§4.1 (a)",
         "With 2G < C, C12 < C and C21 < C, both populations end mixed.",
+        "both mixed",
         lambda one: max(2 * one.G, one.C12, one.C21) < one.C,
         lambda one: one.hawks.all() and not one.pure_hawks.any(),
     )
-    yield outcome(
-        "§4.1 (d)",
-        "With 2G < C and C12 < C < C21, two equilibria are stable; at (G, C, C12, C21) = "
-        "(1, 4, 2, 6).",
-        "(0.5, 0) and (0, 0.5)",
-        games.stable_points(games.edge()),
+    yield games.bistable("§4.1 (d)", "C12 < C < C21", games.edge()).if_failing(
+        "slip", "One inequality is turned round. With C12 > C it holds, as Sánchez prints it."
     )
     yield surveyed(
         "(14), §5",
         "With 2G < C the populations coexist, each below its own carrying capacity.",
+        "coexistence",
         lambda one: 2 * one.G < one.C,
         lambda one: (
-            one.fate == "coexistence" and (one.endings[0] < one.findings["carrying_capacity"]).all()
+            one.fate == "coexistence" and (one.ending < one.findings["carrying_capacity"]).all()
         ),
-    )
+    ).as_conclusion()
     edge = case(games.edge())
     gain, cost, (first, second) = edge.G, edge.C, edge.competition
-    where = "At (2G/C, 0), {}; at (1, 4, 2, 6)."
-    yield formula("B.1", where.format("a12 = 1 − 2G/C"), 1 - 2 * gain / cost, first)
+    where = "The competition coefficient {} at (2G/C, 0); at (1, 4, 2, 6)."
+    yield formula("B.1", where.format("a12"), "1 − 2G/C", 1 - 2 * gain / cost, first)
     yield formula(
-        "B.1", where.format("a21 = (G + C)/(4G + C)"), (gain + cost) / (4 * gain + cost), second
-    )
+        "B.1", where.format("a21"), "(G + C)/(4G + C)", (gain + cost) / (4 * gain + cost), second
+    ).if_failing("slip", "A 2 is lost from 2G + C. Either is below 1, which is all that is used.")
 
 
 def plates(simulate: Simulate) -> Iterator[Plate]:

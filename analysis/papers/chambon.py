@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from analysis.papers import deer
-from analysis.papers.chambon_claims import INJURIES, claims
+from analysis.papers.chambon_claims import INJURIES, NARROW, claims, described
 from analysis.papers.figures.surfaces import (
     Landscape,
     fecundity_figure,
@@ -14,12 +14,16 @@ from analysis.papers.figures.surfaces import (
     viability_figure,
 )
 from analysis.papers.paper import Paper, Plate, Simulate
-from mean_field.seasons.evolution import WINDOW, surface, uphill_path
+from mean_field.seasons.evolution import WIDE, surface, uphill_path
 from scenario import Seasons
 
-_TRIALS = list(product(np.linspace(0.5, 9.5, 7), np.linspace(1.0, 9.4, 7)))
+_TRIALS = list(product(np.linspace(0.15, 2.37, 7), np.linspace(1.2, 9.6, 7)))
 _TRIAL = {"scale": 10**8, "rounds": 150, "duration": 12}
-_CLIMBERS = ((0.3, 2.5), (4.5, 6.0), (5.0, 4.2))
+_CLIMBERS = ((0.15, 2.5), (2.2, 6.0), (2.1, 1.7))
+_REMARKS = {
+    0.4: "Pure hawks stay viable in (b), unlike in the paper's account.",
+    1.0: "In (a), pure hawks are viable only at the very corner of high gain and low cost.",
+}
 _DOTS = "Dots are agents, filled where they grew in their last year and open where they shrank."
 
 
@@ -42,7 +46,8 @@ def plates(simulate: Simulate) -> Iterator[Plate]:
         scenarios = [deer.seasons("chambon-threshold", injury=injury, a=a) for a in (0.3, 0.4)]
         yield Plate(
             f"chambon-fig4-alpha-{injury:g}",
-            f"Fig. 4 with {source} α = {injury:g}. Viability with threshold fecundity. {_DOTS}",
+            f"Fig. 4 with {source} α = {injury:g}. Viability with threshold fecundity. "
+            f"{_REMARKS[injury]} {_DOTS}",
             viability_figure([_landscape(scenario, simulate) for scenario in scenarios]),
         )
 
@@ -50,9 +55,9 @@ def plates(simulate: Simulate) -> Iterator[Plate]:
 def _landscape(scenario: Seasons, simulate: Simulate) -> Landscape:
     trials = list(deer.at_games(scenario.replace(_TRIAL), _TRIALS).values())
     sizes = np.array([densities[0, -2:].sum(axis=1) for densities in simulate(trials, 1)])
-    paths = [uphill_path(scenario, *start) for start in _CLIMBERS]
+    paths = [uphill_path(scenario, *start, NARROW) for start in _CLIMBERS]
     return Landscape(
-        scenario, surface(scenario), paths, np.array(_TRIALS), sizes[:, 1] > sizes[:, 0]
+        scenario, surface(scenario, NARROW), paths, np.array(_TRIALS), sizes[:, 1] > sizes[:, 0]
     )
 
 
@@ -64,8 +69,10 @@ PAPER = Paper(
     ),
     presets=("chambon-holling", "chambon-threshold"),
     choices=(
-        f"The window is 0 < G, C ≤ {WINDOW:g}, as the text gives none. The claims on domains, "
-        "on the ridge and on the highest λ depend on it. The paper names no map for a round, so we "
+        f"The text gives no window of G and C. We draw {described(NARROW)}, on which the surfaces "
+        f"show what it describes, and check its claims both there and on {described(WIDE)}. Fig. 4 "
+        "is drawn at both of the paper's values of α, and judged at its caption's: at the text's, "
+        "pure hawks stay viable on both windows. The paper names no map for a round, so we "
         f"use Marvá's. Each dot is one run of {_TRIAL['duration']} years with k = "
         f"{_TRIAL['rounds']} at a scale of {_TRIAL['scale']:,}. We chose the uphill paths' starts."
     ),

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 import mean_field
 from analysis.papers.claims import Claim, agree, always
 from scenario import Array, Seasons, read_scenario
@@ -33,10 +35,20 @@ def totals_in(scenario: Seasons, year: int) -> Array:
     return scenario.summing @ mean_field.complete(scenario, [year])[0]
 
 
+def printed_rates(scenario: Seasons) -> tuple[float, float]:
+    """F̄ and S̄ by the papers' formulas in G and C, which owe nothing to our table of payoffs."""
+    gain, cost = scenario.gain or 0.0, scenario.cost or 0.0
+    hawks = min(1.0, gain / cost)
+    fecundities = scenario.fecundity_at(gain * np.array([1 - hawks / 2, (1 - hawks) / 2]))
+    survival = hawks * np.exp(-scenario.injury * cost * hawks / 2) + 1 - hawks
+    return float(fecundities @ [hawks, 1 - hawks]), float(scenario.adult_survival * survival)
+
+
 def fast_equilibrium_claim(place: str, scenario: Seasons) -> Claim:
     return always(
         place,
         "The hawks' share rests at G/C if G < C, and at 1 if G > C.",
+        "G/C, or 1",
         {
             name: agree(min(1, gain / cost), hawk_share(game))
             for (name, game), (gain, cost) in zip(at_games(scenario).items(), GAMES, strict=True)

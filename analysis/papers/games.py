@@ -56,10 +56,17 @@ class Case:
         return [np.array(point["totals"]) for point in points if point["stability"] == "stable"]
 
     @property
+    def ending(self) -> Array:
+        """The one stable equilibrium; NaN where there are more, or none."""
+        return self.endings[0] if len(self.endings) == 1 else np.full(2, np.nan)
+
+    @property
     def fate(self) -> str:
         alive = [np.flatnonzero(totals) + 1 for totals in self.endings]
-        if len(alive) > 1:
-            return "either wins"
+        if len(alive) != 1:
+            return "either wins" if alive else "no stable equilibrium"
+        if not len(alive[0]):
+            return "both die out"
         return "coexistence" if len(alive[0]) == 2 else f"population {alive[0][0]} wins"
 
     def __str__(self) -> str:
@@ -90,20 +97,26 @@ def survey() -> tuple[Case, ...]:
 
 
 def surveyed(
-    place: str, claim: str, where: Callable[[Case], Any], holds: Callable[[Case], Any]
+    place: str, claim: str, printed: str, where: Callable[[Case], Any], holds: Callable[[Case], Any]
 ) -> Claim:
-    return always(place, claim, {str(one): bool(holds(one)) for one in survey() if where(one)})
+    cases = {str(one): bool(holds(one)) for one in survey() if where(one)}
+    return always(place, claim, printed, cases)
 
 
 def setting(scenario: Contest) -> str:
     return f"(G, C, C12, C21) = {written(_game(scenario))}"
 
 
-def stable_points(scenario: Contest) -> str:
+def bistable(place: str, condition: str, scenario: Contest) -> Claim:
+    """That a game which meets `condition` has a stable equilibrium on each axis."""
     points = [
         p.shares[:, 0] for p in mean_field.fast_equilibria(scenario) if p.stability == "stable"
     ]
-    return " and ".join(sorted(map(written, points), reverse=True))
+    computed = " and ".join(sorted(map(written, points), reverse=True))
+    gain, cost, *_ = game = _game(scenario)
+    expected = f"{written([2 * gain / cost, 0])} and {written([0, 2 * gain / cost])}"
+    claim = f"With 2G < C and {condition}, two equilibria are stable; at {written(game)}."
+    return Claim(place, claim, "(2G/C, 0) and (0, 2G/C)", expected, computed, expected == computed)
 
 
 def edge() -> Contest:
@@ -115,39 +128,44 @@ def shared_claims(all_hawks: str, appendix: str) -> Iterator[Claim]:
     """What both papers say alike. They differ in where they say some of it."""
     yield surveyed(
         "(12)",
-        "The competition coefficients follow the printed formulas in G, the costs, x and y.",
+        "The competition coefficients in G, the costs, x and y; a21 is a12's mirror image.",
+        "a12 = (C12·xy + G(1 − x + y))/(Cy² + G)",
         lambda one: True,
         lambda one: agree(_printed_competition(one), one.competition),
     )
     yield surveyed(
         "(13)",
-        "Coexisting populations rest at (1 − a12, 1 − a21)/(1 − a12·a21) of their capacities.",
+        "Coexisting populations rest at these shares of their capacities.",
+        "(1 − a12, 1 − a21)/(1 − a12·a21)",
         lambda one: one.fate == "coexistence",
         lambda one: agree(
             (1 - one.competition) / (1 - one.competition.prod()),
-            one.endings[0] / one.findings["carrying_capacity"],
+            one.ending / one.findings["carrying_capacity"],
         ),
     )
     yield surveyed(
         "§4.1",
-        "With 2G < C and C21 < C < C12, the game rests at (0, 2G/C).",
+        "Where the game rests if 2G < C and C21 < C < C12.",
+        "(0, 2G/C)",
         lambda one: 2 * one.G < one.C and one.C21 < one.C < one.C12,
         lambda one: agree([0, 2 * one.G / one.C], one.hawks),
     )
     yield surveyed(
         appendix,
-        "At (0, 2G/C) both totals are 2γC/(δ(G + C)), where r = 2γG.",
+        "Both totals at (0, 2G/C), where r = 2γG.",
+        "2γC/(δ(G + C))",
         lambda one: agree([0, 2 * one.G / one.C], one.hawks),
-        lambda one: agree(one.C / (one.G * (one.G + one.C)), one.endings[0]),
+        lambda one: agree(one.C / (one.G * (one.G + one.C)), one.ending),
     )
     fates = [["coexistence", "population 1 wins"], ["population 2 wins", "either wins"]]
     yield surveyed(
         all_hawks,
         "Among pure hawks, a population can be excluded just when it pays more in a fight with "
         "the other than in one with its own.",
+        "C12 > C, or C21 > C",
         lambda one: one.pure_hawks.all(),
         lambda one: one.fate == fates[one.C12 > one.C][one.C21 > one.C],
-    )
+    ).as_conclusion()
 
 
 def games_alone(scenarios: list[Contest], simulate: Simulate) -> list[Game]:

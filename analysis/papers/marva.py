@@ -10,7 +10,6 @@ from analysis.papers import deer
 from analysis.papers.claims import Claim, agree, always, formula
 from analysis.papers.figures.surfaces import Section, equilibrium_figure
 from analysis.papers.paper import Paper, Plate, Simulate
-from mean_field.seasons import leslie_matrix
 from mean_field.seasons.demography import crowded_equilibrium
 from mean_field.seasons.evolution import WINDOW, rates_over
 from scenario import Array, Seasons
@@ -25,41 +24,59 @@ _LONG = 2000
 
 def claims() -> Iterator[Claim]:
     scenario = deer.seasons("marva-holling")
-    gain, cost, hawks = scenario.gains[0, 1], 2 * scenario.costs[0, 0], 0.3
+    gain, cost, hawks = scenario.gain or 0.0, scenario.cost or 0.0, 0.3
     yield formula(
         "(1)",
-        "One round maps the hawks' share x to x(2G + C − (G + C)x)/(G + C − Cx²); at x = 0.3.",
+        "What one round makes of the hawks' share x; at x = 0.3.",
+        "x(2G + C − (G + C)x)/(G + C − Cx²)",
         hawks * (2 * gain + cost - (gain + cost) * hawks) / (gain + cost - cost * hawks**2),
         hawks + mean_field.fast_flow(scenario, [[hawks, 1 - hawks]])[0, 0],
     )
-    yield deer.fast_equilibrium_claim("Proposition 1", scenario)
-    (_, fecundity), (maturing, survival) = leslie_matrix(scenario)
+    yield deer.fast_equilibrium_claim("Proposition 1", scenario).as_conclusion()
+    (fecundity, survival), maturing = deer.printed_rates(scenario), scenario.juvenile_survival
     limit = _long_run(scenario)
     yield formula(
         "Proposition 2",
-        "The equilibrium is (1, 1/F̄)·F̄·S1/(β(1 − S̄)) juveniles and adults; at G = 1, C = 10.",
+        "The juveniles and adults at equilibrium; at G = 1, C = 10.",
+        "(1, 1/F̄)·F̄·S1/(β(1 − S̄))",
         np.array([fecundity, 1]) * maturing / (scenario.crowding * (1 - survival)),
         limit,
+    ).if_failing(
+        "unreadable",
+        "Our copy has a bracket with no fraction bar, and no “− 1”. The poster's own condition for "
+        "a positive equilibrium is that of the right formula.",
     )
     exists, stable = {}, {}
     for preset, shape in _PRESETS.items():
         for name, game in deer.at_games(deer.seasons(preset)).items():
-            (_, fecundity), (maturing, survival) = leslie_matrix(game)
-            persists = bool(_long_run(game).sum() > 1e-6)
+            (fecundity, survival), rest = deer.printed_rates(game), _long_run(game)
+            persists = bool(rest.sum() > 1e-6)
             exists[f"{name}, {shape}"] = (fecundity * maturing + survival > 1) == persists
+            returns = persists and agree(rest, _long_run(game.replace(initial=[2, 1, 1])))
             margin = survival + (1 - survival) ** 2 / (fecundity * maturing)
-            stable[f"{name}, {shape}"] = (margin < 1) == persists
-    yield always("Proposition 2", "A positive equilibrium exists just when F̄·S1 + S̄ > 1.", exists)
-    yield always("Proposition 2", "It attracts just when S̄ + (1 − S̄)²/(F̄·S1) < 1.", stable)
+            stable[f"{name}, {shape}"] = (margin < 1) == returns
+    yield always(
+        "Proposition 2",
+        "A positive equilibrium exists just when adults more than replace themselves.",
+        "F̄·S1 + S̄ > 1",
+        exists,
+    ).as_conclusion()
+    yield always(
+        "Proposition 2",
+        "The condition under which that equilibrium attracts; from two starts.",
+        "S̄ + (1 − S̄)²/(F̄·S1) < 1",
+        stable,
+    )
     rests = {k: deer.totals_in(scenario.replace(rounds=k), 400) for k in (10, 25, 50, 100, 400)}
     misses = {k: abs(rest - limit).max() for k, rest in rests.items()}
     yield Claim(
         "Theorem 1",
         "The complete model's equilibrium tends to the aggregated one as k grows.",
+        "it converges",
         "a distance that tends to 0",
         ", ".join(f"{typeset(miss, '.1g')} at k = {k}" for k, miss in misses.items()),
         all(far > near for far, near in pairwise(misses.values())) and agree(misses[400], 0),
-    )
+    ).as_conclusion()
 
 
 def _long_run(scenario: Seasons) -> Array:
@@ -101,7 +118,9 @@ PAPER = Paper(
     presets=tuple(_PRESETS),
     choices=(
         f"The window is 0 < G, C ≤ {WINDOW:g}, and the height is the sum of juveniles and adults; "
-        f"the text gives neither. Each dot is one run after {_TRIAL['duration']} years with k = "
+        f"the text gives neither. Nor has it a rule for the recruits' tactics: our even split is "
+        "Chambon-Dubreuil's. "
+        f"Each dot is one run after {_TRIAL['duration']} years with k = "
         f"{_TRIAL['rounds']} at a scale of {_TRIAL['scale']:,}."
     ),
     claims=claims,

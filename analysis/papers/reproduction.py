@@ -4,7 +4,7 @@ import re
 import unicodedata
 import zlib
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -12,9 +12,9 @@ from analysis.execution.replicates import Ensemble, simulate_ensembles
 from analysis.execution.workers import Pool
 from analysis.figures.style import render
 from analysis.papers import auger, chambon, marva, poggiale, sanchez
-from analysis.papers.claims import TOLERANCE, Claim
+from analysis.papers.claims import STATUSES, TOLERANCE, Claim
 from analysis.papers.paper import REPLICATES, Paper, Plate
-from analysis.papers.result import Reproduction
+from analysis.papers.result import FATES, SOURCE, Reproduction, gist, headline
 from analysis.progress import progress
 from analysis.reports import page
 from analysis.storage.store import Out, Store, open_store
@@ -67,7 +67,7 @@ def reproduce_papers(names: list[str], pool: Pool, seed: int | None, out: Out) -
     with open_store(out, "reproduce", {"papers": names}, seed) as store:
         chapters = [_chapter(name, pool, store) for name in names]
         plates = [plate for chapter in chapters for plate in chapter.plates]
-        claims = [{"paper": c.name, **asdict(claim)} for c in chapters for claim in c.claims]
+        claims = [{"paper": c.name, **claim.row()} for c in chapters for claim in c.claims]
         record = {"seed": store.seed, "claims": claims, "figures": [p.name for p in plates]}
         result = Reproduction(record, partial(_report, chapters, store.seed))
         if store.folder is not None:
@@ -88,7 +88,7 @@ def _chapter(name: str, pool: Pool, store: Store) -> Chapter:
         counts = simulate_ensembles(ensembles, pool, store=store, label=f"{paper.title}: agents")
         return [each / one.scale for each, one in zip(counts, scenarios, strict=True)]
 
-    with progress(f"{paper.title}: claims", 1):
+    with progress(f"{paper.title}: claims"):
         claims = list(paper.claims())
     return Chapter(name, paper, claims, list(paper.plates(simulate)))
 
@@ -107,7 +107,11 @@ def _report(chapters: list[Chapter], seed: int) -> str:
     return page(
         "reproduce.html",
         chapters=chapters,
-        claims=[claim for chapter in chapters for claim in chapter.claims],
+        headline=headline([claim.row() for chapter in chapters for claim in chapter.claims]),
+        statuses=STATUSES,
+        source=SOURCE,
+        fates=FATES,
+        gist=gist,
         picture=partial(render, dpi=_SCREEN_DPI),
         seed=seed,
         replicates=REPLICATES,

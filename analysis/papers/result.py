@@ -1,10 +1,27 @@
 """What `reproduce` returns."""
 
+from collections import Counter
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from analysis.reports.result import Reported
+
+SOURCE = (
+    "We worked from text extracted from the papers, without their figures. Whether a claim holds "
+    "is computed; how a failure is classed is our judgement."
+)
+
+_FAILURES = {
+    "wrong": ("error", "errors"),
+    "slip": ("harmless slip", "harmless slips"),
+    "unreadable": ("likely fault of our copy", "likely faults of our copy"),
+    "undecidable": ("that the text cannot decide",) * 2,
+}
+FATES = {"wrong": "Overturned", "undecidable": "Not decidable"}
+
+Row = dict[str, Any]
 
 
 class Reproduction(Reported):
@@ -14,7 +31,9 @@ class Reproduction(Reported):
 
     @property
     def claims(self) -> pd.DataFrame:
-        """A row a claim: `paper`, `place`, `claim`, `printed`, `computed` and `holds`."""
+        """A row a claim: `paper`, `place`, `claim`, `printed`, `computed`, `holds`, `status`,
+        `reason`, `expected` and `conclusion`. A result stored by release 1.0 ends at `holds`.
+        """
         return pd.DataFrame(self._record["claims"])
 
     @property
@@ -30,9 +49,38 @@ class Reproduction(Reported):
         return super()._repr_html_().replace("href=&quot;#", "href=&quot;about:srcdoc#")
 
     def __repr__(self) -> str:
-        lines = []
-        for paper, claims in self.claims.groupby("paper", sort=False):
-            failures = "; ".join(claims["place"][~claims["holds"]].unique())
-            count = f"{paper}: {claims['holds'].sum()} of {len(claims)} claims hold"
-            lines.append(f"{count}. The others are at: {failures}." if failures else f"{count}.")
-        return "\n".join(lines)
+        rows = self._record["claims"]
+        papers = {row["paper"]: [r for r in rows if r["paper"] == row["paper"]] for row in rows}
+        if "status" not in rows[0]:
+            lines = [f"{paper}: {_tally(claims)}" for paper, claims in papers.items()]
+            return "\n".join([*lines, "Release 1.0 did not class failures. Reproduce it again."])
+        lines = [headline(rows), ""] * (len(papers) > 1)
+        for paper, claims in papers.items():
+            lines.append(f"{paper}: {headline(claims)}")
+            lines += [
+                f"  {FATES[row['status']]} ({row['place']}): {gist(row['claim'])}"
+                for row in claims
+                if row["conclusion"] and row["status"] in FATES
+            ]
+        return "\n".join([*lines, "", SOURCE])
+
+
+def headline(claims: list[Row]) -> str:
+    """How many conclusions stand, and only then how many claims hold."""
+    fates = Counter(FATES.get(row["status"], "stand") for row in claims if row["conclusion"])
+    parts = [f"{fates['stand']} of {fates.total()} conclusions stand"]
+    for fate in filter(fates.get, FATES.values()):
+        parts.append(f"{fates[fate]} {'is' if fates[fate] == 1 else 'are'} {fate.lower()}")
+    return f"{', '.join(parts)}. {_tally(claims)}"
+
+
+def gist(claim: str) -> str:
+    """A claim without the case that we try, which follows its semicolon."""
+    return f"{claim.partition(';')[0].rstrip('.')}."
+
+
+def _tally(claims: list[Row]) -> str:
+    count = Counter(row.get("status") for row in claims)
+    failures = [f"{count[s]} {words[count[s] > 1]}" for s, words in _FAILURES.items() if count[s]]
+    holding = f"{sum(row['holds'] for row in claims)} of {len(claims)} claims hold"
+    return f"{holding}; the rest: {', '.join(failures)}." if failures else f"{holding}."

@@ -21,14 +21,16 @@ def claims() -> Iterator[Claim]:
         ("Fig. 1", first, "coexistence"),
         ("Fig. 2", second, "population 1 wins"),
     ):
-        yield formula(place, "The game rests at these hawk shares (x, y).", [1, 0], one.hawks)
+        yield formula(
+            place, "The game rests at these hawk shares (x, y).", "(1, 0)", [1, 0], one.hawks
+        )
         yield outcome(place, "The fate of the two populations.", fate, one.fate)
 
     inner = case(contest("auger-coexistence"))
     yield formula(
         "§3.1",
-        "The interior equilibrium is x = 2G(C − C12)/(C² − C12·C21), and y likewise; "
-        "at (G, C, C12, C21) = (2, 4, 0.8, 1.4).",
+        "The game's interior equilibrium, with y like x; at (G, C, C12, C21) = (2, 4, 0.8, 1.4).",
+        "x = 2G(C − C12)/(C² − C12·C21)",
         2
         * inner.G
         * (inner.C - np.array([inner.C12, inner.C21]))
@@ -37,59 +39,69 @@ def claims() -> Iterator[Claim]:
     )
     yield from games.shared_claims(all_hawks="§4.3", appendix="II.2")
     yield surveyed(
-        "§4",
+        "§4, §5",
         "Doves never take over both populations.",
+        "never both pure dove",
         lambda one: True,
         lambda one: one.hawks.any(),
-    )
-    yield outcome(
-        "§4.1",
-        "With 2G < C, C12 > C and C21 > C, two equilibria are stable; at (1, 4, 6, 6).",
-        "(0.5, 0) and (0, 0.5)",
-        games.stable_points(games.edge().replace(C12=6)),
-    )
+    ).as_conclusion()
+    yield games.bistable("§4.1", "C12, C21 > C", games.edge().replace(C12=6))
     yield surveyed(
         "§4.1, §5",
         "If neither population is pure hawk, they coexist.",
+        "coexistence",
         lambda one: not one.pure_hawks.any(),
         lambda one: one.fate == "coexistence",
-    )
+    ).as_conclusion()
     yield surveyed(
         "§4.2",
-        "Pure doves survive beside pure hawks just when C > G.",
+        "Pure doves survive beside pure hawks just when a fight costs more than it gains.",
+        "C > G",
         lambda one: agree([0, 1], one.hawks) or agree([1, 0], one.hawks),
         lambda one: (one.fate == "coexistence") == (one.C > one.G),
     )
-    yield surveyed(
-        "§5",
-        "The survivor of an exclusion is pure hawk.",
-        lambda one: one.fate != "coexistence",
-        lambda one: all(one.pure_hawks[totals > 0].all() for totals in one.endings),
+    yield (
+        _survivor_of_an_exclusion()
+        .as_conclusion()
+        .if_failing(
+            "wrong",
+            "A mixed population can exclude pure hawks, in the region of games that §4.2 leaves "
+            "unexplored. The paper's claim that hawks cannot lose to one falls with it.",
+        )
     )
-    yield _mixed_against_hawks()
-    yield _signs_of_the_first_appendix(first.endings[0])
+    yield _signs_of_the_first_appendix(np.nan_to_num(first.ending)).if_failing(
+        "unreadable",
+        "Only minus signs are missing, and the aggregated model that follows has them.",
+    )
     edge = case(games.edge())
     yield formula(
         "II.2",
-        "At (2G/C, 0), a12 = 1 − 2G/C and a21 = (2G + C)/(4G + C); at (1, 4, 2, 6).",
+        "The competition coefficients at (2G/C, 0); at (1, 4, 2, 6).",
+        "1 − 2G/C and (2G + C)/(4G + C)",
         [1 - 2 * edge.G / edge.C, (2 * edge.G + edge.C) / (4 * edge.G + edge.C)],
         edge.competition,
     )
 
 
-def _mixed_against_hawks() -> Claim:
+def _survivor_of_an_exclusion() -> Claim:
+    """The game has one stable equilibrium, so the result does not rest on the first shares."""
     scenario = contest(
         _PRESETS[0],
-        **{"gain": 2, "cost": [[1, 5], [3.5, 1]], "initial": [[0.099, 0.001], [0.4, 0.4]]},
-        **{"epsilon": 0.001, "duration": 60},
+        **{"gain": 3, "cost": [[1, 2], [5.2, 1]], "initial": [[0.01, 0.01], [0.2, 0.2]]},
+        **{"epsilon": 0.01, "duration": 400},
     )
-    hawks, _ = scenario.summing @ mean_field.complete(scenario)[-1]
-    return outcome(
+    ending = mean_field.complete(scenario)[-1].reshape(2, 2)
+    survivors = ending[ending.sum(axis=1) > 1e-6]
+    share = survivors[0, 0] / survivors[0].sum()
+    found = "pure hawk" if agree(share, 1) else f"mixed, with a hawk share of {share:.2g}"
+    return Claim(
         "§5",
-        "Pure hawks cannot be excluded by a mixed population; in the complete model at "
-        "(2, 1, 5, 3.5), with ε = 0.001, from totals (0.1, 0.8) and hawk shares (0.99, 0.5).",
-        "the hawks survive",
-        "the hawks survive" if hawks > 1e-6 else "the hawks die out",
+        "The survivor of an exclusion is always pure hawk; in the complete model at "
+        "(3, 1, 2, 5.2), with ε = 0.01, from even shares and totals (0.02, 0.4).",
+        "pure hawk",
+        "pure hawk, or no exclusion",
+        found if len(survivors) == 1 else "no exclusion",
+        len(survivors) > 1 or agree(share, 1),
     )
 
 
@@ -102,7 +114,8 @@ def _signs_of_the_first_appendix(totals: Array) -> Claim:
     before, after = mean_field.aggregated(at_rest, [0, 1]) @ scenario.summing[0]
     return formula(
         "Appendix I",
-        "dn1/dt, with its printed plus signs, at the equilibrium of Fig. 1.",
+        "The hawks' competition among themselves in dn1/dt; at the equilibrium of Fig. 1.",
+        "+k11·(n1ᴴ)²",
         hawks * (per_head + own * hawks),
         after - before,
     )

@@ -1,7 +1,7 @@
 """The evolutionary time scale of Chambon-Dubreuil 2006, section 3: the surface λ(G, C)."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,17 @@ from scenario.game import chances
 
 WINDOW = 10.0
 """The largest gain and cost that are looked at by default. The papers do not give theirs."""
+
+
+class Window(NamedTuple):
+    """The gains and costs that are looked at. Gains start just above 0."""
+
+    most_gain: float
+    least_cost: float
+    most_cost: float
+
+
+WIDE = Window(WINDOW, 0.0, WINDOW)
 
 _HAWK_DOVE = ("hawk", "dove")
 _LEAST_GAIN = 1e-6
@@ -75,24 +86,29 @@ class Surface:
         return float(self.gains[column]), float(self.costs[row]), float(self.growth[row, column])
 
 
-def surface(scenario: Seasons, window: float = WINDOW, points: int = 400) -> Surface:
-    """λ over 0 < G, C ≤ window."""
-    axis = np.linspace(0, window, points + 1)[1:]
-    return Surface(axis, axis, growth_over(scenario, axis, axis[:, np.newaxis]))
+def surface(scenario: Seasons, window: Window = WIDE, points: int = 400) -> Surface:
+    """λ over a window, less its lower edges."""
+    gains = np.linspace(0, window.most_gain, points + 1)[1:]
+    costs = np.linspace(window.least_cost, window.most_cost, points + 1)[1:]
+    return Surface(gains, costs, growth_over(scenario, gains, costs[:, np.newaxis]))
 
 
-def uphill_path(scenario: Seasons, gain: float, cost: float, window: float = WINDOW) -> Array:
+def uphill_path(
+    scenario: Seasons, gain: float, cost: float, window: Window | float = WIDE
+) -> Array:
     """Rows (G, C, λ) of the steepest ascent, to a peak or to the best point on the window's edge.
 
     Each step tries every direction, since the surface has a crease at G = C and no gradient there.
+    A number for `window` is the most of both gain and cost.
     """
+    window = window if isinstance(window, Window) else Window(window, 0.0, window)
     path = [(gain, cost, float(growth_over(scenario, gain, cost)))]
     reach = 0.02
     while reach > 1e-5 and len(path) < 2000:
         gain, cost, height = path[-1]
         around = complex(gain, cost) + reach * np.hypot(gain, cost) * _COMPASS
-        gains = around.real.clip(min(_LEAST_GAIN, gain), window)
-        costs = around.imag.clip(0, window)
+        gains = around.real.clip(min(_LEAST_GAIN, gain), window.most_gain)
+        costs = around.imag.clip(window.least_cost, window.most_cost)
         heights = growth_over(scenario, gains, costs)
         best = heights.argmax()
         if heights[best] > height * (1 + 1e-12):

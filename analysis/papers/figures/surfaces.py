@@ -18,6 +18,7 @@ from scenario import Array, Seasons
 
 _DOMAINS = {"mixed": "#A6CEE3", "pure hawk": "#F5C6A0"}
 _TRIAL: dict[str, Any] = {**AGENTS, "color": "#555555", "markersize": 3.5, "markeredgewidth": 0.7}
+_DIAGONAL: dict[str, Any] = {"color": GREY, "linewidth": 0.9, "linestyle": "--"}
 _GAIN, _COST = "gain G", "cost C"
 
 
@@ -58,11 +59,12 @@ def fecundity_figure(gains: Array, curves: Mapping[float, Array]) -> Figure:
 def growth_surface_figure(landscape: Landscape) -> Figure:
     figure = Figure(figsize=(7.6, 4.3))
     surface = landscape.surface
-    relief = _relief(figure, surface.gains, surface.growth, cmap="PuOr", norm=CenteredNorm(1, 0.5))
+    colours = {"cmap": "PuOr", "norm": CenteredNorm(1, 0.25)}
+    relief = _relief(figure, surface.gains, surface.costs, surface.growth, "growth rate λ", colours)
     relief.set_title("(a) The growth rate λ")
     plane = figure.add_subplot(1, 2, 2, title="(b) Viability: λ > 1")
     _draw_viability(plane, landscape)
-    figure.legend(handles=_viability_key(), loc="outside lower center", ncols=3)
+    figure.legend(handles=_viability_key(), loc="outside lower center", ncols=4)
     return figure
 
 
@@ -73,7 +75,7 @@ def viability_figure(landscapes: Sequence[Landscape]) -> Figure:
         scenario = landscape.scenario
         axes.set_title(f"({letter}) a = {scenario.threshold:g}, α = {scenario.injury:g}")
         _draw_viability(axes, landscape)
-    figure.legend(handles=_viability_key(), loc="outside lower center", ncols=3)
+    figure.legend(handles=_viability_key(), loc="outside lower center", ncols=4)
     return figure
 
 
@@ -81,7 +83,7 @@ def viability_figure(landscapes: Sequence[Landscape]) -> Figure:
 def equilibrium_figure(axis: Array, heights: Array, sections: Sequence[Section]) -> Figure:
     """`heights` has a row for each cost and a column for each gain, both along `axis`."""
     figure = Figure(figsize=(7.6, 3.9))
-    relief = _relief(figure, axis, heights, cmap="YlGnBu")
+    relief = _relief(figure, axis, axis, heights, "density", {"cmap": "YlGnBu"})
     relief.set_title("(a) The density at equilibrium")
     axes = figure.add_subplot(1, 2, 2, title="(b) Sections at three costs")
     for section, colour in zip(sections, PALETTE, strict=False):
@@ -98,41 +100,51 @@ def equilibrium_figure(axis: Array, heights: Array, sections: Sequence[Section])
     return figure
 
 
-def _relief(figure: Figure, axis: Array, heights: Array, **colours: Any) -> Any:
+def _relief(
+    figure: Figure, gains: Array, costs: Array, heights: Array, label: str, colours: dict[str, Any]
+) -> Any:
     axes: Any = figure.add_subplot(1, 2, 1, projection="3d")
     # Left as polygons, the surface shows seams in most PDF viewers.
     shape = {"rcount": 100, "ccount": 100, "antialiased": False, "rasterized": True}
-    axes.plot_surface(*np.meshgrid(axis, axis), heights, linewidth=0, **shape, **colours)
+    axes.plot_surface(*np.meshgrid(gains, costs), heights, linewidth=0, **shape, **colours)
     axes.view_init(elev=30, azim=35)
-    axes.set_box_aspect((1, 1, 0.75), zoom=0.92)
-    axes.set(xlabel=_GAIN, ylabel=_COST, xlim=(0, axis[-1]), ylim=(0, axis[-1]))
+    axes.set_box_aspect((1, 1, 0.75), zoom=0.84)
+    axes.set(xlabel=_GAIN, ylabel=_COST, xlim=_span(gains), ylim=_span(costs))
+    axes.zaxis.set_rotate_label(False)
+    axes.set_zlabel(label, rotation=90)
     axes.locator_params(nbins=5)
     axes.set_xticks(axes.get_xticks()[:-1])  # the two axes meet at their last ticks
     axes.tick_params(pad=0)
     return axes
 
 
+def _span(axis: Array) -> tuple[float, float]:
+    """A grid starts one step inside its window."""
+    return round(2 * axis[0] - axis[1], 9), axis[-1]
+
+
 def _draw_viability(axes: Axes, landscape: Landscape) -> None:
     surface = landscape.surface
-    grid, window = (surface.gains, surface.costs), surface.gains[-1]
+    grid = surface.gains, surface.costs
     side = surface.costs[:, np.newaxis] - surface.gains
     for colour, inside in zip(_DOMAINS.values(), (side, -side), strict=True):
         axes.contourf(*grid, np.minimum(surface.growth - 1, inside), [0, np.inf], colors=[colour])
     axes.contour(*grid, surface.growth, [1], colors=INK, linewidths=0.7)
-    axes.plot([0, window], [0, window], color=GREY, linewidth=0.6)
+    axes.axline((0, 0), slope=1, **_DIAGONAL)
     axes.plot(*surface.ridge.T, color=INK, linestyle=":")
     axes.plot(*landscape.trials[landscape.grew].T, **_TRIAL)
     axes.plot(*landscape.trials[~landscape.grew].T, markerfacecolor="white", **_TRIAL)
     for path in landscape.paths:
         axes.plot(*path[:, :2].T, color=PALETTE[2], linewidth=1.4, clip_on=False, zorder=1.9)
         axes.plot(*path[0, :2], "s", color=PALETTE[2], markersize=4)
-    axes.set(xlabel=_GAIN, ylabel=_COST, xlim=(0, window), ylim=(0, window))
+    axes.set(xlabel=_GAIN, ylabel=_COST, xlim=_span(surface.gains), ylim=_span(surface.costs))
 
 
 def _viability_key() -> list[Line2D | Patch]:
     return [
         *(Patch(color=colour, label=f"viable, {name}") for name, colour in _DOMAINS.items()),
         Line2D([], [], color=INK, linestyle=":", label="ridge"),
+        Line2D([], [], label="G = C", **_DIAGONAL),
         Line2D([], [], color=PALETTE[2], marker="s", markersize=4, label="uphill path"),
         Line2D([], [], label="agents grew", **_TRIAL),
         Line2D([], [], label="agents shrank", markerfacecolor="white", **_TRIAL),

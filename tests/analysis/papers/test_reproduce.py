@@ -1,6 +1,8 @@
 """`reproduce` as a user runs it, and every paper's figures."""
 
 import re
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,7 @@ import mean_field
 from analysis.figures.style import render
 from analysis.papers.reproduction import PAPERS, paper_names
 
+COLUMNS_OF_1_0 = ["paper", "place", "claim", "printed", "computed", "holds"]
 FIGURES = {"sanchez": 2, "auger": 4, "poggiale": 7, "chambon": 5}
 
 
@@ -18,12 +21,12 @@ FIGURES = {"sanchez": 2, "auger": 4, "poggiale": 7, "chambon": 5}
 def test_the_command_writes_a_folder_that_loads(cli, tmp_path):
     done = cli("reproduce", "Marvá", "--out", "marva", "--seed", 3, "--workers", 1)
     assert done.returncode == 0, done.stderr
-    assert "marva: 5 of 6 claims hold" in done.stdout
+    assert "marva: 3 of 3 conclusions stand. 5 of 6 claims hold" in done.stdout
 
     result = hawkdove.load(tmp_path / "marva")
     assert result.seed == 3
     pd.testing.assert_frame_equal(result.claims, pd.read_csv(tmp_path / "marva" / "claims.csv"))
-    assert list(result.claims) == ["paper", "place", "claim", "printed", "computed", "holds"]
+    assert list(result.claims) == [*COLUMNS_OF_1_0, "status", "reason", "expected", "conclusion"]
     assert list(result.figures) == ["marva-holling", "marva-threshold"]
     for png in result.figures.values():
         assert png.read_bytes().startswith(b"\x89PNG")
@@ -31,12 +34,20 @@ def test_the_command_writes_a_folder_that_loads(cli, tmp_path):
 
     report = result.report.read_text(encoding="utf-8")
     assert re.findall(r'src="(.{10})', report) == ["data:image"] * 2
-    assert report.count("<b>fails</b>") == 1
+    assert report.count("<b>unreadable</b>") == 1
     assert "Our choices" in report
     assert "about:srcdoc#marva" in result._repr_html_()
 
     with pytest.raises(hawkdove.InputError, match="another run"):
         hawkdove.reproduce("auger", out=tmp_path / "marva")
+
+
+def test_a_folder_of_release_1_0_loads(tmp_path):
+    shutil.copytree(Path(__file__).parents[2] / "fixtures/reproduce-1.0", tmp_path / "old")
+    (tmp_path / "old/report.html").touch()
+    result = hawkdove.load(tmp_path / "old")
+    assert list(result.claims) == COLUMNS_OF_1_0
+    assert repr(result).startswith("marva: 5 of 6 claims hold.")
 
 
 @pytest.mark.slow
