@@ -16,7 +16,7 @@ test: $(VENV)/.has-test
 verify: $(VENV)/.has-test
 	$(PYTEST) -m slow
 
-classroom: $(VENV)/.has-classroom
+classroom: $(VENV)/.has-base
 	$(BIN)/hawkdove classroom
 
 lint: $(VENV)/.has-test $(VENV)/.has-lint
@@ -34,9 +34,9 @@ bench: $(VENV)/.has-test $(VENV)/.has-bench
 calibrate: $(VENV)/.has-base
 	$(BIN)/python -m benchmarks.calibration
 
-# Needs uv. Its own lock file would record where each package came from; this one does not.
-pins:
-	uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-annotate \
+# uv's own lock file would record where each package came from; this one does not.
+pins: $(VENV)/.has-test
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-annotate \
 		--no-header pyproject.toml --output-file constraints.txt
 
 $(BIN)/python:

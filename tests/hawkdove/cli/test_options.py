@@ -70,3 +70,9 @@ def test_whole_numbers_may_have_an_exponent(cli, monkeypatch, typed, meant):
 def test_anything_else_is_bad_input(cli, typed):
     done = cli("run", "auger-coexistence", "--replicates", typed)
     assert (done.returncode, "replicates" in done.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("command", [["run"], ["export", "auger-coexistence"]], ids=" ".join)
+def test_a_missing_argument_is_named(cli, command):
+    done = cli(*command)
+    assert (done.returncode, "Missing" in done.stderr) == (2, True)
