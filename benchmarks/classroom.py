@@ -1,119 +1,160 @@
-"""The classroom's frame rate in Chromium, and how many students one server carries."""
+"""The classroom under load: one browser, a class of runs, a large game, and many visits.
 
+All of it goes to a server of our own on loopback. The students draw nothing, as each would have a
+computer of their own for that.
+"""
+
+import asyncio
+import json
 import time
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import AsyncExitStack
+from statistics import median
+from typing import Any
 
 import numpy as np
 import psutil
+from websockets.asyncio.client import connect
 
 from benchmarks.rows import Row, at_least, at_most, reported
 from hawkdove.live import limits
-from hawkdove.live.sliders import SCALES
+from hawkdove.live.material.menu import lessons
 from tests.hawkdove.live import browsing
-from tests.hawkdove.live.student import Student
-
-PRESET, SCALE = "auger-coexistence", 900
-"""About 500 agents at equilibrium."""
+from tests.hawkdove.live.browsing import Server
 
 SMOOTH = 5
-FRAMES, WINDOW, WARM_UP = 1000, 200, 100
-CLASS_SIZES = (10, 15, 20, 25, 30, 35, 45, limits.VISITORS - 1)
-LESSON_SECONDS = 8
+STUDENTS, PLAYERS, VISITS = 60, 200, 1000
+SECONDS, ROUNDS = 10, 10
 
-# Notes when each frame is drawn, and presses Play whenever the run has come to its end.
-_WATCH = """() => {
-    window.drawn = [];
-    const play = document.querySelector("button.main");
-    new MutationObserver(() => {
-        drawn.push(performance.now() / 1000);
-        setTimeout(() => play.textContent === "Play" && play.click());
-    }).observe(document.querySelector("svg.frame"), { childList: true });
-    play.click();
-}"""
+BUSY = "lesson=auger-coexistence&scale=900&initial=0.55"
+"""About 500 agents, who learn ten times as fast as they breed."""
+
+SIZES = {"field": [398, 440], "time": [592, 250], "side": [288, 180]}
+
+
+class Page:
+    """What a page in a browser says and hears."""
+
+    async def open(self, stack: AsyncExitStack, server: Server, path: str, **wishes: Any) -> "Page":
+        address = server.address.replace("http", "ws") + path
+        self.socket = await stack.enter_async_context(connect(address, proxy=None))
+        self.seen: dict[str, Any] = {}
+        await self.act("hello", wishes)
+        return self
+
+    async def say(self, action: str, value: Any = None) -> None:
+        await self.socket.send(json.dumps([action, value]))
+
+    async def hear(self) -> None:
+        self.seen |= json.loads(await asyncio.wait_for(self.socket.recv(), browsing.PATIENCE))
+
+    async def act(self, action: str, value: Any = None) -> None:
+        await self.say(action, value)
+        await self.hear()
+
+    async def wait_for(self, part: str, value: Any) -> None:
+        while self.seen[part] != value:
+            await self.hear()
 
 
 def measure() -> list[Row]:
-    if lack := browsing.missing():
-        return [Row("Classroom frame rate", float("nan"), "", f"≥ {SMOOTH}", False, lack)]
+    classes = {
+        "lesson 1": ["lesson=hawks"],
+        "all lessons": [f"lesson={name}&setting=2" for name in lessons()],
+        "a busy preset": [BUSY],
+    }
     with browsing.serving() as server:
-        return [*_one_browser(server), *_a_class(server)]
+        rows = asyncio.run(_many_visits(server))
+        for name, queries in classes.items():
+            rows += asyncio.run(_a_class(server, name, queries))
+        return [*rows, asyncio.run(_a_game(server)), _one_browser(server)]
 
 
-def _one_browser(server: browsing.Server) -> list[Row]:
-    marks = (WARM_UP, WARM_UP + WINDOW, WARM_UP + FRAMES - WINDOW, WARM_UP + FRAMES)
+def _one_browser(server: Server) -> Row:
+    name = "Frame rate in Chromium"
+    if lack := browsing.missing():
+        return Row(name, float("nan"), "", f"≥ {SMOOTH}", False, lack)
     with browsing.chromium() as browser:
-        teacher = browsing.Visitor(browser, server.address)
-        teacher.choose(PRESET)
-        teacher.slide("scale", SCALES.index(SCALE))
-        teacher.page.evaluate(_WATCH)
-        work, sizes = [], []
-        for mark in marks:
-            teacher.page.wait_for_function(f"drawn.length > {mark}", polling=50)
-            work.append(_cpu_seconds(server))
-            sizes.append(int(teacher.page.get_attribute("main.hd", "data-size")))
-        drawn = np.array(teacher.page.evaluate("drawn"))[list(marks)]
-        teacher.page.close()
-    early, _, late = WINDOW / np.diff(drawn)
-    early_work, _, late_work = 1000 * np.diff(work) / WINDOW
-    crowd = f"{PRESET}, {min(sizes)} to {max(sizes)} agents"
-    ceiling = f"the page asks for at most {limits.FRAMES_A_SECOND}"
+        tab = browsing.Tab(browser, f"{server.address}/?{BUSY}")
+        tab.page.evaluate(
+            """window.drawn = [];
+            new MutationObserver(() => drawn.push(performance.now() / 1000))
+                .observe(document.querySelector("#field .frame"), { childList: true });"""
+        )
+        tab.press("Play")
+        time.sleep(SECONDS)
+        drawn = tab.page.evaluate("drawn")
+    ceiling = f"the page asks for {limits.FRAMES_A_SECOND}"
+    return at_least(name, (len(drawn) - 1) / np.ptp(drawn), "/s", SMOOTH, ceiling)
+
+
+async def _a_class(server: Server, name: str, queries: list[str]) -> list[Row]:
+    async with AsyncExitStack() as stack:
+        pages = []
+        for seed in range(STUDENTS):
+            query = f"{queries[seed % len(queries)]}&seed={seed}"
+            pages.append(await Page().open(stack, server, "/socket", query=query, sizes=SIZES))
+            await pages[-1].act("reveal", True)
+            await pages[-1].act("play", True)
+        rates = await asyncio.gather(*map(_frame_rate, pages))
+        megabytes = _megabytes(server)
+    # At full speed a run takes 20 seconds.
+    durations = {
+        name: one.settings[one.find_setting(2)].times[-1] for name, one in lessons().items()
+    }
+    speeds = [
+        page.seen["time"] / durations.get(page.seen["topic"]["name"], 8.0) * 20 / SECONDS
+        for page in pages
+    ]
+    detail = f"median {median(rates):.1f}/s; {megabytes:.0f} MB"
     return [
-        at_least(
-            "Classroom frame rate", FRAMES / np.ptp(drawn), "/s", SMOOTH, f"{crowd}; {ceiling}"
-        ),
-        at_most(
-            f"Classroom slowing over {FRAMES:,} frames",
-            early / late,
-            "×",
-            1.1,
-            f"{early:.1f}/s in the first {WINDOW}, {late:.1f}/s in the last",
-        ),
+        at_least(f"Slowest of {STUDENTS} students, {name}", min(rates), "/s", SMOOTH, detail),
         reported(
-            "Classroom server's CPU a frame", late_work, "ms", f"{early_work:.1f} ms at the start"
+            f"Their runs' median speed, {name}", median(speeds), "×", f"least {min(speeds):.2f}"
         ),
     ]
 
 
-def _a_class(server: browsing.Server) -> list[Row]:
-    """The students draw nothing, as each would have a computer of their own for that."""
-    students: list[Student] = []
-    slowest = {}
-    with ExitStack() as stack:
-        for size in CLASS_SIZES:
-            students += [_seated(server, stack) for _ in range(size - len(students))]
-            with ThreadPoolExecutor(size) as threads:
-                slowest[size] = min(threads.map(_frame_rate, students))
-            if slowest[size] < SMOOTH:
-                break
-        megabytes = psutil.Process(server.process.pid).memory_info().rss / 1e6
-    carried = max((size for size, rate in slowest.items() if rate >= SMOOTH), default=0)
-    rates = ", ".join(f"{rate:.1f}/s with {size}" for size, rate in slowest.items())
-    return [
-        reported(f"Students at {SMOOTH} frames a second", carried, "", f"the slowest got {rates}"),
-        reported("Classroom server's memory", megabytes, "MB", f"with {len(students)} students"),
-    ]
-
-
-def _seated(server: browsing.Server, stack: ExitStack) -> Student:
-    """A student whose population has grown to its full size."""
-    student = Student(server.address, stack)
-    student.act("topic", PRESET)
-    student.act("slide", ["scale", SCALE])
-    student.act("slide", ["initial", 0.55])
-    return student
-
-
-def _frame_rate(student: Student) -> float:
-    student.act("reset")
-    student.act("play", True)
+async def _frame_rate(page: Page) -> float:
     start, frames = time.monotonic(), 0
-    while (asked := time.monotonic()) < start + LESSON_SECONDS:
-        student.act("tick")
-        frames += 1
-        time.sleep(max(asked + student.seen["wait"] - time.monotonic(), 0))
+    while (asked := time.monotonic()) < start + SECONDS and page.seen["playing"]:
+        before = page.seen["time"]
+        await page.act("tick")
+        frames += page.seen["time"] > before
+        await asyncio.sleep(asked + page.seen["wait"] - time.monotonic())
     return frames / (time.monotonic() - start)
 
 
-def _cpu_seconds(server: browsing.Server) -> float:
-    return sum(psutil.Process(server.process.pid).cpu_times()[:2])
+async def _a_game(server: Server) -> Row:
+    """From the last choice until the projector and every phone have the result."""
+    async with AsyncExitStack() as stack:
+        teacher = await Page().open(stack, server, "/game/socket", secret=server.secret)
+        phones = [await Page().open(stack, server, "/game/socket") for _ in range(PLAYERS)]
+        waits = []
+        for number in range(1, ROUNDS + 1):
+            await teacher.say("open")
+            for seat, phone in enumerate(phones):
+                await phone.wait_for("open", True)
+                await phone.say("choose", [number, "dove" if seat % 3 else "hawk"])
+            chosen = time.monotonic()
+            await asyncio.gather(*(page.wait_for("played", number) for page in [teacher, *phones]))
+            waits.append(time.monotonic() - chosen)
+    detail = f"the worst of {ROUNDS} rounds; median {median(waits):.2f} s"
+    return at_most(f"Last choice to all {PLAYERS} results", max(waits), "s", 1, detail)
+
+
+async def _many_visits(server: Server) -> list[Row]:
+    """Each visitor steps a lesson, and joins the game. The first 200 fill the caches."""
+    names, sizes = list(lessons()), []
+    for visit in range(200 + VISITS):
+        async with AsyncExitStack() as stack:
+            query = f"lesson={names[visit % len(names)]}&seed={visit}"
+            await (await Page().open(stack, server, "/socket", query=query)).act("step")
+            await Page().open(stack, server, "/game/socket")
+        sizes.append(_megabytes(server))
+    before, after = median(sizes[100:200]), median(sizes[-100:])
+    detail = f"{before:.0f} MB, then {after:.0f} MB"
+    return [at_most(f"Memory after {VISITS:,} more visits", after / before, "×", 1.05, detail)]
+
+
+def _megabytes(server: Server) -> float:
+    return psutil.Process(server.process.pid).memory_info().rss / 1e6

@@ -9,67 +9,100 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from analysis.progress import notice
-from hawkdove import extras
 from scenario import Changes, HawkdoveError, Source, presets, read_scenario
 from scenario.errors import BadKey, brief
 from scenario.parsing.values import checked, one_of, whole
 from scenario.reader import locate
 
 if TYPE_CHECKING:
+    from hawkdove.live.material.topics import Topic
     from hawkdove.live.replay import Replay
 
 
-def classroom(*, host: str = "127.0.0.1", port: int = 8765, browser: bool = True) -> None:
-    """Serve the classroom page until Ctrl-C, and open it if there is a `browser`.
+def classroom(
+    *files: str | os.PathLike[str], host: str = "127.0.0.1", port: int = 8765, browser: bool = True
+) -> None:
+    """Serve the classroom and the class game until Ctrl-C, and open it if there is a `browser`.
 
-    Only this computer can reach it, unless `host` says otherwise. Port 0 takes any free one.
+    `files` of scenarios or lessons join the menu, and the page opens on the first. Only this
+    computer can reach it, unless `host` says otherwise. Port 0 takes any free one.
     """
     port = checked("port", whole(0, 65535), port)
     if not isinstance(host, str) or not host.strip():
         raise BadKey("host", f"{brief(host)} is not an address. Give one such as 127.0.0.1.")
-    extras.require("classroom")
     if _in_event_loop():
         raise HawkdoveError(
             "the classroom cannot share a notebook's kernel. In a terminal, run: hawkdove classroom"
         )
+    from hawkdove.live.material.menu import Menu
     from hawkdove.live.web import server
 
+    def announce(here: str, others: list[str], secret: str) -> None:
+        notice(f"The classroom is at {here}  (Ctrl-C stops it)")
+        if others:
+            notice(f"Students open {' or '.join(others)}")
+        notice(
+            f"Run the class game from {here}/game?teacher={secret}  (keep this link to yourself)"
+        )
+        if browser and _has_screen():
+            own = f"{here}/?teacher={secret}"
+            threading.Thread(target=webbrowser.open, args=[own], daemon=True).start()
+
+    menu = Menu(files)
     with server.listen(host.strip(), port) as listener:
-        here, for_others = server.addresses(listener)
-
-        def announce() -> None:
-            notice(f"The classroom is at {here}  (Ctrl-C stops it)")
-            if for_others:
-                notice(f"Students open {for_others}, or this computer's IP address with that port.")
-            if browser and _has_screen():
-                threading.Thread(target=webbrowser.open, args=[here], daemon=True).start()
-
-        server.serve(listener, announce)
+        server.serve(listener, menu, announce)
 
 
 def animate(
     scenario: Source,
     *,
     set: Changes | None = None,
-    curves: str = "states",
+    curves: str | None = None,
     seed: int | None = None,
     out: str | os.PathLike[str] | None = None,
+    lesson: str | None = None,
+    setting: str | int | None = None,
 ) -> "Replay":
     """Record one run of the Mesa agents, drawn as in the classroom, as a .gif or .html file.
 
-    `curves` is "states", "totals" or "shares". The result plays in a notebook, and has the `seed`.
+    `scenario` may also be a built-in lesson's name, or a file of lessons. `lesson` and `setting`
+    then choose, and the default is the first. `curves` is "states", "totals" or "shares"; the
+    default is the lesson's, or "states". The result plays in a notebook, and has the `seed`.
     """
     from analysis.storage.seeds import resolve_seed
     from hawkdove.live import replay
     from hawkdove.live.simulation.curves import VIEWS
 
-    resolved = read_scenario(scenario, set=set)
-    view = checked("curves", one_of(VIEWS), curves)
+    if topic := _lesson(scenario, lesson, setting):
+        label = topic.find_setting(setting)
+        resolved, view = read_scenario(topic.settings[label], set=set), topic.view
+        title = _with(topic.title + f": {label}" * (len(topic.settings) > 1), set)
+    else:
+        resolved, view, title = read_scenario(scenario, set=set), "states", _title(scenario, set)
+    view = view if curves is None else checked("curves", one_of(VIEWS), curves)
     path = None if out is None else replay.checked_path(out)
-    result = replay.record(resolved, resolve_seed(seed), view, _title(scenario, set))
+    result = replay.record(resolved, resolve_seed(seed), view, title)
     if path is not None:
         replay.save(result, path)
     return result
+
+
+def _lesson(source: Source, name: str | None, setting: object) -> "Topic | None":
+    from hawkdove.live.material.menu import lessons_in
+
+    if lessons := lessons_in(source):
+        return lessons[
+            next(iter(lessons)) if name is None else checked("lesson", one_of(lessons), name)
+        ]
+    for key, value in {"lesson": name, "setting": setting}.items():
+        if value is not None:
+            raise BadKey(key, "a scenario has no lessons or settings. Remove it.")
+    return None
+
+
+def _with(title: str, changes: Changes | None) -> str:
+    listed = ", ".join(f"{key} = {value}" for key, value in (changes or {}).items())
+    return f"{title}, with {listed}" if listed else title
 
 
 def _title(scenario: Source, changes: Changes | None) -> str:
@@ -78,7 +111,7 @@ def _title(scenario: Source, changes: Changes | None) -> str:
         return f"A {read_scenario(scenario).kind} scenario"
     name = Path(scenario).stem
     if changes:
-        return f"{name}, with {', '.join(f'{key} = {value}' for key, value in changes.items())}"
+        return _with(name, changes)
     return presets.notes(locate(scenario)).partition("\n")[0] or name
 
 

@@ -5,32 +5,57 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from typer import Option
+from typer import Argument, Option
 
 import hawkdove
-from hawkdove.cli.options import Assignments, ScenarioName, Seed, changes
+from hawkdove.cli.options import Assignments, Seed, changes
 
 commands = typer.Typer()
 
 
 @commands.command()
 def classroom(
+    files: Annotated[
+        list[str] | None,
+        Argument(metavar="[FILE]...", help="Your scenarios and lessons.", show_default=False),
+    ] = None,
     host: Annotated[str, Option(help="0.0.0.0 lets in students on your network.")] = "127.0.0.1",
     port: Annotated[int, Option(help="0 takes any free one.")] = 8765,
     browser: Annotated[bool, Option(help="Open the page in a browser.")] = True,
 ) -> None:
-    """Watch the agents live, beside the equations that predict them."""
-    hawkdove.classroom(host=host, port=port, browser=browser)
+    """Watch the agents live beside the equations, or let the class play hawk and dove."""
+    hawkdove.classroom(*files or (), host=host, port=port, browser=browser)
 
 
 @commands.command()
 def animate(
-    scenario: ScenarioName,
+    scenario: Annotated[
+        str,
+        Argument(
+            metavar="SCENARIO",
+            help="A preset's or a lesson's name, or a TOML file of a scenario or of lessons.",
+            show_default=False,
+        ),
+    ],
     out: Annotated[Path, Option(metavar="FILE", help="A .gif or .html file.", show_default=False)],
     set: Assignments = None,
-    curves: Annotated[str, Option(help="What to plot: states, totals or shares.")] = "states",
+    curves: Annotated[
+        str | None, Option(help="states (unless a lesson says otherwise), totals or shares.")
+    ] = None,
     seed: Seed = None,
+    lesson: Annotated[
+        str | None, Option(help="Which lesson of the file, if not the first.")
+    ] = None,
+    setting: Annotated[str | None, Option(help="The lesson's setting, by name or number.")] = None,
 ) -> None:
     """Record one run as a GIF, or as a web page that needs nothing else, for slides."""
-    replay = hawkdove.animate(scenario, set=changes(set), curves=curves, seed=seed, out=out)
+    replay = hawkdove.animate(
+        scenario,
+        set=changes(set),
+        curves=curves,
+        seed=seed,
+        out=out,
+        lesson=lesson,
+        setting=setting,
+    )
     print(f"Wrote {out} (seed {replay.seed}).", file=sys.stderr)

@@ -16,6 +16,6 @@ def data(run: Run) -> str:
 def scenario(run: Run) -> str:
     """TOML with the sliders' present values."""
     notes = f"From the hawkdove classroom. The Mesa model ran with rng = {run.seed}."
-    if run.retuned_at:
-        notes += f"\nThat run had other rates until time {run.retuned_at:.4g}."
+    if run.history:
+        notes += f"\nThat run was changed on its way: {'; '.join(run.history)}."
     return to_toml(run.scenario, notes)

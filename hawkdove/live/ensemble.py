@@ -5,29 +5,32 @@ from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from functools import partial
 
+import numpy as np
+
 import abm
 from analysis.execution.workers import Workers
-from analysis.statistics.losses import lost
 from hawkdove.live import limits
 from hawkdove.live.drawing.charts import Paths
 from hawkdove.live.simulation.forecast import lasting
+from hawkdove.live.simulation.losses import lost_populations, lost_tactics
 from hawkdove.live.simulation.run import Run
-from scenario import HawkdoveError
+from scenario import Array, Counts, HawkdoveError
 
 SIZE = 100
 _SAMPLES = 61
 
 
 class EnsembleOrder:
-    """The runs start where the latest forecast does. Each `batch` number gives new ones."""
+    """The runs start at the run's `origin`, before any loss. Each `batch` gives new ones."""
 
     def __init__(self, run: Run, batch: int, workers: Workers) -> None:
-        self.forecast = run.forecasts[-1]
-        scenario = run.prediction.scenario
+        self.forecast, prediction = run.origin, run.origin.prediction
+        self._since = f"{run.time_name} {run.origin.start:.3g}" if run.origin.start else "the start"
+        scenario = prediction.scenario
         self._unplaced = not scenario.well_mixed
         if self._unplaced:
             scenario = scenario.replace(network="none")
-        seconds = SIZE * abm.expected_seconds(scenario, "counts", run.prediction.complete)
+        seconds = SIZE * abm.expected_seconds(scenario, "counts", prediction.complete)
         if seconds > limits.ENSEMBLE_SECONDS:
             raise HawkdoveError(
                 f"{SIZE} such runs would keep the class waiting. Lower Ω, or raise ε."
@@ -42,14 +45,25 @@ class EnsembleOrder:
         """The runs, and a sentence on how they ended."""
         with _worker_alive():
             scenario, counts = self.scenario, self.future.result().counts
-        tactics, populations = lost(scenario, counts)
-        fate = "died out" if scenario.shape[0] == 1 else "lost a population"
-        fates = [f"{populations.any(axis=1).sum()} {fate}"]
-        if scenario.losable.any():
-            fates.insert(0, f"{tactics.any(axis=(1, 2)).sum()} lost a tactic")
+        before, ends = scenario.initial_densities, counts[:, -1]
+        fates = []
+        if lost_tactics(scenario, before, _with_one_gone(before)).any():
+            fates.append(f"{lost_tactics(scenario, before, ends).any(axis=1).sum()} lost a tactic")
+        deaths = lost_populations(scenario, before, ends).any(axis=1).sum()
+        if deaths or (not fates and np.ptp(counts.sum(axis=2))):
+            fates.append(
+                f"{deaths} {'died out' if len(scenario.spans) == 1 else 'lost a population'}"
+            )
         runs = "runs without the lattice" if self._unplaced else "more runs"
         paths = Paths(self.forecast.start + scenario.times, counts / scenario.scale)
-        return paths, f"Of {SIZE} {runs}, {' and '.join(fates)}."
+        if not fates:
+            return paths, f"The thin lines are {SIZE} {runs} from {self._since}."
+        return paths, f"Of {SIZE} {runs} from {self._since}, {' and '.join(fates)}."
+
+
+def _with_one_gone(densities: Array) -> Counts:
+    """A row for each variable, in which only that one is lost: what could happen."""
+    return (1 - np.eye(len(densities), dtype=np.int64)) * (densities > 0)
 
 
 @contextmanager

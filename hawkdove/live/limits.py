@@ -3,10 +3,11 @@
 AGENTS = 4000
 """A run stops once it has more."""
 
-EVENTS_A_FRAME = 6000
-"""Beyond this a run slows down, so that the page does not."""
+FRAMES_A_SECOND, FEWEST_FRAMES_A_SECOND = 10, 6
+"""What a page asks for on a quiet server, and on a crowded one."""
 
-FRAMES_A_SECOND = 10
+SECONDS_A_FRAME = 0.04
+"""The agents' work on a frame. Beyond it a run slows down, so that the page does not."""
 
 DURATIONS = 10
 """How many times its scenario's duration a run may last."""
@@ -14,4 +15,11 @@ DURATIONS = 10
 ENSEMBLE_SECONDS = 10
 """The expected CPU time of "Run 100 more"."""
 
-VISITORS = 60
+KEPT_RUNS = 5
+
+VISITORS = 100
+PLAYERS = 300
+ROUNDS = 200
+
+MESSAGE_BYTES = 4096
+MESSAGES_A_SECOND, MESSAGES_AT_ONCE = 50, 100

@@ -1,8 +1,6 @@
 """A whole run, drawn as in the classroom, as a GIF or a page that needs nothing else."""
 
 import os
-import textwrap
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
@@ -13,20 +11,18 @@ import jinja2
 
 import abm
 from analysis.progress import progress
-from hawkdove.live.drawing import board
-from hawkdove.live.drawing.charts import Overlays
 from hawkdove.live.drawing.pixels import to_gif
-from hawkdove.live.drawing.shapes import MUTED, Shape, Text
+from hawkdove.live.drawing.poster import SIZE, Poster
+from hawkdove.live.drawing.shapes import Shape
 from hawkdove.live.drawing.svg import to_svg
 from hawkdove.live.simulation.forecast import predict
-from hawkdove.live.simulation.run import Run, start_run
+from hawkdove.live.simulation.run import start_run
 from scenario import HawkdoveError, InputError, Scenario
 from scenario.errors import BadKey, brief
 
 _MOST_AGENTS, _MOST_EVENTS = 200_000, 2e8
 _STEPS = 100
 _MILLISECONDS = 100
-_SIZE = (board.WIDTH, board.HEIGHT + 68)
 
 
 @dataclass(frozen=True)
@@ -40,7 +36,7 @@ class Replay:
 
     def _repr_html_(self) -> str:
         page = escape(_html(self).decode())
-        style = f"width: 100%; max-width: {_SIZE[0]}px; aspect-ratio: 5 / 3; border: 0"
+        style = f"width: 100%; max-width: {SIZE[0]}px; aspect-ratio: 5 / 3; border: 0"
         return f'<iframe title="Replay" style="{style}" srcdoc="{page}"></iframe>'
 
 
@@ -50,17 +46,18 @@ def record(scenario: Scenario, seed: int, view: str, title: str) -> Replay:
     events = abm.expected_events(prediction.scenario, "mesa", prediction.complete)
     _check_size(prediction.most_agents, events)
     run = start_run(scenario, seed, _MOST_AGENTS)
-    crowd = board.Board(run, view, Overlays()).field
+    crowd = Poster(run, view).field
     moments = [(list(crowd.agents()), len(run.records), run.now)]
     with progress("Running the agents", _STEPS) as advance:
         for step in range(1, _STEPS + 1):
             run.advance_to(run.end * step / _STEPS)
+            run.follow_losses()
             _check_size(run.size, run.model.events)
             moments.append((list(crowd.agents()), len(run.records), run.now))
             advance(1)
-    whole = board.Board(run, view, Overlays())
-    frames = [agents + whole.traces(records, now) for agents, records, now in moments]
-    return Replay(run.seed, title, [*whole.backdrop(), *_caption(run, title)], frames)
+    whole = Poster(run, view)
+    frames = [[*agents, *whole.traces(records, now)] for agents, records, now in moments]
+    return Replay(run.seed, title, list(whole.backdrop(title)), frames)
 
 
 def checked_path(out: Any) -> Path:
@@ -90,7 +87,7 @@ def _html(replay: Replay) -> bytes:
     source = Path(__file__).with_name("replay.html").read_text(encoding="utf-8")
     page = jinja2.Template(source, autoescape=True).render(
         title=replay._title,
-        size=_SIZE,
+        size=SIZE,
         milliseconds=_MILLISECONDS,
         backdrop=to_svg(replay._backdrop),
         frames=[to_svg(frame) for frame in replay._frames],
@@ -99,7 +96,7 @@ def _html(replay: Replay) -> bytes:
 
 
 def _gif(replay: Replay) -> bytes:
-    return to_gif(replay._backdrop, replay._frames, _SIZE, _MILLISECONDS)
+    return to_gif(replay._backdrop, replay._frames, SIZE, _MILLISECONDS)
 
 
 _FORMATS = {".gif": _gif, ".html": _html}
@@ -111,12 +108,3 @@ def _check_size(agents: float, events: float) -> None:
             f"A replay takes at most {_MOST_AGENTS:,} individuals and {_MOST_EVENTS:.0e} events, "
             "and this run needs more. Lower `scale` or `duration`, or slow the fast part."
         )
-
-
-def _caption(run: Run, title: str) -> Iterator[Shape]:
-    y = board.HEIGHT + 13
-    yield Text(8, y, textwrap.shorten(title, 90, placeholder="…"), size=16, bold=True)
-    yield Text(board.WIDTH - 6, y, f"seed {run.seed}", "end", MUTED, 13)
-    theory = f"Theory: {run.prediction.summary}"
-    for line, words in enumerate(textwrap.wrap(theory, 140, max_lines=2, placeholder="…")):
-        yield Text(8, y + 22 + 18 * line, words)

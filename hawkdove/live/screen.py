@@ -1,15 +1,14 @@
 """What the browser shows of a visit, sent as the parts that have changed."""
 
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from analysis.statistics.losses import kept, lost
-from hawkdove.live import limits, topics
-from hawkdove.live.drawing.board import Board
+from hawkdove.live.drawing.board import PANELS, Board
+from hawkdove.live.drawing.shapes import Box, sized
 from hawkdove.live.drawing.svg import to_svg
+from hawkdove.live.drawing.table import rules
+from hawkdove.live.material.menu import terms
 from hawkdove.live.simulation import curves
-from hawkdove.live.simulation.run import Run
 from hawkdove.live.visit import SPEEDS, Visit
 
 _SECONDS_AN_ENCOUNTER = 5
@@ -17,89 +16,125 @@ _SECONDS_BETWEEN_LOOKS = 0.3
 
 
 class Screen:
+    """The pictures are drawn at the size that they have on the page, so their text stays legible.
+
+    Nothing of a prediction is sent until it is revealed.
+    """
+
     def __init__(self, visit: Visit) -> None:
         self.visit = visit
+        self._boxes = dict.fromkeys(PANELS, Box(0, 0, 400, 300))
         self._sent: dict[str, Any] = {}
-        self._drawn: tuple[object, ...] = ()
+        self._drawn: Sequence[object] = []
         self._moment: tuple[object, ...] = ()
 
-    def changes(self) -> dict[str, Any]:
-        parts = {**self._drawings(), **self._status()}
-        changed = {name: part for name, part in parts.items() if self._sent.get(name) != part}
+    def resize(self, sizes: Any) -> None:
+        """Take a width and a height for each panel. Anything else leaves a panel as it is."""
+        given = sizes if isinstance(sizes, dict) else {}
+        boxes = {panel: sized(given.get(panel)) or box for panel, box in self._boxes.items()}
+        if boxes != self._boxes:
+            self._boxes = boxes
+
+    def changes(self, interval: float, *, controls: bool = True) -> dict[str, Any]:
+        """`interval` is the seconds between frames. A frame alone changes no `controls`."""
+        parts = {**self._drawings(), **self._status(interval)}
+        if controls:
+            parts |= self._controls()
+        changed = {name: part for name, part in parts.items() if self._sent.get(name, ...) != part}
         self._sent |= changed
         return changed
 
+    def interrupt(self, fault: str) -> dict[str, Any]:
+        """Stop the page with a message, without drawing anything."""
+        stopped = {"fault": fault, "playing": False, "wait": 0}
+        self._sent |= stopped
+        return stopped
+
     def _drawings(self) -> dict[str, Any]:
-        """The backdrop takes far longer than a frame, so it is drawn only when it must be."""
-        visit, run, parts = self.visit, self.visit.run, {}
-        subjects = (run.forecasts[-1], visit.view, visit.overlays)
-        same = self._drawn and all(a is b for a, b in zip(subjects, self._drawn, strict=True))
-        if not (same and self._board.fits()):
+        """The backdrops take far longer than a frame, so they are drawn only when they must be."""
+        visit, run, overlays = self.visit, self.visit.run, self.visit.overlays
+        subjects = [run.forecasts[-1], visit.view, self._boxes, *overlays[:2], *overlays.kept]
+        parts = {}
+        if [*map(id, subjects)] != [*map(id, self._drawn)] or not self._board.fits():
             self._drawn, self._moment = subjects, ()
-            self._board: Board = Board(run, visit.view, visit.overlays)
-            parts = {"backdrop": to_svg(self._board.backdrop()), **self._controls()}
+            self._board: Board = Board(run, visit.view, overlays, self._boxes)
+            parts["backdrops"] = self._backdrops()
         moment = (run.now, run.model.events, visit.tale)
         if moment != self._moment:
             self._moment = moment
-            parts["frame"] = to_svg(self._board.frame(visit.tale))
+            parts["frames"] = self._frames()
         return parts
 
-    def _controls(self) -> dict[str, Any]:
-        visit, topic, scenario = self.visit, self.visit.topic, self.visit.run.scenario
-        words = ("name", "title", "question", "task", "notice")
+    def _backdrops(self) -> dict[str, Any]:
+        board = self._board
+        panels: dict[str, Any] = {"field": board.field, **board.charts}
         return {
-            "menu": topics.menu(),
+            name: {
+                "size": self._boxes[name][2:],
+                "caption": getattr(panel, "caption", ""),
+                "svg": to_svg(panel.backdrop()),
+            }
+            for name, panel in panels.items()
+        }
+
+    def _frames(self) -> dict[str, Any]:
+        field, run = self._board.field, self.visit.run
+        frames = {"field": (to_svg(field.agents(self.visit.tale)), field.describe())}
+        for name, chart in self._board.charts.items():
+            frames[name] = to_svg(chart.agents(run.times, run.densities)), chart.describe()
+        return frames
+
+    def _controls(self) -> dict[str, Any]:
+        visit, topic, setup, run = self.visit, self.visit.topic, self.visit.setup, self.visit.run
+        words = ("name", "title", "introduction", "question", "task", "terms")
+        return {
+            "menu": visit.menu.groups(),
+            "terms": terms(),
             "speeds": SPEEDS,
             "views": list(curves.VIEWS),
             "view": visit.view,
-            "topic": {name: getattr(topic, name) for name in words},
-            "settings": {name: setting == scenario for name, setting in topic.settings.items()},
-            "sliders": [
-                {"value": slider.read(scenario)}
-                | {
-                    name: getattr(slider, name)
-                    for name in ("key", "name", "symbol", "stops", "live")
+            "topic": {name: getattr(topic, name) for name in words}
+            | {"settings": list(topic.settings), "has_notice": bool(topic.notice)},
+            "setting": "" if setup.changes else visit.setting,
+            "controls": [
+                {
+                    name: getattr(control, name)
+                    for name in ("key", "name", "symbol", "live", "widget")
                 }
-                for slider in visit.sliders.values()
+                | control.offer(setup.scenario)
+                for control in setup.controls.values()
             ],
-            "theory": visit.run.prediction.summary,
-            "kept": visit.overlays.kept is not None,
-        }
-
-    def _status(self) -> dict[str, Any]:
-        visit = self.visit
-        return {
-            "playing": visit.playing,
+            "values": setup.values,
+            "changed": list(setup.changes),
+            "table": rules(run.scenario)._asdict(),
+            "newcomers": list(curves.newcomers(run.scenario).items()),
+            "theory": run.prediction.summary if visit.revealed else "",
+            "lines": visit.revealed and not run.prediction.toss_up,
+            "notice": topic.notice if visit.noticing else "",
+            "loss": run.loss,
+            "kept": visit.keepsakes.labels(visit.recipe),
             "slow": visit.slow,
             "speed": visit.speed,
             "seed": visit.seed,
+            "query": visit.query,
+        }
+
+    def _status(self, interval: float) -> dict[str, Any]:
+        visit = self.visit
+        return {
+            "playing": visit.playing,
             "waiting": visit.order is not None,
-            "wait": self._wait(),
+            "wait": self._wait(interval),
             "tale": visit.tale.lines if visit.tale else (),
             "message": visit.message,
-            "losses": _losses(visit.run),
             "fault": visit.fault,
             "time": float(visit.run.now),
             "size": visit.run.size,
         }
 
-    def _wait(self) -> float:
+    def _wait(self, interval: float) -> float:
         """The seconds until the browser should ask again; 0 if it need not."""
         visit = self.visit
         if not visit.playing:
             return _SECONDS_BETWEEN_LOOKS if visit.order else 0
-        if visit.slow and visit.tale:
-            return _SECONDS_AN_ENCOUNTER / visit.speed
-        return 1 / limits.FRAMES_A_SECOND
-
-
-def _losses(run: Run) -> str:
-    """A sentence on what chance has removed though the equations keep it."""
-    scenario = run.scenario
-    tactics, populations = lost(scenario, np.array([[run.records[0], run.records[-1]]]))
-    kept_tactics, kept_populations = kept(scenario, run.prediction.complete)
-    names = zip(curves.states(scenario).names, (tactics[0] & kept_tactics).ravel(), strict=True)
-    gone = [f"the last {name}" for name, is_gone in names if is_gone]
-    crowds = zip(scenario.population_names, populations[0] & kept_populations, strict=True)
-    gone += [f"population {name}" for name, is_gone in crowds if is_gone and run.size]
-    return f"The agents have lost {' and '.join(gone)}, which the equations keep." if gone else ""
+        return _SECONDS_AN_ENCOUNTER / visit.speed if visit.slow and visit.tale else interval

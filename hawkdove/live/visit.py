@@ -4,22 +4,27 @@ from collections.abc import Callable, Collection
 from typing import Any, TypeVar
 
 from analysis.execution.workers import Workers
-from hawkdove.live import limits, topics
+from hawkdove.live import address, limits
 from hawkdove.live.drawing.charts import Overlays, Paths
 from hawkdove.live.ensemble import SIZE, EnsembleOrder
+from hawkdove.live.keepsakes import Keepsakes, Recipe
+from hawkdove.live.material.controls import Setup
+from hawkdove.live.material.menu import Menu
+from hawkdove.live.material.topics import Topic, check_start
 from hawkdove.live.simulation import curves
 from hawkdove.live.simulation.narration import Tale
-from hawkdove.live.simulation.run import start_run
-from hawkdove.live.sliders import sliders_for
-from scenario import HawkdoveError, InputError, Scenario
+from hawkdove.live.simulation.run import Run, start_run
+from scenario import HawkdoveError, InputError
 from scenario.errors import brief
-from scenario.parsing.values import whole
+from scenario.parsing.values import checked, one_of, whole
 
 SPEEDS = (0.25, 0.5, 1, 2, 4)
 LARGEST_SEED = 999_999_999
 
-_FRAMES_A_DURATION = 200
-"""At speed 1, so that a run takes about 20 seconds."""
+_SECONDS_A_DURATION = 20
+"""How long a run takes at speed 1."""
+
+_LONGEST_HISTORY = 50
 
 T = TypeVar("T")
 
@@ -30,59 +35,97 @@ class Visit:
     A control takes one value from the browser, and trusts none.
     """
 
-    def __init__(self, workers: Workers) -> None:
-        self._workers = workers
+    topic: Topic
+    setting: str
+    setup: Setup
+    run: Run
+
+    def __init__(self, menu: Menu, workers: Workers, query: str = "") -> None:
+        self.menu, self._workers = menu, workers
         self.seed, self.speed = 1, 1.0
-        self.playing = self.slow = False
+        self.playing = self.slow = self.noticing = False
         self.message = self.fault = ""
         self.tale: Tale | None = None
         self.order: EnsembleOrder | None = None
-        self._batches = 0
-        self.choose(next(iter(topics.LESSONS)))
+        self._follow(address.read(query))
+
+    @property
+    def overlays(self) -> Overlays:
+        return Overlays(self.revealed, self.ensemble, self.keepsakes.paths)
+
+    @property
+    def recipe(self) -> Recipe:
+        return Recipe(self.setting, self._first_setup, self.seed, tuple(self.run.history))
+
+    @property
+    def query(self) -> str:
+        return address.write(self.topic, self.setting, self.setup, self.seed, self.view)
 
     def act(self, action: Any, value: Any = None) -> None:
         """Work one control. What cannot be done leaves its reason in `fault`."""
-        if action not in ("tick", "look"):
+        if action != "look":
             self.fault = ""
-        try:
-            CONTROLS[_one_of(action, CONTROLS)](self, value)
-            self._collect_ensemble()
-        except HawkdoveError as error:
-            self.playing, self.fault = False, str(error)
+        self._try(lambda: CONTROLS[_one_of(action, CONTROLS)](self, value))
+        self._try(self.run.follow_losses)
+        self._try(self._collect_ensemble)
+
+    def tick(
+        self, interval: float = 1 / limits.FRAMES_A_SECOND, work: float = limits.SECONDS_A_FRAME
+    ) -> None:
+        """Play on for a frame that lasts `interval` seconds, in at most `work` seconds.
+
+        This is quick, as it solves no equations. If the run then `has_news`, take a "look".
+        """
+        if self.playing:
+            span = self.speed * self.run.duration * interval / _SECONDS_A_DURATION
+            self._try(lambda: self._advance(span, work))
+        self._try(self._collect_ensemble)
 
     def choose(self, name: Any) -> None:
-        names = [name for group in topics.menu().values() for name in group]
-        self.topic = topics.topic(_one_of(name, names))
-        self.view, self.overlays, self.playing = self.topic.view, Overlays(), False
-        self.take_setting(next(iter(self.topic.settings)))
-        self.sliders = {s.key: s for s in sliders_for(self.run.scenario, self.topic.preset)}
+        topic = self.menu.topic(name)
+        setting = next(iter(topic.settings))
+        self._start(topic.set_up(setting, {}), afresh=True)
+        self._enter(topic, setting)
 
     def take_setting(self, name: Any) -> None:
-        self._start(self.topic.settings[_one_of(name, self.topic.settings)])
+        """Another setting is another question, so its prediction is hidden again."""
+        setting = _one_of(name, self.topic.settings)
+        self._start(self.topic.set_up(setting, {}))
+        if setting != self.setting and self.topic.guess:
+            self.revealed = False
+        self.setting, self.playing = setting, False
 
     def reset(self, _: Any = None) -> None:
         self.playing = False
-        self._start(self.run.scenario)
+        self._start(self.setup)
 
     def reseed(self, text: Any) -> None:
-        try:
-            self.seed = whole(0, LARGEST_SEED)(text)
-        except ValueError:
-            raise InputError(
-                f"{brief(text)} is not a seed. Type a whole number from 0 to {LARGEST_SEED:,}."
-            ) from None
+        self.seed = _seed(text)
         self.reset()
 
-    def slide(self, move: Any) -> None:
+    def change(self, move: Any) -> None:
         key, value = move if isinstance(move, list) and len(move) == 2 else (move, None)
-        slider = self.sliders[_one_of(key, self.sliders)]
-        scenario = slider.write(self.run.scenario, _one_of(value, slider.stops))
-        if not (slider.live and self.run.now and self.run.size):
-            self._start(scenario)
+        control = self.setup.controls[_one_of(key, self.setup.controls)]
+        changes = self.setup.changes
+        if control.widget == "tactics":  # the shares and cells were those of other tactics
+            widgets = {key: self.setup.controls[key].widget for key in changes}
+            changes = {k: changes[k] for k in changes if widgets[k] not in ("shares", "cell")}
+        setup = self.topic.set_up(self.setting, changes | {key: value})
+        if not (control.live and self.run.now and self.run.size):
+            self._start(setup)
             return
         self._check_room()
-        self.run.retune(scenario)
-        self.message = f"The prediction starts again from {self.run.time_name} {self.run.now:.3g}."
+        self.run.retune(setup.scenario)
+        self.setup = setup
+        self._note(control.label(setup.values[key]))
+
+    def add(self, variable: Any) -> None:
+        choices = curves.newcomers(self.run.scenario)
+        variable = _one_of(variable, choices)
+        self._check_room()
+        self.run.add(variable)
+        self.tale = None
+        self._note(f"{choices[variable]} added")
 
     def play(self, wanted: Any) -> None:
         if wanted is True:
@@ -92,12 +135,7 @@ class Visit:
     def step(self, _: Any = None) -> None:
         self.playing = False
         self._make_time()
-        self._advance(self.run.stride, 10 * limits.EVENTS_A_FRAME)
-
-    def tick(self, _: Any = None) -> None:
-        if self.playing:
-            span = self.speed * self.run.duration / _FRAMES_A_DURATION
-            self._advance(span, limits.EVENTS_A_FRAME)
+        self._advance(self.run.stride, 25 * limits.SECONDS_A_FRAME)
 
     def set_speed(self, speed: Any) -> None:
         self.speed = _one_of(speed, SPEEDS)
@@ -108,12 +146,13 @@ class Visit:
     def set_view(self, view: Any) -> None:
         self.view = _one_of(view, curves.VIEWS)
 
-    def keep(self, _: Any = None) -> None:
-        """Keep this run's curves for comparison, or forget those that were kept."""
-        if not self.overlays.kept and len(self.run.records) < 2:
-            raise InputError("There is nothing to keep yet. Press Play first.")
-        kept = None if self.overlays.kept else Paths(self.run.times, self.run.densities[None])
-        self.overlays = self.overlays._replace(kept=kept)
+    def reveal(self, wanted: Any) -> None:
+        self.revealed = wanted is True
+
+    def notice(self, wanted: Any) -> None:
+        """What there is to notice gives the answer, so the prediction comes with it."""
+        self.noticing = wanted is True
+        self.revealed |= self.noticing
 
     def order_ensemble(self, _: Any = None) -> None:
         if self.order is None:
@@ -121,23 +160,56 @@ class Visit:
             self._batches += 1
             self.message = f"Running {SIZE} more. The first time, this takes some seconds."
 
-    def _start(self, scenario: Scenario) -> None:
-        size = scenario.initial_counts.sum()
-        if not 0 < size <= limits.AGENTS:
-            raise InputError(
-                f"That would start with {size:,} individuals, and a run here has from 1 to "
-                f"{limits.AGENTS:,}. Change Ω or the starting density."
-            )
-        self.run = start_run(scenario, self.seed, limits.AGENTS)
-        self.overlays = self.overlays._replace(ensemble=None)
+    def _try(self, work: Callable[[], None]) -> None:
+        try:
+            work()
+        except HawkdoveError as error:
+            self.playing, self.fault = False, str(error)
+
+    def _follow(self, query: address.Query) -> None:
+        """Open what an address names. If it is at fault, say why, and open the plain topic."""
+        name = self.menu.first
+        try:
+            topic = self.menu.topic(query.ours.get("lesson", name))
+            name = topic.name
+            self.seed = _seed(query.ours.get("seed", 1))
+            setting = topic.find_setting(query.ours.get("setting"))
+            view = checked("view", one_of(curves.VIEWS), query.ours.get("view", topic.view))
+            setup, unknown = topic.set_up_as_typed(setting, query.changes)
+            self._start(setup, afresh=True)
+            self._enter(topic, setting)
+            self.view = view
+            if unknown:
+                self.fault = f"The address sets {brief(unknown[0])}, which has no control here."
+        except HawkdoveError as error:
+            self.choose(name)
+            self.fault = f"The address could not be followed. {error}"
+
+    def _enter(self, topic: Topic, setting: str) -> None:
+        self.topic, self.setting, self.view = topic, setting, topic.view
+        self.revealed, self.noticing, self.playing = not topic.guess, False, False
+
+    def _start(self, setup: Setup, afresh: bool = False) -> None:
+        check_start(setup.scenario)
+        run = start_run(setup.scenario, self.seed, limits.AGENTS)
+        if afresh or run.scenario.variables != self.run.scenario.variables:
+            self.keepsakes = Keepsakes()
+        self.run, self.setup, self._first_setup = run, setup, setup
+        self.ensemble: Paths | None = None
         self.tale, self.message, self._batches = None, "", 0
 
-    def _advance(self, span: float, most_events: int) -> None:
+    def _note(self, change: str) -> None:
+        run = self.run
+        when = f"{run.time_name} {run.now:.3g}"
+        run.history = [*run.history[-_LONGEST_HISTORY:], f"{change} at {when}"]
+        self.message = f"The prediction starts again from {when}: {change}."
+
+    def _advance(self, span: float, work: float) -> None:
         run = self.run
         if self.slow:
             self.tale = run.encounter()
         else:
-            run.advance(span, most_events)
+            run.advance(span, work)
         if not run.size:
             self.playing, self.message = False, "Everyone has died. Reset starts again."
         elif run.now >= run.end:
@@ -169,14 +241,13 @@ class Visit:
         order = self.order
         if order is None:
             return
-        wanted = order.forecast is self.run.forecasts[-1]
+        wanted = order.forecast is self.run.origin
         if not wanted:
             order.future.cancel()
         if order.future.done():
             self.order = None
             if wanted:
-                ensemble, self.message = order.result()
-                self.overlays = self.overlays._replace(ensemble=ensemble)
+                self.ensemble, self.message = order.result()
 
 
 CONTROLS: dict[str, Callable[[Visit, Any], None]] = {
@@ -185,16 +256,28 @@ CONTROLS: dict[str, Callable[[Visit, Any], None]] = {
     "setting": Visit.take_setting,
     "reset": Visit.reset,
     "seed": Visit.reseed,
-    "slide": Visit.slide,
+    "change": Visit.change,
+    "add": Visit.add,
     "play": Visit.play,
     "step": Visit.step,
-    "tick": Visit.tick,
     "speed": Visit.set_speed,
     "slow": Visit.set_slow,
     "view": Visit.set_view,
-    "keep": Visit.keep,
+    "reveal": Visit.reveal,
+    "notice": Visit.notice,
+    "keep": lambda visit, value: visit.keepsakes.keep(visit.run, visit.recipe),
+    "forget": lambda visit, letter: visit.keepsakes.forget(letter),
     "ensemble": Visit.order_ensemble,
 }
+
+
+def _seed(text: Any) -> int:
+    try:
+        return whole(0, LARGEST_SEED)(text)
+    except ValueError:
+        raise InputError(
+            f"{brief(text)} is not a seed. Type a whole number from 0 to {LARGEST_SEED:,}."
+        ) from None
 
 
 def _one_of(value: Any, choices: Collection[T]) -> T:

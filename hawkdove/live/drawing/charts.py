@@ -6,15 +6,22 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.figures.style import GREY, INK
-from hawkdove.live.drawing.axes import Axes, rounded_up
-from hawkdove.live.drawing.shapes import MUTED, Area, Box, Dots, Lines, Shape, Text, shortened
+from hawkdove.live.drawing.axes import Axes, inside_margins, rounded_up
+from hawkdove.live.drawing.shapes import (
+    MUTED,
+    Area,
+    Box,
+    Dots,
+    Lines,
+    Shape,
+    Text,
+    shortened,
+    width_of,
+)
 from hawkdove.live.simulation.curves import Curves
-from hawkdove.live.simulation.forecast import Forecast
+from hawkdove.live.simulation.forecast import BAND, Forecast
 from hawkdove.live.simulation.run import Run
 from scenario import Array, Counts
-
-BAND = 1.96
-"""The band's half width in standard deviations: it should hold the agents 95% of the time."""
 
 _MOST_POINTS = 220
 _LINE_HEIGHT = 15
@@ -22,49 +29,74 @@ _TRAIL = "#7B3294"  # no state has this colour
 
 
 class Paths(NamedTuple):
-    """Densities by (run, time, variable)."""
+    """Densities by (run, time, variable). A kept run has a `letter`."""
 
     times: Array
     densities: Array
+    letter: str = ""
 
 
 class Overlays(NamedTuple):
+    """What is drawn besides the agents."""
+
+    theory: bool = True
     ensemble: Paths | None = None
-    kept: Paths | None = None
+    kept: tuple[Paths, ...] = ()
+
+    def forecasts(self, run: Run) -> list[Forecast]:
+        """Those that have a path to draw."""
+        return [one for one in run.forecasts if self.theory and not one.prediction.toss_up]
 
 
 class TimeChart:
     def __init__(self, box: Box, run: Run, curves: Curves, overlays: Overlays) -> None:
         self.run, self.curves, self.overlays = run, curves, overlays
-        end = max(run.end, overlays.kept.times[-1] if overlays.kept else 0)
-        self.axes = Axes(box, end, _limits(run, curves, overlays).max())
+        self.caption = f"{curves.unit.capitalize()} over time"
+        self._predicting = overlays.theory and not run.prediction.toss_up
+        self._names = [shortened(name, max(int(box.width / 36), 12)) for name in curves.names]
+        end = max([run.end, *(kept.times[-1] for kept in overlays.kept)])
+        room = inside_margins(box, 12 + max(map(width_of, self._names)))
+        self.axes = Axes(room, end, _limits(run, curves, overlays).max())
 
     def backdrop(self) -> Iterator[Shape]:
-        curves, axes, (ensemble, kept) = self.curves, self.axes, self.overlays
+        curves, axes, (theory, ensemble, kept) = self.curves, self.axes, self.overlays
+        forecasts = self.overlays.forecasts(self.run)
         yield from axes.frame(self.run.time_name, curves.unit)
-        for forecast in self.run.forecasts:
+        for forecast in forecasts:
             yield from self._band(forecast)
         if ensemble:
-            for colour, paths in zip(curves.colours, self._paths(*ensemble), strict=True):
+            for colour, paths in zip(curves.colours, self._paths(*ensemble[:2]), strict=True):
                 yield Lines(list(paths), colour, 1, 0.16)
-        if kept:
-            yield Lines([paths[0] for paths in self._paths(*kept)], GREY, 2.5, 0.75)
-        for forecast in self.run.forecasts:
+        for forecast in forecasts:
             times, prediction = forecast.times, forecast.prediction
             yield Lines(list(self._paths(times, prediction.complete[: len(times)])))
             if prediction.aggregated is not None:
                 paths = self._paths(times, prediction.aggregated[: len(times)])
                 yield Lines(list(paths), dashed=True)
-            if forecast.start:
-                yield Lines([axes.place(forecast.start, [0, axes.most_y])], MUTED, 1)
-        yield from self._names()
+        restarts = [forecast.start for forecast in self.run.forecasts if forecast.start]
+        yield Lines([axes.place(time, [0, axes.most_y]) for time in restarts], MUTED, 1)
+        for one in kept:
+            yield from _kept(self._paths(one.times, one.densities[0]), one.letter)
+        if theory:
+            yield from self._threshold()
+        if self._predicting:
+            yield from self._labels(self.run.prediction.complete[-1])
+
+    def describe(self) -> str:
+        run, curves = self.run, self.curves
+        said = f"{self.caption}. At {run.time_name} {run.now:.3g}: {_now(run, curves)}."
+        if not self._predicting:
+            return said
+        return f"{said} Predicted at the end: {_listed(curves, run.prediction.complete[-1])}."
 
     def agents(self, times: Array, densities: Array) -> Iterator[Shape]:
         for colour, path in zip(self.curves.colours, self._paths(times, densities), strict=True):
             if self.overlays.ensemble:
                 yield Lines([path], "white", 5)
             yield Lines([path], colour, 2.4, 0.9)
-            yield from _head(path, colour)
+            yield from head(path, colour)
+        if not self._predicting:
+            yield from self._labels(densities[-1])
 
     def fits(self, densities: Array) -> bool:
         return not (self.curves.values(densities) > self.axes.most_y).any()
@@ -83,46 +115,55 @@ class TimeChart:
             outline = self.axes.place([*times, *times[::-1]], [*low, *high[::-1]])
             yield Area(outline[np.isfinite(outline).all(axis=1)], colour, 0.2)
 
-    def _names(self) -> Iterator[Shape]:
-        """Each curve's name, as near to its predicted end as the others allow."""
+    def _threshold(self) -> Iterator[Shape]:
+        threshold, axes, curves = self.run.prediction.threshold, self.axes, self.curves
+        if threshold and curves.wholes is None and curves.parts.all():
+            line = axes.place([0, axes.most_x], threshold)
+            yield Lines([line], _TRAIL, 2.2, dashed=True)
+            x, y = line[1]
+            yield Text(x - 2, y - 11, f"threshold {threshold:.3g}", "end", _TRAIL, 13, bold=True)
+
+    def _labels(self, densities: Array) -> Iterator[Shape]:
+        """Each curve's name, as near to its height at `densities` as the others allow."""
         box, curves = self.axes.box, self.curves
-        ends = np.nan_to_num(curves.values(self.run.prediction.complete[-1]))
-        heights = self.axes.place(0, ends)[:, 1]
+        heights = self.axes.place(0, np.nan_to_num(curves.values(densities)))[:, 1]
         order = np.argsort(heights, kind="stable")[: int(box.height // _LINE_HEIGHT)]
         y = box.top - _LINE_HEIGHT
         for rank, curve in enumerate(order):
             lowest = box.bottom - _LINE_HEIGHT * (len(order) - 1 - rank)
             y = min(max(heights[curve], y + _LINE_HEIGHT), lowest)
-            name = shortened(curves.names[curve], 12)
-            yield Text(box.right + 7, y, name, colour=curves.colours[curve], size=13, bold=True)
+            name, colour = self._names[curve], curves.colours[curve]
+            yield Text(box.right + 9, y, name, colour=colour, size=13, bold=True)
 
 
 class PhasePlane:
     def __init__(self, box: Box, run: Run, curves: Curves, overlays: Overlays) -> None:
         self.run, self.curves, self.overlays = run, curves, overlays
-        self.axes = Axes(box, *_limits(run, curves, overlays))
+        self.caption = f"Phase plane ({curves.unit})"
+        self.axes = Axes(inside_margins(box), *_limits(run, curves, overlays))
 
     def backdrop(self) -> Iterator[Shape]:
-        ensemble, kept = self.overlays
-        box = self.axes.box
-        yield Text(box.left - 48, box.top - 20, f"Phase plane ({self.curves.unit})", bold=True)
         yield from self.axes.frame(*self.curves.names)
-        if ensemble:
+        if ensemble := self.overlays.ensemble:
             ends = self._path(ensemble.densities[:, -1])
             yield Dots(ends[np.isfinite(ends).all(axis=1)], _TRAIL, 5, opacity=0.35)
-        if kept:
-            yield Lines([self._path(kept.densities[0])], GREY, 2, 0.75)
-        for forecast in self.run.forecasts:
+        for kept in self.overlays.kept:
+            yield from _kept(self._path(kept.densities[0])[None], kept.letter)
+        for forecast in self.overlays.forecasts(self.run):
             prediction, length = forecast.prediction, len(forecast.times)
             yield Lines([self._path(prediction.complete[:length])])
             if prediction.aggregated is not None:
                 yield Lines([self._path(prediction.aggregated[:length])], dashed=True)
+            if forecast is self.run.forecasts[-1]:
+                yield from head(self._path(prediction.complete[:length]), INK)
+
+    def describe(self) -> str:
+        return f"{self.caption}. The agents are at {_now(self.run, self.curves)}."
 
     def agents(self, times: Array, densities: Array) -> Iterator[Shape]:
         path = self._path(densities)
         yield Lines([path], _TRAIL, 1.6, 0.65)
-        yield from _head(self._path(self.run.prediction.complete[-1:]), INK)
-        yield from _head(path, _TRAIL)
+        yield from head(path, _TRAIL)
 
     def fits(self, densities: Array) -> bool:
         return not (self.curves.values(densities) > (self.axes.most_x, self.axes.most_y)).any()
@@ -131,28 +172,30 @@ class PhasePlane:
         return self.axes.place(*self.curves.values(densities[_thinned(len(densities))]).T)
 
 
-def key(x: float, y: float, overlays: Overlays) -> Iterator[Shape]:
-    """What each style of line means."""
-    entries = ["agents", "complete", "aggregated", "95% band"] + ["kept"] * bool(overlays.kept)
-    for entry in entries:
-        line = [[(x, y), (x + 19, y)]]
-        yield {
-            "agents": Lines(
-                [[(x, y + 3), (x + 6, y - 4), (x + 12, y + 3), (x + 19, y - 2)]], MUTED, 2.4
-            ),
-            "complete": Lines(line),
-            "aggregated": Lines(line, dashed=True),
-            "95% band": Lines(line, GREY, 12, 0.35),
-            "kept": Lines(line, GREY, 2.5, 0.75),
-        }[entry]
-        yield Text(x + 24, y, entry, size=13)
-        x += 36 + 6.3 * len(entry)
-
-
-def _head(path: Array, colour: str) -> Iterator[Shape]:
+def head(path: Array, colour: str) -> Iterator[Shape]:
+    """A dot on the end of a path."""
     if np.isfinite(path[-1]).all():
         yield Dots(path[-1:], "white", 11)
         yield Dots(path[-1:], colour, 8)
+
+
+def _kept(paths: Array, letter: str) -> Iterator[Shape]:
+    """A kept run's letter sits on each of its curves, each letter at its own place along them."""
+    yield Lines(list(paths), GREY, 2, 0.8)
+    along = 0.9 - 0.12 * (ord(letter) - ord("A"))
+    for x, y in paths[:4, int(along * paths.shape[1])]:
+        if np.isfinite(x + y):
+            yield Dots([(x, y)], MUTED, 17)
+            yield Text(x, y, letter, "middle", "white", 12, bold=True)
+
+
+def _now(run: Run, curves: Curves) -> str:
+    return _listed(curves, run.densities[-1])
+
+
+def _listed(curves: Curves, densities: Array) -> str:
+    values = zip(curves.names, np.nan_to_num(curves.values(densities)).tolist(), strict=True)
+    return ", ".join(f"{name} {value:.2f}" for name, value in values)
 
 
 def _band(forecast: Forecast, curves: Curves) -> tuple[Array, Array]:
@@ -169,8 +212,10 @@ def _limits(run: Run, curves: Curves, overlays: Overlays) -> Array:
     if curves.wholes is not None:
         return np.ones(len(curves.names))
     drawn = [run.densities, run.model.counts()[None] / run.scenario.scale]
-    drawn += [np.concatenate(paths.densities) for paths in overlays if paths]
-    tops = []
+    drawn += [
+        np.concatenate(paths.densities) for paths in (overlays.ensemble, *overlays.kept) if paths
+    ]
+    tops, threshold = [], run.prediction.threshold if curves.parts.all() else None
     for forecast in run.forecasts:
         prediction, length = forecast.prediction, len(forecast.times)
         drawn += [p[:length] for p in (prediction.complete, prediction.aggregated) if p is not None]
@@ -178,7 +223,7 @@ def _limits(run: Run, curves: Curves, overlays: Overlays) -> Array:
     highest = curves.values(np.vstack(drawn)).max(axis=0)
     # Near a separatrix the band is huge, and it may not squeeze the curves flat.
     highest = np.clip(np.max(tops, axis=0), highest, 1.25 * highest)
-    return np.array([rounded_up(value) for value in highest])
+    return np.array([rounded_up(max(value, 1.2 * (threshold or 0))) for value in highest])
 
 
 def _thinned(length: int) -> Counts:

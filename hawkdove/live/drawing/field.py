@@ -3,11 +3,12 @@
 import math
 from collections import deque
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from analysis.figures.style import INK, state_colours
+from analysis.figures.style import INK
 from hawkdove.live.drawing.shapes import (
     MUTED,
     PAPER,
@@ -18,12 +19,14 @@ from hawkdove.live.drawing.shapes import (
     Shape,
     Text,
     shortened,
+    width_of,
 )
+from hawkdove.live.simulation.curves import states
 from hawkdove.live.simulation.journal import MARKED
 from hawkdove.live.simulation.narration import Tale
 from hawkdove.live.simulation.run import Run
 from hawkdove.live.simulation.seating import spot_of
-from scenario import Array, Switching
+from scenario import Array
 
 _TURN = np.linspace(0, 2 * np.pi, 17)
 _RING = np.column_stack([np.cos(_TURN), np.sin(_TURN)])
@@ -37,85 +40,119 @@ _FADING = (1.0, 0.55, 0.25)
 """A mark's opacity in its first frame, and in the next ones."""
 
 _LABEL_OFFSETS = np.array([(x, y) for y in (-27, 27, -48, 48, -69, 69) for x in (0, -52, 52)])
-_HEADING, _KEY = 26, 48
+_HEADING, _ROW, _GAP = 22, 20, 6
+_MOST_KEYS = 9
+_EVENT_NAMES = {"fight": "fight", "conversion": "new tactic", "birth": "birth", "death": "death"}
+_SWITCHING_NAMES = {**_EVENT_NAMES, "fight": "meeting", "conversion": "switch"}
 
 
 class Field:
     def __init__(self, box: Box, run: Run) -> None:
         self.box, self.run, self.model = box, run, run.model
-        scenario = run.scenario
-        self.colours = state_colours(scenario)
+        self.curves = states(run.scenario)
         self.on_network = getattr(self.model, "space", None) is not None
-        ground = box._replace(top=box.top + _HEADING, bottom=box.bottom - _KEY)
-        if self.on_network:  # a lattice must be square
-            ground = ground._replace(bottom=ground.top + ground.width)
-        count = 1 if self.on_network else scenario.shape[0]
-        step = (ground.width + 6) / count
-        lefts = [ground.left + step * pen for pen in range(count)]
-        self.pens = [ground._replace(left=left, right=left + step - 6) for left in lefts]
-        spacing = math.sqrt(ground.width * ground.height / self.model.seating.crowd)
+        self._keys = self._key_entries()
+        widest = max(width_of(f"{name}: 0,000") for name, _ in self._keys) + 22
+        self._key_columns = int(np.clip(box.width // widest, 2, 4))
+        rows = math.ceil(len(self._keys) / self._key_columns)
+        self._key_top = box.bottom - _ROW * (rows + 1)
+        self.pens = self._pens(box._replace(bottom=self._key_top - 4))
+        pen = self.pens[0]
+        spacing = math.sqrt(len(self.pens) * pen.width * pen.height / self.model.seating.crowd)
         tiled = self.on_network and self.model.space.family == "lattice"
-        self.size = min((0.8 if tiled else 0.4 if self.on_network else 0.58) * spacing, 20.0)
-        self._floors = [pen.inset(self.size / 2 + 3) for pen in self.pens]
-        self._recent: deque[dict[str, list[tuple[Any, Any]]]] = deque(maxlen=len(_FADING))
+        self.size = min((0.8 if tiled else 0.4 if self.on_network else 0.56) * spacing, 20.0)
+        floors = [pen.inset(self.size / 2 + 3) for pen in self.pens]
+        self._extent = np.array([floors[0].width, -floors[0].height])
+        self._owners = [index for index, span in enumerate(run.scenario.spans) for _ in span]
+        self._corners = np.array([floors[owner % len(floors)][::3] for owner in self._owners])
+        self._recent: deque[list[Lines]] = deque(maxlen=len(_FADING))
 
     def backdrop(self) -> Iterator[Shape]:
         yield from (Area(pen.corners, PAPER) for pen in self.pens)
-        for (x, y), kind in zip(self._key_spots(), MARKED, strict=True):
+        names = _EVENT_NAMES if hasattr(self.run.scenario, "tactics") else _SWITCHING_NAMES
+        x, y = self.box.left, self.box.bottom - _ROW / 2
+        for kind in MARKED:
             yield Lines(list(6 * _MARKS[kind] + (x + 8, y)), INK, 1.8)
+            yield Text(x + 19, y, names[kind], colour=MUTED, size=13)
+            x += 25 + width_of(names[kind])
 
     def agents(self, tale: Tale | None = None) -> Iterator[Shape]:
         """Everyone as they are now. With a tale, all but its cast step back."""
-        groups: dict[int, list[Any]] = {}
-        for agent in self.model.seating.seated:
-            groups.setdefault(agent.variable, []).append(agent)
+        everyone = list(self.model.seating.seated)
+        variables = np.array([agent.variable for agent in everyone], dtype=int)
+        pixels = self._spots(everyone) * self._extent + self._corners[variables]
         opacity = 0.25 if tale and tale.cast else 1.0
-        for _, group in sorted(groups.items()):
-            yield self._dots(group, group[0].state_name, self.size, opacity)
-        self._recent.appendleft(self.model.journal.take_latest())
+        for variable, count in enumerate(self.model.census):
+            if count:
+                yield self._dots(pixels[variables == variable], variable, self.size, opacity)
+        self._recent.appendleft(self._marks(self.model.journal.take_latest()))
         if tale and tale.cast:
             self._recent.clear()
             yield from self._spotlight(tale)
-        for latest, opacity in zip(self._recent, _FADING, strict=False):
-            yield from self._marks(latest, opacity)
+        for marks, opacity in zip(self._recent, _FADING, strict=False):
+            yield from (Lines(m.paths, m.colour, m.width, m.opacity * opacity) for m in marks)
         yield from self._headings()
         yield from self._key()
 
-    def _dots(self, peers: Sequence[Any], state: str, size: float, opacity: float = 1.0) -> Dots:
-        square = peers[0].population.index % 2 == 1
-        shrink = (0.65 if state == "juvenile" else 1.0) * (0.88 if square else 1.0)
-        return Dots(self._pixels(peers), self.colours[state], size * shrink, square, opacity)
+    def describe(self) -> str:
+        counts = zip(self.curves.names, self.model.census, strict=True)
+        return f"One dot an agent. {', '.join(f'{name}: {count}' for name, count in counts)}."
 
-    def _pixels(self, peers: Sequence[Any]) -> Array:
-        """Where some members of one population are."""
+    def _pens(self, ground: Box) -> list[Box]:
+        """A pen for each population, each under its heading. On a network all share a square."""
         if self.on_network:
-            return self._floors[0].place(np.array([spot_of(agent) for agent in peers]).clip(0, 1))
-        return self._floors[peers[0].population.index].place([agent.spot for agent in peers])
+            left, top = ground.left, ground.top + _HEADING
+            side = min(ground.width, ground.bottom - top)
+            return [Box(left, top, left + side, top + side)]
+        count = len(self.model.populations)
+        columns = min(count, 2)
+        across = (ground.width + _GAP) / columns
+        down = ground.height / math.ceil(count / columns)
+        places = [divmod(pen, columns) for pen in range(count)]
+        corners = [(ground.left + across * i, ground.top + down * j) for j, i in places]
+        return [Box(x, y + _HEADING, x + across - _GAP, y + down) for x, y in corners]
 
-    def _marks(self, latest: dict[str, list[tuple[Any, Any]]], opacity: float) -> Iterator[Shape]:
-        radius = self.size / 2 + 3
-        fights = [(one, other) for one, other in latest["fight"][-2:] if other.spot]
-        lines = [np.vstack([self._pixels([one]), self._pixels([other])]) for one, other in fights]
+    def _dots(self, centres: Array, variable: int, size: float, opacity: float = 1.0) -> Dots:
+        square = self._owners[variable] % 2 == 1
+        young = self.run.scenario.variables[variable][1] == "juvenile"
+        shrink = (0.65 if young else 1.0) * (0.88 if square else 1.0)
+        return Dots(centres, self.curves.colours[variable], size * shrink, square, opacity)
+
+    def _spots(self, agents: Sequence[Any]) -> Array:
+        spots: Any = map(spot_of, agents) if self.on_network else [one.spot for one in agents]
+        flat = np.fromiter(chain.from_iterable(spots), np.float64, 2 * len(agents))
+        return flat.reshape(-1, 2).clip(0, 1)
+
+    def _pixels(self, agents: Sequence[Any]) -> Array:
+        corners = self._corners[[agent.variable for agent in agents]]
+        return self._spots(agents) * self._extent + corners
+
+    def _marks(self, latest: dict[str, list[tuple[Any, Any]]]) -> list[Lines]:
+        fighters = [one for pair in latest["fight"][-2:] if pair[1].spot for one in pair]
+        marked = [(kind, agent) for kind in MARKED[1:] for agent, _ in latest[kind]]
+        pixels = self._pixels([*fighters, *(agent for _, agent in marked)])
+        fights = list(pixels[: len(fighters)].reshape(-1, 2, 2))
         if self.on_network:  # those who have since moved apart, or who met across the edge
-            lines = [line for line in lines if math.dist(*line) < self.box.width / 4]
-        yield Lines(lines, INK, 1.2, 0.8 * opacity)
+            fights = [line for line in fights if math.dist(*line) < self.box.width / 4]
+        radius, centres = self.size / 2 + 3, pixels[len(fighters) :]
         marks = [
             stroke
-            for kind in MARKED[1:]
-            for agent, _ in latest[kind]
-            for stroke in radius * _MARKS[kind] + self._pixels([agent])
+            for (kind, _), centre in zip(marked, centres, strict=True)
+            for stroke in radius * _MARKS[kind] + centre
         ]
-        yield Lines(marks, INK, 1.8, opacity)
+        return [Lines(fights, INK, 1.2, 0.8), Lines(marks, INK, 1.8)]
 
     def _spotlight(self, tale: Tale) -> Iterator[Shape]:
         """The cast as they met. A ring round the one that acted has the colour that it has now."""
         at = {agent: self._pixels([agent])[0] for agent, _ in tale.cast}
         size, lead = max(self.size, 16.0), tale.cast[0].agent
         yield Lines([[at[one], at[other]] for one, other in tale.meetings], INK, 2)
-        yield from (self._dots([agent], state, size) for agent, state in tale.cast)
-        mark, colour = (
-            ("conversion", self.colours[lead.state_name]) if lead.alive else ("death", INK)
-        )
+        for agent, state in tale.cast:
+            population = agent.population
+            variable = population.variables[population.state_names.index(state)]
+            yield self._dots(at[agent][None], variable, size)
+        mark = "conversion" if lead.alive else "death"
+        colour = self.curves.colours[lead.variable] if lead.alive else INK
         yield Lines(list(0.85 * size * _MARKS[mark] + at[lead]), colour, 3.5)
         taken = list(at.values())
         for agent, centre in at.items():
@@ -131,40 +168,40 @@ class Field:
         spots = centre + _LABEL_OFFSETS
         low, high = (
             (self.box.left + 24, self.pens[0].top),
-            (self.box.right - 24, self.pens[0].bottom),
+            (self.box.right - 24, self.pens[-1].bottom),
         )
         inside = ((spots > low) & (spots < high)).all(axis=1)
         clear = (abs(spots[:, None] - np.array(taken)) > (50, 19)).any(axis=2).all(axis=1)
         return spots[np.argmax(2 * inside + clear)]
 
     def _headings(self) -> Iterator[Shape]:
-        y, every, populations = self.box.top + 12, self.model.seating.every, self.model.populations
+        every, populations = self.model.seating.every, self.model.populations
         if len(self.pens) == 1:
             sample = f", 1 in {every:,} drawn" * (every > 1)
             if len(populations) == 2:
                 sample += f"; squares are population {shortened(populations[1].name, 6)}"
-            yield Text(self.box.left, y, f"{self.run.size:,} individuals{sample}", bold=True)
+            size = f"{self.run.size:,} individual{'s' * (self.run.size != 1)}"
+            yield Text(self.box.left, self.box.top + 10, f"{size}{sample}", bold=True)
             return
         for pen, population in zip(self.pens, populations, strict=True):
             count = f"{len(population):,}" + f" (1 in {every:,} drawn)" * (every > 1)
-            name = f"Population {population.name}: {count}"
-            if len(name) > pen.width / 8:
-                name = f"{shortened(population.name, int(pen.width / 8) - len(count) - 2)}: {count}"
-            yield Text(pen.left, y, name, bold=True)
+            name = f"Population {population.name}" if population.name.isdigit() else population.name
+            name = shortened(name, int(pen.width / 8) - len(count) - 2)
+            yield Text(pen.left, pen.top - 11, f"{name}: {count}", bold=True)
+
+    def _key_entries(self) -> list[tuple[str, list[int]]]:
+        """A name for each colour in the field, with the variables that it covers."""
+        entries: dict[tuple[str, str], list[int]] = {}
+        for variable, (population, state) in enumerate(self.run.scenario.variables):
+            name = population if state == "all" else state
+            entries.setdefault((name, self.curves.colours[variable]), []).append(variable)
+        return [(name, variables) for (name, _), variables in entries.items()][:_MOST_KEYS]
 
     def _key(self) -> Iterator[Shape]:
-        scenario = self.run.scenario
-        counts = self.model.counts().reshape(scenario.shape).sum(axis=0)
-        step = self.box.width / max(len(counts), 3)
-        for index, (state, count) in enumerate(zip(scenario.state_names, counts, strict=True)):
-            x, y = self.box.left + step * index, self.box.bottom - 31
-            yield Dots([(x + 8, y)], self.colours[state], 13)
-            room = int(step / 7.5) - 3 - len(f"{count:,}")
-            yield Text(x + 19, y, f"{shortened(state, room)}: {count:,}")
-        switching = isinstance(scenario, Switching)
-        names = ("meeting", "switch") if switching else ("fight", "conversion")
-        for (x, y), name in zip(self._key_spots(), (*names, "birth", "death"), strict=True):
-            yield Text(x + 19, y, name, colour=MUTED, size=13)
-
-    def _key_spots(self) -> list[tuple[float, float]]:
-        return [(self.box.left + x, self.box.bottom - 10) for x in (0, 90, 200, 275)]
+        step = self.box.width / self._key_columns
+        for index, (name, variables) in enumerate(self._keys):
+            row, column = divmod(index, self._key_columns)
+            x, y = self.box.left + step * column, self._key_top + _ROW * (row + 0.5)
+            count = f"{sum(self.model.census[variable] for variable in variables):,}"
+            yield Dots([(x + 8, y)], self.curves.colours[variables[0]], 13)
+            yield Text(x + 19, y, f"{shortened(name, int(step / 7.5) - 4 - len(count))}: {count}")

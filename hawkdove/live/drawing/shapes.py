@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,7 @@ from scenario import Array
 
 FAINT, MUTED, PAPER = "#d9d9d9", "#5f5f5f", "#f5f4f0"
 DASHES = (7.0, 5.0)
+_SHORTEST, _LONGEST = 120, 2000
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,19 @@ class Box(NamedTuple):
     def place(self, spots: ArrayLike) -> Array:
         """The pixels of points in the unit square, whose y runs upward."""
         return np.multiply(spots, (self.width, -self.height)) + np.array([self.left, self.bottom])
+
+
+def sized(size: Any) -> Box | None:
+    """A box of a width and height that a page has sent, within reason; None for anything else."""
+    match size:
+        case [int(), int()] if min(size) > 0:
+            return Box(0, 0, *(min(max(length, _SHORTEST), _LONGEST) for length in size))
+    return None
+
+
+def width_of(words: str, size: float = 13) -> float:
+    """Room enough for `words` in the usual fonts, even in bold."""
+    return 0.6 * size * len(words)
 
 
 def shortened(words: str, most: int) -> str:

@@ -11,29 +11,45 @@ from hawkdove.live.simulation.narration import short_number
 from scenario import Array, Contest, Scenario, Seasons, Switching
 
 _MOST = 6
-"""A larger table would be too small to read, and is left out."""
+"""A larger table would be too small to read in a picture, and is left out."""
+
+_FORMULAS = {("hawk", "hawk"): "(G − C)/2", ("hawk", "dove"): "G", ("dove", "dove"): "G/2"}
+
+Heading = tuple[str, str]
+"""A name and its colour."""
 
 
 class Table(NamedTuple):
-    """Rows are the scenario's last variables. So are the columns, unless they are named."""
+    """`formulas` say where the cells come from, in the simplest game."""
 
     title: str
-    cells: Array
-    columns: Sequence[str] = ()
+    rows: Sequence[Heading]
+    columns: Sequence[Heading]
+    cells: list[list[str]]
+    formulas: list[list[str]] | None = None
+
+
+def rules(scenario: Scenario) -> Table:
+    return _TABLES[type(scenario)](scenario)
 
 
 def _contest(scenario: Contest) -> Table:
-    size = len(scenario.variables)
-    return Table("Payoff to the row", scenario.payoff_matrix.reshape(size, size))
+    size, tactics = len(scenario.variables), scenario.tactics
+    table = _game(_headings(scenario), scenario.payoff_matrix.reshape(size, size))
+    if scenario.gain is None or size != 2 or {*tactics} != {"hawk", "dove"}:
+        return table
+    formulas = [[_FORMULAS.get((own, met), "") for met in tactics] for own in tactics]
+    return table._replace(formulas=formulas)
 
 
 def _switching(scenario: Switching) -> Table:
-    cells = np.column_stack([scenario.birth_rates, scenario.death_rates])
-    return Table("Vital rates, before crowding", cells, ("birth", "death"))
+    cells = _written(np.column_stack([scenario.birth_rates, scenario.death_rates]))
+    columns = [("birth", MUTED), ("death", MUTED)]
+    return Table("Rates, before crowding", _headings(scenario), columns, cells)
 
 
 def _seasons(scenario: Seasons) -> Table:
-    return Table("Payoff to the row", scenario.gains - scenario.costs)
+    return _game(_headings(scenario)[1:], scenario.gains - scenario.costs)
 
 
 _TABLES: dict[type, Callable[[Any], Table]] = {
@@ -43,23 +59,33 @@ _TABLES: dict[type, Callable[[Any], Table]] = {
 }
 
 
-def rules_table(box: Box, scenario: Scenario) -> Iterator[Shape]:
-    table, every = _TABLES[type(scenario)](scenario), states(scenario)
-    rows, columns = table.cells.shape
+def _game(players: Sequence[Heading], payoffs: Array) -> Table:
+    return Table("Payoff to the row", players, players, _written(payoffs))
+
+
+def _headings(scenario: Scenario) -> list[Heading]:
+    every = states(scenario)
+    return list(zip(every.names, every.colours, strict=True))
+
+
+def _written(cells: Array) -> list[list[str]]:
+    return [[short_number(value) for value in row] for row in cells.tolist()]
+
+
+def draw_table(box: Box, table: Table) -> Iterator[Shape]:
+    rows, columns = len(table.rows), len(table.columns)
     if rows > _MOST:
         return
-    names, colours = every.names[-rows:], every.colours[-rows:]
-    margin = min(12 + 7.5 * max(map(len, names)), 88)
+    margin = min(12 + 7.5 * max(len(name) for name, _ in table.rows), 88)
     width, height = min((box.width - margin) / columns, 80), min((box.height - 22) / (rows + 1), 34)
     xs = box.left + margin + width * (np.arange(columns) + 0.5)
     top, *ys = box.top + 22 + height * (np.arange(rows + 1) + 0.5)
     yield Text(box.left, box.top + 6, table.title, bold=True)
-    rules = [[(box.left, y - height / 2), (xs[-1] + width / 2, y - height / 2)] for y in ys]
-    yield Lines(rules, FAINT, 1)
-    inks = [MUTED] * columns if table.columns else colours
-    for x, name, colour in zip(xs, table.columns or names, inks, strict=True):
+    lines = [[(box.left, y - height / 2), (xs[-1] + width / 2, y - height / 2)] for y in ys]
+    yield Lines(lines, FAINT, 1)
+    for x, (name, colour) in zip(xs, table.columns, strict=True):
         yield Text(x, top, shortened(name, int(width / 7.5)), "middle", colour, 13, bold=True)
-    for y, name, colour, row in zip(ys, names, colours, table.cells, strict=True):
+    for y, (name, colour), row in zip(ys, table.rows, table.cells, strict=True):
         yield Text(box.left, y, shortened(name, 11), colour=colour, size=13, bold=True)
-        for x, value in zip(xs, row, strict=True):
-            yield Text(x, y, short_number(value), "middle", size=min(16, width / 3.2))
+        for x, cell in zip(xs, row, strict=True):
+            yield Text(x, y, cell, "middle", size=min(16, width / 3.2))

@@ -6,6 +6,9 @@ import numpy as np
 
 from analysis.figures.style import GREY, PALETTE, state_colours
 from scenario import Array, Scenario
+from scenario.game import TACTICS
+
+_MOST_NEWCOMERS = 5
 
 
 @dataclass(frozen=True)
@@ -32,11 +35,11 @@ class Curves:
         if self.wholes is not None:
             sizes = np.maximum(densities @ self.wholes.T, 1e-12)[..., None]
             slopes = (slopes - self.values(densities)[..., None] * self.wholes) / sizes
-        return np.sqrt(np.maximum(np.einsum("tku,tuv,tkv->tk", slopes, covariance, slopes), 0))
+        return np.sqrt(np.maximum((slopes @ covariance * slopes).sum(axis=2), 0))
 
 
 def states(scenario: Scenario) -> Curves:
-    colours, several = state_colours(scenario), scenario.shape[0] > 1
+    colours, several = state_colours(scenario), len(scenario.spans) > 1
     return Curves(
         "density",
         tuple(_whose(state, name) if several else state for name, state in scenario.variables),
@@ -78,6 +81,13 @@ def plane(scenario: Scenario, view: str) -> Curves | None:
         if len(curves.names) > 1:
             return _chosen(curves, [0, 1])
     return None
+
+
+def newcomers(scenario: Scenario) -> dict[int, str]:
+    """The variables that have a tactic, of which a visitor may add one, with their names."""
+    tactics, names = getattr(scenario, "tactics", TACTICS), states(scenario).names
+    found = {i: names[i] for i, (_, state) in enumerate(scenario.variables) if state in tactics}
+    return found if len(found) <= _MOST_NEWCOMERS else {}
 
 
 def _whose(state: str, population: str) -> str:

@@ -1,8 +1,8 @@
 """What the equations predict from one moment of a run onward."""
 
-import threading
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -10,21 +10,27 @@ import mean_field
 from analysis import explanation
 from scenario import Array, Counts, HawkdoveError, Scenario, Seasons
 
-_SAMPLES = 121
+BAND = 1.96
+"""The band's half width in standard deviations: it should hold the agents 95% of the time."""
 
-# Visitors have a thread each, and some of SciPy's solvers cannot be entered twice.
-_SOLVING = threading.Lock()
+_SAMPLES = 121
 
 
 @dataclass(frozen=True)
 class Prediction:
-    """Densities at the scenario's times. A part is None where the theory has nothing to say."""
+    """Densities at the scenario's times. A part is None where the theory has nothing to say.
+
+    `threshold` is the total below which a lone population dies out. A start is a `toss_up` if the
+    band reaches across it: no single path is then worth drawing.
+    """
 
     scenario: Scenario
     complete: Array
     aggregated: Array | None
     covariance: Array | None
     summary: str
+    threshold: float | None = None
+    toss_up: bool = False
 
     @property
     def most_agents(self) -> float:
@@ -47,8 +53,13 @@ class Forecast:
 
 def restarted(scenario: Scenario, counts: Counts, duration: float) -> Scenario:
     """The scenario as if it began with `counts`."""
-    initial = np.reshape(counts / scenario.scale, np.shape(scenario.to_dict()["initial"]))
-    return lasting(scenario.replace(initial=initial.tolist()), duration)
+    return lasting(starting_at(scenario, counts / scenario.scale), duration)
+
+
+def starting_at(scenario: Scenario, densities: Array) -> Scenario:
+    """The scenario with another start: a density for each of its variables."""
+    initial = np.reshape(densities, np.shape(scenario.to_dict()["initial"]))
+    return scenario.replace(initial=initial.tolist())
 
 
 def lasting(scenario: Scenario, duration: float, samples: int = _SAMPLES) -> Scenario:
@@ -60,26 +71,45 @@ def lasting(scenario: Scenario, duration: float, samples: int = _SAMPLES) -> Sce
 @lru_cache(maxsize=64)
 def predict(scenario: Scenario, most_agents: float) -> Prediction:
     """The prediction up to the duration, or to where the population passes `most_agents`."""
-    with _SOLVING:
+    complete = mean_field.complete(scenario)
+    beyond = complete[1:].sum(axis=1) * scenario.scale > most_agents
+    if beyond.any():
+        scenario = lasting(scenario, scenario.times[1 + beyond.argmax()])
         complete = mean_field.complete(scenario)
-        beyond = complete[1:].sum(axis=1) * scenario.scale > most_agents
-        if beyond.any():
-            scenario = lasting(scenario, scenario.times[1 + beyond.argmax()])
-            complete = mean_field.complete(scenario)
-        try:
-            covariance = mean_field.fluctuations(scenario).covariance / scenario.scale
-        except HawkdoveError:
-            covariance = None
-        try:
-            aggregated = mean_field.aggregated(scenario)
-        except mean_field.NoAggregation:
-            aggregated = None
-        summary = explanation.explain(scenario).summary
+    try:
+        covariance = mean_field.fluctuations(scenario).covariance / scenario.scale
+    except HawkdoveError:
+        covariance = None
+    try:
+        aggregated = mean_field.aggregated(scenario)
+    except mean_field.NoAggregation:
+        aggregated = None
+    explained = explanation.explain(scenario)
+    summary, threshold = explained.summary, _threshold(explained.data)
+    toss_up = _reaches(threshold, complete, covariance)
+    if toss_up:
+        summary = (
+            f"So near the threshold of {threshold:.3g}, chance decides whether the population "
+            "grows or dies out."
+        )
+    elif aggregated is not None and _end_apart(scenario, complete, aggregated):
+        summary += " That is the aggregated model: the complete one ends elsewhere."
     if not scenario.well_mixed:
         summary += " That is if anyone could meet anyone."
-    if aggregated is not None and _end_apart(scenario, complete, aggregated):
-        summary += " That is the aggregated model: the complete one ends elsewhere."
-    return Prediction(scenario, complete, aggregated, covariance, summary)
+    return Prediction(scenario, complete, aggregated, covariance, summary, threshold, toss_up)
+
+
+def _threshold(findings: dict[str, Any]) -> float | None:
+    each = findings.get("allee_threshold")
+    return each[0] if isinstance(each, list) and len(each) == 1 else None
+
+
+def _reaches(threshold: float | None, complete: Array, covariance: Array | None) -> bool:
+    """Whether the band of the total ever holds the threshold."""
+    if threshold is None or covariance is None:
+        return False
+    deviations = np.sqrt(covariance.sum(axis=(1, 2)).clip(0))
+    return bool((abs(complete.sum(axis=1) - threshold) < BAND * deviations).any())
 
 
 def _end_apart(scenario: Scenario, complete: Array, aggregated: Array) -> bool:

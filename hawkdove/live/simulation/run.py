@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import replace
+from time import perf_counter
 from typing import Any, ClassVar
 
 import numpy as np
 
 from hawkdove.live.simulation.forecast import Forecast, Prediction, predict, restarted
 from hawkdove.live.simulation.journal import Event
+from hawkdove.live.simulation.losses import tell_losses, vanished
 from hawkdove.live.simulation.narration import Tale, narrate
 from hawkdove.live.simulation.seating import Seating
 from hawkdove.live.simulation.watched import WatchedContest, WatchedSeasons, WatchedSwitching
@@ -19,11 +21,19 @@ _RECORDS = 200
 _PATIENCE = 5000
 """The events that slow motion waits through for one worth telling."""
 
+_SLICE = 150
+"""The events between two looks at the wall clock."""
+
 _FORECASTS = 20
 
 
 class Run:
-    """A run in continuous time. It is recorded at fixed times, whatever the pace of watching."""
+    """A run in continuous time. It is recorded at fixed times, whatever the pace of watching.
+
+    `origin` is the forecast from the start, or from the last time that somebody interfered. Later
+    ones are made where the agents lose something for good, and `loss` then tells of it. Whoever
+    interferes writes it in the `history`.
+    """
 
     time_name: ClassVar[str] = "time"
 
@@ -36,7 +46,8 @@ class Run:
         self.model: Any = _KINDS[type(scenario)][1](scenario, seed, seating)
         self.records = [self.model.census.copy()]
         self._densities = np.empty((0, len(scenario.variables)))
-        self.retuned_at = self._goal = 0.0
+        self.history: list[str] = []
+        self.origin, self.loss, self._goal = self.forecasts[0], "", 0.0
 
     @property
     def scenario(self) -> Scenario:
@@ -71,19 +82,33 @@ class Run:
             self._densities = np.vstack([self._densities, np.divide(new, self.scenario.scale)])
         return self._densities
 
-    def advance(self, span: float, most_events: float = math.inf) -> None:
-        """Go on by `span`. Spans shorter than a round add up until they reach one."""
-        self.advance_to(min(self._goal, self.now) + span, most_events)
+    @property
+    def has_news(self) -> bool:
+        """Whether the agents have lost for good something that the latest forecast still has."""
+        if 0 not in self.model.census or not self.size:
+            return False
+        return bool(vanished(self.scenario, self.prediction.complete[0], self.model.counts()).any())
 
-    def advance_to(self, time: float, most_events: float = math.inf) -> None:
-        """Go on to `time`, but not past the end, `most_events` or `most_agents`."""
+    def advance(self, span: float, seconds: float = math.inf) -> None:
+        """Go on by `span`. Spans shorter than a round add up until they reach one."""
+        self.advance_to(min(self._goal, self.now) + span, seconds)
+
+    def advance_to(self, time: float, seconds: float = math.inf) -> None:
+        """Go on to `time`, but not past the end or `most_agents`, nor for over `seconds`."""
         self._goal = self.end if time > self.end * (1 - 1e-9) else time
-        last_event = self.model.events + most_events
-        while self.now < self._goal and self.model.events < last_event:
-            if self.size > self.most_agents:
-                break
+        deadline = perf_counter() + seconds
+        while self.now < self._goal and self.size <= self.most_agents:
             self._move()
             self._record(self.model.census)
+            if perf_counter() > deadline:
+                break
+
+    def follow_losses(self) -> None:
+        """Start the theory again if there is news, since it would keep what the agents lack."""
+        if self.has_news:
+            before, when = self.prediction.complete[0], f"{self.time_name} {self.now:.3g}"
+            self._forecast(self.scenario, self.end)
+            self.loss = tell_losses(self.scenario, before, self.model.counts(), when)
 
     def encounter(self) -> Tale:
         """Go on to the next event worth telling, and tell it."""
@@ -108,20 +133,31 @@ class Run:
         """Follow other rates from now on, with time enough left to see what they do."""
         self._forecast(scenario, self._end_after(self.now + self.duration / 2))
         self.model.retune(scenario)
-        self.retuned_at = self.now
+        self.origin = self.forecasts[-1]
+
+    def add(self, variable: int) -> None:
+        """Let one newcomer in, and predict again with it."""
+        model = self.model
+        population = next(each for each in model.populations if variable in each.variables)
+        newcomer = model.agent_class(model, population, population.variables.index(variable))
+        model.journal.note("birth", newcomer)
+        if not self.now:
+            self.records, self._densities = [model.census.copy()], self._densities[:0]
+        self.loss = ""
+        self.retune(self.scenario)
 
     def extend(self) -> None:
         """Put off the end by one more duration."""
         self._forecast(self.scenario, self._end_after(self.now))
+        self.origin = self.forecasts[-1]
 
     def _end_after(self, time: float) -> float:
         return max(self.end, self.duration * (math.floor(time / self.duration + 1e-9) + 1))
 
     def _forecast(self, scenario: Scenario, end: float) -> None:
         clock = self.model.clock
-        prediction = predict(
-            restarted(scenario, self.model.counts(), end - clock), self.most_agents
-        )
+        ahead = restarted(scenario, self.model.counts(), end - clock or self.duration)
+        prediction = predict(ahead, self.most_agents)
         earlier = [replace(f, stop=min(f.stop, clock)) for f in self.forecasts if f.start < clock]
         self.forecasts = [*earlier[-_FORECASTS:], Forecast(prediction, clock, end)]
         self.end = end
@@ -138,9 +174,9 @@ class Run:
         return before
 
     def _move(self) -> None:
-        """Take a step of about a thousand events at most, and stop at the next record."""
+        """Take a slice of events, but stop at the next record."""
         rate = (self.model.solitary_rate + self.model.meeting_rate * self.size) * self.size
-        soon = self.now + 1000 / rate if rate else math.inf
+        soon = self.now + _SLICE / rate if rate else math.inf
         self.model.advance(min(soon, self._goal, self._record_time(len(self.records))))
 
 

@@ -1,1 +1,1 @@
-"""The Solara page and its server."""
+"""The server: plain files from `static/`, and a websocket for each page. Read `app.py` first."""

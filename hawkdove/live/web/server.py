@@ -1,36 +1,35 @@
-"""Solara's server, cut down to what the page needs and kept off the internet."""
+"""Listening on a port, the addresses at which that is reached, and serving until Ctrl-C."""
 
+import gc
 import os
 import socket
-import warnings
-from collections.abc import Callable
-from typing import Any
+import struct
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
+from ipaddress import ip_address
 
+import uvicorn
+
+from hawkdove.live import limits
+from hawkdove.live.material.menu import Menu
+from hawkdove.live.web.app import application
+from hawkdove.live.web.hall import Hall
+from hawkdove.live.web.room import Room
 from scenario import HawkdoveError, InputError
 
-# Solara reads these when it is imported.
-_SETTINGS = {
-    "SOLARA_APP": "hawkdove.live.web.page",
-    "SOLARA_ROOT_PATH": "",
-    "SOLARA_MODE": "production",
-    "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "false",
-    "SOLARA_TELEMETRY_SERVER_USER_ID": "none",
-    "SOLARA_ASSETS_PROXY": "true",
-    "SOLARA_ASSETS_FONTAWESOME_ENABLED": "false",
-    "SOLARA_THEME_LOADER": "plain",
-    "SOLARA_THEME_SHOW_BANNER": "false",
-    "SOLARA_THEME_TITLE": "hawkdove classroom",
-    "SOLARA_KERNEL_CULL_TIMEOUT": "5m",
-}
-_UNWANTED = ("/_solara/cdn", "/resourcez")  # a proxy to the internet; a report on this computer
-_LARGEST_MESSAGE = 2**16
 _LOOPBACKS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+_SIOCGIFADDR = 0x8915
+_VIRTUAL = ("docker", "br-", "virbr", "veth", "tun", "tap", "wg")
+"""Interfaces that a phone is unlikely to reach."""
+
+_OPEN_FILES = 4096
 
 
 def listen(host: str, port: int) -> socket.socket:
     try:
         family = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0][0]
-        return socket.create_server((host, port), family=family)
+        return socket.create_server((host, port), family=family, backlog=1024)
     except (socket.gaierror, UnicodeError):
         raise InputError(
             f"host: '{host}' is not an address. Give 127.0.0.1, or 0.0.0.0 to let others in."
@@ -42,63 +41,81 @@ def listen(host: str, port: int) -> socket.socket:
         ) from None
 
 
-def addresses(listener: socket.socket) -> tuple[str, str | None]:
-    """The page's address on this computer, and on others if it listens everywhere."""
+def addresses(listener: socket.socket) -> tuple[str, list[str]]:
+    """The page's address on this computer, and those that others may use, the likeliest first."""
     host, port = listener.getsockname()[:2]
-    everywhere = host in _LOOPBACKS
-    host = _LOOPBACKS.get(host, host)
-    here = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-    return here, f"http://{socket.gethostname()}:{port}" if everywhere else None
+    hosts = [*_own_hosts(), socket.gethostname()] if host in _LOOPBACKS else [host]
+    others = [_url(each, port) for each in dict.fromkeys(hosts) if not _is_loopback(each)]
+    return _url(_LOOPBACKS.get(host, host), port), others
 
 
-def serve(listener: socket.socket, on_ready: Callable[[], None]) -> None:
-    """Serve until Ctrl-C. Solara patches threads and widgets for the rest of the process."""
-    os.environ.update(_SETTINGS)
-    import uvicorn
+def serve(
+    listener: socket.socket, menu: Menu, on_ready: Callable[[str, list[str], str], None]
+) -> None:
+    """Serve until Ctrl-C. `on_ready` gets the `addresses`, and the teacher's secret."""
+    here, others = addresses(listener)
+    hall, switching = Hall(here, others), sys.getswitchinterval()
+    _allow_many_connections()
+    with closing(Room(menu)) as room:
+        config = uvicorn.Config(
+            application(room, hall),
+            loop="asyncio",
+            lifespan="off",
+            log_level="error",
+            ws_max_size=limits.MESSAGE_BYTES,
+            ws_per_message_deflate=False,
+            ws_ping_interval=10,
+            ws_ping_timeout=20,
+            timeout_graceful_shutdown=1,
+        )
+        # Frames should not wait long for the thread that solves equations. And with the libraries
+        # set aside, Python collects the models of past visitors soon and quickly.
+        sys.setswitchinterval(0.0005)
+        gc.freeze()
+        try:
+            on_ready(
+                here, others, hall.secret
+            )  # whoever comes at once waits in the listener's queue
+            uvicorn.Server(config).run([listener])
+        finally:
+            gc.unfreeze()
+            sys.setswitchinterval(switching)
 
-    app = _app()
-    from hawkdove.live.visit import Visit
-    from hawkdove.live.web.page import workers
 
-    Visit(workers)  # the first visitor should not wait for SciPy
-    config = uvicorn.Config(
-        app,
-        loop="asyncio",
-        log_level="error",
-        ws_max_size=_LARGEST_MESSAGE,
-        ws_per_message_deflate=False,
-        timeout_graceful_shutdown=1,
+def _url(host: str, port: int) -> str:
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def _is_loopback(host: str) -> bool:
+    with suppress(ValueError):
+        return ip_address(host).is_loopback
+    return host == "localhost"
+
+
+def _own_hosts() -> Iterator[str]:
+    """This computer's IPv4 addresses. On Linux its name often stands only for a loopback one."""
+    if sys.platform != "linux":
+        with suppress(OSError):
+            yield from socket.gethostbyname_ex(socket.gethostname())[2]
+        return
+    import fcntl
+
+    names = sorted(
+        (name for _, name in socket.if_nameindex()), key=lambda n: n.startswith(_VIRTUAL)
     )
-    on_ready()  # whoever comes at once waits in the listener's queue
-    try:
-        uvicorn.Server(config).run([listener])
-    finally:
-        workers.close()
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as unconnected:
+        for name in names:
+            with suppress(OSError):
+                answer = fcntl.ioctl(unconnected, _SIOCGIFADDR, struct.pack("256s", name.encode()))
+                yield socket.inet_ntoa(answer[20:24])
 
 
-def _app() -> Any:
-    from starlette.applications import Starlette
-    from starlette.routing import Mount
-    from starlette.staticfiles import StaticFiles
+def _allow_many_connections() -> None:
+    """macOS gives a process 256 open files unless it asks for more, and each phone takes one."""
+    if sys.platform != "win32":
+        import resource
 
-    # Neither Solara's old imports nor its advice on embedding the page concern a teacher.
-    warnings.filterwarnings("ignore", module=r"(solara|websockets)\b")
-    _allow_only_events()
-    from solara.server import settings, starlette
-
-    if not any(settings.assets.proxy_cache_dir.glob("@widgetti/*")):
-        raise HawkdoveError("Solara's assets are missing. Install them: pip install solara-assets")
-    assets = Mount("/_solara/cdn", StaticFiles(directory=settings.assets.proxy_cache_dir))
-    routes = [route for route in starlette.routes if getattr(route, "path", "") not in _UNWANTED]
-    return Starlette(routes=[assets, *routes], lifespan=starlette.lifespan)
-
-
-def _allow_only_events() -> None:
-    """ipyvue lets a browser name any Python class to build. Ours may only raise events."""
-    from ipyvue.VueTemplateWidget import Events
-
-    def handle(widget: Any, _: Any, content: Any, buffers: Any) -> None:
-        if handler := getattr(widget, f"vue_{content.get('event')}", None):
-            handler(content.get("data"))
-
-    Events._handle_event = handle
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        if 0 <= soft < _OPEN_FILES:
+            with suppress(ValueError, OSError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (_OPEN_FILES, hard))

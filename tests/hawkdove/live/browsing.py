@@ -15,11 +15,21 @@ from typing import NamedTuple
 PATIENCE = 120
 """Seconds. Nothing waits this long unless it has failed."""
 
+PROJECTOR, PHONE = (1280, 720), (390, 844)
+
+_FIXTURES = Path(__file__).parents[2] / "fixtures/release-1.1/lessons"
+TEACHERS_FILES = (_FIXTURES / "lessons.toml", _FIXTURES / "pond.toml")
+
 
 class Server(NamedTuple):
     address: str
+    secret: str
     process: subprocess.Popen
     log: Path
+
+    def complaints(self):
+        """What it has printed since its two addresses."""
+        return self.log.read_text(encoding="utf-8").splitlines()[2:]
 
 
 def chromium_path():
@@ -29,26 +39,24 @@ def chromium_path():
 
 def missing():
     """What a visit in a real browser needs and this machine lacks, or None."""
-    if find_spec("solara") is None:
-        return "the classroom extra is not installed"
     if find_spec("playwright") is None:
         return "Playwright is not installed"
     return None if chromium_path() else "there is no Chromium on the PATH"
 
 
 @contextmanager
-def serving(program=("-m", "hawkdove")):
+def serving(*files, program=("-m", "hawkdove")):
     with tempfile.TemporaryDirectory() as folder, Path(folder, "log").open("w") as output:
         log = Path(output.name)
-        command = [sys.executable, *program, "classroom", "--port", "0", "--no-browser"]
+        command = [sys.executable, *program, "classroom", *files, "--port", "0", "--no-browser"]
         process = subprocess.Popen(command, cwd=folder, stdout=output, stderr=output)
         try:
-            deadline = time.monotonic() + PATIENCE
-            while not (found := re.search(r"(http://\S+)\s", log.read_text(encoding="utf-8"))):
+            deadline, link = time.monotonic() + PATIENCE, r"(http://\S+)/game\?teacher=(\S+)\s"
+            while not (found := re.search(link, log.read_text(encoding="utf-8"))):
                 if process.poll() is not None or time.monotonic() > deadline:
                     raise RuntimeError(f"The server did not start:\n{log.read_text()}")
                 time.sleep(0.05)
-            yield Server(found[1], process, log)
+            yield Server(found[1], found[2], process, log)
         finally:
             process.send_signal(signal.SIGINT)
             try:
@@ -70,49 +78,62 @@ def chromium():
             browser.close()
 
 
-class Visitor:
+class Tab:
     """One person's tab, with every error and every address that it has met."""
 
-    def __init__(self, browser, address, width=1280, height=720):
-        self.page = page = browser.new_page(viewport={"width": width, "height": height})
+    def __init__(self, browser, address, size=PROJECTOR):
+        self.page = page = browser.new_page(viewport={"width": size[0], "height": size[1]})
         self.errors, self.addresses = [], []
         page.set_default_timeout(PATIENCE * 1000)
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on("console", lambda note: note.type == "error" and self.errors.append(note.text))
         page.on("request", lambda request: self.addresses.append(request.url))
         page.on("websocket", lambda socket: self.addresses.append(socket.url))
-        page.goto(address)
-        self.wait_until("true")
+        self.open(address)
 
-    @property
-    def time(self):
-        return float(self.page.get_attribute("main.hd", "data-time"))
+    def open(self, address):
+        self.page.goto(address)
+        self.wait_until()
 
     def text(self, selector):
         return self.page.text_content(selector)
 
-    def wait_until(self, condition):
-        """Wait for a moment with no reply due and `condition` true of `time` and `size`."""
-        self.page.wait_for_function(
-            f"""() => {{
-                const {{ time, size, busy }} = document.querySelector("main.hd")?.dataset ?? {{}};
-                return busy === "false" && ({condition});
+    def wait_until(self, condition="true"):
+        """Wait for a moment with no reply due and `condition` true of the body's data."""
+        self.page.evaluate(
+            f"""async () => {{
+                const frame = () => new Promise(requestAnimationFrame);
+                const holds = ({{ time, size, busy, resizing, played, open }}) =>
+                    (busy === "false" || played) && resizing !== "true" && ({condition});
+                const deadline = performance.now() + {PATIENCE * 1000};
+                await frame();
+                do {{
+                    await frame();
+                    if (performance.now() > deadline) throw Error("It never happened.");
+                }} while (!holds(document.body.dataset));
             }}"""
         )
 
     def press(self, name):
-        self.page.get_by_role("button", name=name, exact=True).click()
-        self.wait_until("true")
+        self.page.get_by_role("button", name=name, exact=True).and_(
+            self.page.locator(":not(.term)")
+        ).click()
+        self.wait_until()
 
-    def choose(self, topic):
-        self.page.get_by_label("Lesson or preset").select_option(topic)
-        self.wait_until("true")
+    def type(self, label, text):
+        field = self.page.get_by_label(label, exact=True)
+        field.fill(text)
+        field.press("Enter")
+        self.wait_until()
+
+    def select(self, selector, value):
+        self.page.select_option(selector, value)
+        self.wait_until()
 
     def slide(self, key, position):
         self.page.locator(f'input[name="{key}"]').fill(str(position))
-        self.wait_until("true")
+        self.wait_until()
 
-    def type_seed(self, text):
-        self.page.get_by_label("Seed").fill(text)
-        self.page.get_by_label("Seed").press("Enter")
-        self.wait_until("true")
+    @property
+    def time(self):
+        return float(self.page.get_attribute("body", "data-time"))

@@ -1,35 +1,27 @@
 import os
 from concurrent.futures import Future
-from importlib.util import find_spec
 
 import pytest
 
+from hawkdove.live.material.menu import Menu
 from hawkdove.live.visit import Visit
 from tests.hawkdove.live import browsing
 
 
-def _need(lack):
-    if lack and os.environ.get("HAWKDOVE_REQUIRE_BROWSER") == "1":
-        pytest.fail(f"HAWKDOVE_REQUIRE_BROWSER=1, but {lack}")
-    if lack:
-        pytest.skip(f"the classroom was not tested: {lack}")
-
-
 @pytest.fixture(scope="session")
-def extra():
-    _need(None if find_spec("solara") else "the classroom extra is not installed")
-
-
-@pytest.fixture(scope="session")
-def server(extra):
-    with browsing.serving() as running:
+def server():
+    with browsing.serving("hawks", *browsing.TEACHERS_FILES) as running:
         yield running
-        assert running.log.read_text(encoding="utf-8").count("\n") == 1, "it logged an error"
+        assert running.complaints() == []
 
 
 @pytest.fixture(scope="module")
 def chromium():
-    _need(browsing.missing())
+    lack = browsing.missing()
+    if lack and os.environ.get("HAWKDOVE_REQUIRE_BROWSER") == "1":
+        pytest.fail(f"HAWKDOVE_REQUIRE_BROWSER=1, but {lack}")
+    if lack:
+        pytest.skip(f"the classroom was not tested in a browser: {lack}")
     with browsing.chromium() as browser:
         yield browser
 
@@ -43,6 +35,17 @@ class AtOnce:
         return future
 
 
+@pytest.fixture(scope="session")
+def menu():
+    return Menu()
+
+
 @pytest.fixture
-def visit():
-    return Visit(AtOnce())
+def visiting(menu):
+    """Opens a visit at the query of an address."""
+    return lambda query="", menu=menu: Visit(menu, AtOnce(), query)
+
+
+@pytest.fixture
+def visit(visiting):
+    return visiting()

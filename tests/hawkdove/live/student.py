@@ -1,59 +1,47 @@
-"""A visitor without a browser, who sends the server the same messages as the page does."""
+"""A page without a browser: it speaks to the server as the real ones do."""
 
 import json
-from contextlib import closing
-from http.client import HTTPConnection
-from urllib.parse import urlsplit
-from uuid import uuid4
+from contextlib import AbstractContextManager
+
+from websockets.sync.client import connect
 
 from tests.hawkdove.live.browsing import PATIENCE
 
 
-class Student:
-    """`seen` is what the page would show. In a full classroom it stays empty."""
+class Student(AbstractContextManager):
+    """`seen` is the state that the page would show. Leaving the `with` closes the tab."""
 
-    def __init__(self, address, stack):
-        """The connection lasts until the ExitStack closes."""
-        from websockets.sync.client import connect
+    def __init__(self, server, path="/socket", origin=None, **greeting):
+        address = server.address.replace("http", "ws") + path
+        self._connecting = connect(address, origin=origin or server.address, proxy=None)
+        self._greeting, self.seen = greeting, {}
 
-        self.host, self.kernel = urlsplit(address).netloc, uuid4()
-        socket = connect(
-            f"ws://{self.host}/jupyter/api/kernels/{self.kernel}/channels?session_id=page",
-            additional_headers={"Cookie": f"solara-session-id={uuid4()}"},
-            proxy=None,
-            open_timeout=PATIENCE,
-        )
-        self.socket, self.seen, self.widget = stack.enter_context(socket), {}, None
-        control = uuid4().hex
-        self._send("comm_open", control, {}, target_name="solara.control")
-        themes = {"light": {}, "dark": {}}
-        run = {"method": "run", "args": {"path": "/", "themes": themes, "dark": False}}
-        self._send("comm_msg", control, run)
-        while (content := self._receive()).get("data", {}).get("method") != "finished":
-            if "act" in (content.get("data", {}).get("state", {}).get("events") or ()):
-                self.widget = content["comm_id"]
-        if self.widget:
-            self.act("look")
+    def __enter__(self):
+        self.socket = self._connecting.__enter__()
+        self.act("hello", self._greeting)
+        return self
+
+    def __exit__(self, *exception):
+        self.socket.close()
+
+    def say(self, action, value=None):
+        self.socket.send(json.dumps([action, value]))
+
+    def hear(self):
+        self.seen |= json.loads(self.socket.recv(PATIENCE))
 
     def act(self, action, value=None):
-        self.say({"event": "act", "data": [action, value]})
-        while (data := self._receive().get("data", {})).get("method") != "custom":
-            pass
-        self.seen |= data["content"]["args"][0]
+        self.say(action, value)
+        self.hear()
 
-    def say(self, content):
-        self._send("comm_msg", self.widget, {"method": "custom", "content": content})
+    def wait_for(self, **parts):
+        while any(self.seen.get(name) != part for name, part in parts.items()):
+            self.hear()
 
-    def close_tab(self):
-        with closing(HTTPConnection(self.host)) as connection:
-            connection.request("POST", f"/_solara/api/close/{self.kernel}?session_id=page")
-            connection.getresponse().read()
 
-    def _send(self, kind, channel, data, **more):
-        header = {"msg_type": kind, "msg_id": uuid4().hex}
-        content = {"comm_id": channel, "data": data, **more}
-        message = {"header": header, "content": content, "channel": "shell", "buffers": []}
-        self.socket.send(json.dumps(message | {"metadata": {}, "parent_header": {}}))
+def player(server, **greeting):
+    return Student(server, "/game/socket", **greeting)
 
-    def _receive(self):
-        return json.loads(self.socket.recv(PATIENCE))["content"]
+
+def teacher(server):
+    return player(server, secret=server.secret)

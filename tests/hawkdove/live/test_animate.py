@@ -1,7 +1,5 @@
 import json
 import re
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -9,6 +7,7 @@ from PIL import Image, ImageColor
 
 import hawkdove
 from analysis.figures.style import PALETTE
+from tests.hawkdove.live.browsing import TEACHERS_FILES
 
 SMALL = {"scale": 100, "duration": 1}
 ODD_NAMES = {
@@ -77,6 +76,7 @@ def test_without_out_it_writes_nothing_and_shows_in_a_notebook(tmp_path, monkeyp
         ({"out": "run.mp4"}, "out: 'run.mp4' will not do"),
         ({"out": 3}, "out: 3 will not do"),
         ({"curves": "share"}, "Did you mean 'shares'"),
+        ({"setting": 2}, "setting: a scenario has no lessons"),
         ({"seed": -1}, "seed: "),
         ({"set": {"scale": 10**7}}, "Lower `scale`"),
         ({"set": {"epsilon": 1e-6}}, "Lower `scale`"),
@@ -94,9 +94,16 @@ def test_a_place_that_cannot_be_written_is_named(tmp_path):
         hawkdove.animate("poggiale-malthus", set=SMALL, out=tmp_path / "file" / "run.html")
 
 
-def test_replays_need_no_solara():
-    code = "import sys, hawkdove.api.teaching, hawkdove.live.replay; exit('solara' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+def test_a_lesson_gives_its_setting_title_and_view(cli, tmp_path):
+    done = cli("animate", TEACHERS_FILES[0], "--setting", "sharp", "--out", "run.html")
+    assert done.returncode == 0
+    page = (tmp_path / "run.html").read_text(encoding="utf-8")
+    for words in ["Stags &amp; &lt;b&gt;antlers&lt;/b&gt;: Sharp", "20% hawk", ">share<"]:
+        assert words in page
+    assert "20 individuals" in hawkdove.animate("drift", seed=1)._repr_html_()
+    assert "caller" in hawkdove.animate(TEACHERS_FILES[0], lesson="frogs")._repr_html_()
+    with pytest.raises(hawkdove.InputError, match="Did you mean 'frogs'"):
+        hawkdove.animate(TEACHERS_FILES[0], lesson="frog")
 
 
 @pytest.mark.browser

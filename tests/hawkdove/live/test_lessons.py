@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from hawkdove.live.screen import Screen
 from hawkdove.live.simulation import curves
 
 SIGMAS = 4
@@ -17,7 +18,7 @@ def played(visit, lesson, setting, share=1.0):
 
 
 def finish(visit, key, value):
-    visit.act("slide", [key, value])
+    visit.act("change", [key, value])
     visit.run.advance_to(visit.run.end)
     assert not visit.fault
 
@@ -31,7 +32,7 @@ def deviation(run, view="shares"):
 
 def ensemble_ends(visit):
     visit.act("ensemble")
-    return visit.overlays.ensemble.densities[:, -1]
+    return visit.ensemble.densities[:, -1]
 
 
 @pytest.mark.parametrize("setting", ["Few hawks", "Few doves"])
@@ -44,19 +45,23 @@ def test_hawks_settle_at_gain_over_cost(visit, setting):
     assert run.densities[-1, 0] > 0.95
 
 
-def test_two_populations_coexist(visit):
-    run = played(visit, "coexistence", "Room for both")
-    totals = run.densities[-1] @ run.scenario.summing.T
-    assert (abs(totals - 0.281) < SIGMAS * deviation(run, "totals")).all()
+def test_two_populations_coexist_until_one_cost_alone_is_raised(visit):
+    run = played(visit, "coexistence", "C₂₁ = 1")
+    assert (abs(run.densities[-1] - 1 / 6) < SIGMAS * deviation(run, "totals")).all()
+    first, second = visit.topic.settings.values()
+    assert first.replace(C21=7) == second
+    run = played(visit, "coexistence", "C₂₁ = 7")
+    visit.act("look")
+    assert "population 2 has died out" in run.loss
+    assert (ensemble_ends(visit)[:, 1] == 0).sum() >= 95
 
 
-def test_the_loser_fades_unless_its_cost_is_lowered(visit):
-    run = played(visit, "coexistence", "One wins", share=0.3)
+def test_the_loser_recovers_if_its_cost_is_lowered(visit):
+    run = played(visit, "coexistence", "C₂₁ = 7", share=0.15)
     assert "1 excludes population 2" in run.prediction.summary
-    fading = ensemble_ends(visit)[:, 2:].sum(axis=1)
-    visit.act("slide", ["C21", 1])
+    visit.act("change", ["C21", 1])
     assert "coexist" in run.prediction.summary
-    assert fading.mean() < 0.03 < 0.1 < ensemble_ends(visit)[:, 2:].sum(axis=1).mean()
+    assert ensemble_ends(visit)[:, 1].mean() > 0.15
 
 
 def test_the_aggregated_model_holds_only_when_learning_is_fast(visit):
@@ -80,13 +85,18 @@ def test_drift_removes_the_doves_from_twenty_but_not_from_five_hundred(visit):
 
 
 @pytest.mark.parametrize(
-    ("setting", "fewest", "most"), [("Below", 0, 2), ("On the edge", 25, 75), ("Above", 98, 100)]
+    ("setting", "fewest", "most"), [("Few", 0, 2), ("On the edge", 25, 75), ("Many", 98, 100)]
 )
 def test_the_allee_threshold(visit, setting, fewest, most):
     played(visit, "allee", setting, share=0)
     totals = ensemble_ends(visit).sum(axis=1)
     assert fewest <= (totals > 0.5).sum() <= most
     assert f"{(totals == 0).sum()} died out" in visit.message
+    theory = visit.run.prediction.summary
+    said = [words in theory for words in ("population dies out", "chance decides", "settles")]
+    assert said == [setting == one for one in ("Few", "On the edge", "Many")]
+    visit.act("reveal", True)
+    assert "threshold 0.25" in Screen(visit).changes(0.1)["backdrops"]["time"]["svg"]
 
 
 def clumping(run):

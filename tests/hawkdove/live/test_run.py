@@ -7,7 +7,7 @@ import pytest
 
 import mean_field
 from abm.kinds import model_for
-from hawkdove.live import topics
+from hawkdove.live.material.menu import lessons
 from hawkdove.live.simulation import curves
 from hawkdove.live.simulation.run import start_run
 from scenario import read_scenario
@@ -31,7 +31,7 @@ def test_the_record_is_that_of_the_plain_model_at_any_pace(kind):
     run = start_run(scenario, 7)
     while run.now < 0.9 * run.end:
         run.encounter()
-        run.advance(0.037 * run.end, most_events=200)
+        run.advance(0.037 * run.end, seconds=0)
     run.advance_to(run.end)
     plain, expected = model_for(scenario)(scenario, rng=7), []
     for time in run.times:
@@ -43,7 +43,7 @@ def test_the_record_is_that_of_the_plain_model_at_any_pace(kind):
 
 
 def test_a_contest_tale_matches_the_payoffs_and_the_census():
-    run = start_run(topics.topic("hawks").settings["Few hawks"], 1)
+    run = start_run(lessons()["hawks"].settings["Few hawks"], 1)
     payoffs = {("hawk", "hawk"): -1, ("hawk", "dove"): 2, ("dove", "hawk"): 0, ("dove", "dove"): 1}
     changes = []
     for _ in range(200):

@@ -1,0 +1,98 @@
+"""What the projector and each phone show of the game, and its rounds as CSV."""
+
+from typing import Any
+
+import pandas as pd
+
+from analysis.storage.tables import to_csv
+from hawkdove.live.drawing.shapes import Box
+from hawkdove.live.drawing.svg import to_svg
+from hawkdove.live.game import chart
+from hawkdove.live.game.game import Game, Player, Round
+from hawkdove.live.game.rules import HAWK, TACTICS
+from scenario.notation import typeset
+
+_COLUMNS = (
+    *("round", "gain", "cost", "player", "kind", "tactic", "payoff"),
+    *("opponent", "opponent_tactic", "classmate", "classmate_tactic", "classmate_payoff"),
+)
+
+
+def for_player(game: Game, player: Player) -> dict[str, Any]:
+    """Nothing of the others but her opponent's tactic, and one classmate's tactic and payoff."""
+    return _shared(game) | {
+        "number": player.number,
+        "choice": None if player.choice is None else TACTICS[player.choice],
+        "score": _written(player.score),
+        "result": None if player.seat is None else _result(game.rounds[-1], player.seat),
+    }
+
+
+def for_teacher(game: Game, box: Box) -> dict[str, Any]:
+    students = len(game.expected)
+    return _shared(game) | {
+        "students": students,
+        "chosen": len(game.chosen),
+        "agents": game.size(students) - students,
+        "fill": game.fill,
+        "revealed": game.revealed,
+        "both": chart.has_both(game),
+        "summary": _summary(game.rounds[-1]) if game.rounds else "",
+        "chart": {
+            "size": box[2:],
+            "svg": to_svg(chart.draw(game, box)),
+            "words": chart.describe(game),
+        },
+    }
+
+
+def rounds_as_csv(game: Game) -> str:
+    """A row for each player in each round."""
+    rows = []
+    for number, one in enumerate(game.rounds, start=1):
+        students, tactics = len(one.numbers), [TACTICS[tactic] for tactic in one.tactics]
+        kinds = ["student"] * students + ["agent"] * (len(tactics) - students)
+        names = [f"S{n}" for n in one.numbers] + [f"A{n + 1}" for n in range(kinds.count("agent"))]
+        opponents, payoffs, classmates = one.meetings
+        for seat, (opponent, classmate) in enumerate(zip(opponents, classmates, strict=True)):
+            own = (names[seat], kinds[seat], tactics[seat], payoffs[seat])
+            seen = (names[classmate], tactics[classmate], payoffs[classmate])
+            stakes = (number, one.rules.gain, one.rules.cost)
+            rows.append((*stakes, *own, names[opponent], tactics[opponent], *seen))
+    return to_csv(pd.DataFrame(rows, columns=_COLUMNS))
+
+
+def _shared(game: Game) -> dict[str, Any]:
+    return {
+        "played": len(game.rounds),
+        "open": game.open,
+        "gain": game.rules.gain,
+        "cost": game.rules.cost,
+        "payoffs": [[_written(payoff) for payoff in row] for row in game.rules.payoffs.tolist()],
+    }
+
+
+def _result(last: Round, seat: int) -> dict[str, Any]:
+    def game_of(seat: int) -> dict[str, Any]:
+        return {
+            "tactic": TACTICS[last.tactics[seat]],
+            "against": TACTICS[last.tactics[last.meetings.opponents[seat]]],
+            "payoff": _written(last.meetings.payoffs[seat]),
+            "is_agent": bool(seat >= len(last.numbers)),
+        }
+
+    return {"own": game_of(seat), "classmate": game_of(last.meetings.classmates[seat])}
+
+
+def _summary(last: Round) -> str:
+    hawks, payoffs = last.tactics == HAWK, last.meetings.payoffs
+    groups = {"hawks": payoffs[hawks], "doves": payoffs[~hawks]}
+    means = [f"{name} {_written(round(own.mean(), 2))}" for name, own in groups.items() if own.size]
+    return (
+        f"{hawks.sum()} of {hawks.size} played hawk ({last.share:.0%}). "
+        f"Average payoff: {', '.join(means)}."
+    )
+
+
+def _written(payoff: float) -> str:
+    return typeset(round(float(payoff), 6), "g")

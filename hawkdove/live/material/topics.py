@@ -1,0 +1,151 @@
+"""One entry of the menu: a lesson, a scenario at a size that suits a classroom, or the sandbox."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import abm
+from hawkdove.live import limits
+from hawkdove.live.material import game_controls
+from hawkdove.live.material.controls import Control, Setup, Slider, set_up
+from hawkdove.live.material.sliders import SCALES, sliders_for
+from hawkdove.live.simulation.forecast import predict
+from scenario import Contest, InputError, Scenario, presets, read_scenario
+from scenario.parsing.values import checked, one_of
+
+_COMFORTABLE_AGENTS = 0.6 * limits.AGENTS
+_COMFORTABLE_EVENTS = 1.8e6
+_FEWEST_AGENTS = 20
+
+
+class Wish(NamedTuple):
+    """A control that a lesson asks for, perhaps under another name or with other stops."""
+
+    key: str
+    name: str = ""
+    stops: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class Topic:
+    """`settings` are the scenarios on offer, by name. Without `wishes` it has every slider.
+
+    A class is asked to `guess` before it sees the prediction, unless the title has told it.
+    """
+
+    name: str
+    title: str
+    settings: dict[str, Scenario]
+    view: str = "states"
+    preset: str = ""
+    introduction: str = ""
+    question: str = ""
+    task: str = ""
+    notice: str = ""
+    terms: dict[str, str] = field(default_factory=dict)
+    wishes: tuple[Wish, ...] | None = None
+    guess: bool = True
+
+    def find_setting(self, wanted: Any) -> str:
+        """The setting of that name, or of that number from 1. None stands for the first."""
+        labels = list(self.settings)
+        numbered = {str(number): label for number, label in enumerate(labels, start=1)}
+        word = "1" if wanted is None else str(wanted).strip()
+        return numbered.get(word) or checked("setting", one_of(labels), word)
+
+    def set_up(self, setting: str, changes: dict[str, Any]) -> Setup:
+        """A setting with a visitor's changes."""
+        stages = [lambda _: self._sliders[setting], self._shares, self._cells]
+        return set_up(self.settings[setting], stages, changes)
+
+    def set_up_as_typed(self, setting: str, changes: dict[str, str]) -> tuple[Setup, list[str]]:
+        """As `set_up`, but a symbol may stand for its key. Also gives the unknown keys."""
+        keys = {control.symbol: control.key for control in self._sliders[setting]}
+        keys |= {"cost": "C"} if "C" in keys.values() else {}
+        keys |= {control.key: control.key for control in self._sliders[setting]}
+        spelled = {keys.get(word, word): text for word, text in changes.items()}
+        setup = self.set_up(setting, spelled)
+        return setup, [key for key in spelled if key not in setup.controls]
+
+    @cached_property
+    def _sliders(self) -> dict[str, list[Control]]:
+        return {name: list(self._offer(scenario)) for name, scenario in self.settings.items()}
+
+    def _offer(self, scenario: Scenario) -> Iterator[Control]:
+        sliders = {slider.key: slider for slider in sliders_for(scenario, self.preset)}
+        if self.wishes is None:
+            yield from sliders.values()
+        for wish in self.wishes or ():
+            if wish.key in sliders:
+                yield _as_wished(sliders[wish.key], wish, scenario)
+            elif wish.key in _OF_THE_GAME and is_one_game(scenario):
+                control = _OF_THE_GAME[wish.key]
+                yield replace(control, name=wish.name or control.name)
+
+    def _shares(self, scenario: Scenario) -> Iterator[Control]:
+        if self._wants("shares", by_default=True):
+            yield from game_controls.shares(scenario)
+
+    def _cells(self, scenario: Scenario) -> Iterator[Control]:
+        if isinstance(scenario, Contest) and self._wants("payoffs", scenario.gain is None):
+            yield from game_controls.cells(scenario)
+
+    def _wants(self, key: str, by_default: bool) -> bool:
+        return by_default if self.wishes is None else any(wish.key == key for wish in self.wishes)
+
+
+_OF_THE_GAME = {"tactics": game_controls.TACTICS, "imitation": game_controls.IMITATION}
+
+
+def is_one_game(scenario: Scenario) -> bool:
+    return isinstance(scenario, Contest) and len(scenario.spans) == 1
+
+
+def _as_wished(slider: Slider, wish: Wish, scenario: Scenario) -> Slider:
+    stops = sorted({*wish.stops, slider.read(scenario)}) if wish.stops else slider.stops
+    return replace(slider, name=wish.name or slider.name, stops=stops)
+
+
+def check_start(scenario: Scenario) -> None:
+    size = scenario.initial_counts.sum()
+    if not 0 < size <= limits.AGENTS:
+        raise InputError(
+            f"That would start with {size:,} individuals, and a run in the classroom has from 1 "
+            f"to {limits.AGENTS:,}. Change the scale Ω or the starting density."
+        )
+
+
+def scenario_topic(name: str, path: Path) -> Topic:
+    """A preset or a user's scenario, with the comment that opens its file."""
+    full = read_scenario(path)
+    scenario = full.replace(scale=_watchable_scale(full))
+    is_preset = path == presets.FILES.get(name)
+    title, _, notes = presets.notes(path).partition("\n")
+    notes = " ".join(notes.split())
+    if is_preset:
+        notes = notes.partition(" Our choices:")[0].replace("_", " ").replace("`", "")
+    if scenario != full:
+        notes += f" It starts at Ω = {scenario.scale:,}, where the file has {full.scale:,}."
+    settings = {"The file's values": scenario}
+    preset = name if is_preset else ""
+    return Topic(name, title or name, settings, preset=preset, task=notes, guess=not is_preset)
+
+
+def _watchable_scale(full: Scenario) -> int:
+    """The largest scale, up to the scenario's own, at which a whole run is quick enough."""
+    prediction = predict(full, math.inf)
+    scales = [scale for scale in (1, 2, 5, *SCALES, 10**4, 10**5, 10**6) if scale < full.scale]
+    chosen = full.scale
+    for scale in [full.scale, *reversed(scales)]:
+        scenario = full.replace(scale=scale)
+        if scenario.initial_counts.sum() < _FEWEST_AGENTS:
+            break
+        chosen = scale
+        agents = prediction.most_agents * scale / full.scale
+        events = abm.expected_events(scenario, "mesa", prediction.complete)
+        if agents <= _COMFORTABLE_AGENTS and events <= _COMFORTABLE_EVENTS:
+            break
+    return chosen

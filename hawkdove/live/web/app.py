@@ -1,0 +1,46 @@
+"""The routes: two pages, their files, and a websocket for each."""
+
+import mimetypes
+from collections.abc import Awaitable, Callable
+from pathlib import Path
+
+from starlette.applications import Starlette
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Route, WebSocketRoute
+
+from hawkdove.live.web.channel import guarded
+from hawkdove.live.web.hall import Hall
+from hawkdove.live.web.room import Room
+
+_STATIC = Path(__file__).with_name("static")
+_HEADERS = {
+    # Safari before 15.4 does not count a page's own websocket as 'self'.
+    "Content-Security-Policy": "default-src 'self'; connect-src 'self' ws: wss:",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "no-referrer",
+    "Cache-Control": "no-cache",
+}
+
+
+def application(room: Room, hall: Hall) -> Starlette:
+    """Every file is named here, so no address can reach another."""
+    files = {f"/static/{path.name}": path for path in _STATIC.iterdir()}
+    files |= {"/": _STATIC / "classroom.html", "/game": _STATIC / "game.html"}
+    return Starlette(
+        routes=[
+            *(Route(address, _giving(path)) for address, path in files.items()),
+            WebSocketRoute("/socket", guarded(room.attend)),
+            WebSocketRoute("/game/socket", guarded(hall.attend)),
+        ]
+    )
+
+
+def _giving(path: Path) -> Callable[[Request], Awaitable[Response]]:
+    # A fresh table, since Windows' registry may call a script plain text.
+    content, kind = path.read_bytes(), mimetypes.MimeTypes().guess_type(path)[0]
+
+    async def give(request: Request) -> Response:
+        return Response(content, media_type=kind, headers=_HEADERS)
+
+    return give

@@ -1,0 +1,90 @@
+"""The classroom's websocket: a `Visit` for each page, and one reply to each request."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+from analysis.execution.workers import LocalWorkers
+from hawkdove.live import downloads, limits
+from hawkdove.live.material.menu import Menu
+from hawkdove.live.screen import Screen
+from hawkdove.live.visit import CONTROLS, Visit
+from hawkdove.live.web.channel import FULL, Channel, Refusal
+from hawkdove.live.web.pace import Pace
+
+_FILES = {"csv": downloads.data, "toml": downloads.scenario}
+_ACTIONS = {*CONTROLS, "tick", "resize", "save"}
+
+T = TypeVar("T")
+
+
+class Room:
+    """Frames are quick, and are made as they are asked for.
+
+    Whatever may solve equations takes its turn on one other thread, since some of SciPy's solvers
+    cannot be entered twice. One process makes the ensembles of all visitors.
+    """
+
+    def __init__(self, menu: Menu) -> None:
+        self._menu, self._pace, self._visitors = menu, Pace(), 0
+        self._solver, self._workers = ThreadPoolExecutor(1), LocalWorkers(1)
+        Screen(Visit(menu, self._workers)).changes(0)  # the first visitor should not wait for SciPy
+
+    def close(self) -> None:
+        self._solver.shutdown(wait=False, cancel_futures=True)
+        self._workers.close()
+
+    async def attend(self, channel: Channel) -> None:
+        wishes = await channel.greeting()
+        if self._visitors >= limits.VISITORS:
+            raise Refusal(FULL, f"The classroom has {limits.VISITORS} visitors, and is full.")
+        self._visitors += 1
+        try:
+            visit = await self._in_turn(Visit, self._menu, self._workers, str(wishes.get("query")))
+            await self._serve(channel, Screen(visit), wishes.get("sizes"))
+        finally:
+            self._visitors -= 1
+
+    async def _serve(self, channel: Channel, screen: Screen, sizes: Any) -> None:
+        visit, action, value = screen.visit, "resize", sizes
+        try:
+            while True:
+                await channel.send(await self._answer(screen, action, value))
+                action, value = await channel.receive(_ACTIONS)
+        finally:
+            if visit.order:
+                visit.order.future.cancel()
+
+    async def _answer(self, screen: Screen, action: str, value: Any) -> dict[str, Any]:
+        visit, pace = screen.visit, self._pace
+        try:
+            if action == "save":
+                suffix = value if value == "toml" else "csv"
+                return {"file": [f"{visit.topic.name}.{suffix}", _FILES[suffix](visit.run)]}
+            if action == "resize":
+                screen.resize(value)
+            elif action != "tick":
+                await self._in_turn(visit.act, action, value)
+            elif (work := pace.grant(visit)) is not None:
+                visit.tick(pace.interval, work)
+                if not visit.run.has_news:
+                    return self._frame(screen)
+                await self._in_turn(visit.act, "look")
+            return screen.changes(pace.interval)
+        except Exception:  # without a reply, the page would freeze in front of the class
+            logging.exception("The classroom failed at %r.", action)
+            visit.playing = False
+            fault = "That failed, which is a bug. Reset, or choose another setting."
+            return screen.interrupt(fault)
+
+    def _frame(self, screen: Screen) -> dict[str, Any]:
+        began = time.perf_counter()
+        changes = screen.changes(self._pace.interval, controls=False)
+        self._pace.note_drawing(time.perf_counter() - began)
+        return changes
+
+    async def _in_turn(self, work: Callable[..., T], *arguments: Any) -> T:
+        return await asyncio.get_running_loop().run_in_executor(self._solver, work, *arguments)

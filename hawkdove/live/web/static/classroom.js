@@ -1,0 +1,229 @@
+// The classroom page. The server holds the run, and replies to each request with what has changed.
+
+import { connect, takeSecret } from "./connection.js";
+import { buildControls, buildTable, showValues } from "./controls.js";
+import { find, make, press, refill, roomFor, saveFile, setText } from "./dom.js";
+import { explained, learn, term } from "./terms.js";
+
+const PANELS = ["field", "time", "side"];
+const state = {};
+const queue = [];
+let busy = true;
+let ticked = 0;
+let timer, resizing, shownTopic;
+
+const sizes = () => Object.fromEntries(PANELS.map((name) => [name, roomFor(find(`#${name} .picture`))]));
+
+takeSecret();
+const server = connect("socket", greeting, hear);
+
+function greeting() {
+  queue.length = 0;
+  setBusy(true);
+  return { query: location.search.slice(0, 2000), sizes: sizes() };
+}
+
+/** One request is out at a time. Of those that wait, a slider's latest replaces its earlier ones. */
+function request(action, value = null) {
+  const replaces = ([kind, old]) => kind === action && (kind !== "change" || old[0] === value[0]);
+  const stale = ["change", "resize", "step"].includes(action) ? queue.findIndex(replaces) : -1;
+  if (stale >= 0) queue.splice(stale, 1);
+  if (queue.length < 20) queue.push([action, value]);
+  if (!busy) sendNext();
+}
+
+function sendNext() {
+  clearTimeout(timer);
+  const [action, value] = queue.shift();
+  if (action === "tick" || action === "step") ticked = performance.now();
+  setBusy(true);
+  // Each reply waits a moment for the next request, so that a held key is not a flood.
+  if (action === "tick") server.send(action, value);
+  else timer = setTimeout(() => server.send(action, value), 25);
+}
+
+function setBusy(value) {
+  busy = value;
+  document.body.dataset.busy = value;
+}
+
+function hear(changes) {
+  Object.assign(state, changes);
+  for (const [parts, show] of VIEWS) if (parts.some((part) => part in changes)) show(changes);
+  if (queue.length) return sendNext();
+  if (!state.playing || "values" in changes) showValues(state.values, state.changed);
+  setBusy(false);
+  if (!state.wait) return;
+  // A hidden tab gets no animation frames, so its run waits for the visitor to come back.
+  const due = ticked + 1000 * state.wait - performance.now();
+  timer = setTimeout(() => requestAnimationFrame(() => busy || request("tick")), due - 8);
+}
+
+const change = (key, value) => request("change", [key, value]);
+const option = (value, label) => make("option", { value }, label);
+const write = (selector, text) => find(selector).replaceChildren(...explained(text));
+
+function choices(selector, names, chosen, action) {
+  refill(find(selector), names.map((name) => {
+    const button = make("button", { name, onclick: () => request(action, name) }, name);
+    press(button, name === chosen);
+    return button;
+  }));
+}
+
+function showMenu() {
+  const group = ([label, entries]) => make("optgroup", { label }, ...entries.map((one) => option(...one)));
+  find("#menu").replaceChildren(...state.menu.map(group));
+  const speeds = state.speeds.map((speed) => option(speed, `${{ 0.25: "¼", 0.5: "½" }[speed] ?? speed}×`));
+  find("#speed").replaceChildren(...speeds);
+}
+
+function showTopic() {
+  const { name, title, question, introduction, terms, has_notice } = state.topic;
+  learn({ ...state.terms, ...terms });
+  find("#menu").value = name;
+  document.title = `${title} · hawkdove classroom`;
+  setText("#question", question || title);
+  const seen = new Set();
+  const paragraphs = introduction.split("\n").map((text) => make("p", {}, ...explained(text, seen)));
+  find("#introduction").replaceChildren(...paragraphs);
+  find("#introduce").hidden = !introduction;
+  find("#notice").hidden = !has_notice;
+  introduce(Boolean(introduction));
+}
+
+function introduce(wanted) {
+  document.body.classList.toggle("introducing", wanted);
+  press(find("#introduce"), wanted);
+}
+
+function showTask() {
+  write("#task", state.notice || state.topic.task);
+  find("#task").classList.toggle("notice", Boolean(state.notice));
+  press(find("#notice"), state.notice);
+}
+
+function showBackdrops() {
+  for (const name of PANELS) {
+    const panel = state.backdrops[name];
+    find(`#${name}`).classList.toggle("unused", !panel);
+    if (!panel) continue;
+    for (const svg of document.querySelectorAll(`#${name} svg`)) {
+      svg.setAttribute("viewBox", `0 0 ${panel.size.join(" ")}`);
+    }
+    find(`#${name} .backdrop`).innerHTML = panel.svg;
+    if (panel.caption) write(`#${name} h3`, panel.caption);
+  }
+}
+
+function showFrames() {
+  for (const [name, [svg, words]] of Object.entries(state.frames)) {
+    find(`#${name} .frame`).innerHTML = svg;
+    find(`#${name} .picture`).setAttribute("aria-label", words);
+  }
+}
+
+function showNewcomers() {
+  const short = state.newcomers.length > 2;
+  refill(find("#newcomers"), state.newcomers.map(([variable, name]) => {
+    const label = `Add ${/^[aeiou]/i.test(name) ? "an" : "a"} ${name}`;
+    const onclick = () => request("add", variable);
+    return make("button", { name, "aria-label": label, onclick }, short ? `+ ${name}` : label);
+  }));
+}
+
+function showKept() {
+  find("#kept").replaceChildren(...state.kept.map(([letter, label]) => {
+    const onclick = () => (request("forget", letter), find("#keep").focus());
+    const forget = make("button", { "aria-label": `Forget run ${letter}`, onclick }, "×");
+    return make("li", {}, make("b", {}, letter), make("span", {}, label), forget);
+  }));
+}
+
+function showTheory({ theory }) {
+  const hint = make("span", { class: "hint" }, "What will happen? Guess first.");
+  const told = state.theory ? [term("theory", "Theory"), ": ", ...explained(state.theory)] : [hint];
+  find("#theory").replaceChildren(...told);
+  setText("#reveal", state.theory ? "Hide the prediction" : "Show the prediction");
+  find("#reveal").classList.toggle("main", !state.theory);
+  find("#key").classList.toggle("agents-only", !state.lines);
+  if (theory && state.topic.name === shownTopic) introduce(false);
+  shownTopic = state.topic.name;
+}
+
+function showNews() {
+  const { fault, tale, slow, loss, message } = state;
+  const news = find("#news");
+  const hint = (text) => [make("p", { class: "hint" }, ...explained(text))];
+  let lines = hint("Each dot is one agent. Slow motion tells what they do, and the seed sets their luck.");
+  if (fault) lines = [make("p", { class: "fault", role: "alert" }, fault)];
+  else if (tale.length) lines = tale.map((line) => make("p", {}, line));
+  else if (slow) lines = hint("Press Step or Play to follow one meeting at a time.");
+  else if (loss || message) lines = [make("p", {}, make("b", {}, loss), ` ${message}`)];
+  news.replaceChildren(...lines);
+  document.body.classList.toggle("telling", tale.length > 0 && !fault);
+}
+
+function showButtons() {
+  setText("#play", state.playing ? "Pause" : "Play");
+  setText("#more", state.waiting ? "Running…" : "Run 100 more");
+  press(find("#slow"), state.slow);
+  find("#speed").value = state.speed;
+  if (state.playing || state.waiting) introduce(false);
+}
+
+function showClock() {
+  Object.assign(document.body.dataset, { time: state.time, size: state.size });
+  if (state.time) introduce(false);
+}
+
+/** Each part of the page, and the parts of the state that it shows. */
+const VIEWS = [
+  [["menu"], showMenu],
+  [["topic"], showTopic],
+  [["topic", "notice"], showTask],
+  [["topic", "setting"], () => choices("#settings", state.topic.settings, state.setting, "setting")],
+  [["view"], () => choices("#views", state.views, state.view, "view")],
+  [["topic", "controls"], () => buildControls(state.controls, change)],
+  [["topic", "controls", "table"], () => buildTable(state.table, state.controls, change)],
+  [["topic", "controls"], () => showValues(state.values, state.changed)],
+  [["backdrops"], showBackdrops],
+  [["frames"], showFrames],
+  [["newcomers"], showNewcomers],
+  [["kept"], showKept],
+  [["topic", "theory", "lines"], showTheory],
+  [["fault", "tale", "slow", "loss", "message"], showNews],
+  [["playing", "waiting", "slow", "speed"], showButtons],
+  [["time", "size"], showClock],
+  [["seed", "fault"], () => (find("#seed").value = state.seed)],
+  [["query"], () => history.replaceState(null, "", `?${state.query}`)],
+  [["file"], ({ file }) => saveFile(file)],
+];
+
+const CLICKS = {
+  play: () => request("play", !state.playing),
+  step: () => request("step"),
+  reset: () => request("reset"),
+  slow: () => request("slow", !state.slow),
+  reveal: () => request("reveal", !state.theory),
+  notice: () => request("notice", !state.notice),
+  more: () => request("ensemble"),
+  keep: () => request("keep"),
+  data: () => request("save", "csv"),
+  scenario: () => request("save", "toml"),
+  introduce: () => introduce(!document.body.classList.contains("introducing")),
+};
+for (const [id, act] of Object.entries(CLICKS)) find(`#${id}`).onclick = act;
+find("#menu").onchange = ({ target }) => request("topic", target.value);
+find("#speed").onchange = ({ target }) => request("speed", Number(target.value));
+find("#seed").onchange = ({ target }) => request("seed", target.value);
+
+const watcher = new ResizeObserver(() => {
+  clearTimeout(resizing);
+  document.body.dataset.resizing = true;
+  resizing = setTimeout(() => {
+    request("resize", sizes());
+    document.body.dataset.resizing = false;
+  }, 60);
+});
+for (const name of PANELS) watcher.observe(find(`#${name} .picture`));

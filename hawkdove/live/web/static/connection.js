@@ -1,0 +1,63 @@
+// A websocket that comes back by itself, and what a page remembers between visits.
+
+import { find } from "./dom.js";
+
+const REFUSALS = [1007, 1008, 1009, 1013];
+
+/** `greeting` gives what to say first on each connection, and `hear` takes each message. */
+export function connect(path, greeting, hear) {
+  const address = new URL(path, location.href);
+  address.protocol = location.protocol === "https:" ? "wss:" : "ws:";
+  const banner = find("#offline");
+  let socket, retry;
+
+  function open() {
+    clearTimeout(retry);
+    if (socket) {
+      socket.onclose = socket.onmessage = null;
+      socket.close();
+    }
+    socket = new WebSocket(address);
+    socket.onopen = () => send("hello", greeting());
+    socket.onmessage = ({ data }) => {
+      banner.hidden = true;
+      hear(JSON.parse(data));
+    };
+    socket.onclose = ({ code, reason }) => {
+      const refused = REFUSALS.includes(code);
+      banner.textContent = `${(refused && reason) || "The connection is lost."} Trying again…`;
+      banner.hidden = false;
+      retry = setTimeout(open, (refused ? 5000 : 700) * (1 + Math.random()));
+    };
+  }
+
+  function send(action, value = null) {
+    const isOpen = socket.readyState === WebSocket.OPEN;
+    if (isOpen) socket.send(JSON.stringify([action, value]));
+    return isOpen;
+  }
+
+  open();
+  return { send, reopen: open };
+}
+
+/** Read a stored value, or with `value` store it. A browser may forbid both. */
+export function remember(store, key, value) {
+  try {
+    if (value !== undefined) window[store].setItem(key, value);
+    return window[store].getItem(key);
+  } catch {
+    return value ?? null;
+  }
+}
+
+/** The teacher's secret leaves the address at once, since that is on the projector. */
+export function takeSecret() {
+  const query = new URLSearchParams(location.search);
+  const secret = query.get("teacher") ?? undefined;
+  if (secret !== undefined) {
+    query.delete("teacher");
+    history.replaceState(null, "", location.pathname + (String(query) && `?${query}`));
+  }
+  return remember("sessionStorage", "teacher", secret);
+}

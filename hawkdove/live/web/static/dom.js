@@ -1,0 +1,44 @@
+// Building and changing the page. Words always go in as text: only the server's pictures are markup.
+
+export const find = (selector) => document.querySelector(selector);
+
+/** An element. A property named "on…" is a listener, and any other is an attribute. */
+export function make(tag, properties = {}, ...children) {
+  const element = document.createElement(tag);
+  for (const [name, value] of Object.entries(properties)) {
+    if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
+    else if (name === "colour") element.style.color = value;
+    else element.setAttribute(name, value);
+  }
+  element.append(...children);
+  return element;
+}
+
+export function setText(selector, text) {
+  const element = find(selector);
+  if (element.textContent !== String(text)) element.textContent = text;
+}
+
+export function press(button, pressed) {
+  button.setAttribute("aria-pressed", String(Boolean(pressed)));
+}
+
+/** Refill a part of the page, and leave the keyboard on the control of the same name. */
+export function refill(parent, children) {
+  const focused = parent.contains(document.activeElement) && document.activeElement.name;
+  parent.replaceChildren(...children);
+  if (focused) [...parent.querySelectorAll("[name]")].find((one) => one.name === focused)?.focus();
+}
+
+/** The room that a picture has, in the pixels of a page whose text is 16 px high. */
+export function roomFor(element) {
+  const zoom = parseFloat(getComputedStyle(document.documentElement).fontSize) / 16;
+  const { width, height } = element.getBoundingClientRect();
+  return [Math.floor(width / zoom), Math.floor(height / zoom)];
+}
+
+export function saveFile([name, text]) {
+  const href = URL.createObjectURL(new Blob([text], { type: "text/plain;charset=utf-8" }));
+  make("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
+}

@@ -1,0 +1,90 @@
+"""A teacher's own files. Those in tests/fixtures must open in every later release."""
+
+import pytest
+
+from hawkdove import InputError
+from hawkdove.live.material.lessons import read_lessons
+from hawkdove.live.material.menu import Menu
+from scenario import read_scenario
+from tests.hawkdove.live.browsing import TEACHERS_FILES
+
+LESSONS, POND = TEACHERS_FILES
+PLAIN = '[mine]\nscenario = "poggiale-logistic"\n'
+
+
+def test_the_lessons_of_release_1_1_are_read_whole():
+    antlers, frogs, crowding = read_lessons(LESSONS).values()
+    assert (antlers.title, antlers.view) == ("Stags & <b>antlers</b>", "shares")
+    assert antlers.introduction.split("\n") == [
+        "Stags meet at the rut. Some lock antlers, and some only roar.",
+        "G = 3 is what a harem is worth, à peu près.",
+    ]
+    assert (antlers.task, antlers.notice[:7]) == ("Play both settings.", "Sharper")
+    assert list(antlers.terms) == ["rut"]
+    assert {name: one.cost for name, one in antlers.settings.items()} == {
+        "Blunt": ((5,),),
+        "Sharp": ((15,),),
+    }
+    controls = antlers.set_up("Blunt", {}).controls
+    assert list(controls) == ["gain", "C", "shares"]
+    assert controls["C"].name == "Harm from antlers"
+    assert controls["C"].stops == [2.5, 5, 7.5, 10, 12.5, 15, 17.5, 20]
+    assert frogs.settings == {"A small pond": read_scenario(POND, set={"scale": 100})}
+    assert (crowding.title, crowding.question) == ("crowding", "What stops the growth?")
+    assert [*crowding.settings.values()] == [read_scenario("poggiale-logistic")]
+
+
+def test_her_files_come_first_and_a_large_scenario_is_scaled_down(visiting):
+    menu = Menu([POND, LESSONS])
+    heading, entries = menu.groups()[0]
+    assert (heading, list(dict(entries))) == ("Your own", ["pond", "antlers", "frogs", "crowding"])
+    visit = visiting(menu=menu)
+    assert (visit.topic.title, visit.run.size) == ("Frogs that call or sneak", 2000)
+    assert "where the file has 20,000" in visit.topic.task
+    visit.act("change", ["payoffs[1,2]", "2"])
+    assert "50% caller" in visit.run.prediction.summary
+
+
+def test_her_lesson_replaces_a_built_in_one_but_not_another_of_hers(tmp_path):
+    first, second = tmp_path / "a.toml", tmp_path / "b.toml"
+    for path in (first, second):
+        path.write_text(PLAIN.replace("mine", "drift"), encoding="utf-16")
+    assert Menu([first]).topic("Drift").preset == "poggiale-logistic"
+    with pytest.raises(InputError, match=r"b\.toml: 'drift' is in .*a\.toml too"):
+        Menu([first, second])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "it has 0 lessons"),
+        ('title = "x"\nscenario = "y"', "'title' is not a lesson. Put each"),
+        (PLAIN.replace("[mine]", "[[lesson]]"), "single brackets"),
+        ("gain = 2", "kind: it is missing"),
+        ('[mine]\ntitle = "x"', "lesson 'mine': scenario: it is missing"),
+        ('[mine]\nscenario = "pogiale-allee"', "Did you mean 'poggiale-allee'"),
+        ('[mine]\nscenario = "gone.toml"', "gone.toml: cannot be read"),
+        ("[mine]\nscenario = 3", "3 is not a scenario"),
+        ('[mine.scenario]\nkind = "contest"', "scenario: epsilon: it is missing"),
+        (PLAIN + 'qestion = "x"', "Did you mean 'question'"),
+        (PLAIN + "task = 3", "task: 3 is not text"),
+        (PLAIN + f'title = "{"x" * 61}"', "Shorten it to 60"),
+        (PLAIN + 'view = "share"', "Did you mean 'shares'"),
+        (PLAIN + 'settings = ["a"]', "settings: .* is not a table"),
+        (PLAIN + "settings = { scale = 10 }", "setting 'scale': give it a table"),
+        (PLAIN + "settings = { big = { scale = 1e6 } }", "setting 'big': .*400,000 individuals"),
+        (PLAIN + "settings = { a = { gain = 1 } }", "setting 'a': gain: there is no such key"),
+        (PLAIN + 'controls = "scale"', "is not a list"),
+        (PLAIN + 'controls = ["G"]', "has no control 'G'"),
+        (PLAIN + 'controls = [{ key = "ε", to = 1 }]', "needs both `from` and `to`"),
+        (PLAIN + 'controls = [{ key = "ε", from = 2, to = 1 }]', "larger than `from`"),
+        (PLAIN + 'controls = [{ key = "ε", from = 0, to = 1 }]', "epsilon: 0 is not positive"),
+        (PLAIN + 'controls = [{ key = "Ω", from = 1, to = 1e9, step = 1 }]', "larger `step`"),
+        (PLAIN + "terms = { rut = 1 }", "terms.rut: 1 is not text"),
+    ],
+)
+def test_a_fault_is_named_before_anything_is_served(cli, tmp_path, text, message):
+    (tmp_path / "mine.toml").write_text(text, encoding="utf-8")
+    with pytest.raises(InputError, match=rf"mine\.toml.*{message}"):
+        Menu([tmp_path / "mine.toml"])
+    assert cli("classroom", "mine.toml", "--port", 0, "--no-browser").returncode == 2
