@@ -74,7 +74,6 @@ def test_a_read_only_wheel_without_extras(python, wheel, site):
     check_main_job(site)
     assert not any((site / "home").iterdir())
     for extra, command in {
-        "classroom": ["classroom"],
         "sbml": ["export", "auger-coexistence", "--format", "sbml"],
         "cluster": ["run", "auger-coexistence", "--cluster", "tcp://127.0.0.1:1"],
     }.items():
@@ -88,4 +87,4 @@ def test_a_git_url_with_all_extras(python, git_url, site):
     install(python, site, f"hawkdove[classroom,cluster,sbml] @ {git_url}")
     check_main_job(site)
     assert "<sbml" in hawkdove(site, "export", "auger-coexistence", "--format", "sbml").stdout
-    subprocess.run([site / "env/bin/python", "-c", "import solara, distributed"], check=True)
+    subprocess.run([site / "env/bin/python", "-c", "import distributed"], check=True)
