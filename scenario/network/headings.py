@@ -11,6 +11,7 @@ from scenario.parsing.tables import Sheet, is_number
 from scenario.parsing.values import plain
 
 _MOST_ROWS = 8
+_MANY_EDGES = 20
 _ALWAYS_HEADERS = (["source", "target"], ["from", "to"], ["node1", "node2"], ["node_1", "node_2"])
 _ENDS = (
     *(("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest"), ("src", "trg")),
@@ -193,7 +194,8 @@ def _counts(sheet: Sheet, heading: Heading, *, sure: bool) -> None:
         return
     if like_an_edge and len(set(cells[:2])) == 2:
         highest = max((int(p) for p in places if p.isdecimal() and len(p) < 10), default=0)
-        if declared > 2 * len(places) or (highest > declared and places & set(cells)):
+        by_chance = highest > declared and (places & set(cells) or len(body) < _MANY_EDGES)
+        if by_chance or declared > 2 * len(places):
             return
         if str(counts[-1]) in places and (declared > len(places) or str(declared) in places):
             heading.notes.append(

@@ -131,6 +131,7 @@ def test_one_graph_in_every_format(tmp_path, write, graph):
         ("1e+05 2\n2 100000\n2 3\n", "3 places, 2 edges; 1 repeated"),
         ("Al,Bo\nBO,Al\n", "3 places, 2 edges; 'Bo' and 'BO' are taken as two places."),
         ("```\n1,2\n2,3\n3,4\n4,l\n```", "5 places, 4 edges; 'l' is the only place that"),
+        ("2 1\n7 8\n", "4 places, 2 edges."),
         ("v1,v2\nv3,v4\nv2,v3\n", "4 places, 3 edges."),
         ("0 1 0\n0 0 1\n1 0 0\n", "3 places, 3 edges; read as an adjacency matrix; directions"),
         ("graph [ node [ id 1 ] node [ id 2 ]" + " edge [ source 1 target 2 ]" * 2 + "]", "2 pl"),
