@@ -6,7 +6,7 @@ from importlib.util import find_spec
 
 from scenario import HawkdoveError
 
-_MODULES = {"classroom": "solara", "cluster": "distributed", "sbml": "libsbml"}
+_MODULES = {"cluster": "distributed", "sbml": "libsbml"}
 
 
 def require(extra: str) -> None:
