@@ -38,6 +38,8 @@ _HOMES = {
     "Contestant": "abm.contest.agents",
     "SwitchingModel": "abm.switching.model",
     "Switcher": "abm.switching.agents",
+    "EcosystemModel": "abm.ecosystem.model",
+    "Organism": "abm.ecosystem.agents",
     "SeasonsModel": "abm.seasons.model",
     "Animal": "abm.seasons.agents",
 }

@@ -9,6 +9,10 @@ class NoAggregation(InputError):
     """The fast part has no equilibrium to aggregate on. The message says why."""
 
 
+class TooManyOutcomes(InputError):
+    """A round of the game can go too many ways to average over. The message says what to change."""
+
+
 @dataclass(frozen=True)
 class Fluctuations:
     """The agents' densities have mean `mean + shift/Ω` and covariance `covariance/Ω`.

@@ -5,7 +5,9 @@ Read `kinds/contest.py` first, and then `reader.py`, which turns a file into suc
 
 from scenario.base import ContinuousScenario, Scenario
 from scenario.errors import HawkdoveError, InputError
+from scenario.events import EventScenario
 from scenario.kinds.contest import Contest
+from scenario.kinds.ecosystem import Ecosystem
 from scenario.kinds.seasons import Seasons
 from scenario.kinds.switching import Switching
 from scenario.parsing.values import Array, Counts
@@ -17,6 +19,8 @@ __all__ = [
     "Contest",
     "ContinuousScenario",
     "Counts",
+    "Ecosystem",
+    "EventScenario",
     "HawkdoveError",
     "InputError",
     "Scenario",

@@ -1,7 +1,7 @@
 """What every kind of scenario has: populations, states, a scale and output times."""
 
 import json
-from collections.abc import Mapping, Sized
+from collections.abc import Mapping, Sequence, Sized
 from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Annotated, Any, ClassVar, Self
@@ -12,6 +12,7 @@ from pydantic import BaseModel, Field, PlainValidator, ValidationError
 
 from scenario import limits
 from scenario.errors import BadKey
+from scenario.imitation import Rule
 from scenario.parsing import keys
 from scenario.parsing.values import Array, Counts, Names, Positive, Rates, Table, whole
 
@@ -122,6 +123,12 @@ class Scenario(keys.Keyed):
         return tuple((name, state) for name, states in populations for state in states)
 
     @cached_property
+    def variable_names(self) -> tuple[str, ...]:
+        """`prey.open` for each variable, or just `prey` where that is its population's only one."""
+        sizes = dict(zip(self.population_names, map(len, self.spans), strict=True))
+        return tuple(p if sizes[p] == 1 else f"{p}.{s}" for p, s in self.variables)
+
+    @cached_property
     def spans(self) -> tuple[range, ...]:
         """Where each population lies among the `variables`."""
         ends = accumulate(map(len, self.population_states), initial=0)
@@ -138,8 +145,18 @@ class Scenario(keys.Keyed):
 
     @property
     def losable(self) -> NDArray[np.bool_]:
-        """For each state, whether a living population that has lost it can never get it back."""
-        return np.zeros(len(self.state_names), dtype=bool)
+        """For each variable, whether a living population that has lost it never gets it back."""
+        return np.zeros(len(self.variables), dtype=bool)
+
+    @property
+    def players(self) -> Sequence[int]:
+        """The populations that play a game."""
+        return range(len(self.spans))
+
+    @property
+    def rules(self) -> tuple[Rule, ...]:
+        """The imitation rules in use. A user's own is code, which its name does not pin down."""
+        return ()
 
     @property
     def well_mixed(self) -> bool:
@@ -174,11 +191,14 @@ class ContinuousScenario(Scenario):
     )
 
     def _check(self) -> None:
-        check_at_most("initial", self.initial, limits.POPULATIONS, "populations")
+        check_at_most("initial", self.variables, limits.VARIABLES, "states in all populations")
+        super()._check()
+
+    def _check_initial(self) -> None:
+        """For a kind whose populations all have the same states."""
         rows = len(self.populations or self.initial)
         meaning = f"a row a population; {', '.join(self.state_names)}"
         check_shape("initial", self.initial, (rows, len(self.state_names)), meaning)
-        super()._check()
 
     @property
     def initial_densities(self) -> Array:

@@ -51,7 +51,7 @@ def unused_with_own_payoffs(data: Mapping[str, Any]) -> dict[str, str]:
 
 
 def check_game(tactics: tuple[str, ...], gain: object, cost: object, payoffs: object) -> None:
-    check_at_most("tactics", tactics, limits.STATES, "tactics")
+    check_at_most("tactics", tactics, limits.TACTICS, "tactics")
     if payoffs is None:
         if gain is None:
             raise BadKey("gain", "it is missing. Add it (G: the value of the resource).")

@@ -1,5 +1,6 @@
 """From a preset's name, a file or a mapping to a checked scenario."""
 
+import itertools
 import os
 import re
 from collections.abc import Iterable, Mapping
@@ -97,19 +98,21 @@ def _read_file(path: Path) -> Scenario:
 
 
 def _line_of(key: str, text: str, data: Mapping[str, Any]) -> int | None:
-    """The line that sets a key, however it is spelt there."""
-    lines = [(n, line.split("=")[0].strip(" \t\"'")) for n, line in enumerate(text.split("\n"), 1)]
-    if inner := re.match(r"switch\[(\d+)\]\.?(.*)", key):
-        heads = [n for n, start in lines if re.match(r"\[\[\s*switch", start, re.IGNORECASE)]
-        heads = [*heads, len(lines) + 1][int(inner[1]) - 1 :]
-        if len(heads) < 2:
-            return None
-        table = lines[heads[0] : heads[1] - 1]
-        return next(
-            (n for n, start in table if start and plain(start) == plain(inner[2])), heads[0]
-        )
-    typed = [n for n, start in lines if plain(start) == plain(key)]
+    """The line that sets a key, however it is spelt there; or else the head of its table."""
+    starts = [line.split("=")[0].split("#")[0].strip(" \t\"'") for line in text.split("\n")]
+    field, number, inner = re.findall(r"([^\[.]*)(?:\[(\d+)\])?\.?(.*)", key)[0]
+    heads = [n for n, start in enumerate(starts) if re.fullmatch(r"\[+\s*[^\W\d].*\]", start)]
+    own = [n for n in heads if plain(starts[n].strip("[] ").split(".")[0]) == plain(field)]
+    if own := own[int(number or 1) - 1 :]:
+        stop = next((n for n in heads if n > own[0]), len(starts))
+        table = [(n, starts[n]) for n in range(own[0] + 1, stop) if starts[n]]
+        # A user's own names differ by their case, and our keys do not.
+        for wanted, spell in itertools.product((inner, inner.split(".")[0]), (str, plain)):
+            if found := [n for n, start in table if spell(start) == spell(wanted)]:
+                return found[0] + 1
+        return own[0] + 1
+    typed = [n for n, start in enumerate(starts, 1) if plain(start) == plain(key)]
     if typed or key == "kind":
         return typed[0] if typed else None
     kind = _kind(data)
-    return next((n for n, start in lines if keys.field_of(kind, start) == key), None)
+    return next((n for n, x in enumerate(starts, 1) if keys.field_of(kind, x) == field), None)

@@ -1,78 +1,136 @@
 """A continuous scenario as a jump process: its structure, and apart from that its numbers."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from scenario import Array, ContinuousScenario, InputError
+from scenario import Array, Counts, InputError
+from scenario.formulas.tree import Formula, nodes
 from scenario.imitation import Rule
-
-OUTSIDE = -1
-"""The source of a birth, and the target of a death."""
 
 SMALL_TERMS = 3000
 """Beyond this many terms, writing all rates out costs more than playing each revision."""
 
+MOST_TERMS = 10_000
+"""This many take some seconds to compile."""
+
+
+@dataclass(frozen=True)
+class Count(Formula):
+    """In a jump's formula, the number of agents in a variable."""
+
+    variable: int
+
+
+@dataclass(frozen=True)
+class Slot(Formula):
+    """In a jump's formula, one of the process's `numbers`."""
+
+    index: int
+
+
+class Term(NamedTuple):
+    """An actor's rate that is a formula: times `factor`, and any others in the variable `met`."""
+
+    rate: Formula
+    factor: Slot
+    met: int | None
+
 
 class Jump(NamedTuple):
-    """One agent leaves the variable `source`, and one enters `target`.
+    """Some variables each change by a number of agents.
 
-    The agents in the variables `actors` each cause it, at a constant rate plus a coefficient for
-    each other agent in the variables `crowd`.
+    The agents in the variables `actors` each cause it; if none are named, it comes from outside.
+    Its rate is a constant, plus a coefficient for each other agent in the variables `crowd`, plus
+    its `terms`, plus that of the `revision` from one variable to another, if it is one.
     """
 
-    source: int
-    target: int
+    changes: tuple[tuple[int, int], ...]
     actors: range
     crowd: tuple[int, ...] = ()
+    terms: tuple[Term, ...] = ()
+    revision: tuple[int, int] | None = None
 
 
 class Revision(NamedTuple):
-    """The form of the game, which adds to the rate of every jump from one tactic to another."""
+    """The form of a game with constant payoffs, which all populations play together."""
 
     copies: bool
     by_density: bool
     averaged: bool
 
 
+class FormulaGame(NamedTuple):
+    """A game within one population, whose payoffs are formulas."""
+
+    tactics: range
+    payoffs: tuple[tuple[Formula, ...], ...]
+    form: Revision
+    speed: Slot
+    mutation: Slot
+    proportional: bool
+    """That rule is written into the kernel. Any other is called."""
+
+
 @dataclass(frozen=True)
 class Structure:
     """All that a kernel is specialised to. It holds neither a rate nor a name."""
 
-    populations: int
-    states: int
+    populations: tuple[range, ...]
     jumps: tuple[Jump, ...]
     revision: Revision | None = None
+    games: tuple[FormulaGame, ...] = ()
 
     @property
     def variables(self) -> int:
-        return self.populations * self.states
+        return self.populations[-1].stop
 
     def population_of(self, variable: int) -> range:
-        first = variable - variable % self.states
-        return range(first, first + self.states)
+        return next(population for population in self.populations if variable in population)
 
     @property
-    def pools(self) -> list[range]:
+    def pools(self) -> tuple[range, ...]:
         """The variables from which each opponent of a round is drawn."""
-        size = self.variables if self.revision and self.revision.by_density else self.states
-        return [range(first, first + size) for first in range(0, self.variables, size)]
+        by_density = self.revision and self.revision.by_density
+        return (range(self.variables),) if by_density else self.populations
 
-    @property
+    @cached_property
     def terms(self) -> int:
         """About how many products it takes to write out all the rates."""
         terms = sum(1 + len(jump.crowd) for jump in self.jumps)
+        terms += sum(1 for jump in self.jumps for term in jump.terms for _ in nodes(term.rate))
+        for game in self.games:
+            terms += 3 * len(game.tactics) ** (
+                4 if game.form.copies and not game.form.averaged else 3
+            )
         if self.revision is None:
             return terms
-        changes, pools = self.variables * (self.states - 1), self.pools
+        states, pools = len(self.populations[0]), self.pools
+        changes = self.variables * (states - 1)
         if self.revision.averaged:
-            return terms + self.variables**2 * self.states + 30 * changes
+            return terms + self.variables**2 * states + 30 * changes
         return terms + changes * (len(pools[0]) ** (1 + self.revision.copies) + 1) ** len(pools)
 
     @property
-    def is_small(self) -> bool:
-        return self.terms <= SMALL_TERMS
+    def changes(self) -> Counts:
+        """By jump, equally many pairs of a variable and its change. Spare pairs change it by 0."""
+        most = max(len(jump.changes) for jump in self.jumps)
+        spare = [[(jump.changes[0][0], 0)] * (most - len(jump.changes)) for jump in self.jumps]
+        return np.array(
+            [[*jump.changes, *more] for jump, more in zip(self.jumps, spare, strict=True)]
+        )
+
+    @property
+    def has_formulas(self) -> bool:
+        return bool(self.games) or any(jump.terms for jump in self.jumps)
+
+    @property
+    def is_written_out(self) -> bool:
+        """Whether `counts` compiles all the rates, rather than looping over arrays of them."""
+        return self.terms <= SMALL_TERMS or self.has_formulas
 
 
 class Game(NamedTuple):
@@ -91,27 +149,14 @@ class Process(NamedTuple):
     structure: Structure
     constants: Array
     coefficients: Array
+    fault: Callable[[Array], InputError]
+    """The error for counts at which compiled code has found a rate that is not a number."""
     game: Game | None = None
-
-    def fault(self) -> InputError:
-        """For compiled code, which can say only that a rate was at fault."""
-        assert self.game is not None
-        return self.game.rule.fault("fails, or gives a weight outside [0, 1]")
-
-    def attempts(self, counts: Array) -> float:
-        """The rate of all events, counting the revisions that change nothing."""
-        actors = [counts[jump.actors].sum() for jump in self.structure.jumps]
-        revisions = self.game.rate * counts.sum() if self.game else 0.0
-        return float((self.constants + self.coefficients @ counts) @ actors + revisions)
+    numbers: Array = np.zeros(0)
+    rules: tuple[tuple[Rule, float], ...] = ()
+    """The rule and the selection of the `game`, or of each `FormulaGame`."""
 
 
-Entry = tuple[Jump, float, Array | float]
-
-
-def process_from(
-    scenario: ContinuousScenario, entries: list[Entry], revision: Revision | None
-) -> Process:
-    jumps, constants, per_density = zip(*entries, strict=True)
-    structure = Structure(*scenario.shape, jumps, revision)
-    coefficients = np.array([np.broadcast_to(row, structure.variables) for row in per_density])
-    return Process(structure, np.array(constants, dtype=float), coefficients / scenario.scale)
+def rule_fault(rule: Rule) -> InputError:
+    """For compiled code, which can say only that the rule was at fault."""
+    return rule.fault("fails, or gives a weight outside [0, 1]")

@@ -68,9 +68,8 @@ class Forecast:
         self._noise = noise = mean_field.fluctuations(scenario)
         self.path = noise.mean
         tactics, populations = losses.kept(scenario, noise.mean)
-        by_population = np.repeat(np.eye(scenario.shape[0]), scenario.shape[1], axis=1)
-        self._tactics = np.eye(tactics.size)[tactics.ravel()]
-        self._populations = by_population[populations]
+        self._tactics = np.eye(tactics.size)[tactics]
+        self._populations = scenario.membership[populations]
         self._fast = time_scale(scenario).relaxation(mean_field.fast_rate(scenario))
 
     def at(self, scale: float) -> Outcome:

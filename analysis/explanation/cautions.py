@@ -68,7 +68,7 @@ def _continuous(diagnosis: diagnoses.Diagnosis, scenario: ContinuousScenario) ->
                 "then move them, and the aggregated model's error need not be of order ε."
             )
         case diagnoses.StateEntersOrLeaves(time):
-            state = "tactic" if process.keeps_faces or hasattr(scenario, "tactics") else "state"
+            state = "tactic" if scenario.rules else "state"
             return (
                 f"At t = {time:.3g} the changing totals make a {state} enter or leave the fast "
                 "equilibrium, which is not hyperbolic there. The complete model follows late, and "

@@ -15,6 +15,6 @@ def scatter(scenario: Scenario, covariance: Array) -> dict[str, Any]:
     )
     return {
         "covariance": covariance.tolist(),
-        "standard_deviation": of_states.reshape(scenario.shape).tolist(),
+        "standard_deviation": [of_states[span].tolist() for span in scenario.spans],
         "standard_deviation_of_totals": of_totals.tolist(),
     }

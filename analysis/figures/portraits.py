@@ -31,13 +31,38 @@ _ARROWS: dict[str, Any] = {
 _CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.5, 0.75**0.5]])
 
 
+class _View:
+    """The populations that the fast part divides, if each has equally many states."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._shape = scenario.shape
+        self.rows = [row for row, span in enumerate(scenario.spans) if len(span) > 1]
+        self.states = [
+            getattr(scenario, "tactics", scenario.population_states[r]) for r in self.rows
+        ]
+        self.densities = np.empty((0, 0))
+        if len(set(map(len, self.states))) == 1:
+            start, size = scenario.initial_densities, len(self.states[0])
+            self.densities = np.array([start[scenario.spans[row][-size:]] for row in self.rows])
+
+    def restricted(self, flow: Flow) -> Flow:
+        """The flow of these populations. Each of the others is wholly in its one state."""
+
+        def own(shares: Array) -> Array:
+            everyone = np.eye(1, shares.shape[1]).repeat(self._shape[0], axis=0)
+            everyone[self.rows] = shares
+            return flow(everyone)[self.rows]
+
+        return own
+
+
 @dataclass(frozen=True)
 class _Space:
     """A kind of portrait. `plane` is linear, and takes flattened shares to the page."""
 
     plane: Array
     samples: list[Array]
-    frame: Callable[[Axes, Scenario, Sequence[str], Flow], None]
+    frame: Callable[[Axes, Scenario, _View, Flow], None]
     size: tuple[float, float]
 
     def place(self, shares: Any) -> Array:
@@ -49,8 +74,8 @@ def fast_portrait(
     scenario: Scenario, flow: Flow, equilibria: Sequence[FastEquilibrium]
 ) -> Figure | None:
     """The flow, its equilibria and the path from the start; None if they need over 2 dimensions."""
-    space = _SPACES.get(_initial(scenario)[1].shape)
-    if space is None:
+    view = _View(scenario)
+    if (space := _SPACES.get(view.densities.shape)) is None:
         return None
     figure = Figure(figsize=space.size)
     draw_portrait(figure.subplots(), scenario, flow, equilibria)
@@ -62,9 +87,10 @@ def draw_portrait(
     axes: Axes, scenario: Scenario, flow: Flow, equilibria: Sequence[FastEquilibrium]
 ) -> None:
     """Draw a portrait that fits the plane. Its parts are labelled for a legend."""
-    names, densities = _initial(scenario)
+    view = _View(scenario)
+    densities, flow = view.densities, view.restricted(flow)
     space = _SPACES[densities.shape]
-    space.frame(axes, scenario, names, flow)
+    space.frame(axes, scenario, view, flow)
 
     changes = space.place([flow(shares) for shares in space.samples])
     speeds = np.hypot(*changes.T)
@@ -84,14 +110,8 @@ def draw_portrait(
         axes.plot(*path.T, color=_PATH, linewidth=2, label="path", clip_on=False)
         axes.plot(*path[0], "s", color=_PATH, label="start", clip_on=False)
     for kind, mark in _MARKS.items():
-        if points := [each.shares for each in equilibria if each.stability == kind]:
+        if points := [each.shares[view.rows] for each in equilibria if each.stability == kind]:
             axes.plot(*space.place(points).T, label=kind, zorder=4, **_POINT | mark)
-
-
-def _initial(scenario: Scenario) -> tuple[list[str], Array]:
-    """The states that the fast part moves between, and their densities, a row a population."""
-    names = list(getattr(scenario, "tactics", scenario.state_names))
-    return names, scenario.initial_densities.reshape(scenario.shape)[:, -len(names) :]
 
 
 def _iterate(flow: Flow, shares: Array) -> list[Array]:
@@ -124,26 +144,30 @@ def _on_simplex(shares: Array) -> Array:
     return inside / inside.sum(axis=1, keepdims=True)
 
 
-def _line(axes: Axes, scenario: Scenario, names: Sequence[str], flow: Flow) -> None:
+def _line(axes: Axes, scenario: Scenario, view: _View, flow: Flow) -> None:
     shares = np.linspace(0, 1, 101)
     change = [flow(np.array([[share, 1 - share]]))[0, 0] for share in shares]
     axes.axhline(0, color=GREY, linewidth=0.6)
     axes.plot(shares, change, color=INK, linewidth=1.2)
     per = "per unit of fast time" if isinstance(scenario, ContinuousScenario) else "in a round"
-    axes.set(xlabel=f"share of {names[0]}", ylabel=f"its change {per}", xlim=(-0.03, 1.03))
+    axes.set(xlabel=f"share of {view.states[0][0]}", ylabel=f"its change {per}", xlim=(-0.03, 1.03))
     axes.margins(y=0.12)
 
 
-def _square(axes: Axes, scenario: Scenario, names: Sequence[str], flow: Flow) -> None:
-    x, y = (f"share of {names[0]} in population {name}" for name in scenario.population_names)
+def _square(axes: Axes, scenario: Scenario, view: _View, flow: Flow) -> None:
+    names = [scenario.population_names[row] for row in view.rows]
+    x, y = (
+        f"share of {own[0]} in population {name}"
+        for own, name in zip(view.states, names, strict=True)
+    )
     axes.plot([0, 1, 1, 0, 0], [0, 0, 1, 1, 0], color=GREY, linewidth=0.6)
     axes.set(xlabel=x, ylabel=y, xlim=(-0.04, 1.04), ylim=(-0.04, 1.04))
     axes.spines[:].set_visible(False)
 
 
-def _simplex(axes: Axes, scenario: Scenario, names: Sequence[str], flow: Flow) -> None:
+def _simplex(axes: Axes, scenario: Scenario, view: _View, flow: Flow) -> None:
     axes.plot(*_CORNERS[[0, 1, 2, 0]].T, color=GREY, linewidth=0.8)
-    for name, corner, rise in zip(names, _CORNERS, (-14, -14, 12), strict=True):
+    for name, corner, rise in zip(view.states[0], _CORNERS, (-14, -14, 12), strict=True):
         axes.annotate(name, corner, (0, rise), textcoords="offset points", ha="center", va="center")
     axes.set(xlim=(-0.06, 1.06), ylim=(-0.08, 0.95), aspect="equal")
     axes.set_axis_off()

@@ -6,8 +6,10 @@ from functools import wraps
 from typing import Any, Literal, ParamSpec, TypeVar
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
@@ -56,8 +58,13 @@ def styled(draw: Callable[P, T]) -> Callable[P, T]:
 def state_colours(scenario: Scenario) -> dict[str, str]:
     """A colour for each state. The standard tactics keep theirs in every figure."""
     known = {**_STATE_COLOURS, "juvenile": GREY}
-    spare = iter(c for c in PALETTE if c not in map(known.get, scenario.state_names))
-    return {state: known.get(state) or next(spare) for state in scenario.state_names}
+    others = [state for state in scenario.state_names if state not in known]
+    spare = [colour for colour in PALETTE if colour not in map(known.get, scenario.state_names)]
+    if len(others) > len(spare):  # as with many patches, whose order then shows
+        ramp = mpl.colormaps["viridis"](np.linspace(0, 0.9, len(others)))
+        spare = [to_hex(colour) for colour in ramp]
+    colours = known | dict(zip(others, spare, strict=False))
+    return {state: colours[state] for state in scenario.state_names}
 
 
 def log_axis(axes: Axes, which: Literal["x", "y"]) -> None:

@@ -20,8 +20,11 @@ from analysis.figures.style import (
     styled,
 )
 from scenario import Array, Scenario, Seasons
+from scenario.kinds.ecosystem.scenario import ONLY_STATE
 
 _OUTLINE: dict[str, Any] = {"linestyle": ":", "linewidth": 1.0}
+_UNDIVIDED = "#555555"
+_MOST_NAMED = 12
 _MOST_MARKERS = 60
 _MOST_COLUMNS = 3
 _LOGARITHMIC_GROWTH = 200
@@ -42,18 +45,21 @@ def trajectories_figure(
 
     `low` and `high` bound 95% of the replicates, and `predicted` is the theory's such band.
     """
-    populations, states = scenario.shape
+    populations = len(scenario.spans)
     columns = min(populations, _MOST_COLUMNS) if populations != 4 else 2
     rows = math.ceil(populations / columns)
     figure = Figure(figsize=(max(8.4, 1.2 + 3.7 * columns), 1.1 + 3.1 * rows))
     times, colours = scenario.times, state_colours(scenario)
+    if scenario.shape[1] > 1 and min(map(len, scenario.spans)) == 1:
+        colours.pop(ONLY_STATE, None)  # it is no state of the others, and the panel names it
     every = math.ceil(len(times) / _MOST_MARKERS)
     curves = [(complete, COMPLETE), *([(aggregated, AGGREGATED)] if aggregated is not None else [])]
     curves += [(bound, _OUTLINE) for bound in predicted or ()]
     for row, population in enumerate(scenario.population_names):
         axes = figure.add_subplot(rows, columns, row + 1)
-        own = slice(row * states, (row + 1) * states)
-        for index, colour in enumerate(colours.values(), start=own.start):
+        own = scenario.spans[row]
+        for index, state in zip(own, scenario.population_states[row], strict=True):
+            colour = colours.get(state, _UNDIVIDED)
             axes.fill_between(times, low[:, index], high[:, index], color=colour, **BAND)
             for path, style in curves:
                 axes.plot(times, path[:, index], color=colour, **style)
@@ -97,6 +103,7 @@ def _legend(
     labels, handles = zip(*shown, strict=True)
     figure.legend(handles, labels, loc="outside lower center", ncols=5, columnspacing=1.2)
     # Matplotlib would hide a name that starts with an underscore, were it not for the space.
-    names = [f" {state}" for state in colours]
-    patches = [Patch(color=colour) for colour in colours.values()]
-    figure.legend(patches, names, loc="outside right center", handlelength=1.0)
+    named = list(colours.items())[:: math.ceil(len(colours) / _MOST_NAMED)]
+    names, patches = [f" {state}" for state, _ in named], [Patch(color=c) for _, c in named]
+    if list(colours) != [ONLY_STATE]:
+        figure.legend(patches, names, loc="outside right center", handlelength=1.0)

@@ -12,22 +12,23 @@ Flags = NDArray[np.bool_]
 
 
 def lost(scenario: Scenario, counts: Counts) -> tuple[Flags, Flags]:
-    """By (replicate, population, state), the tactics gone for good from a living population.
+    """By (replicate, variable), the tactics gone for good from a living population.
 
     Then, by (replicate, population), the populations that died out.
     """
-    ever, end = (part.reshape(-1, *scenario.shape) for part in (counts.max(axis=1), counts[:, -1]))
-    alive = end.sum(axis=2) > 0
-    tactics = (ever > 0) & (end == 0) & alive[..., None] & scenario.losable
-    return tactics, (ever.sum(axis=2) > 0) & ~alive
+    ever, end, membership = counts.max(axis=1), counts[:, -1], scenario.membership
+    alive = end @ membership.T > 0
+    tactics = (ever > 0) & (end == 0) & (alive @ membership > 0) & scenario.losable
+    return tactics, (ever @ membership.T > 0) & ~alive
 
 
 def kept(scenario: Scenario, densities: Array) -> tuple[Flags, Flags]:
     """The tactics and the populations that a path of the mean field keeps to its end."""
-    end = densities[-1].reshape(scenario.shape)
-    sizes = end.sum(axis=1)
+    end, membership = densities[-1], scenario.membership
+    sizes = membership @ end
     populations = sizes > KEPT * max(sizes.sum(), densities[0].sum())
-    return (end > KEPT * sizes[:, None]) & populations[:, None] & scenario.losable, populations
+    tactics = (end > KEPT * sizes @ membership) & (populations @ membership > 0)
+    return tactics & scenario.losable, populations
 
 
 def lost_by_drift(scenario: Scenario, counts: Counts, densities: Array) -> tuple[Flags, Flags]:

@@ -53,19 +53,18 @@ def observe(scenario: Scenario, counts: NDArray[Any]) -> tuple[list[Quantity], A
 
 
 def _observations(scenario: Scenario, counts: NDArray[Any]) -> Iterator[tuple[Quantity, Any]]:
-    times, states = scenario.times, scenario.state_names
+    times, membership = scenario.times, scenario.membership
     present: Any = counts >= 0.5
     present[:, 0] = scenario.initial_counts > 0
     tactics_lost, extinct = lost(scenario, present.astype(np.int64))
-    by_population = (len(counts), len(times), *scenario.shape)
-    sizes = counts.reshape(by_population).sum(axis=3)
-    alive: Any = present.reshape(by_population).any(axis=3)
+    sizes, alive = counts @ membership.T, present @ membership.T > 0
     for index, population in enumerate(scenario.population_names):
         size, living = sizes[:, :, index], alive[:, :, index]
+        span, states = scenario.spans[index], scenario.population_states[index]
         yield Quantity("total_density", population), size[:, -1] / scenario.scale
-        for variable, state in enumerate(states, start=index * len(states)):
+        for variable, state in zip(span, states, strict=True):
             yield Quantity("density", population, state), counts[:, -1, variable] / scenario.scale
-        for variable, state in enumerate(states, start=index * len(states)):
+        for variable, state in zip(span, states, strict=True):
             # A share is among those who can change into each other: for `seasons`, the adults.
             peers = scenario.summing[scenario.summing[:, variable].argmax()] > 0
             if peers.sum() > 1:
@@ -77,8 +76,8 @@ def _observations(scenario: Scenario, counts: NDArray[Any]) -> Iterator[tuple[Qu
         yield Quantity("extinction", population), extinct[:, index]
         end = times[np.minimum(last + 1, len(times) - 1)]
         yield Quantity("extinction_time", population), np.where(extinct[:, index], end, np.nan)
-        if scenario.shape[1] > 1 and hasattr(scenario, "tactics"):
-            yield Quantity("tactic_loss", population), tactics_lost[:, index].any(axis=1)
+        if len(span) > 1 and index in scenario.players:
+            yield Quantity("tactic_loss", population), tactics_lost[:, span].any(axis=1)
     if scenario.shape[0] > 1:
         yield Quantity("coexistence"), alive[:, -1].all(axis=1)
 

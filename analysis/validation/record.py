@@ -60,7 +60,7 @@ def _rung(evidence: Evidence, rung: Rung, distance: Distance) -> dict[str, Any]:
         "fitted": rung.fitted,
         **_distance(distance),
         "predicted_error": evidence.prediction.error(rung.scale),
-        "lost_a_tactic": int(tactics.any(axis=(1, 2)).sum()),
+        "lost_a_tactic": int(tactics.any(axis=1).sum()),
         "lost_a_population": int(populations.any(axis=1).sum()),
         "lost_by_drift": int((by_drift[0] | by_drift[1]).sum()),
     }

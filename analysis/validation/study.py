@@ -107,11 +107,7 @@ def _identity(agents: Scenario, theory: Scenario, method: dict[str, Any]) -> dic
 
 
 def _check_comparable(agents: Scenario, theory: Scenario) -> None:
-    if (agents.kind, agents.shape, agents.state_names) != (
-        theory.kind,
-        theory.shape,
-        theory.state_names,
-    ):
+    if (agents.kind, agents.population_states) != (theory.kind, theory.population_states):
         raise InputError(
             f"against: it is {_outline(theory)}, but the agents are {_outline(agents)}. "
             "Give a scenario of the same kind, populations and states."

@@ -15,15 +15,15 @@ from mean_field.continuous.rates.process import Process
 from scenario import Array, ContinuousScenario
 
 
-def aggregated_equations(branch: Branch, totals: Array) -> Equations:
+def aggregated_equations(branch: Branch, start: Array) -> Equations:
     """The equations for the logarithms of the totals: for `contest`, Auger 1998, (8)."""
 
     def rate(time: float, logs: Array) -> Array:
         totals = totals_from(logs)
         return branch.process.growth(branch.at(time, totals).shares, totals)
 
-    logarithmic = np.full(len(totals), True)
-    return Equations(rate, np.log(totals), logarithmic, analytic=False, blur=branch.process.blur)
+    logarithmic = np.full(len(start), True)
+    return Equations(rate, start, logarithmic, analytic=False, blur=branch.process.blur)
 
 
 def follow(branch: Branch, equations: Equations, end: float) -> OdeSolution:
@@ -32,6 +32,7 @@ def follow(branch: Branch, equations: Equations, end: float) -> OdeSolution:
     def watch(time: float, logs: Array) -> None:
         refuse_explosion(branch.process.names, time, logs)
         branch.keep(time)
+        branch.process.check(branch.latest.shares, totals_from(logs))
 
     return solve(equations, end, watch)
 
@@ -39,7 +40,7 @@ def follow(branch: Branch, equations: Equations, end: float) -> OdeSolution:
 @lru_cache(maxsize=4)
 def aggregated_solution(process: Process, end: float) -> tuple[Branch, OdeSolution]:
     branch = Branch(process, aggregation_point(process), process.totals)
-    return branch, follow(branch, aggregated_equations(branch, process.totals), end)
+    return branch, follow(branch, aggregated_equations(branch, np.log(process.totals)), end)
 
 
 def aggregated_states(process: Process, times: Array) -> tuple[Array, Array]:
@@ -56,4 +57,7 @@ def aggregated(scenario: ContinuousScenario, times: ArrayLike | None = None) -> 
     process, times = process_of(scenario), output_times(scenario, times)
     if not process.names:
         return np.zeros((len(times), len(scenario.variables)))
-    return process.densities(*aggregated_states(process, times))
+    shares, totals = aggregated_states(process, times)
+    return process.densities(
+        shares, np.where((times == 0)[:, None] & process.arriving, 0.0, totals)
+    )

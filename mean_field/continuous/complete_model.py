@@ -26,21 +26,29 @@ class CompleteModel:
         self.process = process
         self._centre = endless_spiral(process)
         self._count = len(process.totals)
-        self._birth_rates = process.births.diagonal(axis1=1, axis2=2)
         self._coordinates = ShareCoordinates(
             process.support, logarithmic=process.states_can_dwindle
         )
         self.equations = Equations(
             self._rate,
-            np.concatenate([np.log(process.totals), self._coordinates.encode(process.shares)]),
+            self.point(process.shares, process.totals),
             np.concatenate([np.full(self._count, True), self._coordinates.flags]),
             blur=process.blur,
         )
+
+    def point(self, shares: Array, totals: Array) -> Array:
+        """The solver's unknowns."""
+        return np.concatenate([np.log(totals), self._coordinates.encode(shares)])
 
     def state(self, points: Array) -> tuple[Array, Array]:
         """The shares and totals that the solver's unknowns stand for."""
         logs, others = points[..., : self._count], points[..., self._count :]
         return self._coordinates.shares(others), np.exp(logs)
+
+    def watch(self, time: float, point: Array) -> None:
+        """Stop a solution that explodes, or that takes a rate to where it makes no sense."""
+        refuse_explosion(self.process.names, time, point[: self._count])
+        self.process.check(*self.state(point))
 
     def _rate(self, time: float, point: Array) -> Array:
         process = self.process
@@ -48,9 +56,8 @@ class CompleteModel:
         if self._coordinates.logarithmic:
             logs = self._coordinates.logs(point[..., self._count :])
             shares = np.exp(logs)
-            net = self._birth_rates - process.mortality(shares, totals)
+            fast, net = process.per_head(logs, shares, totals)
             growth = (shares * net).sum(axis=-1)
-            fast = process.share_growth_from_logs(logs, shares, totals)
             slow = net - growth[..., None]
         else:
             shares = self._coordinates.decode(point[..., self._count :])
@@ -67,10 +74,7 @@ class CompleteModel:
 @lru_cache(maxsize=4)
 def complete_solution(process: Process, end: float) -> tuple[CompleteModel, OdeSolution]:
     model = CompleteModel(process)
-    count = len(process.totals)
-    solution = solve(
-        model.equations, end, lambda t, y: refuse_explosion(process.names, t, y[:count])
-    )
+    solution = solve(model.equations, end, model.watch)
     return model, solution
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mean_field.continuous.aggregated_model import follow
-from mean_field.continuous.complete_model import trajectory
+from mean_field.continuous.complete_model import complete_states, trajectory
 from mean_field.continuous.fast.branch import Branch
 from mean_field.continuous.fast.fixed_points import FixedPoint, transfers
 from mean_field.continuous.fast.settling import aggregation_point, fast_equations
@@ -19,6 +19,9 @@ from mean_field.continuous.numerics.solver import Equations, follow_to_equilibri
 from mean_field.continuous.rates.process import Process
 from mean_field.results import NoAggregation
 from scenario import Array, ContinuousScenario
+
+_LAYER = 10
+"""The relaxation times after which the initial layer is over."""
 
 
 def corrected(scenario: ContinuousScenario, times: ArrayLike | None = None) -> Array:
@@ -44,14 +47,26 @@ def _corrected_states(process: Process, times: Array) -> tuple[Array, Array]:
     def rate(time: float, logs: Array) -> Array:
         return process.growth(shares_at(time, logs), totals_from(logs))
 
+    def outer(start: Array, times: Array) -> tuple[Array, Array]:
+        equations = Equations(rate, start, np.full(len(start), True), analytic=False)
+        logs = follow(branch, equations, float(times[-1]))(times).T
+        return np.array([shares_at(t, row) for t, row in zip(times, logs, strict=True)]), logs
+
+    relaxation = min(-fixed.rates.real, default=np.inf) / epsilon
+    if process.arriving.any():
+        # The layer of a population that starts empty has no expansion, so it is solved in full.
+        end = min(_LAYER / relaxation, times[-1]) or epsilon
+        shares, totals = complete_states(process, np.append(times[times <= end], end))
+        if end >= times[-1]:
+            return shares[:-1], totals[:-1]
+        later, logs = outer(np.log(totals[-1]), times[times > end] - end)
+        return np.concatenate([shares[:-1], later]), np.concatenate([totals[:-1], np.exp(logs)])
+
     inner_shares, gains = _initial_layer(process, fixed, np.append(times / epsilon, np.inf))
     start = np.log(process.totals) + epsilon * gains[-1]
-    equations = Equations(rate, start, np.full(len(start), True), analytic=False)
-    logs = follow(branch, equations, float(times[-1]))(times).T
-    outer_shares = np.array([shares_at(time, row) for time, row in zip(times, logs, strict=True)])
-
+    outer_shares, logs = outer(start, times)
     # The lag builds up over the layer, so that the shares start where they should.
-    fading = np.exp(-min(-fixed.rates.real, default=0.0) * times / epsilon)[:, None, None]
+    fading = np.exp(-min(relaxation, 1e100) * times)[:, None, None]
     layer = inner_shares[:-1] - fixed.shares - fading * (shares_at(0.0, start) - fixed.shares)
     return normalised(outer_shares + layer), totals_from(logs + epsilon * (gains[:-1] - gains[-1]))
 
@@ -98,9 +113,8 @@ def _seeded(process: Process) -> Array:
 
     Fed at the rate ε·b and growing at the rate λ, it behaves as if it had started at ε·b/λ.
     """
-    if not process.keeps_faces:
-        return process.shares
-    growth = process.share_growth(process.shares, process.totals)
-    invades = (process.shares == 0) & (growth > 0)
-    seeds = process.epsilon * process.newborns(process.shares) / np.where(invades, growth, np.inf)
-    return normalised(process.shares + np.minimum(seeds, 0.5))
+    shares, totals = process.shares, process.totals
+    growth = process.reduced_fast(shares, totals)
+    invades = process.keeps_faces & (shares == 0) & (growth > 0)
+    seeds = process.epsilon * process.slow(shares, totals) / np.where(invades, growth, np.inf)
+    return normalised(shares + np.minimum(seeds, 0.5))

@@ -24,6 +24,9 @@ from scenario import Array, ContinuousScenario, HawkdoveError
 NEAR = 0.05
 """A start is near a separatrix if changing one density or total by this much crosses it."""
 
+MOST_NUDGED = 8
+"""Of more entries than this, only a few are changed, since each change is solved anew."""
+
 
 def diagnose(scenario: ContinuousScenario) -> list[Diagnosis]:
     process = process_of(scenario)
@@ -70,14 +73,18 @@ def _not_hyperbolic(process: Process, fixed: FixedPoint) -> Diagnosis | None:
 def _has_rival(process: Process, fixed: FixedPoint) -> bool:
     """Whether the fast part has another basin at the initial totals."""
     return fixed.stability == "stable" and any(
-        (attracts(other.stability) or other.shares.all()) and not other.is_at(fixed.shares)
+        (attracts(other.stability) or other.shares[process.exists].all())
+        and not other.is_at(fixed.shares)
         for other in fixed_points(process)
     )
 
 
 def _nudged(values: Array) -> Iterator[Array]:
     """`values` with each entry that is not 0 in turn a little higher and a little lower."""
-    for index in np.flatnonzero(values):
+    entries = np.flatnonzero(values)
+    if len(entries) > MOST_NUDGED:
+        entries = entries[np.linspace(0, len(entries) - 1, MOST_NUDGED // 2).astype(int)]
+    for index in entries:
         for factor in (1 + NEAR, 1 - NEAR):
             changed = values.copy()
             changed.flat[index] *= factor
@@ -97,7 +104,12 @@ def _near_fast_separatrix(process: Process, fixed: FixedPoint) -> Diagnosis | No
 def _has_slow_rival(process: Process) -> bool:
     """Whether the aggregated model may have more than one basin."""
     known = equilibria(process)
-    barrier = any(one.totals.all() and not attracts(one.stability) for one in known)
+    # A border between basins has a real direction of escape. A focus inside a cycle is none.
+    barrier = any(
+        one.totals.all() and (one.rates[one.rates.real > 0].imag == 0).any()
+        for one in known
+        if not attracts(one.stability)
+    )
     return barrier or sum(one.stability == "stable" for one in known) > 1
 
 
@@ -122,7 +134,7 @@ def _changes_basin(process: Process, fixed: FixedPoint) -> Diagnosis | None:
 
     (shares,), (totals,) = complete_states(process, np.array([duration]))
     totals = np.maximum(totals, 1e-100)
-    late = aggregated_solution(process, duration)[0].waypoints[-1].fixed
+    late = aggregated_solution(process, duration)[0].latest
     expected = continued(process, late, totals).shares
     found = settle(process, shares, totals)
     if fixed.stability == "stable" and (not found or abs(found.shares - expected).max() > JUMP):

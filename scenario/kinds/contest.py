@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, PlainValidator
 
-from scenario import game
-from scenario.base import ContinuousScenario, check_shape
+from scenario import game, limits
+from scenario.base import ContinuousScenario, check_at_most, check_shape
 from scenario.errors import BadKey
 from scenario.imitation import RULES, Rule, find_rule
 from scenario.network import Graph, family_of, read_network
@@ -97,6 +97,8 @@ class Contest(ContinuousScenario):
 
     def _check(self) -> None:
         game.check_game(self.tactics, self.gain, self.cost, self.payoffs)
+        check_at_most("initial", self.initial, limits.POPULATIONS, "populations")
+        self._check_initial()
         super()._check()
         populations, tactics = self.shape
         for key in ("gain", "growth", "competition"):
@@ -133,7 +135,11 @@ class Contest(ContinuousScenario):
     def losable(self) -> NDArray[np.bool_]:
         newborns_bring_any = self.offspring == "even" and self.birth_rates.all()
         only_copied = self.imitation.copies and self.mutation == 0 and not newborns_bring_any
-        return np.full(len(self.tactics), only_copied)
+        return np.full(len(self.variables), only_copied)
+
+    @property
+    def rules(self) -> tuple[Rule, ...]:
+        return (self.imitation,)
 
     @property
     def well_mixed(self) -> bool:

@@ -1,15 +1,18 @@
 """The `switching` kind: activities and patches in continuous time (Poggiale)."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, model_validator
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, model_validator
 
 from scenario import limits
-from scenario.base import ContinuousScenario, check_at_most, check_shape
+from scenario.base import check_at_most, check_shape
 from scenario.errors import BadKey, brief
+from scenario.events import Event, EventScenario
+from scenario.formulas.tree import Number
 from scenario.parsing import keys, values
 from scenario.parsing.values import Array, Name, Names, Rate, Rates
 
@@ -27,12 +30,6 @@ def _coefficients(value: Any) -> dict[str, float]:
     return {key.strip(): values.rate(item) for key, item in pairs}
 
 
-def _switches(value: Any) -> Any:
-    if not values.is_list(value):
-        raise ValueError("this is not a list of tables. Head each switch with [[switch]].")
-    return tuple(value)
-
-
 class Switch(BaseModel):
     """One way for an agent to change state, at (rate + Σ coefficient × density)/ε."""
 
@@ -47,12 +44,10 @@ class Switch(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _tidy(cls, data: Any) -> dict[str, Any]:
-        if not isinstance(data, Mapping):
-            raise ValueError(f"{brief(data)} is not a table. Head each switch with [[switch]].")
         return keys.tidy(data, ("population", "from", "to", "rate", "per_density"))
 
 
-class Switching(ContinuousScenario):
+class Switching(EventScenario):
     """Populations whose members move quickly between states with their own births and deaths."""
 
     kind: Annotated[str, values.choice("switching")] = "switching"
@@ -62,13 +57,13 @@ class Switching(ContinuousScenario):
     crowding: Rates | None = Field(
         None, description="deaths of the row per density of the column, over (population, state)"
     )
-    switch: Annotated[tuple[Switch, ...], BeforeValidator(_switches)] = Field(
+    switch: Annotated[tuple[Switch, ...], keys.tables("switch")] = Field(
         (), description="agents move at (rate + Σ per_density × density)/ε"
     )
 
     def _check(self) -> None:
-        check_at_most("states", self.states, limits.STATES, "states")
-        check_at_most("switch", self.switch, limits.SWITCHES, "switches")
+        check_at_most("switch", self.switch, limits.EVENTS, "switches")
+        self._check_initial()
         super()._check()
         for key in ("birth", "death"):
             check_shape(key, getattr(self, key), self.shape, "a row a population, like `initial`")
@@ -77,7 +72,7 @@ class Switching(ContinuousScenario):
             check_shape("crowding", self.crowding, (size, size), "a row a population and state")
         if len(self.states) > 1 and not self.switch:
             raise BadKey("switch", "there are several states but no way between them. Add one.")
-        _ = self._switch_arrays
+        _ = self._switches
 
     @property
     def state_names(self) -> tuple[str, ...]:
@@ -99,34 +94,55 @@ class Switching(ContinuousScenario):
         size = len(self.variables)
         return np.zeros((size, size)) if self.crowding is None else np.array(self.crowding)
 
-    @property
+    @cached_property
     def switch_rates(self) -> Array:
         """k[u, v]: the constant rate from variable u to variable v, before dividing by ε."""
-        return self._switch_arrays[0]
-
-    @property
-    def switch_coefficients(self) -> Array:
-        """k[u, v, w]: the rate from u to v per density of w, before dividing by ε."""
-        return self._switch_arrays[1]
+        rates = np.zeros((len(self.variables),) * 2)
+        for ends, (rate, _) in self._switches.items():
+            rates[ends] = rate
+        return rates
 
     @cached_property
-    def _switch_arrays(self) -> tuple[Array, Array]:
-        size, states = len(self.variables), len(self.states)
-        rates, coefficients = np.zeros((size, size)), np.zeros((size, size, size))
-        crowds = {f"{p}.{s}": [index] for index, (p, s) in enumerate(self.variables)}
-        for index, population in enumerate(self.population_names):
-            crowds[population] = list(range(index * states, (index + 1) * states))
-        seen: dict[tuple[int, int], int] = {}
+    def switch_coefficients(self) -> Array:
+        """k[u, v, w]: the rate from u to v per density of w, before dividing by ε."""
+        coefficients = np.zeros((len(self.variables),) * 3)
+        for ends, (_, felt) in self._switches.items():
+            coefficients[ends][list(felt)] = list(felt.values())
+        return coefficients
+
+    @cached_property
+    def events(self) -> tuple[Event, ...]:
+        """They follow the keys that are given, whatever their values. Seeds rest on their order."""
+        events = []
+        for own, (birth, death) in enumerate(zip(self.birth_rates, self.death_rates, strict=True)):
+            events.append(Event("births", False, (own,), (own, own), Number(float(birth))))
+            events.append(Event("deaths", False, (own,), (), Number(float(death))))
+            for rival, rate in enumerate(self.crowding[own] if self.crowding else ()):
+                events.append(Event("deaths", False, (own, rival), (rival,), Number(rate)))
+        for (old, new), (rate, felt) in sorted(self._switches.items()):
+            events.append(Event("switches", True, (old,), (new,), Number(rate)))
+            for met, rate in sorted(felt.items()):
+                events.append(Event("switches", True, (old, met), (new, met), Number(rate)))
+        return tuple(events)
+
+    @cached_property
+    def _switches(self) -> dict[tuple[int, int], tuple[float, dict[int, float]]]:
+        """By the variables left and entered: the constant rate, and that for each variable felt."""
+        crowds = {
+            f"{p}.{s}": range(index, index + 1) for index, (p, s) in enumerate(self.variables)
+        }
+        crowds |= dict(zip(self.population_names, self.spans, strict=True))
+        switches: dict[tuple[int, int], tuple[float, dict[int, float]]] = {}
         for number, switch in enumerate(self.switch, start=1):
-            key = f"switch[{number}]"
-            source, target = self._ends(switch, key)
-            if seen.setdefault((source, target), number) != number:
-                raise BadKey(key, f"it repeats switch[{seen[source, target]}]. Merge the two.")
-            rates[source, target] = switch.rate
+            key, felt = f"switch[{number}]", defaultdict[int, float](float)
+            if (ends := self._ends(switch, key)) in switches:
+                earlier = list(switches).index(ends) + 1
+                raise BadKey(key, f"it repeats switch[{earlier}]. Merge the two.")
             for crowd, coefficient in switch.per_density.items():
-                members = crowds[_choose(f"{key}.per_density", crowd, tuple(crowds))]
-                coefficients[source, target, members] += coefficient
-        return rates, coefficients
+                for variable in crowds[_choose(f"{key}.per_density", crowd, tuple(crowds))]:
+                    felt[variable] += coefficient
+            switches[ends] = switch.rate, dict(felt)
+        return switches
 
     def _ends(self, switch: Switch, key: str) -> tuple[int, int]:
         names = self.population_names

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, BeforeValidator, ConfigDict
 
 from scenario.errors import BadKey, brief, suggest
 from scenario.parsing.values import is_list, plain
@@ -36,6 +36,19 @@ def tidy(
             raise BadKey(str(given), f"it is given twice, also as '{typed[key]}'. Keep one.")
         result[key], typed[key] = value, str(given)
     return result
+
+
+def tables(key: str) -> BeforeValidator:
+    """For a list of tables, each headed [[key]]. A lone table headed [key] will do too."""
+
+    def check(value: Any) -> tuple[Any, ...]:
+        items = value if is_list(value) else [value]
+        for item in items:
+            if not isinstance(item, Mapping):
+                raise ValueError(f"{brief(item)} is not a table. Head each one with [[{key}]].")
+        return tuple(items)
+
+    return BeforeValidator(check)
 
 
 def spell_out(cls: type[Keyed], data: Mapping[str, Any]) -> dict[str, Any]:
@@ -78,11 +91,13 @@ def field_of(cls: type[Keyed], key: str) -> str | None:
         return None
 
 
-def _spell(given: str, known: Iterable[str], symbols: Mapping[str, str]) -> str:
+def _spell(
+    given: str, known: Iterable[str], symbols: Mapping[str, str], others: Iterable[str] = ()
+) -> str:
     meanings = {plain(symbol): key for symbol, key in symbols.items()} | {k: k for k in known}
     if plain(given) not in meanings:
         shown = given if given.isprintable() and 0 < len(given) <= 60 else brief(given)
-        raise BadKey(shown, f"there is no such key. {suggest(plain(given), known)}")
+        raise BadKey(shown, f"there is no such key. {suggest(plain(given), [*others, *known])}")
     return meanings[plain(given)]
 
 
@@ -115,6 +130,9 @@ def _path(
     cls: type[Keyed], key: str, value: Any, data: Mapping[str, Any]
 ) -> list[tuple[str | int, ...]]:
     """The places that a key sets. The symbol C sets the whole diagonal of a cost matrix."""
+    parameters = data.get("parameters", {})
+    if key.strip() in parameters:
+        return [("parameters", key.strip())]
     if cell := _cost_entry(cls, key):
         return [("cost", *cell)]
     if plain(key) == "c" and is_list(data.get("cost")) and not is_list(value):
@@ -122,12 +140,28 @@ def _path(
     match = _PATH.fullmatch(key.strip())
     if not match:
         raise BadKey(brief(key), "this is not a key. Write one such as gain or cost[1,2].")
-    path: list[str | int] = [_spell(match[1], cls.model_fields, cls.symbols)]
-    path += [int(index) - 1 for index in re.findall(r"\d+", match[2])]
-    if match[3]:
+    field = _spell(match[1], cls.model_fields, cls.symbols, parameters)
+    path: list[str | int] = [field, *(int(index) - 1 for index in re.findall(r"\d+", match[2]))]
+    if match[3] and isinstance(data.get(field), dict):  # the user's own names, in their own case
+        path += _own_names(key, data[field], match[3])
+    elif match[3]:
+        if not match[2] and is_list(data.get(field)) and len(data[field]) == 1:
+            path.append(0)  # the only table of its sort needs no number
         inner, _, name = match[3].partition(".")
-        path += [plain(inner), name.strip(" \"'")] if name else [plain(inner)]
+        inner, *indices = re.split(r"[\[\],\s]+", inner.strip(" ]"))
+        path += [plain(inner), *(int(index) - 1 for index in indices if index.isdecimal())]
+        path += [name.strip(" \"'")] if name else []
     return [tuple(path)]
+
+
+def _own_names(key: str, table: Any, dotted: str) -> list[str]:
+    names = [name.strip(" \"'") for name in dotted.split(".")]
+    for name in names:
+        if not isinstance(table, dict) or name not in table:
+            hint = suggest(name, table) if isinstance(table, dict) else "Set the whole value."
+            raise BadKey(key, f"there is no {brief(name)} here. {hint}")
+        table = table[name]
+    return names
 
 
 def _put(data: Any, path: tuple[str | int, ...], value: Any, key: str) -> None:

@@ -122,7 +122,7 @@ def test_an_unquoted_state_in_per_density_is_that_state(tmp_path):
 @pytest.mark.parametrize("name", presets.FILES)
 def test_a_preset_is_shown_with_its_sources_and_reads_back(name):
     text, scenario = hawkdove.show(name), read_scenario(name)
-    assert "# From the paper:" in text
+    assert "# From the paper:" in text or "# From the textbooks:" in text
     assert "# Our choices:" in text
     assert read_scenario(tomllib.loads(text)) == scenario == pickle.loads(pickle.dumps(scenario))
 

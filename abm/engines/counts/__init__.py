@@ -5,10 +5,12 @@ machine code. `replicates` then runs a process in `lockstep`, or by the `scalar`
 large, and `seasons` runs the yearly kind.
 """
 
+from abm.base.jumps import MOST_TERMS, Structure
 from abm.engines.counts.cost import cost
 from abm.engines.engine import Engine
+from abm.kinds import describe
 from abm.limits import Limits
-from scenario import ContinuousScenario, Scenario, Seasons
+from scenario import ContinuousScenario, EventScenario, Scenario, Seasons
 
 LIMITS = Limits(
     "counts",
@@ -23,7 +25,22 @@ def refusal(scenario: Scenario) -> str | None:
         return "keeps only counts, and a `network` needs individuals"
     if isinstance(scenario, Seasons) and scenario.vital_rates == "experience":
         return 'keeps only counts, and vital_rates = "experience" needs individuals'
+    if (
+        isinstance(scenario, EventScenario)
+        and (structure := describe(scenario).structure).has_formulas
+    ):
+        return too_long(structure)
     return None
+
+
+def too_long(structure: Structure) -> str | None:
+    """A refusal for rates that must all be compiled."""
+    if structure.terms <= MOST_TERMS:
+        return None
+    return (
+        f"cannot run this scenario: its rates have {structure.terms:,} terms, and the limit is "
+        f"{MOST_TERMS:,}"
+    )
 
 
 ENGINE = Engine(

@@ -1,6 +1,6 @@
 """What a replicate costs on `counts`."""
 
-from abm.engines.counts.rates import rate_function
+from abm.engines.counts.rates import attempts, rate_function
 from abm.engines.engine import Cost, along_path
 from abm.kinds import describe
 from scenario import Array, ContinuousScenario, Seasons
@@ -11,13 +11,14 @@ def cost(scenario: ContinuousScenario | Seasons, counts: Array) -> Cost:
         return Cost(float(scenario.duration * draws_a_year(scenario)), 5e-8)
     process = describe(scenario)
     structure = process.structure
-    if not structure.is_small:
-        events = along_path(process.attempts, scenario, counts)
+    if not structure.is_written_out:
+        events = along_path(attempts(process), scenario, counts)
         return Cost(events, 4e-8 + 2e-9 * len(structure.jumps))
     rates_at = rate_function(process)
     # Averaged payoffs cannot be tabulated, so each change of tactic calls the rule.
     averaged = structure.revision is not None and structure.revision.averaged
-    calls = averaged * structure.variables * structure.states
+    calls = averaged * structure.variables * len(structure.populations[0])
+    calls += sum(len(game.tactics) ** 3 for game in structure.games if not game.proportional)
     events = along_path(lambda row: rates_at(row).sum(), scenario, counts)
     return Cost(events, 2e-9 + 3e-11 * structure.terms + 7e-9 * calls)
 

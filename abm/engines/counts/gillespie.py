@@ -7,7 +7,7 @@ from typing import Any
 from llvmlite import ir
 
 from abm.base.jumps import Structure
-from abm.engines.counts.rates import add_up
+from abm.engines.counts.revisions import add_up
 from abm.engines.jit import streams
 from abm.engines.jit.lanes import WORD, Lanes, Memory, join
 from scenario import Array
@@ -96,10 +96,11 @@ def _choose(structure: Structure, rates: Array, choice: Lanes) -> tuple[list[Lan
         )
 
     # Past the last bound nothing happens, as when every rate is zero.
-    return [
-        look_up(bounds, [*((j.target == own) - (j.source == own) for j in structure.jumps), 0])
+    steps = [
+        look_up(bounds, [*(dict(jump.changes).get(own, 0) for jump in structure.jumps), 0])
         for own in range(structure.variables)
-    ], bounds[-1]
+    ]
+    return [step or 0.0 * choice for step in steps], bounds[-1]  # a variable may never change
 
 
 def _running_sums(rates: list[Lanes]) -> list[Lanes]:

@@ -10,10 +10,11 @@ from llvmlite import ir
 
 from abm.base.jumps import Process, Structure
 from abm.engines.counts.gillespie import WIDTH, RatesAt, write_abreast, write_ahead
-from abm.engines.counts.rates import Parameters, jump_rates, parameters_of
+from abm.engines.counts.rates import Arithmetic, Parameters, jump_rates, parameters_of
 from abm.engines.jit.calls import build_kernel, compile_rule, write_call
-from abm.engines.jit.lanes import DOUBLE, WORD, Lanes, Memory
+from abm.engines.jit.lanes import DOUBLE, FUNCTIONS, WORD, Lanes, Memory
 from scenario import Array
+from scenario.formulas.tree import OPERATORS
 
 _Body = Callable[[Structure, Memory, RatesAt], ir.Value]
 
@@ -21,11 +22,10 @@ _built: dict[object, Any] = {}
 
 
 class Kernel(NamedTuple):
-    """What `call_kernel` needs beside the state: code and rule by address, and the numbers."""
+    """What `call_kernel` needs beside the state: the code by its address, and the numbers."""
 
     address: int
     parameters: Array
-    rule: int
 
 
 def event_kernel(process: Process, *, ahead: bool) -> Kernel:
@@ -47,38 +47,51 @@ def _write_rates(structure: Structure, memory: Memory, rates_at: RatesAt) -> ir.
 
 
 def _kernel(body: _Body, process: Process, width: int) -> Kernel:
-    structure, game, parameters = process.structure, process.game, parameters_of(process)
+    structure, parameters = process.structure, parameters_of(process)
+    arrays = [_rules(process), *parameters]
+    shapes = tuple(array.shape for array in arrays)
     key = body.__name__, structure, width
     if key not in _built:
-        shapes = [array.shape for array in parameters]
         _built.setdefault(key, build_kernel(partial(_write, body, structure, shapes, width), key))
-    for_rule = (game.payoff_range, game.selection) if game else (0.0, 0.0)
-    numbers = np.concatenate([for_rule, *(array.ravel() for array in parameters)])
-    averaged = game and structure.revision and structure.revision.averaged
-    rule = compile_rule(game.rule).address if game and averaged else 0
-    return Kernel(_built[key].address, numbers, rule)
+    return Kernel(_built[key].address, np.concatenate([array.ravel() for array in arrays]))
+
+
+def _rules(process: Process) -> Array:
+    """A row for each game: its rule's address if the kernel calls it, and its selection."""
+    structure = process.structure
+    called = [structure.revision.averaged] if structure.revision else []
+    called += [not game.proportional for game in structure.games]
+    rows = [
+        (compile_rule(rule).address if calls else 0, selection)
+        for calls, (rule, selection) in zip(called, process.rules, strict=True)
+    ]
+    return np.array(rows, dtype=float)  # an address has fewer bits than a double's mantissa
 
 
 def _write(
     body: _Body,
     structure: Structure,
-    shapes: list[tuple[int, ...]],
+    shapes: tuple[tuple[int, ...], ...],
     width: int,
     builder: ir.IRBuilder,
     state: ir.Value,
     numbers: ir.Value,
-    rule: ir.Value,
 ) -> ir.Value:
     shared = map(Memory(builder, numbers, width).shared, count())
-    for_rule = [builder.extract_element(next(shared).value, WORD(0)) for _ in range(2)]
-    parameters = Parameters(
-        *(np.fromiter(shared, object, int(np.prod(shape))).reshape(shape) for shape in shapes)
+    rules, *arrays = (
+        np.fromiter(shared, object, int(np.prod(shape))).reshape(shape) for shape in shapes
     )
 
-    def weigh(advantage: Lanes) -> Lanes:
-        return advantage.map(lambda one: write_call(builder, DOUBLE, rule, one, *for_rule))
+    def weigh(game: int, advantage: Lanes, payoff_range: Lanes) -> Lanes:
+        address, selection = (builder.extract_element(x.value, WORD(0)) for x in rules[game])
+        rule = builder.fptoui(address, WORD)
+        return advantage.map(
+            lambda *values: write_call(builder, DOUBLE, rule, *values, selection), payoff_range
+        )
+
+    how = Arithmetic({**OPERATORS, **FUNCTIONS}, Lanes.if_below, weigh)
 
     def rates_at(counts: list[Lanes]) -> Array:
-        return jump_rates(structure, parameters, np.array(counts), weigh)
+        return jump_rates(structure, Parameters(*arrays), np.array(counts), how)
 
     return body(structure, Memory(builder, state, width), rates_at)

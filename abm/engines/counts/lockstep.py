@@ -39,7 +39,7 @@ def simulate(
         while (running := np.flatnonzero(recorded < len(times))).size:
             clocks = blocks[:, CLOCK].ravel()[(running + 1) * each - 1]
             if np.isnan(clocks).any():
-                raise process.fault()
+                raise process.fault(_before_fault(blocks, running, each))
             if done:
                 watch.check(done * each, float(clocks.min()))
             _advance(kernel, blocks, each, times, counts, recorded, events, done, steps)
@@ -63,6 +63,13 @@ def _blocks(initial: Counts, seeds: Sequence[SeedSequence], each: int) -> Array:
     return blocks
 
 
+def _before_fault(blocks: Array, running: Counts, each: int) -> Array:
+    """The counts at which an unfinished replicate's rates were not numbers."""
+    lanes = blocks.transpose(0, 2, 1).reshape(-1, each, blocks.shape[1])[running]
+    lane = lanes[np.isnan(lanes[..., CLOCK])][0]
+    return lane[(len(lane) + COUNTS) // 2 :]
+
+
 @on_first_call
 def _advance(
     kernel: Kernel,
@@ -81,11 +88,11 @@ def _advance(
     for replicate in range(replicates):
         running[replicate * each // WIDTH] += recorded[replicate] < outputs
         left += recorded[replicate] < outputs
-    code, parameters, rule = kernel.address, kernel.parameters.ctypes.data, kernel.rule
+    code, parameters = kernel.address, kernel.parameters.ctypes.data
     start, stride = np.int64(blocks.ctypes.data), blocks.strides[0]
     for step in range(done, done + steps):
         for block in range(len(blocks)):
-            if not (running[block] and call_kernel(code, start + block * stride, parameters, rule)):
+            if not (running[block] and call_kernel(code, start + block * stride, parameters)):
                 continue
             for lane in range(WIDTH):
                 replicate, clock = (block * WIDTH + lane) // each, blocks[block, CLOCK, lane]

@@ -4,17 +4,19 @@ The same code works on arrays of numbers, and on arrays of `Lanes`, where it wri
 it never branches on a count or a parameter, and takes a maximum as `a.clip(b)`.
 """
 
+import math
 from collections.abc import Callable
 from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from abm.base.jumps import OUTSIDE, Process, Revision, Structure
-from abm.engines.counts.weights import checked_weight, weight_table
+from abm.base.jumps import Count, FormulaGame, Jump, Process, Slot, Structure
+from abm.engines.counts.revisions import Round, add_up, formula_round, without_one
+from abm.engines.counts.weights import weight_table
 from scenario import Array
-
-Weigh = Callable[[Any], Any]
+from scenario.events import ROUNDING
+from scenario.formulas.tree import OPERATORS, Formula, Operations, fold
 
 
 class Parameters(NamedTuple):
@@ -22,103 +24,167 @@ class Parameters(NamedTuple):
 
     constants: Array
     coefficients: Array
-    revision_rate: Array
+    numbers: Array
+    revision: Array
+    """The rate of revising, and the payoffs' range."""
     table: Array
     """The payoffs if they are averaged; otherwise the `weight_table`."""
 
 
+class Arithmetic(NamedTuple):
+    """What numbers and `Lanes` do in different ways."""
+
+    operations: Operations
+    if_below: Callable[[Any, Any, Any, Any], Any]
+    """(a, b, then, otherwise). Where a is not a number, it gives `otherwise`."""
+    weigh: Callable[[int, Any, Any], Any]
+    """(a game's index, advantage, payoff range) -> its rule's weight."""
+
+
 def parameters_of(process: Process) -> Parameters:
-    structure, constants, coefficients, game = process
+    structure, game = process.structure, process.game
+    plain = process.constants, process.coefficients, process.numbers
     if game is None or structure.revision is None:
-        return Parameters(constants, coefficients, np.zeros(1), np.zeros(0))
+        return Parameters(*plain, np.zeros(0), np.zeros(0))
     table = game.payoffs if structure.revision.averaged else weight_table(structure, game)
-    return Parameters(constants, coefficients, np.array([game.rate]), table)
+    return Parameters(*plain, np.array([game.rate, game.payoff_range]), table)
 
 
-def jump_rates(structure: Structure, parameters: Parameters, counts: Array, weigh: Weigh) -> Array:
-    """`weigh` is the rule's weight for an advantage. Only averaged payoffs call it."""
-    others = [_without_one(counts, own) for own in range(len(counts))]
-    rates = []
-    for index, jump in enumerate(structure.jumps):
-        # One less than nobody does no harm here, since then there are no actors.
-        rivals = [counts[w] - 1.0 if w == jump.source else counts[w] for w in jump.crowd]
-        crowding = parameters.coefficients[index, jump.crowd] * np.array(rivals)
-        each = add_up([parameters.constants[index], *crowding])
-        if structure.revision and OUTSIDE not in (jump.source, jump.target):
-            round_ = _Round(structure, structure.revision, parameters.table, others, weigh)
-            each = each + parameters.revision_rate[0] * round_.chance(jump.source, jump.target)
-        rates.append(each * counts[jump.actors].sum())
-    return np.array(rates)
+def jump_rates(
+    structure: Structure, parameters: Parameters, counts: Array, how: Arithmetic
+) -> Array:
+    """A rate is NaN where a formula or a rule is at fault."""
+    state = _State(structure, parameters, counts, how)
+    return np.array([state.rate(index, jump) for index, jump in enumerate(structure.jumps)])
 
 
 def rate_function(process: Process) -> Callable[[Array], Array]:
-    """Each jump's rate as a function of the counts, without compiling anything."""
+    """Each jump's rate as a function of the counts, without compiling. A faulty one counts as 0."""
     parameters = parameters_of(process)
 
-    def weigh(advantage: float) -> np.float64:
-        assert process.game is not None
-        return np.float64(checked_weight(process.game, advantage))
+    def weigh(game: int, advantage: float, payoff_range: float) -> np.float64:
+        rule, selection = process.rules[game]
+        if not math.isfinite(advantage + payoff_range):
+            return np.float64(0.0)
+        return np.float64(rule.checked_weight(advantage, payoff_range, selection))
 
-    return lambda counts: jump_rates(process.structure, parameters, counts, weigh)
+    functions: Operations = {"exp": np.exp, "log": np.log, "sqrt": np.sqrt, "min": min, "max": max}
+    how = Arithmetic(
+        {**OPERATORS, **functions}, lambda a, b, yes, no: np.float64(yes if a < b else no), weigh
+    )
+
+    def rates_at(counts: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return np.nan_to_num(jump_rates(process.structure, parameters, counts, how))
+
+    return rates_at
 
 
-def add_up(terms: Any) -> Any:
-    """A sum by halves, whose additions need not wait for one another."""
-    half = len(terms) // 2
-    return add_up(terms[:half]) + add_up(terms[half:]) if half else terms[0]
+def attempts(process: Process) -> Callable[[Array], float]:
+    """The rate of all events as a function of the counts, with revisions that change nothing."""
+    structure = process.structure
+    if structure.has_formulas:
+        # If every revision were a mutation, each change of tactic would have an equal part of them.
+        numbers = process.numbers.copy()
+        numbers[[game.mutation.index for game in structure.games]] = 1.0
+        sizes = [
+            len(structure.population_of(j.revision[0])) if j.revision else 0
+            for j in structure.jumps
+        ]
+        weights = np.array([size / (size - 1) if size else 1.0 for size in sizes])
+        rates_at = rate_function(process._replace(numbers=numbers))
+        return lambda counts: float(rates_at(counts) @ weights)
+
+    def total(counts: Array) -> float:
+        actors = [counts[jump.actors].sum() if jump.actors else 1.0 for jump in structure.jumps]
+        revisions = process.game.rate * counts.sum() if process.game else 0.0
+        return float((process.constants + process.coefficients @ counts) @ actors + revisions)
+
+    return total
 
 
-def _without_one(counts: Array, own: int) -> Array:
-    others = counts.copy()
-    others[own] = (counts[own] - 1.0).clip(0.0)
-    return others
+class _State:
+    """The rates at one set of counts."""
 
+    def __init__(
+        self, structure: Structure, parameters: Parameters, counts: Array, how: Arithmetic
+    ) -> None:
+        self.parameters, self.counts, self.how = parameters, counts, how
+        self._revising: dict[int, Callable[[int, int], Any]] = {}
+        if structure.revision:
+            rate, span = parameters.revision
+            others = [without_one(counts, own) for own in range(len(counts))]
+            round_ = Round(
+                structure,
+                structure.revision,
+                parameters.table,
+                others,
+                lambda advantage: how.weigh(0, advantage, span),
+            )
+            self._revising = dict.fromkeys(
+                range(len(counts)), lambda own, new: rate * round_.chance(own, new)
+            )
+        for index, game in enumerate(structure.games):
+            self._revising |= dict.fromkeys(game.tactics, self._formula_game(index, game))
 
-class _Round(NamedTuple):
-    """One revision, with `others[own]` the counts that an agent in the variable `own` can meet."""
+    def rate(self, index: int, jump: Jump) -> Any:
+        parameters = self.parameters
+        rivals = np.array([self._met(variable, jump) for variable in jump.crowd])
+        each = add_up(
+            [parameters.constants[index], *parameters.coefficients[index, jump.crowd] * rivals]
+        )
+        if jump.revision:
+            each = each + self._revising[jump.revision[0]](*jump.revision)
+        for term in jump.terms:
+            rate = self._checked(self._value(term.rate), -ROUNDING).clip(0.0) * self._value(
+                term.factor
+            )
+            each = each + (
+                rate if term.met is None else self._times(self._met(term.met, jump), rate)
+            )
+        if not jump.actors:
+            return each
+        actors = self.counts[jump.actors].sum()
+        return (
+            self._times(actors, each) if jump.terms or self._plays_formulas(jump) else each * actors
+        )
 
-    structure: Structure
-    revision: Revision
-    table: Array
-    others: list[Array]
-    weigh: Weigh
+    def _plays_formulas(self, jump: Jump) -> bool:
+        return jump.revision is not None and not len(self.parameters.revision)
 
-    def chance(self, own: int, new: int) -> Any:
-        """The chance that an agent in the variable `own` moves to `new`."""
-        chance = self._averaged(own, new) if self.revision.averaged else self._one_each(own, new)
-        if not self.revision.copies:
-            return chance
-        peers = self.structure.population_of(own)
-        return self._shares(own, peers)[new - peers.start] * chance
+    def _met(self, variable: int, jump: Jump) -> Any:
+        """One less than nobody does no harm here, since then there are no actors."""
+        return self.counts[variable] - 1.0 if variable in jump.actors else self.counts[variable]
 
-    def _shares(self, own: int, pool: range) -> Array:
-        others = self.others[own][pool]
-        return others * (1.0 / others.sum().clip(1.0))
+    def _times(self, agents: Any, rate: Any) -> Any:
+        """A formula need not have a value where there is nobody for it to apply to."""
+        return self.how.if_below(0.0 * agents, agents, agents * rate, 0.0)
 
-    def _one_each(self, own: int, new: int) -> Any:
-        """The table's mean over all the opponents who could be drawn, one pool at a time."""
-        chance = self.table[own, new % self.structure.states]
-        for pool in reversed(self.structure.pools):
-            outcomes = self._shares(own, pool)
-            if self.revision.copies:
-                outcomes = np.multiply.outer(outcomes, self._shares(new, pool)).ravel()
-            terms = [chance[..., k] * np.array(outcome) for k, outcome in enumerate(outcomes)]
-            # Whoever has a role model has an opponent in that pool.
-            if not (self.revision.copies and own in pool):
-                nobody = (1.0 - self.others[own][pool].sum()).clip(0.0)
-                terms.append(chance[..., -1] * np.array(nobody))
-            chance = np.array(add_up(terms))
-        return chance[()]
+    def _checked(self, value: Any, lowest: float) -> Any:
+        """`value`, or NaN if it is infinite or too low."""
+        finite = self.how.if_below(value, math.inf, value, math.nan)
+        return self.how.if_below(value, lowest, math.nan, finite)
 
-    def _averaged(self, own: int, new: int) -> Any:
-        if self.revision.copies:
-            return self.weigh(self._payoff(new, new) - self._payoff(own, own))
-        tactics = self.structure.population_of(own)
-        payoffs = [self._payoff(tactic, own) for tactic in tactics]
-        best = reduce(lambda a, b: a.clip(b), payoffs)
-        weights = np.array([self.weigh(payoff - best) for payoff in payoffs])
-        return weights[new - tactics.start] / weights.sum().clip(1e-300)
+    def _value(self, formula: Formula) -> Any:
+        def leaf(leaf: Count | Slot) -> Any:
+            if isinstance(leaf, Count):
+                return self.counts[leaf.variable]
+            return self.parameters.numbers[leaf.index]
 
-    def _payoff(self, tactic: int, own: int) -> Any:
-        shares = np.concatenate([self._shares(own, pool) for pool in self.structure.pools])
-        return add_up(self.table[tactic] * shares)
+        return fold(formula, leaf, self.how.operations)
+
+    def _formula_game(self, index: int, game: FormulaGame) -> Callable[[int, int], Any]:
+        payoffs = np.array([[self._value(entry) for entry in row] for row in game.payoffs])
+        most, least = (reduce(self.how.operations[end], payoffs.flat) for end in ("max", "min"))
+        span = self.how.if_below(least, most, most - least, 1.0) + 0.0 * payoffs.sum()
+        per_span, first = 1.0 / span, game.tactics.start
+
+        def weigh(advantage: Any) -> Any:
+            if game.proportional:
+                return advantage.clip(0.0) * per_span
+            return self.how.weigh(index, advantage, span)
+
+        round_ = formula_round(game.form, payoffs, self.counts[game.tactics], weigh)
+        rate, mutation = span * self._value(game.speed), self._value(game.mutation)
+        by_chance, by_rule = rate * mutation * (1 / len(game.tactics)), rate * (1.0 - mutation)
+        return lambda own, new: by_chance + by_rule * round_.chance(own - first, new - first)

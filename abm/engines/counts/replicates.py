@@ -14,5 +14,5 @@ def simulate(scenario: ContinuousScenario | Seasons, seeds: Sequence[SeedSequenc
     if isinstance(scenario, Seasons):
         return seasons.simulate(scenario, seeds)
     process = describe(scenario)
-    method = lockstep if process.structure.is_small else scalar
+    method = lockstep if process.structure.is_written_out else scalar
     return method.simulate(scenario, process, seeds)

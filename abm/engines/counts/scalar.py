@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator, SeedSequence
 
-from abm.base.jumps import OUTSIDE, Process, Revision
+from abm.base.jumps import Process, Revision
 from abm.engines.counts import LIMITS
 from abm.engines.engine import Batch
 from abm.engines.jit.cache import helper, on_first_call
 from abm.engines.jit.calls import call_rule, compile_rule
-from abm.engines.jit.draws import choose
+from abm.engines.jit.draws import NOBODY, choose
 from abm.engines.jit.slices import in_slices
 from scenario import Array, ContinuousScenario, Counts
 
@@ -27,10 +27,10 @@ _EVENTS_A_SLICE = 20_000
 class _Jumps(NamedTuple):
     """The jumps that can fire. Those with a crowd come first, and have a column of `per_other`."""
 
-    source: Counts
-    target: Counts
+    changes: Counts
+    """By jump, pairs of a variable and its change."""
     first_actor: Counts
-    last_actor: Counts
+    stop_actor: Counts
     constants: Array
     per_other: Array
 
@@ -57,16 +57,23 @@ def simulate(
 def _jumps(process: Process) -> _Jumps:
     crowded = process.coefficients.any(axis=1)
     order = np.append(np.flatnonzero(crowded), np.flatnonzero(~crowded & (process.constants > 0)))
-    ends = [(j.source, j.target, j.actors[0], j.actors[-1]) for j in process.structure.jumps]
-    source, target, first, last = np.array(ends)[order].T.copy()
+    actors = [(jump.actors.start, jump.actors.stop) for jump in process.structure.jumps]
+    first, stop = np.array(actors)[order].T.copy()
     per_other = process.coefficients[crowded].T.flatten()
-    return _Jumps(source, target, first, last, process.constants[order], per_other)
+    return _Jumps(
+        process.structure.changes[order], first, stop, process.constants[order], per_other
+    )
 
 
 def _game(process: Process) -> _Game:
     structure, game = process.structure, process.game
     revision = structure.revision or Revision(False, False, False)
-    form = structure.states, len(structure.pools[0]), revision.copies, revision.averaged
+    form = (
+        len(structure.populations[0]),
+        len(structure.pools[0]),
+        revision.copies,
+        revision.averaged,
+    )
     if game is None:
         return _Game(0.0, np.zeros((1, 1)), 0.0, 0.0, 0, *form)
     payoffs, rule = np.array(game.payoffs, dtype=float, order="C"), compile_rule(game.rule).address
@@ -83,7 +90,7 @@ def _advance(
     times: Array,
     counts: Counts,
 ) -> tuple[float, int, int]:
-    rates, weights = np.zeros(len(jumps.source)), np.zeros(game.tactics)
+    rates, weights = np.zeros(len(jumps.constants)), np.zeros(game.tactics)
     recorded, changed, jumping, total = 0, True, 0.0, 0.0
     for event in range(_EVENTS_A_SLICE):
         if changed:
@@ -97,17 +104,17 @@ def _advance(
             if recorded == len(times):
                 return times[-1], recorded, event
         if random.random() * total < jumping:
-            jump = choose(random, rates, 0, len(rates), OUTSIDE)
-            source, target = jumps.source[jump], jumps.target[jump]
+            jump = choose(random, rates, 0, len(rates), NOBODY)
+            for change in range(jumps.changes.shape[1]):
+                state[jumps.changes[jump, change, 0]] += jumps.changes[jump, change, 1]
+            changed = True
         else:
-            source = choose(random, state, 0, len(state), OUTSIDE)
+            source = choose(random, state, 0, len(state), NOBODY)
             target = _revise(random, game, state, source, weights)
-            if target == OUTSIDE:
+            if target == NOBODY:
                 return math.nan, recorded, event
-        changed = source != target
-        if source != OUTSIDE:
+            changed = source != target
             state[source] -= 1
-        if target != OUTSIDE:
             state[target] += 1
     return clock, recorded, _EVENTS_A_SLICE
 
@@ -121,9 +128,11 @@ def _fill_rates(jumps: _Jumps, state: Array, rates: Array) -> float:
         for jump in range(crowded):
             rates[jump] += column[jump] * rivals
     for jump in range(len(rates)):
-        oneself = jumps.per_other[jumps.source[jump] * crowded + jump] if jump < crowded else 0.0
-        actors = 0.0
-        for variable in range(jumps.first_actor[jump], jumps.last_actor[jump] + 1):
+        oneself = (
+            jumps.per_other[jumps.first_actor[jump] * crowded + jump] if jump < crowded else 0.0
+        )
+        actors = 0.0 if jumps.stop_actor[jump] else 1.0  # immigrants need nobody
+        for variable in range(jumps.first_actor[jump], jumps.stop_actor[jump]):
             actors += state[variable]
         rates[jump] = actors * (jumps.constants[jump] + max(rates[jump] - oneself, 0.0))
         total += rates[jump]
@@ -132,17 +141,17 @@ def _fill_rates(jumps: _Jumps, state: Array, rates: Array) -> float:
 
 @helper
 def _revise(random: Generator, game: _Game, state: Array, own: int, weights: Array) -> int:
-    """The variable that an agent moves to, which may be its own; OUTSIDE if the rule fails."""
+    """The variable that an agent moves to, which may be its own; NOBODY if the rule fails."""
     first = own - own % game.tactics
     if game.copies:
         model = choose(random, state, first, first + game.tactics, own)
-        if model in (own, OUTSIDE):
+        if model in (own, NOBODY):
             return own
         _play(random, game, state, own, own, weights[:1])
         _play(random, game, state, model, model, weights[1:2])
         chance = call_rule(game.rule, weights[1] - weights[0], game.payoff_range, game.selection)
         if math.isnan(chance):
-            return OUTSIDE
+            return NOBODY
         return model if random.random() < chance else own
     _play(random, game, state, own, first, weights)
     best = max(weights)
@@ -150,9 +159,9 @@ def _revise(random: Generator, game: _Game, state: Array, own: int, weights: Arr
         advantage = weights[tactic] - best
         weights[tactic] = call_rule(game.rule, advantage, game.payoff_range, game.selection)
         if math.isnan(weights[tactic]):
-            return OUTSIDE
-    chosen = choose(random, weights, 0, game.tactics, OUTSIDE)
-    return own if chosen == OUTSIDE else first + chosen
+            return NOBODY
+    chosen = choose(random, weights, 0, game.tactics, NOBODY)
+    return own if chosen == NOBODY else first + chosen
 
 
 @helper
@@ -171,5 +180,5 @@ def _play(
                     payoffs[tactic] += share * game.payoffs[first + tactic, rival]
             continue
         opponent = choose(random, state, start, stop, own)
-        for tactic in range(len(payoffs) if opponent != OUTSIDE else 0):
+        for tactic in range(len(payoffs) if opponent != NOBODY else 0):
             payoffs[tactic] += game.payoffs[first + tactic, opponent]

@@ -1,15 +1,11 @@
-"""An imitation rule's weights: checked, and tabulated for every way that a round can go."""
+"""An imitation rule's weights, tabulated for every way that a round can go."""
 
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
 from abm.base.jumps import Game, Structure
 from scenario import Array
-
-
-def checked_weight(game: Game, advantage: float) -> float:
-    return game.rule.checked_weight(advantage, game.payoff_range, game.selection)
 
 
 def weight_table(structure: Structure, game: Game) -> Array:
@@ -18,7 +14,7 @@ def weight_table(structure: Structure, game: Game) -> Array:
     An outcome is the opponent drawn; or for a rule that copies, the agent's and the role model's.
     The last outcome is that the pool has nobody to draw.
     """
-    copies, states = game.rule.copies, structure.states
+    copies = game.rule.copies
 
     def advantages(own: int, new: int) -> Array:
         by_pool = []
@@ -31,11 +27,14 @@ def weight_table(structure: Structure, game: Game) -> Array:
     table = np.array(
         [
             [advantages(own, new) for new in structure.population_of(own)]
-            for own in range(states * structure.populations)
+            for own in range(structure.variables)
         ]
     )
     if not copies:
         table -= table.max(axis=1, keepdims=True)
+    weigh = partial(
+        game.rule.checked_weight, payoff_range=game.payoff_range, selection=game.selection
+    )
     distinct, places = np.unique(table, return_inverse=True)
-    weights = np.array([checked_weight(game, gap) for gap in distinct])[places].reshape(table.shape)
+    weights = np.array([weigh(gap) for gap in distinct])[places].reshape(table.shape)
     return weights if copies else weights / weights.sum(axis=1, keepdims=True).clip(1e-300)

@@ -17,18 +17,18 @@ from scenario.imitation import ROUNDING, Rule
 
 intrinsic: Any = extending.intrinsic  # its annotations count an argument that callers never give
 
-_KERNEL = numba.int64(numba.int64, numba.int64, numba.int64)
+_KERNEL = numba.int64(numba.int64, numba.int64)
 _WEIGHT = numba.float64(numba.float64, numba.float64, numba.float64)
 
-Writer = Callable[[ir.IRBuilder, ir.Value, ir.Value, ir.Value], ir.Value]
-"""Writes a kernel's body, given the addresses of its state, its parameters and the rule."""
+Writer = Callable[[ir.IRBuilder, ir.Value, ir.Value], ir.Value]
+"""Writes a kernel's body, given the addresses of its state and of its parameters."""
 
 
 def build_kernel(write: Writer, key: object) -> Any:
     """A C function with the body that `write` gives. `key` is all that the body depends on."""
 
     @intrinsic
-    def body(typing: Any, state: Any, parameters: Any, rule: Any) -> Any:
+    def body(typing: Any, state: Any, parameters: Any) -> Any:
         return _KERNEL, lambda context, builder, signature, arguments: write(builder, *arguments)
 
     # numba names a cache file after the function, and cannot key it on a closure such as `body`.
@@ -40,8 +40,8 @@ def build_kernel(write: Writer, key: object) -> Any:
 _body: Any = None
 
 
-def _kernel(state: int, parameters: int, rule: int) -> int:
-    return _body(state, parameters, rule)
+def _kernel(state: int, parameters: int) -> int:
+    return _body(state, parameters)
 
 
 @lru_cache(maxsize=32)
@@ -74,7 +74,7 @@ def write_call(builder: ir.IRBuilder, kind: ir.Type, address: ir.Value, *values:
 
 
 @intrinsic
-def call_kernel(typing: Any, address: Any, state: Any, parameters: Any, rule: Any) -> Any:
+def call_kernel(typing: Any, address: Any, state: Any, parameters: Any) -> Any:
     signature = numba.int64(numba.int64, *_KERNEL.args)
     return signature, lambda context, builder, _, values: write_call(builder, WORD, *values)
 

@@ -10,9 +10,11 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from abm.base.jumps import OUTSIDE
 from abm.engines.jit.cache import helper
 from scenario import Array, Counts
+
+NOBODY = -1
+"""In place of an index, where there is nothing to draw or to leave out."""
 
 _SMALL_MEAN = 10
 """Transformed rejection holds from this mean on. Below it, inversion is quick."""
@@ -114,7 +116,7 @@ def add_multinomial(random: Generator, trials: int, weights: Array, counts: Coun
 
 @helper
 def choose(random: Generator, sizes: Array, first: int, stop: int, own: int) -> int:
-    """An index in proportion to its size, with one less at `own`; OUTSIDE if all are empty."""
+    """An index in proportion to its size, with one less at `own`; NOBODY if all are empty."""
     total = 0.0
     for index in range(first, stop):
         total += sizes[index] - (index == own)
@@ -122,4 +124,4 @@ def choose(random: Generator, sizes: Array, first: int, stop: int, own: int) -> 
     for index in range(first, stop):
         bound += sizes[index] - (index == own)
         drawn += bound <= point
-    return drawn if total > 0 else OUTSIDE
+    return drawn if total > 0 else NOBODY

@@ -39,6 +39,9 @@ class Lanes:
     __and__, __or__, __xor__ = _operator("", "and_"), _operator("", "or_"), _operator("", "xor")
     __lshift__, __rshift__ = _operator("", "shl"), _operator("", "lshr")
 
+    def __neg__(self) -> "Lanes":
+        return 0.0 - self
+
     def if_below(self, bound: Any, then: Any, otherwise: Any) -> "Lanes":
         below = self.builder.fcmp_ordered("<", self.value, self._like(bound))
         return self._new(self.builder.select(below, self._like(then), self._like(otherwise)))
@@ -68,11 +71,12 @@ class Lanes:
         value = self.value
         return self._new(self.builder.bitcast(value, ir.VectorType(element, value.type.count)))
 
-    def map(self, function: Callable[[ir.Value], ir.Value]) -> "Lanes":
+    def map(self, function: Callable[..., ir.Value], *others: "Lanes") -> "Lanes":
         """Apply a scalar function to one lane after another."""
-        value = self.value
+        vectors = [self.value, *(other.value for other in others)]
+        value = vectors[0]
         for lane in map(INDEX, range(value.type.count)):
-            result = function(self.builder.extract_element(value, lane))
+            result = function(*(self.builder.extract_element(vector, lane) for vector in vectors))
             value = self.builder.insert_element(value, result, lane)
         return self._new(value)
 
@@ -84,6 +88,27 @@ class Lanes:
 
     def _new(self, value: ir.Value) -> "Lanes":
         return Lanes(self.builder, lambda: value)
+
+
+def _library(name: str) -> Callable[..., Lanes]:
+    """A function of the C library, which takes one lane at a time."""
+
+    def call(first: Lanes, *others: Lanes) -> Lanes:
+        builder = first.builder
+        function = builder.module.declare_intrinsic(f"llvm.{name}", [DOUBLE])
+        return first.map(lambda *values: builder.call(function, values), *others)
+
+    return call
+
+
+FUNCTIONS = {
+    **{name: _library(name) for name in ("exp", "log", "sqrt")},
+    "^": _library("pow"),
+    # Adding zero times the loser lets a NaN through, whichever argument it is.
+    "min": lambda a, b: a.if_below(b, a, b) + 0.0 * a,
+    "max": lambda a, b: a.if_below(b, b, a) + 0.0 * b,
+}
+"""What a formula can do to `Lanes`, besides the operators."""
 
 
 def join(singles: list[Lanes]) -> Lanes:

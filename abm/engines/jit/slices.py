@@ -17,7 +17,7 @@ from scenario import Array, ContinuousScenario, Counts
 Advance = Callable[[Generator, Array, float, Array, Counts], tuple[float, int, int]]
 """(random, state, clock, times to come, their rows of counts) -> (clock, rows filled, events).
 
-It changes the state in place. A clock of NaN means that the imitation rule is at fault.
+It changes the state in place. A clock of NaN means that a rate is at fault in that state.
 """
 
 
@@ -38,7 +38,7 @@ def in_slices(
                 watch.check(events, clock)
             clock, rows, more = advance(random, state, clock, times[recorded:], counts[recorded:])
             if math.isnan(clock):
-                raise process.fault()
+                raise process.fault(state)
             limits.check_agents(state.sum(), clock)
             recorded, events = recorded + rows, events + more
         batch.events[replicate] = events

@@ -6,37 +6,48 @@ from typing import Any
 import numpy as np
 
 from analysis.explanation.cautions import cautions
+from analysis.explanation.continuous.long_run import attractor_data, epsilon_effect
 from analysis.explanation.continuous.remarks import degenerate_cases
 from analysis.explanation.scatter import scatter
 from mean_field.continuous.attractor import attractor
+from mean_field.continuous.complete_attractor import complete_attractor
 from mean_field.continuous.equilibria import Equilibrium, equilibria
 from mean_field.continuous.fast.portrait import fast_equilibria, fast_rate
 from mean_field.continuous.fast.settling import aggregation_point
 from mean_field.continuous.noise.stationary import stationary_covariance
 from mean_field.continuous.rates.process import Process
-from mean_field.results import NoAggregation
+from mean_field.results import NoAggregation, TooManyOutcomes
 from scenario import Array
 
 _AGGREGATED_KEYS = (
     *("fast_equilibrium", "intrinsic_growth", "carrying_capacity", "allee_threshold"),
     *("competition", "equilibria", "equilibrium", "equilibrium_shares", "survivors"),
+    *("attractor", "complete_attractor", "epsilon_effect", "conserved"),
 )
 
 
 def findings(process: Process) -> dict[str, Any]:
     """Every key is always there, with None where it does not apply."""
     scenario = process.scenario
-    covariance = stationary_covariance(scenario)
+    try:
+        covariance, noise_note = stationary_covariance(scenario), None
+    except TooManyOutcomes as error:
+        covariance, noise_note = None, str(error)
     data: dict[str, Any] = {
         "kind": scenario.kind,
         "populations": scenario.population_names,
         "states": scenario.state_names,
+        "population_states": scenario.population_states,
         "outcome": "no aggregation",
         **dict.fromkeys(_AGGREGATED_KEYS),
-        "fast_equilibria": [asdict(one) for one in fast_equilibria(scenario)],
+        "fast_equilibria": [
+            asdict(one) | {"shares": _own_states(process, one.shares)}
+            for one in fast_equilibria(scenario)
+        ],
         "fast_rate": fast_rate(scenario),
         "degenerate": dict(degenerate_cases(process)),
         "stationary_noise": None if covariance is None else scatter(scenario, covariance),
+        "noise_not_determined": noise_note,
         "diagnoses": [asdict(one) for one in cautions(scenario)],
     }
     if not process.names:
@@ -45,12 +56,14 @@ def findings(process: Process) -> dict[str, Any]:
         )
         return _plain(data)
     try:
-        data["fast_equilibrium"] = process.with_empty(aggregation_point(process).shares)
+        data["fast_equilibrium"] = _own_states(
+            process, process.with_empty(aggregation_point(process).shares)
+        )
         data.update(_slow_findings(process))
     except NoAggregation:
         return _plain(data)
     last = attractor(process).equilibrium
-    if last and last.stability == "non-hyperbolic" and process.births.any():
+    if last and last.stability == "non-hyperbolic" and process.has_births:
         data["degenerate"]["neutral totals"] = (
             "nothing pulls the totals to their equilibrium at a steady rate, as when a competition "
             "coefficient is exactly 1. They approach it slowly, or it depends on where they start."
@@ -60,10 +73,12 @@ def findings(process: Process) -> dict[str, Any]:
 
 def _slow_findings(process: Process) -> dict[str, Any]:
     end, known = attractor(process), list(equilibria(process))
-    last = end.equilibrium
+    last, complete = end.equilibrium, complete_attractor(process)
     if last and last not in known:
         known.append(last)
-    alone = [_alone(known, index) for index in range(len(process.names))]
+    # A conserved sum, not crowding, sets the size of those in it.
+    in_a_sum = abs(process.conserved).sum(axis=0) > 1e-9
+    alone = [[] if bound else _alone(known, index) for index, bound in enumerate(in_a_sum)]
     capacities = [
         next((one for one in reversed(own) if one.slopes[index, index] < 0), None)
         for index, own in enumerate(alone)
@@ -75,10 +90,14 @@ def _slow_findings(process: Process) -> dict[str, Any]:
     empty = next((one for one in known if not one.totals.any()), None)
     return {
         "outcome": end.outcome,
+        "attractor": attractor_data(process, end.kind, end.cycle),
+        "complete_attractor": attractor_data(process, complete.kind, complete.cycle),
+        "epsilon_effect": epsilon_effect(process),
+        "conserved": _conserved(process),
         "intrinsic_growth": _spread(process, empty.growth) if empty else None,
         "carrying_capacity": _spread(process, _sizes(capacities)),
         "allee_threshold": _spread(process, _sizes(thresholds)),
-        "competition": _competition(process, capacities),
+        "competition": _competition(process, capacities) if process.competitive else None,
         "equilibria": [
             {
                 "totals": process.with_empty(one.totals),
@@ -88,9 +107,27 @@ def _slow_findings(process: Process) -> dict[str, Any]:
             for one in known
         ],
         "equilibrium": last and process.with_empty(last.totals),
-        "equilibrium_shares": last and process.with_empty(last.shares),
+        "equilibrium_shares": last and _own_states(process, process.with_empty(last.shares)),
         "survivors": last and [process.names[index] for index in np.flatnonzero(last.totals)],
     }
+
+
+def _own_states(process: Process, rows: Array) -> list[Array]:
+    return [row[: len(span)] for row, span in zip(rows, process.scenario.spans, strict=True)]
+
+
+def _conserved(process: Process) -> list[dict[str, Any]]:
+    """The conserved sums, in the reduced row echelon form, where their weights are simplest."""
+    sums, pivots = process.conserved, list[int]()
+    if not len(sums):
+        return []
+    for column in range(sums.shape[1]):
+        if np.linalg.matrix_rank(sums[:, [*pivots, column]], tol=1e-9) > len(pivots):
+            pivots.append(column)
+    rows = np.linalg.solve(sums[:, pivots], sums).round(9)
+    return [
+        {"weights": process.with_empty(row), "value": float(row @ process.totals)} for row in rows
+    ]
 
 
 def _alone(known: list[Equilibrium], index: int) -> list[Equilibrium]:

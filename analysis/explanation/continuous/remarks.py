@@ -9,7 +9,8 @@ import numpy as np
 from analysis.explanation.phrases import number
 from mean_field.continuous.rates.contest import ContestProcess
 from mean_field.continuous.rates.process import Process
-from scenario import Contest, ContinuousScenario
+from scenario import Contest, ContinuousScenario, Ecosystem
+from scenario.imitation import Rule
 
 _RULES = {
     "proportional": "copy a role model in proportion to how much more it earned",
@@ -27,17 +28,31 @@ def fast_part(scenario: ContinuousScenario) -> str:
 
 
 @fast_part.register
+def _events_and_games(scenario: Ecosystem) -> str:
+    sentences = ["Agents move between states at rates of order 1/ε."] * bool(scenario.fast)
+    for game in scenario.games:
+        whom = "all the others, on average" if game.averaged else "one opponent"
+        who = f"Agents of population {scenario.population_names[game.population]}"
+        sentences.append(_revising(who, whom, game.rule, game.mutation))
+    return " ".join(sentences) or "No event is fast."
+
+
+@fast_part.register
 def _imitation(scenario: Contest) -> str:
-    rule = _RULES.get(scenario.imitation.name, f"follow the rule '{scenario.imitation}'")
     whom = {
         ("one", "equal"): "one opponent from each population",
         ("all", "equal"): "all the members of each population, on average",
         ("one", "density"): "one opponent from the whole community",
         ("all", "density"): "the whole community, on average",
     }[scenario.opponents, "density" if scenario.shape[0] == 1 else scenario.encounters]
-    text = f"Agents play {whom}, and {rule}."
-    if scenario.mutation:
-        text += f" With a chance of {number(scenario.mutation)} they take a random tactic instead."
+    return _revising("Agents", whom, scenario.imitation, scenario.mutation)
+
+
+def _revising(who: str, whom: str, rule: Rule, mutation: float) -> str:
+    how = _RULES.get(rule.name, f"follow the rule '{rule}'")
+    text = f"{who} play {whom}, and {how}."
+    if mutation:
+        text += f" With a chance of {number(mutation)} they take a random tactic instead."
     return text
 
 
@@ -77,5 +92,5 @@ def _contest_cases(process: ContestProcess) -> Iterator[tuple[str, str]]:
         yield (
             f"{len(cost) if len(cost) > 1 else ''}G = C",
             "in a population of hawks that meets no other hawks, a dove earns as much as a hawk. "
-            "A mixed rest point merges with that pure one.",
+            "A mixed fixed point merges with that pure one.",
         )

@@ -4,12 +4,15 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from analysis.explanation import phrases
+from analysis.explanation.continuous import long_run
 from analysis.explanation.continuous.findings import findings
 from analysis.explanation.continuous.remarks import fast_part
 from analysis.explanation.layout import equilibria_table, page, paragraph, table
 from analysis.explanation.phrases import number
 from analysis.explanation.result import Explanation
 from mean_field.continuous.attractor import attractor
+from mean_field.continuous.complete_attractor import complete_attractor
+from mean_field.continuous.equilibria import equilibria, searches_every_community
 from mean_field.continuous.fast.faces import searches_every_face
 from mean_field.continuous.fast.settling import reached
 from mean_field.continuous.numerics.calculus import attracts
@@ -17,7 +20,7 @@ from mean_field.continuous.rates.kinds import process_of
 from mean_field.continuous.rates.process import Process
 from scenario import ContinuousScenario
 
-MOST_ROWS = 16
+MOST_ROWS = MOST_COLUMNS = 16
 
 Data = dict[str, Any]
 
@@ -29,6 +32,7 @@ def explain(scenario: ContinuousScenario) -> Explanation:
     sections = {
         f"Fast part (ε = {scenario.epsilon:g})": _fast,
         "Aggregated model": _slow,
+        f"Complete model (ε = {scenario.epsilon:g})": _complete,
         f"Noise at equilibrium (scale {scenario.scale:,})": _noise,
         "Degenerate cases": _degenerate,
         "Where the theory may fail": _cautions,
@@ -47,11 +51,13 @@ def _summary(process: Process, data: Data) -> str:
         return f"The fast part {cause}, so aggregation does not apply."
     end = attractor(process)
     text = phrases.ending(process, end)
-    if process.shape[1] > 1 and end.equilibrium and end.equilibrium.totals.any():
-        text += f", with {phrases.mixture(process, end.equilibrium.shares, end.equilibrium.totals)}"
-    if end.equilibrium and not attracts(end.equilibrium.stability):
-        text += ", but the least disturbance ends this"
-    return phrases.sentence(f"{text}.")
+    if last := end.equilibrium:
+        shares = phrases.mixture(process, last.shares, last.totals)
+        text += f", with {shares}" * bool(shares)
+        text += ", but the least disturbance ends this" * (not attracts(last.stability))
+    if end.escape:
+        text += f": {long_run.why_unbounded(process, end)}"
+    return f"{phrases.sentence(text)}. {long_run.complete_contrast(process)}".strip()
 
 
 def _fast(process: Process, data: Data) -> Iterator[str]:
@@ -63,12 +69,12 @@ def _fast(process: Process, data: Data) -> Iterator[str]:
     if empty := [name for name in scenario.population_names if name not in process.names]:
         text += f" {phrases.sentence(phrases.populations(empty))} {phrases.verb('start', empty)} "
         text += f"empty and {phrases.verb('take', empty)} no part."
-    if not process.support.all():
+    if (process.support != process.exists).any():
         text += " A state that is empty at the start stays empty, since nothing leads into it."
     if fixed is None:
         text += " From the initial shares this never settles: it cycles."
     else:
-        text += f" From the initial shares this rests at {phrases.mixture(process, fixed.shares)}"
+        text += f" From the initial shares this settles at {phrases.mixture(process, fixed.shares)}"
         if process.jumps and (data["fast_rate"] or 0) > 1e3 * process.speed(process.totals):
             text += ", where it arrives in a finite time"
         elif data["fast_rate"]:
@@ -76,19 +82,26 @@ def _fast(process: Process, data: Data) -> Iterator[str]:
             text += f", and a disturbance fades over a time of about {time}"
         text += "."
     if process.feels_totals:
-        text += " The rest point moves with the totals; these are for the initial ones."
+        text += " The fixed point moves with the totals; these are for the initial ones."
     if not searches_every_face(process):
         text += " There are too many combinations of states to try, so the list is not complete."
     yield paragraph(text)
 
-    states = ", ".join(scenario.state_names)
+    divided = [row for row in process.present if len(scenario.spans[row]) > 1]
+    if not divided:
+        return
+    if sum(len(scenario.spans[row]) for row in divided) > MOST_COLUMNS:
+        yield paragraph("There are too many states for a table. The JSON lists the equilibria.")
+        return
     heading = [
-        f"{name}: {states}" if len(data["populations"]) > 1 else states for name in process.names
+        f"{scenario.population_names[row]}: " * (scenario.shape[0] > 1)
+        + ", ".join(scenario.population_states[row])
+        for row in divided
     ]
     yield from _equilibria(
         heading,
         data["fast_equilibria"],
-        lambda one: [", ".join(map(number, one["shares"][row])) for row in process.present],
+        lambda one: [", ".join(map(number, one["shares"][row])) for row in divided],
     )
 
 
@@ -98,17 +111,24 @@ def _slow(process: Process, data: Data) -> Iterator[str]:
     several = len(process.names) > 1
     if process.feels_totals:
         text = "The totals change by births and deaths at the fast equilibrium that they set."
-    elif not process.crowding.any():
+    elif not process.competitive:
+        text = "The totals change by the slow events, with the states at these shares."
+    elif not any(one.slopes.any() for one in equilibria(process)):
         text = "At these shares each total changes at a constant rate per head."
     else:
         model = "compete as in Lotka and Volterra's model" if several else "grows logistically"
         text = f"At these shares the population{'s' * several} {model}."
+    for conserved in data["conserved"]:
+        text += f" {phrases.sentence(_conserved(data['populations'], conserved))}"
+    if not searches_every_community(process):
+        text += " There are too many sets of populations to try, so the list is not complete."
     columns = {
         "growth when rare": data["intrinsic_growth"],
         "Allee threshold": data["allee_threshold"],
         "carrying capacity": data["carrying_capacity"],
     }
-    if several and data["competition"]:
+    capacities = [size for size in data["carrying_capacity"] if size is not None]
+    if len(capacities) > 1 and data["competition"]:
         text += (
             " A competition coefficient compares the harm from a rival with that from one's own "
             "kind, both in units of carrying capacity."
@@ -121,7 +141,8 @@ def _slow(process: Process, data: Data) -> Iterator[str]:
         [name, *(number(values[row]) for values in columns.values())]
         for row, name in zip(process.present, process.names, strict=True)
     ]
-    yield table([["population", *columns], *rows])
+    if columns:
+        yield table([["population", *columns], *rows])
     yield from _equilibria(
         [f"total of {name}" if several else "total" for name in process.names],
         data["equilibria"],
@@ -131,6 +152,23 @@ def _slow(process: Process, data: Data) -> Iterator[str]:
     if sum(one["stability"] == "stable" for one in data["equilibria"]) > 1:
         text += " Several equilibria are stable, so the outcome depends on the start."
     yield paragraph(text)
+
+
+def _conserved(names: list[str], conserved: Data) -> str:
+    terms = [
+        f"{'+' if weight > 0 else '−'} {f'{abs(weight):g} ' * (abs(weight) != 1)}{name}"
+        for name, weight in zip(names, conserved["weights"], strict=True)
+        if weight
+    ]
+    what = f"the sum {' '.join(terms)[2:]}" if len(terms) > 1 else f"the total of {terms[0][2:]}"
+    return f"no event changes {what}, which stays at {number(conserved['value'])}."
+
+
+def _complete(process: Process, data: Data) -> Iterator[str]:
+    yield from map(paragraph, long_run.epsilon_in_words(process, data["epsilon_effect"]))
+    if data["attractor"] and data["complete_attractor"]["period"]:
+        own = complete_attractor(process)
+        yield paragraph(f"{phrases.sentence(phrases.motion(process, own.kind, own.cycle))}.")
 
 
 def _equilibria(
@@ -149,18 +187,28 @@ def _equilibria(
 
 def _noise(process: Process, data: Data) -> Iterator[str]:
     noise = data["stationary_noise"]
+    if reason := data["noise_not_determined"]:
+        yield paragraph(f"Not determined: {reason.partition(': ')[2]}")
     if not noise or not any(map(any, noise["standard_deviation"])):
         return
     yield paragraph(
         "The agents' densities scatter about the complete model with these standard deviations, "
         "which shrink as 1/√scale."
     )
-    rows = [
-        [name, *map(number, [*noise["standard_deviation"][row], totals])]
-        for row, name in zip(process.present, process.names, strict=True)
-        for totals in [noise["standard_deviation_of_totals"][row]]
+    states = data["states"] if len(data["states"]) <= MOST_COLUMNS // 2 else []
+    states = [
+        state
+        for state in states
+        if any(state in own for own in data["population_states"] if len(own) > 1)
     ]
-    yield table([["population", *data["states"], "total"], *rows])
+    rows = []
+    for row, name in zip(process.present, process.names, strict=True):
+        own = dict(
+            zip(data["population_states"][row], noise["standard_deviation"][row], strict=True)
+        )
+        cells = [number(own[state]) if state in own else "" for state in states]
+        rows.append([name, *cells, number(noise["standard_deviation_of_totals"][row])])
+    yield table([["population", *states, "total"], *rows])
 
 
 def _degenerate(process: Process, data: Data) -> Iterator[str]:

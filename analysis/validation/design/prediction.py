@@ -53,7 +53,7 @@ class Prediction:
         """
         community = self.mean.sum(axis=1, keepdims=True)
         noticeable = self.mean > NOTICEABLE * np.maximum(community, community[0])
-        noticeable |= losses.kept(self.scenario, self.mean)[0].ravel() & (self.mean > 0)
+        noticeable |= losses.kept(self.scenario, self.mean)[0] & (self.mean > 0)
         variance = self.variance[:, : self.mean.shape[1]]
         ratios = np.sqrt(variance[noticeable] / scale) / self.mean[noticeable]
         return float(ratios.max(initial=0.0))
@@ -99,7 +99,11 @@ class Prediction:
 def _names(scenario: Scenario, summed: NDArray[np.bool_]) -> list[str]:
     """What a sentence calls each observable."""
     whose = "population {}'s" if scenario.shape[0] > 1 else "the"
-    parts = [f"{whose.format(name)} {state} density" for name, state in scenario.variables]
+    sizes = dict(zip(scenario.population_names, map(len, scenario.spans), strict=True))
+    parts = [
+        f"{whose.format(name)} {f'{state} ' * (sizes[name] > 1)}density"
+        for name, state in scenario.variables
+    ]
     totals = [
         f"{whose.format(name)} total" if name in scenario.population_names else f"the {name}' total"
         for name in np.array(scenario.total_names)[summed]

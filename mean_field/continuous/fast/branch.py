@@ -7,7 +7,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from mean_field.continuous.fast.fixed_points import FixedPoint, classify, face, find_fixed_points
+from mean_field.continuous.fast.fixed_points import (
+    FixedPoint,
+    classify,
+    face,
+    find_fixed_points,
+    nearby,
+)
 from mean_field.continuous.fast.settling import settle
 from mean_field.continuous.numerics.calculus import Mask, attracts
 from mean_field.continuous.numerics.coordinates import normalised
@@ -54,6 +60,10 @@ class Branch:
         self._tried = Waypoint(time, totals, fixed)
         return fixed
 
+    @property
+    def latest(self) -> FixedPoint:
+        return self.waypoints[-1].fixed
+
     def keep(self, time: float) -> None:
         """Note that the solver has accepted the step about which it last asked."""
         if self.process.feels_totals:
@@ -70,9 +80,10 @@ class Branch:
     def first_turn(self) -> float | None:
         """When a state first enters or leaves the equilibrium, which then attracts at rate 0."""
         for before, after in pairwise(self.waypoints):
-            if ((before.fixed.shares > 0) != (after.fixed.shares > 0)).any():
+            changed = (before.fixed.shares > 0) != (after.fixed.shares > 0)
+            if changed.any():
                 slowest = -after.fixed.rates.real.max() / self.process.speed(after.totals)
-                if self.process.keeps_faces or slowest < 0.01:
+                if (changed & self.process.keeps_faces).any() or slowest < 0.01:
                     return after.time
         return None
 
@@ -81,6 +92,12 @@ def continued(
     process: Process, known: FixedPoint, totals: Array, hint: FixedPoint | None = None
 ) -> FixedPoint:
     """The attracting fixed point next to `known` at new totals, or else where the shares go."""
+    if (
+        not process.jumps
+        and (fixed := nearby(process, known.shares, totals))
+        and fixed.stability == "stable"
+    ):
+        return fixed
     support = process.support
     last_step = 1e-12 if process.jumps else 1e-7
     for starts, faces in _guesses(process, known.shares, support, hint):
@@ -104,12 +121,12 @@ def _guesses(
     """Where to start Newton's method, and on which states: first as before, then more widely."""
     before = face(process, shares, support)
     yield shares[None], before
-    if process.keeps_faces:
+    if process.keeps_faces.any():
         # A tactic that is rare or absent may be leaving or entering.
-        rare = np.flatnonzero(support & (shares < JUMP))
+        rare = np.flatnonzero(process.keeps_faces & support & (shares < JUMP))
         faces = before ^ np.eye(shares.size, dtype=bool)[rare].reshape(-1, *shares.shape)
         yield normalised((shares + 1e-6) * faces), faces
-    else:
-        yield normalised(shares + JUMP * support)[None], support
+    if not process.keeps_faces.all():
+        yield normalised(shares + JUMP * support * ~process.keeps_faces)[None], before
     if hint:
         yield hint.shares[None], face(process, hint.shares, support)

@@ -1,6 +1,7 @@
 """Every fixed point of the fast part, sought on each face of the space of shares."""
 
 import itertools
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -12,7 +13,7 @@ from mean_field.continuous.fast.fixed_points import (
     face,
     find_fixed_points,
 )
-from mean_field.continuous.numerics.calculus import stability
+from mean_field.continuous.numerics.calculus import Mask, stability
 from mean_field.continuous.numerics.coordinates import normalised
 from mean_field.continuous.rates.process import Process
 from scenario import Array
@@ -25,7 +26,7 @@ MOST_EFFORT = 2e8
 @lru_cache(maxsize=16)
 def fixed_points(process: Process) -> tuple[FixedPoint, ...]:
     """The fixed points at the initial totals. A continuum of them is given by a few members."""
-    everywhere = np.full(process.shape, True)
+    everywhere = process.exists
     starts = _starts(process)
     supports = face(process, starts, everywhere)
     shares, found = find_fixed_points(process, starts, process.totals, supports)
@@ -59,25 +60,31 @@ def is_isolated(process: Process, shares: Array, totals: Array) -> bool:
 
 
 def searches_every_face(process: Process) -> bool:
-    populations, states = process.shape
-    return (2**states - 1) ** populations <= _most_starts(process)
+    faces = math.prod(2 ** int(states) - 1 for states in process.exists.sum(axis=1))
+    return process.mixes_linearly or faces <= _most_starts(process)
 
 
 def _most_starts(process: Process) -> int:
-    return int(np.clip(MOST_EFFORT / (process.effort * process.shares.size), 10, MOST_FACES))
+    size = process.shares.size
+    return int(np.clip(MOST_EFFORT / (max(process.effort, 10 * size**2) * size), 10, MOST_FACES))
 
 
 def _starts(process: Process) -> Array:
     """The middle of each face of the space of shares, and more points where those are few."""
-    populations, states = process.shape
-    subsets = np.array(list(itertools.product((1.0, 0.0), repeat=states))[:-1])
-    random = np.random.default_rng(0)
+    exists, random = process.exists, np.random.default_rng(0)
+    if process.mixes_linearly:
+        return normalised(exists[None].astype(float))
     if searches_every_face(process):
-        choices = np.array(list(itertools.product(range(len(subsets)), repeat=populations)))
+        faces = np.array(list(itertools.product(*map(_subsets, exists))))
     else:
-        choices = random.integers(len(subsets), size=(min(_most_starts(process), 500), populations))
-    faces = subsets[choices]
+        faces = random.random((min(_most_starts(process), 500), *exists.shape)) * exists
+        faces = 1.0 * (faces >= np.minimum(0.5, faces.max(axis=-1, keepdims=True)))
     repeats = max(1, min(4, min(200, _most_starts(process)) // len(faces)))
     scattered = np.repeat(faces, repeats - 1, axis=0)
     scattered *= random.exponential(size=scattered.shape)
     return np.concatenate([likely_points(process), normalised(faces), normalised(scattered)])
+
+
+def _subsets(exists: Mask) -> list[tuple[float, ...]]:
+    """Each choice of one or more of a population's states."""
+    return list(itertools.product(*((1.0, 0.0) if state else (0.0,) for state in exists)))[:-1]

@@ -34,7 +34,7 @@ class FixedPoint:
 
 def imbalance(process: Process, shares: Array, totals: Array, support: Mask, speed: float) -> Array:
     """Zero where shares that sum to 1, and are 0 outside `support`, are in equilibrium."""
-    change = (process.share_growth if process.keeps_faces else process.fast)(shares, totals)
+    change = process.reduced_fast(shares, totals)
     excess = shares.sum(axis=-1, keepdims=True) - 1
     return flat(np.where(support, change / speed - excess, -shares))
 
@@ -81,11 +81,49 @@ def transfers(support: Mask) -> tuple[Array, Indices]:
 
 def classify(process: Process, shares: Array, totals: Array, support: Mask) -> FixedPoint:
     """A fixed point's stability against changes within `support`."""
+    jacobian = share_jacobian(process, shares, totals)
+    return _classified(shares, jacobian, support, process.speed(totals))
+
+
+def _classified(shares: Array, jacobian: Array, support: Mask, speed: float) -> FixedPoint:
     directions, free = transfers(support)
-    rates = np.linalg.eigvals((share_jacobian(process, shares, totals) @ directions)[free])
-    return FixedPoint(shares, rates, stability(rates, process.speed(totals)))
+    rates = np.linalg.eigvals((jacobian @ directions)[free])
+    return FixedPoint(shares, rates, stability(rates, speed))
+
+
+def nearby(process: Process, shares: Array, totals: Array) -> FixedPoint | None:
+    """The fixed point with the same states, if it is close and plain enough for a quick search.
+
+    A solver asks for this at every step. It is `find_fixed_points` and `classify` in one.
+    """
+    occupied, speed = face(process, shares, process.support).ravel(), process.speed(totals)
+    point, identity = flat(shares), np.eye(shares.size)
+    together = np.eye(len(shares)).repeat(shares.shape[1], 0).repeat(shares.shape[1], 1)
+
+    def reduced(points: Array) -> Array:
+        return flat(process.reduced_fast(points.reshape(-1, *process.shape), totals))
+
+    for _ in range(4):
+        values, slopes = linearise(reduced, point)
+        residual = np.where(occupied, values / speed - together @ point + 1, -point)
+        try:
+            step = np.linalg.solve(
+                np.where(occupied[:, None], slopes / speed - together, -identity), residual
+            )
+        except np.linalg.LinAlgError:
+            return None
+        point = (point - step) * occupied
+        if not (abs(step).max() < 0.05 and point[occupied].min() > 1e-12):
+            return None
+        if abs(step).max() < 1e-7:
+            per_head = process.keeps_faces.repeat(shares.shape[1])
+            jacobian = np.where(
+                per_head[:, None], point[:, None] * slopes + identity * values, slopes
+            )
+            return _classified(point.reshape(shares.shape), jacobian, process.support, speed)
+    return None
 
 
 def face(process: Process, shares: Array, support: Mask, least: float = 0.0) -> Mask:
     """The states on which to seek a fixed point near `shares`."""
-    return support & (shares > least) if process.keeps_faces else support
+    return support & ((shares > least) | ~process.keeps_faces)

@@ -24,9 +24,7 @@ def fast_equilibria(scenario: ContinuousScenario) -> list[FastEquilibrium]:
             if ((fixed.shares > 0) != (end.shares > 0)).any()
             or is_isolated(process, fixed.shares, process.totals)
         ]
-        points_found.append(
-            classify(process, end.shares, process.totals, np.full(process.shape, True))
-        )
+        points_found.append(classify(process, end.shares, process.totals, process.exists))
     return [
         FastEquilibrium(
             process.with_empty(fixed.shares), fixed.stability, bool(end and fixed.is_at(end.shares))

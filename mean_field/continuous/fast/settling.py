@@ -1,5 +1,6 @@
 """The fixed point that the fast part leads to from given shares."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -8,6 +9,7 @@ from mean_field.continuous.fast.faces import likely_points
 from mean_field.continuous.fast.fixed_points import FixedPoint, classify, face, find_fixed_points
 from mean_field.continuous.numerics.calculus import attracts
 from mean_field.continuous.numerics.coordinates import ShareCoordinates, normalised
+from mean_field.continuous.numerics.long_run import EQUILIBRIUM, Flow, long_run
 from mean_field.continuous.numerics.solver import Equations, Orbit, follow_to_equilibrium
 from mean_field.continuous.rates.process import Process
 from mean_field.results import NoAggregation
@@ -22,13 +24,11 @@ def fast_equations(
 ) -> tuple[ShareCoordinates, Equations]:
     """The fast part alone, in fast time, from `shares`: for `contest`, Auger 1998, (4)."""
     support = process.support
-    if process.keeps_faces:
-        shares = normalised(np.where(support & (shares <= 0), TRACE, shares))
+    shares = normalised(np.where(process.keeps_faces & support & (shares <= 0), TRACE, shares))
     coordinates = ShareCoordinates(support, logarithmic=process.keeps_faces)
-    change = process.share_growth if process.keeps_faces else process.fast
 
     def rate(time: float, point: Array) -> Array:
-        return coordinates.rate(change(coordinates.decode(point), totals))
+        return coordinates.rate(process.reduced_fast(coordinates.decode(point), totals))
 
     return coordinates, Equations(rate, coordinates.encode(shares), coordinates.flags)
 
@@ -39,7 +39,7 @@ def settle(process: Process, shares: Array, totals: Array) -> FixedPoint | None:
     support = coordinates.support
     orbit = follow_to_equilibrium(equations, process.speed(totals))
     if not orbit.converged:
-        return _spiral_centre(process, orbit, coordinates, totals)
+        return _spiral_centre(process, orbit, coordinates, equations, totals)
     last = coordinates.shares(orbit.points[-1])
     (exact,), (found,) = find_fixed_points(
         process, last[None], totals, face(process, last, support, 1e-8)
@@ -49,7 +49,11 @@ def settle(process: Process, shares: Array, totals: Array) -> FixedPoint | None:
 
 
 def _spiral_centre(
-    process: Process, orbit: Orbit, coordinates: ShareCoordinates, totals: Array
+    process: Process,
+    orbit: Orbit,
+    coordinates: ShareCoordinates,
+    equations: Equations,
+    totals: Array,
 ) -> FixedPoint | None:
     """The fixed point that an unfinished orbit is closing in on, if there is one."""
     path = coordinates.shares(orbit.points)
@@ -59,20 +63,40 @@ def _spiral_centre(
     starts = np.concatenate([later.mean(axis=0)[None], later[-1:], likely_points(process)])
     supports = face(process, starts, coordinates.support, 1e-6)
     shares, found = find_fixed_points(process, starts, totals, supports)
-    for centre in shares[found]:
-        fixed = classify(process, centre, totals, coordinates.support)
-        distance = abs(later - centre).max()
-        closing = distance < 0.9 * abs(earlier - centre).max()
+    candidates = [
+        classify(process, centre, totals, coordinates.support) for centre in shares[found]
+    ]
+    for fixed in candidates:
+        distance = abs(later - fixed.shares).max()
+        closing = process.jumps and distance < 0.9 * abs(earlier - fixed.shares).max()
         if (fixed.stability == "stable" and closing) or (
             attracts(fixed.stability) and distance < 1e-4
         ):
             return fixed
-    return None
+    stable = [fixed for fixed in candidates if fixed.stability == "stable"]
+    if process.jumps or not stable:
+        return None
+
+    # A spiral may shrink too slowly to follow, or only as far as a cycle.
+    def nearest(point: Array) -> FixedPoint | None:
+        here = coordinates.shares(point)
+        return next((fixed for fixed in stable if abs(fixed.shares - here).max() < 0.01), None)
+
+    flow = Flow(
+        lambda point: (replace(equations, start=point), lambda time, point: False),
+        len(equations.start),
+        process.speed(totals),
+        lambda lap: lap.mean if nearest(lap.mean) else None,
+        most_steps=12_000,
+    )
+    run = long_run(flow, orbit.points[-1])
+    return nearest(run.point) if run.kind == EQUILIBRIUM else None
 
 
 @lru_cache(maxsize=16)
 def reached(process: Process) -> FixedPoint | None:
     """The fixed point that the scenario's initial shares lead to."""
+    process.check(process.shares, process.totals)
     return settle(process, process.shares, process.totals)
 
 

@@ -3,7 +3,6 @@
 import numpy as np
 
 from mean_field.continuous.numerics.calculus import STEP, linearise
-from mean_field.continuous.numerics.coordinates import flat
 from mean_field.continuous.rates.process import Process
 from scenario import Array, limits
 
@@ -12,44 +11,25 @@ RAREST = 1 / limits.SCALE
 
 
 class Expansion:
-    """The expansion about `shares` (..., P, S) and `totals` (..., P), over the variables (P·S)."""
+    """The expansion about `shares` (..., P, S) and `totals` (..., P), over the variables."""
 
     def __init__(self, process: Process, shares: Array, totals: Array) -> None:
         self.process = process
         self.shares = shares
         self.totals = np.maximum(totals, RAREST)
-        self.densities = flat(shares * self.totals[..., None])
-        self.sizes = np.repeat(self.totals, process.shape[1], axis=-1)
-
-    def drift(self, densities: Array, grain: complex = 0.0, *, fast: bool = True) -> Array:
-        """The mean change of the densities per unit of time."""
-        process = self.process
-        densities = densities.reshape(densities.shape[:-1] + process.shape)
-        totals = densities.sum(axis=-1)
-        shares = densities / totals[..., None]
-        change = process.slow(shares, totals, grain)
-        if fast:
-            change = change + process.fast(shares, totals, grain) / process.epsilon
-        return flat(change * totals[..., None])
+        self.densities = process.by_variable(shares * self.totals[..., None])
+        self.sizes = np.repeat(self.totals, process.exists.sum(axis=1), axis=-1)
+        self.drift = process.drift
 
     def jacobian(self) -> Array:
         """Zero in the rows and columns of the states that nobody can ever be in."""
-        possible = self.process.support.ravel()
+        possible = self.process.support[self.process.exists]
         return linearise(self.drift, self.densities)[1] * np.outer(possible, possible)
 
     def diffusion(self) -> Array:
-        """Ω times the covariance that events add per unit of time: Σ rate × jump × jumpᵀ.
-
-        Moves count both ways, so a game in equilibrium is still noisy.
-        """
-        process, shares, totals = self.process, self.shares, self.totals
-        populations, states = process.shape
-        flows = shares[..., None] * process.moves(shares, totals) / process.epsilon
-        gross = flows + flows.mT
-        turnover = process.newborns(shares) + shares * process.mortality(shares, totals)
-        blocks = (gross.sum(axis=-1) + turnover)[..., None] * np.eye(states) - gross
-        spread = np.einsum("...i,...isv,ij->...isjv", totals, blocks, np.eye(populations))
-        return spread.reshape(self.densities.shape + self.densities.shape[-1:])
+        """Ω times the covariance that events add per unit of time."""
+        fast, slow = self.process.diffusion(self.shares, self.totals)
+        return fast / self.process.epsilon + slow
 
     def self_exclusion(self) -> Array:
         """Ω times the change of the drift that comes of never meeting oneself."""

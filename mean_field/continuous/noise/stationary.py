@@ -1,16 +1,13 @@
 """The linear noise approximation at the equilibrium that the complete model reaches."""
 
 import numpy as np
-from scipy.linalg import solve_continuous_lyapunov
+from scipy.linalg import null_space, solve_continuous_lyapunov
 
-from mean_field.continuous.complete_model import CompleteModel
-from mean_field.continuous.fast.fixed_points import transfers
+from mean_field.continuous.complete_attractor import complete_attractor
 from mean_field.continuous.noise.expansion import Expansion
-from mean_field.continuous.numerics.calculus import Indices, Mask
-from mean_field.continuous.numerics.coordinates import LARGEST_DENSITY
-from mean_field.continuous.numerics.solver import follow_to_equilibrium
+from mean_field.continuous.numerics.calculus import Mask
+from mean_field.continuous.numerics.long_run import EQUILIBRIUM
 from mean_field.continuous.rates.kinds import process_of
-from mean_field.continuous.rates.process import Process
 from scenario import Array, ContinuousScenario
 
 
@@ -20,37 +17,35 @@ def stationary_covariance(scenario: ContinuousScenario) -> Array | None:
     covariance = np.zeros((len(scenario.variables),) * 2)
     if not process.names:
         return covariance
-    model, count = CompleteModel(process), len(process.totals)
-    speed = min(process.speed(process.totals) / process.epsilon, process.slow_speed or np.inf)
-    orbit = follow_to_equilibrium(
-        model.equations, speed, lambda _, point: point[:count].max() > np.log(LARGEST_DENSITY)
-    )
-    if not orbit.converged:
+    process.diffusion(process.shares, process.totals)  # it may refuse, so it goes first
+    end = complete_attractor(process)
+    if end.kind != EQUILIBRIUM:
         return None
-    shares, totals = model.state(orbit.points[-1])
-    expansion = Expansion(process, shares, totals)
-    directions, free = _freedoms(process, (shares > 1e-9) & (totals[:, None] > 1e-9))
-    if not len(free):
+    expansion = Expansion(process, end.shares, end.totals)
+    occupied = ((end.shares > 1e-9) & (end.totals[:, None] > 0))[process.exists]
+    directions = _freedoms(expansion, occupied)
+    if not directions.size:
         return covariance
-    jacobian = (expansion.jacobian() @ directions)[free]
-    if np.linalg.eigvals(jacobian).real.max() > -max(
-        1e-7 * process.blur * speed, 1e-14 * abs(jacobian).max()
-    ):
+    jacobian = directions.T @ expansion.jacobian() @ directions
+    speed = min(process.speed(process.totals) / process.epsilon, process.slow_speed or np.inf)
+    zero = max(1e-7 * process.blur * speed, 1e-14 * abs(jacobian).max())
+    if np.linalg.eigvals(jacobian).real.max() > -zero:
         return None
-    reduced = solve_continuous_lyapunov(jacobian, -expansion.diffusion()[np.ix_(free, free)])
-    full = directions @ reduced @ directions.T
+    noise = directions.T @ expansion.diffusion() @ directions
+    full = directions @ solve_continuous_lyapunov(jacobian, -noise) @ directions.T
     covariance[np.ix_(process.variables, process.variables)] = (full + full.T) / 2
     return covariance
 
 
-def _freedoms(process: Process, occupied: Mask) -> tuple[Array, Indices]:
-    """The ways in which the densities can fluctuate, as `transfers` gives them.
-
-    A population with neither births nor deaths keeps its total.
-    """
-    turnover = process.births.sum(axis=1) + process.deaths
-    turnover = turnover + process.crowding.sum(axis=1).reshape(process.shape)
-    closed = ~(turnover * occupied).any(axis=1, keepdims=True)
-    directions, free = transfers(occupied & closed)
-    others = np.flatnonzero(occupied & ~closed)
-    return np.hstack([directions, np.eye(occupied.size)[:, others]]), np.append(free, others)
+def _freedoms(expansion: Expansion, occupied: Mask) -> Array:
+    """Orthonormal columns: the changes of the occupied states that keep what no event changes."""
+    process, identity = expansion.process, np.eye(len(occupied))[:, occupied]
+    if not occupied.any():
+        return identity
+    summing = process.scenario.membership[np.ix_(process.present, process.variables)] * occupied
+    summing = summing[summing.any(axis=1)]
+    turnover = summing @ process.diffusion(expansion.shares, expansion.totals)[1] @ summing.T
+    sizes = np.sqrt(summing @ expansion.densities * (process.slow_speed or 1.0))
+    rates, sums = np.linalg.eigh(turnover / np.outer(sizes, sizes))
+    conserved = (sums[:, rates < 1e-8].T / sizes) @ summing[:, occupied]
+    return identity @ null_space(conserved) if len(conserved) else identity

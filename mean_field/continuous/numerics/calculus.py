@@ -26,6 +26,12 @@ def linearise(function: Function, points: Array) -> tuple[Array, Array]:
     return values[..., 0, :].real, values.imag.swapaxes(-1, -2) / STEP
 
 
+def larger(one: Any, other: Any) -> Any:
+    """The maximum, with its complex step. At a tie the slope is the mean of the two."""
+    lead = np.real(one) - np.real(other)
+    return np.where(lead > 0, one, np.where(lead < 0, other, (one + other) / 2))
+
+
 def newton(
     residual: Callable[[Any, Array], Array], starts: Array, labels: Array | Mask, last_step: float
 ) -> tuple[Array, Mask]:

@@ -16,10 +16,12 @@ class ShareCoordinates:
     A state can then fall to exp(−1/ε) and still come back on time.
     """
 
-    def __init__(self, support: Mask, *, logarithmic: bool) -> None:
+    def __init__(self, support: Mask, *, logarithmic: bool | Mask) -> None:
+        """`logarithmic` holds for all, or has a row for each population."""
         self.support = support
-        self.logarithmic = logarithmic
-        self.flags = np.full(support.size, logarithmic)
+        self._logged = np.broadcast_to(logarithmic, support.shape)
+        self.flags = self._logged.ravel()
+        self.logarithmic, self._mixed = bool(self.flags.any()), not self.flags.all()
         self._whole = bool(support.all())
         self._offset = np.where(support, 0.0, -np.inf)
 
@@ -28,20 +30,24 @@ class ShareCoordinates:
             return flat(shares)
         # A state that starts empty has no logarithm, so it starts too rare to matter.
         trace = 1e-16 * shares[shares > 0].min()
-        return flat(np.log(np.where(self.support, np.maximum(shares, trace), 1.0)))
+        logs = np.log(np.where(self.support, np.maximum(shares, trace), 1.0))
+        return flat(np.where(self._logged, logs, shares))
 
     def decode(self, point: Array) -> Array:
         """The shares, as a smooth function of the unknowns."""
         weights = point.reshape(point.shape[:-1] + self.support.shape)
         if self.logarithmic:
             logs = weights if self._whole else weights + self._offset
-            weights = np.exp(logs - logs.real.max(axis=-1, keepdims=True))
+            powers = np.exp(logs - logs.real.max(axis=-1, keepdims=True))
+            weights = (
+                np.where(self._logged, powers, weights * self.support) if self._mixed else powers
+            )
         elif not self._whole:
             weights = weights * self.support
         return weights / weights.sum(axis=-1, keepdims=True)
 
     def logs(self, point: Array) -> Array:
-        """The logarithms of the shares, where the unknowns are logarithms."""
+        """The logarithms of the shares, where all the unknowns are logarithms."""
         logs = point.reshape(point.shape[:-1] + self.support.shape) + self._offset
         logs = logs - logs.real.max(axis=-1, keepdims=True)
         return logs - np.log(np.exp(logs).sum(axis=-1, keepdims=True))

@@ -17,6 +17,7 @@ SMALL = {
     "contest": (ContestModel, {"scale": 200, "duration": 1, "samples": 5}),
     "lattice": (ContestModel, {"scale": 200, "duration": 0.4, "samples": 5, "network": "lattice"}),
     "switching": (SwitchingModel, {"scale": 100, "duration": 1, "samples": 5}),
+    "ecosystem": (hawkdove.EcosystemModel, {"scale": 100, "duration": 1, "samples": 5}),
     "seasons": (SeasonsModel, {"scale": 50, "duration": 4, "rounds": 3}),
 }
 
@@ -76,12 +77,12 @@ def test_a_copy_goes_on_as_the_original_does(make, clone):
 
 def test_users_may_add_change_and_remove_agents(make):
     model = make()
-    first, second, *_ = model.agents
-    first.state = len(model.state_names) - 1
+    first, second, *_ = model.populations[-1].members
+    first.state = len(first.population.state_names) - 1
     second.remove()
     second.remove()
     second.state = 1
-    model.agent_class(model, model.populations[0], 1)
+    model.agent_class(model, model.populations[-1], 1)
     assert model.counts().tolist() == head_count(model)
     model.step()
     assert model.counts().tolist() == head_count(model)

@@ -52,6 +52,61 @@ CONTINUOUS = {
     "local density": read_scenario("poggiale-local").replace(initial=[[1.5, 0.5]], **_FEW),
 }
 
+
+def ecosystem(initial, slow=(), fast=(), **keys):
+    """Each event is a pair of its equation and its rate."""
+    events = {
+        speed: [{"event": event, "rate": rate} for event, rate in pairs]
+        for speed, pairs in {"slow": slow, "fast": fast}.items()
+    }
+    usual = {"kind": "ecosystem", "epsilon": 0.5, "scale": 4, "duration": 0.4, "samples": 2}
+    return read_scenario(usual | {"initial": initial, **events} | keys)
+
+
+def _predators(**game):
+    return ecosystem(
+        {"prey": 1.0, "fox": {"hawk": 1.0, "dove": 1.0}},
+        [("prey + fox -> fox", 0.3), ("fox ->", "0.1 + paid / 2")],
+        game=[{"population": "fox", "gain": "1 + prey", "cost": 3, **game}],
+    )
+
+
+ECOSYSTEMS = {
+    "pairs, immigrants and a gain by density": ecosystem(
+        {"prey": 1.0, "fox": {"hawk": 1.0, "dove": 1.0}},
+        [
+            ("-> prey", "0.3 * exp(-fox)"),
+            ("2 prey -> prey", 0.8),
+            ("prey + fox -> fox", "0.3 / (1 + prey^2)"),
+            ("fox + prey -> 2 fox", "0.1 * gained"),
+            ("fox ->", "0.1 + paid / 2"),
+        ],
+        parameters={"a": 1.5, "G": "a * prey"},
+        game=[{"population": "fox", "gain": "G", "cost": 3}],
+    ),
+    "patches and an empty population": ecosystem(
+        {"well": {"a": 1.0, "b": 0.75}, "ill": 0.0, "gone": 0.25},
+        [
+            ("well.a -> ill", "0.6 + sqrt(ill)"),
+            ("well + ill -> 2 ill", 1.0),
+            ("2 ill ->", "min(2, gone + log(2 + well.b))"),
+        ],
+        [("well.a -> well.b", "max(0, 1 - well.b)"), ("2 well.b -> 2 well.a", "2 ^ -ill")],
+    ),
+    "a game with mutation": _predators(imitation="fermi", selection=2, mutation=0.2),
+    "an averaged game": _predators(opponents="all"),
+    "a game of choice": _predators(imitation="logit", selection=2),
+    "an averaged game of choice": _predators(imitation="best-response", opponents="all"),
+    "two games, one with own payoffs": ecosystem(
+        {"x": {"r": 0.5, "p": 0.5, "s": 0.5}, "y": {"hawk": 0.75, "dove": 0.5}},
+        [("x ->", "0.5 * max(0, 0.5 - payoff)")],
+        game=[
+            {"population": "x", "payoffs": [[0, -1, "y.hawk"], [1, 0, -1], [-1, "2 * x.r", 0]]},
+            {"population": "y", "gain": 1, "cost": "1 + x.p", "imitation": "better"},
+        ],
+    ),
+}
+
 YEARLY = {
     "holling": _YEAR,
     "threshold with crowding": _YEAR.replace(

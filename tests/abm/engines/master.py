@@ -4,15 +4,23 @@ A state is a tuple of counts. A law is a dict from outcomes to their chances.
 """
 
 import itertools
+import json
+import math
+import re
 from collections import Counter, defaultdict
+from functools import cache
 
 import numpy as np
 from scipy import sparse, stats
 from scipy.sparse.linalg import expm_multiply
 
+from scenario import read_scenario
+
 
 def moves(scenario, state):
     """The rate from `state` to each other state."""
+    if scenario.kind == "ecosystem":
+        return _ecosystem(scenario, state)
     rules = {"contest": _contest, "switching": _switching}[scenario.kind]
     rates = Counter()
     for own in np.flatnonzero(state):
@@ -61,6 +69,60 @@ def p_value(outcomes, law):
 
 def _others(state, own):
     return np.array(state) - (np.arange(len(state)) == own)
+
+
+def _ecosystem(scenario, state):
+    """Python evaluates the formulas as they were typed, and each game is a contest of its own."""
+    names = {"exp": math.exp, "log": math.log, "sqrt": math.sqrt}
+    for population, span in zip(scenario.population_names, scenario.spans, strict=True):
+        names[population] = sum(state[v] for v in span) / scenario.scale
+    for (population, own), count in zip(scenario.variables, state, strict=True):
+        names[f"{population}_{own}"] = count / scenario.scale
+
+    def value(written, **more):
+        text = re.sub(r"(?<=[a-z])\.", "_", str(written)).replace("^", "**")
+        return eval(text, names | more)
+
+    for name, written in scenario.parameters.items():
+        names[name] = value(written)
+    rates, earnings = Counter(), {}
+    for table in scenario.game:
+        index = scenario.population_names.index(table.population)
+        span, tactics = scenario.spans[index], scenario.population_states[index]
+        if table.payoffs is None:
+            gain, cost = value(table.gain), value(table.cost)
+            gains, costs = np.array([[gain / 2, gain], [0, gain / 2]]), np.diag([cost / 2, 0])
+        else:
+            payoffs = np.array([[value(entry) for entry in row] for row in table.payoffs])
+            gains, costs = payoffs.clip(0), (-payoffs).clip(0)
+        players = state[span.start : span.stop]
+        for own, variable in enumerate(span):
+            met = _others(players, own) / max(sum(players) - 1, 1)
+            gained, paid = gains[own] @ met, costs[own] @ met
+            earnings[variable] = {"gained": gained, "paid": paid, "payoff": gained - paid}
+        contest = _contest_of(table, tactics, str((gains - costs).tolist()), scenario.epsilon)
+        for after, rate in moves(contest, players).items():
+            rates[state[: span.start] + after + state[span.stop :]] += rate
+    for table in scenario.fast + scenario.slow:
+        for event in (x for x in scenario.events if x.name == (table.name or table.event)):
+            after, ways = list(state), scenario.scale / (scenario.epsilon if event.fast else 1)
+            for variable in event.left:
+                ways *= after[variable] / scenario.scale
+                after[variable] -= 1
+            for variable in event.right:
+                after[variable] += 1
+            if ways > 0:
+                own = earnings.get(event.left[0], {}) if event.left else {}
+                rates[tuple(after)] += ways * value(table.rate, **own)
+    return +rates
+
+
+@cache
+def _contest_of(table, tactics, payoffs, epsilon):
+    keys = table.model_dump(include={"selection", "mutation", "opponents"}, exclude_none=True)
+    keys |= {"imitation": table.imitation, "tactics": tactics, "payoffs": json.loads(payoffs)}
+    still = {"growth": 0, "competition": 0, "initial": [1] * len(tactics), "duration": 1}
+    return read_scenario({"kind": "contest", "epsilon": epsilon, **still, **keys})
 
 
 def _switching(scenario, state, own):

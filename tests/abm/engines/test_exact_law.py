@@ -10,13 +10,13 @@ import abm
 from abm.engines.counts import scalar
 from abm.kinds import describe
 from scenario import read_scenario
-from tests.abm.engines.cases import AUGER, CHAMBON, CONTINUOUS, YEARLY
+from tests.abm.engines.cases import AUGER, CHAMBON, CONTINUOUS, ECOSYSTEMS, YEARLY
 from tests.abm.engines.master import law_at_the_end, p_value
 
 LEVEL = 1e-4
 """With about a hundred tests, right engines fail one for one seed in a hundred."""
 
-CASES = CONTINUOUS | YEARLY
+CASES = CONTINUOUS | ECOSYSTEMS | YEARLY
 REPLICATES = {"counts": 10_000, "scalar": 4000, "leap": 3000, "mesa": 1000}
 
 
@@ -32,7 +32,7 @@ def laws(name):
     """The right law, and that of a model with frailer adults or a slower clock."""
     scenario = CASES[name]
     fault = {"adult_survival": 0.6} if name in YEARLY else {"duration": scenario.duration / 2}
-    most = 15 if name == "three states" else 40
+    most = {"three states": 15, "pairs, immigrants and a gain by density": 16}.get(name, 40)
     return law_at_the_end(scenario, most), law_at_the_end(scenario.replace(fault), most)
 
 
@@ -41,8 +41,9 @@ PAIRS = [
     *((name, "scalar") for name in CONTINUOUS),
     # With so few agents every variable is rare, and leaping is exact.
     *((name, "leap") for name in ("averaged", "even births", "a population dies out")),
+    ("patches and an empty population", "leap"),
 ]
-QUICK = ("proportional", "even births", "crowded patches", "holling")
+QUICK = ("proportional", "even births", "crowded patches", "holling", next(iter(ECOSYSTEMS)))
 
 
 @pytest.mark.parametrize(
@@ -86,6 +87,10 @@ LIVING = {
     "switching": (
         read_scenario("poggiale-competition").replace(scale=100, epsilon=0.5, duration=2),
         {"death": [[0, 1], [0, 0.5]]},
+    ),
+    "ecosystem": (
+        read_scenario("auger-predators").replace(scale=100, epsilon=0.5, duration=2),
+        {"mu": 0.7},
     ),
     "seasons": (
         read_scenario("marva-holling").replace(scale=80, rounds=4, duration=4),

@@ -8,9 +8,9 @@ import pytest
 import hawkdove
 
 
-def test_list_names_all_fifteen_presets(cli):
+def test_list_names_every_preset(cli):
     names = [line.split()[0] for line in cli("list").stdout.splitlines()]
-    assert len(names) == 15
+    assert len(names) == 19
     assert names == hawkdove.list()["name"].tolist()
 
 

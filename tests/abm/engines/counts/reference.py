@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from abm.base.jumps import OUTSIDE
 from abm.kinds import describe
 from tests.abm.engines.master import moves
 
@@ -25,11 +24,7 @@ def _rotate(word, bits):
 
 
 def after(state, jump):
-    changed = [*state, 0]
-    assert OUTSIDE == -1
-    changed[jump.source] -= 1
-    changed[jump.target] += 1
-    return tuple(changed[:-1])
+    return tuple(count + dict(jump.changes).get(own, 0) for own, count in enumerate(state))
 
 
 def simulate(scenario, seed):

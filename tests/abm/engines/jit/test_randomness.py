@@ -16,12 +16,12 @@ def in_lanes(tmp_path, monkeypatch):
     monkeypatch.setenv("HAWKDOVE_CACHE", str(tmp_path))
 
     def build(body):
-        def write(builder, state, parameters, rule):
+        def write(builder, state, parameters):
             body(Memory(builder, state, 8))
             return WORD(0)
 
         kernel = build_kernel(write, body.__name__)
-        return lambda rows: kernel.ctypes(rows.ctypes.data, 0, 0)
+        return lambda rows: kernel.ctypes(rows.ctypes.data, 0)
 
     return build
 

@@ -28,6 +28,7 @@ def test_fast_switching_keeps_its_binomial_variance(scale):
     [
         (AUGER.replace(scale=20_000, duration=1.5, samples=2), {"growth": 1.01}),
         (PATCHES.replace(scale=3000, duration=1, epsilon=0.1), {"birth": [[1.02, 1], [1, 1]]}),
+        (read_scenario("auger-predators").replace(scale=3000, duration=1), {"mu": 0.62}),
         # Doves fall from thousands to a handful, and so pass from leaps to single events.
         (read_scenario("auger-exclusion").replace(scale=40_000, duration=0.25), {"epsilon": 0.105}),
     ],

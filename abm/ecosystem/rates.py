@@ -1,0 +1,143 @@
+"""How often each event happens among the Mesa agents, kept up to date with their census."""
+
+import math
+from collections.abc import Callable
+
+from scenario import EventScenario
+from scenario.events import ROUNDING, Event, Game
+from scenario.formulas import tree
+from scenario.formulas.tree import Density, Earning, Formula
+
+Census = list[int]
+Function = Callable[[Census], float]
+
+
+class Rates:
+    """`values` has the rate of each of the scenario's events, and then of each game's revisions."""
+
+    def __init__(self, scenario: EventScenario) -> None:
+        self.scenario = scenario
+        self.payoffs: dict[int, list[list[float]]] = {}
+        """By population, the payoffs of the moment."""
+        self.payoff_ranges: dict[int, float] = {}
+        self._functions = [*map(self._event, scenario.events), *map(self._game, scenario.games)]
+        self.values = [0.0] * len(self._functions)
+        self._census = [-1] * len(scenario.variables)
+
+        # Only the rates that depend on a changed count are worked out again.
+        felt = [self._felt(event.rate, event.left) for event in scenario.events]
+        felt += [self._felt_in(game) for game in scenario.games]
+        self._dependants = [
+            [
+                index
+                for index, variables in enumerate(felt)
+                if variable in variables or not variables
+            ]
+            for variable in range(len(scenario.variables))
+        ]
+
+    def __reduce__(self) -> tuple[type, tuple[EventScenario]]:
+        """A copy makes its own functions, which cannot be pickled."""
+        return type(self), (self.scenario,)
+
+    def update(self, census: Census) -> bool:
+        """Follow the census. False if it has not changed."""
+        if census == self._census:
+            return False
+        stale: set[int] = set()
+        for dependants, now, before in zip(self._dependants, census, self._census, strict=True):
+            if now != before:
+                stale.update(dependants)
+        for index in stale:
+            self.values[index] = self._functions[index](census)
+        self._census = census.copy()
+        return True
+
+    def _event(self, event: Event) -> Function:
+        scenario, (first, second, *_) = self.scenario, (*event.left, None, None)
+        factor = float(scenario.scale) ** (1 - len(event.left))
+        factor /= scenario.epsilon if event.fast else 1.0
+        formula = self._function(event.rate, first or 0)
+
+        def rate(census: Census) -> float:
+            ways = 1 if first is None else census[first]
+            if second is not None:
+                ways *= census[second] - (second == first)
+            if not ways:
+                return 0.0
+            try:
+                value = formula(census)
+            except (ArithmeticError, ValueError):
+                value = math.nan
+            if 0 <= value < math.inf:
+                return ways * factor * value
+            if -ROUNDING <= value < 0:
+                return 0.0
+            raise scenario.bad_rate(event, value, self._densities(census))
+
+        return rate
+
+    def _game(self, game: Game) -> Function:
+        tactics = self.scenario.spans[game.population]
+        matrix = [[self._function(entry) for entry in row] for row in game.payoffs]
+
+        def rate(census: Census) -> float:
+            """Everyone revises at the payoffs' range over ε, as in a contest."""
+            if not (players := sum(census[tactics.start : tactics.stop])):
+                return 0.0
+            try:
+                payoffs = [[entry(census) for entry in row] for row in matrix]
+            except (ArithmeticError, ValueError):
+                payoffs = [[math.nan]]
+            if not math.isfinite(sum(map(sum, payoffs))):
+                raise self.scenario.bad_payoff(game, self._densities(census))
+            span = max(map(max, payoffs)) - min(map(min, payoffs)) or 1.0
+            self.payoffs[game.population], self.payoff_ranges[game.population] = payoffs, span
+            return players * span / self.scenario.epsilon
+
+        return rate
+
+    def _function(self, formula: Formula, first: int = 0) -> Function:
+        def leaf(leaf: Density | Earning) -> Function:
+            if isinstance(leaf, Earning):
+                return self._earning(leaf.name, first)
+            start, stop, scale = leaf.variables.start, leaf.variables.stop, self.scenario.scale
+            if len(leaf.variables) == 1:
+                return lambda census: census[start] / scale
+            return lambda census: sum(census[start:stop]) / scale
+
+        return tree.as_function(formula, leaf, tree.REAL)
+
+    def _earning(self, name: str, own: int) -> Function:
+        game = self.scenario.game_of(own)
+        assert game is not None
+        tactics = self.scenario.spans[game.population]
+        row = (game.gains if name == "gained" else game.costs)[own - tactics.start]
+        entries = list(zip(tactics, map(self._function, row), strict=True))
+
+        def mean(census: Census) -> float:
+            earned, others = 0.0, 0
+            for variable, entry in entries:
+                met = census[variable] - (variable == own)
+                earned += entry(census) * met
+                others += met
+            return earned / (others or 1)
+
+        return mean
+
+    def _felt(self, formula: Formula, left: tuple[int, ...] = ()) -> set[int]:
+        """The variables on which an event's rate depends."""
+        felt = set(left)
+        for node in tree.nodes(formula):
+            if isinstance(node, Density):
+                felt.update(node.variables)
+            elif isinstance(node, Earning) and (game := self.scenario.game_of(left[0])):
+                felt |= self._felt_in(game)
+        return felt
+
+    def _felt_in(self, game: Game) -> set[int]:
+        entries = (self._felt(entry) for row in game.payoffs for entry in row)
+        return set(self.scenario.spans[game.population]).union(*entries)
+
+    def _densities(self, census: Census) -> list[float]:
+        return [count / self.scenario.scale for count in census]

@@ -1,0 +1,139 @@
+"""A formula as a tree, and the one way to walk it."""
+
+import math
+import operator
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+
+class Formula:
+    """A node. All but `Apply` are leaves."""
+
+
+@dataclass(frozen=True)
+class Number(Formula):
+    value: float
+
+
+@dataclass(frozen=True)
+class Name(Formula):
+    """A name as it was typed. A scenario replaces each by one of the three leaves below."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Parameter(Formula):
+    name: str
+    value: float
+
+
+@dataclass(frozen=True)
+class Density(Formula):
+    """The sum of the densities of these variables: one state's, or a population's."""
+
+    name: str
+    variables: range
+
+
+@dataclass(frozen=True)
+class Earning(Formula):
+    """`gained` or `paid`: the mean, against the others, of the first agent in an event."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Apply(Formula):
+    """One of `REAL`'s operations. `negative`, `exp`, `log` and `sqrt` take one argument."""
+
+    operation: str
+    arguments: tuple[Formula, ...]
+
+
+Operations = Mapping[str, Callable[..., Any]]
+
+OPERATORS: Operations = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": operator.pow,
+    "negative": operator.neg,
+}
+
+REAL: Operations = {
+    **OPERATORS,
+    "^": math.pow,  # where `**` would give a complex number, this raises
+    "exp": math.exp,
+    "log": math.log,
+    "sqrt": math.sqrt,
+    "min": min,
+    "max": max,
+}
+
+
+def apply(operation: str, *arguments: Formula) -> Formula:
+    return Apply(operation, arguments)
+
+
+def fold(formula: Formula, leaf: Callable[[Any], Any], operations: Operations) -> Any:
+    """The formula's value, given that of each leaf, in any arithmetic."""
+    if isinstance(formula, Apply):
+        arguments = [fold(argument, leaf, operations) for argument in formula.arguments]
+        return operations[formula.operation](*arguments)
+    return leaf(formula)
+
+
+def substitute(formula: Formula, leaf: Callable[[Any], Formula]) -> Formula:
+    """The formula with each leaf replaced."""
+    if isinstance(formula, Apply):
+        return Apply(formula.operation, tuple(substitute(x, leaf) for x in formula.arguments))
+    return leaf(formula)
+
+
+def as_function(
+    formula: Formula, leaf: Callable[[Any], Callable[[Any], Any]], operations: Operations
+) -> Callable[[Any], Any]:
+    """`fold`, prepared once for many states. `leaf` gives a function for a leaf that varies."""
+    if is_constant(formula):
+        value = constant_value(formula)
+        return lambda state: value
+    if not isinstance(formula, Apply):
+        return leaf(formula)
+    operation = operations[formula.operation]
+    first, *others = (as_function(argument, leaf, operations) for argument in formula.arguments)
+    if not others:
+        return lambda state: operation(first(state))
+    (second,) = others
+    return lambda state: operation(first(state), second(state))
+
+
+def nodes(formula: Formula) -> Iterator[Formula]:
+    pending = [formula]
+    while pending:
+        node = pending.pop()
+        yield node
+        if isinstance(node, Apply):
+            pending += node.arguments[::-1]
+
+
+def depth(formula: Formula) -> int:
+    level, found = [formula], 0
+    while level:
+        level = [x for node in level if isinstance(node, Apply) for x in node.arguments]
+        found += 1
+    return found
+
+
+def is_constant(formula: Formula) -> bool:
+    return all(isinstance(node, Number | Parameter | Apply) for node in nodes(formula))
+
+
+def constant_value(formula: Formula) -> float:
+    """The value of a formula in parameters alone; NaN where it has none."""
+    try:
+        return fold(formula, lambda leaf: leaf.value, REAL)
+    except (ArithmeticError, ValueError):
+        return math.nan

@@ -1,0 +1,108 @@
+"""From a [[game]] table to its matrices of formulas."""
+
+import math
+
+from scenario import game, limits
+from scenario.base import Scenario, check_at_most
+from scenario.errors import BadKey, suggest
+from scenario.events import Game, Matrix
+from scenario.formulas import tree
+from scenario.formulas.tree import Earning, Formula, Number, apply
+from scenario.kinds.ecosystem.names import Names
+from scenario.kinds.ecosystem.tables import GameTable, Written
+from scenario.parsing import values
+from scenario.parsing.values import Array, checked
+
+_ZERO = Number(0.0)
+
+
+def resolve_game(key: str, table: GameTable, scenario: Scenario, names: Names) -> Game:
+    populations = scenario.population_names
+    if table.population not in populations:
+        hint = suggest(table.population, populations)
+        raise BadKey(f"{key}.population", f"'{table.population}' is not under [initial]. {hint}")
+    population = populations.index(table.population)
+    tactics = scenario.population_states[population]
+    check_at_most(f"{key}.population", tactics, limits.TACTICS, "tactics")
+    if len(tactics) < 2:
+        raise BadKey(
+            f"{key}.population",
+            "its states are the tactics, and it has only one. Under [initial], write "
+            f"{table.population} = {{ hawk = 0.1, dove = 0.2 }}.",
+        )
+    rule = table.imitation
+    if table.selection is not None and not rule.uses_selection:
+        raise BadKey(f"{key}.selection", f"imitation '{rule}' has none. Remove it.")
+    selection = 1.0 if table.selection is None else table.selection
+    matrices = _standard if table.payoffs is None else _own
+    return Game(
+        population,
+        *matrices(key, table, tactics, names),
+        rule,
+        checked(f"{key}.selection", values.rate, _constant(f"{key}.selection", selection, names)),
+        checked(
+            f"{key}.mutation",
+            values.probability,
+            _constant(f"{key}.mutation", table.mutation, names),
+        ),
+        table.opponents == "all",
+    )
+
+
+def _standard(
+    key: str, table: GameTable, tactics: tuple[str, ...], names: Names
+) -> tuple[Matrix, Matrix, Matrix]:
+    if table.gain is None or table.cost is None:
+        missing = "gain" if table.gain is None else "cost"
+        raise BadKey(f"{key}.{missing}", "it is missing. Give `gain` and `cost`, or `payoffs`.")
+    try:
+        winning, injury = game.chances(tuple(values.choose(x, game.TACTICS) for x in tactics))
+    except ValueError as error:
+        raise BadKey(f"{key}.population", f"{error} Tactics of your own need `payoffs`.") from None
+    gains = _times(winning, _payoff(f"{key}.gain", table.gain, names))
+    costs = _times(injury, _payoff(f"{key}.cost", table.cost, names))
+    payoffs = tuple(
+        tuple(
+            won if lost is _ZERO else apply("-", won, lost) for won, lost in zip(*rows, strict=True)
+        )
+        for rows in zip(gains, costs, strict=True)
+    )
+    return payoffs, gains, costs
+
+
+def _own(
+    key: str, table: GameTable, tactics: tuple[str, ...], names: Names
+) -> tuple[Matrix, Matrix, Matrix]:
+    rows, size = table.payoffs or (), len(tactics)
+    for idle in ("gain", "cost"):
+        if getattr(table, idle) is not None:
+            raise BadKey(f"{key}.{idle}", "`payoffs` replaces it. Remove one of the two.")
+    if [len(row) for row in rows] != [size] * size:
+        raise BadKey(f"{key}.payoffs", f"give {size} rows of {size}: {', '.join(tactics)}.")
+    payoffs = tuple(tuple(_payoff(f"{key}.payoffs", x, names) for x in row) for row in rows)
+    gains = tuple(tuple(apply("max", x, _ZERO) for x in row) for row in payoffs)
+    costs = tuple(tuple(apply("max", apply("negative", x), _ZERO) for x in row) for row in payoffs)
+    return payoffs, gains, costs
+
+
+def _times(chances: Array, amount: Formula) -> Matrix:
+    def share(chance: float) -> Formula:
+        return {0.0: _ZERO, 1.0: amount}.get(chance, apply("*", Number(chance), amount))
+
+    return tuple(tuple(map(share, row)) for row in chances.tolist())
+
+
+def _payoff(key: str, written: Written, names: Names) -> Formula:
+    formula = names.resolve(key, written)
+    if any(isinstance(node, Earning) for node in tree.nodes(formula)):
+        raise BadKey(key, "gained, paid and payoff follow from the game, so they cannot define it.")
+    if tree.is_constant(formula) and not math.isfinite(tree.constant_value(formula)):
+        raise BadKey(key, "it has no finite value. Look for a division by 0.")
+    return formula
+
+
+def _constant(key: str, written: Written, names: Names) -> float:
+    formula = names.resolve(key, written)
+    if not tree.is_constant(formula):
+        raise BadKey(key, "it cannot depend on densities. Give a number, or use only parameters.")
+    return tree.constant_value(formula)

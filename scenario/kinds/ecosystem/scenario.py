@@ -1,0 +1,129 @@
+"""The scenario: populations with states of their own, and the events that change them."""
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import cached_property, partial
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field, PlainValidator
+
+from scenario import limits
+from scenario.base import check_at_most
+from scenario.errors import BadKey
+from scenario.events import ROUNDING, Event, EventScenario, Game
+from scenario.formulas import tree
+from scenario.kinds.ecosystem import equations, tables
+from scenario.kinds.ecosystem.games import resolve_game
+from scenario.kinds.ecosystem.names import Names
+from scenario.parsing import keys
+from scenario.parsing.values import Array, checked, choice
+
+ONLY_STATE = "all"
+
+
+class Ecosystem(EventScenario):
+    """A user's own model: fast and slow events whose rates are formulas, and games."""
+
+    kind: Annotated[str, choice("ecosystem")] = "ecosystem"
+    parameters: Annotated[dict[str, tables.Written], PlainValidator(tables.parameters)] = Field(
+        {}, description="numbers, or formulas in other parameters and the densities"
+    )
+    initial: Annotated[tables.Initial, PlainValidator(tables.initial)] = Field(  # type: ignore[assignment]
+        description="the populations, their states, and the densities at time 0"
+    )
+    game: Annotated[tuple[tables.GameTable, ...], keys.tables("game")] = Field(
+        (), description="played within a population, whose states are the tactics"
+    )
+    fast: Annotated[tuple[tables.EventTable, ...], keys.tables("fast")] = Field(
+        (), description="each happens at rate × the densities on its left, over ε"
+    )
+    slow: Annotated[tuple[tables.EventTable, ...], keys.tables("slow")] = Field(
+        (), description="each happens at rate × the densities on its left"
+    )
+
+    @classmethod
+    def unused(cls, data: Mapping[str, Any]) -> dict[str, str]:
+        return {"populations": "[initial] declares them"}
+
+    def _check(self) -> None:
+        super()._check()
+        check_at_most("slow", self.fast + self.slow, limits.EVENTS, "events")
+        if not (self.game or self.fast or self.slow):
+            raise BadKey("slow", "nothing ever happens. Add a [[slow]], a [[fast]] or a [[game]].")
+        _ = self._meaning
+
+    @property
+    def population_names(self) -> tuple[str, ...]:
+        return tuple(self.initial)
+
+    @property
+    def population_states(self) -> tuple[tuple[str, ...], ...]:
+        return tuple(tuple(states) for states in self._densities)
+
+    @property
+    def state_names(self) -> tuple[str, ...]:
+        """The states of all populations, each name once."""
+        return tuple(dict.fromkeys(state for _, state in self.variables))
+
+    @property
+    def initial_densities(self) -> Array:
+        return np.array([density for states in self._densities for density in states.values()])
+
+    @property
+    def events(self) -> tuple[Event, ...]:
+        return self._meaning[0]
+
+    @property
+    def games(self) -> tuple[Game, ...]:
+        return self._meaning[1]
+
+    @cached_property
+    def losable(self) -> NDArray[np.bool_]:
+        """The tactics that are only ever copied or inherited."""
+        losable = np.zeros(len(self.variables), dtype=bool)
+        for game in self.games:
+            losable[self.spans[game.population]] = game.rule.copies and not game.mutation
+        for event in self.events:
+            losable[list(set(event.right) - set(event.left))] = False
+        return losable
+
+    @property
+    def _densities(self) -> list[dict[str, float]]:
+        return [x if isinstance(x, dict) else {ONLY_STATE: x} for x in self.initial.values()]
+
+    @cached_property
+    def _meaning(self) -> tuple[tuple[Event, ...], tuple[Game, ...]]:
+        names, games = Names(self, self.parameters), dict[str, Game]()
+        for number, table in enumerate(self.game, start=1):
+            if table.population in games:
+                raise BadKey(f"game[{number}].population", "it has a game already. Keep one.")
+            games[table.population] = resolve_game(f"game[{number}]", table, self, names)
+        players = {variable for game in games.values() for variable in self.spans[game.population]}
+        events: list[Event] = []
+        for speed in ("fast", "slow"):
+            for number, written in enumerate(getattr(self, speed), start=1):
+                events += _events(f"{speed}[{number}]", written, names, players)
+                check_at_most(speed, events, limits.EVENTS_BY_STATE, "events, counted by state,")
+        names.check_all_used()
+        return tuple(events), tuple(games.values())
+
+
+def _events(key: str, table: tables.EventTable, names: Names, players: set[int]) -> Iterator[Event]:
+    fast = key.startswith("fast")
+    expand = partial(equations.expand, densities=names.densities, fast=fast)
+    sides = checked(f"{key}.event", expand, table.event)
+    rate = names.resolve(f"{key}.rate", table.rate)
+    if tree.is_constant(rate) and not -ROUNDING <= (value := tree.constant_value(rate)) < math.inf:
+        problem = f"it is {value:g}" if value < 0 else "it has no finite value"
+        raise BadKey(f"{key}.rate", f"{problem}. Give a rate of 0 or more.")
+    earns = any(isinstance(node, tree.Earning) for node in tree.nodes(rate))
+    for left, right in sides:
+        if earns and not (left and left[0] in players):
+            raise BadKey(
+                f"{key}.rate",
+                "gained, paid and payoff belong to the first agent on the left, which plays no "
+                "game here. Put a player first.",
+            )
+        yield Event(table.name or table.event, fast, left, right, rate)

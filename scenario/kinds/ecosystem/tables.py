@@ -1,0 +1,123 @@
+"""The tables of an `ecosystem` file, checked one value at a time."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Annotated, Any, ClassVar
+
+from pydantic import PlainValidator, model_validator
+
+from scenario import limits
+from scenario.errors import BadKey, brief
+from scenario.formulas import grammar
+from scenario.imitation import RULES, Rule, find_rule
+from scenario.parsing import keys, values
+from scenario.parsing.values import Name, checked
+
+Written = float | str
+"""A number, or the text of a formula."""
+
+Initial = dict[str, float | dict[str, float]]
+
+EARNINGS = ("gained", "paid", "payoff")
+
+
+def written(value: Any) -> Written:
+    if not isinstance(value, str):
+        return values.number(value)
+    with suppress(ValueError):
+        return values.number(value)
+    grammar.parse(value)
+    return " ".join(value.split())
+
+
+def parameters(value: Any) -> dict[str, Written]:
+    table = _table(value, "Write [parameters], then a line such as r = 1.0 for each.")
+    if len(table) > limits.PARAMETERS:
+        raise ValueError(f"{len(table):,} are too many. Give at most {limits.PARAMETERS}.")
+    return {_word(name): checked(name, written, item) for name, item in table.items()}
+
+
+def initial(value: Any) -> Initial:
+    example = "Write [initial], then lines such as prey = 1.0 or predator = { hawk = 0.1 }."
+    table = _table(value, example)
+    if not table:
+        raise ValueError(f"it declares no population. {example}")
+    return {_word(name): _densities(name, item) for name, item in table.items()}
+
+
+def _densities(population: str, value: Any) -> float | dict[str, float]:
+    if not (isinstance(value, Mapping) or values.is_list(value)):
+        return checked(population, values.rate, value)
+    if values.is_list(value) or not value:
+        raise BadKey(population, "its states need names, as in { hawk = 0.1, dove = 0.2 }.")
+    states = checked(population, lambda table: _table(table, ""), value)
+    for state in states:
+        if not re.fullmatch(r"\w+", state):
+            raise BadKey(f"{population}.{state}", "a state's name has only letters, digits and _.")
+    return {state: checked(f"{population}.{state}", values.rate, x) for state, x in states.items()}
+
+
+def _table(value: Any, example: str) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        raise ValueError(f"{brief(value)} is not a table. {example}")
+    table = {values.name(name): item for name, item in value.items()}
+    if len(table) < len(value):
+        raise ValueError("a name is given twice. Keep one.")
+    return table
+
+
+def _word(name: str) -> str:
+    if not re.fullmatch(grammar.WORD, name):
+        proposal = re.sub(r"\W+", "_", f"n{name}" if name[0].isdigit() else name)
+        raise BadKey(name, f"a formula could not hold this name. Write it as {proposal}.")
+    if name in (*grammar.FUNCTIONS, *EARNINGS):
+        raise BadKey(name, "this word has a meaning of its own in formulas. Take another name.")
+    return name
+
+
+def _equation(value: Any) -> str:
+    if not isinstance(value, str) or len(value) > limits.FORMULA_LENGTH:
+        raise ValueError(f'{brief(value)} is not an event. Write one, such as "prey -> 2 prey".')
+    return " ".join(value.split())
+
+
+def _matrix(value: Any) -> tuple[tuple[Written, ...], ...]:
+    if not (values.is_list(value) and all(map(values.is_list, value))):
+        raise ValueError(
+            f"{brief(value)} is not a list of rows. Write one, as in [[0, 2], [1, 1]]."
+        )
+    return tuple(tuple(map(written, row)) for row in value)
+
+
+Formulated = Annotated[Written, PlainValidator(written)]
+
+
+class _Table(keys.Keyed):
+    @model_validator(mode="before")
+    @classmethod
+    def _tidy(cls, data: Any) -> dict[str, Any]:
+        return keys.tidy(data, cls.model_fields, cls.symbols)
+
+
+class EventTable(_Table):
+    """One [[fast]] or [[slow]]."""
+
+    name: Name | None = None
+    event: Annotated[str, PlainValidator(_equation)]
+    rate: Formulated
+
+
+class GameTable(_Table):
+    """One [[game]]. Its keys mean what they do in a `contest`."""
+
+    symbols: ClassVar[Mapping[str, str]] = {"G": "gain", "C": "cost", "μ": "mutation"}
+
+    population: Name
+    gain: Formulated | None = None
+    cost: Formulated | None = None
+    payoffs: Annotated[tuple[tuple[Written, ...], ...], PlainValidator(_matrix)] | None = None
+    imitation: Annotated[Rule, PlainValidator(find_rule)] = RULES["proportional"]
+    selection: Formulated | None = None
+    mutation: Formulated = 0.0
+    opponents: Annotated[str, values.choice("one", "all")] = "one"
