@@ -6,7 +6,7 @@ from importlib import import_module
 
 from benchmarks.rows import HEADER, markdown
 
-NAMES = ("counts", "compiling", "leap", "agents", "commands", "classroom")
+NAMES = ("counts", "compiling", "leap", "agents", "networks", "commands", "classroom")
 
 
 def main() -> int:

@@ -8,6 +8,8 @@ from hypothesis import HealthCheck, settings
 
 # The test runner has a process on each core already. Children keep bytecode, to start sooner.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+# On a busy machine, a line of progress could turn up in any test's stderr.
+os.environ["HAWKDOVE_PROGRESS"] = "0"
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 settings.register_profile(

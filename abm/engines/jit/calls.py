@@ -19,6 +19,9 @@ intrinsic: Any = extending.intrinsic  # its annotations count an argument that c
 
 _KERNEL = numba.int64(numba.int64, numba.int64)
 _WEIGHT = numba.float64(numba.float64, numba.float64, numba.float64)
+_UNSUPPORTED = getattr(
+    numba.core.errors, "UnsupportedBytecodeError", numba.NumbaError
+)  # after 0.60
 
 Writer = Callable[[ir.IRBuilder, ir.Value, ir.Value], ir.Value]
 """Writes a kernel's body, given the addresses of its state and of its parameters."""
@@ -59,7 +62,7 @@ def compile_rule(rule: Rule) -> Any:
 
     try:
         weight = numba.njit(_WEIGHT)(getattr(rule.weight, "py_func", rule.weight))
-    except (numba.NumbaError, numba.core.errors.UnsupportedBytecodeError, TypeError):
+    except (numba.NumbaError, _UNSUPPORTED, TypeError):
         raise InputError(
             f"numba cannot compile the imitation rule '{rule}'. Write it as one function of three "
             'numbers that uses only arithmetic and `math`, or use engine "mesa".'
