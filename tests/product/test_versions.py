@@ -14,7 +14,7 @@ PYTHONS = os.environ.get("HAWKDOVE_TEST_PYTHONS", sys.executable).split(os.paths
 EXTRAS = ("--extra", "cluster", "--extra", "sbml")
 PLATFORMS = ("x86_64-pc-windows-msvc", "x86_64-apple-darwin", "aarch64-apple-darwin")
 
-# Something of each library's: the engines, the command line, storage, figures and the extras.
+# Something of each library's: the engines, the command line, storage, figures and the servers.
 BRIEF = (
     "tests/product/test_seeds.py",
     "tests/abm/base/test_mesa_versions.py",
@@ -25,11 +25,12 @@ BRIEF = (
     "tests/analysis/storage/test_locking.py",
     "tests/analysis/test_progress.py",
     "tests/hawkdove/cli/test_options.py",
+    "tests/hawkdove/live/web/test_server.py",
 )
 
 
 def uv(*arguments, given=None):
-    command = [sys.executable, "-m", "uv", "--quiet", *arguments]
+    command = [sys.executable, "-m", "uv", "--quiet", "--no-python-downloads", *arguments]
     done = subprocess.run(command, cwd=ROOT, input=given, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return done.stdout
@@ -38,7 +39,7 @@ def uv(*arguments, given=None):
 def environment(folder, python, *requirements):
     uv("venv", "--python", python, folder)
     uv("pip", "install", "--python", folder, *requirements)
-    uv("pip", "install", "--python", folder, "pytest", "hypothesis")
+    uv("pip", "install", "--python", folder, "pytest", "hypothesis", "psutil")
     return folder / "bin/python"
 
 
@@ -53,7 +54,7 @@ def test_the_lowest_direct_versions(tmp_path):
     uv("pip", "compile", "pyproject.toml", *EXTRAS, *lowest, "--output-file", pins)
     python = environment(tmp_path / "env", PYTHONS[0], "-r", pins, ".")
     # Old libraries use what their own, newer, dependencies have deprecated.
-    check(python, "-m", "not slow", "-W", "ignore::DeprecationWarning", *BRIEF)
+    check(python, "-m", "not slow and not browser", "-W", "ignore::DeprecationWarning", *BRIEF)
 
 
 def test_mesa_3_4(tmp_path):
