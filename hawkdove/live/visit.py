@@ -25,6 +25,7 @@ _SECONDS_A_DURATION = 20
 """How long a run takes at speed 1."""
 
 _LONGEST_HISTORY = 50
+_QUICK = ("speed", "slow", "view", "reveal", "notice", "keep", "forget")
 
 T = TypeVar("T")
 
@@ -68,6 +69,11 @@ class Visit:
         self._try(lambda: CONTROLS[_one_of(action, CONTROLS)](self, value))
         self._try(self.run.follow_losses)
         self._try(self._collect_ensemble)
+
+    def is_quick(self, action: str) -> bool:
+        """Whether the action is sure to solve no equations and to build no model."""
+        goes_on = self.run.now < self.run.end and self.run.size <= limits.AGENTS
+        return not self.run.has_news and (action in _QUICK or (action == "play" and goes_on))
 
     def tick(
         self, interval: float = 1 / limits.FRAMES_A_SECOND, work: float = limits.SECONDS_A_FRAME

@@ -1,5 +1,6 @@
 """The agents beside the equations: against time, and in the phase plane."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -174,7 +175,7 @@ class PhasePlane:
 
 def head(path: Array, colour: str) -> Iterator[Shape]:
     """A dot on the end of a path."""
-    if np.isfinite(path[-1]).all():
+    if not math.isnan(path[-1, 0] + path[-1, 1]):
         yield Dots(path[-1:], "white", 11)
         yield Dots(path[-1:], colour, 8)
 
@@ -194,8 +195,8 @@ def _now(run: Run, curves: Curves) -> str:
 
 
 def _listed(curves: Curves, densities: Array) -> str:
-    values = zip(curves.names, np.nan_to_num(curves.values(densities)).tolist(), strict=True)
-    return ", ".join(f"{name} {value:.2f}" for name, value in values)
+    values = zip(curves.names, curves.values(densities).tolist(), strict=True)
+    return ", ".join(f"{name} {0 if math.isnan(value) else value:.2f}" for name, value in values)
 
 
 def _band(forecast: Forecast, curves: Curves) -> tuple[Array, Array]:
@@ -226,6 +227,8 @@ def _limits(run: Run, curves: Curves, overlays: Overlays) -> Array:
     return np.array([rounded_up(max(value, 1.2 * (threshold or 0))) for value in highest])
 
 
-def _thinned(length: int) -> Counts:
+def _thinned(length: int) -> Counts | slice:
     """The indices of at most about `_MOST_POINTS` points, with the last among them."""
+    if length < _MOST_POINTS:
+        return slice(None)
     return np.append(np.arange(0, length - 1, 1 + length // _MOST_POINTS), length - 1)

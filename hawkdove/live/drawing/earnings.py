@@ -22,10 +22,9 @@ def has_earnings(scenario: Scenario) -> bool:
 class Earnings:
     """Until the theory is shown, the lines reach only as far as the agents have been."""
 
-    caption = "Average payoff"
-
     def __init__(self, box: Box, run: Run, overlays: Overlays) -> None:
         assert isinstance(run.scenario, Contest)
+        self.caption = "Average payoff" + ", if anyone met anyone" * (not run.scenario.well_mixed)
         self.run, self.theory = run, overlays.theory
         self.tactics, self.share = curves.states(run.scenario), curves.shares(run.scenario)
         self.payoffs = run.scenario.payoff_matrix.reshape(2, 2)
@@ -61,6 +60,7 @@ class Earnings:
             rightward = shares[-1] < (0.75 if above else 0.25)  # such lines mostly slope down
             (x, y), (side, anchor) = line[-1], (5, "start") if rightward else (-5, "end")
             y = max(y - 11, self.axes.box.top) if above else y + 12
+            y = min(y, self.axes.box.bottom - 7)
             yield Text(x + side, y, shortened(name, 10), anchor, colour, 13, bold=True)
 
     def fits(self, densities: Array) -> bool:

@@ -21,14 +21,14 @@ from hawkdove.live.drawing.shapes import (
     shortened,
     width_of,
 )
-from hawkdove.live.simulation.curves import states
+from hawkdove.live.simulation.curves import population_title, states
 from hawkdove.live.simulation.journal import MARKED
 from hawkdove.live.simulation.narration import Tale
 from hawkdove.live.simulation.run import Run
 from hawkdove.live.simulation.seating import spot_of
 from scenario import Array
 
-_TURN = np.linspace(0, 2 * np.pi, 17)
+_TURN = np.linspace(0, 2 * np.pi, 13)
 _RING = np.column_stack([np.cos(_TURN), np.sin(_TURN)])
 _MARKS = {
     "fight": np.array([[(-1.2, 0.7), (1.2, -0.7)]]),
@@ -51,8 +51,9 @@ class Field:
         self.box, self.run, self.model = box, run, run.model
         self.curves = states(run.scenario)
         self.on_network = getattr(self.model, "space", None) is not None
+        self._owners = [index for index, span in enumerate(run.scenario.spans) for _ in span]
         self._keys = self._key_entries()
-        widest = max(width_of(f"{name}: 0,000") for name, _ in self._keys) + 22
+        widest = max(width_of(f"{name}: 000") for name, _ in self._keys) + 18
         self._key_columns = int(np.clip(box.width // widest, 2, 4))
         rows = math.ceil(len(self._keys) / self._key_columns)
         self._key_top = box.bottom - _ROW * (rows + 1)
@@ -63,7 +64,6 @@ class Field:
         self.size = min((0.8 if tiled else 0.4 if self.on_network else 0.56) * spacing, 20.0)
         floors = [pen.inset(self.size / 2 + 3) for pen in self.pens]
         self._extent = np.array([floors[0].width, -floors[0].height])
-        self._owners = [index for index, span in enumerate(run.scenario.spans) for _ in span]
         self._corners = np.array([floors[owner % len(floors)][::3] for owner in self._owners])
         self._recent: deque[list[Lines]] = deque(maxlen=len(_FADING))
 
@@ -129,18 +129,16 @@ class Field:
 
     def _marks(self, latest: dict[str, list[tuple[Any, Any]]]) -> list[Lines]:
         fighters = [one for pair in latest["fight"][-2:] if pair[1].spot for one in pair]
-        marked = [(kind, agent) for kind in MARKED[1:] for agent, _ in latest[kind]]
-        pixels = self._pixels([*fighters, *(agent for _, agent in marked)])
-        fights = list(pixels[: len(fighters)].reshape(-1, 2, 2))
+        pixels = self._pixels([*fighters, *(one for kind in MARKED[1:] for one, _ in latest[kind])])
+        fights, done = pixels[: len(fighters)].reshape(-1, 2, 2), len(fighters)
         if self.on_network:  # those who have since moved apart, or who met across the edge
-            fights = [line for line in fights if math.dist(*line) < self.box.width / 4]
-        radius, centres = self.size / 2 + 3, pixels[len(fighters) :]
-        marks = [
-            stroke
-            for (kind, _), centre in zip(marked, centres, strict=True)
-            for stroke in radius * _MARKS[kind] + centre
-        ]
-        return [Lines(fights, INK, 1.2, 0.8), Lines(marks, INK, 1.8)]
+            fights = fights[np.hypot(*(fights[:, 0] - fights[:, 1]).T) < self.box.width / 4]
+        marks = [Lines(fights, INK, 1.2, 0.8)]
+        for kind in MARKED[1:]:
+            centres, done = pixels[done : done + len(latest[kind])], done + len(latest[kind])
+            strokes = (self.size / 2 + 3) * _MARKS[kind] + centres[:, None, None]
+            marks.append(Lines(strokes.reshape(-1, *_MARKS[kind].shape[1:]), INK, 1.8))
+        return [lines for lines in marks if len(lines.paths)]
 
     def _spotlight(self, tale: Tale) -> Iterator[Shape]:
         """The cast as they met. A ring round the one that acted has the colour that it has now."""
@@ -185,15 +183,16 @@ class Field:
             return
         for pen, population in zip(self.pens, populations, strict=True):
             count = f"{len(population):,}" + f" (1 in {every:,} drawn)" * (every > 1)
-            name = f"Population {population.name}" if population.name.isdigit() else population.name
-            name = shortened(name, int(pen.width / 8) - len(count) - 2)
+            name = shortened(population_title(population.name), int(pen.width / 8) - len(count) - 2)
             yield Text(pen.left, pen.top - 11, f"{name}: {count}", bold=True)
 
     def _key_entries(self) -> list[tuple[str, list[int]]]:
         """A name for each colour in the field, with the variables that it covers."""
         entries: dict[tuple[str, str], list[int]] = {}
-        for variable, (population, state) in enumerate(self.run.scenario.variables):
-            name = population if state == "all" else state
+        scenario = self.run.scenario
+        for variable, (_, state) in enumerate(scenario.variables):
+            alone = len(scenario.spans[self._owners[variable]]) == 1
+            name = self.curves.names[variable] if alone else state
             entries.setdefault((name, self.curves.colours[variable]), []).append(variable)
         return [(name, variables) for (name, _), variables in entries.items()][:_MOST_KEYS]
 
@@ -204,4 +203,4 @@ class Field:
             x, y = self.box.left + step * column, self._key_top + _ROW * (row + 0.5)
             count = f"{sum(self.model.census[variable] for variable in variables):,}"
             yield Dots([(x + 8, y)], self.curves.colours[variables[0]], 13)
-            yield Text(x + 19, y, f"{shortened(name, int(step / 7.5) - 4 - len(count))}: {count}")
+            yield Text(x + 19, y, f"{shortened(name, int(step / 7) - 4 - len(count))}: {count}")

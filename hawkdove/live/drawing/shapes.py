@@ -17,9 +17,12 @@ _SHORTEST, _LONGEST = 120, 2000
 
 @dataclass(frozen=True)
 class Lines:
-    """Each path is a sequence of points. A point with NaN leaves a gap."""
+    """Each path is a sequence of points. A point with NaN leaves a gap.
 
-    paths: Sequence[ArrayLike]
+    Many small paths of one length, with no gaps, are quickest as one array.
+    """
+
+    paths: Sequence[ArrayLike] | Array
     colour: str = INK
     width: float = 1.5
     opacity: float = 1.0

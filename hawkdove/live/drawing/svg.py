@@ -23,7 +23,10 @@ def to_svg(shapes: Iterable[Shape]) -> str:
 
 def _lines(lines: Lines) -> str:
     dashes = f" stroke-dasharray='{_FINE * DASHES[0]} {_FINE * DASHES[1]}'" if lines.dashed else ""
-    paths = "".join([f"<path d='{_path(path)}'/>" for path in lines.paths])
+    if isinstance(lines.paths, np.ndarray):
+        paths = f"<path d='{_steps('M' + '%d %d ' * lines.paths.shape[1], lines.paths)}'/>"
+    else:
+        paths = "".join([f"<path d='{_path(path)}'/>" for path in lines.paths])
     return paths and (
         f"<g {_SHRUNK} fill='none' stroke='{lines.colour}' stroke-width='{_FINE * lines.width:g}' "
         f"stroke-opacity='{lines.opacity:.2g}' stroke-linejoin='round'{dashes}>{paths}</g>"
@@ -62,8 +65,8 @@ def _path(path: ArrayLike) -> str:
 
 
 def _steps(step: str, points: ArrayLike) -> str:
-    numbers = np.rint(np.multiply(points, _FINE)).astype(int).ravel().tolist()
-    return step * (len(numbers) // 2) % tuple(numbers)
+    numbers = (np.multiply(points, _FINE) + 0.5).astype(int).ravel().tolist()
+    return step * (len(numbers) // step.count("%")) % tuple(numbers)
 
 
 _WRITERS: dict[type, Callable[[Any], str]] = {Lines: _lines, Area: _area, Dots: _dots, Text: _text}

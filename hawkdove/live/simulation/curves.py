@@ -1,10 +1,13 @@
 """The quantities that the charts can follow: each state, the totals, or shares."""
 
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import cycle
 
 import numpy as np
 
-from analysis.figures.style import GREY, PALETTE, state_colours
+from analysis.figures.style import PALETTE, state_colours
 from scenario import Array, Scenario
 from scenario.game import TACTICS
 
@@ -38,25 +41,33 @@ class Curves:
         return np.sqrt(np.maximum((slopes @ covariance * slopes).sum(axis=2), 0))
 
 
+@lru_cache(maxsize=64)
 def states(scenario: Scenario) -> Curves:
-    colours, several = state_colours(scenario), len(scenario.spans) > 1
-    return Curves(
-        "density",
-        tuple(_whose(state, name) if several else state for name, state in scenario.variables),
-        tuple(colours[state] for _, state in scenario.variables),
-        np.eye(len(scenario.variables)),
-    )
+    """A population of one state goes by its own name, and has its own colour."""
+    several, colours = len(scenario.spans) > 1, state_colours(scenario)
+    alone = {name: several and len(span) == 1 for name, span in _populations(scenario)}
+    shared = [state for name, state in scenario.variables if not alone[name]]
+    spare = _spare_colours([colours[state] for state in shared])
+    names, inks = [], []
+    for name, state in scenario.variables:
+        if alone[name] or state == "all":
+            names.append(population_title(name))
+        else:
+            is_unique = shared.count(state) == 1 and not state.isdigit()
+            names.append(state if is_unique else _whose(state, name))
+        inks.append(next(spare) if alone[name] else colours[state])
+    return Curves("density", tuple(names), tuple(inks), np.eye(len(names)))
 
 
 def totals(scenario: Scenario) -> Curves:
-    names = scenario.total_names
+    """No total looks like a state in the field, unless it is that state."""
+    every, names = states(scenario), scenario.total_names
     if names == scenario.population_names:
-        names = tuple(f"population {name}" for name in names) if len(names) > 1 else ("total",)
-    # No total may look like a state in the field.
-    taken = state_colours(scenario).values()
-    spare = [colour for colour in PALETTE if colour not in taken] + list(PALETTE)
-    colours = (GREY if name == "juveniles" else spare[i] for i, name in enumerate(names))
-    return Curves("density", names, tuple(colours), scenario.summing)
+        names = tuple(map(population_title, names)) if len(names) > 1 else ("total",)
+    spare = _spare_colours(every.colours)
+    rows = scenario.summing
+    colours = (every.colours[row.argmax()] if row.sum() == 1 else next(spare) for row in rows)
+    return Curves("density", names, tuple(colours), rows)
 
 
 def shares(scenario: Scenario) -> Curves:
@@ -85,12 +96,30 @@ def plane(scenario: Scenario, view: str) -> Curves | None:
 
 def newcomers(scenario: Scenario) -> dict[int, str]:
     """The variables that have a tactic, of which a visitor may add one, with their names."""
-    tactics, names = getattr(scenario, "tactics", TACTICS), states(scenario).names
-    found = {i: names[i] for i, (_, state) in enumerate(scenario.variables) if state in tactics}
+    tactics, every = getattr(scenario, "tactics", TACTICS), [s for _, s in scenario.variables]
+    found = {
+        variable: state if every.count(state) == 1 else f"{state} to {population}"
+        for variable, (population, state) in enumerate(scenario.variables)
+        if state in tactics
+    }
     return found if len(found) <= _MOST_NEWCOMERS else {}
 
 
+def population_title(name: str) -> str:
+    return f"population {name}" if name.isdigit() else name
+
+
+def _populations(scenario: Scenario) -> Iterator[tuple[str, range]]:
+    return zip(scenario.population_names, scenario.spans, strict=True)
+
+
+def _spare_colours(taken: Collection[str]) -> Iterator[str]:
+    return cycle([colour for colour in PALETTE if colour not in taken] or PALETTE)
+
+
 def _whose(state: str, population: str) -> str:
+    if not population.isdigit():
+        return f"{population} {state}"
     return f"{state} of {population}" if state[-1].isdigit() else f"{state} {population}"
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hawkdove.live.simulation.curves import states
+from hawkdove.live.simulation.curves import population_title, states
 from scenario import Array, Counts, Scenario
 
 Flags = NDArray[np.bool_]
@@ -29,7 +29,7 @@ def tell_losses(scenario: Scenario, before: Array, after: Counts, when: str) -> 
     names, populations = states(scenario).names, scenario.population_names
     tactics = [names[i] for i in np.flatnonzero(lost_tactics(scenario, before, after))]
     dead = [populations[i] for i in np.flatnonzero(lost_populations(scenario, before, after))]
-    news = [f"population {name} has died out" for name in dead]
+    news = [f"{population_title(name)} has died out" for name in dead]
     if tactics:
         news.append(f"no {' and no '.join(tactics)} is left to copy")
     return f"By {when}, {', and '.join(news)}. The theory now starts from there."

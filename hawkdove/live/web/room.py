@@ -66,6 +66,8 @@ class Room:
                 return {"file": [f"{visit.topic.name}.{suffix}", _FILES[suffix](visit.run)]}
             if action == "resize":
                 screen.resize(value)
+            elif visit.is_quick(action):
+                visit.act(action, value)
             elif action != "tick":
                 await self._in_turn(visit.act, action, value)
             elif (work := pace.grant(visit)) is not None:

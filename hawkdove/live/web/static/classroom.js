@@ -184,7 +184,7 @@ const VIEWS = [
   [["topic", "notice"], showTask],
   [["topic", "setting"], () => choices("#settings", state.topic.settings, state.setting, "setting")],
   [["view"], () => choices("#views", state.views, state.view, "view")],
-  [["topic", "controls"], () => buildControls(state.controls, change)],
+  [["topic", "controls"], () => buildControls(state.controls, state.values, change)],
   [["topic", "controls", "table"], () => buildTable(state.table, state.controls, change)],
   [["topic", "controls"], () => showValues(state.values, state.changed)],
   [["backdrops"], showBackdrops],

@@ -72,7 +72,10 @@ function choice(control, change) {
 
 function tactics(control, change) {
   const chips = make("div", { class: "chips", role: "group", "aria-label": control.name });
+  let shown;
   function show(chosen) {
+    if (shown === String(chosen)) return;
+    shown = String(chosen);
     const buttons = [...new Set([...control.options, ...chosen])].map((name) => {
       const isOn = chosen.includes(name);
       const toggled = isOn ? chosen.filter((other) => other !== name) : [...chosen, name];
@@ -92,10 +95,11 @@ function tactics(control, change) {
 
 const WIDGETS = { slider, shares, choice, tactics };
 
-export function buildControls(controls, change) {
+export function buildControls(controls, values, change) {
   const inBar = controls.filter(({ widget }) => widget in WIDGETS);
   const build = (one) => WIDGETS[one.widget](one, (value) => change(one.key, value));
   widgets = new Map(inBar.map((one) => [one.key, build(one)]));
+  for (const [key, { show }] of widgets) show(values[key]);
   refill(find("#controls"), [...widgets.values()].map(({ element }) => element));
 }
 
