@@ -59,7 +59,7 @@ class Page:
 def measure() -> list[Row]:
     classes = {
         "lesson 1": ["lesson=hawks"],
-        "all lessons": [f"lesson={name}&setting=2" for name in lessons()],
+        "all lessons": [f"lesson={name}&setting={n}" for name in lessons() for n in (1, 2)],
         "a busy preset": [BUSY],
     }
     with browsing.serving() as server:

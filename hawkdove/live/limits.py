@@ -3,7 +3,7 @@
 AGENTS = 4000
 """A run stops once it has more."""
 
-FRAMES_A_SECOND, FEWEST_FRAMES_A_SECOND = 10, 6
+FRAMES_A_SECOND, FEWEST_FRAMES_A_SECOND = 10, 5.5
 """What a page asks for on a quiet server, and on a crowded one."""
 
 SECONDS_A_FRAME = 0.04

@@ -51,7 +51,8 @@ def record(scenario: Scenario, seed: int, view: str, title: str) -> Replay:
     with progress("Running the agents", _STEPS) as advance:
         for step in range(1, _STEPS + 1):
             run.advance_to(run.end * step / _STEPS)
-            run.follow_losses()
+            while loss := run.notice_loss():
+                run.follow(loss, predict(loss.ahead, _MOST_AGENTS))
             _check_size(run.size, run.model.events)
             moments.append((list(crowd.agents()), len(run.records), run.now))
             advance(1)

@@ -6,7 +6,7 @@ from typing import Any
 from hawkdove.live.drawing.board import PANELS, Board
 from hawkdove.live.drawing.shapes import Box, sized
 from hawkdove.live.drawing.svg import to_svg
-from hawkdove.live.drawing.table import rules
+from hawkdove.live.drawing.table import has_moving_payoffs, rules
 from hawkdove.live.material.menu import terms
 from hawkdove.live.simulation import curves
 from hawkdove.live.visit import SPEEDS, Visit
@@ -27,6 +27,7 @@ class Screen:
         self._sent: dict[str, Any] = {}
         self._drawn: Sequence[object] = []
         self._moment: tuple[object, ...] = ()
+        self._records = 0
 
     def resize(self, sizes: Any) -> None:
         """Take a width and a height for each panel. Anything else leaves a panel as it is."""
@@ -54,15 +55,20 @@ class Screen:
         """The backdrops take far longer than a frame, so they are drawn only when they must be."""
         visit, run, overlays = self.visit, self.visit.run, self.visit.overlays
         subjects = [run.forecasts[-1], visit.view, self._boxes, *overlays[:2], *overlays.kept]
-        parts = {}
+        parts: dict[str, Any] = {}
         if [*map(id, subjects)] != [*map(id, self._drawn)] or not self._board.fits():
-            self._drawn, self._moment = subjects, ()
+            self._drawn, self._moment, self._records = subjects, (), 0
             self._board: Board = Board(run, visit.view, overlays, self._boxes)
             parts["backdrops"] = self._backdrops()
         moment = (run.now, run.model.events, visit.tale)
         if moment != self._moment:
-            self._moment = moment
-            parts["frames"] = self._frames()
+            self._moment, field = moment, self._board.field
+            parts["agents"] = {"field": (to_svg(field.agents(visit.tale)), field.describe())}
+        if len(run.records) != self._records:
+            self._records = len(run.records)
+            parts["traces"] = self._traces()
+            if "backdrops" in parts or has_moving_payoffs(run.scenario):
+                parts["table"] = rules(run.scenario, run.densities[-1], "just now")._asdict()
         return parts
 
     def _backdrops(self) -> dict[str, Any]:
@@ -77,12 +83,12 @@ class Screen:
             for name, panel in panels.items()
         }
 
-    def _frames(self) -> dict[str, Any]:
-        field, run = self._board.field, self.visit.run
-        frames = {"field": (to_svg(field.agents(self.visit.tale)), field.describe())}
-        for name, chart in self._board.charts.items():
-            frames[name] = to_svg(chart.agents(run.times, run.densities)), chart.describe()
-        return frames
+    def _traces(self) -> dict[str, Any]:
+        times, densities = self.visit.run.times, self.visit.run.densities
+        return {
+            name: (to_svg(chart.agents(times, densities)), chart.describe())
+            for name, chart in self._board.charts.items()
+        }
 
     def _controls(self) -> dict[str, Any]:
         visit, topic, setup, run = self.visit, self.visit.topic, self.visit.setup, self.visit.run
@@ -106,12 +112,8 @@ class Screen:
             ],
             "values": setup.values,
             "changed": list(setup.changes),
-            "table": rules(run.scenario)._asdict(),
             "newcomers": list(curves.newcomers(run.scenario).items()),
-            "theory": run.prediction.summary if visit.revealed else "",
-            "lines": visit.revealed and not run.prediction.toss_up,
             "notice": topic.notice if visit.noticing else "",
-            "loss": run.loss,
             "kept": visit.keepsakes.labels(visit.recipe),
             "slow": visit.slow,
             "speed": visit.speed,
@@ -120,8 +122,13 @@ class Screen:
         }
 
     def _status(self, interval: float) -> dict[str, Any]:
-        visit = self.visit
+        visit, prediction = self.visit, self.visit.run.prediction
+        theory = "It is being worked out again." if visit.rethinking else prediction.summary
         return {
+            "theory": theory if visit.revealed else "",
+            "lines": visit.revealed and not prediction.toss_up,
+            "banded": prediction.covariance is not None,
+            "loss": visit.run.loss,
             "playing": visit.playing,
             "waiting": visit.order is not None,
             "wait": self._wait(interval),
@@ -136,5 +143,5 @@ class Screen:
         """The seconds until the browser should ask again; 0 if it need not."""
         visit = self.visit
         if not visit.playing:
-            return _SECONDS_BETWEEN_LOOKS if visit.order else 0
+            return _SECONDS_BETWEEN_LOOKS if visit.order or visit.rethinking else 0
         return _SECONDS_AN_ENCOUNTER / visit.speed if visit.slow and visit.tale else interval

@@ -6,11 +6,11 @@ from typing import Any, TypeVar
 from analysis.execution.workers import Workers
 from hawkdove.live import address, limits
 from hawkdove.live.drawing.charts import Overlays, Paths
-from hawkdove.live.ensemble import SIZE, EnsembleOrder
 from hawkdove.live.keepsakes import Keepsakes, Recipe
 from hawkdove.live.material.controls import Setup
 from hawkdove.live.material.menu import Menu
 from hawkdove.live.material.topics import Topic, check_start
+from hawkdove.live.orders import SIZE, EnsembleOrder, TheoryOrder
 from hawkdove.live.simulation import curves
 from hawkdove.live.simulation.narration import Tale
 from hawkdove.live.simulation.run import Run, start_run
@@ -48,7 +48,8 @@ class Visit:
         self.message = self.fault = ""
         self.tale: Tale | None = None
         self.order: EnsembleOrder | None = None
-        self._follow(address.read(query))
+        self.rethinking: TheoryOrder | None = None
+        self._open(address.read(query))
 
     @property
     def overlays(self) -> Overlays:
@@ -64,27 +65,24 @@ class Visit:
 
     def act(self, action: Any, value: Any = None) -> None:
         """Work one control. What cannot be done leaves its reason in `fault`."""
-        if action != "look":
-            self.fault = ""
+        self.fault = ""
         self._try(lambda: CONTROLS[_one_of(action, CONTROLS)](self, value))
-        self._try(self.run.follow_losses)
+        self._try(self._follow_losses)
         self._try(self._collect_ensemble)
 
     def is_quick(self, action: str) -> bool:
         """Whether the action is sure to solve no equations and to build no model."""
         goes_on = self.run.now < self.run.end and self.run.size <= limits.AGENTS
-        return not self.run.has_news and (action in _QUICK or (action == "play" and goes_on))
+        return action in _QUICK or (action == "play" and goes_on)
 
     def tick(
         self, interval: float = 1 / limits.FRAMES_A_SECOND, work: float = limits.SECONDS_A_FRAME
     ) -> None:
-        """Play on for a frame that lasts `interval` seconds, in at most `work` seconds.
-
-        This is quick, as it solves no equations. If the run then `has_news`, take a "look".
-        """
+        """Play on for a frame that lasts `interval` seconds, in at most `work` seconds."""
         if self.playing:
             span = self.speed * self.run.duration * interval / _SECONDS_A_DURATION
             self._try(lambda: self._advance(span, work))
+        self._try(self._follow_losses)
         self._try(self._collect_ensemble)
 
     def choose(self, name: Any) -> None:
@@ -117,7 +115,7 @@ class Visit:
             widgets = {key: self.setup.controls[key].widget for key in changes}
             changes = {k: changes[k] for k in changes if widgets[k] not in ("shares", "cell")}
         setup = self.topic.set_up(self.setting, changes | {key: value})
-        if not (control.live and self.run.now and self.run.size):
+        if not (control.live and self.run.now) or self.run.is_extinct:
             self._start(setup)
             return
         self._check_room()
@@ -172,7 +170,7 @@ class Visit:
         except HawkdoveError as error:
             self.playing, self.fault = False, str(error)
 
-    def _follow(self, query: address.Query) -> None:
+    def _open(self, query: address.Query) -> None:
         """Open what an address names. If it is at fault, say why, and open the plain topic."""
         name = self.menu.first
         try:
@@ -216,7 +214,7 @@ class Visit:
             self.tale = run.encounter()
         else:
             run.advance(span, work)
-        if not run.size:
+        if run.is_extinct:
             self.playing, self.message = False, "Everyone has died. Reset starts again."
         elif run.now >= run.end:
             self.playing, self.message = False, "The run has ended. Play goes on from here."
@@ -224,7 +222,7 @@ class Visit:
             self._check_room()
 
     def _make_time(self) -> None:
-        if not self.run.size:
+        if self.run.is_extinct:
             raise HawkdoveError("Everyone has died. Reset starts again.")
         if self.run.now >= self.run.end or self.run.size > limits.AGENTS:
             self._check_room()
@@ -242,6 +240,18 @@ class Visit:
         if run.now >= (limits.DURATIONS - 0.5) * run.duration:
             raise HawkdoveError("This run is as long as a run here can be. Reset starts again.")
 
+    def _follow_losses(self) -> None:
+        """Order the theory from the latest loss, and take it when it has come."""
+        while loss := self.run.notice_loss():
+            self.rethinking = TheoryOrder(self.run, loss, self._workers)
+        order = self.rethinking
+        if order and not (order.run is self.run and order.is_wanted):
+            self.rethinking = None
+            order.future.cancel()
+        elif order and order.future.done():
+            self.rethinking = None
+            order.deliver()
+
     def _collect_ensemble(self) -> None:
         """Lay a finished ensemble over the run. One that the run has left behind is dropped."""
         order = self.order
@@ -257,7 +267,6 @@ class Visit:
 
 
 CONTROLS: dict[str, Callable[[Visit, Any], None]] = {
-    "look": lambda visit, value: None,
     "topic": Visit.choose,
     "setting": Visit.take_setting,
     "reset": Visit.reset,

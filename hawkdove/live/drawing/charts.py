@@ -1,7 +1,7 @@
 """The agents beside the equations: against time, and in the phase plane."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -77,7 +77,7 @@ class TimeChart:
         restarts = [forecast.start for forecast in self.run.forecasts if forecast.start]
         yield Lines([axes.place(time, [0, axes.most_y]) for time in restarts], MUTED, 1)
         for one in kept:
-            yield from _kept(self._paths(one.times, one.densities[0]), one.letter)
+            yield from _kept(self._paths(one.times, one.densities[0]), one.letter, curves.colours)
         if theory:
             yield from self._threshold()
         if self._predicting:
@@ -85,7 +85,7 @@ class TimeChart:
 
     def describe(self) -> str:
         run, curves = self.run, self.curves
-        said = f"{self.caption}. At {run.time_name} {run.now:.3g}: {_now(run, curves)}."
+        said = f"{self.caption}. At {run.time_name} {run.times[-1]:.3g}: {_now(run, curves)}."
         if not self._predicting:
             return said
         return f"{said} Predicted at the end: {_listed(curves, run.prediction.complete[-1])}."
@@ -109,12 +109,12 @@ class TimeChart:
         return self.axes.place(times[shown], np.moveaxis(values, -1, 0))
 
     def _band(self, forecast: Forecast) -> Iterator[Shape]:
-        times = forecast.times
+        times, opacity = forecast.times, min(0.2, 0.8 / len(self.curves.names))
         for colour, low, high in zip(
             self.curves.colours, *_band(forecast, self.curves), strict=True
         ):
             outline = self.axes.place([*times, *times[::-1]], [*low, *high[::-1]])
-            yield Area(outline[np.isfinite(outline).all(axis=1)], colour, 0.2)
+            yield Area(outline[np.isfinite(outline).all(axis=1)], colour, opacity)
 
     def _threshold(self) -> Iterator[Shape]:
         threshold, axes, curves = self.run.prediction.threshold, self.axes, self.curves
@@ -149,7 +149,7 @@ class PhasePlane:
             ends = self._path(ensemble.densities[:, -1])
             yield Dots(ends[np.isfinite(ends).all(axis=1)], _TRAIL, 5, opacity=0.35)
         for kept in self.overlays.kept:
-            yield from _kept(self._path(kept.densities[0])[None], kept.letter)
+            yield from _kept(self._path(kept.densities[0])[None], kept.letter, [_TRAIL])
         for forecast in self.overlays.forecasts(self.run):
             prediction, length = forecast.prediction, len(forecast.times)
             yield Lines([self._path(prediction.complete[:length])])
@@ -180,14 +180,14 @@ def head(path: Array, colour: str) -> Iterator[Shape]:
         yield Dots(path[-1:], colour, 8)
 
 
-def _kept(paths: Array, letter: str) -> Iterator[Shape]:
-    """A kept run's letter sits on each of its curves, each letter at its own place along them."""
+def _kept(paths: Array, letter: str, colours: Sequence[str]) -> Iterator[Shape]:
+    """A kept run's curves are grey. Its letter sits on each, on a dot of that curve's colour."""
     yield Lines(list(paths), GREY, 2, 0.8)
     along = 0.9 - 0.12 * (ord(letter) - ord("A"))
-    for x, y in paths[:4, int(along * paths.shape[1])]:
+    for (x, y), colour in zip(paths[:4, int(along * paths.shape[1])], colours, strict=False):
         if np.isfinite(x + y):
-            yield Dots([(x, y)], MUTED, 17)
-            yield Text(x, y, letter, "middle", "white", 12, bold=True)
+            yield Dots([(x, y)], colour, 18)
+            yield Text(x, y, letter, "middle", "white", 13, bold=True)
 
 
 def _now(run: Run, curves: Curves) -> str:

@@ -41,9 +41,9 @@ _FADING = (1.0, 0.55, 0.25)
 
 _LABEL_OFFSETS = np.array([(x, y) for y in (-27, 27, -48, 48, -69, 69) for x in (0, -52, 52)])
 _HEADING, _ROW, _GAP = 22, 20, 6
-_MOST_KEYS = 9
+_MOST_KEYS = 8
 _EVENT_NAMES = {"fight": "fight", "conversion": "new tactic", "birth": "birth", "death": "death"}
-_SWITCHING_NAMES = {**_EVENT_NAMES, "fight": "meeting", "conversion": "switch"}
+_GAMELESS_NAMES = {**_EVENT_NAMES, "fight": "meeting", "conversion": "switch"}
 
 
 class Field:
@@ -53,6 +53,8 @@ class Field:
         self.on_network = getattr(self.model, "space", None) is not None
         self._owners = [index for index, span in enumerate(run.scenario.spans) for _ in span]
         self._keys = self._key_entries()
+        self._unlisted = max(len(self._keys) - _MOST_KEYS, 0)
+        del self._keys[_MOST_KEYS:]
         widest = max(width_of(f"{name}: 000") for name, _ in self._keys) + 18
         self._key_columns = int(np.clip(box.width // widest, 2, 4))
         rows = math.ceil(len(self._keys) / self._key_columns)
@@ -69,12 +71,14 @@ class Field:
 
     def backdrop(self) -> Iterator[Shape]:
         yield from (Area(pen.corners, PAPER) for pen in self.pens)
-        names = _EVENT_NAMES if hasattr(self.run.scenario, "tactics") else _SWITCHING_NAMES
+        names = _EVENT_NAMES if hasattr(self.run.scenario, "tactics") else _GAMELESS_NAMES
         x, y = self.box.left, self.box.bottom - _ROW / 2
         for kind in MARKED:
             yield Lines(list(6 * _MARKS[kind] + (x + 8, y)), INK, 1.8)
             yield Text(x + 19, y, names[kind], colour=MUTED, size=13)
             x += 25 + width_of(names[kind])
+        if self._unlisted:
+            yield Text(self.box.right, y, f"+{self._unlisted} states", "end", MUTED, 13)
 
     def agents(self, tale: Tale | None = None) -> Iterator[Shape]:
         """Everyone as they are now. With a tale, all but its cast step back."""
@@ -142,13 +146,10 @@ class Field:
 
     def _spotlight(self, tale: Tale) -> Iterator[Shape]:
         """The cast as they met. A ring round the one that acted has the colour that it has now."""
-        at = {agent: self._pixels([agent])[0] for agent, _ in tale.cast}
+        at = {seen.agent: self._pixels([seen.agent])[0] for seen in tale.cast}
         size, lead = max(self.size, 16.0), tale.cast[0].agent
         yield Lines([[at[one], at[other]] for one, other in tale.meetings], INK, 2)
-        for agent, state in tale.cast:
-            population = agent.population
-            variable = population.variables[population.state_names.index(state)]
-            yield self._dots(at[agent][None], variable, size)
+        yield from (self._dots(at[seen.agent][None], seen.variable, size) for seen in tale.cast)
         mark = "conversion" if lead.alive else "death"
         colour = self.curves.colours[lead.variable] if lead.alive else INK
         yield Lines(list(0.85 * size * _MARKS[mark] + at[lead]), colour, 3.5)
@@ -194,7 +195,7 @@ class Field:
             alone = len(scenario.spans[self._owners[variable]]) == 1
             name = self.curves.names[variable] if alone else state
             entries.setdefault((name, self.curves.colours[variable]), []).append(variable)
-        return [(name, variables) for (name, _), variables in entries.items()][:_MOST_KEYS]
+        return [(name, variables) for (name, _), variables in entries.items()]
 
     def _key(self) -> Iterator[Shape]:
         step = self.box.width / self._key_columns

@@ -31,7 +31,8 @@ class Poster(Board):
             yield from chart.backdrop()
         if side := self.charts.get("side"):
             yield Text(430, 302, side.caption, bold=True)
-        yield from draw_table(_TABLE, rules(self.run.scenario))
+        table = rules(self.run.scenario, self.run.densities[0], "at the start")
+        yield from draw_table(_TABLE, table)
         yield from _key(430, 16)
         yield from self._caption(title)
 

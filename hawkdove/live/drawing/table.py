@@ -1,4 +1,4 @@
-"""The rules in numbers: the payoff matrix, or where there is no game, the vital rates."""
+"""The rules in numbers: the payoff matrix, or where there is no game, the rates."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -8,7 +8,9 @@ import numpy as np
 from hawkdove.live.drawing.shapes import FAINT, MUTED, Box, Lines, Shape, Text, shortened
 from hawkdove.live.simulation.curves import states
 from hawkdove.live.simulation.narration import short_number
-from scenario import Array, Contest, Scenario, Seasons, Switching
+from scenario import Array, Contest, Ecosystem, Scenario, Seasons, Switching
+from scenario.formulas import tree
+from scenario.formulas.tree import Formula
 
 _MOST = 6
 """A larger table would be too small to read in a picture, and is left out."""
@@ -29,8 +31,29 @@ class Table(NamedTuple):
     formulas: list[list[str]] | None = None
 
 
-def rules(scenario: Scenario) -> Table:
-    return _TABLES[type(scenario)](scenario)
+def rules(scenario: Scenario, densities: Array, when: str) -> Table:
+    """Payoffs that depend on the densities are for these, and the title says `when` that is."""
+    if not has_moving_payoffs(scenario):
+        return _TABLES[type(scenario)](scenario)
+    assert isinstance(scenario, Ecosystem)
+    (game,) = scenario.games
+
+    def known(leaf: Formula) -> Formula:
+        if isinstance(leaf, tree.Density):
+            return tree.Number(float(densities[leaf.variables].sum()))
+        return leaf
+
+    def value(formula: Formula) -> float:
+        return tree.constant_value(tree.substitute(formula, known))
+
+    span = scenario.spans[game.population]
+    payoffs = np.array([[value(entry) for entry in row] for row in game.payoffs])
+    table = _game(_headings(scenario)[span.start : span.stop], payoffs)
+    return table._replace(title=f"{table.title}, {when}")
+
+
+def has_moving_payoffs(scenario: Scenario) -> bool:
+    return isinstance(scenario, Ecosystem) and len(scenario.games) == 1
 
 
 def _contest(scenario: Contest) -> Table:
@@ -52,10 +75,18 @@ def _seasons(scenario: Seasons) -> Table:
     return _game(_headings(scenario)[1:], scenario.gains - scenario.costs)
 
 
+def _ecosystem(scenario: Ecosystem) -> Table:
+    events = dict.fromkeys((e.name or e.event, e.rate) for e in scenario.fast + scenario.slow)
+    rows = [(name.replace("->", "→"), MUTED) for name, _ in events]
+    rates = [[rate if isinstance(rate, str) else short_number(rate)] for _, rate in events]
+    return Table("Events", rows, [("rate", MUTED)], rates)
+
+
 _TABLES: dict[type, Callable[[Any], Table]] = {
     Contest: _contest,
     Switching: _switching,
     Seasons: _seasons,
+    Ecosystem: _ecosystem,
 }
 
 
@@ -74,10 +105,11 @@ def _written(cells: Array) -> list[list[str]]:
 
 def draw_table(box: Box, table: Table) -> Iterator[Shape]:
     rows, columns = len(table.rows), len(table.columns)
-    if rows > _MOST:
+    if not 0 < rows <= _MOST:
         return
-    margin = min(12 + 7.5 * max(len(name) for name, _ in table.rows), 88)
-    width, height = min((box.width - margin) / columns, 80), min((box.height - 22) / (rows + 1), 34)
+    margin = min(12 + 7.5 * max(len(name) for name, _ in table.rows), 88 if columns > 1 else 170)
+    width = min((box.width - margin) / columns, 160 / min(columns, 2))
+    height = min((box.height - 22) / (rows + 1), 34)
     xs = box.left + margin + width * (np.arange(columns) + 0.5)
     top, *ys = box.top + 22 + height * (np.arange(rows + 1) + 0.5)
     yield Text(box.left, box.top + 6, table.title, bold=True)
@@ -86,6 +118,8 @@ def draw_table(box: Box, table: Table) -> Iterator[Shape]:
     for x, (name, colour) in zip(xs, table.columns, strict=True):
         yield Text(x, top, shortened(name, int(width / 7.5)), "middle", colour, 13, bold=True)
     for y, (name, colour), row in zip(ys, table.rows, table.cells, strict=True):
-        yield Text(box.left, y, shortened(name, 11), colour=colour, size=13, bold=True)
+        yield Text(
+            box.left, y, shortened(name, int(margin / 7.5)), colour=colour, size=13, bold=True
+        )
         for x, cell in zip(xs, row, strict=True):
-            yield Text(x, y, cell, "middle", size=min(16, width / 3.2))
+            yield Text(x, y, shortened(cell, 16), "middle", size=min(16, width / 3.2))

@@ -119,7 +119,7 @@ def _settings(base: Scenario, given: Mapping[str, Any]) -> dict[str, Scenario]:
     if len(given) > _MOST_SETTINGS:
         raise BadKey("settings", f"{len(given)} are too many. Give at most {_MOST_SETTINGS}.")
     settings = {}
-    for label, changes in (given or {"The lesson's values": {}}).items():
+    for label, changes in (given or {"Original values": {}}).items():
         with _within(f"setting {brief(label)}" if given else "scenario"):
             if not isinstance(changes, dict):
                 raise InputError('give it a table of changes, as in "Costly" = { cost = 8.0 }.')

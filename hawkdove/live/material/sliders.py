@@ -1,6 +1,7 @@
 """The sliders of each kind of scenario, with their plain names and the papers' symbols."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -11,7 +12,7 @@ import numpy as np
 
 from hawkdove.live.material.controls import Slider
 from hawkdove.live.simulation.forecast import starting_at
-from scenario import Contest, Scenario, Seasons, Switching
+from scenario import Contest, Ecosystem, InputError, Scenario, Seasons, Switching
 
 SCALES = (10, 20, 30, 50, 100, 150, 200, 300, 400, 500, 750, 900, 1000, 1500, 2000, 3000)
 _EPSILONS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0)
@@ -172,6 +173,35 @@ def _seasons(scenario: Seasons, preset: str) -> Iterator[Slider]:
     yield _plain("rounds", "Rounds a year", "k", _ROUNDS)
 
 
+def _ecosystem(scenario: Ecosystem, preset: str) -> Iterator[Slider]:
+    """A parameter that is a formula follows the others, and has no slider."""
+    for name, value in scenario.parameters.items():
+        if not isinstance(value, str):
+            key = f"parameters.{name}" if name in ("scale", "initial", "epsilon") else name
+            stops = _allowed(scenario, key, value, _around(value))
+            yield Slider(key, "Parameter", name, _entry("parameters", name), stops)
+    if scenario.fast or scenario.game:
+        yield _EPSILON
+
+
+def _allowed(scenario: Scenario, key: str, value: float, stops: list[float]) -> list[float]:
+    """The stops on either side of `value`, up to where a rate turns negative or infinite."""
+
+    def is_refused(stop: float) -> bool:
+        try:
+            scenario.replace({key: stop})
+        except InputError:
+            return True
+        return False
+
+    allowed = [value]
+    for side in ([s for s in stops if s > value], [s for s in reversed(stops) if s < value]):
+        if side and is_refused(side[-1]):
+            side = side[: bisect_left(side, True, key=is_refused)]
+        allowed += side
+    return sorted(allowed)
+
+
 def _plain(key: str, name: str, symbol: str, stops: Sequence[float], live: bool = True) -> Slider:
     return Slider(key, name, symbol, _entry(key), stops, live=live)
 
@@ -189,4 +219,5 @@ _OWN: dict[type, Callable[[Any, str], Iterator[Slider]]] = {
     Contest: _contest,
     Switching: _switching,
     Seasons: _seasons,
+    Ecosystem: _ecosystem,
 }

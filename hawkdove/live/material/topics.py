@@ -1,6 +1,5 @@
 """One entry of the menu: a lesson, a scenario at a size that suits a classroom, or the sandbox."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -8,17 +7,19 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import abm
+import mean_field
 from hawkdove.live import limits
 from hawkdove.live.material import game_controls
 from hawkdove.live.material.controls import Control, Setup, Slider, set_up
 from hawkdove.live.material.sliders import SCALES, sliders_for
-from hawkdove.live.simulation.forecast import predict
+from hawkdove.live.simulation.losses import has_immigrants
 from scenario import Contest, InputError, Scenario, presets, read_scenario
 from scenario.parsing.values import checked, one_of
 
 _COMFORTABLE_AGENTS = 0.6 * limits.AGENTS
 _COMFORTABLE_EVENTS = 1.8e6
 _FEWEST_AGENTS = 20
+_MOST_CURVES = 8
 
 
 class Wish(NamedTuple):
@@ -111,7 +112,7 @@ def _as_wished(slider: Slider, wish: Wish, scenario: Scenario) -> Slider:
 
 def check_start(scenario: Scenario) -> None:
     size = scenario.initial_counts.sum()
-    if not 0 < size <= limits.AGENTS:
+    if size > limits.AGENTS or not (size or has_immigrants(scenario)):
         raise InputError(
             f"That would start with {size:,} individuals, and a run in the classroom has from 1 "
             f"to {limits.AGENTS:,}. Change the scale Ω or the starting density."
@@ -129,23 +130,24 @@ def scenario_topic(name: str, path: Path) -> Topic:
         notes = notes.partition(" Our choices:")[0].replace("_", " ").replace("`", "")
     if scenario != full:
         notes += f" It starts at Ω = {scenario.scale:,}, where the file has {full.scale:,}."
-    settings = {"The file's values": scenario}
+    settings = {"Original values": scenario}
+    view = "totals" if len(scenario.variables) > _MOST_CURVES else "states"
     preset = name if is_preset else ""
-    return Topic(name, title or name, settings, preset=preset, task=notes, guess=not is_preset)
+    return Topic(name, title or name, settings, view, preset, task=notes, guess=not is_preset)
 
 
 def _watchable_scale(full: Scenario) -> int:
     """The largest scale, up to the scenario's own, at which a whole run is quick enough."""
-    prediction = predict(full, math.inf)
+    path = mean_field.complete(full)
     scales = [scale for scale in (1, 2, 5, *SCALES, 10**4, 10**5, 10**6) if scale < full.scale]
     chosen = full.scale
     for scale in [full.scale, *reversed(scales)]:
         scenario = full.replace(scale=scale)
-        if scenario.initial_counts.sum() < _FEWEST_AGENTS:
+        if 0 < scale * full.initial_densities.sum() < _FEWEST_AGENTS:
             break
         chosen = scale
-        agents = prediction.most_agents * scale / full.scale
-        events = abm.expected_events(scenario, "mesa", prediction.complete)
+        agents = path.sum(axis=1).max() * scale
+        events = abm.expected_events(scenario, "mesa", path)
         if agents <= _COMFORTABLE_AGENTS and events <= _COMFORTABLE_EVENTS:
             break
     return chosen

@@ -1,6 +1,6 @@
 """The quantities that the charts can follow: each state, the totals, or shares."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import cycle
@@ -47,7 +47,10 @@ def states(scenario: Scenario) -> Curves:
     several, colours = len(scenario.spans) > 1, state_colours(scenario)
     alone = {name: several and len(span) == 1 for name, span in _populations(scenario)}
     shared = [state for name, state in scenario.variables if not alone[name]]
-    spare = _spare_colours([colours[state] for state in shared])
+    taken = [colours[state] for state in shared]
+    if {*scenario.state_names} & {*TACTICS}:  # it should not pass for hawks or doves
+        taken += PALETTE[:2]
+    spare = _spare_colours(taken)
     names, inks = [], []
     for name, state in scenario.variables:
         if alone[name] or state == "all":
@@ -82,7 +85,11 @@ def shares(scenario: Scenario) -> Curves:
     return replace(_chosen(every, chosen), unit="share", wholes=wholes)
 
 
-VIEWS = {"states": states, "totals": totals, "shares": shares}
+VIEWS: dict[str, Callable[[Scenario], Curves]] = {
+    "states": states,
+    "totals": totals,
+    "shares": shares,
+}
 
 
 def plane(scenario: Scenario, view: str) -> Curves | None:

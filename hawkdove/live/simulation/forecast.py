@@ -1,5 +1,6 @@
 """What the equations predict from one moment of a run onward."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -14,6 +15,8 @@ BAND = 1.96
 """The band's half width in standard deviations: it should hold the agents 95% of the time."""
 
 _SAMPLES = 121
+_MOST_IN_A_BAND = 24
+"""The noise of more variables would keep a class waiting for many seconds."""
 
 
 @dataclass(frozen=True)
@@ -58,8 +61,14 @@ def restarted(scenario: Scenario, counts: Counts, duration: float) -> Scenario:
 
 def starting_at(scenario: Scenario, densities: Array) -> Scenario:
     """The scenario with another start: a density for each of its variables."""
-    initial = np.reshape(densities, np.shape(scenario.to_dict()["initial"]))
-    return scenario.replace(initial=initial.tolist())
+    values = iter(densities.tolist())
+
+    def refilled(old: Any) -> Any:
+        if isinstance(old, dict):
+            return {name: refilled(part) for name, part in old.items()}
+        return [refilled(part) for part in old] if isinstance(old, list) else next(values)
+
+    return scenario.replace(initial=refilled(scenario.to_dict()["initial"]))
 
 
 def lasting(scenario: Scenario, duration: float, samples: int = _SAMPLES) -> Scenario:
@@ -76,23 +85,22 @@ def predict(scenario: Scenario, most_agents: float) -> Prediction:
     if beyond.any():
         scenario = lasting(scenario, scenario.times[1 + beyond.argmax()])
         complete = mean_field.complete(scenario)
-    try:
-        covariance = mean_field.fluctuations(scenario).covariance / scenario.scale
-    except HawkdoveError:
-        covariance = None
-    try:
+    covariance = aggregated = None
+    with suppress(HawkdoveError):
+        if len(scenario.variables) <= _MOST_IN_A_BAND:
+            covariance = mean_field.fluctuations(scenario).covariance / scenario.scale
+    with suppress(HawkdoveError):
         aggregated = mean_field.aggregated(scenario)
-    except mean_field.NoAggregation:
-        aggregated = None
     explained = explanation.explain(scenario)
     summary, threshold = explained.summary, _threshold(explained.data)
+    settles = explained.data.get("equilibrium") is not None
     toss_up = _reaches(threshold, complete, covariance)
     if toss_up:
         summary = (
             f"So near the threshold of {threshold:.3g}, chance decides whether the population "
             "grows or dies out."
         )
-    elif aggregated is not None and _end_apart(scenario, complete, aggregated):
+    elif settles and "complete model" not in summary and _end_apart(scenario, complete, aggregated):
         summary += " That is the aggregated model: the complete one ends elsewhere."
     if not scenario.well_mixed:
         summary += " That is if anyone could meet anyone."
@@ -112,6 +120,8 @@ def _reaches(threshold: float | None, complete: Array, covariance: Array | None)
     return bool((abs(complete.sum(axis=1) - threshold) < BAND * deviations).any())
 
 
-def _end_apart(scenario: Scenario, complete: Array, aggregated: Array) -> bool:
+def _end_apart(scenario: Scenario, complete: Array, aggregated: Array | None) -> bool:
+    if aggregated is None:
+        return False
     totals = np.stack([complete, aggregated]) @ scenario.summing.T
     return bool(np.ptp(totals[:, -1], axis=0).max() > 0.25 * totals.max())

@@ -16,15 +16,17 @@ class Sighting(NamedTuple):
 
     agent: Any
     state_name: str
+    variable: int
 
 
 class Event(NamedTuple):
-    """`who` and `other` are as they were just before it. Only a game has a `payoff`."""
+    """`who` and `other` are as they were just before it. A game has a `payoff`, a rule a `name`."""
 
     kind: str
     who: Sighting
     other: Sighting | None
-    payoff: float
+    payoff: float = 0.0
+    name: str = ""
 
 
 class Journal:
@@ -39,8 +41,14 @@ class Journal:
         if agent.spot:
             self._latest[kind].append((agent, other))
         if self.story is not None:
-            seen = None if other is None else Sighting(other, other.state_name)
-            self.story.append(Event(kind, Sighting(agent, agent.state_name), seen, payoff))
+            self.story.append(Event(kind, _seen(agent), other and _seen(other), payoff))
+
+    def note_rule(self, name: str, agent: Any, partner: Any) -> None:
+        """One of an ecosystem's events is about to happen. A meeting is marked as a fight is."""
+        if partner and agent.spot:
+            self._latest["fight"].append((agent, partner))
+        if self.story is not None:
+            self.story.append(Event("rule", _seen(agent), partner and _seen(partner), name=name))
 
     def note_game(self, agent: Any, opponent: Any, payoff: float) -> None:
         if self._escalates[agent.variable][opponent.variable]:
@@ -55,12 +63,15 @@ class Journal:
         return latest
 
 
+def _seen(agent: Any) -> Sighting:
+    return Sighting(agent, agent.state_name, agent.variable)
+
+
 def _escalations(scenario: Any) -> list[list[bool]]:
     """For each pair of variables, whether their game is a fight. Own payoffs name no fights."""
     fights = set()
-    if getattr(scenario, "gain", None) is not None:
-        tactics = scenario.tactics
-        rows, columns = game.chances(tactics)[1].nonzero()
-        fights = {(tactics[i], tactics[j]) for i, j in zip(rows, columns, strict=True)}
+    if getattr(scenario, "payoffs", None) is None:
+        rows, columns = game.chances(game.TACTICS)[1].nonzero()
+        fights = {(game.TACTICS[i], game.TACTICS[j]) for i, j in zip(rows, columns, strict=True)}
     states = [state for _, state in scenario.variables]
     return [[(own, met) in fights for met in states] for own in states]

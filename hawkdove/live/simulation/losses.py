@@ -1,5 +1,7 @@
 """What the agents have lost for good, and a sentence on it."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,18 +13,23 @@ Flags = NDArray[np.bool_]
 
 def vanished(scenario: Scenario, before: Array, after: Counts) -> Flags:
     """The variables that are gone for good since `before`. `after` may have a row for each run."""
-    return lost_tactics(scenario, before, after) | (before > 0) & _extinct(scenario, after)
+    in_lost_population = lost_populations(scenario, before, after) @ scenario.membership > 0
+    return lost_tactics(scenario, before, after) | in_lost_population
 
 
 def lost_tactics(scenario: Scenario, before: Array, after: Counts) -> Flags:
     """Those that are gone from a population that lives on."""
-    losable = np.resize(scenario.losable, len(before))
-    return (before > 0) & (after == 0) & losable & ~_extinct(scenario, after)
+    members = scenario.membership
+    return (before > 0) & (after == 0) & scenario.losable & (after @ members.T @ members > 0)
 
 
 def lost_populations(scenario: Scenario, before: Array, after: Counts) -> Flags:
     members = scenario.membership.T
-    return (before @ members > 0) & (after @ members == 0)
+    return (before @ members > 0) & (after @ members == 0) & ~_refillable(scenario)
+
+
+def has_immigrants(scenario: Scenario) -> bool:
+    return any(not event.left for event in getattr(scenario, "events", ()))
 
 
 def tell_losses(scenario: Scenario, before: Array, after: Counts, when: str) -> str:
@@ -32,10 +39,16 @@ def tell_losses(scenario: Scenario, before: Array, after: Counts, when: str) -> 
     news = [f"{population_title(name)} has died out" for name in dead]
     if tactics:
         news.append(f"no {' and no '.join(tactics)} is left to copy")
+    if not news:
+        return ""
     return f"By {when}, {', and '.join(news)}. The theory now starts from there."
 
 
-def _extinct(scenario: Scenario, counts: Counts) -> Flags:
-    """The variables of the populations that have nobody."""
-    members = scenario.membership
-    return counts @ members.T @ members == 0
+@lru_cache(maxsize=64)
+def _refillable(scenario: Scenario) -> Flags:
+    """The populations that can gain a member while they have none, as by immigration."""
+    owners = scenario.membership.argmax(axis=0).tolist()
+    refillable = np.zeros(len(scenario.spans), dtype=bool)
+    for event in getattr(scenario, "events", ()):
+        refillable[list({owners[v] for v in event.right} - {owners[v] for v in event.left})] = True
+    return refillable

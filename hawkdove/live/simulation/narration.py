@@ -4,11 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from hawkdove.live.simulation.curves import states
 from hawkdove.live.simulation.journal import Event, Sighting
-from scenario import Contest, Seasons, Switching
+from scenario import Contest, Ecosystem, Seasons, Switching
 from scenario.notation import typeset
 
 _GAMES = ("game", "fight")
+_MOST_LINES = 4
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,12 @@ def _contest(model: Any, story: list[Event]) -> Tale:
             f"It earns {short_number(payoff)} against that rival. The less, the greater the risk.",
         ]
         return _tale(lines, story)
+    return _revision(story, model.weights.__getitem__)
+
+
+def _revision(story: list[Event], chance: Callable[[float], float]) -> Tale:
+    """`chance` is that of copying a role model who earned so much more."""
+    last = story[-1]
     rounds: dict[Sighting, list[Event]] = {}
     for event in story:
         if event.kind in _GAMES:
@@ -52,8 +60,7 @@ def _contest(model: Any, story: list[Event]) -> Tale:
     margin = short_number(advantage) if round(advantage, 9) > 0 else "no"
     lines = [
         *_rounds(own_games, peers_games),
-        f"The role model did {margin} better, so the chance to copy it is "
-        f"{model.weights[advantage]:.0%}.",
+        f"The role model did {margin} better, so the chance to copy it is {chance(advantage):.0%}.",
         _outcome(last if last.kind == "conversion" else own_games[0]),
     ]
     return _tale(lines, own_games + peers_games)
@@ -72,6 +79,28 @@ def _switching(model: Any, story: list[Event]) -> Tale:
         "Such meetings are how an individual feels the density.",
     ]
     return _tale(lines, story)
+
+
+def _ecosystem(model: Any, story: list[Event]) -> Tale:
+    first, names = story[0], states(model.parameters).names
+
+    def named(seen: Sighting) -> str:
+        return f"{names[seen.variable]} #{seen.agent.unique_id}"
+
+    if first.kind == "birth":
+        return _tale([f"{named(first.who)} arrives from outside."], story)
+    if first.kind != "rule":
+        return _revision(story, model.games[first.who.agent.population.index].weight)
+    meeting = f", in which {named(first.who)} meets {named(first.other)}" if first.other else ""
+    lines = [f"The event is “{first.name}”{meeting}."]
+    for event in story[1:]:
+        if event.kind == "birth" and event.other:
+            lines.append(f"{named(event.other)} gives birth to {named(event.who)}.")
+        elif event.kind == "death":
+            lines.append(f"{named(event.who)} dies.")
+        else:
+            lines.append(f"{named(event.who)} changes to {names[event.who.agent.variable]}.")
+    return _tale(lines[:_MOST_LINES], [first])
 
 
 def _seasons(model: Any, story: list[Event]) -> Tale:
@@ -127,7 +156,7 @@ def _outcome(event: Event) -> str:
 def _tale(lines: list[str], events: list[Event]) -> Tale:
     cast = (one for event in events for one in (event.who, event.other) if one)
     return Tale(
-        tuple(line[0].upper() + line[1:] for line in lines),
+        tuple(line[0].upper() + line[1:] if line[1].isalpha() else line for line in lines),
         tuple(dict.fromkeys(cast)),
         tuple((event.who.agent, event.other.agent) for event in events if event.other),
     )
@@ -145,4 +174,5 @@ _NARRATORS: dict[type, Callable[[Any, list[Event]], Tale]] = {
     Contest: _contest,
     Switching: _switching,
     Seasons: _seasons,
+    Ecosystem: _ecosystem,
 }

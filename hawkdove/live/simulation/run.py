@@ -3,17 +3,22 @@
 import math
 from dataclasses import replace
 from time import perf_counter
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from hawkdove.live.simulation.forecast import Forecast, Prediction, predict, restarted
 from hawkdove.live.simulation.journal import Event
-from hawkdove.live.simulation.losses import tell_losses, vanished
+from hawkdove.live.simulation.losses import has_immigrants, tell_losses, vanished
 from hawkdove.live.simulation.narration import Tale, narrate
 from hawkdove.live.simulation.seating import Seating
-from hawkdove.live.simulation.watched import WatchedContest, WatchedSeasons, WatchedSwitching
-from scenario import Array, Contest, Scenario, Seasons, Switching
+from hawkdove.live.simulation.watched import (
+    WatchedContest,
+    WatchedEcosystem,
+    WatchedSeasons,
+    WatchedSwitching,
+)
+from scenario import Array, Contest, Counts, Ecosystem, Scenario, Seasons, Switching
 
 _RECORDS = 200
 """Records in one duration of a continuous model."""
@@ -25,6 +30,14 @@ _SLICE = 150
 """The events between two looks at the wall clock."""
 
 _FORECASTS = 20
+
+
+class Loss(NamedTuple):
+    """The theory should start again at `time`, as the scenario `ahead`."""
+
+    origin: Forecast
+    time: float
+    ahead: Scenario
 
 
 class Run:
@@ -47,6 +60,8 @@ class Run:
         self.records = [self.model.census.copy()]
         self._densities = np.empty((0, len(scenario.variables)))
         self.history: list[str] = []
+        self._known: Any = scenario.initial_counts
+        self._looked_at = 1
         self.origin, self.loss, self._goal = self.forecasts[0], "", 0.0
 
     @property
@@ -66,6 +81,10 @@ class Run:
         return len(self.model.community)
 
     @property
+    def is_extinct(self) -> bool:
+        return not self.size and not has_immigrants(self.scenario)
+
+    @property
     def stride(self) -> float:
         """The time that one press of Step covers."""
         return self.duration / 40
@@ -82,13 +101,6 @@ class Run:
             self._densities = np.vstack([self._densities, np.divide(new, self.scenario.scale)])
         return self._densities
 
-    @property
-    def has_news(self) -> bool:
-        """Whether the agents have lost for good something that the latest forecast still has."""
-        if 0 not in self.model.census or not self.size:
-            return False
-        return bool(vanished(self.scenario, self.prediction.complete[0], self.model.counts()).any())
-
     def advance(self, span: float, seconds: float = math.inf) -> None:
         """Go on by `span`. Spans shorter than a round add up until they reach one."""
         self.advance_to(min(self._goal, self.now) + span, seconds)
@@ -103,12 +115,23 @@ class Run:
             if perf_counter() > deadline:
                 break
 
-    def follow_losses(self) -> None:
-        """Start the theory again if there is news, since it would keep what the agents lack."""
-        if self.has_news:
-            before, when = self.prediction.complete[0], f"{self.time_name} {self.now:.3g}"
-            self._forecast(self.scenario, self.end)
-            self.loss = tell_losses(self.scenario, before, self.model.counts(), when)
+    def notice_loss(self) -> Loss | None:
+        """Whether a new record lacks something for good. The theory should then start again."""
+        while self._looked_at < len(self.records):
+            index, self._looked_at = self._looked_at, self._looked_at + 1
+            record = self.records[index]
+            if 0 not in record or not any(record):
+                continue
+            counts, time = np.array(record), float(self._record_time(index))
+            if vanished(self.scenario, self._known, counts).any():
+                self._tell_losses(counts, time)
+                ahead = restarted(self.scenario, counts, self.end - time or self.duration)
+                return Loss(self.origin, time, ahead)
+        return None
+
+    def follow(self, loss: Loss, prediction: Prediction) -> None:
+        """Start the theory again at a loss, after which nobody has interfered."""
+        self._append(Forecast(prediction, loss.time, self.end))
 
     def encounter(self) -> Tale:
         """Go on to the next event worth telling, and tell it."""
@@ -133,7 +156,7 @@ class Run:
         """Follow other rates from now on, with time enough left to see what they do."""
         self._forecast(scenario, self._end_after(self.now + self.duration / 2))
         self.model.retune(scenario)
-        self.origin = self.forecasts[-1]
+        self._tell_losses(self.model.counts(), self.now)
 
     def add(self, variable: int) -> None:
         """Let one newcomer in, and predict again with it."""
@@ -143,24 +166,30 @@ class Run:
         model.journal.note("birth", newcomer)
         if not self.now:
             self.records, self._densities = [model.census.copy()], self._densities[:0]
-        self.loss = ""
         self.retune(self.scenario)
 
     def extend(self) -> None:
         """Put off the end by one more duration."""
         self._forecast(self.scenario, self._end_after(self.now))
-        self.origin = self.forecasts[-1]
 
     def _end_after(self, time: float) -> float:
         return max(self.end, self.duration * (math.floor(time / self.duration + 1e-9) + 1))
 
     def _forecast(self, scenario: Scenario, end: float) -> None:
         clock = self.model.clock
-        ahead = restarted(scenario, self.model.counts(), end - clock or self.duration)
-        prediction = predict(ahead, self.most_agents)
-        earlier = [replace(f, stop=min(f.stop, clock)) for f in self.forecasts if f.start < clock]
-        self.forecasts = [*earlier[-_FORECASTS:], Forecast(prediction, clock, end)]
-        self.end = end
+        ahead = restarted(scenario, self.model.counts(), end - clock)
+        self.origin = Forecast(predict(ahead, self.most_agents), clock, end)
+        self._append(self.origin)
+        self.end, self._looked_at = end, len(self.records)
+
+    def _append(self, new: Forecast) -> None:
+        earlier = [f for f in self.forecasts[-_FORECASTS:] if f.start < new.start]
+        self.forecasts = [*(replace(f, stop=min(f.stop, new.start)) for f in earlier), new]
+
+    def _tell_losses(self, counts: Counts, time: float) -> None:
+        """Word all that the run ever had and now lacks for good."""
+        ever, when = self.densities.max(axis=0) + self._known, f"{self.time_name} {time:.3g}"
+        self._known, self.loss = counts, tell_losses(self.scenario, ever, counts, when)
 
     def _record(self, census: list[int]) -> None:
         while self._record_time(len(self.records)) <= self.model.clock * (1 + 1e-12):
@@ -175,7 +204,7 @@ class Run:
 
     def _move(self) -> None:
         """Take a slice of events, but stop at the next record."""
-        rate = (self.model.solitary_rate + self.model.meeting_rate * self.size) * self.size
+        rate = self.model.event_rate
         soon = self.now + _SLICE / rate if rate else math.inf
         self.model.advance(min(soon, self._goal, self._record_time(len(self.records))))
 
@@ -207,6 +236,7 @@ class YearlyRun(Run):
 _KINDS: dict[type, tuple[type[Run], type]] = {
     Contest: (Run, WatchedContest),
     Switching: (Run, WatchedSwitching),
+    Ecosystem: (Run, WatchedEcosystem),
     Seasons: (YearlyRun, WatchedSeasons),
 }
 

@@ -7,8 +7,12 @@ from typing import Any, ClassVar
 
 from abm.base.individual import Individual
 from abm.base.model import ScenarioModel
+from abm.base.population import Population
 from abm.contest.agents import Contestant
 from abm.contest.model import ContestModel
+from abm.ecosystem.agents import Organism
+from abm.ecosystem.model import EcosystemModel
+from abm.ecosystem.outcomes import Outcome
 from abm.seasons.agents import Animal
 from abm.seasons.model import SeasonsModel
 from abm.switching.agents import Switcher
@@ -79,11 +83,50 @@ class WatchedAnimal(WatchedAgent, Animal):
         super().mature(state)
 
 
+class WatchedOrganism(WatchedAgent, Organism):
+    def take_part(self, event: Outcome, partner: Organism | None) -> None:
+        self.model.journal.note_rule(event.name, self, partner)
+        super().take_part(event, partner)
+
+    def reproduce(self, population: Population, state: int) -> Any:
+        offspring = super().reproduce(population, state)
+        if population is not self.population:
+            self.model.journal.note("birth", offspring, self)
+        return offspring
+
+    def switch(self, state: int) -> None:
+        self.model.journal.note("conversion", self)
+        super().switch(state)
+
+    def join(self, population: Population, state: int) -> None:
+        self.model.journal.note("conversion", self)
+        self.model.seating.unseat(self)
+        super().join(population, state)
+        self.model.seating.seat(self)
+
+    def play(self, opponent: Organism) -> float:
+        payoff = super().play(opponent)
+        self.model.journal.note_game(self, opponent, payoff)
+        return payoff
+
+    def adopt(self, state: int) -> None:
+        if state != self.state:
+            self.model.journal.note("conversion", self)
+        super().adopt(state)
+
+
 class WatchedModel(ScenarioModel):
     def __init__(self, scenario: Scenario, seed: int, seating: Seating) -> None:
         self.journal = Journal(scenario)
         self.seating = seating
         super().__init__(scenario, rng=seed)
+
+    @property
+    def event_rate(self) -> float:
+        """About how many events there now are in a unit of continuous time."""
+        model: Any = self
+        size = len(self.community)
+        return (model.solitary_rate + model.meeting_rate * size) * size
 
 
 class WatchedContest(WatchedModel, ContestModel):
@@ -92,6 +135,19 @@ class WatchedContest(WatchedModel, ContestModel):
 
 class WatchedSwitching(WatchedModel, SwitchingModel):
     agent_class: ClassVar[Any] = WatchedSwitcher
+
+
+class WatchedEcosystem(WatchedModel, EcosystemModel):
+    agent_class: ClassVar[Any] = WatchedOrganism
+
+    @property
+    def event_rate(self) -> float:
+        return sum(self.rates.values)
+
+    def immigrate(self, population: Population, state: int) -> Individual:
+        immigrant = super().immigrate(population, state)
+        self.journal.note("birth", immigrant)
+        return immigrant
 
 
 class WatchedSeasons(WatchedModel, SeasonsModel):

@@ -5,15 +5,18 @@ import logging
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any, TypeVar
 
 from analysis.execution.workers import LocalWorkers
 from hawkdove.live import downloads, limits
 from hawkdove.live.material.menu import Menu
 from hawkdove.live.screen import Screen
+from hawkdove.live.simulation.forecast import predict
 from hawkdove.live.visit import CONTROLS, Visit
 from hawkdove.live.web.channel import FULL, Channel, Refusal
 from hawkdove.live.web.pace import Pace
+from scenario import read_scenario
 
 _FILES = {"csv": downloads.data, "toml": downloads.scenario}
 _ACTIONS = {*CONTROLS, "tick", "resize", "save"}
@@ -25,13 +28,15 @@ class Room:
     """Frames are quick, and are made as they are asked for.
 
     Whatever may solve equations takes its turn on one other thread, since some of SciPy's solvers
-    cannot be entered twice. One process makes the ensembles of all visitors.
+    cannot be entered twice. One more process takes the `orders` of all visitors.
     """
 
     def __init__(self, menu: Menu) -> None:
         self._menu, self._pace, self._visitors = menu, Pace(), 0
         self._solver, self._workers = ThreadPoolExecutor(1), LocalWorkers(1)
-        Screen(Visit(menu, self._workers)).changes(0)  # the first visitor should not wait for SciPy
+        # The first visitor should not wait for SciPy, here or in the other process.
+        self._workers.submit(partial(predict, read_scenario("auger-coexistence"), limits.AGENTS))
+        Screen(Visit(menu, self._workers)).changes(0)
 
     def close(self) -> None:
         self._solver.shutdown(wait=False, cancel_futures=True)
@@ -55,27 +60,25 @@ class Room:
                 await channel.send(await self._answer(screen, action, value))
                 action, value = await channel.receive(_ACTIONS)
         finally:
-            if visit.order:
-                visit.order.future.cancel()
+            for order in (visit.order, visit.rethinking):
+                if order:
+                    order.future.cancel()
 
     async def _answer(self, screen: Screen, action: str, value: Any) -> dict[str, Any]:
-        visit, pace = screen.visit, self._pace
+        visit = screen.visit
         try:
             if action == "save":
                 suffix = value if value == "toml" else "csv"
                 return {"file": [f"{visit.topic.name}.{suffix}", _FILES[suffix](visit.run)]}
+            if action == "tick":
+                return self._frame(screen)
             if action == "resize":
                 screen.resize(value)
             elif visit.is_quick(action):
                 visit.act(action, value)
-            elif action != "tick":
+            else:
                 await self._in_turn(visit.act, action, value)
-            elif (work := pace.grant(visit)) is not None:
-                visit.tick(pace.interval, work)
-                if not visit.run.has_news:
-                    return self._frame(screen)
-                await self._in_turn(visit.act, "look")
-            return screen.changes(pace.interval)
+            return screen.changes(self._pace.interval)
         except Exception:  # without a reply, the page would freeze in front of the class
             logging.exception("The classroom failed at %r.", action)
             visit.playing = False
@@ -83,6 +86,8 @@ class Room:
             return screen.interrupt(fault)
 
     def _frame(self, screen: Screen) -> dict[str, Any]:
+        if (work := self._pace.grant(screen)) is not None:
+            screen.visit.tick(self._pace.interval, work)
         began = time.perf_counter()
         changes = screen.changes(self._pace.interval, controls=False)
         self._pace.note_drawing(time.perf_counter() - began)

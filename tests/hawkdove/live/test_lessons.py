@@ -51,7 +51,7 @@ def test_two_populations_coexist_until_one_cost_alone_is_raised(visit):
     first, second = visit.topic.settings.values()
     assert first.replace(C21=7) == second
     run = played(visit, "coexistence", "C₂₁ = 7")
-    visit.act("look")
+    visit.tick()
     assert "population 2 has died out" in run.loss
     assert (ensemble_ends(visit)[:, 1] == 0).sum() >= 95
 
@@ -91,7 +91,7 @@ def test_the_allee_threshold(visit, setting, fewest, most):
     played(visit, "allee", setting, share=0)
     totals = ensemble_ends(visit).sum(axis=1)
     assert fewest <= (totals > 0.5).sum() <= most
-    assert f"{(totals == 0).sum()} died out" in visit.message
+    assert f"{(totals == 0).sum() or 'none'} died out" in visit.message
     theory = visit.run.prediction.summary
     said = [words in theory for words in ("population dies out", "chance decides", "settles")]
     assert said == [setting == one for one in ("Few", "On the edge", "Many")]
@@ -115,3 +115,20 @@ def test_the_mean_field_fails_on_a_lattice_and_returns_with_mixing(visit):
     assert clumping(run) < 1.15
     assert ensemble_ends(visit).all()
     assert "without the lattice" in visit.message
+
+
+@pytest.mark.slow
+def test_predators_whose_fights_cost_more_are_more_numerous_and_peaceful(visit):
+    ends = {}
+    for setting in ("Mild injuries", "Severe injuries"):
+        run = played(visit, "predators", setting)
+        prey, hawks, doves = run.densities[-1]
+        ends[setting] = np.array([prey, hawks + doves]), deviation(run, "totals"), doves > hawks
+    mild, severe = visit.topic.settings.values()
+    assert mild.replace(C=4) == severe
+    expected = [((1.6, 0.2), False), ((0.735, 0.632), True)]
+    for (totals, spread, peaceful), (equilibrium, mostly_doves) in zip(
+        ends.values(), expected, strict=True
+    ):
+        assert (abs(totals - equilibrium) < SIGMAS * spread).all()
+        assert peaceful == mostly_doves

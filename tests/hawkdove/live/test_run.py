@@ -17,6 +17,8 @@ KINDS = {
     "lattice": ("auger-coexistence", {"scale": 300, "duration": 1, "network": "lattice"}),
     "switching": ("poggiale-competition", {"scale": 100, "duration": 1}),
     "seasons": ("marva-holling", {"scale": 100, "duration": 4, "rounds": 5}),
+    "predators": ("auger-predators", {"scale": 100, "duration": 1}),
+    "epidemic": ("epidemic-patches", {"scale": 100, "duration": 1}),
 }
 
 
@@ -58,7 +60,7 @@ def test_a_contest_tale_matches_the_payoffs_and_the_census():
     assert {*changes} == {-1, 0, 1}
 
 
-@pytest.mark.parametrize("kind", ["contest", "switching"])
+@pytest.mark.parametrize("kind", ["contest", "switching", "predators"])
 def test_tales_tell_of_each_birth_and_death(kind):
     run = start_run(small(kind).replace(epsilon=2, duration=50), 1)
     changes = []

@@ -16,7 +16,6 @@ def play_out(visit):
     visit.act("play", True)
     while visit.playing:
         visit.tick()
-        visit.act("look")
 
 
 @pytest.mark.parametrize("value", ["../x.toml", -1, 1e400, {"a": 1}, ["scale", 10**9], [[], []]])
@@ -59,19 +58,19 @@ def test_a_run_goes_on_past_its_end_but_not_for_ever(visiting):
     for lap in range(1, limits.DURATIONS + 1):
         play_out(visit)
         assert visit.run.now == lap * visit.run.duration
-        sizes.append(len(str(screen.changes(0.1)["frames"])))
+        sizes.append(len(str(screen.changes(0.1)["traces"])))
     play_out(visit)
     assert "as long as a run here can be" in visit.fault
     assert max(sizes) < 2.5 * sizes[0]
 
 
-def test_a_frame_sends_no_backdrop_and_a_look_sends_nothing(visit):
+def test_a_frame_sends_no_backdrop_and_no_change_sends_nothing(visit):
     screen = Screen(visit)
     visit.act("play", True)
     screen.changes(0.1)
     visit.tick()
-    assert screen.changes(0.1).keys() == {"frames", "time"}
-    visit.act("look")
+    assert screen.changes(0.1).keys() == {"agents", "traces", "time"}
+    visit.act("speed", 1)
     assert screen.changes(0.1) == {}
 
 
@@ -180,10 +179,31 @@ def test_a_lost_tactic_is_told_and_the_theory_starts_from_there(visiting):
     assert lost > 50
     assert visit.message == f"Of 100 more runs from the start, {lost} lost a tactic."
     visit.act("change", ["C", 8])
+    assert "no dove is left" in run.loss
     visit.act("ensemble")
     assert "lost a tactic" not in visit.message
     visit.act("add", 1)
     assert (run.loss, "48.8% hawk" in run.prediction.summary) == ("", True)
+
+
+def test_the_run_plays_on_while_its_theory_is_worked_out_again(menu):
+    jobs, answer = [], Future()
+    visit = Visit(
+        menu, SimpleNamespace(submit=lambda job: jobs.append(job) or answer), "lesson=drift"
+    )
+    visit.act("reveal", True)
+    play_out(visit)
+    screen = Screen(visit)
+    waiting = screen.changes(0.1)
+    assert (visit.run.now, waiting["wait"] > 0) == (15, True)
+    assert "no dove is left" in waiting["loss"]
+    assert "75%" not in waiting["theory"]
+    (job,) = jobs
+    answer.set_result(job())
+    visit.tick()
+    assert "100% hawk" in screen.changes(0.1, controls=False)["theory"]
+    first_without = [doves for _, doves in visit.run.records].index(0)
+    assert visit.run.forecasts[-1].start == visit.run.times[first_without]
 
 
 def test_each_ensemble_is_new_and_starts_at_the_latest_change(visit):
@@ -207,7 +227,7 @@ def test_an_ensemble_that_is_late_or_lost_does_not_reach_the_plot(menu):
     assert (late.cancelled(), visit.order) == (True, None)
     visit.act("ensemble")
     visit.order.future.set_exception(BrokenExecutor())
-    visit.act("look")
+    visit.tick()
     assert "was killed" in visit.fault
     assert visit.ensemble is None
 

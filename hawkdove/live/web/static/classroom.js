@@ -6,7 +6,7 @@ import { find, make, press, refill, roomFor, saveFile, setText } from "./dom.js"
 import { explained, learn, term } from "./terms.js";
 
 const PANELS = ["field", "time", "side"];
-const state = {};
+const state = { tale: [], values: {}, changed: [] };
 const queue = [];
 let busy = true;
 let ticked = 0;
@@ -116,8 +116,8 @@ function showBackdrops() {
   }
 }
 
-function showFrames() {
-  for (const [name, [svg, words]] of Object.entries(state.frames)) {
+function showFrames({ agents, traces }) {
+  for (const [name, [svg, words]] of Object.entries({ ...agents, ...traces })) {
     find(`#${name} .frame`).innerHTML = svg;
     find(`#${name} .picture`).setAttribute("aria-label", words);
   }
@@ -144,9 +144,11 @@ function showTheory({ theory }) {
   const hint = make("span", { class: "hint" }, "What will happen? Guess first.");
   const told = state.theory ? [term("theory", "Theory"), ": ", ...explained(state.theory)] : [hint];
   find("#theory").replaceChildren(...told);
+  find("#theory").classList.toggle("long", state.theory.length > 150);
   setText("#reveal", state.theory ? "Hide the prediction" : "Show the prediction");
   find("#reveal").classList.toggle("main", !state.theory);
   find("#key").classList.toggle("agents-only", !state.lines);
+  find("#key .band").hidden = !state.banded;
   if (theory && state.topic.name === shownTopic) introduce(false);
   shownTopic = state.topic.name;
 }
@@ -188,10 +190,10 @@ const VIEWS = [
   [["topic", "controls", "table"], () => buildTable(state.table, state.controls, change)],
   [["topic", "controls"], () => showValues(state.values, state.changed)],
   [["backdrops"], showBackdrops],
-  [["frames"], showFrames],
+  [["agents", "traces"], showFrames],
   [["newcomers"], showNewcomers],
   [["kept"], showKept],
-  [["topic", "theory", "lines"], showTheory],
+  [["topic", "theory", "lines", "banded"], showTheory],
   [["fault", "tale", "slow", "loss", "message"], showNews],
   [["playing", "waiting", "slow", "speed"], showButtons],
   [["time", "size"], showClock],

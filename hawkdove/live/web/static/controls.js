@@ -118,7 +118,7 @@ export function buildTable({ title, rows, columns, cells, formulas }, controls, 
   const table = find("#table table");
   const before = document.activeElement;
   const typed = table.contains(before) && before.value !== before.defaultValue ? before.value : null;
-  find("#table h3").replaceChildren(...explained(title));
+  if (find("#table h3").textContent !== title) find("#table h3").replaceChildren(...explained(title));
   refill(table, [
     make("tr", {}, make("td"), ...columns.map(header("col"))),
     ...rows.map((row, i) => make("tr", {}, header("row")(row), ...cells[i].map((text, j) => cell(text, i, j)))),

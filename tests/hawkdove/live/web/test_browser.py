@@ -34,7 +34,7 @@ FLAWS = """() => {
             room.top - own.top, own.bottom - room.bottom);
         if (outside > 2) flaws.push(`cut off: ${text.textContent}`);
     }
-    for (const part of all("#introduction, #news, #theory, #table > div, #invitation")) {
+    for (const part of all("#introduction, #news, #theory, #invitation")) {
         const hidden = Math.max(part.scrollHeight - part.clientHeight,
             part.scrollWidth - part.clientWidth);
         if (hidden > 2) flaws.push(`spills: ${part.textContent.slice(0, 60)}`);

@@ -70,7 +70,7 @@ def test_a_run_plays_and_is_the_visitors_own(server, bystander):
         student.act("reveal", True)
         assert student.seen["time"] == pytest.approx(12 / 200)
         assert "40% hawk" in student.seen["theory"]
-    bystander.act("look")
+    bystander.act("tick")
     assert (bystander.seen["size"], bystander.seen["theory"]) == (20, "")
 
 

@@ -1,4 +1,4 @@
-"""A hundred more runs on the `counts` engine, made in another process while the page plays on."""
+"""Work that another process does while the page plays on: more runs, and a theory after a loss."""
 
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
@@ -11,17 +11,34 @@ import abm
 from analysis.execution.workers import Workers
 from hawkdove.live import limits
 from hawkdove.live.drawing.charts import Paths
-from hawkdove.live.simulation.forecast import lasting
+from hawkdove.live.simulation.forecast import lasting, predict
 from hawkdove.live.simulation.losses import lost_populations, lost_tactics
-from hawkdove.live.simulation.run import Run
+from hawkdove.live.simulation.run import Loss, Run
 from scenario import Array, Counts, HawkdoveError
 
 SIZE = 100
 _SAMPLES = 61
 
 
+class TheoryOrder:
+    def __init__(self, run: Run, loss: Loss, workers: Workers) -> None:
+        self.run, self._loss = run, loss
+        with _worker_alive():
+            self.future = workers.submit(partial(predict, loss.ahead, run.most_agents))
+
+    @property
+    def is_wanted(self) -> bool:
+        return self._loss.origin is self.run.origin
+
+    def deliver(self) -> None:
+        with _worker_alive():
+            self.run.follow(self._loss, self.future.result())
+
+
 class EnsembleOrder:
-    """The runs start at the run's `origin`, before any loss. Each `batch` gives new ones."""
+    """A hundred runs on the `counts` engine.
+
+    They start at the run's `origin`, before any loss. Each `batch` gives new ones."""
 
     def __init__(self, run: Run, batch: int, workers: Workers) -> None:
         self.forecast, prediction = run.origin, run.origin.prediction
@@ -51,9 +68,8 @@ class EnsembleOrder:
             fates.append(f"{lost_tactics(scenario, before, ends).any(axis=1).sum()} lost a tactic")
         deaths = lost_populations(scenario, before, ends).any(axis=1).sum()
         if deaths or (not fates and np.ptp(counts.sum(axis=2))):
-            fates.append(
-                f"{deaths} {'died out' if len(scenario.spans) == 1 else 'lost a population'}"
-            )
+            fate = "died out" if len(scenario.spans) == 1 else "lost a population"
+            fates.append(f"{deaths or 'none'} {fate}")
         runs = "runs without the lattice" if self._unplaced else "more runs"
         paths = Paths(self.forecast.start + scenario.times, counts / scenario.scale)
         if not fates:
@@ -72,5 +88,5 @@ def _worker_alive() -> Iterator[None]:
         yield
     except BrokenExecutor:
         raise HawkdoveError(
-            "The process that makes these runs was killed. Start the classroom again."
+            "The classroom's second process was killed. Start the classroom again."
         ) from None
