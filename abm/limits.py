@@ -22,18 +22,19 @@ class Limits:
     keeps_individuals: bool = False
 
     def too_many_agents(self, time: float) -> str:
+        elsewhere = bool(self.alternative) and self.keeps_individuals
         return (
             f"By time {time:.4g} the population is over {self.agents:.0e} individuals, the limit "
             f'of engine "{self.engine}". Shorten `duration`, lower `scale`, check the growth with '
-            f"`crowding` or `competition`{f', or use {self.alternative}' * self.keeps_individuals}."
+            f"`crowding` or `competition`{f', or use {self.alternative}' * elsewhere}."
         )
 
     def too_many_events(self, events: float, *, yearly: bool = False) -> str:
         """`events` is an estimate, and may be infinite."""
         amount = f"about {events:.1e}" if events < 1e300 else "countless"
         fixes = ["shorten `duration`", "lower `rounds`" if yearly else "raise `epsilon`"]
-        if self.alternative and (self.keeps_individuals or not yearly):
-            fixes += ["lower `scale`", f"or use {self.alternative}"]
+        if self.keeps_individuals or (self.alternative and not yearly):
+            fixes += ["lower `scale`", *[f"or use {self.alternative}"] * bool(self.alternative)]
         return (
             f'A replicate would take {amount} events, and the limit of engine "{self.engine}" is '
             f"{self.events:.0e}. To fix that, {', '.join(fixes)}. "
@@ -49,7 +50,7 @@ MESA = Limits(
     "mesa",
     agents=2 * 10**6,  # each takes some hundreds of bytes
     events=10**9,
-    alternative='engine "counts", which is exact too and far faster',
+    alternative='engine "counts" or "individuals", which are exact too and far faster',
     keeps_individuals=True,
 )
 

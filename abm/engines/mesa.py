@@ -6,9 +6,9 @@ from typing import Any
 from numpy.random import SeedSequence
 
 from abm import limits
-from abm.engines.counts.rates import attempts
-from abm.engines.engine import Batch, Cost, Engine, along_path
-from abm.kinds import KINDS, describe, model_for
+from abm.engines.counts.cost import agent_events
+from abm.engines.engine import Batch, Cost, Engine
+from abm.kinds import KINDS, model_for
 from scenario import Array, ContinuousScenario, InputError, Scenario, Seasons
 from scenario.errors import brief
 
@@ -40,12 +40,7 @@ def simulate(scenario: Scenario, seeds: Sequence[SeedSequence], model: type | No
 
 
 def _cost(scenario: ContinuousScenario | Seasons, counts: Array) -> Cost:
-    seconds = KINDS[scenario.kind].seconds
-    if isinstance(scenario, Seasons):
-        return Cost(float(counts[:-1, 1:].sum() * scenario.rounds + counts[:-1].sum()), seconds)
-    events = along_path(attempts(describe(scenario)), scenario, counts)
-    events *= 1 + getattr(scenario, "mixing", 0.0) / 2  # a swap moves two agents
-    return Cost(events, seconds)
+    return Cost(agent_events(scenario, counts), KINDS[scenario.kind].seconds)
 
 
 ENGINE = Engine(limits.MESA, f"{__name__}:simulate", _cost)

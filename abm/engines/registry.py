@@ -4,12 +4,17 @@ from pkgutil import resolve_name
 
 import numpy as np
 
-from abm.engines import counts, leap, mesa
+from abm.engines import counts, individuals, leap, mesa
 from abm.engines.engine import Batch
 from scenario import InputError, Scenario
 from scenario.errors import brief, suggest
 
-ENGINES = {"counts": counts.ENGINE, "mesa": mesa.ENGINE, "leap": leap.ENGINE}
+ENGINES = {
+    "counts": counts.ENGINE,
+    "individuals": individuals.ENGINE,
+    "mesa": mesa.ENGINE,
+    "leap": leap.ENGINE,
+}
 """A scenario's default is the first that can run it."""
 
 

@@ -1,8 +1,11 @@
 """The engine and the number of replicates, checked as they come from a user."""
 
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import abm
+from analysis.progress import notice
+from analysis.storage.store import Numbered, Out, holds
 from scenario import Scenario
 from scenario.errors import BadKey, brief
 from scenario.parsing.values import checked, one_of, whole
@@ -11,6 +14,10 @@ DEFAULT_REPLICATES = 100
 REPLICATES = 10_000_000
 ROWS = 5_000_000_000
 ROWS_IN_MEMORY = 100_000_000
+
+
+class Usual(str):
+    """The name of an engine that nobody chose, which gives way to that of a resumed folder."""
 
 
 def resolve_replicates(replicates: Any) -> int:
@@ -23,14 +30,38 @@ def engine_named(word: Any) -> str:
 
 def resolve_engine(scenario: Scenario, engine: Any, model: type | None = None) -> str:
     """The engine that was asked for, if it can run the scenario; for None, the usual one."""
-    if engine is None:
-        engine = abm.default_engine(scenario) if model is None else "mesa"
-    name = engine_named(engine)
+    if engine is None and model is None:
+        return Usual(abm.default_engine(scenario))
+    name = engine_named("mesa" if engine is None else engine)
     if model is not None and not isinstance(model, type):
         raise BadKey("model", f"{brief(model)} is not a class. Give a subclass of our Mesa model.")
     if model is not None and name != "mesa":
         raise BadKey("model", f"the '{name}' engine has no Mesa model. Use the engine 'mesa'.")
     abm.check_engine(scenario, name)
+    return name
+
+
+def engine_for_folder(
+    engine: str,
+    out: Out,
+    command: str,
+    identity_on: Callable[[str], Mapping[str, Any]],
+    seed: int | None,
+) -> str:
+    """`engine`, or if nobody chose it and `out` has this result begun on "mesa", then "mesa".
+
+    Among numbered folders that goes only for the scenarios whose default was "mesa" in release 1.0.
+    """
+    name = str(engine)
+    if not isinstance(engine, Usual) or out is None:
+        return name
+    if isinstance(out, Numbered) and name != "individuals":
+        return name
+    if holds(out, command, identity_on("mesa"), seed) and not holds(
+        out, command, identity_on(name), seed
+    ):
+        notice(f'This was begun on engine "mesa", and resumes there. Engine "{name}" is faster.')
+        return "mesa"
     return name
 
 

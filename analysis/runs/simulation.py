@@ -1,7 +1,9 @@
 """Running one scenario's replicates into a store, from wherever it had got to."""
 
+from functools import partial
+
 import mean_field
-from analysis.execution.arguments import check_rows
+from analysis.execution.arguments import check_rows, engine_for_folder
 from analysis.execution.chunks import run_chunks
 from analysis.execution.equations import solved
 from analysis.execution.replicates import Ensemble, checked_seconds
@@ -27,8 +29,9 @@ def run_replicates(
 ) -> Run:
     rows_each = len(scenario.times) * len(scenario.variables)
     check_rows(replicates * rows_each, out is not None, "the number of output times")
-    this_run = identity(scenario, engine, own_code(scenario, model))
-    with open_store(out, "run", this_run, seed) as store:
+    identity_on = partial(identity, scenario, code=own_code(scenario, model))
+    engine = engine_for_folder(engine, out, "run", identity_on, seed)
+    with open_store(out, "run", identity_on(engine), seed) as store:
         complete = solved(mean_field.complete, scenario)
         seconds = checked_seconds(scenario, engine, complete)
         fields = MeanFields(complete, _aggregated(scenario))

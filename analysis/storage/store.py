@@ -100,9 +100,7 @@ def open_store(
     Without a seed, that of the folder holds, or a new one is drawn. A folder that is in use, or
     holds something else, is refused and left as it is.
     """
-    wanted = {"command": command, **json.loads(json.dumps(identity))}
-    if seed is not None:
-        wanted["seed"] = resolve_seed(seed)
+    wanted = _wanted(command, identity, seed)
     new = {"format_version": manifest.FORMAT_VERSION, **wanted, "seed": resolve_seed(seed)}
     if out is None:
         yield Store(None, new)
@@ -124,6 +122,22 @@ def open_store(
             if record is None:
                 store.withdraw()
             raise
+
+
+def holds(out: Out, command: str, identity: Mapping[str, Any], seed: int | None) -> bool:
+    """Whether `open_store` would resume this result, and neither begin nor refuse it."""
+    if out is None:
+        return False
+    folder, wanted = manifest.as_folder(out, "out"), _wanted(command, identity, seed)
+    with suppress(InputError):
+        folder = _first_fit(folder, wanted) if isinstance(out, Numbered) else folder
+        return _held_in(folder, wanted) is not None
+    return False
+
+
+def _wanted(command: str, identity: Mapping[str, Any], seed: int | None) -> dict[str, Any]:
+    wanted = {"command": command, **json.loads(json.dumps(identity))}
+    return wanted if seed is None else wanted | {"seed": resolve_seed(seed)}
 
 
 def _first_fit(first: Path, wanted: Mapping[str, Any]) -> Path:

@@ -9,7 +9,7 @@ from statistics import fmean
 from typing import Any
 
 import abm
-from analysis.execution.arguments import check_rows, resolve_engine
+from analysis.execution.arguments import check_rows, engine_for_folder, resolve_engine
 from analysis.execution.chunks import run_chunks
 from analysis.execution.replicates import Ensemble
 from analysis.execution.workers import Pool
@@ -36,8 +36,10 @@ def run_study(study: Study, pool: Pool, *, model: type | None, out: Out) -> Swee
         _scenario_at(study, point) for point in tracked("Checking the values", probes(study.axes))
     ]
     with study.origin.locating():
-        engine = resolve_engine(max(tried, key=_needs_mesa), study.engine, model)
-    with open_store(out, "sweep", _identity(study, engine, model, tried), study.seed) as store:
+        engine = resolve_engine(max(tried, key=_demands), study.engine, model)
+    identity_on = partial(_identity, study, model=model, tried=tried)
+    engine = engine_for_folder(engine, out, "sweep", identity_on, study.seed)
+    with open_store(out, "sweep", identity_on(engine), study.seed) as store:
         points = design_points(study.design, study.axes, study.points, store.seed)
         _forewarn(study, store, points, engine, pool)
         scenarios = [_scenario_at(study, p, engine) for p in tracked("Checking the points", points)]
@@ -93,8 +95,9 @@ def _scenario_at(study: Study, point: Point, engine: str | None = None) -> Scena
         return scenario
 
 
-def _needs_mesa(scenario: Scenario) -> bool:
-    return abm.default_engine(scenario) == "mesa"
+def _demands(scenario: Scenario) -> int:
+    """Its default engine's place among all. A later default can run whatever an earlier one can."""
+    return list(abm.ENGINES).index(abm.default_engine(scenario))
 
 
 def _identity(

@@ -36,8 +36,9 @@ Assignments = Annotated[
 Engine = Annotated[
     str | None,
     Option(
-        metavar="counts|mesa|leap",
-        help="counts and mesa are exact, leap is approximate. The default is counts where it can.",
+        metavar="NAME",
+        help="counts, individuals or mesa, which are exact, or leap. The default is the first "
+        "of those that can run the scenario.",
     ),
 ]
 Model = Annotated[str | None, Option(metavar="FILE:CLASS", help="Your subclass of our Mesa model.")]

@@ -1,4 +1,4 @@
-"""What a replicate costs on `counts`."""
+"""What a replicate costs on `counts`, and how many events it has agent by agent."""
 
 from abm.engines.counts.rates import attempts, rate_function
 from abm.engines.engine import Cost, along_path
@@ -21,6 +21,14 @@ def cost(scenario: ContinuousScenario | Seasons, counts: Array) -> Cost:
     calls += sum(len(game.tactics) ** 3 for game in structure.games if not game.proportional)
     events = along_path(lambda row: rates_at(row).sum(), scenario, counts)
     return Cost(events, 2e-9 + 3e-11 * structure.terms + 7e-9 * calls)
+
+
+def agent_events(scenario: ContinuousScenario | Seasons, counts: Array) -> float:
+    """The events where each agent acts for itself, with those that change nothing."""
+    if isinstance(scenario, Seasons):
+        return float(counts[:-1, 1:].sum() * scenario.rounds + counts[:-1].sum())
+    events = along_path(attempts(describe(scenario)), scenario, counts)
+    return events * (1 + getattr(scenario, "mixing", 0.0) / 2)  # a swap moves two agents
 
 
 def draws_a_year(scenario: Seasons) -> int:

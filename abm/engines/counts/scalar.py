@@ -51,7 +51,7 @@ def simulate(
     scenario: ContinuousScenario, process: Process, seeds: Sequence[SeedSequence]
 ) -> Batch:
     advance = partial(_advance, _jumps(process), _game(process))
-    return in_slices(scenario, process, seeds, LIMITS, advance)
+    return in_slices(scenario, process, seeds, LIMITS, lambda random: partial(advance, random))
 
 
 def _jumps(process: Process) -> _Jumps:

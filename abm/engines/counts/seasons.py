@@ -21,7 +21,7 @@ _DRAWS_A_SLICE = 10**6
 """Compiled code ignores Ctrl-C, so it returns after the year in which it makes this many draws."""
 
 
-class _Life(NamedTuple):
+class Life(NamedTuple):
     """A scenario's numbers, as numba can take them."""
 
     rounds: int
@@ -41,7 +41,7 @@ class _Life(NamedTuple):
 
 
 def simulate(scenario: Seasons, seeds: Sequence[SeedSequence]) -> Batch:
-    life, batch = _life(scenario), Batch.empty(scenario, len(seeds))
+    life, batch = life_of(scenario), Batch.empty(scenario, len(seeds))
     batch.counts[:, 0] = scenario.initial_counts
     batch.events[:] = scenario.duration * draws_a_year(scenario)
     years = max(1, _DRAWS_A_SLICE // draws_a_year(scenario))
@@ -55,11 +55,11 @@ def simulate(scenario: Seasons, seeds: Sequence[SeedSequence]) -> Batch:
     return batch
 
 
-def _life(scenario: Seasons) -> _Life:
+def life_of(scenario: Seasons) -> Life:
     recruits = scenario.recruit_shares
     arrays = scenario.fitness, scenario.gains, scenario.costs
     fitness, gains, costs = (np.array(array, dtype=float, order="C") for array in arrays)
-    return _Life(
+    return Life(
         scenario.rounds,
         fitness,
         gains,
@@ -77,7 +77,7 @@ def _life(scenario: Seasons) -> _Life:
 
 
 @on_first_call
-def _live(random: Generator, life: _Life, counts: Counts, adults: Counts, weights: Array) -> int:
+def _live(random: Generator, life: Life, counts: Counts, adults: Counts, weights: Array) -> int:
     """Fill each row of `counts` from the one before. Gives the first row over the limit, or 0."""
     for year in range(1, len(counts)):
         everyone = 0
@@ -89,7 +89,7 @@ def _live(random: Generator, life: _Life, counts: Counts, adults: Counts, weight
         offspring = _breed_and_die(random, life, adults, everyone, counts[year])
         # The cap is beyond the limit, and keeps the draw within an integer's range.
         counts[year, 0] = poisson(random, min(offspring, 2 * _MOST))
-        _recruit(random, life, counts[year - 1, 0], adults, everyone, weights, counts[year, 1:])
+        recruit(random, life, counts[year - 1, 0], adults, everyone, weights, counts[year, 1:])
         if sum(counts[year]) > _MOST:
             return year
     return 0
@@ -97,7 +97,7 @@ def _live(random: Generator, life: _Life, counts: Counts, adults: Counts, weight
 
 @helper
 def _play_round(
-    random: Generator, life: _Life, adults: Counts, everyone: int, weights: Array
+    random: Generator, life: Life, adults: Counts, everyone: int, weights: Array
 ) -> None:
     """Every adult meets another, and then all at once take a role model's tactic."""
     total = 0.0
@@ -118,7 +118,7 @@ def _play_round(
 
 @helper
 def _breed_and_die(
-    random: Generator, life: _Life, adults: Counts, everyone: int, after: Counts
+    random: Generator, life: Life, adults: Counts, everyone: int, after: Counts
 ) -> float:
     """Put the surviving adults in `after`, and give the mean number of all offspring."""
     offspring = 0.0
@@ -128,16 +128,16 @@ def _breed_and_die(
             share = max(adults[other] - (other == own), 0) / max(everyone - 1, 1)
             gain += life.gains[own, other] * share
             cost += life.costs[own, other] * share
-        offspring += adults[own] * _fecundity(life, gain)
+        offspring += adults[own] * fecundity(life, gain)
         survival = life.adult_survival * math.exp(-life.injury * cost)
         after[1 + own] = binomial(random, adults[own], survival)
     return offspring
 
 
 @helper
-def _recruit(
+def recruit(
     random: Generator,
-    life: _Life,
+    life: Life,
     juveniles: int,
     adults: Counts,
     everyone: int,
@@ -152,7 +152,7 @@ def _recruit(
 
 
 @helper
-def _fecundity(life: _Life, gain: float) -> float:
+def fecundity(life: Life, gain: float) -> float:
     """Chambon-Dubreuil 2006, (12) and (13): `Seasons.fecundity_at`, which numba cannot call."""
     if life.half_saturation:
         return life.max_fecundity * gain / (life.half_saturation + gain)

@@ -1,5 +1,5 @@
 """Tools for compiled engines. Read `cache.py` first: it compiles with numba, and keeps the code.
 
 `lanes` and `streams` write vector arithmetic and random numbers, and `calls` joins kernels up.
-`draws` has the samplers, and `slices` returns to Python often enough for Ctrl-C.
+`draws` and `words` have the samplers, and `slices` returns to Python often enough for Ctrl-C.
 """

@@ -22,6 +22,9 @@ helper = register_jitable(error_model="numpy", _nrt=False)
 They cannot make arrays. In return they count no references, which would cost more than their work.
 """
 
+inlined = register_jitable(error_model="numpy", _nrt=False, forceinline=True)
+"""A `helper` in a hot loop, where passing its arrays would cost more than its work."""
+
 
 _released = partial(numba.njit, nogil=True)
 """Lets other threads run meanwhile, such as a Dask worker's or the classroom's."""

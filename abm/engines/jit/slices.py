@@ -14,8 +14,8 @@ from abm.engines.engine import Batch
 from abm.limits import Limits, Watch
 from scenario import Array, ContinuousScenario, Counts
 
-Advance = Callable[[Generator, Array, float, Array, Counts], tuple[float, int, int]]
-"""(random, state, clock, times to come, their rows of counts) -> (clock, rows filled, events).
+Advance = Callable[[Array, float, Array, Counts], tuple[float, int, int]]
+"""(state, clock, times to come, their rows of counts) -> (clock, rows filled, events).
 
 It changes the state in place. A clock of NaN means that a rate is at fault in that state.
 """
@@ -26,17 +26,18 @@ def in_slices(
     process: Process,
     seeds: Sequence[SeedSequence],
     limits: Limits,
-    advance: Advance,
+    start: Callable[[Generator], Advance],
 ) -> Batch:
+    """`start` sets a replicate up, given its random numbers."""
     times, batch = scenario.times, Batch.empty(scenario, len(seeds))
     for replicate, seed in enumerate(seeds):
-        random, watch = np.random.default_rng(seed), Watch(limits, scenario.duration)
+        advance, watch = start(np.random.default_rng(seed)), Watch(limits, scenario.duration)
         state, counts = scenario.initial_counts.astype(float), batch.counts[replicate]
         clock, recorded, events = 0.0, 0, 0
         while recorded < len(times):
             if events:
                 watch.check(events, clock)
-            clock, rows, more = advance(random, state, clock, times[recorded:], counts[recorded:])
+            clock, rows, more = advance(state, clock, times[recorded:], counts[recorded:])
             if math.isnan(clock):
                 raise process.fault(state)
             limits.check_agents(state.sum(), clock)

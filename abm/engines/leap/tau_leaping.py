@@ -43,7 +43,7 @@ def simulate(scenario: ContinuousScenario, seeds: Sequence[SeedSequence]) -> Bat
     populations = np.array([(span.start, span.stop) for span in spans])
     leaps = _TERMS_A_SLICE // (structure.terms * (structure.variables + 5) + 300) + 1
     advance = partial(_advance, rates_kernel(process), structure.changes, populations, leaps)
-    return in_slices(scenario, process, seeds, LIMITS, advance)
+    return in_slices(scenario, process, seeds, LIMITS, lambda random: partial(advance, random))
 
 
 @on_first_call

@@ -15,7 +15,7 @@ _YEAR = CHAMBON.replace(scale=1, initial=[4, 3, 3], rounds=2, duration=1, gain=2
 _FEW = {"scale": 4, "epsilon": 0.5, "duration": 0.4, "samples": 2}
 
 
-def _squared(advantage, payoff_range, selection):
+def squared(advantage, payoff_range, selection):
     return (0.5 + 0.5 * advantage / payoff_range) ** 2
 
 
@@ -34,8 +34,8 @@ CONTINUOUS = {
     "own payoffs": _TRIO.replace(
         tactics=["rock", "paper", "scissors"], payoffs=[[0, -1, 2], [1, 0, -1], [-1, 1, 0]]
     ),
-    "own rule": _GAME.replace(imitation=Rule("squared", _squared), duration=0.3),
-    "own averaged rule": _TRIO.replace(imitation=Rule("squared", _squared), opponents="all"),
+    "own rule": _GAME.replace(imitation=Rule("squared", squared), duration=0.3),
+    "own averaged rule": _TRIO.replace(imitation=Rule("squared", squared), opponents="all"),
     "a population dies out": _GAME.replace(
         initial=[[4, 4], [1, 1]], gain=[2, 3], competition=[0.02, 0.5]
     ),

@@ -8,7 +8,7 @@ import json
 import math
 import re
 from collections import Counter, defaultdict
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from scipy import sparse, stats
@@ -38,10 +38,16 @@ def law_at_the_end(scenario, most=40):
         for _ in range(scenario.duration):
             law = _then(law, lambda state: _year(scenario, state))
         return law
-    states = [tuple(scenario.initial_counts.tolist())]
-    places, entries = {states[0]: 0}, []
+    start = {tuple(scenario.initial_counts.tolist()): 1.0}
+    return solve(start, partial(moves, scenario), scenario.duration, most)
+
+
+def solve(start, moves_from, duration, most):
+    """The law that the law `start` becomes, where `moves_from` gives a state's rates."""
+    states, entries = list(start), []
+    places = {state: place for place, state in enumerate(states)}
     for column, state in enumerate(states):
-        for after, rate in moves(scenario, state).items():
+        for after, rate in moves_from(state).items():
             entries.append((-rate, column, column))
             if sum(after) <= most:
                 if places.setdefault(after, len(states)) == len(states):
@@ -49,7 +55,7 @@ def law_at_the_end(scenario, most=40):
                 entries.append((rate, places[after], column))
     rates, rows, columns = zip(*entries, strict=True)
     generator = sparse.csc_array((rates, (rows, columns)), shape=(len(states),) * 2)
-    chances = expm_multiply(generator * scenario.duration, np.eye(1, len(states))[0])
+    chances = expm_multiply(generator * duration, np.array([start.get(x, 0.0) for x in states]))
     assert chances.sum() > 1 - 1e-5
     return dict(zip(states, chances, strict=True))
 
@@ -240,18 +246,51 @@ def _round(scenario, adults):
 
 
 def _year(scenario, state):
+    if scenario.vital_rates == "experience":
+        return _year_by_experience(scenario, state)
     law = {state[1:]: 1.0}
     for _ in range(scenario.rounds):
         law = _then(law, lambda adults: _round(scenario, adults))
     return _then(law, lambda adults: _years_end(scenario, state[0], adults))
 
 
+def _year_by_experience(scenario, state):
+    """Here an outcome has a record for each adult: its tactic, its mean gain and its mean cost."""
+    size = len(state) - 1
+
+    def play(records):
+        law, tactics = Counter(), [own for own, _, _ in records]
+        others = [tactics[:index] + tactics[index + 1 :] for index in range(len(tactics))]
+        for met in itertools.product(*others):
+            weights = np.bincount(tactics, scenario.fitness[tactics, met], size)
+            gained = [x for _, x, _ in records] + scenario.gains[tactics, met] / scenario.rounds
+            paid = [x for _, _, x in records] + scenario.costs[tactics, met] / scenario.rounds
+            for copied in itertools.product(range(size), repeat=len(tactics)):
+                chance = np.prod(weights[list(copied)] / weights.sum()) if weights.any() else 0
+                chance += not weights.any() and list(copied) == tactics
+                after = tuple(sorted(zip(copied, gained, paid, strict=True)))
+                law[after] += chance / (len(tactics) - 1) ** len(tactics)
+        return law
+
+    law = {tuple((own, 0.0, 0.0) for own in np.repeat(range(size), state[1:])): 1.0}
+    for _ in range(scenario.rounds if sum(state[1:]) > 1 else 0):
+        law = _then(law, play)
+    return _then(law, lambda records: _winter(scenario, state[0], records))
+
+
 def _years_end(scenario, juveniles, adults):
-    size, lives, offspring = len(adults), [], 0.0
-    for own in np.repeat(range(size), adults):
+    records = []
+    for own in np.repeat(range(len(adults)), adults):
         shares = _others(adults, own) / max(sum(adults) - 1, 1)
-        offspring += scenario.fecundity_at(scenario.gains[own] @ shares)
-        lives.append(_any_one(_one(own, size, scenario.survival_at(scenario.costs[own] @ shares))))
+        records.append((own, scenario.gains[own] @ shares, scenario.costs[own] @ shares))
+    return _winter(scenario, juveniles, records)
+
+
+def _winter(scenario, juveniles, records):
+    size = len(scenario.tactics)
+    adults = [sum(own == tactic for own, _, _ in records) for tactic in range(size)]
+    offspring = sum(scenario.fecundity_at(gain) for _, gain, _ in records)
+    lives = [_any_one(_one(own, size, scenario.survival_at(cost))) for own, _, cost in records]
     shares = scenario.recruit_shares
     if shares is None:
         shares = np.array(adults) / sum(adults) if any(adults) else np.full(size, 1 / size)

@@ -26,9 +26,10 @@ def steady(scenario):
     [
         (AUGER, "count", "Did you mean 'counts'"),
         (AUGER, None, "Choose from"),
-        (AUGER.replace(network="lattice"), "counts", 'Use engine "mesa"'),
-        (AUGER.replace(network="lattice"), "leap", 'Use engine "mesa"'),
-        (CHAMBON.replace(vital_rates="experience"), "counts", 'Use engine "mesa"'),
+        (AUGER.replace(network="lattice"), "counts", 'Use engine "individuals"'),
+        (AUGER.replace(network="lattice"), "leap", 'Use engine "individuals"'),
+        (CHAMBON.replace(vital_rates="experience"), "counts", 'Use engine "individuals"'),
+        (PATCHES, "individuals", 'Use engine "counts"'),
         (CHAMBON, "leap", 'Use engine "counts"'),
         (CROWD, "leap", 'Use engine "counts"'),
         (AUGER.replace(imitation="better", opponents="all"), "leap", 'Use engine "counts"'),

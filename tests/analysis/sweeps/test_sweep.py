@@ -109,7 +109,7 @@ def test_a_sweep_resumes_and_extends(tmp_path, monkeypatch, small_chunks, unrend
     [
         ({"G": [1, -1]}, "at G = -1.0: gain: -1 is not positive"),
         ({"scale": [100, 1e12]}, "at scale = 1000000000000: .*leap"),
-        ({"network": ["none", "lattice"]}, 'Use engine "mesa"'),
+        ({"network": ["none", "lattice"]}, 'Use engine "individuals"'),
     ],
 )
 def test_every_point_is_checked_before_any_runs(tmp_path, monkeypatch, vary, message):

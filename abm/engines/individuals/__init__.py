@@ -1,0 +1,39 @@
+"""The engine `individuals`: each agent is a row in arrays, and lives by the Mesa agents' rules.
+
+Read `contest.py` first, beside `abm/contest/agents.py`. Its agents are kept by `community`, live on
+one of `graphs`, and find each other through `neighbours`. `seasons` runs the yearly kind.
+"""
+
+from abm.engines import counts
+from abm.engines.engine import Engine
+from abm.engines.individuals.cost import cost
+from abm.limits import Limits
+from scenario import Contest, InputError, Scenario, Seasons, imitation
+
+LIMITS = Limits("individuals", agents=2 * 10**7, events=10**11, keeps_individuals=True)
+
+
+def _refusal(scenario: Scenario) -> str | None:
+    if not isinstance(scenario, Contest | Seasons):
+        return "runs only the kinds `contest` and `seasons`"
+    if isinstance(scenario, Contest) and not _is_built_in(scenario.imitation):
+        from abm.engines.jit.calls import compile_rule
+
+        try:
+            compile_rule(scenario.imitation)
+        except InputError:
+            return f"needs numba to compile the imitation rule '{scenario.imitation}', which fails"
+    return None
+
+
+def _is_built_in(rule: imitation.Rule) -> bool:
+    return getattr(rule.weight, "__module__", None) == imitation.__name__
+
+
+ENGINE = Engine(
+    LIMITS,
+    "abm.engines.individuals.replicates:simulate",
+    cost,
+    _refusal,
+    batched=lambda scenario: not counts.refusal(scenario) and counts.ENGINE.batched(scenario),
+)

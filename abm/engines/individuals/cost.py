@@ -1,0 +1,37 @@
+"""What a replicate costs on `individuals`."""
+
+import numpy as np
+
+from abm.contest.places import count_places
+from abm.engines import counts
+from abm.engines.counts.cost import agent_events
+from abm.engines.engine import Cost
+from scenario import Array, Contest, Seasons
+
+_DRAW, _SEARCH, _SWAP, _PLACE = 1.2e-8, 1.2e-8, 1.2e-8, 6e-8
+"""Seconds to draw a neighbour, to search a place further off, to swap, and to set a place up."""
+
+_CACHED_PLACES = 300_000
+"""A network of this size takes twice as long an event, as it outgrows the CPU's caches."""
+
+
+def cost(scenario: Contest | Seasons, path: Array) -> Cost:
+    if not counts.refusal(scenario):
+        return counts.ENGINE.cost(scenario, path)
+    events = agent_events(scenario, path)
+    if isinstance(scenario, Seasons):
+        return Cost(events, 6e-9)
+    places, swaps = count_places(scenario), scenario.mixing / 2
+    each = (_revision_seconds(scenario, path, places) + swaps * _SWAP) / (1 + swaps)
+    each *= 1 + 2 * places / (places + _CACHED_PLACES)
+    return Cost(events, each + _PLACE * places / max(events, 1.0))
+
+
+def _revision_seconds(scenario: Contest, path: Array, places: int) -> float:
+    """A draw searches the places that there are for each member, or else asks every member."""
+    members = path @ scenario.summing.T
+    if scenario.encounters == "density":
+        members = members.sum(axis=1, keepdims=True)
+    searched = np.minimum(places / members.clip(1), 2 * members).mean(axis=0)
+    draws = _DRAW * (1 + len(searched) / 2) + _SEARCH * (searched - 1).clip(0)
+    return float(draws.mean() + draws.sum())
