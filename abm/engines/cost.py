@@ -14,21 +14,21 @@ def expected_events(scenario: Scenario, engine: str, densities: Array) -> float:
 
 def expected_seconds(scenario: Scenario, engine: str, densities: Array) -> float:
     """Rough CPU seconds for one replicate. They come from constants, so plans can be repeated."""
-    events, seconds_each = _cost(scenario, engine, densities)
-    return events * seconds_each + 1e-4
+    return _cost(scenario, engine, densities).seconds
 
 
-def check_size(scenario: Scenario, engine: str, densities: Array) -> None:
-    """Refuse a job that would pass the engine's limits on the way along `densities`."""
+def check_size(scenario: Scenario, engine: str, densities: Array) -> Cost:
+    """A replicate's cost along `densities`. One that would pass the engine's limits is refused."""
     limits = ENGINES[engine].limits
     with np.errstate(over="ignore", invalid="ignore"):
         within = densities.sum(axis=1) * scenario.scale <= limits.agents
     if not within.all():
         raise InputError(limits.too_many_agents(scenario.times[within.argmin()]))
-    events = expected_events(scenario, engine, densities)
-    if events > limits.events:
+    cost = _cost(scenario, engine, densities)
+    if cost.events > limits.events:
         yearly = not isinstance(scenario, ContinuousScenario)
-        raise InputError(limits.too_many_events(events, yearly=yearly))
+        raise InputError(limits.too_many_events(cost.events, yearly=yearly))
+    return cost
 
 
 def _cost(scenario: Scenario, engine: str, densities: Array) -> Cost:

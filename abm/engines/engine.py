@@ -34,6 +34,11 @@ class Cost(NamedTuple):
     events: float
     seconds_each: float
 
+    @property
+    def seconds(self) -> float:
+        """Of the whole replicate, with setting it up."""
+        return self.events * self.seconds_each + 1e-4
+
 
 class Engine(NamedTuple):
     """All that is known of an engine without loading Mesa or numba."""

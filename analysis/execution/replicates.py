@@ -52,8 +52,7 @@ class Ensemble:
 
 def checked_seconds(scenario: Scenario, engine: str, densities: Array) -> float:
     """A replicate's expected CPU time along a mean-field path. One too large is refused."""
-    abm.check_size(scenario, engine, densities)
-    return abm.expected_seconds(scenario, engine, densities)
+    return abm.check_size(scenario, engine, densities).seconds
 
 
 def simulate_ensembles(

@@ -30,11 +30,10 @@ def forecast(scenario: Scenario, engine: str) -> Forecast | HawkdoveError:
             path, exists = mean_field.aggregated(scenario), True
         except HawkdoveError:  # it has no aggregated model, or one that explodes
             path, exists = mean_field.complete(scenario), False
-        abm.check_size(scenario, engine, path)
+        seconds = abm.check_size(scenario, engine, path).seconds
     except HawkdoveError as error:
         return error
     quantities, (predicted,) = observe(scenario, path[None] * scenario.scale)
-    seconds = abm.expected_seconds(scenario, engine, path)
     return Forecast(quantities, np.where(exists, predicted, np.nan), seconds)
 
 
