@@ -21,7 +21,7 @@ from analysis.storage.result import extending, identity
 from analysis.storage.store import Out, Store, open_store
 from analysis.sweeps import jobs, rows
 from analysis.sweeps.axes import Axis, Range, cell
-from analysis.sweeps.designs import Point, design_points, probes
+from analysis.sweeps.designs import GRID, Point, design_points, probes
 from analysis.sweeps.result import Sweep, no_such_measure
 from analysis.sweeps.study import Study
 from scenario import HawkdoveError, InputError, Scenario
@@ -42,7 +42,12 @@ def run_study(study: Study, pool: Pool, *, model: type | None, out: Out) -> Swee
     with open_store(out, "sweep", identity_on(engine), study.seed) as store:
         points = design_points(study.design, study.axes, study.points, store.seed)
         _forewarn(study, store, points, engine, pool)
-        scenarios = [_scenario_at(study, p, engine) for p in tracked("Checking the points", points)]
+        # A grid with one axis has just been built.
+        known = dict(enumerate(tried)) if len(study.axes) == 1 and study.design == GRID else {}
+        scenarios = [
+            _scenario_at(study, point, engine, known.get(index))
+            for index, point in enumerate(tracked("Checking the points", points))
+        ]
         _record_points(study, store, points)
         forecasts = _forecasts(study, store, points, scenarios, engine, pool)
         with extending(store, Sweep, study.replicates) as (dataset, total):
@@ -87,9 +92,11 @@ def _measuring(ensemble: Ensemble, span: range) -> Callable[[], Any]:
     return partial(jobs.measure, ensemble.scenario, ensemble.job(span))
 
 
-def _scenario_at(study: Study, point: Point, engine: str | None = None) -> Scenario:
+def _scenario_at(
+    study: Study, point: Point, engine: str | None = None, known: Scenario | None = None
+) -> Scenario:
     with study.origin.locating(study.base, _place(point)):
-        scenario = study.scenario_at(point)
+        scenario = known or study.scenario_at(point)
         if engine is not None:
             abm.check_engine(scenario, engine)
         return scenario
