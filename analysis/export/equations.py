@@ -8,10 +8,10 @@ from scenario import ContinuousScenario
 
 
 class Reaction(NamedTuple):
-    """A flow from one species to another. None is the source of births and the sink of deaths."""
+    """The species that it takes and gives, each as many times as it does so."""
 
-    source: str | None
-    target: str | None
+    reactants: Sequence[str]
+    products: Sequence[str]
     rate: str
 
 
@@ -21,7 +21,12 @@ class Equations:
     def __init__(self, scenario: ContinuousScenario) -> None:
         self.populations = _identifiers(scenario.population_names)
         self.states = _identifiers(scenario.state_names)
-        self.variables = [f"{p}_{s}" for p in self.populations for s in self.states]
+        states = dict(zip(scenario.state_names, self.states, strict=True))
+        self.own_states = {
+            population: [states[state] for state in own]
+            for population, own in zip(self.populations, scenario.population_states, strict=True)
+        }
+        self.variables = [f"{p}_{s}" for p, own in self.own_states.items() for s in own]
         self.species = {
             f"n_{variable}": float(density)
             for variable, density in zip(self.variables, scenario.initial_densities, strict=True)
@@ -29,7 +34,7 @@ class Equations:
         self.labels = dict(zip(self.species, map(".".join, scenario.variables), strict=True))
         self.parameters = {"epsilon": scenario.epsilon}
         self.definitions = {
-            f"total_{p}": added(f"n_{p}_{s}" for s in self.states) for p in self.populations
+            f"total_{p}": added(f"n_{p}_{s}" for s in own) for p, own in self.own_states.items()
         }
         self.functions: dict[str, str] = {}
         self.reactions: dict[str, Reaction] = {}

@@ -32,9 +32,14 @@ def define_game(equations: Equations, scenario: Contest) -> None:
         for population, row in zip(populations, rows, strict=True):
             equations.define(f"gain_{population}", extreme("max", row))
     payoffs = [name for row in rows for name in row]
-    spread = equations.define("spread", f"{extreme('max', payoffs)} - {extreme('min', payoffs)}")
-    games = len(populations) if scenario.encounters == "equal" else 1
-    equations.define("payoff_range", f"{games} * piecewise({spread}, {spread} > 0, 1)")
+    define_range(equations, payoffs, len(populations) if scenario.encounters == "equal" else 1)
+
+
+def define_range(equations: Equations, payoffs: list[str], games: int, suffix: str = "") -> None:
+    """Of the payoffs in a round of so many games. Where all are equal, it counts as 1 a game."""
+    spread = f"{extreme('max', payoffs)} - {extreme('min', payoffs)}"
+    spread = equations.define(f"spread{suffix}", spread)
+    equations.define(f"payoff_range{suffix}", f"{games} * piecewise({spread}, {spread} > 0, 1)")
 
 
 def gain_of(equations: Equations, scenario: Contest, index: int) -> str:

@@ -26,6 +26,11 @@ def _text(value: Any) -> str:
     return re.sub(r"[\\`*_\[\]<>|&~$@]", r"\\\g<0>", str(value))
 
 
+def _code(value: Any) -> str:
+    """An event or a formula as it was written. Neither can hold a backtick."""
+    return _Markdown(f"`{value}`" if isinstance(value, str) else _text(value))
+
+
 def _listed(items: Iterable[Any], last: str = "and") -> str:
     *others, final = map(_text, items)
     return _Markdown(f"{', '.join(others)} {last} {final}" if others else final)
@@ -49,7 +54,8 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.filters["listed"] = _listed
-_TEMPLATES.globals.update(table=_table, matrix=_matrix)
+_TEMPLATES.filters["code"] = _code
+_TEMPLATES.globals.update(table=_table, matrix=_matrix, zip=zip)
 
 
 def to_odd(scenario: Scenario) -> str:

@@ -1,15 +1,15 @@
-"""The mean rate at which contestants change tactic under each rule, as formulas."""
+"""The mean rate at which players change tactic under each rule, as formulas."""
 
 import itertools
-import math
 from typing import NamedTuple
 
-from analysis.export.equations import Equations, added
+from analysis.export.equations import Equations, Reaction, added
 from analysis.export.game import extreme
-from scenario import Contest, InputError
-from scenario.imitation import SMOOTHING, TIE
+from scenario import InputError
+from scenario.imitation import SMOOTHING, TIE, Rule
 
-MOST_TERMS = 20_000
+Draw = list[tuple[str, str]]
+"""Of one opponent: the chance of each sort, and its population and tactic."""
 
 _WEIGHTS = {
     "proportional": "max(0, advantage) / range",
@@ -31,54 +31,67 @@ class Round(NamedTuple):
     payoffs: list[str]
 
 
-def define_revision(equations: Equations, scenario: Contest, present: list[str]) -> None:
-    """Define `revising_I_S_V`: how often one agent of population I changes from tactic S to V."""
-    rule, tactics = scenario.imitation, equations.states
+class Revision(NamedTuple):
+    """How a game's players revise. `suffix` ends the identifiers that are this game's own."""
+
+    rule: Rule
+    averaged: bool
+    selection: str
+    mutation: str
+    suffix: str = ""
+
+    @property
+    def needs_only_means(self) -> bool:
+        """Under proportional imitation only the mean payoffs matter to the net flow."""
+        return self.averaged or self.rule.name == "proportional"
+
+
+def add_revisions(
+    equations: Equations, revision: Revision, population: str, draws: list[Draw]
+) -> None:
+    """`revising_I_S_V` is how often one agent of population I changes from tactic S to V."""
+    rule, tactics, mutation = revision.rule, equations.own_states[population], revision.mutation
     if rule.name not in _WEIGHTS:
         raise InputError(
             f"imitation: '{rule}' is a Python function, which SBML cannot hold. Choose from: "
             f"{', '.join(_WEIGHTS)}; or use the format odd."
         )
-    weights = _WEIGHTS | _SMOOTHED if scenario.opponents == "all" else _WEIGHTS
-    equations.functions["weight"] = f"lambda(advantage, range, selection, {weights[rule.name]})"
-    selection = equations.parameter("selection", scenario.selection) if rule.uses_selection else "1"
-    equations.parameter("mutation", scenario.mutation)
+    formula = (_WEIGHTS | _SMOOTHED if revision.averaged else _WEIGHTS)[rule.name]
+    function, span = f"weight{revision.suffix}", f"payoff_range{revision.suffix}"
+    equations.functions[function] = f"lambda(advantage, range, selection, {formula})"
 
     def weight(payoff: str, against: str) -> str:
-        return f"weight({payoff} - {against}, payoff_range, {selection})"
+        return f"{function}({payoff} - {against}, {span}, {revision.selection})"
 
     def response(payoffs: list[str], tactic: int) -> str:
         each = [weight(payoff, extreme("max", payoffs)) for payoff in payoffs]
         return f"{each[tactic]} / {added(each)}"
 
-    for population in present:
-        for tactic in tactics:
-            who, total = f"{population}_{tactic}", f"total_{population}"
-            equations.define(f"share_{who}", f"piecewise(n_{who} / {total}, {total} != 0, 0)")
-        rounds = _rounds(equations, scenario, population, present)
-        for (s, old), (v, new) in itertools.permutations(enumerate(tactics), 2):
-            if rule.copies:
-                chance = f"share_{population}_{new} * " + added(
-                    f"{own.chance} * {peer.chance} * {weight(peer.payoffs[v], own.payoffs[s])}"
-                    for own, peer in itertools.product(rounds, repeat=2)
-                )
-            else:
-                chance = added(f"{one.chance} * {response(one.payoffs, v)}" for one in rounds)
-            equations.define(
-                f"revising_{population}_{old}_{new}",
-                f"payoff_range / epsilon * (mutation / {len(tactics)} + (1 - mutation) * {chance})",
+    for tactic in tactics:
+        who, total = f"{population}_{tactic}", f"total_{population}"
+        equations.define(f"share_{who}", f"piecewise(n_{who} / {total}, {total} != 0, 0)")
+    rounds = _rounds(equations, revision, population, draws)
+    for (s, old), (v, new) in itertools.permutations(enumerate(tactics), 2):
+        if rule.copies:
+            chance = f"share_{population}_{new} * " + added(
+                f"{own.chance} * {peer.chance} * {weight(peer.payoffs[v], own.payoffs[s])}"
+                for own, peer in itertools.product(rounds, repeat=2)
             )
+        else:
+            chance = added(f"{one.chance} * {response(one.payoffs, v)}" for one in rounds)
+        source, change = f"n_{population}_{old}", f"{population}_{old}_{new}"
+        rate = equations.define(
+            f"revising_{change}",
+            f"{span} / epsilon * ({mutation} / {len(tactics)} + (1 - {mutation}) * {chance})",
+        )
+        equations.reactions[f"revisions_{change}"] = Reaction(
+            [source], [f"n_{population}_{new}"], f"{rate} * {source}"
+        )
 
 
-def _rounds(equations: Equations, scenario: Contest, own: str, present: list[str]) -> list[Round]:
-    tactics = equations.states
-    # Each draw of an opponent is a list of (its chance, its population and tactic).
-    draws = [[(f"share_{p}_{v}", f"{p}_{v}") for v in tactics] for p in present]
-    if scenario.encounters == "density":
-        everyone = equations.define("community", added(f"total_{p}" for p in present))
-        draws = [[(f"n_{who} / {everyone}", who) for draw in draws for _, who in draw]]
-    # Under proportional imitation only the mean payoffs matter to the net flow: the replicator.
-    if scenario.opponents == "all" or scenario.imitation.name == "proportional":
+def _rounds(equations: Equations, revision: Revision, own: str, draws: list[Draw]) -> list[Round]:
+    tactics = equations.own_states[own]
+    if revision.needs_only_means:
         means = {
             f"mean_payoff_{own}_{s}": added(
                 f"{chance} * payoff_{own}_{s}_{who}" for draw in draws for chance, who in draw
@@ -87,7 +100,6 @@ def _rounds(equations: Equations, scenario: Contest, own: str, present: list[str
         }
         equations.definitions.update(means)
         return [Round("1", list(means))]
-    _check_length(scenario, math.prod(map(len, draws)))
     return [
         Round(
             " * ".join(chance for chance, _ in opponents),
@@ -95,14 +107,3 @@ def _rounds(equations: Equations, scenario: Contest, own: str, present: list[str
         )
         for opponents in itertools.product(*draws)
     ]
-
-
-def _check_length(scenario: Contest, rounds: int) -> None:
-    populations, tactics = scenario.shape
-    terms = populations * tactics * (tactics - 1) * rounds
-    terms *= rounds if scenario.imitation.copies else tactics + 1
-    if terms > MOST_TERMS:
-        raise InputError(
-            f"opponents: with single encounters the equations have {terms:,} terms, and SBML is "
-            f'written for up to {MOST_TERMS:,}. Set opponents = "all", or use fewer populations.'
-        )

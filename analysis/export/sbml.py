@@ -1,18 +1,21 @@
 """The complete model as SBML Level 3 Version 2."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
 import libsbml
 
 from analysis.export.contest import contest_equations
-from analysis.export.equations import Equations, Reaction
+from analysis.export.ecosystem import ecosystem_equations
+from analysis.export.equations import Equations
 from analysis.export.switching import switching_equations
-from scenario import Contest, InputError, Scenario, Switching
+from scenario import Contest, Ecosystem, InputError, Scenario, Switching
 
 _EQUATIONS: dict[type, Callable[[Any], Equations]] = {
     Contest: contest_equations,
+    Ecosystem: ecosystem_equations,
     Switching: switching_equations,
 }
 _UNIT = "dimensionless"
@@ -43,8 +46,8 @@ def to_sbml(scenario: Scenario) -> str:
         _fill(model.createFunctionDefinition(), Id=name, Math=_math(formula))
     _add_species(model, equations)
     _add_parameters(model, equations)
-    for name, reaction in equations.reactions.items():
-        _add_reaction(model, name, reaction)
+    for name in equations.reactions:
+        _add_reaction(model, equations, name)
     return libsbml.writeSBMLToString(document)
 
 
@@ -53,7 +56,7 @@ def _add_species(model: Any, equations: Equations) -> None:
         _fill(
             model.createSpecies(),
             Id=name,
-            Name=equations.labels[name].replace("&", "&amp;"),  # libsbml lets entities through
+            Name=_label(equations, name),
             Compartment="habitat",
             InitialConcentration=density,
             **dict.fromkeys(("HasOnlySubstanceUnits", "BoundaryCondition", "Constant"), False),
@@ -61,23 +64,31 @@ def _add_species(model: Any, equations: Equations) -> None:
 
 
 def _add_parameters(model: Any, equations: Equations) -> None:
+    def declared(name: str) -> Any:
+        return _fill(model.createParameter(), Id=name, Name=_label(equations, name), Units=_UNIT)
+
     for name, value in equations.parameters.items():
-        _fill(model.createParameter(), Id=name, Value=value, Units=_UNIT, Constant=True)
+        _fill(declared(name), Value=value, Constant=True)
     for name, formula in equations.definitions.items():
-        _fill(model.createParameter(), Id=name, Units=_UNIT, Constant=False)
+        _fill(declared(name), Constant=False)
         _fill(model.createAssignmentRule(), Variable=name, Math=_math(formula))
 
 
-def _add_reaction(model: Any, name: str, reaction: Reaction) -> None:
-    element = _fill(model.createReaction(), Id=name, Reversible=False)
-    if reaction.source:
-        _fill(element.createReactant(), Species=reaction.source, Stoichiometry=1.0, Constant=True)
-    if reaction.target:
-        _fill(element.createProduct(), Species=reaction.target, Stoichiometry=1.0, Constant=True)
+def _add_reaction(model: Any, equations: Equations, name: str) -> None:
+    reaction = equations.reactions[name]
+    element = _fill(model.createReaction(), Id=name, Name=_label(equations, name), Reversible=False)
+    sides = (element.createReactant, reaction.reactants), (element.createProduct, reaction.products)
+    for create, side in sides:
+        for species, count in Counter(side).items():
+            _fill(create(), Species=species, Stoichiometry=float(count), Constant=True)
     for species in dict.fromkeys(re.findall(r"\bn_\w+", reaction.rate)):
-        if species not in (reaction.source, reaction.target):
+        if species not in (*reaction.reactants, *reaction.products):
             _fill(element.createModifier(), Species=species)
     _fill(element.createKineticLaw(), Math=_math(f"habitat * {reaction.rate}"))
+
+
+def _label(equations: Equations, name: str) -> str:
+    return equations.labels.get(name, "").replace("&", "&amp;")  # libsbml lets entities through
 
 
 def _math(formula: str) -> Any:

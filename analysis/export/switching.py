@@ -15,9 +15,9 @@ def switching_equations(scenario: Switching) -> Equations:
         birth = equations.parameter(f"birth_{variable}", scenario.birth_rates[index])
         death = equations.parameter(f"death_{variable}", scenario.death_rates[index])
         crowding = _per_density(equations, f"crowding_{variable}", scenario.crowding_matrix[index])
-        equations.reactions[f"births_{variable}"] = Reaction(None, own, f"{birth} * {own}")
+        equations.reactions[f"births_{variable}"] = Reaction([], [own], f"{birth} * {own}")
         equations.reactions[f"deaths_{variable}"] = Reaction(
-            own, None, f"{added([death, *crowding])} * {own}"
+            [own], [], f"{added([death, *crowding])} * {own}"
         )
     for (u, source), (v, target) in itertools.permutations(enumerate(equations.variables), 2):
         constant, coefficients = scenario.switch_rates[u, v], scenario.switch_coefficients[u, v]
@@ -26,7 +26,7 @@ def switching_equations(scenario: Switching) -> Equations:
             terms = [equations.parameter(f"rate_{move}", constant)]
             terms += _per_density(equations, f"per_density_{move}", coefficients)
             equations.reactions[f"switches_{move}"] = Reaction(
-                f"n_{source}", f"n_{target}", f"{added(terms)} * n_{source} / epsilon"
+                [f"n_{source}"], [f"n_{target}"], f"{added(terms)} * n_{source} / epsilon"
             )
     return equations
 

@@ -13,9 +13,10 @@ if TYPE_CHECKING:
 
 
 def export(scenario: Source, *, format: str, set: Changes | None = None, out: Out = None) -> str:
-    """The complete model as SBML Level 3 ("sbml"), or the agents' ODD description ("odd").
+    """A scenario as text in another `format`.
 
-    `out` is a file that gets the text too.
+    "sbml" is the complete model for other simulators, "latex" the complete and the aggregated
+    equations, and "odd" the agents' rules in words. `out` is a file that gets the text too.
     """
     to_text = _WRITERS[checked("format", one_of(_WRITERS), format)]
     write = text_writer(out, scenario)
@@ -49,4 +50,10 @@ def _odd(scenario: Scenario) -> str:
     return to_odd(scenario)
 
 
-_WRITERS = {"sbml": _sbml, "odd": _odd}
+def _latex(scenario: Scenario) -> str:
+    from analysis.export.latex.document import to_latex
+
+    return to_latex(scenario)
+
+
+_WRITERS = {"sbml": _sbml, "odd": _odd, "latex": _latex}

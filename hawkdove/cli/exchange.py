@@ -11,7 +11,10 @@ from hawkdove.cli.options import Assignments, File, Json, ScenarioName, changes,
 commands = typer.Typer()
 
 Format = Annotated[
-    str, typer.Option(metavar="sbml|odd", help="SBML for other simulators, or an ODD description.")
+    str,
+    typer.Option(
+        metavar="sbml|latex|odd", help="SBML for other simulators; LaTeX or ODD for a paper."
+    ),
 ]
 
 
@@ -19,7 +22,7 @@ Format = Annotated[
 def export(
     scenario: ScenarioName, format: Format, set: Assignments = None, out: File = None
 ) -> None:
-    """Print the equations as SBML, or the agents' rules as text for a methods section."""
+    """Print the equations as SBML or LaTeX, or the agents' rules as text for a methods section."""
     print_unless(out, hawkdove.export(scenario, format=format, set=changes(set), out=out))
 
 

@@ -3,7 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 
@@ -50,6 +50,8 @@ class Apply(Formula):
 
     operation: str
     arguments: tuple[Formula, ...]
+    name: str = field(default="", compare=False, repr=False)
+    """The parameter that it defines, if it is the same for every agent. Exports keep that name."""
 
 
 Operations = Mapping[str, Callable[..., Any]]

@@ -49,6 +49,13 @@ def resolve_game(key: str, table: GameTable, scenario: Scenario, names: Names) -
     )
 
 
+def settings(scenario: Scenario, table: GameTable) -> dict[str, Formula]:
+    """A game's `selection` and `mutation` where they are formulas, which an export keeps."""
+    names = Names(scenario, scenario.to_dict()["parameters"])
+    given = {"selection": table.selection, "mutation": table.mutation}
+    return {key: names.resolve(key, text) for key, text in given.items() if isinstance(text, str)}
+
+
 def _standard(
     key: str, table: GameTable, tactics: tuple[str, ...], names: Names
 ) -> tuple[Matrix, Matrix, Matrix]:

@@ -1,12 +1,13 @@
 """What each name in a formula stands for."""
 
+from dataclasses import replace
 from itertools import islice
 
 from scenario import limits
 from scenario.base import Scenario
 from scenario.errors import BadKey, suggest
 from scenario.formulas import grammar, tree
-from scenario.formulas.tree import Density, Earning, Formula, Name, Number, Parameter
+from scenario.formulas.tree import Apply, Density, Earning, Formula, Name, Number, Parameter
 from scenario.kinds.ecosystem.tables import EARNINGS, Written
 
 
@@ -78,7 +79,15 @@ class Names:
             self._pending.append(name)
             is_formula = isinstance(written, str)
             self._resolved[name] = (
-                self.resolve(key, written) if is_formula else Parameter(name, float(written))
+                _named(name, self.resolve(key, written))
+                if is_formula
+                else Parameter(name, float(written))
             )
             self._pending.pop()
         return self._resolved[name]
+
+
+def _named(name: str, formula: Formula) -> Formula:
+    if not isinstance(formula, Apply) or any(isinstance(x, Earning) for x in tree.nodes(formula)):
+        return formula
+    return replace(formula, name=name)

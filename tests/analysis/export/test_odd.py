@@ -8,7 +8,7 @@ import hawkdove
 from scenario import presets
 from scenario.imitation import Rule
 
-AUGER, MARVA = "auger-coexistence", "marva-holling"
+AUGER, MARVA, PREDATORS = "auger-coexistence", "marva-holling", "auger-predators"
 ELEMENTS = [
     "Purpose and patterns",
     "Entities, state variables, and scales",
@@ -56,6 +56,11 @@ def test_the_seven_elements_stand_in_order_with_a_line_a_paragraph(name):
         (AUGER, {"network": [["a", "b"], ["b", "c"]]}, "a list of 2 edges"),
         ("poggiale-logistic", {"switch[1].rate": 0.125}, "| 0.125"),
         ("poggiale-logistic", {"crowding": [[0, 7], [0, 0]]}, "| feeding | 0 | 7 |"),
+        (PREDATORS, {"K": 7.5}, "| `K` | 7.5 |"),
+        (PREDATORS, {"slow[1].rate": "r * 2"}, "| `prey -> prey + prey` | `r * 2` |"),
+        (PREDATORS, {"game.imitation": "logit"}, "proportional to exp(βd)"),
+        (PREDATORS, {"game.opponents": "all"}, "mean payoff against all other"),
+        (PREDATORS, {"initial.prey": 2}, "| prey | 4,000 |"),
         (MARVA, {"vital_rates": "experience"}, "own mean gain and cost"),
         (MARVA, {"recruits": 0.2}, "probabilities 0.2 and 0.8"),
         (MARVA, {"recruits": "inherit"}, "before any has died"),

@@ -9,6 +9,7 @@ import hawkdove
 import mean_field
 from scenario import ContinuousScenario, presets
 from scenario.imitation import RULES, Rule
+from tests.analysis.export import ecosystems
 
 AUGER = "auger-coexistence"
 CONTINUOUS = [
@@ -55,6 +56,20 @@ def test_roadrunner_finds_the_complete_model(name, changes):
     text = hawkdove.export(scenario, format="sbml")
     checked(text)
     assert error_of(text, scenario) < 1e-5
+
+
+@pytest.mark.parametrize("keys", ecosystems.CASES.values(), ids=ecosystems.CASES)
+def test_roadrunner_finds_an_ecosystems_complete_model(keys):
+    text = hawkdove.export(keys, format="sbml")
+    checked(text)
+    assert error_of(text, hawkdove.read_scenario(keys)) < 1e-5
+
+
+def test_an_ecosystems_parameters_keep_their_names_and_their_formulas():
+    scenario = hawkdove.read_scenario(ecosystems.CASES["selection"])
+    text, changed = hawkdove.export(scenario, format="sbml"), scenario.replace(a=3, s=5)
+    assert error_of(text, changed, a=3, s=5) < 1e-5
+    assert error_of(text, changed) > 1e-2
 
 
 def test_parameters_changed_in_another_tool_carry_through():
