@@ -45,7 +45,8 @@ class Page:
         await self.socket.send(json.dumps([action, value]))
 
     async def hear(self) -> None:
-        self.seen |= json.loads(await asyncio.wait_for(self.socket.recv(), browsing.PATIENCE))
+        async with asyncio.timeout(browsing.PATIENCE):
+            self.seen |= json.loads(await self.socket.recv())
 
     async def act(self, action: str, value: Any = None) -> None:
         await self.say(action, value)

@@ -26,8 +26,8 @@ _RECORDS = 200
 _PATIENCE = 5000
 """The events that slow motion waits through for one worth telling."""
 
-_SLICE = 150
-"""The events between two looks at the wall clock."""
+_SLICES = (20, 400)
+"""The fewest and the most events between two looks at the wall clock."""
 
 _FORECASTS = 20
 
@@ -61,7 +61,7 @@ class Run:
         self._densities = np.empty((0, len(scenario.variables)))
         self.history: list[str] = []
         self._known: Any = scenario.initial_counts
-        self._looked_at = 1
+        self._looked_at, self._seconds_an_event = 1, 1e-5
         self.origin, self.loss, self._goal = self.forecasts[0], "", 0.0
 
     @property
@@ -108,11 +108,16 @@ class Run:
     def advance_to(self, time: float, seconds: float = math.inf) -> None:
         """Go on to `time`, but not past the end or `most_agents`, nor for over `seconds`."""
         self._goal = self.end if time > self.end * (1 - 1e-9) else time
-        deadline = perf_counter() + seconds
+        began = perf_counter()
+        deadline = began + seconds
         while self.now < self._goal and self.size <= self.most_agents:
-            self._move()
+            events = min(max((deadline - began) / self._seconds_an_event, _SLICES[0]), _SLICES[1])
+            is_whole = self._move(events)
             self._record(self.model.census)
-            if perf_counter() > deadline:
+            took, began = (ended := perf_counter()) - began, ended
+            if is_whole:
+                self._seconds_an_event += 0.3 * (took / events - self._seconds_an_event)
+            if began > deadline - _SLICES[0] * self._seconds_an_event:
                 break
 
     def notice_loss(self) -> Loss | None:
@@ -202,11 +207,12 @@ class Run:
         """The census at the record times that the last event jumped over."""
         return before
 
-    def _move(self) -> None:
-        """Take a slice of events, but stop at the next record."""
+    def _move(self, events: float) -> bool:
+        """Go on by about so many events, but stop at the next record. False if it stopped early."""
         rate = self.model.event_rate
-        soon = self.now + _SLICE / rate if rate else math.inf
+        soon = self.now + events / rate if rate else math.inf
         self.model.advance(min(soon, self._goal, self._record_time(len(self.records))))
+        return self.now == soon
 
 
 class YearlyRun(Run):
@@ -229,8 +235,9 @@ class YearlyRun(Run):
     def _at_missed_records(self, before: list[int]) -> list[int]:
         return self.model.census
 
-    def _move(self) -> None:
+    def _move(self, events: float) -> bool:
         self.model.next_event()
+        return False
 
 
 _KINDS: dict[type, tuple[type[Run], type]] = {

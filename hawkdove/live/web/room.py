@@ -57,7 +57,10 @@ class Room:
         visit, action, value = screen.visit, "resize", sizes
         try:
             while True:
+                began = time.perf_counter()
                 await channel.send(await self._answer(screen, action, value))
+                if action == "tick" and visit.playing:
+                    self._pace.note_frame(time.perf_counter() - began)
                 action, value = await channel.receive(_ACTIONS)
         finally:
             for order in (visit.order, visit.rethinking):
@@ -65,33 +68,27 @@ class Room:
                     order.future.cancel()
 
     async def _answer(self, screen: Screen, action: str, value: Any) -> dict[str, Any]:
-        visit = screen.visit
+        visit, pace = screen.visit, self._pace
         try:
             if action == "save":
                 suffix = value if value == "toml" else "csv"
                 return {"file": [f"{visit.topic.name}.{suffix}", _FILES[suffix](visit.run)]}
             if action == "tick":
-                return self._frame(screen)
+                if pace.admits(visit):
+                    visit.tick(pace.interval, pace.work)
+                return screen.changes(pace.interval, controls=False)
             if action == "resize":
                 screen.resize(value)
             elif visit.is_quick(action):
                 visit.act(action, value)
             else:
                 await self._in_turn(visit.act, action, value)
-            return screen.changes(self._pace.interval)
+            return screen.changes(pace.interval)
         except Exception:  # without a reply, the page would freeze in front of the class
             logging.exception("The classroom failed at %r.", action)
             visit.playing = False
             fault = "That failed, which is a bug. Reset, or choose another setting."
             return screen.interrupt(fault)
-
-    def _frame(self, screen: Screen) -> dict[str, Any]:
-        if (work := self._pace.grant(screen)) is not None:
-            screen.visit.tick(self._pace.interval, work)
-        began = time.perf_counter()
-        changes = screen.changes(self._pace.interval, controls=False)
-        self._pace.note_drawing(time.perf_counter() - began)
-        return changes
 
     async def _in_turn(self, work: Callable[..., T], *arguments: Any) -> T:
         return await asyncio.get_running_loop().run_in_executor(self._solver, work, *arguments)

@@ -83,7 +83,7 @@ function showTopic() {
   learn({ ...state.terms, ...terms });
   find("#menu").value = name;
   document.title = `${title} · hawkdove classroom`;
-  setText("#question", question || title);
+  write("#question", question || title);
   const seen = new Set();
   const paragraphs = introduction.split("\n").map((text) => make("p", {}, ...explained(text, seen)));
   find("#introduction").replaceChildren(...paragraphs);

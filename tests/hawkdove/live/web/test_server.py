@@ -176,11 +176,13 @@ def test_a_full_classroom_waits_for_a_free_seat_and_ctrl_c_ends_it_quietly():
 
 
 def test_a_crowd_gets_fewer_frames_and_less_work_and_nobody_gets_two_at_once():
-    pace, visits = Pace(), [object() for _ in range(60)]
-    grants = [pace.grant(visit) for visit in visits]
-    assert grants[0] == limits.SECONDS_A_FRAME
-    assert 0 < len(visits) * grants[-1] < pace.interval < 1 / 5
-    assert pace.grant(visits[-1]) is None
+    pace, visits, drawing = Pace(), [object() for _ in range(60)], 0.001
+    assert all(map(pace.admits, visits))
+    assert not pace.admits(visits[-1])
+    assert pace.work == limits.SECONDS_A_FRAME
+    for _ in range(300):
+        pace.note_frame(pace.work + drawing)
+    assert 0.8 * pace.interval < len(visits) * (pace.work + drawing) < pace.interval < 1 / 5
 
 
 @pytest.mark.parametrize(
