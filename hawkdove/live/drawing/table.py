@@ -12,7 +12,7 @@ from scenario import Array, Contest, Ecosystem, Scenario, Seasons, Switching
 from scenario.formulas import tree
 from scenario.formulas.tree import Formula
 
-_MOST = 6
+_MOST_ROWS, _MOST_COLUMNS = 9, 6
 """A larger table would be too small to read in a picture, and is left out."""
 
 _FORMULAS = {("hawk", "hawk"): "(G − C)/2", ("hawk", "dove"): "G", ("dove", "dove"): "G/2"}
@@ -105,7 +105,7 @@ def _written(cells: Array) -> list[list[str]]:
 
 def draw_table(box: Box, table: Table) -> Iterator[Shape]:
     rows, columns = len(table.rows), len(table.columns)
-    if not 0 < rows <= _MOST:
+    if not 0 < rows <= _MOST_ROWS or columns > _MOST_COLUMNS:
         return
     margin = min(12 + 7.5 * max(len(name) for name, _ in table.rows), 88 if columns > 1 else 170)
     width = min((box.width - margin) / columns, 160 / min(columns, 2))
@@ -122,4 +122,6 @@ def draw_table(box: Box, table: Table) -> Iterator[Shape]:
             box.left, y, shortened(name, int(margin / 7.5)), colour=colour, size=13, bold=True
         )
         for x, cell in zip(xs, row, strict=True):
-            yield Text(x, y, shortened(cell, 16), "middle", size=min(16, width / 3.2))
+            yield Text(
+                x, y, shortened(cell, 16), "middle", size=min(16, width / 3.2, 0.75 * height)
+            )

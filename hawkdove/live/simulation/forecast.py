@@ -9,10 +9,14 @@ import numpy as np
 
 import mean_field
 from analysis import explanation
+from hawkdove.live.simulation.patience import patience
 from scenario import Array, Counts, HawkdoveError, Scenario, Seasons
 
 BAND = 1.96
 """The band's half width in standard deviations: it should hold the agents 95% of the time."""
+
+_SECONDS = 5
+"""A part of the theory that takes longer is left out."""
 
 _SAMPLES = 121
 _MOST_IN_A_BAND = 24
@@ -80,20 +84,23 @@ def lasting(scenario: Scenario, duration: float, samples: int = _SAMPLES) -> Sce
 @lru_cache(maxsize=64)
 def predict(scenario: Scenario, most_agents: float) -> Prediction:
     """The prediction up to the duration, or to where the population passes `most_agents`."""
-    complete = mean_field.complete(scenario)
-    beyond = complete[1:].sum(axis=1) * scenario.scale > most_agents
-    if beyond.any():
-        scenario = lasting(scenario, scenario.times[1 + beyond.argmax()])
+    with patience(5 * _SECONDS):
         complete = mean_field.complete(scenario)
+        beyond = complete[1:].sum(axis=1) * scenario.scale > most_agents
+        if beyond.any():
+            scenario = lasting(scenario, scenario.times[1 + beyond.argmax()])
+            complete = mean_field.complete(scenario)
     covariance = aggregated = None
-    with suppress(HawkdoveError):
+    summary, findings = "Where this leads in the long run is not determined.", {}
+    with suppress(HawkdoveError), patience(_SECONDS):
         if len(scenario.variables) <= _MOST_IN_A_BAND:
             covariance = mean_field.fluctuations(scenario).covariance / scenario.scale
-    with suppress(HawkdoveError):
+    with suppress(HawkdoveError), patience(_SECONDS):
         aggregated = mean_field.aggregated(scenario)
-    explained = explanation.explain(scenario)
-    summary, threshold = explained.summary, _threshold(explained.data)
-    settles = explained.data.get("equilibrium") is not None
+    with suppress(HawkdoveError), patience(_SECONDS):
+        explained = explanation.explain(scenario)
+        summary, findings = explained.summary, explained.data
+    threshold, settles = _threshold(findings), findings.get("equilibrium") is not None
     toss_up = _reaches(threshold, complete, covariance)
     if toss_up:
         summary = (

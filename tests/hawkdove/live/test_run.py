@@ -4,11 +4,12 @@ import re
 
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
 
 import mean_field
 from abm.kinds import model_for
 from hawkdove.live.material.menu import lessons
-from hawkdove.live.simulation import curves
+from hawkdove.live.simulation import curves, forecast
 from hawkdove.live.simulation.run import start_run
 from scenario import read_scenario
 
@@ -104,3 +105,14 @@ def test_the_band_has_the_width_of_the_noise_in_each_view(view):
     standard_error = (2 * len(draws)) ** -0.5
     expected = pytest.approx(shown.values(draws).std(axis=0), rel=4 * standard_error)
     assert shown.deviations(mean, covariance)[0] == expected
+
+
+def test_a_theory_that_takes_too_long_is_given_up(monkeypatch):
+    def endless(scenario):
+        solve_ivp(lambda time, point: [point[1], -point[0]], (0, 1e9), [1, 0])
+
+    monkeypatch.setattr(forecast, "_SECONDS", 0.3)
+    monkeypatch.setattr(forecast.explanation, "explain", endless)
+    prediction = forecast.predict.__wrapped__(small("contest"), 4000)
+    assert "not determined" in prediction.summary
+    assert prediction.complete.shape == (41, 4)
