@@ -96,7 +96,9 @@ async def _a_class(server: Server, name: str, queries: list[str]) -> list[Row]:
             pages.append(await Page().open(stack, server, "/socket", query=query, sizes=SIZES))
             await pages[-1].act("reveal", True)
             await pages[-1].act("play", True)
+        worked = -_cpu_seconds(server)
         rates = await asyncio.gather(*map(_frame_rate, pages))
+        worked += _cpu_seconds(server)
         megabytes = _megabytes(server)
     # At full speed a run takes 20 seconds.
     durations = {
@@ -106,7 +108,7 @@ async def _a_class(server: Server, name: str, queries: list[str]) -> list[Row]:
         page.seen["time"] / durations.get(page.seen["topic"]["name"], 8.0) * 20 / SECONDS
         for page in pages
     ]
-    detail = f"median {median(rates):.1f}/s; {megabytes:.0f} MB"
+    detail = f"median {median(rates):.1f}/s; {worked / SECONDS:.0%} of a core, {megabytes:.0f} MB"
     return [
         at_least(f"Slowest of {STUDENTS} students, {name}", min(rates), "/s", SMOOTH, detail),
         reported(
@@ -155,6 +157,10 @@ async def _many_visits(server: Server) -> list[Row]:
     before, after = median(sizes[100:200]), median(sizes[-100:])
     detail = f"{before:.0f} MB, then {after:.0f} MB"
     return [at_most(f"Memory after {VISITS:,} more visits", after / before, "×", 1.05, detail)]
+
+
+def _cpu_seconds(server: Server) -> float:
+    return sum(psutil.Process(server.process.pid).cpu_times()[:2])
 
 
 def _megabytes(server: Server) -> float:

@@ -1,9 +1,10 @@
 """Work that another process does while the page plays on: more runs, and a theory after a loss."""
 
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor
+from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,7 @@ import abm
 from analysis.execution.workers import Workers
 from hawkdove.live import limits
 from hawkdove.live.drawing.charts import Paths
-from hawkdove.live.simulation.forecast import lasting, predict
+from hawkdove.live.simulation.forecast import Prediction, lasting, predict
 from hawkdove.live.simulation.losses import lost_populations, lost_tactics
 from hawkdove.live.simulation.run import Loss, Run
 from scenario import Array, Counts, HawkdoveError
@@ -20,19 +21,54 @@ SIZE = 100
 _SAMPLES = 61
 
 
-class TheoryOrder:
-    def __init__(self, run: Run, loss: Loss, workers: Workers) -> None:
-        self.run, self._loss = run, loss
-        with _worker_alive():
-            self.future = workers.submit(partial(predict, loss.ahead, run.most_agents))
+class Orders:
+    """One visitor's. An order that the run has left behind is dropped."""
 
-    @property
-    def is_wanted(self) -> bool:
-        return self._loss.origin is self.run.origin
+    def __init__(self, workers: Workers) -> None:
+        self._workers = workers
+        self.ensemble: EnsembleOrder | None = None
+        self.theory: TheoryOrder | None = None
 
-    def deliver(self) -> None:
+    def follow_losses(self, run: Run) -> None:
+        """Order the theory from the latest loss, and give it to the run when it has come."""
         with _worker_alive():
-            self.run.follow(self._loss, self.future.result())
+            while loss := run.notice_loss():
+                job = partial(predict, loss.ahead, run.most_agents)
+                self.theory = TheoryOrder(loss, self._workers.submit(job))
+            if self.theory is None:
+                return
+            loss, future = self.theory
+            if loss.origin is not run.origin:
+                self.theory = None
+                future.cancel()
+            elif future.done():
+                self.theory = None
+                run.follow(loss, future.result())
+
+    def order_ensemble(self, run: Run, batch: int) -> None:
+        self.ensemble = EnsembleOrder(run, batch, self._workers)
+
+    def finished_ensemble(self, run: Run) -> tuple[Paths, str] | None:
+        order = self.ensemble
+        if order is None:
+            return None
+        wanted = order.forecast is run.origin
+        if not wanted:
+            order.future.cancel()
+        if not order.future.done():
+            return None
+        self.ensemble = None
+        return order.result() if wanted else None
+
+    def cancel(self) -> None:
+        for order in (self.ensemble, self.theory):
+            if order:
+                order.future.cancel()
+
+
+class TheoryOrder(NamedTuple):
+    loss: Loss
+    future: Future[Prediction]
 
 
 class EnsembleOrder:

@@ -123,14 +123,14 @@ class Screen:
 
     def _status(self, interval: float) -> dict[str, Any]:
         visit, prediction = self.visit, self.visit.run.prediction
-        theory = "It is being worked out again." if visit.rethinking else prediction.summary
+        theory = "It is being worked out again." if visit.orders.theory else prediction.summary
         return {
             "theory": theory if visit.revealed else "",
             "lines": visit.revealed and not prediction.toss_up,
             "banded": prediction.covariance is not None,
             "loss": visit.run.loss,
             "playing": visit.playing,
-            "waiting": visit.order is not None,
+            "waiting": visit.orders.ensemble is not None,
             "wait": self._wait(interval),
             "tale": visit.tale.lines if visit.tale else (),
             "message": visit.message,
@@ -143,5 +143,5 @@ class Screen:
         """The seconds until the browser should ask again; 0 if it need not."""
         visit = self.visit
         if not visit.playing:
-            return _SECONDS_BETWEEN_LOOKS if visit.order or visit.rethinking else 0
+            return _SECONDS_BETWEEN_LOOKS if visit.orders.ensemble or visit.orders.theory else 0
         return _SECONDS_AN_ENCOUNTER / visit.speed if visit.slow and visit.tale else interval

@@ -10,7 +10,7 @@ from hawkdove.live.keepsakes import Keepsakes, Recipe
 from hawkdove.live.material.controls import Setup
 from hawkdove.live.material.menu import Menu
 from hawkdove.live.material.topics import Topic, check_start
-from hawkdove.live.orders import SIZE, EnsembleOrder, TheoryOrder
+from hawkdove.live.orders import SIZE, Orders
 from hawkdove.live.simulation import curves
 from hawkdove.live.simulation.narration import Tale
 from hawkdove.live.simulation.run import Run, start_run
@@ -42,13 +42,11 @@ class Visit:
     run: Run
 
     def __init__(self, menu: Menu, workers: Workers, query: str = "") -> None:
-        self.menu, self._workers = menu, workers
+        self.menu, self.orders = menu, Orders(workers)
         self.seed, self.speed = 1, 1.0
         self.playing = self.slow = self.noticing = False
         self.message = self.fault = ""
         self.tale: Tale | None = None
-        self.order: EnsembleOrder | None = None
-        self.rethinking: TheoryOrder | None = None
         self._open(address.read(query))
 
     @property
@@ -67,8 +65,7 @@ class Visit:
         """Work one control. What cannot be done leaves its reason in `fault`."""
         self.fault = ""
         self._try(lambda: CONTROLS[_one_of(action, CONTROLS)](self, value))
-        self._try(self._follow_losses)
-        self._try(self._collect_ensemble)
+        self._try(self._collect_orders)
 
     def is_quick(self, action: str) -> bool:
         """Whether the action is sure to solve no equations and to build no model."""
@@ -82,8 +79,7 @@ class Visit:
         if self.playing:
             span = self.speed * self.run.duration * interval / _SECONDS_A_DURATION
             self._try(lambda: self._advance(span, work))
-        self._try(self._follow_losses)
-        self._try(self._collect_ensemble)
+        self._try(self._collect_orders)
 
     def choose(self, name: Any) -> None:
         topic = self.menu.topic(name)
@@ -159,8 +155,8 @@ class Visit:
         self.revealed |= self.noticing
 
     def order_ensemble(self, _: Any = None) -> None:
-        if self.order is None:
-            self.order = EnsembleOrder(self.run, self._batches, self._workers)
+        if self.orders.ensemble is None:
+            self.orders.order_ensemble(self.run, self._batches)
             self._batches += 1
             self.message = f"Running {SIZE} more. The first time, this takes some seconds."
 
@@ -240,30 +236,10 @@ class Visit:
         if run.now >= (limits.DURATIONS - 0.5) * run.duration:
             raise HawkdoveError("This run is as long as a run here can be. Reset starts again.")
 
-    def _follow_losses(self) -> None:
-        """Order the theory from the latest loss, and take it when it has come."""
-        while loss := self.run.notice_loss():
-            self.rethinking = TheoryOrder(self.run, loss, self._workers)
-        order = self.rethinking
-        if order and not (order.run is self.run and order.is_wanted):
-            self.rethinking = None
-            order.future.cancel()
-        elif order and order.future.done():
-            self.rethinking = None
-            order.deliver()
-
-    def _collect_ensemble(self) -> None:
-        """Lay a finished ensemble over the run. One that the run has left behind is dropped."""
-        order = self.order
-        if order is None:
-            return
-        wanted = order.forecast is self.run.origin
-        if not wanted:
-            order.future.cancel()
-        if order.future.done():
-            self.order = None
-            if wanted:
-                self.ensemble, self.message = order.result()
+    def _collect_orders(self) -> None:
+        self.orders.follow_losses(self.run)
+        if finished := self.orders.finished_ensemble(self.run):
+            self.ensemble, self.message = finished
 
 
 CONTROLS: dict[str, Callable[[Visit, Any], None]] = {

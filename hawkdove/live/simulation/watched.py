@@ -38,8 +38,10 @@ class WatchedAgent(Individual):
         super().die()
 
 
-class WatchedContestant(WatchedAgent, Contestant):
-    def play(self, opponent: Contestant) -> float:
+class WatchedPlayer(WatchedAgent):
+    """Goes before a class that has `play` and `adopt`."""
+
+    def play(self, opponent: Any) -> float:
         payoff = super().play(opponent)
         self.model.journal.note_game(self, opponent, payoff)
         return payoff
@@ -49,6 +51,8 @@ class WatchedContestant(WatchedAgent, Contestant):
             self.model.journal.note("conversion", self)
         super().adopt(state)
 
+
+class WatchedContestant(WatchedPlayer, Contestant):
     def compete(self, rival: Contestant) -> None:
         super().compete(rival)
         if not self.alive:
@@ -83,7 +87,7 @@ class WatchedAnimal(WatchedAgent, Animal):
         super().mature(state)
 
 
-class WatchedOrganism(WatchedAgent, Organism):
+class WatchedOrganism(WatchedPlayer, Organism):
     def take_part(self, event: Outcome, partner: Organism | None) -> None:
         self.model.journal.note_rule(event.name, self, partner)
         super().take_part(event, partner)
@@ -103,16 +107,6 @@ class WatchedOrganism(WatchedAgent, Organism):
         self.model.seating.unseat(self)
         super().join(population, state)
         self.model.seating.seat(self)
-
-    def play(self, opponent: Organism) -> float:
-        payoff = super().play(opponent)
-        self.model.journal.note_game(self, opponent, payoff)
-        return payoff
-
-    def adopt(self, state: int) -> None:
-        if state != self.state:
-            self.model.journal.note("conversion", self)
-        super().adopt(state)
 
 
 class WatchedModel(ScenarioModel):

@@ -63,9 +63,7 @@ class Room:
                     self._pace.note_frame(time.perf_counter() - began)
                 action, value = await channel.receive(_ACTIONS)
         finally:
-            for order in (visit.order, visit.rethinking):
-                if order:
-                    order.future.cancel()
+            visit.orders.cancel()
 
     async def _answer(self, screen: Screen, action: str, value: Any) -> dict[str, Any]:
         visit, pace = screen.visit, self._pace

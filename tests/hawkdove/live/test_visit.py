@@ -222,11 +222,11 @@ def test_each_ensemble_is_new_and_starts_at_the_latest_change(visit):
 def test_an_ensemble_that_is_late_or_lost_does_not_reach_the_plot(menu):
     visit = Visit(menu, SimpleNamespace(submit=lambda job: Future()))
     visit.act("ensemble")
-    late = visit.order.future
+    late = visit.orders.ensemble.future
     visit.act("reset")
-    assert (late.cancelled(), visit.order) == (True, None)
+    assert (late.cancelled(), visit.orders.ensemble) == (True, None)
     visit.act("ensemble")
-    visit.order.future.set_exception(BrokenExecutor())
+    visit.orders.ensemble.future.set_exception(BrokenExecutor())
     visit.tick()
     assert "was killed" in visit.fault
     assert visit.ensemble is None
