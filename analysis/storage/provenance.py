@@ -25,11 +25,17 @@ def versions() -> dict[str, str]:
 
 
 def own_code(scenario: Scenario, model: type | None = None) -> dict[str, Any]:
-    """The user's imitation rule and Mesa model, if any, each with a fingerprint of its code."""
+    """The user's imitation rules and Mesa model, if any, each with a fingerprint of its code."""
     record: dict[str, Any] = {}
-    rule = getattr(scenario, "imitation", None)
-    if rule is not None and _is_the_users(rule.weight):
-        record["rule"] = {"copies": rule.copies, "fingerprint": _fingerprint(rule.weight)}
+    rules = {
+        rule.name: {"copies": rule.copies, "fingerprint": _fingerprint(rule.weight)}
+        for rule in scenario.rules
+        if _is_the_users(rule.weight)
+    }
+    if rules and hasattr(scenario, "imitation"):
+        (record["rule"],) = rules.values()
+    elif rules:  # each game has its own
+        record["rules"] = rules
     if model is not None:
         record["model"] = {"name": model.__name__, "fingerprint": _fingerprint(model)}
     return record
@@ -38,14 +44,22 @@ def own_code(scenario: Scenario, model: type | None = None) -> dict[str, Any]:
 def stored_scenario(record: Mapping[str, Any]) -> Scenario:
     """The scenario in a record. A rule that is not registered here can be named, but not run."""
     data = dict(record["scenario"])
-    name = data.get("imitation")
-    if record.get("rule") and name not in RULES:
-
-        def absent(advantage: float, payoff_range: float, selection: float) -> float:
-            raise InputError(f"imitation: '{name}' is not registered. Import the code that has it.")
-
-        data["imitation"] = Rule(str(name), absent, record["rule"]["copies"], uses_selection=True)
+    if record.get("rule"):
+        data = _with_rule(data, record["rule"])
+    if rules := record.get("rules"):
+        data["game"] = [_with_rule(game, rules.get(game["imitation"])) for game in data["game"]]
     return read_scenario(data)
+
+
+def _with_rule(table: dict[str, Any], stored: Mapping[str, Any] | None) -> dict[str, Any]:
+    name = table.get("imitation")
+    if stored is None or name in RULES:
+        return table
+
+    def absent(advantage: float, payoff_range: float, selection: float) -> float:
+        raise InputError(f"imitation: '{name}' is not registered. Import the code that has it.")
+
+    return table | {"imitation": Rule(str(name), absent, stored["copies"], uses_selection=True)}
 
 
 def _is_the_users(thing: Any) -> bool:

@@ -19,6 +19,12 @@ POINTS = 100_000
 
 _RANGE_KEYS = ("from", "to", "steps", "spacing")
 _SPACINGS = ("linear", "log")
+# A user's parameter may have the name of one of the tables' own columns.
+_COLUMNS = {
+    *("point", "replicate", "replicates", "measure", "population", "state", "value", "estimate"),
+    *("low", "high", "predicted", "complete", "level", "set", "stability", "reached"),
+    *("period", "rate", "frequency"),
+}
 _EXAMPLE = "Write a list, as in [1, 2, 4], or a range, as in { from = 1, to = 4, steps = 7 }."
 
 
@@ -88,8 +94,14 @@ def read_axis(key: str, given: Any, base: Scenario, *, grid: bool) -> Axis:
     return axis
 
 
+def own_parameters(base: Scenario) -> Mapping[str, Any]:
+    return getattr(base, "parameters", {})
+
+
 def proper_name(key: str, base: Scenario) -> str:
-    """A key as the tables spell it, whatever its letter case and spaces."""
+    """A key as the tables spell it, whatever its spaces and, if it is ours, its letter case."""
+    if (own := key.strip().removeprefix("parameters.")) in own_parameters(base):
+        return f"parameters.{own}" if own in _COLUMNS else own
     head = re.split(r"[\[.]", key.strip())[0]
     rest = key.strip().removeprefix(head)
     if re.fullmatch(r"c_?\d\d", plain(head)):
@@ -128,7 +140,11 @@ def _range(key: str, name: str, given: Mapping[str, Any], whole: bool, grid: boo
 
 def _takes_whole_numbers(name: str, base: Scenario) -> bool:
     field = keys.field_of(type(base), name)
-    return field is not None and isinstance(getattr(base, field), int)
+    return (
+        name not in own_parameters(base)
+        and field is not None
+        and isinstance(getattr(base, field), int)
+    )
 
 
 def _typed(value: Any, whole: bool) -> Any:

@@ -32,8 +32,12 @@ def sweep_figure(
     *,
     on_grid: bool,
     title: str,
+    estimated: str = "agents",
 ) -> Figure:
-    """`logarithmic` has each varied parameter, and says whether its axis is."""
+    """`logarithmic` has each varied parameter, and says whether its axis is.
+
+    `estimated` says whose the estimates are.
+    """
     every = [Parameter.of(table[name], log) for name, log in logarithmic.items()]
     parameters = [one for one in every if len(one.levels) > 1] or every[:1]
     panels = _panels(table, measures)
@@ -41,16 +45,16 @@ def sweep_figure(
         title += f"; the first {_MOST_PANELS} of {len(panels)} quantities"
         panels = panels[:_MOST_PANELS]
     if len(parameters) > 2:
-        figure = _margins(panels, parameters)
+        figure = _margins(panels, parameters, estimated)
     elif len(parameters) == 1:
-        figure = _curves(panels, parameters[0], None)
+        figure = _curves(panels, parameters[0], None, estimated)
     else:
         many, few = sorted(parameters, key=lambda one: (not one.is_numeric, -len(one.levels)))
         as_families = not few.is_numeric or len(many.levels) > 2 * len(few.levels)
         if on_grid and as_families and len(few.levels) <= _MOST_CURVES:
-            figure = _curves(panels, many, few)
+            figure = _curves(panels, many, few, estimated)
         else:
-            figure = _maps(panels, *parameters[:2], on_grid=on_grid)
+            figure = _maps(panels, parameters[0], parameters[1], estimated, on_grid=on_grid)
     figure.suptitle(title, x=0.01, ha="left", fontsize=10.5)
     return figure
 
@@ -71,7 +75,7 @@ def _panels(table: pd.DataFrame, measures: Sequence[str]) -> list[Panel]:
     return panels
 
 
-def _curves(panels: list[Panel], along: Parameter, by: Parameter | None) -> Figure:
+def _curves(panels: list[Panel], along: Parameter, by: Parameter | None, estimated: str) -> Figure:
     columns = 2 if len(panels) in (2, 4) else min(len(panels), 3)
     rows = -(-len(panels) // columns)
     figure = Figure(figsize=(max(6.4, 3.9 * columns), 0.8 + 2.9 * rows))
@@ -92,11 +96,13 @@ def _curves(panels: list[Panel], along: Parameter, by: Parameter | None) -> Figu
         along.label(axes, "x")
         _value_axis(axes, panel)
     marks = {f"{by.name} = {by.text(k)}": Patch(color=c) for k, c in colours.items() if by}
-    _legend(figure, AGGREGATED if along.is_numeric else _PREDICTION, INK, INK, marks)
+    _legend(figure, estimated, AGGREGATED if along.is_numeric else _PREDICTION, INK, INK, marks)
     return figure
 
 
-def _maps(panels: list[Panel], x: Parameter, y: Parameter, *, on_grid: bool) -> Figure:
+def _maps(
+    panels: list[Panel], x: Parameter, y: Parameter, estimated: str, *, on_grid: bool
+) -> Figure:
     columns = 1 if len(panels) < 4 else 2
     rows = -(-len(panels) // columns)
     figure = Figure(figsize=(7.0 * columns, 0.6 + 3.05 * rows))
@@ -115,7 +121,7 @@ def _maps(panels: list[Panel], x: Parameter, y: Parameter, *, on_grid: bool) -> 
                 where = x.positions(panel), y.positions(panel)
                 image = axes.scatter(*where, c=panel[column], **spots, **colouring)
             gaps = " (grey: no value)" * bool(panel[column].isna().any())
-            side = "agents" if column == "estimate" else "aggregated model"
+            side = estimated if column == "estimate" else "aggregated model"
             axes.set_title(side + gaps, fontsize=9.5)
             x.label(axes, "x")
         y.label(pair[0], "y")
@@ -125,7 +131,7 @@ def _maps(panels: list[Panel], x: Parameter, y: Parameter, *, on_grid: bool) -> 
     return figure
 
 
-def _margins(panels: list[Panel], parameters: list[Parameter]) -> Figure:
+def _margins(panels: list[Panel], parameters: list[Parameter], estimated: str) -> Figure:
     """Each quantity against each parameter in turn, and then against its prediction."""
     shape = len(panels), len(parameters) + 1
     figure = Figure(figsize=(0.6 + 2.5 * shape[1], 0.9 + 2.3 * shape[0]))
@@ -146,7 +152,7 @@ def _margins(panels: list[Panel], parameters: list[Parameter]) -> Figure:
         last.set(xlabel="aggregated model", xscale=last.get_yscale(), xlim=span, ylim=span)
         if last.get_xscale() == "log":
             plain_log_ticks(last.xaxis)
-    _legend(figure, predicted, PALETTE[1], PALETTE[0], {})
+    _legend(figure, estimated, predicted, PALETTE[1], PALETTE[0], {})
     return figure
 
 
@@ -187,10 +193,17 @@ def _colouring(panel: pd.DataFrame) -> dict[str, Any]:
 
 
 def _legend(
-    figure: Figure, line: dict[str, Any], agents: str, model: str, more: dict[str, Patch]
+    figure: Figure,
+    estimated: str,
+    line: dict[str, Any],
+    agents: str,
+    model: str,
+    more: dict[str, Patch],
 ) -> None:
     marks = {
-        "agents, 95% interval": Line2D([], [], color=agents, **AGENTS),
+        estimated + ", 95% interval" * (estimated == "agents"): Line2D(
+            [], [], color=agents, **AGENTS
+        ),
         "aggregated model": Line2D([], [], color=model, **line),
         **more,
     }

@@ -27,6 +27,8 @@ MEASURES = {
     "tactic_loss": Measure("chance of losing a tactic", most=1.0, is_chance=True),
     "coexistence": Measure("chance of coexistence", most=1.0, is_chance=True),
 }
+DIAGRAM = "bifurcation"
+"""It can be drawn in place of measures."""
 
 
 class Quantity(NamedTuple):
@@ -39,7 +41,10 @@ class Quantity(NamedTuple):
 
 def chosen_measures(given: Any) -> tuple[str, ...]:
     words = given if is_list(given) else [given]
-    return tuple(dict.fromkeys(choose(word, MEASURES) for word in words))
+    chosen = tuple(dict.fromkeys(choose(word, [*MEASURES, DIAGRAM]) for word in words))
+    if DIAGRAM in chosen and len(chosen) > 1:
+        raise ValueError(f"'{DIAGRAM}' is a figure of its own. Give it alone.")
+    return chosen
 
 
 def observe(scenario: Scenario, counts: NDArray[Any]) -> tuple[list[Quantity], Array]:
@@ -72,7 +77,10 @@ def _observations(scenario: Scenario, counts: NDArray[Any]) -> Iterator[tuple[Qu
                 share = _ratio(counts[:, -1, variable], total, anyone)
                 yield Quantity("share", population, state), share
         last = np.where(living.any(axis=1), len(times) - 1 - living[:, ::-1].argmax(axis=1), 0)
-        yield Quantity("growth_factor", population), _growth_factor(times, size, last)
+        yield (
+            Quantity("growth_factor", population),
+            _growth_factor(times, size, living.argmax(axis=1), last),
+        )
         yield Quantity("extinction", population), extinct[:, index]
         end = times[np.minimum(last + 1, len(times) - 1)]
         yield Quantity("extinction_time", population), np.where(extinct[:, index], end, np.nan)
@@ -82,15 +90,15 @@ def _observations(scenario: Scenario, counts: NDArray[Any]) -> Iterator[tuple[Qu
         yield Quantity("coexistence"), alive[:, -1].all(axis=1)
 
 
-def _growth_factor(times: Array, size: NDArray[Any], last: Counts) -> Array:
-    """Per unit of time, over the second half of the life that ends at the index `last`.
+def _growth_factor(times: Array, size: NDArray[Any], first: Counts, last: Counts) -> Array:
+    """Per unit of time, over the second half of the life from the index `first` to `last`.
 
     Taking only the survivors would hide just those populations that shrink.
     """
-    rows, halfway = np.arange(len(size)), last // 2
-    growth = _ratio(size[rows, last], size[rows, halfway], (last > 0) & (size[rows, halfway] > 0))
+    rows, halfway, lasted = np.arange(len(size)), (first + last) // 2, last > first
+    growth = _ratio(size[rows, last], size[rows, halfway], lasted & (size[rows, halfway] > 0))
     with np.errstate(over="ignore"):
-        factor = growth ** (1 / np.where(last > 0, times[last] - times[halfway], 1.0))
+        factor = growth ** (1 / np.where(lasted, times[last] - times[halfway], 1.0))
     return np.where(factor < limits.LARGEST, factor, np.nan)
 
 

@@ -12,9 +12,11 @@ from analysis.statistics.summaries import moments
 from analysis.storage.dataset import Dataset, from_parquet
 from analysis.storage.result import StoredResult
 from analysis.storage.store import Store
+from analysis.sweeps.branches import bifurcations
 from analysis.sweeps.designs import GRID
+from analysis.sweeps.equations import Equations
 from analysis.sweeps.jobs import Forecast
-from analysis.sweeps.measures import MEASURES, chosen_measures
+from analysis.sweeps.measures import DIAGRAM, MEASURES, chosen_measures
 from analysis.sweeps.rows import PREDICTIONS, forecasts_in, point_key, prediction_rows
 from scenario import HawkdoveError, InputError
 from scenario.parsing.values import checked
@@ -22,6 +24,7 @@ from scenario.parsing.values import checked
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_MOST_DOTS = 32
 _USUALLY_DRAWN = ("total_density", "share", "extinction", "tactic_loss")
 
 
@@ -32,7 +35,12 @@ class Sweep(StoredResult):
     table_file = "table.csv"
 
     def __init__(
-        self, store: Store, dataset: Dataset, replicates: int, forecasts: list[Forecast]
+        self,
+        store: Store,
+        dataset: Dataset,
+        replicates: int,
+        forecasts: list[Forecast],
+        equations: Equations,
     ) -> None:
         super().__init__(store, dataset, replicates)
         self._forecasts = forecasts
@@ -41,19 +49,25 @@ class Sweep(StoredResult):
         self._logarithmic = {name: axis["log"] for name, axis in store.record["vary"].items()}
         self._values = store.record.get("values", {})
         self._draw = tuple(store.record.get("draw", ()))
+        self._equations, self._long_run = equations
+        self._has_diagram = bool(store.record.get("diagram"))
 
     @classmethod
     def _open(cls, store: Store, dataset: Dataset, replicates: int) -> Self:
-        if store.folder is None or not dataset.reach():
-            return cls(store, dataset, replicates, [])
-        return cls(
-            store, dataset, replicates, forecasts_in(from_parquet(store.folder / PREDICTIONS))
-        )
+        forecasts = []
+        if store.folder is not None and dataset.reach():
+            forecasts = forecasts_in(from_parquet(store.folder / PREDICTIONS))
+        return cls(store, dataset, replicates, forecasts, Equations.of(store))
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """A row for each point and quantity: the estimate, its 95% interval and the prediction."""
+        """A row for each point and quantity: the estimate, its 95% interval and the prediction.
+
+        With no replicates, the `complete` model's value stands in place of the estimate.
+        """
         self._check_started()
+        if not self.replicates:
+            return self._with_parameters(self._equations.read())
         found = []
         for point, forecast in enumerate(self._forecasts):
             size = len(forecast.quantities)
@@ -77,29 +91,49 @@ class Sweep(StoredResult):
     @cached_property
     def outcomes(self) -> pd.DataFrame:
         """The `value` of each quantity in each replicate of each point, read into memory."""
+        if not self.replicates:
+            raise InputError("outcomes: this sweep ran the equations alone. Give it replicates.")
         self._check_started()
-        chunks = [
-            chunk
-            for point, forecast in enumerate(self._forecasts)
-            for chunk in self._dataset.tables(
-                point_key(point), self.replicates, len(forecast.quantities)
+        return self._outcomes(self.replicates)
+
+    @cached_property
+    def long_run(self) -> pd.DataFrame:
+        """The bifurcation diagram's data: each population in each equilibrium and attractor."""
+        if not self._has_diagram:
+            raise InputError(
+                "this sweep has no bifurcation diagram. Vary one number of a model in continuous "
+                f'time, with replicates = 0 or draw = "{DIAGRAM}".'
             )
-        ]
-        return self._with_parameters(pa.concat_tables(chunks).to_pandas())
+        if len(self._long_run.missing) == self._count:
+            raise HawkdoveError(f"{self.folder}: no point is finished yet. Resume the sweep.")
+        return self._with_parameters(self._long_run.read())
+
+    @cached_property
+    def bifurcations(self) -> pd.DataFrame:
+        """Where a stable equilibrium is lost: a `value` between the points `low` and `high`."""
+        return bifurcations(self.long_run, *self._values)
 
     def figure(self, *measures: str) -> "Figure":
-        """Curves or maps of these measures, or of the study's `draw`: agents and prediction."""
+        """Curves or maps of these measures, or the diagram for "bifurcation".
+
+        With none it is the study's `draw`, or else the diagram if there is one.
+        """
         from analysis.sweeps.figure import sweep_figure
 
-        table = self.table
         chosen = checked("measures", chosen_measures, measures) or self._draw
+        started = self._has_diagram and len(self._long_run.missing) < self._count
+        if DIAGRAM in chosen or (started and not chosen):
+            return self._diagram()
+        table = self.table
+        if not self.replicates:
+            table = table.assign(**dict.fromkeys(("estimate", "low", "high"), table["complete"]))
         if absent := [name for name in chosen if name not in set(table["measure"])]:
             raise no_such_measure(absent[0])
         if not chosen:
             happens = table[(table["estimate"] > 0) | (table["predicted"] > 0)]["measure"]
             chosen = tuple(name for name in _USUALLY_DRAWN if name in set(happens))
         title = self._caption()
-        if "share" in chosen and self.scenario.kind == "seasons":
+        if "share" in chosen and self.replicates and self.scenario.kind == "seasons":
             title += "\nThe agents' shares include the new recruits, who have not yet played."
         return sweep_figure(
             table,
@@ -107,7 +141,31 @@ class Sweep(StoredResult):
             chosen or _USUALLY_DRAWN[:1],
             on_grid=self._on_grid,
             title=title,
+            estimated="agents" if self.replicates else "complete model",
         )
+
+    def _diagram(self) -> "Figure":
+        from analysis.sweeps.diagram import bifurcation_figure
+
+        long_run, finals = self.long_run, None
+        if self.replicates and self._dataset.reach():
+            outcomes = self._outcomes(min(self.replicates, _MOST_DOTS))
+            finals = outcomes[outcomes["measure"] == "total_density"]
+        title = self._caption() + f"; the first {_MOST_DOTS} are drawn" * (
+            self.replicates > _MOST_DOTS
+        )
+        ((name, logarithmic),) = self._logarithmic.items()
+        return bifurcation_figure(long_run, finals, name, logarithmic, title)
+
+    def _outcomes(self, replicates: int) -> pd.DataFrame:
+        chunks = [
+            chunk
+            for point, forecast in enumerate(self._forecasts)
+            for chunk in self._dataset.tables(
+                point_key(point), replicates, len(forecast.quantities)
+            )
+        ]
+        return self._with_parameters(pa.concat_tables(chunks).to_pandas())
 
     def _with_parameters(self, rows: pd.DataFrame) -> pd.DataFrame:
         for place, (name, values) in enumerate(self._values.items(), start=1):
@@ -116,9 +174,13 @@ class Sweep(StoredResult):
 
     def _check_started(self) -> None:
         if not self._progress()[0]:
-            raise HawkdoveError(f"{self.folder}: no replicate is finished yet. Resume the sweep.")
+            what = "replicate" if self.replicates else "point"
+            raise HawkdoveError(f"{self.folder}: no {what} is finished yet. Resume the sweep.")
 
     def _progress(self) -> tuple[int, int]:
+        if not self.replicates:
+            missing = {*self._equations.missing, *(self._long_run.missing * self._has_diagram)}
+            return self._count - len(missing), self._count
         keys = map(point_key, range(self._count))
         done = sum(self._dataset.finished(key, self.replicates) for key in keys)
         return done, self._count * self.replicates
@@ -126,8 +188,31 @@ class Sweep(StoredResult):
     def _extent(self) -> str:
         return f"{self._count:,} point{'s' * (self._count != 1)} × {super()._extent()}"
 
+    def _caption(self) -> str:
+        if self.replicates:
+            return super()._caption()
+        words = f"{self._count:,} point{'s' * (self._count != 1)}, the equations alone"
+        return words if self.finished else f"{words}; unfinished: {self._progress()[0]:,} are done"
+
     def _main_table(self) -> pd.DataFrame:
         return self.table
+
+    def _save(self, store: Store) -> None:
+        from analysis.storage.tables import to_csv
+
+        if self._has_diagram and store.folder is not None:
+            store.write("long_run.csv", to_csv(self.long_run))
+            store.write("bifurcations.csv", to_csv(self.bifurcations))
+        super()._save(store)
+
+    def __str__(self) -> str:
+        found = self.bifurcations.itertuples() if self._has_diagram and self.finished else ()
+        lines = [
+            f"{one.level.capitalize()} model: {one.kind} near {next(iter(self._values))} = "
+            f"{one.value:.4g}, between the points {one.low:g} and {one.high:g}"
+            for one in found
+        ]
+        return "\n".join([repr(self), *lines])
 
 
 def no_such_measure(name: str) -> InputError:

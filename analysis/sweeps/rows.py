@@ -23,7 +23,7 @@ def prediction_rows(forecasts: Sequence[Forecast]) -> pa.Table:
     return pa.table(
         {
             "point": np.repeat(np.arange(len(forecasts), dtype=np.int64), lengths),
-            **_labels(quantities, 1),
+            **labels(quantities, 1),
             "predicted": np.concatenate([forecast.predicted for forecast in forecasts]),
             "seconds": np.repeat([forecast.seconds for forecast in forecasts], lengths),
         }
@@ -46,12 +46,12 @@ def outcome_rows(point: int, span: range, quantities: list[Quantity], values: Ar
         {
             "point": np.full(values.size, point, dtype=np.int64),
             "replicate": np.repeat(replicates, len(quantities)),
-            **_labels(quantities, len(span)),
+            **labels(quantities, len(span)),
             "value": values.ravel(),
         }
     )
 
 
-def _labels(quantities: list[Quantity], times: int) -> dict[str, pa.Array]:
+def labels(quantities: list[Quantity], times: int) -> dict[str, pa.Array]:
     columns = zip(Quantity._fields, zip(*quantities, strict=True), strict=True)
     return {name: repeated(words, times) for name, words in columns}

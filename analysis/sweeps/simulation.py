@@ -14,7 +14,7 @@ from analysis.execution.chunks import run_chunks
 from analysis.execution.replicates import Ensemble
 from analysis.execution.workers import Pool
 from analysis.progress import forewarn, progress, tracked
-from analysis.storage.dataset import from_parquet, to_parquet
+from analysis.storage.dataset import Dataset, from_parquet, to_parquet
 from analysis.storage.manifest import reading
 from analysis.storage.provenance import own_code
 from analysis.storage.result import extending, identity
@@ -22,6 +22,8 @@ from analysis.storage.store import Out, Store, open_store
 from analysis.sweeps import jobs, rows
 from analysis.sweeps.axes import Axis, Range, cell
 from analysis.sweeps.designs import GRID, Point, design_points, probes
+from analysis.sweeps.equations import Equations
+from analysis.sweeps.measures import DIAGRAM
 from analysis.sweeps.result import Sweep, no_such_measure
 from analysis.sweeps.study import Study
 from scenario import HawkdoveError, InputError, Scenario
@@ -41,7 +43,8 @@ def run_study(study: Study, pool: Pool, *, model: type | None, out: Out) -> Swee
     engine = engine_for_folder(engine, out, "sweep", identity_on, study.seed)
     with open_store(out, "sweep", identity_on(engine), study.seed) as store:
         points = design_points(study.design, study.axes, study.points, store.seed)
-        _forewarn(study, store, points, engine, pool)
+        if study.replicates:
+            _forewarn(study, store, points, engine, pool)
         # A grid with one axis has just been built.
         known = dict(enumerate(tried)) if len(study.axes) == 1 and study.design == GRID else {}
         scenarios = [
@@ -49,11 +52,18 @@ def run_study(study: Study, pool: Pool, *, model: type | None, out: Out) -> Swee
             for index, point in enumerate(tracked("Checking the points", points))
         ]
         _record_points(study, store, points)
-        forecasts = _forecasts(study, store, points, scenarios, engine, pool)
+        _check_measures(study, store, scenarios)
+        forecasts, equations = [], Equations.of(store)
+        if study.replicates or Dataset(store, Sweep.dataset).reach():
+            forecasts = _forecasts(store, points, scenarios, engine, pool)
         with extending(store, Sweep, study.replicates) as (dataset, total):
             store.note(draw=list(study.draw))
+            if study.wants_diagram:
+                store.note(diagram=True)
+            for index, error in equations.fill(store, scenarios, pool, alone=not study.replicates):
+                _unless_failed(error, points[index])
             works = []
-            for index, scenario in enumerate(tracked("Planning", scenarios)):
+            for index, scenario in enumerate(tracked("Planning", scenarios if total else [])):
                 ensemble = Ensemble(scenario, engine, store.seed, total, (index,), model)
                 work = ensemble.work(
                     dataset.missing(rows.point_key(index), total), forecasts[index].seconds
@@ -64,11 +74,11 @@ def run_study(study: Study, pool: Pool, *, model: type | None, out: Out) -> Swee
                 chunk = rows.outcome_rows(index, span, forecasts[index].quantities, values)
                 dataset.put(rows.point_key(index), span, chunk)
             pool.close()
-            whole = Sweep(store, dataset, total, forecasts)
+            whole = Sweep(store, dataset, total, forecasts, equations)
             whole._save(store)
-    return (
-        whole if total == study.replicates else Sweep(store, dataset, study.replicates, forecasts)
-    )
+    if total == study.replicates:
+        return whole
+    return Sweep(store, dataset, study.replicates, forecasts, equations)
 
 
 def _forewarn(study: Study, store: Store, points: list[Point], engine: str, pool: Pool) -> None:
@@ -137,22 +147,20 @@ def _record_points(study: Study, store: Store, points: list[Point]) -> None:
     store.note(values=values)
 
 
-def _forecasts(
-    study: Study,
-    store: Store,
-    points: list[Point],
-    scenarios: list[Scenario],
-    engine: str,
-    pool: Pool,
-) -> list[jobs.Forecast]:
+def _check_measures(study: Study, store: Store, scenarios: list[Scenario]) -> None:
     quantities = [
         jobs.quantities_of(scenario) for scenario in tracked("Checking the measures", scenarios)
     ]
     with study.origin.locating():
         check_rows(study.replicates * sum(map(len, quantities)), bool(store.folder), "points")
         measured = {quantity.measure for some in quantities for quantity in some}
-        for name in set(study.draw) - measured:
+        for name in set(study.draw) - measured - {DIAGRAM}:
             raise no_such_measure(name)
+
+
+def _forecasts(
+    store: Store, points: list[Point], scenarios: list[Scenario], engine: str, pool: Pool
+) -> list[jobs.Forecast]:
     if store.folder is not None and (store.folder / rows.PREDICTIONS).exists():
         with reading(store.folder):
             return rows.forecasts_in(from_parquet(store.folder / rows.PREDICTIONS))

@@ -1,5 +1,6 @@
 """A study: a scenario, the parameters to vary, and how often to repeat each point."""
 
+import itertools
 import math
 import os
 import re
@@ -9,12 +10,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from analysis.execution.arguments import DEFAULT_REPLICATES, resolve_replicates
+from analysis.execution.arguments import DEFAULT_REPLICATES, REPLICATES
 from analysis.storage.seeds import resolve_seed
-from analysis.sweeps.axes import POINTS, Axis, proper_name, read_axis
+from analysis.sweeps.axes import POINTS, Axis, own_parameters, proper_name, read_axis
 from analysis.sweeps.designs import DESIGNS, GRID, SOBOL, Point, probes
-from analysis.sweeps.measures import chosen_measures
-from scenario import Changes, InputError, Scenario, read_scenario
+from analysis.sweeps.measures import DIAGRAM, chosen_measures
+from scenario import Changes, ContinuousScenario, Ecosystem, InputError, Scenario, read_scenario
 from scenario.errors import BadKey, brief
 from scenario.network import names_a_file
 from scenario.parsing import keys, values
@@ -56,9 +57,11 @@ class Origin:
     def _line(self, key: str, base: Scenario | None) -> int | None:
         starts = [re.sub(r"[\"']", "", line.split("=")[0]) for line in self.text.split("\n")]
         starts = [re.sub(r"^\s*\[(?:vary\.)?(.*)\]\s*$", r"\1", start) for start in starts]
-        for wanted in (key, key.rpartition(".")[0]):
+        # A user's own names differ by their case, and our keys do not.
+        names = (key, key.removeprefix("parameters."), key.rpartition(".")[0])
+        for wanted, spell in itertools.product(filter(None, names), (str, plain)):
             for number, start in enumerate(starts, 1):
-                if wanted and plain(start) == plain(wanted):
+                if spell(start.strip()) == spell(wanted):
                     return number
         fields = [keys.field_of(type(base), start) if base else None for start in starts]
         return fields.index(key) + 1 if fields.count(key) == 1 else None
@@ -78,6 +81,17 @@ class Study:
     replicates: int
     seed: int | None
     draw: tuple[str, ...]
+
+    @property
+    def can_have_diagram(self) -> bool:
+        numbers = all(isinstance(value, int | float) for value in self.axes[0].values)
+        return isinstance(self.base, ContinuousScenario) and len(self.axes) == 1 and numbers
+
+    @property
+    def wants_diagram(self) -> bool:
+        """It takes seconds a point, so beside the agents of the papers' models it is on request."""
+        usual = not self.draw and isinstance(self.base, Ecosystem)
+        return self.can_have_diagram and (usual or DIAGRAM in self.draw or not self.replicates)
 
     def scenario_at(self, point: Point) -> Scenario:
         idle = _idle(self.base, self.occasional, point)
@@ -99,8 +113,8 @@ def read_study(source: StudySource, changes: Changes | None = None) -> Study:
         design = checked("design", values.one_of(DESIGNS), data.get("design", GRID))
         scenario = _scenario(origin.beside(data["scenario"]))
     with origin.locating(scenario):
-        fixed = _table(data, "set", origin)
-        varied = _table(data, "vary", origin)
+        fixed = _table(data, "set", origin, scenario)
+        varied = _table(data, "vary", origin, scenario)
         axes = _axes(varied, scenario, design)
         always, occasional = _split(fixed, scenario, axes)
         study = Study(
@@ -111,10 +125,16 @@ def read_study(source: StudySource, changes: Changes | None = None) -> Study:
             design,
             _count_points(data, design, axes),
             data.get("engine"),
-            resolve_replicates(data.get("replicates", DEFAULT_REPLICATES)),
+            study_replicates(data.get("replicates", DEFAULT_REPLICATES)),
             resolve_seed(data["seed"]) if "seed" in data else None,
             checked("draw", chosen_measures, data["draw"]) if "draw" in data else (),
         )
+        if DIAGRAM in study.draw and not study.can_have_diagram:
+            raise BadKey(
+                "draw",
+                "a bifurcation diagram takes a model in continuous time, and one parameter whose "
+                "values are numbers. Vary just one, or draw a measure.",
+            )
     keys.check_changes(changes)
     always, later = _split(changes or {}, study.base, axes)
     overridden = {keys.field_of(type(scenario), key) for key in later}
@@ -122,6 +142,11 @@ def read_study(source: StudySource, changes: Changes | None = None) -> Study:
         k: v for k, v in occasional.items() if keys.field_of(type(scenario), k) not in overridden
     }
     return replace(study, base=_changed(study.base, always, axes), occasional=kept | later)
+
+
+def study_replicates(replicates: Any) -> int:
+    """With none, a study runs the equations alone."""
+    return checked("replicates", values.whole(0, REPLICATES), replicates)
 
 
 def _tidy(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -144,18 +169,31 @@ def _scenario(source: Any) -> Scenario:
         raise BadKey("scenario", str(error)) from None
 
 
-def _table(data: Mapping[str, Any], key: str, origin: Origin) -> dict[str, Any]:
+def _table(data: Mapping[str, Any], key: str, origin: Origin, scenario: Scenario) -> dict[str, Any]:
     table = data.get(key, {})
     if not isinstance(table, Mapping):
         raise BadKey(key, f"{brief(table)} is not a table. Write [{key}], then a line a parameter.")
-    result = {str(name): value for name, value in table.items()}
+    result = dict(_dotted(table, scenario.to_dict()))
     for name, value in result.items():
+        if name in own_parameters(scenario):
+            continue
         if plain(name) in set(_KEYS):
             raise BadKey(name, f"it stands under [{key}]. Move it above the first table.")
         if plain(name) == "network":
             many = key == "vary" and values.is_list(value)
             result[name] = list(map(origin.beside, value)) if many else origin.beside(value)
     return result
+
+
+def _dotted(table: Mapping[Any, Any], known: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """TOML reads an unquoted initial.prey as a table. This gives it back its dotted name."""
+    for name, value in table.items():
+        inner = known.get(name)
+        inner = inner[0] if isinstance(inner, list) and len(inner) == 1 else inner
+        if isinstance(value, Mapping) and isinstance(inner, dict) and value.keys() <= inner.keys():
+            yield from ((f"{name}.{rest}", item) for rest, item in _dotted(value, inner))
+        else:
+            yield str(name), value
 
 
 def _axes(varied: Mapping[str, Any], scenario: Scenario, design: str) -> tuple[Axis, ...]:

@@ -78,17 +78,18 @@ def sweep(
     """Run a study: replicates at each point of a design, beside the aggregated prediction.
 
     `study` is a TOML file, or its keys as a mapping. `set` changes its scenario, and `engine`,
-    `replicates` and `seed` replace its own. The rest is as for `run`.
+    `replicates` and `seed` replace its own. With 0 replicates the equations run alone, and one
+    parameter gives a bifurcation diagram. The rest is as for `run`.
     """
     from analysis.sweeps.simulation import run_study
-    from analysis.sweeps.study import read_study
+    from analysis.sweeps.study import read_study, study_replicates
 
     with progress("Reading the study"):
         resolved = read_study(study, set)
     if engine is not None:
         resolved = replace(resolved, engine=arguments.engine_named(engine))
     if replicates is not None:
-        resolved = replace(resolved, replicates=arguments.resolve_replicates(replicates))
+        resolved = replace(resolved, replicates=study_replicates(replicates))
     if seed is not None:
         resolved = replace(resolved, seed=resolve_seed(seed))
     with progress("Working"), open_pool(workers, cluster) as pool:

@@ -61,7 +61,9 @@ def sweep(
     set: Assignments = None,
     engine: Engine = None,
     model: Model = None,
-    replicates: Annotated[int | None, whole_option(help=f"At each point. {_MORE}")] = None,
+    replicates: Annotated[
+        int | None, whole_option(help=f"At each point; 0 for the equations alone. {_MORE}")
+    ] = None,
     seed: Seed = None,
     workers: Workers = None,
     cluster: Cluster = None,
@@ -79,7 +81,7 @@ def sweep(
         cluster=cluster,
         out=folder(out, "sweep", study),
     )
-    print(f"{result!r}\nResults are in {result.folder}")
+    print(f"{result}\nResults are in {result.folder}")
 
 
 @commands.command()

@@ -57,7 +57,7 @@ class MeanGame:
         """m[..., s, v]: an agent's rate of moving from s to v."""
         payoffs, size, mutation = self.payoffs(state), len(self.tactics), self.game.mutation
         span, seen = _range(payoffs), shares[..., None, :]
-        if np.any(state.grain):
+        if np.count_nonzero(state.grain):
             own = state.densities[..., self.tactics, None].mT
             others = own.sum(axis=-1, keepdims=True) - state.grain
             seen = (own - state.grain * np.eye(size)) / np.where(others.real > 0, others, np.inf)

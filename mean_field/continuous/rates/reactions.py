@@ -55,7 +55,7 @@ class Reactions:
     def rates(self, state: State) -> Array:
         """Each reaction's rate for one first agent."""
         rates = state.densities @ self.coefficients[:-1] + self.coefficients[-1]
-        if np.any(state.grain):
+        if np.count_nonzero(state.grain):
             rates = rates - state.grain * self._own
         return rates * self._factors(state) if self._formulas else rates
 

@@ -1,0 +1,27 @@
+"""What a bifurcation diagram is made of."""
+
+import math
+from dataclasses import dataclass
+
+from scenario import Array
+
+COMPLETE, AGGREGATED = "complete", "aggregated"
+
+
+@dataclass(frozen=True)
+class LimitSet:
+    """An equilibrium of the model at one `level`, or whatever else its start leads to.
+
+    `kind` is "equilibrium", "limit cycle", "centre", "heteroclinic cycle", "unbounded growth" or
+    "not determined". `low` and `high` bound each population's total, and are NaN if unknown.
+    """
+
+    level: str
+    kind: str
+    reached: bool
+    low: Array
+    high: Array
+    stability: str | None = None
+    rate: complex = complex(math.nan, math.nan)
+    """An equilibrium's eigenvalue with the largest real part."""
+    period: float = math.nan
