@@ -7,6 +7,7 @@ from itertools import count
 from typing import Any
 
 import abm
+import mean_field
 from analysis.advice import trust
 from analysis.advice.figure import trust_figure
 from analysis.advice.forecast import Forecast, Outcome
@@ -32,7 +33,7 @@ def advise(
     out: Out,
 ) -> Advice:
     """The trust map takes most of the time, so it is made only for a report that is kept."""
-    if not scenario.initial_densities.any():
+    if not (scenario.initial_densities.any() or mean_field.complete(scenario).any()):
         raise InputError("initial: nobody is there, so there is nothing to advise on. Add some.")
     engine, streams = abm.default_engine(scenario), count()
     identity = {"scenario": scenario.to_dict(), "tolerance": tolerance, "risk": risk}

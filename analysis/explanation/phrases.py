@@ -12,6 +12,9 @@ from mean_field.continuous.rates.process import Process
 from scenario import Array
 from scenario.notation import typeset
 
+MOST_LISTED = 8
+"""Of more populations or states than this, a sentence gives only the count and the range."""
+
 
 def number(value: float | None) -> str:
     return "none" if value is None else typeset(value, ".4g")
@@ -22,7 +25,16 @@ def sentence(text: str) -> str:
 
 
 def populations(names: Sequence[str]) -> str:
+    if len(names) > MOST_LISTED:
+        return f"{len(names)} populations"
     return f"population{'s' * (len(names) > 1)} {listed(names)}"
+
+
+def numbers(values: Array) -> str:
+    if len(values) <= MOST_LISTED:
+        return listed(map(number, values))
+    low, high = number(values.min()), number(values.max())
+    return f"{low} each" if low == high else f"{low} to {high}"
 
 
 def verb(word: str, subjects: Sequence[str]) -> str:
@@ -40,9 +52,20 @@ def mixture(process: Process, shares: Array, totals: Array | None = None) -> str
         states = process.scenario.population_states[process.present[row]]
         held = percentages(states, shares[row, : len(states)])
         words = held[0] if len(states) == 2 else ", ".join(held)
+        if len(states) > MOST_LISTED:
+            words = _spread_over(states, shares[row, : len(states)])
         if len(states) > 1:
             parts.append(f"{words} in population {process.names[row]}" if len(rows) > 1 else words)
     return listed(parts) if parts else ""
+
+
+def _spread_over(states: Sequence[str], shares: Array) -> str:
+    if np.ptp(shares) < 1e-6:
+        return f"equal shares of the {len(states)} states"
+    least, most = (
+        f"{100 * shares[s]:.3g}% {states[s]}" for s in map(int, (shares.argmin(), shares.argmax()))
+    )
+    return f"shares from {least} to {most}"
 
 
 def ending(process: Process, attractor: Attractor) -> str:
@@ -57,7 +80,7 @@ def ending(process: Process, attractor: Attractor) -> str:
         return f"{'the population' if alone else populations(dead)} {verb('die', dead)} out"
     who = "the population" if alone else populations(alive)
     at = f"{'a density' if len(alive) == 1 else 'densities'} of "
-    at += listed(number(total) for total in totals if total)
+    at += numbers(totals[totals > 0])
     settle = f"{verb('settle', alive)} at {at}"
     if attractor.outcome == "exclusion" and process.competitive and not _hopeless(process, dead):
         return f"{who} {verb('exclude', alive)} {populations(dead)} and {settle}"
@@ -97,6 +120,8 @@ def motion(process: Process, kind: str, cycle: Cycle | None) -> str:
 
 
 def _ranges(process: Process, cycle: Cycle) -> str:
+    if len(process.names) > MOST_LISTED:
+        return f"with every total from {number(cycle.low.min())} to {number(cycle.high.max())}"
     spans = zip(process.names, cycle.low, cycle.high, strict=True)
     return "with " + listed(
         f"population {name} " + (f"from {number(low)} to {number(high)}" if high else "dying out")

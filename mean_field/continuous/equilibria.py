@@ -97,7 +97,7 @@ def equilibria(process: Process) -> tuple[Equilibrium, ...]:
     for shares, totals in search(process):
         if not any(np.allclose(totals, old.totals, rtol=1e-5, atol=0.0) for old in found):
             found.append(examine(process, shares, totals))
-    return tuple(one for one in found if _is_isolated(process, one))
+    return tuple(one for one in found if is_isolated(process, one))
 
 
 def searches_every_community(process: Process) -> bool:
@@ -158,7 +158,8 @@ def _is_lotka_volterra(process: Process) -> bool:
     return process.competitive and not (process.feels_totals or len(process.conserved))
 
 
-def _is_isolated(process: Process, equilibrium: Equilibrium) -> bool:
+def is_isolated(process: Process, equilibrium: Equilibrium) -> bool:
+    """Whether no other equilibria of the same populations lie next to it."""
     here = equilibrium.totals > 0
     response = (equilibrium.totals[:, None] * equilibrium.slopes)[np.ix_(here, here)]
     if len(process.conserved) and here.any():

@@ -10,8 +10,8 @@ from analysis.explanation.continuous.long_run import attractor_data, epsilon_eff
 from analysis.explanation.continuous.remarks import degenerate_cases
 from analysis.explanation.scatter import scatter
 from mean_field.continuous.attractor import attractor
-from mean_field.continuous.complete_attractor import complete_attractor
-from mean_field.continuous.equilibria import Equilibrium, equilibria
+from mean_field.continuous.complete_attractor import complete_attractor, complete_equilibrium
+from mean_field.continuous.equilibria import Equilibrium, equilibria, felt_totals
 from mean_field.continuous.fast.portrait import fast_equilibria, fast_rate
 from mean_field.continuous.fast.settling import aggregation_point
 from mean_field.continuous.noise.stationary import stationary_covariance
@@ -29,10 +29,7 @@ _AGGREGATED_KEYS = (
 def findings(process: Process) -> dict[str, Any]:
     """Every key is always there, with None where it does not apply."""
     scenario = process.scenario
-    try:
-        covariance, noise_note = stationary_covariance(scenario), None
-    except TooManyOutcomes as error:
-        covariance, noise_note = None, str(error)
+    covariance, noise_note = _noise(process)
     data: dict[str, Any] = {
         "kind": scenario.kind,
         "populations": scenario.population_names,
@@ -64,11 +61,33 @@ def findings(process: Process) -> dict[str, Any]:
         return _plain(data)
     last = attractor(process).equilibrium
     if last and last.stability == "non-hyperbolic" and process.has_births:
+        example = ", as when a competition coefficient is exactly 1" * process.competitive
         data["degenerate"]["neutral totals"] = (
-            "nothing pulls the totals to their equilibrium at a steady rate, as when a competition "
-            "coefficient is exactly 1. They approach it slowly, or it depends on where they start."
+            f"nothing pulls the totals to their equilibrium at a steady rate{example}. They "
+            "approach it slowly, or it depends on where they start."
         )
     return _plain(data)
+
+
+def _noise(process: Process) -> tuple[Array | None, str | None]:
+    """The stationary covariance, or why it is not determined."""
+    try:
+        covariance = stationary_covariance(process.scenario)
+    except TooManyOutcomes as error:
+        return None, str(error)
+    if covariance is not None and not process.competitive:
+        end = complete_attractor(process)
+        last = complete_equilibrium(process, end.shares, end.totals) if end.totals.any() else None
+        if last and last.stability == "non-hyperbolic":
+            return None, "neutral totals: nothing undoes the scatter that builds up on the way."
+    return covariance, None
+
+
+def _growth_when_rare(process: Process, empty: Equilibrium) -> Array:
+    """Undefined for a population that others give rise to, as adults do to the young."""
+    arrivals = felt_totals(process, empty.totals)[:, None] * empty.slopes
+    np.fill_diagonal(arrivals, 0.0)
+    return np.where((arrivals > 1e-6 * process.slow_speed).any(axis=1), np.nan, empty.growth)
 
 
 def _slow_findings(process: Process) -> dict[str, Any]:
@@ -94,7 +113,7 @@ def _slow_findings(process: Process) -> dict[str, Any]:
         "complete_attractor": attractor_data(process, complete.kind, complete.cycle),
         "epsilon_effect": epsilon_effect(process),
         "conserved": _conserved(process),
-        "intrinsic_growth": _spread(process, empty.growth) if empty else None,
+        "intrinsic_growth": _spread(process, _growth_when_rare(process, empty)) if empty else None,
         "carrying_capacity": _spread(process, _sizes(capacities)),
         "allee_threshold": _spread(process, _sizes(thresholds)),
         "competition": _competition(process, capacities) if process.competitive else None,

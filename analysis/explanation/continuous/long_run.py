@@ -71,7 +71,7 @@ def complete_contrast(process: Process) -> str:
         return ""
     clause = phrases.motion(process, own.kind, own.cycle)
     if own.kind == kinds.EQUILIBRIUM:
-        clause = f"the totals settle at {phrases.listed(map(number, own.totals))}"
+        clause = f"the totals settle at {phrases.numbers(own.totals)}"
     return (
         f"That is the aggregated model. In the complete one, at ε = {process.epsilon:g}, {clause}."
     )

@@ -12,7 +12,7 @@ from analysis.explanation.phrases import number
 from analysis.explanation.result import Explanation
 from mean_field.continuous.attractor import attractor
 from mean_field.continuous.complete_attractor import complete_attractor
-from mean_field.continuous.equilibria import equilibria, searches_every_community
+from mean_field.continuous.equilibria import equilibria, is_isolated, searches_every_community
 from mean_field.continuous.fast.faces import searches_every_face
 from mean_field.continuous.fast.settling import reached
 from mean_field.continuous.numerics.calculus import attracts
@@ -62,7 +62,7 @@ def _summary(process: Process, data: Data) -> str:
 
 def _fast(process: Process, data: Data) -> Iterator[str]:
     if process.shape[1] == 1:
-        yield paragraph("There is one state, so nothing is fast and aggregation is exact.")
+        yield paragraph("Nobody has a second state, so nothing is fast and aggregation is exact.")
         return
     scenario, fixed = process.scenario, reached(process)
     text = fast_part(scenario)
@@ -109,15 +109,18 @@ def _slow(process: Process, data: Data) -> Iterator[str]:
     if data["equilibria"] is None:
         return
     several = len(process.names) > 1
+    has_shares = process.shape[1] > 1
+    opening = "At these shares " * has_shares
     if process.feels_totals:
-        text = "The totals change by births and deaths at the fast equilibrium that they set."
+        slow = "births and deaths" if process.competitive else "the slow events"
+        text = f"The totals change by {slow} at the fast equilibrium that they set."
     elif not process.competitive:
-        text = "The totals change by the slow events, with the states at these shares."
+        text = f"The totals change by the slow events{', at these shares' * has_shares}."
     elif not any(one.slopes.any() for one in equilibria(process)):
-        text = "At these shares each total changes at a constant rate per head."
+        text = phrases.sentence(f"{opening}each total changes at a constant rate per head.")
     else:
         model = "compete as in Lotka and Volterra's model" if several else "grows logistically"
-        text = f"At these shares the population{'s' * several} {model}."
+        text = phrases.sentence(f"{opening}the population{'s' * several} {model}.")
     for conserved in data["conserved"]:
         text += f" {phrases.sentence(_conserved(data['populations'], conserved))}"
     if not searches_every_community(process):
@@ -128,7 +131,8 @@ def _slow(process: Process, data: Data) -> Iterator[str]:
         "carrying capacity": data["carrying_capacity"],
     }
     capacities = [size for size in data["carrying_capacity"] if size is not None]
-    if len(capacities) > 1 and data["competition"]:
+    few = len(process.names) <= phrases.MOST_LISTED
+    if len(capacities) > 1 and data["competition"] and few:
         text += (
             " A competition coefficient compares the harm from a rival with that from one's own "
             "kind, both in units of carrying capacity."
@@ -143,12 +147,19 @@ def _slow(process: Process, data: Data) -> Iterator[str]:
     ]
     if columns:
         yield table([["population", *columns], *rows])
-    yield from _equilibria(
-        [f"total of {name}" if several else "total" for name in process.names],
-        data["equilibria"],
-        lambda one: [number(one["totals"][row]) for row in process.present],
-    )
+    if not few:
+        yield paragraph(
+            "There are too many populations for a table. The JSON lists the equilibria."
+        )
+    elif data["equilibria"]:
+        yield from _equilibria(
+            [f"total of {name}" if several else "total" for name in process.names],
+            data["equilibria"],
+            lambda one: [number(one["totals"][row]) for row in process.present],
+        )
     text = f"From the initial totals, {phrases.ending(process, attractor(process))}."
+    if (last := attractor(process).equilibrium) and not is_isolated(process, last):
+        text += " That is one of a continuum of equilibria, of which the list has only a few."
     if sum(one["stability"] == "stable" for one in data["equilibria"]) > 1:
         text += " Several equilibria are stable, so the outcome depends on the start."
     yield paragraph(text)
