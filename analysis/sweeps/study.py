@@ -1,6 +1,5 @@
 """A study: a scenario, the parameters to vary, and how often to repeat each point."""
 
-import itertools
 import math
 import os
 import re
@@ -59,10 +58,10 @@ class Origin:
         starts = [re.sub(r"^\s*\[(?:vary\.)?(.*)\]\s*$", r"\1", start) for start in starts]
         # A user's own names differ by their case, and our keys do not.
         names = (key, key.removeprefix("parameters."), key.rpartition(".")[0])
-        for wanted, spell in itertools.product(filter(None, names), (str, plain)):
-            for number, start in enumerate(starts, 1):
-                if spell(start.strip()) == spell(wanted):
-                    return number
+        for wanted in filter(None, names):
+            typed = [n for n, start in enumerate(starts, 1) if plain(start) == plain(wanted)]
+            if typed:
+                return next((n for n in typed if starts[n - 1].strip() == wanted), typed[0])
         fields = [keys.field_of(type(base), start) if base else None for start in starts]
         return fields.index(key) + 1 if fields.count(key) == 1 else None
 
