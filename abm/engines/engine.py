@@ -55,9 +55,9 @@ class Engine(NamedTuple):
     """Whether it runs many replicates together far faster than one by one."""
 
 
-def along_path(pace: Callable[[Array], Any], scenario: Scenario, counts: Array) -> float:
-    """The integral over time of a rate that depends on the counts."""
+def along_path(pace: Callable[[Array], Array], scenario: Scenario, counts: Array) -> float:
+    """The integral over time of a rate, which `pace` gives for each row of counts."""
     chosen = np.unique(np.linspace(0, len(counts) - 1, _POINTS).astype(int))
-    paces = [pace(row) for row in counts[chosen]]
+    paces = pace(counts[chosen])
     paces[0] = min(paces[:2])  # a fast start is over long before the next time
     return float(np.trapezoid(paces, scenario.times[chosen]))

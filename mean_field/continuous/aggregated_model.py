@@ -8,8 +8,19 @@ from scipy.integrate import OdeSolution
 
 from mean_field.continuous.fast.branch import Branch
 from mean_field.continuous.fast.settling import aggregation_point
-from mean_field.continuous.numerics.coordinates import refuse_explosion, totals_from
-from mean_field.continuous.numerics.solver import Equations, output_times, solve
+from mean_field.continuous.numerics.calculus import linearise
+from mean_field.continuous.numerics.coordinates import (
+    LARGEST_DENSITY,
+    refuse_explosion,
+    totals_from,
+)
+from mean_field.continuous.numerics.solver import (
+    TOLERANCE,
+    Equations,
+    output_times,
+    solve,
+    solve_at_once,
+)
 from mean_field.continuous.rates.kinds import process_of
 from mean_field.continuous.rates.process import Process
 from scenario import Array, ContinuousScenario
@@ -53,11 +64,28 @@ def aggregated_states(process: Process, times: Array) -> tuple[Array, Array]:
     return np.array(shares), np.exp(logs)
 
 
+def _lotka_volterra_states(process: Process, times: Array) -> tuple[Array, Array] | None:
+    """`aggregated_states`, far sooner, where shares stay and growth is linear in the totals."""
+    if process.feels_totals or not process.competitive:
+        return None
+    shares, start = aggregation_point(process).shares, process.totals
+    growth, slopes = linearise(lambda totals: process.growth(shares, totals), start)
+    logs = solve_at_once(
+        lambda time, logs: growth + slopes @ (np.exp(logs) - start),
+        np.log(start),
+        np.append(0.0, times),
+        TOLERANCE,
+    )
+    if logs is None or logs.max() > np.log(LARGEST_DENSITY):
+        return None
+    return np.broadcast_to(shares, (len(times), *shares.shape)), np.exp(logs[1:])
+
+
 def aggregated(scenario: ContinuousScenario, times: ArrayLike | None = None) -> Array:
     process, times = process_of(scenario), output_times(scenario, times)
     if not process.names:
         return np.zeros((len(times), len(scenario.variables)))
-    shares, totals = aggregated_states(process, times)
+    shares, totals = _lotka_volterra_states(process, times) or aggregated_states(process, times)
     return process.densities(
         shares, np.where((times == 0)[:, None] & process.arriving, 0.0, totals)
     )

@@ -2,7 +2,7 @@
 
 Read `rates.py` first: it gives a jump process's rates. `kernels` turns those and `gillespie` into
 machine code. `replicates` then runs a process in `lockstep`, or by the `scalar` method if it is
-large, and `seasons` runs the yearly kind.
+large, and `seasons` runs the yearly kind. `cost` judges the work from `estimates` of the rates.
 """
 
 from abm.base.jumps import MOST_TERMS, Structure

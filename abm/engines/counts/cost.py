@@ -1,6 +1,6 @@
 """What a replicate costs on `counts`, and how many events it has agent by agent."""
 
-from abm.engines.counts.rates import attempts, rate_function
+from abm.engines.counts.estimates import attempts, rate_function
 from abm.engines.engine import Cost, along_path
 from abm.kinds import describe
 from scenario import Array, ContinuousScenario, Seasons
@@ -19,7 +19,7 @@ def cost(scenario: ContinuousScenario | Seasons, counts: Array) -> Cost:
     averaged = structure.revision is not None and structure.revision.averaged
     calls = averaged * structure.variables * len(structure.populations[0])
     calls += sum(len(game.tactics) ** 3 for game in structure.games if not game.proportional)
-    events = along_path(lambda row: rates_at(row).sum(), scenario, counts)
+    events = along_path(lambda rows: rates_at(rows).sum(axis=1), scenario, counts)
     return Cost(events, 2e-9 + 3e-11 * structure.terms + 7e-9 * calls)
 
 

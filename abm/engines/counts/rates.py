@@ -1,7 +1,7 @@
 """The rate of every jump, given the counts.
 
-The same code works on arrays of numbers, and on arrays of `Lanes`, where it writes the kernel. So
-it never branches on a count or a parameter, and takes a maximum as `a.clip(b)`.
+The same code gives numbers to `estimates`, and on arrays of `Lanes` it writes the kernel. So it
+never branches on a count or a parameter, and takes a maximum as `a.clip(b)`.
 """
 
 import math
@@ -16,7 +16,7 @@ from abm.engines.counts.revisions import Round, add_up, formula_round, without_o
 from abm.engines.counts.weights import weight_table
 from scenario import Array
 from scenario.events import ROUNDING
-from scenario.formulas.tree import OPERATORS, Formula, Operations, fold
+from scenario.formulas.tree import Formula, Operations, fold
 
 
 class Parameters(NamedTuple):
@@ -56,51 +56,6 @@ def jump_rates(
     """A rate is NaN where a formula or a rule is at fault."""
     state = _State(structure, parameters, counts, how)
     return np.array([state.rate(index, jump) for index, jump in enumerate(structure.jumps)])
-
-
-def rate_function(process: Process) -> Callable[[Array], Array]:
-    """Each jump's rate as a function of the counts, without compiling. A faulty one counts as 0."""
-    parameters = parameters_of(process)
-
-    def weigh(game: int, advantage: float, payoff_range: float) -> np.float64:
-        rule, selection = process.rules[game]
-        if not math.isfinite(advantage + payoff_range):
-            return np.float64(0.0)
-        return np.float64(rule.checked_weight(advantage, payoff_range, selection))
-
-    functions: Operations = {"exp": np.exp, "log": np.log, "sqrt": np.sqrt, "min": min, "max": max}
-    how = Arithmetic(
-        {**OPERATORS, **functions}, lambda a, b, yes, no: np.float64(yes if a < b else no), weigh
-    )
-
-    def rates_at(counts: Array) -> Array:
-        with np.errstate(all="ignore"):
-            return np.nan_to_num(jump_rates(process.structure, parameters, counts, how))
-
-    return rates_at
-
-
-def attempts(process: Process) -> Callable[[Array], float]:
-    """The rate of all events as a function of the counts, with revisions that change nothing."""
-    structure = process.structure
-    if structure.has_formulas:
-        # If every revision were a mutation, each change of tactic would have an equal part of them.
-        numbers = process.numbers.copy()
-        numbers[[game.mutation.index for game in structure.games]] = 1.0
-        sizes = [
-            len(structure.population_of(j.revision[0])) if j.revision else 0
-            for j in structure.jumps
-        ]
-        weights = np.array([size / (size - 1) if size else 1.0 for size in sizes])
-        rates_at = rate_function(process._replace(numbers=numbers))
-        return lambda counts: float(rates_at(counts) @ weights)
-
-    def total(counts: Array) -> float:
-        actors = [counts[jump.actors].sum() if jump.actors else 1.0 for jump in structure.jumps]
-        revisions = process.game.rate * counts.sum() if process.game else 0.0
-        return float((process.constants + process.coefficients @ counts) @ actors + revisions)
-
-    return total
 
 
 class _State:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from abm.engines import counts
-from abm.engines.counts.rates import rate_function
+from abm.engines.counts.estimates import rate_function
 from abm.engines.engine import Cost, Engine, along_path
 from abm.kinds import describe
 from abm.limits import Limits
@@ -40,12 +40,13 @@ def _cost(scenario: ContinuousScenario, path: Array) -> Cost:
     structure, rates_at = process.structure, rate_function(process)
     together, changed = scenario.membership.T @ scenario.membership, structure.changes[..., 0]
 
-    def leaps(row: Array) -> float:
+    def leaps(rows: Array) -> Array:
         """The inverse of a leap's length, from the response to one more agent."""
-        heads = together @ row
-        movers = heads[changed].min(axis=1).clip(1)
-        responses = np.abs([rates_at(row + one) for one in np.eye(len(row))] - rates_at(row))
-        return (responses @ (1 / movers) * heads).max() / LEAP_SHARE
+        heads, size = rows @ together, structure.variables
+        movers = heads[:, changed].min(axis=2).clip(1)
+        rates = rates_at(rows[:, None] + np.eye(size + 1, size))  # the last has nobody more
+        responses = np.abs(rates[:, :-1] - rates[:, -1:])
+        return ((responses / movers[:, None]).sum(axis=2) * heads).max(axis=1) / LEAP_SHARE
 
     return Cost(along_path(leaps, scenario, path), 1e-6 + 1e-8 * structure.terms)
 

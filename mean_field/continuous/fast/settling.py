@@ -10,13 +10,23 @@ from mean_field.continuous.fast.fixed_points import FixedPoint, classify, face, 
 from mean_field.continuous.numerics.calculus import attracts
 from mean_field.continuous.numerics.coordinates import ShareCoordinates, normalised
 from mean_field.continuous.numerics.long_run import EQUILIBRIUM, Flow, long_run
-from mean_field.continuous.numerics.solver import Equations, Orbit, follow_to_equilibrium
+from mean_field.continuous.numerics.solver import (
+    Equations,
+    Orbit,
+    follow_to_equilibrium,
+    solve_at_once,
+)
 from mean_field.continuous.rates.process import Process
 from mean_field.results import NoAggregation
 from scenario import Array
 
 TRACE = 1e-9
 """The share with which a state starts when only the slow part has yet to fill it."""
+
+
+_ROUGH_TIMES = np.append(0.0, np.geomspace(1.0, 1e4, 25))
+_ROUGH_TOLERANCE, _NUDGE, _RARE = 1e-3, 0.1, 1e-3
+_MOST_ROUGH_EFFORT = 5000
 
 
 def fast_equations(
@@ -93,11 +103,48 @@ def _spiral_centre(
     return nearest(run.point) if run.kind == EQUILIBRIUM else None
 
 
+def _plainly_settled(process: Process) -> FixedPoint | None:
+    """The fixed point, where it takes no precise orbit to tell which one; otherwise None.
+
+    Rough orbits are followed from starts all around the true one, and much further from it than
+    their errors. If all end at one stable point, that is the one, and Newton's method refines it.
+    """
+    shares, totals, size = process.shares, process.totals, process.shares.size
+    if process.jumps or size * max(process.effort, size**2) > _MOST_ROUGH_EFFORT:
+        return None
+    if (process.keeps_faces & process.support & (shares < _RARE)).any():
+        return None
+    coordinates, equations = fast_equations(process, shares, totals)
+    nudges = _NUDGE * np.concatenate([np.eye(size), -np.eye(size)]).reshape(-1, *shares.shape)
+    points = solve_at_once(
+        lambda time, all_starts: equations.rate(time, all_starts.reshape(-1, size)).ravel(),
+        coordinates.encode(normalised(shares * (1 + nudges))).ravel(),
+        _ROUGH_TIMES / process.speed(totals),
+        _ROUGH_TOLERANCE,
+        band=size - 1,
+    )
+    if points is None:
+        return None
+    paths = coordinates.shares(points.reshape(len(points), -1, size))
+    # A state that comes back from being rare needs the care that `follow_to_equilibrium` takes.
+    rare = (paths < _RARE) & process.keeps_faces
+    if (rare[:-1] > rare[1:]).any():
+        return None
+    ends, support = paths[-1], process.support
+    (exact,), (found,) = find_fixed_points(
+        process, ends[:1], totals, face(process, ends[0], support, 1e-8)
+    )
+    if not (found and abs(ends - exact).max() < 1e-4):
+        return None
+    fixed = classify(process, exact, totals, support)
+    return fixed if fixed.stability == "stable" else None
+
+
 @lru_cache(maxsize=16)
 def reached(process: Process) -> FixedPoint | None:
     """The fixed point that the scenario's initial shares lead to."""
     process.check(process.shares, process.totals)
-    return settle(process, process.shares, process.totals)
+    return _plainly_settled(process) or settle(process, process.shares, process.totals)
 
 
 def aggregation_point(process: Process) -> FixedPoint:

@@ -11,7 +11,7 @@ from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.integrate import LSODA, DenseOutput, OdeSolution, OdeSolver, Radau
+from scipy.integrate import LSODA, DenseOutput, OdeSolution, OdeSolver, Radau, odeint
 
 from mean_field.continuous.numerics.calculus import Mask, linearise
 from scenario import Array, HawkdoveError, InputError, Scenario, limits
@@ -75,6 +75,27 @@ def solve(
     if times[-1] < end:
         raise HawkdoveError(_why_stuck(times))
     return OdeSolution(times, pieces, alt_segment=True)
+
+
+def solve_at_once(
+    rate: Callable[[float, Array], Array],
+    start: Array,
+    times: Array,
+    tolerance: float,
+    band: int | None = None,
+) -> Array | None:
+    """The solution at `times`, which start at 0; None if LSODA does not find it in a few steps.
+
+    This is several times as quick as `solve`, since no step returns to Python to be watched. Each
+    unknown's rate may depend only on those within `band` of it.
+    """
+    with _solving():
+        if len(_running) > 1:
+            return None
+        warnings.simplefilter("ignore")  # a failure shows in the report
+        options = {"rtol": tolerance, "atol": tolerance, "ml": band, "mu": band, "mxstep": 300}
+        points, report = odeint(rate, start, times, tfirst=True, full_output=True, **options)
+    return points if "successful" in report["message"] and np.isfinite(points).all() else None
 
 
 def _why_stuck(times: list[float]) -> str:

@@ -8,7 +8,7 @@ import abm
 import hawkdove
 import mean_field
 from abm.engines.counts import kernels, scalar
-from abm.engines.counts.rates import rate_function
+from abm.engines.counts.estimates import rate_function
 from abm.kinds import describe
 from hawkdove import EcosystemModel, InputError, Organism
 from mean_field.continuous.rates.kinds import process_of

@@ -1,0 +1,82 @@
+"""The rates at many sets of counts, without compiling. Costs are estimated from these."""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from abm.base.jumps import Process
+from abm.engines.counts.rates import Arithmetic, jump_rates, parameters_of
+from scenario import Array
+from scenario.formulas.tree import OPERATORS
+
+
+def _lifted(function: Callable[..., Any]) -> Callable[..., "_Values"]:
+    return lambda *given: _Values(function(*[getattr(one, "values", one) for one in given]))
+
+
+class _Values:
+    """One quantity at every set of counts. Like `Lanes`, it is a single entry in an array."""
+
+    def __init__(self, values: Array) -> None:
+        self.values = values
+
+    __add__ = __radd__ = _lifted(operator.add)
+    __mul__ = __rmul__ = _lifted(operator.mul)
+    __sub__, __rsub__ = _lifted(operator.sub), _lifted(lambda a, b: b - a)
+    __truediv__, __rtruediv__ = _lifted(operator.truediv), _lifted(lambda a, b: b / a)
+    __neg__, clip = _lifted(operator.neg), _lifted(np.maximum)
+
+
+_FUNCTIONS = {"exp": np.exp, "log": np.log, "sqrt": np.sqrt, "^": np.power}
+_FUNCTIONS |= {"min": np.minimum, "max": np.maximum}
+_OPERATIONS = {**OPERATORS, **{name: _lifted(function) for name, function in _FUNCTIONS.items()}}
+_if_below = _lifted(lambda a, b, then, otherwise: np.where(a < b, then, otherwise))
+
+
+def rate_function(process: Process) -> Callable[[Array], Array]:
+    """Each jump's rate (..., jump) from the counts (..., variable). A faulty one counts as 0."""
+    parameters = parameters_of(process)
+
+    def weigh(game: int, advantage: float, payoff_range: float) -> float:
+        rule, selection = process.rules[game]
+        if not math.isfinite(advantage + payoff_range):
+            return 0.0
+        return rule.checked_weight(advantage, payoff_range, selection)
+
+    how = Arithmetic(_OPERATIONS, _if_below, _lifted(np.vectorize(weigh, otypes=[float])))
+
+    def rates_at(counts: Array) -> Array:
+        columns = np.array([_Values(column) for column in np.moveaxis(counts, -1, 0)])
+        rates = np.empty((*counts.shape[:-1], len(process.structure.jumps)))
+        with np.errstate(all="ignore"):
+            for jump, rate in enumerate(jump_rates(process.structure, parameters, columns, how)):
+                rates[..., jump] = getattr(rate, "values", rate)
+        return np.nan_to_num(rates)
+
+    return rates_at
+
+
+def attempts(process: Process) -> Callable[[Array], Array]:
+    """The rate of all events for each row of counts, with revisions that change nothing."""
+    structure = process.structure
+    if structure.has_formulas:
+        # If every revision were a mutation, each change of tactic would have an equal part of them.
+        numbers = process.numbers.copy()
+        numbers[[game.mutation.index for game in structure.games]] = 1.0
+        sizes = [
+            len(structure.population_of(j.revision[0])) if j.revision else 0
+            for j in structure.jumps
+        ]
+        weights = np.array([size / (size - 1) if size else 1.0 for size in sizes])
+        rates_at = rate_function(process._replace(numbers=numbers))
+        return lambda counts: rates_at(counts) @ weights
+
+    def total(counts: Array) -> float:
+        actors = [counts[jump.actors].sum() if jump.actors else 1.0 for jump in structure.jumps]
+        revisions = process.game.rate * counts.sum() if process.game else 0.0
+        return float((process.constants + process.coefficients @ counts) @ actors + revisions)
+
+    return lambda rows: np.array([total(counts) for counts in rows])
