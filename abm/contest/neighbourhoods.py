@@ -77,12 +77,15 @@ class NeighbourhoodArena(Arena):
         self, home: Place, ring: list[Place], crowd: Crowd, engaged: list[Contestant]
     ) -> list[Contestant]:
         """Search outward, ring by ring, until it is quicker to ask where each member lives."""
-        seen = set(ring)
-        while len(seen) < 2 * len(crowd):
+        seen, size = set(ring), len(crowd)
+        # Asking takes a map of the whole network for each member, which pays only if it is kept.
+        patience = 4 * size if self.space.can_map(size * len(self.model.populations)) else inf
+        while (searched := len(seen)) < patience:
             ring = list({new: None for place in ring for new in place.adjacent if new not in seen})
             seen.update(ring)
             if (found := _free(ring, crowd, engaged)) or not ring:
-                return found
+                # A seed's numbers depend on the order, which far off is that of the members.
+                return found if searched < 2 * size else sorted(found, key=crowd.members.index)
         members = [member for member in crowd.members if member not in engaged]
         distances = [self.space.distances_from(member.cell)[home.index] for member in members]
         least = min(distances, default=inf)

@@ -1,7 +1,7 @@
 """The places of a `network`, as a Mesa discrete space over a networkx graph."""
 
 import inspect
-import math
+import sys
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from random import Random
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from abm.base.mesa_versions import Cell, CellAgent, Network
+from abm.contest.places import lattice_sides, places_wanted
 from scenario import Array, Contest, InputError
 
 MOST_PLACES = 500_000
@@ -21,14 +22,19 @@ _MOST_FOR_SPRINGS = 1000
 
 
 class Place(Cell):
-    """A Mesa cell that holds any number of agents.
-
-    Its `coordinate` is its `index`, since Mesa draws only networks whose nodes are 0, 1, 2 and so
-    on. Its `label` is (x, y) on a lattice, and its name in an edge list.
-    """
+    """A Mesa cell that holds any number of agents."""
 
     index: int
     label: Any
+    """(x, y) on a lattice, the name in an edge list, and otherwise the `index`."""
+
+    @property
+    def coordinate(self) -> Any:
+        return self.index if _asked_for_drawing() else self.label
+
+    @coordinate.setter
+    def coordinate(self, label: Any) -> None:
+        self.label = label
 
     @property
     def adjacent(self) -> Iterable[Any]:
@@ -45,25 +51,37 @@ class Space(Network):
     """About one place for each initial agent, or the places of an edge list."""
 
     def __init__(self, scenario: Contest, random: Random) -> None:
-        graph = _graph(scenario, random)
         # Mesa 3.5 would lay the graph out at once, which is slow and which few runs need.
         options: Any = {"layout": None} if "layout" in inspect.signature(Network).parameters else {}
-        super().__init__(_numbered(graph), random=random, cell_klass=Place, **options)
+        super().__init__(_graph(scenario, random), random=random, cell_klass=Place, **options)
         self.family = scenario.network
         self.places: list[Any] = list(self)
-        for index, (place, label) in enumerate(zip(self.places, graph, strict=True)):
-            place.index, place.label = index, label
+        for index, place in enumerate(self.places):
+            place.index = index
         self._distances: dict[int, Array] = {}
 
-    def __getitem__(self, key: Any) -> Any:
-        """The place with this label or, failing that, with this coordinate."""
-        return self._labelled.get(key) or super().__getitem__(key)
+    @property
+    def G(self) -> Any:
+        """The networkx graph, whose nodes are the places' coordinates."""
+        import networkx as nx
+
+        return (
+            nx.convert_node_labels_to_integers(self._graph) if _asked_for_drawing() else self._graph
+        )
+
+    @G.setter
+    def G(self, graph: Any) -> None:
+        self._graph = graph
 
     def scatter(self, agents: Sequence[CellAgent]) -> None:
         """Deal the agents out at random, as evenly as their number allows."""
         places = self.random.sample(self.places, len(self.places))
         for turn, agent in enumerate(self.random.sample(agents, len(agents))):
             agent.cell = places[turn % len(places)]
+
+    def can_map(self, sources: int) -> bool:
+        """Whether `distances_from` remembers its answers for this many places."""
+        return sources * len(self.places) <= _CACHED_DISTANCES
 
     def distances_from(self, place: Place) -> Array:
         """The number of edges to each of `places`; infinite where there is no path."""
@@ -82,7 +100,7 @@ class Space(Network):
         import networkx as nx
 
         if self.family == "lattice":
-            layout = {place.index: place.label for place in self.places}
+            layout = {node: node for node in self.G}
         elif self.family == "small-world" or len(self.G) > _MOST_FOR_SPRINGS:
             layout = nx.circular_layout(self.G)
         else:
@@ -93,25 +111,18 @@ class Space(Network):
         return {node: (x, y) for node, (x, y) in zip(layout, points.tolist(), strict=True)}
 
     @cached_property
-    def _labelled(self) -> dict[Hashable, Place]:
-        return {place.label: place for place in self.places}
-
-    @cached_property
     def _adjacency(self) -> Any:
         import networkx as nx
 
         return nx.to_scipy_sparse_array(self.G, dtype=float)
 
 
-def _numbered(graph: Any) -> Any:
-    """The graph on nodes 0, 1, 2 and so on. Neighbours keep their order, on which a run depends."""
-    import networkx as nx
+def _asked_for_drawing() -> bool:
+    """Whether it is Mesa's drawing code that reads the property which calls this.
 
-    numbers = {label: number for number, label in enumerate(graph)}
-    numbered = nx.empty_graph(len(graph))
-    for label, neighbours in graph.adjacency():  # `add_edge` would fill in both ends at once
-        numbered._adj[numbers[label]].update((numbers[n], edge) for n, edge in neighbours.items())
-    return numbered
+    That code uses a network's nodes as indices into an array, and has no hook for other names.
+    """
+    return sys._getframe(2).f_globals.get("__name__", "").startswith("mesa.visualization")
 
 
 def _graph(scenario: Contest, random: Random) -> Any:
@@ -121,18 +132,17 @@ def _graph(scenario: Contest, random: Random) -> Any:
         graph = nx.Graph(list(scenario.network))
         graph.add_nodes_from(scenario.network.isolated)
         return graph
-    size = max(int(scenario.initial_counts.sum()), scenario.neighbours + 1)
+    size = places_wanted(scenario)
     if size > MOST_PLACES:
         raise InputError(
             f"network: it would have {size:,} places, one for each initial individual, and the "
-            f"limit is {MOST_PLACES:,}. Lower `scale`."
+            f'limit is {MOST_PLACES:,}. Lower `scale`, or use engine "individuals".'
         )
     if scenario.network == "small-world":  # Watts and Strogatz 1998
         return nx.watts_strogatz_graph(size, scenario.neighbours, scenario.rewiring, seed=random)
     if scenario.network == "scale-free":  # Barabási and Albert 1999
         return nx.barabasi_albert_graph(size, scenario.neighbours // 2, seed=random)
-    width = max(3, round(math.sqrt(size)))
-    height = max(3, math.ceil(size / width))
+    width, height = lattice_sides(scenario)
     torus = nx.grid_2d_graph(width, height, periodic=True)
     if scenario.neighbours == 8:
         torus.add_edges_from(

@@ -38,8 +38,8 @@ class Arena(NamedTuple):
     graph: Neighbourhoods
     community: Community
     search: Search
-    opponents: Indices
-    """The place and the variable of each one who has been drawn."""
+    cast: Indices
+    """The place and the variable of each one who has a part in the revision."""
     weights: Array
 
 
@@ -60,49 +60,62 @@ def new_game(scenario: Contest) -> Game:
 def new_arena(graph: Neighbourhoods, community: Community, random: Generator) -> Arena:
     populations = len(community.starts) - 1
     search = new_search(len(community.tallies), populations)
-    opponents = np.zeros((2 * populations, 2), np.uint32)
+    cast = np.zeros((2 + 2 * populations, 2), np.uint32)
     weights = np.zeros(len(community.population) // populations)
-    return Arena(new_stream(random), graph, community, search, opponents, weights)
+    return Arena(new_stream(random), graph, community, search, cast, weights)
 
 
 @inlined
 def revise(game: Game, arena: Arena, home: int, own: int) -> int:
-    """The variable that an agent takes up, which may be its own; NOBODY if the rule is at fault."""
-    first = arena.community.population[own] * game.tactics
-    if game.mutation and uniform(arena.stream) < game.mutation:
-        return first + below(arena.stream, game.tactics)
-    tally(arena.community, home, own, -1)
-    new = _imitate(game, arena, home, own) if game.copies else _respond(game, arena, home, first)
-    tally(arena.community, home, own, 1)
-    return new
+    """The variable that an agent takes up, which may be its own; NOBODY if the rule is at fault.
 
-
-@inlined
-def _imitate(game: Game, arena: Arena, home: int, own: int) -> int:
-    place, model = _draw(game, arena, home, signed(arena.community.population[own]))
-    if place == NOBODY or model == own:
-        return own
-    theirs, tactic = unsigned(place), unsigned(model)
-    tally(arena.community, theirs, tactic, -1)
-    some = _engage_opponents(game, arena, theirs, 0)
-    everyone = _engage_opponents(game, arena, home, some)
-    advantage = _earned(game, arena, tactic, 0, some) - _earned(game, arena, own, some, everyone)
-    _release_opponents(arena, everyone)
-    tally(arena.community, theirs, tactic, 1)
+    The cast is the agent, any role model, that one's opponents, and then the agent's. One loop
+    draws them all, since each mention of `nearby` is compiled anew, which takes seconds.
+    """
+    stream, graph, community, search, cast, _ = arena
+    population, crowds = signed(community.population[own]), game.stop_crowd - game.first_crowd
+    if game.mutation and uniform(stream) < game.mutation:
+        return population * game.tactics + below(stream, game.tactics)
+    drawn = ours = _engage(arena, signed(0), home, own)
+    around, crowd = home, population if game.copies else game.first_crowd
+    for part in range(-1 if game.copies else 0, 2 * crowds if game.copies else crowds):
+        if part == crowds:
+            around, crowd, ours = home, game.first_crowd, drawn
+        place, variable = nearby(stream, graph, community, search, around, crowd, game.tactics)
+        crowd += 1
+        if part < 0:
+            if place == NOBODY or variable == own:  # there is nothing to learn
+                tally(community, home, own, 1)
+                return own
+            around, crowd = unsigned(place), game.first_crowd
+        if place != NOBODY:
+            drawn = _engage(arena, drawn, unsigned(place), unsigned(variable))
+    for row in range(drawn):
+        tally(community, cast[row, PLACE], cast[row, VARIABLE], 1)
+    if not game.copies:
+        return _respond(game, arena, population * game.tactics, drawn)
+    model = cast[1, VARIABLE]
+    advantage = _earned(game, arena, model, 2, ours) - _earned(game, arena, own, ours, drawn)
     chance = _weigh(game, advantage)
     if math.isnan(chance):
         return NOBODY
-    return model if uniform(arena.stream) < chance else own
+    return model if uniform(stream) < chance else own
 
 
 @inlined
-def _respond(game: Game, arena: Arena, home: int, first: int) -> int:
+def _engage(arena: Arena, drawn: int, place: int, variable: int) -> int:
+    """Add one to the cast, who is out of the tallies until the revision is over."""
+    tally(arena.community, place, variable, -1)
+    arena.cast[unsigned(drawn), PLACE], arena.cast[unsigned(drawn), VARIABLE] = place, variable
+    return drawn + 1
+
+
+@inlined
+def _respond(game: Game, arena: Arena, first: int, drawn: int) -> int:
     """Try every tactic against the same opponents, and pick one by its payoff."""
-    weights, met = arena.weights, _engage_opponents(game, arena, home, 0)
-    _release_opponents(arena, met)
-    best, total = -math.inf, 0.0
+    weights, best, total = arena.weights, -math.inf, 0.0
     for tactic in range(game.tactics):
-        weights[tactic] = _earned(game, arena, unsigned(first + tactic), 0, met)
+        weights[tactic] = _earned(game, arena, unsigned(first + tactic), 1, drawn)
         best = max(best, weights[tactic])
     for tactic in range(game.tactics):
         total += _weigh(game, weights[tactic] - best)
@@ -114,35 +127,10 @@ def _respond(game: Game, arena: Arena, home: int, first: int) -> int:
 
 
 @inlined
-def _engage_opponents(game: Game, arena: Arena, home: int, engaged: int) -> int:
-    """Draw a round's opponents, after the `engaged` of an earlier round. Gives the new number."""
-    for crowd in range(game.first_crowd, game.stop_crowd):
-        place, variable = _draw(game, arena, home, crowd)
-        if place != NOBODY:
-            tally(arena.community, unsigned(place), unsigned(variable), -1)
-            arena.opponents[unsigned(engaged), PLACE] = place
-            arena.opponents[unsigned(engaged), VARIABLE] = variable
-            engaged += 1
-    return engaged
-
-
-@inlined
-def _release_opponents(arena: Arena, engaged: int) -> None:
-    for row in range(engaged):
-        tally(arena.community, arena.opponents[row, PLACE], arena.opponents[row, VARIABLE], 1)
-
-
-@inlined
-def _draw(game: Game, arena: Arena, home: int, crowd: int) -> tuple[int, int]:
-    stream, graph, community, search = arena[:4]
-    return nearby(stream, graph, community, search, home, crowd, game.tactics)
-
-
-@inlined
 def _earned(game: Game, arena: Arena, variable: int, first: int, stop: int) -> float:
     earned = 0.0
     for row in range(first, stop):
-        earned += game.payoffs[variable, arena.opponents[unsigned(row), VARIABLE]]
+        earned += game.payoffs[variable, arena.cast[unsigned(row), VARIABLE]]
     return earned
 
 

@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 import hawkdove
+from abm.contest import space
 from abm.engines import mesa
 from hawkdove import ContestModel
 
@@ -106,3 +107,25 @@ def test_mixing_brings_back_the_well_mixed_agents(mixing, alike):
         for scenario, own in ((mixed, seeds[:70]), (lattice, seeds[70:]))
     ]
     assert (stats.ttest_ind(*hawks, equal_var=False).pvalue > LEVEL) == alike
+
+
+@pytest.mark.parametrize(("network", "coordinate"), [("lattice", (2, 1)), ([["b", "a"]], "a")])
+def test_a_places_coordinate_is_its_node_and_keys_the_space(network, coordinate):
+    own = ContestModel(rng=1, scale=16, network=network, **ONE).space
+    assert own[coordinate].coordinate == coordinate
+    assert [place.coordinate for place in own.places] == list(own.G) == list(own.positions)
+    assert set(own[coordinate].connections) == set(own.G[coordinate])
+
+
+def test_a_network_too_large_to_map_is_searched_instead_with_the_same_numbers(monkeypatch):
+    def run():
+        model = ContestModel(rng=1, scale=6, network=nx.grid_2d_graph(12, 12), **ONE)
+        model.advance(0.5)
+        return model.random.getstate(), [agent.state for agent in model.agents], model.space
+
+    *mapped, mapped_space = run()
+    monkeypatch.setattr(space, "_CACHED_DISTANCES", 5 * 144)
+    *searched, searched_space = run()
+    assert searched == mapped
+    assert mapped_space._distances
+    assert not searched_space._distances
