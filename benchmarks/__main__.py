@@ -6,7 +6,17 @@ from importlib import import_module
 
 from benchmarks.rows import HEADER, markdown
 
-NAMES = ("counts", "compiling", "leap", "agents", "networks", "commands", "classroom")
+NAMES = (
+    "counts",
+    "compiling",
+    "leap",
+    "agents",
+    "individuals",
+    "sweeps",
+    "networks",
+    "commands",
+    "classroom",
+)
 
 
 def main() -> int:

@@ -1,6 +1,5 @@
 """Engine `mesa`: its pace beside a bare Mesa loop and across sizes, and its memory."""
 
-import time
 from collections.abc import Callable
 
 import mesa
@@ -10,6 +9,7 @@ import psutil
 import abm
 from abm.contest.model import ContestModel
 from benchmarks.rows import Row, at_least, at_most
+from benchmarks.timing import paces
 from scenario import read_scenario
 
 SIZES = (10**3, 10**4, 10**5)
@@ -39,10 +39,8 @@ class BareAgent(mesa.Agent):
 
 
 def measure() -> list[Row]:
-    loops = {size: (_our_loop(size), _bare_loop(size)) for size in SIZES}
-    # Taking turns gives every loop the same share of the machine's slow spells.
-    turns = [[[_pace(loop) for loop in pair] for pair in loops.values()] for _ in range(TURNS)]
-    best = np.max(turns, axis=0)
+    loops = [make(size) for size in SIZES for make in (_our_loop, _bare_loop)]
+    best = np.reshape(paces(*loops, turns=TURNS), (len(SIZES), 2))
     rows = []
     for size, (ours, bare) in zip(SIZES, best.tolist(), strict=True):
         detail = f"{ours / 1e6:.2f} against {bare / 1e6:.2f} M events/s"
@@ -51,11 +49,6 @@ def measure() -> list[Row]:
     ours, bare = (best.max(axis=0) / best.min(axis=0)).tolist()
     spread = at_most("`mesa`, fastest / slowest of those", ours, "×", 2, f"bare loop: {bare:.2f} ×")
     return [*rows, spread, _memory()]
-
-
-def _pace(loop: Callable[[], int]) -> float:
-    start = time.process_time()
-    return loop() / (time.process_time() - start)
 
 
 def _our_loop(size: int) -> Callable[[], int]:

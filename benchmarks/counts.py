@@ -1,60 +1,66 @@
 """Engine `counts` beside rebop and GillesPy2, and on the other kinds. All on one core."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 import abm
 from benchmarks.rivals import Rival, with_gillespy2, with_rebop
 from benchmarks.rows import Row, at_least, reported
-from benchmarks.timing import cpu_seconds, replicate_cost
+from benchmarks.timing import paces, replicate_cost, replicates
 from scenario import Scenario, read_scenario
 
 PATCHES = read_scenario("poggiale-patches-coexistence").replace(scale=10_000, epsilon=0.01)
+AUGER = read_scenario("auger-coexistence").replace(scale=50_000)
+REFUGE = read_scenario("poggiale-refuge").replace(scale=10_000, duration=10)
 
 
-def measure() -> list[Row]:
-    batch, events = replicate_cost(PATCHES, "counts", 64)
-    alone, _ = replicate_cost(PATCHES, "counts", 1)
-    rebop = _rival_seconds(with_rebop(PATCHES))
-
-    def speeds(ours: float, theirs: float) -> str:
-        return f"{events / ours / 1e6:.0f} against {events / theirs / 1e6:.1f} M events/s"
-
-    rows = [
-        at_least("`counts` / rebop, 64 replicates", rebop / batch, "×", 10, speeds(batch, rebop)),
-        at_least("`counts` / rebop, 1 replicate", rebop / alone, "×", 2.5, speeds(alone, rebop)),
-    ]
+def measure() -> Iterator[Row]:
+    name = "`counts` / rebop, 64 replicates"
+    yield _against(name, PATCHES, 64, with_rebop(PATCHES), 25)
+    yield _against("`counts` / rebop, 1 replicate", PATCHES, 1, with_rebop(PATCHES), 2.5)
+    yield _against(f"{name} of `auger-coexistence`", AUGER, 64, with_rebop(AUGER), 15)
+    yield _against(f"{name} of `poggiale-refuge`", REFUGE, 64, with_rebop(REFUGE), 10)
     name = "`counts` / GillesPy2 (C++), 64 replicates"
     try:
         solver = with_gillespy2(PATCHES)
     except Exception as error:  # it needs a C++ compiler, and fails in many ways without one
-        rows.append(reported(name, np.nan, "×", f"it did not build ({type(error).__name__})"))
+        yield reported(name, np.nan, "×", f"it did not build ({type(error).__name__})")
     else:
-        theirs = _rival_seconds(solver)
-        rows.append(reported(name, theirs / batch, "×", speeds(batch, theirs)))
-    return [*rows, *_contests(), _seasons()]
+        yield _against(name, PATCHES, 64, solver, None)
+    yield from (*_contests(), _seasons())
 
 
-def _rival_seconds(run: Rival) -> float:
-    """Time one replicate, after making sure that the rival was given the same model."""
-    ours = abm.simulate(PATCHES, "counts", 1, range(16)).counts[:, -1]
-    if (np.abs(run() - ours.mean(axis=0)) > 6 * ours.std(axis=0)).any():
+def _against(name: str, scenario: Scenario, batch: int, run: Rival, target: float | None) -> Row:
+    """Time a rival's one replicate beside ours, after making sure that it has the same model."""
+    sample = abm.simulate(scenario, "counts", 1, range(16))
+    last, events = sample.counts[:, -1], float(sample.events.mean())
+    if (np.abs(run() - last.mean(axis=0)) > 6 * last.std(axis=0)).any():
         raise RuntimeError("the rival's last counts are not ours")
-    return cpu_seconds(run)
+
+    def rival() -> float:
+        run()
+        return events
+
+    ours, theirs = paces(replicates(scenario, "counts", batch), rival)
+    detail = f"{ours / 1e6:.0f} against {theirs / 1e6:.1f} M events/s"
+    if target is None:
+        return reported(name, ours / theirs, "×", detail)
+    return at_least(name, ours / theirs, "×", target, detail)
 
 
 def _contests() -> list[Row]:
-    auger = read_scenario("auger-coexistence").replace(scale=50_000)
     five = {"cost": (1 + 3 * np.eye(5)).tolist(), "initial": [[0.05] * 2] * 5, "scale": 2000}
     return [
-        _pace("`contest`, 64 replicates", auger, 64),
-        _pace("`contest`, 1 replicate", auger, 1),
-        _pace('`contest`, opponents = "all", 64 replicates', auger.replace(opponents="all"), 64),
-        _pace("`contest`, five populations, scalar method", auger.replace(five), 1),
+        _pace("`contest`, 64 replicates", AUGER, 64),
+        _pace("`contest`, 1 replicate", AUGER, 1),
+        _pace('`contest`, opponents = "all", 64 replicates', AUGER.replace(opponents="all"), 64),
+        _pace("`contest`, five populations, scalar method", AUGER.replace(five), 1),
     ]
 
 
-def _pace(name: str, scenario: Scenario, replicates: int) -> Row:
-    seconds, events = replicate_cost(scenario, "counts", replicates)
+def _pace(name: str, scenario: Scenario, batch: int) -> Row:
+    seconds, events = replicate_cost(scenario, "counts", batch)
     return reported(name, events / seconds / 1e6, "M events/s")
 
 

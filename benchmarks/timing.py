@@ -12,13 +12,7 @@ from scenario import Scenario
 
 
 def cpu_seconds(work: Callable[[], object], tries: int = 3) -> float:
-    """CPU time, with that of any child process that `work` waits for."""
-
-    def clock() -> float:
-        spent = os.times()
-        return time.process_time() + spent.children_user + spent.children_system
-
-    return _best(work, clock, tries)
+    return _best(work, _cpu_clock, tries)
 
 
 def wall_seconds(work: Callable[[], object], tries: int = 3) -> float:
@@ -35,6 +29,24 @@ def replicate_cost(scenario: Scenario, engine: str, replicates: int) -> tuple[fl
     return cpu_seconds(run) / replicates, events
 
 
+def replicates(scenario: Scenario, engine: str, number: int) -> Callable[[], float]:
+    """A loop for `paces`, which runs some replicates."""
+    return lambda: float(abm.simulate(scenario, engine, 1, range(number)).events.sum())
+
+
+def paces(*loops: Callable[[], float], turns: int = 4) -> list[float]:
+    """The most work that each loop did in a CPU second, where a loop returns how much it did.
+
+    Taking turns gives every loop the same share of the machine's slow spells.
+    """
+    best = [0.0] * len(loops)
+    for _ in range(turns):
+        for index, loop in enumerate(loops):
+            start = _cpu_clock()
+            best[index] = max(best[index], loop() / (_cpu_clock() - start))
+    return best
+
+
 @contextmanager
 def bytecode_kept() -> Iterator[None]:
     """Child processes keep Python's bytecode, as after `pip install`, even where that is off."""
@@ -42,6 +54,12 @@ def bytecode_kept() -> Iterator[None]:
         if os.environ.pop("PYTHONDONTWRITEBYTECODE", ""):
             os.environ["PYTHONPYCACHEPREFIX"] = folder
         yield
+
+
+def _cpu_clock() -> float:
+    """With the time of any child process that has been waited for."""
+    spent = os.times()
+    return time.process_time() + spent.children_user + spent.children_system
 
 
 def _best(work: Callable[[], object], clock: Callable[[], float], tries: int) -> float:
