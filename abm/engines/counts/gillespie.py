@@ -15,6 +15,8 @@ from scenario import Array
 WIDTH = 8
 """Lanes in a block: one AVX-512 register, or two to four narrower ones."""
 
+BURST = 256
+
 # The rows of a block. After the counts come the counts before the last event.
 CLOCK, NEXT_OUTPUT, STREAM, COUNTS = 0, 1, 2, 6
 
@@ -34,6 +36,33 @@ def write_abreast(structure: Structure, block: Memory, rates_at: RatesAt) -> ir.
         block[COUNTS + variable], block[COUNTS + size + variable] = before + step, before
     block[CLOCK] = clock = block[CLOCK] + wait / total
     return clock.any_beyond(block[NEXT_OUTPUT])
+
+
+def write_burst(structure: Structure, block: Memory, rates_at: RatesAt) -> ir.Value:
+    """`write_abreast` until it says so, or `BURST` times, with the block kept in registers.
+
+    Above the answer's first `WIDTH` bits is the number of steps after the first.
+    """
+    builder, rows = block.builder, range(COUNTS + 2 * structure.variables)
+    held, start = block.local(len(rows)), builder.block
+    for row in rows:
+        held[row] = block[row]
+    again, over = builder.append_basic_block(), builder.append_basic_block()
+    builder.branch(again)
+    builder.position_at_end(again)
+    earlier = builder.phi(WORD)
+    passed, steps = write_abreast(structure, held, rates_at), builder.add(earlier, WORD(1))
+    earlier.add_incoming(WORD(0), start)
+    earlier.add_incoming(steps, builder.block)
+    ends = (
+        builder.icmp_unsigned("!=", passed, WORD(0)),
+        builder.icmp_unsigned("==", steps, WORD(BURST)),
+    )
+    builder.cbranch(builder.or_(*ends), over, again)
+    builder.position_at_end(over)
+    for row in rows:
+        block[row] = held[row]
+    return builder.or_(passed, builder.shl(earlier, WORD(WIDTH)))
 
 
 def write_ahead(structure: Structure, block: Memory, rates_at: RatesAt) -> ir.Value:
@@ -100,7 +129,8 @@ def _choose(structure: Structure, rates: Array, choice: Lanes) -> tuple[list[Lan
         look_up(bounds, [*(dict(jump.changes).get(own, 0) for jump in structure.jumps), 0])
         for own in range(structure.variables)
     ]
-    return [step or 0.0 * choice for step in steps], bounds[-1]  # a variable may never change
+    # A variable may never change. And a total of −0 would give a wait of minus infinity.
+    return [step or 0.0 * choice for step in steps], bounds[-1] + 0.0
 
 
 def _running_sums(rates: list[Lanes]) -> list[Lanes]:

@@ -9,10 +9,10 @@ import numpy as np
 from llvmlite import ir
 
 from abm.base.jumps import Process, Structure
-from abm.engines.counts.gillespie import WIDTH, RatesAt, write_abreast, write_ahead
+from abm.engines.counts.gillespie import WIDTH, RatesAt, write_abreast, write_ahead, write_burst
 from abm.engines.counts.rates import Arithmetic, Parameters, jump_rates, parameters_of
 from abm.engines.jit.calls import build_kernel, compile_rule, write_call
-from abm.engines.jit.lanes import DOUBLE, FUNCTIONS, WORD, Lanes, Memory
+from abm.engines.jit.lanes import DOUBLE, FUNCTIONS, WORD, Lanes, Memory, Zero
 from scenario import Array
 from scenario.formulas.tree import OPERATORS
 
@@ -33,6 +33,14 @@ def event_kernel(process: Process, *, ahead: bool) -> Kernel:
     return _kernel(write_ahead if ahead else write_abreast, process, WIDTH)
 
 
+def burst_kernel(process: Process) -> Kernel:
+    """Takes a block of eight replicates on by many events, with the numbers of `event_kernel`.
+
+    It leaves out the constants and coefficients that are 0, so other values may need another.
+    """
+    return _kernel(write_burst, process, WIDTH, sparse=True)
+
+
 def rates_kernel(process: Process) -> Kernel:
     """Reads the counts from the start of an array, and writes each jump's rate after them."""
     # Given single lanes, LLVM spends long looking for ways to pair them. The second is spare.
@@ -46,13 +54,16 @@ def _write_rates(structure: Structure, memory: Memory, rates_at: RatesAt) -> ir.
     return WORD(0)
 
 
-def _kernel(body: _Body, process: Process, width: int) -> Kernel:
+def _kernel(body: _Body, process: Process, width: int, *, sparse: bool = False) -> Kernel:
     structure, parameters = process.structure, parameters_of(process)
     arrays = [_rules(process), *parameters]
     shapes = tuple(array.shape for array in arrays)
-    key = body.__name__, structure, width
+    plain = np.append(parameters.constants, parameters.coefficients)
+    zeros = tuple((arrays[0].size + np.flatnonzero(plain == 0)).tolist()) if sparse else ()
+    key = body.__name__, structure, width, zeros
     if key not in _built:
-        _built.setdefault(key, build_kernel(partial(_write, body, structure, shapes, width), key))
+        write = partial(_write, body, structure, shapes, set(zeros), width)
+        _built.setdefault(key, build_kernel(write, key))
     return Kernel(_built[key].address, np.concatenate([array.ravel() for array in arrays]))
 
 
@@ -72,12 +83,15 @@ def _write(
     body: _Body,
     structure: Structure,
     shapes: tuple[tuple[int, ...], ...],
+    zeros: set[int],
     width: int,
     builder: ir.IRBuilder,
     state: ir.Value,
     numbers: ir.Value,
 ) -> ir.Value:
-    shared = map(Memory(builder, numbers, width).shared, count())
+    memory = Memory(builder, numbers, width)
+    zero = Zero(builder, lambda: memory.vector([0.0] * width))
+    shared = (zero if index in zeros else memory.shared(index) for index in count())
     rules, *arrays = (
         np.fromiter(shared, object, int(np.prod(shape))).reshape(shape) for shape in shapes
     )

@@ -8,8 +8,8 @@ from numpy.random import SeedSequence
 
 from abm.base.jumps import Process
 from abm.engines.counts import LIMITS
-from abm.engines.counts.gillespie import CLOCK, COUNTS, NEXT_OUTPUT, STREAM, WIDTH
-from abm.engines.counts.kernels import Kernel, event_kernel
+from abm.engines.counts.gillespie import BURST, CLOCK, COUNTS, NEXT_OUTPUT, STREAM, WIDTH
+from abm.engines.counts.kernels import Kernel, burst_kernel, event_kernel
 from abm.engines.engine import Batch
 from abm.engines.jit.cache import on_first_call
 from abm.engines.jit.calls import call_kernel
@@ -22,6 +22,9 @@ _TOGETHER = 64
 _TERMS_A_SLICE = 10**7
 """Compiled code ignores Ctrl-C, so it returns after this much work in each lane."""
 
+_MOST_TERMS_IN_BURSTS = 60
+"""With more, the registers run out, and blocks do better to take turns at every step."""
+
 
 def simulate(
     scenario: ContinuousScenario, process: Process, seeds: Sequence[SeedSequence]
@@ -29,21 +32,23 @@ def simulate(
     times, batch = scenario.times, Batch.empty(scenario, len(seeds))
     each = WIDTH if len(seeds) == 1 else 1  # a lone replicate has all the lanes
     kernel = event_kernel(process, ahead=each > 1)
-    steps = _TERMS_A_SLICE // (process.structure.terms + 30)
+    calls = _TERMS_A_SLICE // (process.structure.terms + 30)
+    could_burst = each == 1 and process.structure.terms <= _MOST_TERMS_IN_BURSTS
     for first in range(0, len(seeds), _TOGETHER):
         part = slice(first, first + _TOGETHER)
         counts, events = batch.counts[part], batch.events[part]
         blocks = _blocks(scenario.initial_counts, seeds[part], each)
         recorded = np.zeros(len(events), dtype=np.int64)
-        watch, done = Watch(LIMITS, scenario.duration), 0
+        watch, steps = Watch(LIMITS, scenario.duration), np.zeros(len(blocks), dtype=np.int64)
         while (running := np.flatnonzero(recorded < len(times))).size:
             clocks = blocks[:, CLOCK].ravel()[(running + 1) * each - 1]
             if np.isnan(clocks).any():
                 raise process.fault(_before_fault(blocks, running, each))
-            if done:
-                watch.check(done * each, float(clocks.min()))
-            _advance(kernel, blocks, each, times, counts, recorded, events, done, steps)
-            done += steps
+            if steps.any():
+                watch.check(int(steps.max()) * each, float(clocks.min()))
+                if could_burst:  # the run is long enough to be worth a second kernel
+                    kernel, calls, could_burst = burst_kernel(process), calls // BURST, False
+            _advance(kernel, blocks, each, times, counts, recorded, events, steps, calls)
     return batch
 
 
@@ -79,10 +84,10 @@ def _advance(
     counts: Counts,
     recorded: Counts,
     events: Counts,
-    done: int,
-    steps: int,
+    steps: Counts,
+    calls: int,
 ) -> None:
-    """Run the kernel `steps` times on every unfinished block. A replicate has `each` lanes."""
+    """Call the kernel on each unfinished block, counting `steps`. A replicate has `each` lanes."""
     replicates, outputs, variables = counts.shape
     running, left = np.zeros(len(blocks), dtype=np.int64), 0
     for replicate in range(replicates):
@@ -90,9 +95,14 @@ def _advance(
         left += recorded[replicate] < outputs
     code, parameters = kernel.address, kernel.parameters.ctypes.data
     start, stride = np.int64(blocks.ctypes.data), blocks.strides[0]
-    for step in range(done, done + steps):
+    for _ in range(calls):
         for block in range(len(blocks)):
-            if not (running[block] and call_kernel(code, start + block * stride, parameters)):
+            if not running[block]:
+                continue
+            answer = call_kernel(code, start + block * stride, parameters)
+            step = steps[block] + (answer >> WIDTH)
+            steps[block] = step + 1
+            if not answer & (2**WIDTH - 1):
                 continue
             for lane in range(WIDTH):
                 replicate, clock = (block * WIDTH + lane) // each, blocks[block, CLOCK, lane]

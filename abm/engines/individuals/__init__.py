@@ -1,7 +1,8 @@
 """The engine `individuals`: each agent is a row in arrays, and lives by the Mesa agents' rules.
 
-Read `contest.py` first, beside `abm/contest/agents.py`. Its agents are kept by `community`, live on
-one of `graphs`, and find each other through `neighbours`. `seasons` runs the yearly kind.
+Read `contest.py` and then `learning.py`, beside `abm/contest/agents.py`. The agents are kept by
+`community`, live on one of `graphs`, and find each other through `neighbours`. `seasons` runs the
+yearly kind.
 """
 
 from abm.engines import counts

@@ -47,6 +47,9 @@ _AHEAD = 32
 _CACHED_PLACES = 30_000
 """Up to about here the CPU's cache holds everything, and fetching ahead would only cost time."""
 
+_FETCHED = 5
+"""How many places of an actor's neighbourhood are fetched."""
+
 _LEAST_PRODUCT = 1e-250
 
 
@@ -173,11 +176,16 @@ def _draw_actors(arena: Arena, actors: Stream) -> None:
         prefetch(graph.starts, agents[scaled(actors[turn], size), PLACE])
     for turn in range(_AHEAD):
         prefetch(graph.places, graph.starts[agents[scaled(actors[turn], size), PLACE]])
-    for turn in range(_AHEAD):
-        home = agents[scaled(actors[turn], size), PLACE]
-        for edge in range(graph.starts[home], min(graph.starts[home + 1], graph.starts[home] + 9)):
-            prefetch(community.tallies, graph.places[edge] * community.tallies.shape[1])
-            prefetch(graph.starts, graph.places[edge])
+    for stage in range(2):
+        for turn in range(_AHEAD):
+            first = graph.starts[agents[scaled(actors[turn], size), PLACE]]
+            for edge in range(first, min(first + _FETCHED, len(graph.places))):
+                place = graph.places[edge]
+                if stage:
+                    prefetch(graph.places, graph.starts[place])
+                else:
+                    prefetch(community.tallies, place * community.tallies.shape[1])
+                    prefetch(graph.starts, place)
 
 
 @inlined
@@ -196,11 +204,12 @@ def _step(life: _Life, game: Game, arena: Arena, census: Array, row: int, activi
         chosen = revise(game, arena, home, own)
         if chosen == NOBODY:
             return NOBODY
-        agents[unsigned(row), VARIABLE] = new = unsigned(chosen)
-        community.tallies[home, own] -= 1
-        community.tallies[home, new] += 1
-        census[own] -= 1
-        census[new] += 1
+        if (new := unsigned(chosen)) != own:
+            agents[unsigned(row), VARIABLE] = new
+            community.tallies[home, own] -= 1
+            community.tallies[home, new] += 1
+            census[own] -= 1
+            census[new] += 1
     elif urge < life.revision_rate + life.birth_rates[community.population[own]]:
         first = community.population[own] * game.tactics
         heir = own if life.inherit else first + below(stream, game.tactics)

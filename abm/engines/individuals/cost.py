@@ -8,7 +8,7 @@ from abm.engines.counts.cost import agent_events
 from abm.engines.engine import Cost
 from scenario import Array, Contest, Seasons
 
-_DRAW, _SEARCH, _SWAP, _PLACE = 1.2e-8, 1.2e-8, 1.2e-8, 6e-8
+_DRAW, _SEARCH, _SWAP, _PLACE = 2e-8, 1.2e-8, 3e-8, 6e-8
 """Seconds to draw a neighbour, to search a place further off, to swap, and to set a place up."""
 
 _CACHED_PLACES = 300_000

@@ -87,7 +87,7 @@ def nearby(
     lowest, choices = (crowd * tactics, tactics) if crowd < populations else (0, crowd * tactics)
     variable = lowest
     for candidate in range(lowest, lowest + choices - 1):
-        number -= tallies[unsigned(place), unsigned(candidate)]
+        number -= signed(tallies[unsigned(place), unsigned(candidate)])
         variable += number >= 0
     return place, variable
 
@@ -99,13 +99,13 @@ def _among(
     """Draw one of those counted in some places: its place, and its number there."""
     total = 0
     for index in range(first, stop):
-        total += tallies[places[unsigned(index)], column]
+        total += signed(tallies[places[unsigned(index)], column])
     if total == 0:
         return NOBODY, 0
     chosen = signed(first)
     number = rest = below(stream, total)
     for index in range(first, stop - 1):  # to the end, since where to stop cannot be predicted
-        rest -= tallies[places[unsigned(index)], column]
+        rest -= signed(tallies[places[unsigned(index)], column])
         chosen += rest >= 0
         number = rest if rest >= 0 else number
     return signed(places[unsigned(chosen)]), number
@@ -200,7 +200,7 @@ def _next_ring(graph: Neighbourhoods, search: Search, first: int, stop: int) -> 
 def _enqueue(search: Search, place: int, length: int) -> int:
     """A place that has been seen is written too, to be overwritten, which saves a branch."""
     search.queue[unsigned(length)] = place
-    length += 1 - search.seen[place]
+    length += 1 - signed(search.seen[place])
     search.seen[place] = 1
     return length
 

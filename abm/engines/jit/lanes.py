@@ -90,6 +90,18 @@ class Lanes:
         return Lanes(self.builder, lambda: value)
 
 
+class Zero(Lanes):
+    """A number that is known to be 0, so that sums and products with it take no instruction."""
+
+    def __add__(self, other: Any) -> Any:  # type: ignore[override]
+        return other if isinstance(other, Lanes) else super().__add__(other)
+
+    def __mul__(self, other: Any) -> Lanes:  # type: ignore[override]
+        return self
+
+    __radd__, __rmul__ = __add__, __mul__
+
+
 def _library(name: str) -> Callable[..., Lanes]:
     """A function of the C library, which takes one lane at a time."""
 
@@ -122,7 +134,8 @@ class Memory:
 
     def __init__(self, builder: ir.IRBuilder, address: ir.Value, width: int) -> None:
         self.builder, self.vector = builder, ir.VectorType(DOUBLE, width)
-        self.start = builder.inttoptr(address, DOUBLE.as_pointer())
+        cast = builder.inttoptr if address.type == WORD else builder.bitcast
+        self.start = cast(address, DOUBLE.as_pointer())
 
     def __getitem__(self, row: int) -> Lanes:
         value = self.builder.load(self._row(row, self.vector), align=8)
@@ -132,6 +145,11 @@ class Memory:
         """The rows are taken to be as wide as `lanes`."""
         value = lanes.view(DOUBLE).value
         self.builder.store(value, self._row(row, value.type), align=8)
+
+    def local(self, rows: int) -> "Memory":
+        """As many rows again, which only this function sees, so that LLVM can use registers."""
+        room = self.builder.alloca(ir.ArrayType(self.vector, rows))
+        return Memory(self.builder, room, self.vector.count)
 
     def shared(self, index: int) -> Lanes:
         """One double, the same in every lane."""

@@ -52,6 +52,7 @@ def test_only_mesa_takes_a_model():
         (PATCHES.replace(scale=10**10), "counts", 'lower `scale`, or use engine "leap"'),
         (PATCHES.replace(scale=10**7), "mesa", 'use engine "counts"'),
         (PATCHES.replace(epsilon=1e-9), "leap", "raise `epsilon`"),
+        (AUGER.replace(network="lattice", scale=10**9), "individuals", r"lower `scale`.*`\.$"),
         (CHAMBON.replace(rounds=10**5), "mesa", "lower `rounds`"),
     ],
 )
@@ -77,6 +78,8 @@ def test_a_path_that_explodes_is_refused_with_its_time(overflow):
         (PATCHES.replace(scale=10**12, epsilon=1e-12), "counts"),
         (PATCHES.replace(scale=10**12, epsilon=1e-12), "leap"),
         (CHAMBON.replace(duration=1000), "counts"),
+        (CHAMBON.replace(max_fecundity=1e12, vital_rates="experience"), "individuals"),
+        (AUGER.replace(network="lattice", epsilon=1e-9), "individuals"),
         (CHAMBON.replace(max_fecundity=1e12, scale=10**12), "counts"),
     ],
 )
@@ -109,6 +112,8 @@ def test_the_expected_work_is_near_the_work_done(name):
         ("one by one", {"scale": 10**8}),
         ("years", {"rounds": 10**5, "duration": 10**5, "crowding": 3}),
         ("leap", {"duration": 10**6}),
+        ("network", {"duration": 10**5}),
+        ("experience", {"rounds": 10**5, "scale": 10**5}),
     ],
 )
 def test_compiled_code_obeys_an_interrupt(name, longer):

@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import abm
-from abm.engines.counts import kernels
+from abm.engines.counts import kernels, lockstep
 from abm.kinds import describe
-from scenario import InputError
+from scenario import InputError, read_scenario
 from scenario.imitation import Rule
-from tests.abm.engines.cases import AUGER, CHAMBON, CONTINUOUS, PATCHES
+from tests.abm.engines.cases import AUGER, CHAMBON, CONTINUOUS, PATCHES, ecosystem
 from tests.abm.engines.counts import reference
 from tests.abm.engines.master import moves
 
@@ -22,6 +22,11 @@ ONE_OF_EACH = {
     "one by one": (CROWD.replace(scale=50), "counts"),
     "years": (CHAMBON.replace(duration=3), "counts"),
     "leap": (AUGER.replace(scale=10**6, duration=0.5), "leap"),
+    "network": (
+        AUGER.replace(scale=200, network="small-world", mixing=1, duration=1),
+        "individuals",
+    ),
+    "experience": (CHAMBON.replace(duration=3, scale=200, vital_rates="experience"), "individuals"),
     "mesa": (AUGER.replace(scale=60, duration=0.2, samples=11), "mesa"),
 }
 
@@ -68,6 +73,24 @@ def test_an_exact_path_does_not_depend_on_the_output_times(scenario):
     coarse = abm.simulate(scenario.replace(duration=0.5, samples=3), "counts", 1, range(2))
     fine = abm.simulate(scenario.replace(duration=1, samples=1025), "counts", 1, range(2))
     assert np.array_equal(coarse.counts, fine.counts[:, :513:256])
+
+
+@pytest.mark.parametrize("scenario", [PATCHES, read_scenario("poggiale-refuge")])
+def test_the_kernel_for_long_runs_takes_the_same_path(monkeypatch, scenario):
+    scenario = scenario.replace(scale=300, duration=2)
+    plain = abm.simulate(scenario, "counts", 1, range(11))
+    monkeypatch.setattr(kernels, "_built", {})
+    monkeypatch.setattr(lockstep, "_TERMS_A_SLICE", 20_000)
+    in_bursts = abm.simulate(scenario, "counts", 1, range(11))
+    assert any(key[0] == "write_burst" for key in kernels._built)
+    assert np.array_equal(in_bursts.counts, plain.counts)
+    assert np.array_equal(in_bursts.events, plain.events)
+
+
+def test_a_population_whose_only_event_takes_a_pair_can_die_out():
+    """Its one rate is then 0 × −1, which is −0."""
+    scenario = ecosystem({"x": 1.0}, [("2 x ->", 50)], duration=10)
+    assert not abm.simulate(scenario, "counts", 1, range(2)).counts[:, -1].any()
 
 
 def test_new_values_and_names_need_no_new_kernel():
