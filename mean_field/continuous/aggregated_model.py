@@ -10,7 +10,6 @@ from mean_field.continuous.fast.branch import Branch
 from mean_field.continuous.fast.settling import aggregation_point
 from mean_field.continuous.numerics.calculus import linearise
 from mean_field.continuous.numerics.coordinates import (
-    LARGEST_DENSITY,
     refuse_explosion,
     totals_from,
 )
@@ -76,7 +75,8 @@ def _lotka_volterra_states(process: Process, times: Array) -> tuple[Array, Array
         np.append(0.0, times),
         TOLERANCE,
     )
-    if logs is None or logs.max() > np.log(LARGEST_DENSITY):
+    # Far above the start, the rounding in a slope of 0 would act as crowding.
+    if logs is None or (logs - logs[0]).max() > np.log(1e4):
         return None
     return np.broadcast_to(shares, (len(times), *shares.shape)), np.exp(logs[1:])
 

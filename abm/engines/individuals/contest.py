@@ -204,7 +204,8 @@ def _step(life: _Life, game: Game, arena: Arena, census: Array, row: int, activi
         chosen = revise(game, arena, home, own)
         if chosen == NOBODY:
             return NOBODY
-        if (new := unsigned(chosen)) != own:
+        if chosen != own:
+            new = unsigned(chosen)
             agents[unsigned(row), VARIABLE] = new
             community.tallies[home, own] -= 1
             community.tallies[home, new] += 1

@@ -8,10 +8,10 @@ from abm.engines.counts.cost import agent_events
 from abm.engines.engine import Cost
 from scenario import Array, Contest, Seasons
 
-_DRAW, _SEARCH, _SWAP, _PLACE = 2e-8, 1.2e-8, 3e-8, 6e-8
-"""Seconds to draw a neighbour, to search a place further off, to swap, and to set a place up."""
+_DRAW, _SEARCH, _SWAP, _PLACE = 2e-8, 1.2e-8, 3e-8, 2e-8
+"""Seconds to draw a neighbour, to search a place further off, to swap, and to add a place or edge."""
 
-_CACHED_PLACES = 300_000
+_CACHED_EDGES = 600_000
 """A network of this size takes twice as long an event, as it outgrows the CPU's caches."""
 
 
@@ -23,8 +23,10 @@ def cost(scenario: Contest | Seasons, path: Array) -> Cost:
         return Cost(events, 6e-9)
     places, swaps = count_places(scenario), scenario.mixing / 2
     each = (_revision_seconds(scenario, path, places) + swaps * _SWAP) / (1 + swaps)
-    each *= 1 + 2 * places / (places + _CACHED_PLACES)
-    return Cost(events, each + _PLACE * places / max(events, 1.0))
+    network = scenario.network
+    edges = places * scenario.neighbours / 2 if isinstance(network, str) else len(network.edges)
+    each *= 1 + 2 * edges / (edges + _CACHED_EDGES)
+    return Cost(events, each + _PLACE * (places + edges) / max(events, 1.0))
 
 
 def _revision_seconds(scenario: Contest, path: Array, places: int) -> float:

@@ -93,10 +93,10 @@ class Lanes:
 class Zero(Lanes):
     """A number that is known to be 0, so that sums and products with it take no instruction."""
 
-    def __add__(self, other: Any) -> Any:  # type: ignore[override]
+    def __add__(self, other: Any) -> Any:
         return other if isinstance(other, Lanes) else super().__add__(other)
 
-    def __mul__(self, other: Any) -> Lanes:  # type: ignore[override]
+    def __mul__(self, other: Any) -> Lanes:
         return self
 
     __radd__, __rmul__ = __add__, __mul__
