@@ -17,17 +17,22 @@ def _lifted(function: Callable[..., Any]) -> Callable[..., "_Values"]:
     return lambda *given: _Values(function(*[getattr(one, "values", one) for one in given]))
 
 
+def _binary(function: Callable[[Any, Any], Any]) -> Callable[["_Values", Any], "_Values"]:
+    """`_lifted`, in the quicker form that the hundreds of sums and products deserve."""
+    return lambda self, other: _Values(function(self.values, getattr(other, "values", other)))
+
+
 class _Values:
     """One quantity at every set of counts. Like `Lanes`, it is a single entry in an array."""
 
     def __init__(self, values: Array) -> None:
         self.values = values
 
-    __add__ = __radd__ = _lifted(operator.add)
-    __mul__ = __rmul__ = _lifted(operator.mul)
-    __sub__, __rsub__ = _lifted(operator.sub), _lifted(lambda a, b: b - a)
-    __truediv__, __rtruediv__ = _lifted(operator.truediv), _lifted(lambda a, b: b / a)
-    __neg__, clip = _lifted(operator.neg), _lifted(np.maximum)
+    __add__ = __radd__ = _binary(operator.add)
+    __mul__ = __rmul__ = _binary(operator.mul)
+    __sub__, __rsub__ = _binary(operator.sub), _binary(lambda a, b: b - a)
+    __truediv__, __rtruediv__ = _binary(operator.truediv), _binary(lambda a, b: b / a)
+    __neg__, clip = _lifted(operator.neg), _binary(np.maximum)
 
 
 _FUNCTIONS = {"exp": np.exp, "log": np.log, "sqrt": np.sqrt, "^": np.power}

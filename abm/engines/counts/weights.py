@@ -1,6 +1,6 @@
 """An imitation rule's weights, tabulated for every way that a round can go."""
 
-from functools import partial, reduce
+from functools import partial
 
 import numpy as np
 
@@ -15,26 +15,19 @@ def weight_table(structure: Structure, game: Game) -> Array:
     The last outcome is that the pool has nobody to draw.
     """
     copies = game.rule.copies
-
-    def advantages(own: int, new: int) -> Array:
-        by_pool = []
-        for pool in structure.pools:
-            theirs, ours = game.payoffs[new, pool], game.payoffs[own, pool]
-            gaps = (theirs[None, :] - ours[:, None]).ravel() if copies else theirs - ours
-            by_pool.append(np.append(gaps, 0.0))
-        return reduce(np.add.outer, by_pool)
-
-    table = np.array(
-        [
-            [advantages(own, new) for new in structure.population_of(own)]
-            for own in range(structure.variables)
-        ]
-    )
+    peers = np.array([structure.population_of(own) for own in range(structure.variables)])
+    table = np.zeros(peers.shape)
+    for earlier, pool in enumerate(structure.pools):
+        payoffs = game.payoffs[:, pool]
+        theirs, ours = payoffs[peers], payoffs[:, None]
+        gaps = theirs[..., None, :] - ours[..., None] if copies else theirs - ours
+        gaps = np.dstack([gaps.reshape(*peers.shape, -1), np.zeros(peers.shape)])
+        table = table[..., None] + gaps.reshape(*peers.shape, *[1] * earlier, -1)
     if not copies:
         table -= table.max(axis=1, keepdims=True)
     weigh = partial(
         game.rule.checked_weight, payoff_range=game.payoff_range, selection=game.selection
     )
     distinct, places = np.unique(table, return_inverse=True)
-    weights = np.array([weigh(gap) for gap in distinct])[places].reshape(table.shape)
+    weights = np.array([weigh(gap) for gap in distinct.tolist()])[places].reshape(table.shape)
     return weights if copies else weights / weights.sum(axis=1, keepdims=True).clip(1e-300)

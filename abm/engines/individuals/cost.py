@@ -9,7 +9,7 @@ from abm.engines.engine import Cost
 from scenario import Array, Contest, Seasons
 
 _DRAW, _SEARCH, _SWAP, _PLACE = 2e-8, 1.2e-8, 3e-8, 2e-8
-"""Seconds to draw a neighbour, to search a place further off, to swap, and to add a place or edge."""
+"""Seconds to draw a neighbour, search a place further off, swap, and set up a place or edge."""
 
 _CACHED_EDGES = 600_000
 """A network of this size takes twice as long an event, as it outgrows the CPU's caches."""
