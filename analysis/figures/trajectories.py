@@ -27,6 +27,7 @@ _UNDIVIDED = "#555555"
 _MOST_NAMED = 12
 _MOST_MARKERS = 60
 _MOST_COLUMNS = 3
+_MOST_PANELS = 12
 _LOGARITHMIC_GROWTH = 200
 
 
@@ -45,7 +46,11 @@ def trajectories_figure(
 
     `low` and `high` bound 95% of the replicates, and `predicted` is the theory's such band.
     """
-    populations = len(scenario.spans)
+    populations = min(len(scenario.spans), _MOST_PANELS)
+    if populations < len(scenario.spans):
+        title += (
+            "; " * bool(title) + f"the first {populations} of {len(scenario.spans)} populations"
+        )
     columns = min(populations, _MOST_COLUMNS) if populations != 4 else 2
     rows = math.ceil(populations / columns)
     figure = Figure(figsize=(max(8.4, 1.2 + 3.7 * columns), 1.1 + 3.1 * rows))
@@ -55,7 +60,7 @@ def trajectories_figure(
     every = math.ceil(len(times) / _MOST_MARKERS)
     curves = [(complete, COMPLETE), *([(aggregated, AGGREGATED)] if aggregated is not None else [])]
     curves += [(bound, _OUTLINE) for bound in predicted or ()]
-    for row, population in enumerate(scenario.population_names):
+    for row, population in enumerate(scenario.population_names[:populations]):
         axes = figure.add_subplot(rows, columns, row + 1)
         own = scenario.spans[row]
         for index, state in zip(own, scenario.population_states[row], strict=True):

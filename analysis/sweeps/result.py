@@ -133,8 +133,9 @@ class Sweep(StoredResult):
             happens = table[(table["estimate"] > 0) | (table["predicted"] > 0)]["measure"]
             chosen = tuple(name for name in _USUALLY_DRAWN if name in set(happens))
         title = self._caption()
-        if "share" in chosen and self.replicates and self.scenario.kind == "seasons":
-            title += "\nThe agents' shares include the new recruits, who have not yet played."
+        if "share" in chosen and self.scenario.kind == "seasons":
+            whose = "agents'" if self.replicates else "complete model's"
+            title += f"\nThe {whose} shares include the new recruits, who have not yet played."
         return sweep_figure(
             table,
             self._logarithmic,

@@ -101,7 +101,7 @@ class _Document:
             ((share, _),) = cases[0].shares.items()
             rows = [
                 self.printer.doprint(case.shares[share])
-                + (rf" & \text{{{self._where(case.conditions)}}}" if case.conditions else "")
+                + rf" & \text{{{self._where(case.conditions)}}}" * (len(cases) > 1)
                 for case in cases
             ]
             body = r" \\ ".join(rf"\displaystyle {row}" for row in rows)
@@ -167,7 +167,7 @@ class _Document:
         return aligned((self.tex[x], self.printer.pieces(value)) for x, value in values.items())
 
     def _where(self, conditions: list[Expr]) -> str:
-        return "if " + " and ".join(map(self._math, conditions))
+        return "if " + " and ".join(map(self._math, conditions)) if conditions else "at any values"
 
     def _math(self, expression: Expr) -> str:
         return f"${self.printer.doprint(expression)}$"

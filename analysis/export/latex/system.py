@@ -82,7 +82,11 @@ class System:
         """A new symbol. One that would look like another gets a prime."""
         while tex in self._taken or (tex in self._reserved and not users):
             tex += "'"
-        symbol = Symbol(f"{rank}{len(self.tex):06}", positive=positive or None)
+        symbol = Symbol(
+            f"{rank}{len(self.tex):06}",
+            positive=positive or None,
+            nonnegative=rank == SHARE or None,
+        )
         self._taken.add(tex)
         self.tex[symbol] = tex
         return symbol
