@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -114,6 +115,11 @@ class Dataset:
 
 def repeated(words: Sequence[str | None], times: int) -> pa.Array:
     """A column of text that goes through `words` that many times."""
+    return _repeated(tuple(words), times)
+
+
+@lru_cache(maxsize=4)  # a sweep asks for the same three at every point
+def _repeated(words: tuple[str | None, ...], times: int) -> pa.Array:
     once = pa.array(words, pa.string()).dictionary_encode()
     return once.take(np.tile(np.arange(len(words), dtype=np.int32), times))
 

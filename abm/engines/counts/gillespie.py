@@ -15,7 +15,7 @@ from scenario import Array
 WIDTH = 8
 """Lanes in a block: one AVX-512 register, or two to four narrower ones."""
 
-BURST = 256
+BURST = 1024
 
 # The rows of a block. After the counts come the counts before the last event.
 CLOCK, NEXT_OUTPUT, STREAM, COUNTS = 0, 1, 2, 6
@@ -28,13 +28,13 @@ def write_abreast(structure: Structure, block: Memory, rates_at: RatesAt) -> ir.
     size = structure.variables
     counts = [block[COUNTS + variable] for variable in range(size)]
     stream = [block[STREAM + word].view(WORD) for word in range(4)]
-    wait, choice = _draws(streams.next_word(stream), streams.next_word(stream))
+    minus_wait, choice = _draws(streams.next_word(stream), streams.next_word(stream))
     for word, bits in enumerate(stream):
         block[STREAM + word] = bits
     steps, total = _choose(structure, rates_at(counts), choice)
     for variable, (before, step) in enumerate(zip(counts, steps, strict=True)):
         block[COUNTS + variable], block[COUNTS + size + variable] = before + step, before
-    block[CLOCK] = clock = block[CLOCK] + wait / total
+    block[CLOCK] = clock = block[CLOCK] - minus_wait / total
     return clock.any_beyond(block[NEXT_OUTPUT])
 
 
@@ -75,7 +75,7 @@ def write_ahead(structure: Structure, block: Memory, rates_at: RatesAt) -> ir.Va
     size, builder, last = structure.variables, block.builder, WIDTH - 1
     stream = [block[STREAM + word].view(WORD).take([last]) for word in range(4)]
     words = [streams.next_word(stream) for _ in range(2 * WIDTH)]
-    wait, choice = _draws(join(words[::2]), join(words[1::2]))
+    minus_wait, choice = _draws(join(words[::2]), join(words[1::2]))
     for word, bits in enumerate(stream):
         block[STREAM + word] = bits.take([0] * WIDTH)
     starts = [block[COUNTS + variable].take([last] * WIDTH) for variable in range(size)]
@@ -96,7 +96,7 @@ def write_ahead(structure: Structure, block: Memory, rates_at: RatesAt) -> ir.Va
     )
 
     builder.position_at_end(settled)
-    waits = wait / total
+    waits = -minus_wait / total
     # One at a time, so that the clock rounds as it would abreast.
     spans = [block[CLOCK].take([last]), *(waits.take([lane]) for lane in range(WIDTH))]
     block[CLOCK] = clock = join(list(accumulate(spans))[1:])
@@ -104,8 +104,8 @@ def write_ahead(structure: Structure, block: Memory, rates_at: RatesAt) -> ir.Va
 
 
 def _draws(first: Lanes, second: Lanes) -> tuple[Lanes, Lanes]:
-    """An exponential wait at rate 1, and a uniform number to choose the jump."""
-    return 0.0 - streams.log(streams.uniform(first)), streams.uniform(second)
+    """Minus an exponential wait at rate 1, and a uniform number to choose the jump."""
+    return streams.log(streams.uniform(first)), streams.uniform(second)
 
 
 def _choose(structure: Structure, rates: Array, choice: Lanes) -> tuple[list[Lanes], Lanes]:

@@ -47,7 +47,7 @@ def simulate(
             if steps.any():
                 watch.check(int(steps.max()) * each, float(clocks.min()))
                 if could_burst:  # the run is long enough to be worth a second kernel
-                    kernel, calls, could_burst = burst_kernel(process), calls // BURST, False
+                    kernel, calls, could_burst = burst_kernel(process), calls // BURST + 1, False
             _advance(kernel, blocks, each, times, counts, recorded, events, steps, calls)
     return batch
 

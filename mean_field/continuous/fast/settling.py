@@ -131,8 +131,9 @@ def _plainly_settled(process: Process) -> FixedPoint | None:
     if (rare[:-1] > rare[1:]).any():
         return None
     ends, support = paths[-1], process.support
+    # Newton's method doubles the digits at each step, so a step of 1e-8 leaves only rounding.
     (exact,), (found,) = find_fixed_points(
-        process, ends[:1], totals, face(process, ends[0], support, 1e-8)
+        process, ends[:1], totals, face(process, ends[0], support, 1e-8), last_step=1e-8
     )
     if not (found and abs(ends - exact).max() < 1e-4):
         return None
