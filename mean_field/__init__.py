@@ -12,11 +12,13 @@ from types import ModuleType
 from numpy.typing import ArrayLike
 
 from mean_field.diagnoses import Diagnosis
-from mean_field.results import FastEquilibrium, Fluctuations, NoAggregation
+from mean_field.results import EventKind, EventRates, FastEquilibrium, Fluctuations, NoAggregation
 from scenario import Array, ContinuousScenario, InputError, Scenario
 
 __all__ = [
     "Diagnosis",
+    "EventKind",
+    "EventRates",
     "FastEquilibrium",
     "Fluctuations",
     "NoAggregation",
@@ -24,6 +26,7 @@ __all__ = [
     "complete",
     "corrected",
     "diagnose",
+    "event_rates",
     "fast_equilibria",
     "fast_flow",
     "fast_rate",
@@ -67,6 +70,11 @@ def fluctuations(scenario: Scenario, times: ArrayLike | None = None) -> Fluctuat
 def stationary_covariance(scenario: Scenario) -> Array | None:
     """Ω times the densities' covariance at the equilibrium reached; None without a stable one."""
     return _theory(scenario).stationary_covariance(scenario)
+
+
+def event_rates(scenario: Scenario) -> EventRates:
+    """How often each kind of event should happen among agents who never meet themselves."""
+    return _theory(scenario).event_rates(scenario)
 
 
 def fast_rate(scenario: Scenario) -> float | None:

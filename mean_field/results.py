@@ -1,6 +1,7 @@
 """What the mean field of every kind gives back."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 from scenario import Array, InputError
 
@@ -24,6 +25,26 @@ class Fluctuations:
     covariance: Array
     shift: Array
     propagator: Array
+
+
+@dataclass(frozen=True)
+class EventKind:
+    """Events of the sort `name` that change some variables, each by a number of agents."""
+
+    name: str
+    changes: tuple[tuple[int, int], ...]
+    fast: bool = False
+    has_a_rate: bool = True
+    """False if the sort's number is taken as given, and only its division is predicted."""
+
+
+class EventRates(Protocol):
+    """What finitely many agents should do, at the scenario's scale and at any counts."""
+
+    kinds: list[EventKind]
+
+    def along(self, times: Array, counts: Array) -> Array:
+        """About how many events there are of each kind, on a path with these counts."""
 
 
 @dataclass(frozen=True)

@@ -163,6 +163,10 @@ class Scenario(keys.Keyed):
         """Whether anybody may meet anybody."""
         return True
 
+    def faster_rates(self, factor: float) -> dict[str, dict[str, Any]]:
+        """For each sort of event, the changes that make it `factor` times as frequent."""
+        raise NotImplementedError
+
     def check_time(self, time: float) -> float:
         """`time`, if the model has a state then."""
         return time

@@ -9,20 +9,20 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from analysis.figures.style import GREY, INK, PALETTE, styled
+from analysis.figures.style import GREY, INK, styled
 from mean_field import FastEquilibrium
 from scenario import Array, ContinuousScenario, Scenario
 
 Flow = Callable[[Array], Array]
 """From shares, a row a population, to their change."""
 
-_PATH = PALETTE[1]
+_PATH = "#6A3D9A"  # no state has this colour
 _POINT: dict[str, Any] = {"color": INK, "linestyle": "none", "markersize": 8, "clip_on": False}
 _MARKS: dict[str, dict[str, Any]] = {
     "stable": {"marker": "o", "markerfacecolor": INK},
     "unstable": {"marker": "o", "markerfacecolor": "white"},
     "saddle": {"marker": "o", "fillstyle": "left", "markerfacecoloralt": "white"},
-    "non-hyperbolic": {"marker": "D", "markerfacecolor": PALETTE[4], "markersize": 6},
+    "non-hyperbolic": {"marker": "D", "markerfacecolor": GREY, "markersize": 6},
 }
 _ARROWS: dict[str, Any] = {
     **{"color": GREY, "pivot": "mid", "angles": "xy", "scale": 18, "scale_units": "x"},

@@ -41,10 +41,13 @@ class Slope:
     interval: Interval
 
 
-def slope_of_distances(scales: Sequence[int], distances: Sequence[Distance]) -> Slope | None:
+def slope_of_distances(
+    scales: Sequence[int], distances: Sequence[Distance], bends: Sequence[float] = (0.0,)
+) -> Slope | None:
     """Log error against log scale, for independent rungs. None if there is no error to fit.
 
     Rungs weigh by their replicates. Weights from their estimated errors would bias the slope.
+    `bends` bound the relative part that higher orders have in each rung's squared error.
     """
     if not all(distance.error > 1e-14 for distance in distances):
         return None
@@ -54,6 +57,7 @@ def slope_of_distances(scales: Sequence[int], distances: Sequence[Distance]) -> 
     value = float(leverage @ np.log([distance.error for distance in distances]))
     parts = (leverage * [distance.log_uncertainty for distance in distances]) ** 2
     margin = float(_quantile(welch(parts, weights)) * np.sqrt(parts.sum()))
+    margin += float((abs(leverage) * bends).sum()) / 2
     return Slope(value, (value - margin, value + margin))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.statistics import losses
 from analysis.statistics.slopes import Slope
+from analysis.validation import causes
 from analysis.validation.evidence import moments
 from analysis.validation.evidence.collection import Evidence
 from scenario import Contest
@@ -40,7 +41,13 @@ def checks(evidence: Evidence, doubts: Sequence[str] = ()) -> list[Check]:
 
     `doubts` about how a file was read could explain any failure, so they leave it undecided.
     """
-    measured = [*_agents(evidence), *_aggregation(evidence), *_direct(evidence)]
+    measured = [
+        *_rates(evidence),
+        *_agents(evidence),
+        *_resolution(evidence),
+        *_aggregation(evidence),
+        *_direct(evidence),
+    ]
     if not doubts or all(check.status == CONVERGES for check in measured):
         return [*_theory(evidence), *measured]
     undecided = [replace(c, status=INCONCLUSIVE) if c.status == DIVERGES else c for c in measured]
@@ -54,6 +61,30 @@ def _theory(evidence: Evidence) -> Iterator[Check]:
         faults.append(evidence.no_aggregation)
     for message in faults:
         yield Check("theory", INCONCLUSIVE, message)
+
+
+def _rates(evidence: Evidence) -> Iterator[Check]:
+    if (counted := evidence.counted) is None:
+        return
+    faults = [causes.counted_cause(counted).message] if counted.faults else []
+    if counted.unexpected:
+        faults.append(
+            f"The Mesa agents changed their numbers {counted.unexpected:,} times in ways that no "
+            "event of the equations does."
+        )
+    events = f"{round(sum(rate.observed for rate in counted.judged)):,}"
+    agree = f"The Mesa agents' {events} events come at the rates of the equations."
+    yield Check("rates", DIVERGES if faults else CONVERGES, " ".join(faults) or agree)
+
+
+def _resolution(evidence: Evidence) -> Iterator[Check]:
+    if (resolution := evidence.resolution) is None or not resolution.by_rate:
+        return
+    if resolution.too_coarse:
+        yield Check("resolution", INCONCLUSIVE, causes.too_coarse(evidence, resolution))
+    elif resolution.overall is not None:
+        message = f"A rate {causes.percent(resolution.overall)} off would be caught 9 times in 10."
+        yield Check("resolution", CONVERGES, message)
 
 
 def _agents(evidence: Evidence) -> Iterator[Check]:
@@ -88,9 +119,9 @@ def _moments(evidence: Evidence, bias: moments.Finding) -> Iterator[Check]:
     if bias.failed:
         yield Check("mean", DIVERGES, f"The agents keep a bias that no scale removes: {gap}.")
     else:
-        yield Check("mean", CONVERGES, f"No bias remains. At worst, {gap}.")
+        yield Check("mean", CONVERGES, f"No bias shows above the noise. At worst, {gap}.")
 
-    if variance := evidence.variance:
+    if (variance := evidence.variance) and not evidence.lucky:
         ratio = (
             f"{variance.observable} has {variance.estimate:.2f} times the predicted variance "
             f"({variance.interval[0]:.2f} to {variance.interval[1]:.2f}; "

@@ -1,6 +1,8 @@
 """The figures of a validation: errors along the ladders, and residuals against the theory."""
 
+import math
 from collections.abc import Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -8,14 +10,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.stats import norm
 
-from analysis.figures.style import GREY, INK, PALETTE, log_axis, styled
+from analysis.figures.style import BAND, GREY, INK, log_axis, state_colours, styled
+from analysis.statistics.intervals import for_mean
 from analysis.time_scales import TimeScale
-from scenario import Array
+from scenario import Array, Scenario
 from scenario.notation import typeset
 
 Points = Sequence[Mapping[str, Any]]
 
 _THEORY: dict[str, Any] = {"color": GREY, "linewidth": 1.2, "zorder": 1}
+_UNDIVIDED = "#555555"
+_DASHES = (":", "--", "-.", "-")
 
 
 @styled
@@ -42,7 +47,7 @@ def _sampling(axes: Axes, sampling: Mapping[str, Any]) -> None:
     if all(predicted := [rung["predicted_error"] for rung in rungs]):
         axes.plot(scales, predicted, label="theory, slope −0.5", **_THEORY)
     for engine in sorted({rung["engine"] for rung in rungs}):
-        colour, marker = (PALETTE[0], "D") if engine == "mesa" else (PALETTE[1], "o")
+        colour, marker = INK, "D" if engine == "mesa" else "o"
         own = [rung for rung in rungs if rung["engine"] == engine]
         for fitted in (True, False):
             points = [rung for rung in own if rung["fitted"] == fitted]
@@ -65,9 +70,9 @@ def _aggregation(axes: Axes, found: Mapping[str, Any], timescale: TimeScale) -> 
         line = errors[fitted][-1] * np.exp(slope * (along - along[fitted][-1]))
         near = (line > errors.min() / 10) & (line < errors.max() * 10)
         axes.plot(x[near], line[near], label=f"theory, slope {typeset(slope, '.3g')}", **_THEORY)
-    axes.plot(x[fitted], errors[fitted], "o", color=PALETTE[2], markersize=5, label="measured")
+    axes.plot(x[fitted], errors[fitted], "o", color=INK, markersize=5, label="measured")
     own = x == timescale.value
-    style: dict[str, Any] = {"color": PALETTE[2], "markerfacecolor": "none", "markersize": 8}
+    style: dict[str, Any] = {"color": INK, "markerfacecolor": "none", "markersize": 8}
     axes.plot(x[own], errors[own], "s", label=f"this scenario's {timescale.symbol}", **style)
     if not timescale.geometric:
         log_axis(axes, "x")
@@ -80,7 +85,7 @@ def _direct(axes: Axes, points: Points, timescale: TimeScale) -> None:
     if not any(point["error"] > 1e-14 for point in points):
         _nothing(axes, "no error")
         return
-    _errors(axes, points, color=PALETTE[3], marker="o")
+    _errors(axes, points, color=INK, marker="o")
     for point in points:
         place, text = (point["scale"], point["error"]), f"{timescale.symbol} = {point['setting']:g}"
         axes.annotate(text, place, (6, 4), textcoords="offset points", fontsize=8.5)
@@ -118,17 +123,46 @@ def residuals_figure(times: Array, by_scale: Mapping[int, np.ma.MaskedArray]) ->
     figure = Figure(figsize=(8.4, 3.4))
     quantiles, spread = figure.subplots(1, 2, width_ratios=(2, 3))
     levels = norm.cdf(np.linspace(-2.8, 2.8, 29))
-    quantiles.axline((0, 0), slope=1, color=INK, linewidth=1)
-    spread.axhline(1, color=INK, linewidth=1)
-    for scale, residuals in by_scale.items():
+    quantiles.axline((0, 0), slope=1, **_THEORY)
+    spread.axhline(1, **_THEORY)
+    # Colours are kept for the states, so the scales differ by shade and by mark.
+    looks = zip(np.linspace(0.6, 0.1, len(by_scale)), cycle("os^v"), cycle(_DASHES), strict=False)
+    for (scale, residuals), (shade, marker, dashes) in zip(by_scale.items(), looks, strict=False):
         observed = np.quantile(residuals.compressed(), levels)
-        quantiles.plot(norm.ppf(levels), observed, "o", markersize=3, alpha=0.8)
+        quantiles.plot(norm.ppf(levels), observed, marker, markersize=3, color=f"{shade:.2f}")
         ratio = residuals.var(axis=0, ddof=1).mean(axis=1).filled(np.nan)
-        spread.plot(times, ratio, linewidth=1.2, label=f"Ω = {scale:,}")
+        spread.plot(
+            times, ratio, dashes, color=f"{shade:.2f}", linewidth=1.2, label=f"Ω = {scale:,}"
+        )
     quantiles.set(
         title="QQ plot of the residuals", xlabel="normal quantile", ylabel="standardised residual"
     )
     spread.set(title="Observed over predicted variance", xlabel="time")
     spread.set_ylim(0, max(2.0, spread.get_ylim()[1]))
     figure.legend(loc="outside right center")
+    return figure
+
+
+@styled
+def mean_residual_figure(scenario: Scenario, times: Array, residuals: Array) -> Figure:
+    """The mean of residuals (replicate, time, variable) with its 95% band, a panel a population."""
+    mean = residuals.mean(axis=0)
+    low, high = for_mean(len(residuals), mean, residuals.std(axis=0, ddof=1))
+    columns = min(len(scenario.spans), 3) if len(scenario.spans) != 4 else 2
+    rows = math.ceil(len(scenario.spans) / columns)
+    figure = Figure(figsize=(max(8.4, 1.2 + 3.7 * columns), 0.5 + 2.5 * rows))
+    colours, marks = state_colours(scenario), dict[str, Any]()
+    for row, span in enumerate(scenario.spans):
+        axes = figure.add_subplot(rows, columns, row + 1)
+        axes.axhline(0, **_THEORY)
+        for index, state in zip(span, scenario.population_states[row], strict=True):
+            colour = colours[state] if len(span) > 1 else _UNDIVIDED
+            axes.fill_between(times, low[:, index], high[:, index], color=colour, **BAND)
+            (line,) = axes.plot(times, mean[:, index], color=colour, linewidth=1.4)
+            marks |= {f" {state}": line} if len(span) > 1 else {}
+        if len(scenario.spans) > 1:
+            axes.set_title(f"Population {scenario.population_names[row]}")
+        axes.set(xlabel="time", ylabel="agents less prediction", xlim=(times[0], times[-1]))
+    if 0 < len(marks) <= 12:
+        figure.legend(marks.values(), marks, loc="outside right center", handlelength=1.0)
     return figure

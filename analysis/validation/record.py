@@ -6,8 +6,8 @@ from typing import Any
 
 from analysis.statistics import losses
 from analysis.statistics.slopes import Distance, Slope
-from analysis.validation import verdict
-from analysis.validation.checks import checks
+from analysis.validation import causes, verdict
+from analysis.validation.checks import DIVERGES, checks
 from analysis.validation.design.rungs import Rung
 from analysis.validation.evidence.aggregation import Aggregation
 from analysis.validation.evidence.collection import Evidence
@@ -27,6 +27,10 @@ def record(evidence: Evidence, seed: int, reading: Sequence[str] = ()) -> dict[s
         "verdict": status,
         "reason": reason,
         "seed": seed,
+        "resolution": evidence.resolution and evidence.resolution.overall,
+        "resolutions": _resolutions(evidence),
+        "cause": _optional(causes.cause(evidence)) if status == DIVERGES else None,
+        "rates": _rates(evidence),
         "checks": [asdict(check) for check in found],
         "notes": [*(n for n in reading if n not in reason), *verdict.notes(evidence, reason)],
         "diagnoses": [{"code": d.code, "message": d.message} for d in evidence.diagnoses],
@@ -48,6 +52,18 @@ def record(evidence: Evidence, seed: int, reading: Sequence[str] = ()) -> dict[s
         "growth_rate": _optional(evidence.growth),
         "bias_from_papers_model": _optional(evidence.papers_bias),
     }
+
+
+def _rates(evidence: Evidence) -> list[dict[str, Any]]:
+    keys = ("name", "observed", "expected", "ratio", "interval")
+    rows = evidence.counted.rows if evidence.counted else []
+    return [{key: getattr(rate, key) for key in keys} for rate in rows]
+
+
+def _resolutions(evidence: Evidence) -> dict[str, float | None]:
+    """For each rate; None if it went untested."""
+    found = evidence.resolution
+    return {name: found.tested.get(name) for name in found.by_rate} if found else {}
 
 
 def _rung(evidence: Evidence, rung: Rung, distance: Distance) -> dict[str, Any]:

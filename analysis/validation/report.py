@@ -12,10 +12,11 @@ from analysis import explanation
 from analysis.figures.portraits import fast_portrait
 from analysis.figures.trajectories import trajectories_figure
 from analysis.reports import page
+from analysis.validation.checks import DIVERGES
 from analysis.validation.design.rungs import Rung
 from analysis.validation.evidence import moments
 from analysis.validation.evidence.collection import Evidence
-from analysis.validation.figures import ladders_figure, residuals_figure
+from analysis.validation.figures import ladders_figure, mean_residual_figure, residuals_figure
 from scenario import Scenario
 from scenario.writer import to_toml
 
@@ -25,7 +26,9 @@ BAND = 0.95
 def report(agents: Scenario, evidence: Evidence, record: dict[str, Any]) -> str:
     theory = evidence.prediction.scenario
     tested = moments.testable(evidence.rungs, evidence.prediction)
-    shown = (tested or evidence.fitted)[0]  # the lowest rung has the widest, so the clearest, band
+    failing = _failing(evidence, record)
+    shown = failing or (tested or evidence.fitted)[0]  # the lowest has the clearest band
+    sharpest = failing or (tested or evidence.fitted)[-1]
     flow = partial(mean_field.fast_flow, theory)
     return page(
         "validation.html",
@@ -34,6 +37,9 @@ def report(agents: Scenario, evidence: Evidence, record: dict[str, Any]) -> str:
         against=None if theory == agents else to_toml(theory),
         theory=explanation.explain(theory).summary,
         shown=shown,
+        failing=failing is not None,
+        sharpest=sharpest,
+        mean_residual=_mean_residual(sharpest, evidence),
         band=BAND,
         trajectories=_trajectories(shown, evidence),
         ladders=ladders_figure(
@@ -42,6 +48,26 @@ def report(agents: Scenario, evidence: Evidence, record: dict[str, Any]) -> str:
         residuals=_residuals(tested, evidence),
         portrait=fast_portrait(theory, flow, mean_field.fast_equilibria(theory)),
     )
+
+
+def _failing(evidence: Evidence, record: dict[str, Any]) -> Rung | None:
+    """The rung that shows the first failed check best."""
+    failed = [check["name"] for check in record["checks"] if check["status"] == DIVERGES]
+    if not failed or failed[0] == "aggregation":
+        return None
+    if evidence.tested and {"mean", "variance"} & set(failed):
+        return moments.testable(evidence.rungs, evidence.prediction)[-1]
+    return [rung for rung in evidence.rungs if rung.engine == "mesa"][-1]
+
+
+def _mean_residual(rung: Rung, evidence: Evidence) -> Figure:
+    """At the times of the mean's test, if the rung had a part in that."""
+    prediction, tested = evidence.prediction, evidence.tested
+    for other in tested.rungs if tested else ():
+        if tested and (other.scale, other.engine) == (rung.scale, rung.engine):
+            prediction, rung = tested.prediction, other
+    residuals = rung.densities - prediction.expected(rung.scenario)
+    return mean_residual_figure(rung.scenario, prediction.times, residuals / prediction.unit)
 
 
 def _trajectories(rung: Rung, evidence: Evidence) -> Figure:

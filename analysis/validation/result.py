@@ -24,6 +24,21 @@ class Validation(Reported):
         return self.to_dict()["notes"]
 
     @property
+    def resolution(self) -> float | None:
+        """The relative error in a rate that would have been caught 9 times in 10."""
+        return self._record.get("resolution")
+
+    @property
+    def rates(self) -> list[dict[str, Any]]:
+        """The Mesa agents' events: `name`, `observed`, `expected`, `ratio` and `interval`."""
+        return self.to_dict().get("rates", [])
+
+    @property
+    def cause(self) -> dict[str, Any] | None:
+        """The best single explanation of `diverges`: `what`, `factor`, `interval`, `explains`."""
+        return self.to_dict().get("cause")
+
+    @property
     def sampling(self) -> dict[str, Any]:
         """Agents against the complete model: `ladder`, `errors`, `slope`, `interval` and more."""
         return self.to_dict()["sampling"]

@@ -6,18 +6,19 @@ from functools import partial
 from typing import Any
 
 from analysis.execution.arguments import resolve_engine
-from analysis.execution.replicates import Ensemble, simulate_ensembles
 from analysis.execution.workers import Pool
+from analysis.progress import progress
 from analysis.storage.store import Out, Store, open_store
-from analysis.validation.design.ladder import fitted_among, plan
+from analysis.validation.design.ladder import counting_step, fitted_among, plan
 from analysis.validation.design.prediction import Prediction
-from analysis.validation.design.rungs import Rung
+from analysis.validation.design.rungs import Data, Rung, Sample
 from analysis.validation.evidence.collection import collect_evidence
 from analysis.validation.evidence.direct import joint_ladder
 from analysis.validation.imported import Doubt
 from analysis.validation.record import record
 from analysis.validation.report import report
 from analysis.validation.result import Validation
+from analysis.validation.simulation import simulate_ladders
 from scenario import Array, Counts, HawkdoveError, InputError, Scenario
 
 
@@ -38,6 +39,7 @@ def validate_agents(
     _check_comparable(agents, theory)
     prediction = Prediction(theory, agents.times)
     with_mesa = engine is None and chosen != "mesa"
+    automatic = scales is None and replicates is None
     steps = plan(
         agents, prediction, chosen, with_mesa=with_mesa, scales=scales, replicates=replicates
     )
@@ -48,17 +50,10 @@ def validate_agents(
         "ladder": [[step.scenario.scale, step.replicates] for step in steps + joint],
     }
     with open_store(out, "validate", _identity(agents, theory, method), seed) as store:
-        # A stream a rung: with one shared stream the rungs would err together.
-        ensembles = [
-            Ensemble(step.scenario, step.engine, store.seed, step.replicates, (index,), model)
-            for index, step in enumerate(steps + joint)
-        ]
-        counts = simulate_ensembles(ensembles, pool, store=store, label="Simulating")
-        rungs = [
-            Rung(step.scenario, step.engine, rung_counts, step.fitted)
-            for step, rung_counts in zip(steps + joint, counts, strict=True)
-        ]
-        return _judge(agents, prediction, rungs[: len(steps)], rungs[len(steps) :], store)
+        counting = counting_step(agents) if with_mesa or (chosen == "mesa" and automatic) else None
+        ladders = steps, joint, [counting] if counting else []
+        data = simulate_ladders(agents, prediction, ladders, model, pool, store)
+        return _judge(agents, data, store)
 
 
 def validate_counts(
@@ -85,18 +80,12 @@ def validate_counts(
     digests = {str(s): hashlib.sha256(rung.data).hexdigest()[:16] for s, rung in counts.items()}
     identity = _identity(agents, theory, {"trajectories": digests, "time_step": time_step})
     with open_store(out, "validate", identity, seed) as store:
-        return _judge(agents, prediction, rungs, [], store, notes)
+        return _judge(agents, Data(Sample(prediction, rungs)), store, notes)
 
 
-def _judge(
-    agents: Scenario,
-    prediction: Prediction,
-    rungs: list[Rung],
-    joint: list[Rung],
-    store: Store,
-    notes: Sequence[str] = (),
-) -> Validation:
-    evidence = collect_evidence(prediction, rungs, joint, store.seed)
+def _judge(agents: Scenario, data: Data, store: Store, notes: Sequence[str] = ()) -> Validation:
+    with progress("Weighing the evidence"):
+        evidence = collect_evidence(data, store.seed)
     found = record(evidence, store.seed, notes)
     return Validation(found, partial(report, agents, evidence, found))._save(store)
 
@@ -117,5 +106,5 @@ def _check_comparable(agents: Scenario, theory: Scenario) -> None:
 
 
 def _outline(scenario: Scenario) -> str:
-    states = ", ".join(scenario.state_names)
+    states = "; ".join(dict.fromkeys(map(", ".join, scenario.population_states)))
     return f"`{scenario.kind}` with {scenario.shape[0]} population(s) of {states}"

@@ -2,6 +2,7 @@
 
 import abm
 from analysis.statistics import losses
+from analysis.validation import causes
 from analysis.validation.checks import (
     CONVERGES,
     DIVERGES,
@@ -21,24 +22,40 @@ def conclude(evidence: Evidence, found: list[Check]) -> tuple[str, str]:
     """The verdict, and its reason in a sentence or two."""
     for status in (DIVERGES, INCONCLUSIVE):
         if faults := [check for check in found if check.status == status]:
-            causes = [d.message for d in evidence.diagnoses if d.code != "extinction"]
-            return status, " ".join(dict.fromkeys([*causes[:1], faults[0].message]))
+            theory = [d.message for d in evidence.diagnoses if d.code != "extinction"][:1]
+            finding = [faults[0].message]
+            if status == DIVERGES and (cause := causes.cause(evidence)):
+                finding = finding if cause.message in faults[0].message else [cause.message]
+            return status, " ".join(dict.fromkeys([*theory, *finding]))
     aggregation = evidence.aggregation
     assert aggregation is not None
-    sampling, reduced = "with no error at all", "exact or nearly"
+    sampling, reduced = "there is none at all", "exact or nearly"
     if evidence.slope:
         sampling = f"slope {slope_in_words(evidence.slope)}"
     if aggregation.slope:
         reduced = f"slope {slope_in_words(aggregation.slope)}"
+    who = "The Mesa agents" if evidence.counted else "The agents"
+    sharp = causes.sharpness(evidence.resolution)
     return CONVERGES, (
-        f"The agents converge to the complete model as their number grows ({sampling}), and it "
-        f"converges to the aggregated model as the fast part speeds up ({reduced})."
+        f"{who} converge to the complete model{f', and {sharp}' if sharp else ''}. The error "
+        f"falls as their number grows ({sampling}), and that model converges to the aggregated one "
+        f"as the fast part speeds up ({reduced})."
     )
 
 
 def notes(evidence: Evidence, reason: str) -> list[str]:
     """What a reader should know besides the verdict's `reason`."""
     found = [d.message for d in evidence.diagnoses if d.code in NOTES and d.message not in reason]
+    if note := causes.untested_note(evidence):
+        found.append(note)
+    if evidence.counted:
+        found += map(causes.fading_note, evidence.counted.fading)
+    if evidence.lucky and (variance := evidence.variance):
+        found.append(
+            "The model declares payoffs beyond the table's, and such luck adds noise that the "
+            f"equations leave out. So the variance is not judged: {variance.observable} has "
+            f"{variance.estimate:.2f} times the predicted one."
+        )
     if any(losses.lost(rung.scenario, rung.counts)[1].any() for rung in evidence.rungs):
         found += [GAME_SHRINKS] * game_can_shrink(evidence)
     for name, engine in abm.ENGINES.items():

@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
+import hawkdove
 import mean_field
+from benchmarks.calibration import faults
 from scenario import Contest, Scenario, presets, read_scenario
 
 SEEDS = 8
@@ -33,6 +35,17 @@ OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "rare inherited hawks": ("marva-holling", {"recruits": "inherit"}),
     "dying out": ("marva-holling", {"gain": 2.0, "cost": 1.0}),
 }
+_FAULTED = {
+    "contest": ("auger-coexistence", "sanchez-coexistence", "auger-exclusion", "sanchez-exclusion"),
+    "switching": (
+        "poggiale-logistic",
+        "poggiale-competition",
+        "poggiale-allee",
+        "poggiale-patches-coexistence",
+    ),
+    "seasons": ("marva-holling", "chambon-holling", "marva-threshold", "chambon-threshold"),
+    "ecosystem": ("auger-predators", "poggiale-refuge", "epidemic-patches", "holling-handling"),
+}
 _PARAMETERS = (
     *("gain", "cost", "growth", "competition", "birth", "death", "crowding", "switch"),
     *("adult_survival", "juvenile_survival", "injury", "half_saturation", "threshold"),
@@ -50,15 +63,84 @@ class Case:
     theory: Scenario
     engine: str | None = "counts"
     clumped: bool = False
+    planted: type | None = None
+    """The class of the Mesa agents, in place of ours."""
+    cause: str | None = None
+    """What a `diverges` should blame."""
+    at_resolution: bool = False
+    """Whether the `cause` is to be planted at the size that a right model's verdict states."""
 
 
 def right_models() -> Iterator[Case]:
     named = {name: read_scenario(name) for name in presets.FILES}
-    for name, scenario in named.items():
-        yield Case("right, with Mesa", name, scenario, scenario, engine=None)
     named |= {name: read_scenario(base, set=changes) for name, (base, changes) in OPTIONS.items()}
-    for (name, scenario), _ in product(named.items(), range(SEEDS)):
+    for _, (name, scenario) in product(range(SEEDS), named.items()):
         yield Case("right", name, scenario, scenario)
+
+
+def right_agents() -> Iterator[Case]:
+    auger = read_scenario("auger-coexistence")
+    for _ in range(2):
+        for name in presets.FILES:
+            yield _mesa("right, with Mesa", name)
+        yield Case(
+            "right, but for self-play",
+            "auger-coexistence",
+            auger,
+            auger,
+            None,
+            planted=faults.SelfPlay,
+        )
+
+
+def faulty_agents() -> Iterator[Case]:
+    for names in zip(*_FAULTED.values(), strict=True):
+        for name in names:
+            scenario = read_scenario(name)
+            for rate in _sorts(scenario):
+                agents = faults.with_fewer(scenario.kind, rate, 0.02)
+                yield _mesa(
+                    f"Mesa, 2% fewer events: `{scenario.kind}`", name, planted=agents, cause=rate
+                )
+
+
+def misbuilt_agents() -> Iterator[Case]:
+    for name, agents, cause in [
+        ("auger-coexistence", faults.StalePayoffs, "revisions"),
+        ("auger-coexistence", faults.ForeignRoleModel, "revisions"),
+        ("auger-coexistence", faults.newborn_astray(hawkdove.Contestant), "births"),
+        ("auger-coexistence", faults.HardyHawks, "deaths"),
+        ("auger-coexistence", faults.HardyWhenFew, "deaths"),
+        ("poggiale-logistic", faults.newborn_astray(hawkdove.Switcher), "births"),
+        ("poggiale-refuge", faults.newborn_astray(hawkdove.Organism), None),
+        ("marva-holling", faults.LateBloomer, "recruits"),
+    ]:
+        yield _mesa("Mesa, a fault of structure", name, planted=agents, cause=cause)
+
+
+def resolutions() -> Iterator[Case]:
+    """Each is off by the resolution that is stated for it, and should be caught 9 times in 10."""
+    for _, names in product(range(SEEDS), _FAULTED.values()):
+        scenario = read_scenario(names[0])
+        yield _mesa("Mesa, off by the stated resolution", names[0], at_resolution=True)
+        yield Case(
+            "`counts`, off by the stated resolution",
+            names[0],
+            scenario,
+            scenario,
+            at_resolution=True,
+        )
+
+
+def _mesa(group: str, name: str, **fault: Any) -> Case:
+    return Case(group, name, read_scenario(name), read_scenario(name), engine=None, **fault)
+
+
+def _sorts(scenario: Scenario) -> list[str]:
+    """Of an ecosystem's many, the first slow event, the last, and the first fast one."""
+    kinds = [kind for kind in mean_field.event_rates(scenario).kinds if kind.name != "recruits"]
+    slow, fast = ([kind.name for kind in kinds if kind.fast == speed] for speed in (False, True))
+    return [slow[0], slow[-1], fast[0]]
 
 
 def wrong_models() -> Iterator[Case]:
@@ -66,6 +148,7 @@ def wrong_models() -> Iterator[Case]:
         theory = read_scenario(name)
         path = mean_field.complete(theory)
         keys = [key for key in _PARAMETERS if key in theory.to_dict()]
+        keys += theory.to_dict().get("parameters", {})
         for key, factor in product(keys, (1.05, 0.95)):
             agents = _scaled(theory, key, factor)
             moved = np.linalg.norm(mean_field.complete(agents) - path) / np.linalg.norm(path)
@@ -87,9 +170,20 @@ def barely_wrong_models() -> Iterator[Case]:
 
 def _scaled(scenario: Scenario, key: str, factor: float) -> Scenario:
     """A whole value times `factor`; of the switches, the first."""
-    value = scenario.to_dict()[key]
+    value = (scenario.to_dict().get("parameters") or scenario.to_dict())[key]
     if key != "switch":
         return scenario.replace({key: np.multiply(value, factor).tolist()})
     value[0]["rate"] *= factor
     value[0]["per_density"] = {k: x * factor for k, x in value[0]["per_density"].items()}
     return scenario.replace(switch=value)
+
+
+GROUPS = {
+    "right": right_models,
+    "right-agents": right_agents,
+    "faulty-agents": faulty_agents,
+    "misbuilt-agents": misbuilt_agents,
+    "resolutions": resolutions,
+    "wrong": wrong_models,
+    "barely-wrong": barely_wrong_models,
+}

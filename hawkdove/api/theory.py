@@ -9,7 +9,7 @@ from analysis import explanation
 from analysis.execution.equations import solved
 from analysis.progress import progress
 from analysis.storage.files import Out, text_writer
-from scenario import Changes, Source, read_scenario
+from scenario import Array, Changes, InputError, Scenario, Source, read_scenario
 from scenario.parsing.values import checked, one_of
 
 if TYPE_CHECKING:
@@ -23,7 +23,12 @@ _LEVELS = {
 
 
 def solve(
-    scenario: Source, *, level: str = "complete", set: Changes | None = None, out: Out = None
+    scenario: Source,
+    *,
+    level: str = "complete",
+    noise: bool = False,
+    set: Changes | None = None,
+    out: Out = None,
 ) -> "pd.DataFrame":
     """The mean field at the output times: `time`, `population`, `state` and `density`.
 
@@ -31,13 +36,20 @@ def solve(
     fast equilibrium) or "corrected" (the aggregated model to first order in ε). The table's
     `attrs["cautions"]` lists any reasons to doubt an aggregated or corrected solution. `out` is a
     file that gets the table as CSV.
+
+    With `noise`, the complete model also gives what agents add at the scenario's scale Ω, to first
+    order in 1/Ω: the `shift` of their mean, their `sd`, and a `covariance_` with each variable.
     """
     from analysis.explanation.cautions import cautions
     from analysis.storage.tables import labels, to_csv  # `explain` need not wait for pandas
 
     level = checked("level", one_of(_LEVELS), level)
     resolved, write = read_scenario(scenario, set=set), text_writer(out, scenario)
+    if noise and level != "complete":
+        raise InputError("noise: agents scatter about the complete model. Leave `level` out.")
     table = labels(resolved).assign(density=solved(_LEVELS[level], resolved).ravel())
+    if noise:
+        table = table.assign(**_noise(resolved))
     with progress("Checking that aggregation applies"):
         diagnoses = [] if level == "complete" else cautions(resolved)
     if out is not None:
@@ -45,6 +57,19 @@ def solve(
             write(to_csv(table))
     table.attrs["cautions"] = [each.message for each in diagnoses if each.code != "extinction"]
     return table
+
+
+def _noise(scenario: Scenario) -> dict[str, Array]:
+    with progress("Working out the noise"):
+        found = mean_field.fluctuations(scenario)
+    covariance = found.covariance / scenario.scale
+    columns = {
+        "shift": found.shift.ravel() / scenario.scale,
+        "sd": covariance.diagonal(axis1=1, axis2=2).clip(0).ravel() ** 0.5,
+    }
+    for index, (population, state) in enumerate(scenario.variables):
+        columns[f"covariance_{population}.{state}"] = covariance[..., index].ravel()
+    return columns
 
 
 def explain(

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from analysis.advice import study as advice
 from analysis.advice.result import Advice
-from analysis.execution.workers import Pool
+from analysis.execution.workers import Cluster, Pool
+from analysis.progress import progress
 from analysis.storage.store import Out
 from analysis.validation.imported import (
     FEWEST_REPLICATES,
@@ -35,13 +36,13 @@ def validate(
     replicates: int | None = None,
     seed: int | None = None,
     workers: int | None = None,
-    cluster: str | None = None,
+    cluster: Cluster | None = None,
     out: Out = None,
 ) -> Validation:
     """Test whether a scenario's agents converge to its complete and aggregated models.
 
-    `against` takes the equations from another scenario. By default `counts` runs the ladder and
-    Mesa agents are tested against it; `engine` runs one engine alone. To judge your own simulator,
+    `against` takes the equations from another scenario. By default the fastest engine runs the
+    ladder, and the Mesa agents' events are counted; `engine` runs one alone. To judge your code,
     give `model`, a subclass of our Mesa model, or `trajectories` at several scales. `columns` maps
     their columns' names to ours, and `time_step` is the model time of one of their steps. `scales`
     and `replicates` replace the automatic ladder. `out` is a folder for the report and its record.
@@ -55,8 +56,11 @@ def validate(
             raise InputError(f"{name}: nothing is simulated when you give trajectories. Remove it.")
         if time_step is not None:
             time_step = values.checked("time_step", values.positive, time_step)
-        imported = read_trajectories(trajectories, agents, columns, time_step)
-        return validate_counts(agents, theory, *imported, time_step=time_step, seed=seed, out=out)
+        with progress("Working"):
+            imported = read_trajectories(trajectories, agents, columns, time_step)
+            return validate_counts(
+                agents, theory, *imported, time_step=time_step, seed=seed, out=out
+            )
 
     for name, value in {"columns": columns, "time_step": time_step}.items():
         if value is not None:
@@ -64,7 +68,7 @@ def validate(
     if replicates is not None:
         check = values.whole(FEWEST_REPLICATES, _MOST_REPLICATES)
         replicates = values.checked("replicates", check, replicates)
-    with open_pool(workers, cluster) as pool:
+    with progress("Working"), open_pool(workers, cluster) as pool:
         return validate_agents(
             agents,
             theory,
@@ -97,7 +101,7 @@ def advise(
     resolved = read_scenario(scenario, set=set)
     tolerance = values.checked("tolerance", _share, tolerance)
     risk = values.checked("risk", _share, risk)
-    with Pool(workers) as pool:
+    with progress("Working"), Pool(workers) as pool:
         return advice.advise(resolved, pool, tolerance=tolerance, risk=risk, seed=seed, out=out)
 
 

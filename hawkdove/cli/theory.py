@@ -17,13 +17,16 @@ def solve(
     level: Annotated[
         str, typer.Option(help="complete, aggregated, or corrected (to first order in ε).")
     ] = "complete",
+    noise: Annotated[
+        bool, typer.Option("--noise", help="Add the agents' predicted shift, sd and covariances.")
+    ] = False,
     set: Assignments = None,
     out: File = None,
 ) -> None:
     """Print the mean field as CSV."""
     from analysis.storage.tables import to_csv
 
-    table = hawkdove.solve(scenario, level=level, set=changes(set), out=out)
+    table = hawkdove.solve(scenario, level=level, noise=noise, set=changes(set), out=out)
     for caution in table.attrs["cautions"]:
         print(f"hawkdove: caution: {caution}", file=sys.stderr)
     if out is None:

@@ -22,6 +22,7 @@ from hawkdove.cli.options import (
     changes,
     folder,
     model_class,
+    whole_option,
 )
 
 commands = typer.Typer()
@@ -58,7 +59,7 @@ def validate(
     scales: Annotated[
         str | None, Option(metavar="A,B,C", help="Your own ladder, as in 400,1600,6400.")
     ] = None,
-    replicates: Annotated[int | None, Option(help="Replicates on each rung.")] = None,
+    replicates: Annotated[int | None, whole_option(help="Replicates on each rung.")] = None,
     seed: Seed = None,
     workers: Workers = None,
     cluster: Cluster = None,
@@ -66,7 +67,7 @@ def validate(
 ) -> None:
     """Test whether the agents converge to the equations.
 
-    Without --engine, Mesa agents run too, and are tested against counts.
+    Without --engine, Mesa agents run too, and their events are counted.
 
     Exits with 0 if they converge, 1 if they diverge, and 3 if it is inconclusive.
     """

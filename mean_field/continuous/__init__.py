@@ -10,12 +10,14 @@ from mean_field.continuous.diagnosis import diagnose
 from mean_field.continuous.fast.portrait import fast_equilibria, fast_flow, fast_rate
 from mean_field.continuous.noise.linear_noise import fluctuations
 from mean_field.continuous.noise.stationary import stationary_covariance
+from mean_field.continuous.rates.counting import event_rates
 
 __all__ = [
     "aggregated",
     "complete",
     "corrected",
     "diagnose",
+    "event_rates",
     "fast_equilibria",
     "fast_flow",
     "fast_rate",

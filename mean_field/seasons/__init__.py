@@ -10,6 +10,7 @@ from mean_field.seasons.aggregated_model import (
     leslie_matrix,
 )
 from mean_field.seasons.complete_model import complete
+from mean_field.seasons.counting import YearlyRates as event_rates
 from mean_field.seasons.diagnosis import diagnose
 from mean_field.seasons.game import fast_flow
 from mean_field.seasons.noise import fluctuations, stationary_covariance
@@ -18,6 +19,7 @@ __all__ = [
     "aggregated",
     "complete",
     "diagnose",
+    "event_rates",
     "fast_equilibria",
     "fast_flow",
     "fast_rate",

@@ -42,6 +42,11 @@ class Experience:
         self.fecundity = max(self._mean(self._fecundities, self._spectrum), 0.0)
 
     @cached_property
+    def fecundity_variance(self) -> float:
+        """Among the adults."""
+        return self._mean(self._fecundities**2, self._spectrum) - self.fecundity**2
+
+    @cached_property
     def influence(self) -> Array:
         """[round, rate, encounter]: how far each encounter moves an adult's expected rates."""
         return self._influence[self._order.ravel()]
@@ -70,11 +75,10 @@ class Experience:
         """
         survivors = self._encounters * self._unhurt / self._spared[:, np.newaxis]
         among_survivors = self._mean(self._fecundities, self._convolve(survivors))
-        variance = self._mean(self._fecundities**2, self._spectrum) - self.fecundity**2
         covariance = self.survival * (among_survivors - self.fecundity)
         weights = self._repeats[:, np.newaxis] * self._encounters
         explained = np.einsum("re,rae,rbe->ab", weights, self._influence, self._influence)
-        return np.array([[variance, covariance], [covariance, 0.0]]) - explained
+        return np.array([[self.fecundity_variance, covariance], [covariance, 0.0]]) - explained
 
     @cached_property
     def _influence(self) -> Array:

@@ -186,5 +186,12 @@ class Contest(ContinuousScenario):
         """How often each agent revises its tactic, whatever the rule."""
         return self.payoff_range / self.epsilon
 
+    def faster_rates(self, factor: float) -> dict[str, dict[str, Any]]:
+        return {
+            "births": {"growth": np.multiply(self.growth, factor).tolist()},
+            "deaths": {"competition": np.multiply(self.competition, factor).tolist()},
+            "revisions": {"epsilon": self.epsilon / factor},
+        }
+
     def _each(self, value: float | Row | None) -> Array:
         return np.broadcast_to(np.array(value, dtype=float), self.shape[:1])

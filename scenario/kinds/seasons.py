@@ -164,6 +164,14 @@ class Seasons(Scenario):
         shares = np.array([hawks, 1 - hawks])
         return shares[::-1] if self.tactics[1] == "hawk" else shares
 
+    def faster_rates(self, factor: float) -> dict[str, dict[str, Any]]:
+        """Deaths from injuries and crowding have keys of their own, and rounds are whole."""
+        survivals = ("adult_survival", "juvenile_survival")
+        return {
+            "births": {"max_fecundity": self.max_fecundity * factor},
+            "deaths": {key: max(1 - factor * (1 - getattr(self, key)), 0.0) for key in survivals},
+        }
+
     def fecundity_at(self, mean_gain: Any) -> Any:
         """Offspring a year: Chambon-Dubreuil 2006, (12) and (13). Takes a number or an array."""
         if self.half_saturation is not None:

@@ -110,6 +110,17 @@ class Switching(EventScenario):
             coefficients[ends][list(felt)] = list(felt.values())
         return coefficients
 
+    def faster_rates(self, factor: float) -> dict[str, dict[str, Any]]:
+        def scaled(*keys: str) -> dict[str, Any]:
+            tables = {key: getattr(self, key) for key in keys}
+            return {key: np.multiply(rows, factor).tolist() for key, rows in tables.items() if rows}
+
+        return {
+            "births": scaled("birth"),
+            "deaths": scaled("death", "crowding"),
+            "switches": {"epsilon": self.epsilon / factor},
+        }
+
     @cached_property
     def events(self) -> tuple[Event, ...]:
         """They follow the keys that are given, whatever their values. Seeds rest on their order."""

@@ -7,11 +7,14 @@ from numpy.typing import NDArray
 
 import mean_field
 from analysis.statistics import losses
+from analysis.validation.design.times import time_blocks
 from scenario import Array, Scenario
 
 NOTICEABLE = 0.05
 """A variable under this share of the community is too rare to steer it, unless it is a tactic that
 the equations keep and the agents could lose for good."""
+
+_MANY = 10**6
 
 
 class Prediction:
@@ -68,7 +71,7 @@ class Prediction:
         community = self.mean.sum(axis=1)
         if community[-1] <= 1.5 * community[0]:
             return False
-        late = 3 * (len(community) - 1) // 4
+        late = np.searchsorted(self.times, 0.75 * (1 + 1e-9) * self.times[-1]) - 1
         late_rate = np.log(community[-1] / community[late]) / (self.times[-1] - self.times[late])
         return bool(late_rate > 0.5 * np.log(community[-1] / community[0]) / self.times[-1])
 
@@ -83,17 +86,25 @@ class Prediction:
         variance = self.variance[1:, : self.mean.shape[1]] / self.unit[1:] ** 2
         return float(np.sqrt(variance.mean() / scale))
 
+    @cached_property
+    def blocks(self) -> Array:
+        """Rows that average stretches of the times, in the `unit` of the errors."""
+        return time_blocks(self.times) / self.unit.T
+
     def variance_of_sums(self, weights: Array) -> Array:
-        """The variance, times the scale, of Σ weights[f, t, v] × density[t, v] for each f.
+        return np.maximum(self.covariance_of_sums(weights).diagonal(), 0.0)
+
+    def covariance_of_sums(self, weights: Array) -> Array:
+        """The covariance, times the scale, of the sums Σ weights[f, t, v] × density[t, v].
 
         Deviations at two times are correlated through the propagator between them.
         """
-        total, later = np.zeros(len(weights)), np.zeros_like(weights[:, 0])
+        total, later = np.zeros((len(weights),) * 2), np.zeros_like(weights[:, 0])
         for t in reversed(range(1, len(self.times))):
             now = weights[:, t]
-            total += np.einsum("fv,vw,fw->f", now, self.covariance[t], now + 2 * later)
+            total += now @ self.covariance[t] @ (now + 2 * later).T
             later = (now + later) @ self.propagator[t - 1]
-        return np.maximum(total, 0.0)
+        return (total + total.T) / 2
 
 
 def _names(scenario: Scenario, summed: NDArray[np.bool_]) -> list[str]:
@@ -109,3 +120,15 @@ def _names(scenario: Scenario, summed: NDArray[np.bool_]) -> list[str]:
         for name in np.array(scenario.total_names)[summed]
     ]
     return parts + totals
+
+
+def expected_events(scenario: Scenario, times: Array, path: Array) -> dict[str, tuple[float, bool]]:
+    """For each sort of event on a mean path: how many per unit of scale, and whether it is fast."""
+    rates, sorts = (
+        mean_field.event_rates(scenario.replace(scale=_MANY)),
+        dict[str, tuple[float, bool]](),
+    )
+    for kind, number in zip(rates.kinds, rates.along(times, path * _MANY) / _MANY, strict=True):
+        if number > 0 and kind.has_a_rate:
+            sorts[kind.name] = number + sorts.get(kind.name, (0.0,))[0], kind.fast
+    return sorts

@@ -1,12 +1,12 @@
-"""One rung of a ladder: replicates of agents at one scale."""
+"""The rungs of a ladder, each of them replicates of agents at one scale."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
-import numpy as np
-
+from analysis.validation.counting.tallies import Cells, Tally
+from analysis.validation.design.prediction import Prediction
 from scenario import Array, Counts, Scenario
-
-BLOCKS = 4
 
 
 @dataclass(frozen=True)
@@ -31,11 +31,22 @@ class Rung:
         return self.counts / self.scale
 
 
-def time_blocks(times: int) -> Array:
-    """Rows that each average one stretch of the times after the start.
+class Sample(NamedTuple):
+    """Rungs in order of scale, and the prediction for the same times."""
 
-    A replicate's values are correlated in time, but replicates are independent. So every test
-    first reduces a replicate to a few averages, and takes standard errors across replicates.
-    """
-    stretches = np.array_split(np.arange(1, times), min(BLOCKS, times - 1))
-    return np.array([np.isin(np.arange(times), stretch) / len(stretch) for stretch in stretches])
+    prediction: Prediction
+    rungs: Sequence[Rung]
+
+
+class Data(NamedTuple):
+    """All that was simulated or read."""
+
+    own: Sample
+    """At the scenario's own times, or the user's."""
+    finer: Sample | None = None
+    """The fitted rungs again, at times that resolve the transients."""
+    joint: Sequence[Rung] = ()
+    cells: Cells | None = None
+    tallies: Sequence[Tally] = ()
+    """The events of each Mesa rung."""
+    lucky: bool = False

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.stats import rankdata
 
-from analysis.validation.design.rungs import Rung, time_blocks
+from analysis.validation.design.rungs import Rung
 from scenario import Array
 
 PERMUTATIONS = 4999
@@ -35,7 +35,8 @@ def _features(densities: Array, summing: Array) -> Array:
     Ranks keep one replicate that lost a tactic from drowning out all the others.
     """
     values = np.concatenate([densities, densities @ summing.T], axis=2)
-    levels = (time_blocks(values.shape[1]) @ values).reshape(len(values), -1)
+    quarters = np.array_split(values[:, 1:], min(4, values.shape[1] - 1), axis=1)
+    levels = np.hstack([quarter.mean(axis=1) for quarter in quarters])
     spreads = np.abs(values - np.median(values, axis=0)).mean(axis=1)
     ranks = rankdata(np.hstack([levels, spreads]), axis=0)
     ranks -= ranks.mean(axis=0)

@@ -7,6 +7,7 @@ import numpy as np
 
 import mean_field
 from analysis.explanation.cautions import Caution, cautions
+from analysis.progress import progress
 from analysis.statistics import intervals
 from analysis.statistics.slopes import (
     Distance,
@@ -15,12 +16,15 @@ from analysis.statistics.slopes import (
     slope_of_distances,
 )
 from analysis.validation.design.prediction import Prediction
-from analysis.validation.design.rungs import Rung
-from analysis.validation.evidence import moments
+from analysis.validation.design.rungs import Data, Rung, Sample
+from analysis.validation.evidence import moments, resolution
 from analysis.validation.evidence.aggregation import Aggregation, measure_aggregation
 from analysis.validation.evidence.agreement import agreement
 from analysis.validation.evidence.direct import JointPoint, joint_point
+from analysis.validation.evidence.fitting import Fit, best_fits
 from analysis.validation.evidence.moments import Finding
+from analysis.validation.evidence.rates import CountedRates, weigh_rates
+from analysis.validation.evidence.resolution import Resolution
 from scenario import Array, Seasons
 
 
@@ -52,27 +56,50 @@ class Evidence:
     direct: list[JointPoint] = field(default_factory=list)
     growth: Growth | None = None
     papers_bias: Finding | None = None
+    tested: Sample | None = None
+    """The rungs and the times on which the mean was tested."""
+    counted: CountedRates | None = None
+    fits: list[Fit] = field(default_factory=list)
+    resolution: Resolution | None = None
+    lucky: bool = False
+    """Whether the agents' payoffs have a luck of their own, which the equations average away."""
 
     @property
     def fitted(self) -> list[Rung]:
         return [rung for rung in self.rungs if rung.fitted]
 
 
-def collect_evidence(
-    prediction: Prediction, rungs: Sequence[Rung], joint: Sequence[Rung], seed: int
-) -> Evidence:
-    """Measure `rungs`, in order of scale, and the `joint` ladder if there is one."""
+def collect_evidence(data: Data, seed: int) -> Evidence:
+    prediction, rungs, joint = data.own.prediction, data.own.rungs, data.joint
     theory = prediction.scenario
     distances = [
         Distance.of(((rung.densities - prediction.mean) / prediction.unit)[:, 1:]) for rung in rungs
     ]
     fitted = [index for index, rung in enumerate(rungs) if rung.fitted]
-    slope = slope_of_distances([rungs[i].scale for i in fitted], [distances[i] for i in fitted])
-    evidence = Evidence(prediction, list(rungs), distances, slope, cautions(theory))
+    scales = [rungs[index].scale for index in fitted]
+    bends = [min(prediction.noise(scale), moments.NOISIEST) ** 2 for scale in scales]
+    slope = slope_of_distances(scales, [distances[index] for index in fitted], bends)
+    evidence = Evidence(
+        prediction, list(rungs), distances, slope, cautions(theory), lucky=data.lucky
+    )
 
     if tested := moments.testable(rungs, prediction):
-        evidence.bias = moments.remaining_bias(tested, prediction)
         evidence.variance = moments.variance_ratio(tested, prediction)
+        finer, scales = data.finer or data.own, [rung.scale for rung in tested]
+        chosen = [rung for rung in finer.rungs if rung.fitted and rung.scale in scales]
+        evidence.tested = Sample(finer.prediction, chosen)
+        test = moments.MeanTest(chosen, finer.prediction)
+        evidence.bias = test.finding
+        if test.finding.failed:
+            with progress("Looking for the cause"):
+                evidence.fits = best_fits(test)
+        if not data.tallies:
+            evidence.resolution = resolution.of_trajectories(test)
+    if data.cells and data.tallies:
+        # On a network, or with luck, agents need not revise as often as the equations do.
+        unlike = data.lucky or not all(rung.scenario.well_mixed for rung in rungs)
+        evidence.counted = weigh_rates(data.cells, data.tallies, {"revisions"} if unlike else set())
+        evidence.resolution = resolution.of_counting(evidence.counted, prediction)
     if pairs := _both_engines(rungs):
         evidence.agreement = agreement(pairs, np.random.default_rng(seed))
 
@@ -88,7 +115,7 @@ def collect_evidence(
         evidence.growth = _growth(evidence) if prediction.growing else None
         if theory.vital_rates == "experience" and tested:
             papers = Prediction(theory.replace(vital_rates="tactic"), prediction.times)
-            evidence.papers_bias = moments.remaining_bias(tested, papers)
+            evidence.papers_bias = moments.MeanTest(tested, papers).finding
     return evidence
 
 

@@ -14,11 +14,11 @@ from scipy import stats
 from analysis.statistics import losses
 from analysis.statistics.slopes import Interval, welch
 from analysis.validation.design.prediction import Prediction
-from analysis.validation.design.rungs import Rung, time_blocks
+from analysis.validation.design.rungs import Rung
 from scenario import Array
 
 ALPHA = 0.002
-"""Each test's chance of failing a right model. Three tests keep the verdict's under 1%."""
+"""Each test's chance of failing a right model. With the others, the verdict's is under 1%."""
 
 NOISIEST = 0.35
 """A rung with more relative noise than this is beyond the expansion, and is not tested."""
@@ -56,39 +56,58 @@ def testable(rungs: Sequence[Rung], prediction: Prediction) -> list[Rung]:
     return quiet if not quiet or drifted(quiet[-1]) else [r for r in quiet if not drifted(r)]
 
 
-def remaining_bias(rungs: Sequence[Rung], prediction: Prediction) -> Finding:
+class MeanTest:
     """Is the bias zero once the 1/Ω term is taken off? A small one that stays put fails.
 
-    The estimate is a density, or a share of the community where that is growing.
+    It tests the average of each observable over each stretch of time, pooled over the rungs. Those
+    are densities, or shares of the community where that is growing.
     """
-    blocks = time_blocks(len(prediction.times)) / prediction.unit.T
-    sums = np.einsum("bt,ov->botv", blocks, prediction.observables)
-    predicted = prediction.variance_of_sums(sums.reshape(-1, *sums.shape[2:]))
-    deviation = (blocks @ np.sqrt(prediction.variance)).ravel()
-    one_individual = np.repeat(blocks.sum(axis=1), len(prediction.names))
 
-    means, variances, allowances = [], [], []
-    for rung in rungs:
-        residuals = rung.densities - prediction.expected(rung.scenario)
-        averages = (blocks @ residuals @ prediction.observables.T).reshape(rung.replicates, -1)
-        means.append(averages.mean(axis=0))
-        # A skewed sample that misses its tail looks too sure of itself; the prediction does not.
-        variance = np.maximum(averages.var(axis=0, ddof=1), predicted / rung.scale)
-        variances.append(variance / rung.replicates)
-        higher_orders = prediction.noise(rung.scale) ** 2 * deviation / np.sqrt(rung.scale)
-        allowances.append(higher_orders + one_individual / rung.scale)
+    def __init__(self, rungs: Sequence[Rung], prediction: Prediction) -> None:
+        self.prediction, blocks = prediction, prediction.blocks
+        self._sums = np.einsum("bt,ov->botv", blocks, prediction.observables).reshape(
+            -1, *prediction.mean.shape
+        )
+        predicted = prediction.variance_of_sums(self._sums)
+        deviation = (blocks @ np.sqrt(prediction.variance)).ravel()
+        one_individual = np.repeat(blocks.sum(axis=1), len(prediction.names))
 
-    sizes = np.array([rung.replicates for rung in rungs])
-    precision = sizes * np.array([float(rung.scale) for rung in rungs])
-    weights = precision / precision.sum()
-    parts = weights[:, None] ** 2 * np.array(variances)
-    return _most_telling(
-        weights @ np.array(means),
-        np.sqrt(parts.sum(axis=0)),
-        weights @ np.array(allowances),
-        welch(parts, sizes),
-        prediction.names * len(blocks),
-    )
+        means, variances, allowances = [], [], []
+        for rung in rungs:
+            averages = self.averages(rung.densities - prediction.expected(rung.scenario))
+            means.append(averages.mean(axis=0))
+            # A skewed sample that misses its tail looks too sure of itself, unlike the prediction.
+            variance = np.maximum(averages.var(axis=0, ddof=1), predicted / rung.scale)
+            variances.append(variance / rung.replicates)
+            higher_orders = prediction.noise(rung.scale) ** 2 * deviation / np.sqrt(rung.scale)
+            allowances.append(higher_orders + one_individual / rung.scale)
+
+        sizes = np.array([rung.replicates for rung in rungs])
+        precision = sizes * np.array([float(rung.scale) for rung in rungs])
+        self._precision, weights = precision.sum(), precision / precision.sum()
+        parts = weights[:, None] ** 2 * np.array(variances)
+        self.estimates, self.allowances = weights @ np.array(means), weights @ np.array(allowances)
+        self._uncertainties, self._freedom = np.sqrt(parts.sum(axis=0)), welch(parts, sizes)
+        names = prediction.names * len(blocks)
+        self.finding = _most_telling(
+            self.estimates, self._uncertainties, self.allowances, self._freedom, names
+        )
+
+    def averages(self, densities: Array) -> Array:
+        """What is tested, of one path (time, variable) or of many."""
+        return np.tensordot(densities, self._sums, axes=([-2, -1], [1, 2]))
+
+    @property
+    def covariance(self) -> Array:
+        """That of the `estimates`, with what the expansion leaves out counted as noise."""
+        sampling = self.prediction.covariance_of_sums(self._sums) / self._precision
+        return sampling + np.diag(self.allowances**2)
+
+    def caught(self, change: Array, power: float) -> float:
+        """The multiple of a change in the mean path that fails with at least this chance."""
+        critical = stats.t.isf(ALPHA / 2 / len(self.estimates), self._freedom)
+        needed = (critical + stats.norm.ppf(power)) * self._uncertainties + self.allowances
+        return float((needed / abs(self.averages(change)).clip(1e-300)).min())
 
 
 def variance_ratio(rungs: Sequence[Rung], prediction: Prediction) -> Finding | None:

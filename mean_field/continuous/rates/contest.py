@@ -30,7 +30,7 @@ class ContestProcess(Process):
         self._only_copies = scenario.imitation.copies and not scenario.mutation
 
         self.support = (
-            (self.shares > 0) | (self._newborns(self.shares) > 0) | (not self._only_copies)
+            (self.shares > 0) | (self.newborns(self.shares) > 0) | (not self._only_copies)
         )
         self.keeps_faces = np.full((self.shape[0], 1), self._only_copies)
         self.feels_totals = self._by_density and len(self.present) > 1
@@ -46,7 +46,7 @@ class ContestProcess(Process):
 
     def fast(self, shares: Array, totals: Array, grain: complex = 0.0) -> Array:
         if grain or not self.scenario.imitation.copies:
-            flows = shares[..., None] * self._moves(shares, totals, grain)
+            flows = shares[..., None] * self.moves(shares, totals, grain)
             return (flows.mT - flows).sum(axis=-1)
         copied, mutation = shares * self._copying(shares, totals), self.scenario.mutation
         if not mutation:
@@ -58,19 +58,19 @@ class ContestProcess(Process):
         return self._copying(shares, totals) if self._only_copies else self.fast(shares, totals)
 
     def slow(self, shares: Array, totals: Array, grain: complex = 0.0) -> Array:
-        return self._newborns(shares) - shares * self._mortality(shares, totals, grain)
+        return self.newborns(shares) - shares * self.mortality(shares, totals, grain)
 
     def per_head(self, logs: Array, shares: Array, totals: Array) -> tuple[Array, Array]:
-        return self._copying(shares, totals), self._birth_rates - self._mortality(shares, totals)
+        return self._copying(shares, totals), self._birth_rates - self.mortality(shares, totals)
 
     def diffusion(self, shares: Array, totals: Array) -> tuple[Array, Array]:
         """Moves count both ways, so a game in equilibrium is still noisy."""
         populations, tactics = self.shape
-        flows = shares[..., None] * self._moves(shares, totals)
+        flows = shares[..., None] * self.moves(shares, totals)
         gross = flows + flows.mT
         blocks = gross.sum(axis=-1)[..., None] * np.eye(tactics) - gross
         fast = np.einsum("...i,...isv,ij->...isjv", totals, blocks, np.eye(populations))
-        turnover = self._newborns(shares) + shares * self._mortality(shares, totals)
+        turnover = self.newborns(shares) + shares * self.mortality(shares, totals)
         slow = flat(turnover * totals[..., None])[..., None] * np.eye(len(self.variables))
         return fast.reshape(slow.shape), slow
 
@@ -83,7 +83,7 @@ class ContestProcess(Process):
             return None
         return ContestProcess(self.scenario.replace(imitation="proportional", mutation=0))
 
-    def _moves(self, shares: Array, totals: Array, grain: complex = 0.0) -> Array:
+    def moves(self, shares: Array, totals: Array, grain: complex = 0.0) -> Array:
         """m[..., i, s, v]: an agent's rate of moving from s to v, before dividing by ε."""
         scenario = self.scenario
         seen = self._seen(shares, totals, grain)
@@ -106,14 +106,14 @@ class ContestProcess(Process):
             net = self.scenario.payoff_range * (copying.swapaxes(-1, -2) - copying)
         return (net @ shares[..., None])[..., 0]
 
-    def _mortality(self, shares: Array, totals: Array, grain: complex = 0.0) -> Array:
+    def mortality(self, shares: Array, totals: Array, grain: complex = 0.0) -> Array:
         """An agent's death rate with each tactic."""
         crowded = flat(shares * totals[..., None]) @ self._crowding.T
         if grain:
             crowded = crowded - grain * self._crowding.diagonal()
         return crowded.reshape(crowded.shape[:-1] + self.shape)
 
-    def _newborns(self, shares: Array) -> Array:
+    def newborns(self, shares: Array) -> Array:
         """Births into each tactic, per head of the population."""
         return (self._births @ shares[..., None])[..., 0]
 

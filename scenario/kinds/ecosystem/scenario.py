@@ -1,6 +1,7 @@
 """The scenario: populations with states of their own, and the events that change them."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import cached_property, partial
 from typing import Annotated, Any
@@ -88,6 +89,16 @@ class Ecosystem(EventScenario):
         for event in self.events:
             losable[list(set(event.right) - set(event.left))] = False
         return losable
+
+    def faster_rates(self, factor: float) -> dict[str, dict[str, Any]]:
+        changes: dict[str, dict[str, Any]] = defaultdict(dict)
+        for speed in ("fast", "slow"):
+            for number, table in enumerate(getattr(self, speed), start=1):
+                rate = f"{factor!r} * ({table.rate})"
+                changes[table.name or table.event][f"{speed}[{number}].rate"] = rate
+        if self.game and not self.fast:  # a game has no speed of its own
+            changes["revisions"]["epsilon"] = self.epsilon / factor
+        return dict(changes)
 
     @property
     def _densities(self) -> list[dict[str, float]]:

@@ -26,8 +26,11 @@ def test_the_main_job(cli_process, tmp_path):
     assert found["aggregation"]["slope"] == pytest.approx(1, abs=0.15)
     assert {rung["engine"] for rung in found["sampling"]["rungs"]} == {"mesa", "counts"}
     assert found["sampling"]["engines_p_value"] is not None
+    assert [rate["name"] for rate in found["rates"]] == ["births", "deaths", "revisions"]
+    assert found["resolution"] < 0.02
+    assert "right to within" in found["reason"].partition(". ")[0]
     html = (tmp_path / "out/report.html").read_text(encoding="utf-8")
-    assert html.count('src="data:image/png') == 4
+    assert html.count('src="data:image/png') == 5
     assert not re.search(r'(src|href)="(?!data:)', html)
     assert hawkdove.load(tmp_path / "out").to_dict() == found
 
@@ -72,7 +75,7 @@ def test_costs_five_percent_higher_diverge(cli, tmp_path):
         1,
     )
     assert done.returncode == 1
-    assert done.stdout.startswith("diverges: The agents keep a bias")
+    assert done.stdout.startswith("diverges: One change explains the gap: `cost` at 1.0")
 
 
 @pytest.mark.parametrize(

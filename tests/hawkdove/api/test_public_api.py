@@ -13,7 +13,7 @@ FUNCTIONS = {
     "list": "",
     "show": "scenario * set out",
     "read_scenario": "scenario * set",
-    "solve": "scenario * level set out",
+    "solve": "scenario * level noise set out",
     "explain": "scenario * set out",
     "run": f"scenario * set {SIMULATING}",
     "sweep": f"study * set {SIMULATING}",
@@ -48,7 +48,7 @@ CLASSES = {
 FLAGS = {
     "list": "",
     "show": "set out",
-    "solve": "set level out",
+    "solve": "set level noise out",
     "explain": "set json out",
     "run": "set engine replicates seed workers cluster out",
     "sweep": "set engine replicates seed workers cluster out",

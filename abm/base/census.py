@@ -1,0 +1,70 @@
+"""Watching a model's census, so that what its agents do is seen whatever their code says."""
+
+from array import array
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from scenario import Array, Counts
+
+_MOST_HELD = 400_000
+"""Numbers in the log at which it is handed on."""
+
+
+class Changes(NamedTuple):
+    """Each change of one count from `start` to `end`, in order. `counts` are those at `start`."""
+
+    start: float
+    end: float
+    counts: Counts
+    times: Array
+    rounds: Counts
+    """The round within the year, for a model that has rounds."""
+    variables: Counts
+    steps: Counts
+
+
+class _LoggedCensus(list[int]):
+    def __init__(self, counts: list[int], model: Any) -> None:
+        super().__init__(counts)
+        self.model, self.log = model, array("d")
+
+    def __setitem__(self, variable: Any, count: Any) -> None:
+        model = self.model
+        self.log.extend((model.clock, model.round, variable, count - self[variable]))
+        list.__setitem__(self, variable, count)
+
+
+def observed(model_class: Any, watcher: Callable[[], Callable[[Changes], None]]) -> type:
+    """A subclass that runs alike. Each model asks `watcher` whom to hand its changes to."""
+
+    class Observed(model_class):
+        census: Any
+        round = getattr(model_class, "round", 0)
+
+        def __init__(self, *arguments: Any, **keywords: Any) -> None:
+            super().__init__(*arguments, **keywords)
+            self.__hand_on = watcher()
+            self.__start_again()
+
+        def apply_parameters(self) -> None:
+            """This is the first that a new model does with its census."""
+            if not isinstance(self.census, _LoggedCensus):
+                self.census = _LoggedCensus(self.census, self)
+            super().apply_parameters()
+
+        def step(self) -> None:
+            super().step()
+            if len(self.census.log) > _MOST_HELD or self.clock >= self.parameters.times[-1]:
+                times, *others = np.array(self.census.log).reshape(-1, 4).T
+                whole = (column.astype(np.int64) for column in others)
+                self.__hand_on(Changes(self.__start, self.clock, self.__counts, times, *whole))
+                self.__start_again()
+
+        def __start_again(self) -> None:
+            self.__start, self.__counts = self.clock, self.counts()
+            del self.census.log[:]
+
+    Observed.__name__ = model_class.__name__
+    return Observed

@@ -1,0 +1,177 @@
+"""The cause of a `diverges`, and the sharpness of a `converges`, as data and in words."""
+
+import math
+from dataclasses import dataclass
+
+from analysis.explanation.layout import listed
+from analysis.statistics.slopes import Interval
+from analysis.validation.counting.contrasts import TIME
+from analysis.validation.design.times import onset
+from analysis.validation.evidence.collection import Evidence
+from analysis.validation.evidence.fitting import Fit
+from analysis.validation.evidence.rates import CountedRates, Rate
+from analysis.validation.evidence.resolution import NEEDED, Resolution
+
+_PLAIN = ("births", "deaths", "revisions", "switches", "recruits")
+
+
+@dataclass(frozen=True)
+class Cause:
+    """`what` is `factor` times what the equations have, in the part `where` if that is named."""
+
+    what: str
+    where: str | None
+    factor: float
+    interval: Interval
+    explains: bool
+    alternatives: list[str]
+    message: str
+
+
+def cause(evidence: Evidence) -> Cause | None:
+    """Counted events say most about the agents' code, and trajectories about their parameters."""
+    counted, fits, theory = evidence.counted, evidence.fits, evidence.prediction.scenario
+    agents = evidence.fitted[-1].scenario.replace(scale=theory.scale)
+    by_parameter = bool(fits) and fits[0].explains and agents != theory
+    if counted and counted.faults and not by_parameter:
+        return counted_cause(counted)
+    return _fitted_cause(fits) if fits else None
+
+
+def counted_cause(counted: CountedRates) -> Cause:
+    best, *left = counted.faults
+    message = _rate_is(best)
+    if left:
+        message = (
+            f"No single rate explains the gap. {message}, and {_rate_is(left[0], capital=False)}."
+        )
+    elif counted.rivals:
+        others = " or ".join(
+            f"{_events(x.name)} at {_factor(x.ratio, x.interval)} times" for x in counted.rivals
+        )
+        message += f". The census cannot tell that from {others}."
+    else:
+        message += "; the other rates agree." if best.name != TIME else "."
+    rivals = [rival.name for rival in counted.rivals]
+    explains = not (left or counted.unexpected)
+    return Cause(
+        best.name, best.where or None, best.ratio, best.interval, explains, rivals, message
+    )
+
+
+def _fitted_cause(fits: list[Fit]) -> Cause:
+    best, *others = fits
+    first, *rest = (
+        f"{_events(fit.what) if fit.is_rate else f'`{fit.what}`'} at "
+        f"{_factor(fit.factor, fit.interval)} times {'their' if fit.is_rate else 'its'} "
+        f"{'rate' if fit.is_rate else 'value'} in the equations {_range(fit.interval)}"
+        for fit in fits
+    )
+    if not best.explains:
+        message = f"No single rate or parameter explains the gap. The nearest is {first}."
+    elif others:
+        message = f"Several changes explain the gap equally well: {'; or '.join([first, *rest])}."
+    else:
+        message = f"One change explains the gap: {first}."
+    if best.what == TIME and best.explains:
+        message += " Check the unit of time."
+    rivals = [fit.what for fit in others]
+    return Cause(best.what, None, best.factor, best.interval, best.explains, rivals, message)
+
+
+def fading_note(rate: Rate) -> str:
+    return (
+        f"{_rate_is(rate)}. That gap is of the order of one individual in its population, as when "
+        "agents may meet themselves, so it falls as 1/Ω and does not count against them."
+    )
+
+
+def sharpness(resolution: Resolution | None) -> str | None:
+    """A clause such as "rates are right to within 1.4%"."""
+    if resolution is None or resolution.overall is None:
+        return None
+    which = "the rates that could be tested" if resolution.untested else "their rates"
+    return f"{which} are right to within {percent(resolution.overall)}"
+
+
+def untested_note(evidence: Evidence) -> str | None:
+    resolution = evidence.resolution
+    if resolution is None or not (
+        names := [x for x in resolution.untested if x not in resolution.main]
+    ):
+        return None
+    reason = "These times and scales do not show them."
+    if evidence.counted:
+        judged = {rate.name for rate in evidence.counted.judged}
+        unjudged = any(rate.name not in judged for rate in evidence.counted.rows)
+        reason = "Too few were seen."
+        if unjudged:
+            why = (
+                "Luck in the payoffs adds"
+                if evidence.lucky
+                else "Neighbours are alike, which changes"
+            )
+            reason = f"{why} revisions in both directions, so only their net effect is judged."
+    return f"The rate of {listed(map(_events, names))} went untested. {reason}"
+
+
+def too_coarse(evidence: Evidence, resolution: Resolution) -> str:
+    """Why the main rates are not known well enough, and what would settle it."""
+    names, top = resolution.too_coarse, evidence.fitted[-1]
+    worst = max(resolution.by_rate[name] for name in names)
+    known = f"is known only to within {percent(worst)}" if worst < math.inf else "went untested"
+    opening = (
+        f"The rate of {listed(map(_events, names))} {known}, and a verdict needs {NEEDED:.0%}."
+    )
+    prediction = (evidence.tested or evidence).prediction
+    if TIME in names:
+        start = onset(prediction.scenario, float(prediction.times[-1]))
+        if start is None:
+            return (
+                f"{opening} A path that stands still shows no pace: start further from equilibrium."
+            )
+        if prediction.times[1] > 3 * start:
+            return (
+                f"{opening} The first output is at t = {prediction.times[1]:g}, when the transient "
+                f"is over. Add outputs from about t = {start:.1g}."
+            )
+    more = math.ceil(1.2 * (min(worst, 1.0) / NEEDED) ** 2)
+    scale = f"a top scale of {more * top.scale:,}"
+    if top.scale < 1000:  # replicates do not make up for the graininess of a few agents
+        about = "At least" if worst >= 1 else "About"
+        return f"{opening} {about} {more} times the scales would settle it: {scale}."
+    return f"{opening} About {more * top.replicates:,} replicates, or {scale}, would settle it."
+
+
+def percent(share: float) -> str:
+    """Two digits, rounded up, since it is a bound."""
+    unit = 10.0 ** (math.floor(math.log10(100 * share)) - 1)
+    return f"{math.ceil(100 * share / unit - 1e-9) * unit:g}%"
+
+
+def _rate_is(rate: Rate, *, capital: bool = True) -> str:
+    subject = f"{_events(rate.name)} {rate.where}".strip()
+    return (
+        f"{subject[0].upper() + subject[1:] if capital else subject} are "
+        f"{_factor(rate.ratio, rate.interval)} times what the equations say {_range(rate.interval)}"
+    )
+
+
+def _events(name: str) -> str:
+    return (
+        name
+        if name in _PLAIN
+        else "all events together"
+        if name == TIME
+        else f"the events '{name}'"
+    )
+
+
+def _factor(value: float, interval: Interval) -> str:
+    """As many decimals as its interval needs."""
+    width = max(interval[1] - interval[0], 1e-7)
+    return f"{value:.{max(3, math.ceil(-math.log10(width / 2))) if width < 0.2 else 2}f}"
+
+
+def _range(interval: Interval) -> str:
+    return f"({_factor(interval[0], interval)} to {_factor(interval[1], interval)})"

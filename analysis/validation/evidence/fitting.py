@@ -1,0 +1,160 @@
+"""The one rate, parameter or unit of time that best explains a bias in the trajectories."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+import mean_field
+from analysis.statistics.slopes import LEVEL, Interval
+from analysis.validation.counting.contrasts import TIME
+from analysis.validation.evidence.moments import MeanTest
+from scenario import Array, ContinuousScenario, HawkdoveError, Scenario
+
+Path = Callable[[float], Array]
+"""The complete model's densities, with one thing changed by a factor."""
+
+STEP = 1.02
+
+_MOST_CANDIDATES, _REFINED, _ITERATIONS = 48, 4, 8
+_AS_GOOD = 6.0
+"""Explanations whose χ² differ by less cannot be told apart."""
+_NO_PARAMETERS = (
+    "scale",
+    "duration",
+    "samples",
+    "neighbours",
+    "rewiring",
+    "mixing",
+    "rounds",
+    "network",
+)
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The agents behave as if `what` were `factor` times what the equations have."""
+
+    what: str
+    is_rate: bool
+    factor: float
+    interval: Interval
+    misfit: float
+    explains: bool
+
+
+def rate_paths(theory: Scenario, times: Array) -> dict[str, Path]:
+    """For each sort of event, and in continuous time for all of them together."""
+    paths: dict[str, Path] = {
+        name: partial(_faster, theory, times, name) for name in theory.faster_rates(STEP)
+    }
+    if isinstance(theory, ContinuousScenario):
+        paths[TIME] = lambda factor: mean_field.complete(theory, times * factor)
+    return paths
+
+
+def best_fits(test: MeanTest) -> list[Fit]:
+    """The best explanation, and then any others that do as well. Rates go before parameters."""
+    theory, times = test.prediction.scenario, test.prediction.times
+    rates, fitter = rate_paths(theory, times), _Fitter(test)
+    twins = [list(changes) for changes in theory.faster_rates(STEP).values()]
+    paths = dict(list(rates.items())[-_MOST_CANDIDATES:])
+    for key, value in _parameters(theory):
+        if [key] not in twins and key not in rates and len(paths) < _MOST_CANDIDATES:
+            paths[key] = partial(_scaled, theory, times, key, value)
+
+    def fits(names: list[str], iterations: int) -> list[Fit]:
+        found = (fitter.fit(name, name in rates, paths[name], iterations) for name in names)
+        return sorted(filter(None, found), key=lambda fit: fit.misfit)
+
+    likely = [fit.what for fit in fits(list(paths), 1)[:_REFINED]]
+    # A large error bends the path, so its straight-line fit may be poor. Rates get a second look.
+    found = fits(list(dict.fromkeys([*likely, *list(rates)[-_REFINED:]])), _ITERATIONS)
+    if not found:
+        return []
+    slack = _AS_GOOD * max(found[0].misfit / fitter.freedom, 1.0)
+    good = [fit for fit in found if fit.misfit < found[0].misfit + slack]
+    return sorted(good, key=lambda fit: not fit.is_rate) if found[0].explains else found[:1]
+
+
+class _Fitter:
+    """Generalised least squares in the logarithm of one factor, by Gauss and Newton's method."""
+
+    def __init__(self, test: MeanTest) -> None:
+        self._test, covariance = test, test.covariance
+        sizes = np.sqrt(covariance.diagonal())
+        values, vectors = np.linalg.eigh(covariance / np.outer(sizes, sizes))
+        # Totals are sums of their parts, so some directions hold nothing new.
+        new = np.argsort(values)[-len(test.prediction.blocks) * test.prediction.mean.shape[1] :]
+        self._whiten = (vectors[:, new] / np.sqrt(values[new].clip(1e-12))).T / sizes
+        self.freedom = max(len(new) - 1, 1)
+
+    def fit(self, what: str, is_rate: bool, path: Path, iterations: int) -> Fit | None:
+        """None if it changes nothing, or leaves the range in which the equations can be solved."""
+        test, logarithm = self._test, 0.0
+        here = test.prediction.mean
+        try:
+            for iteration in range(iterations):
+                here = path(np.exp(logarithm)) if iteration else here
+                ahead = path(np.exp(logarithm) * STEP**0.05)
+                slope = self._whiten @ test.averages(ahead - here) / np.log(STEP**0.05)
+                gap = self._whiten @ (test.estimates - test.averages(here - test.prediction.mean))
+                if (information := slope @ slope) < 1e-3:
+                    return None
+                step = float(np.clip(slope @ gap / information, -1.0, 1.0))
+                logarithm, gap = logarithm + step, gap - step * slope
+                if step**2 * information < 1:
+                    break
+        except HawkdoveError:
+            return None
+        misfit = float(gap @ gap)
+        margin = stats.norm.ppf((1 + LEVEL) / 2) * np.sqrt(
+            max(misfit / self.freedom, 1) / information
+        )
+        factor, low, high = np.exp([logarithm, logarithm - margin, logarithm + margin]).tolist()
+        # The noise is that of the equations as they stand, and a fault changes it too.
+        allowed = stats.chi2.isf(0.001, self.freedom) * max(factor, 1 / factor) ** 2
+        return Fit(what, is_rate, factor, (low, high), misfit, bool(misfit < allowed))
+
+
+def _faster(theory: Scenario, times: Array, name: str, factor: float) -> Array:
+    return mean_field.complete(theory.replace(theory.faster_rates(float(factor))[name]), times)
+
+
+def _scaled(theory: Scenario, times: Array, key: str, value: Any, factor: float) -> Array:
+    return mean_field.complete(theory.replace({key: np.multiply(value, factor).tolist()}), times)
+
+
+def _parameters(theory: Scenario) -> Iterator[tuple[str, Any]]:
+    """Each numeric key, as `set` spells it, with its value: the wholes, and then their entries."""
+    data = {key: x for key, x in theory.to_dict().items() if key not in _NO_PARAMETERS}
+    # Where there are named parameters, the events' own numbers are covered by their rates.
+    pending = [*data.pop("parameters", {}).items(), *data.items()]
+    if (
+        np.ndim(cost := data.get("cost", 0)) == 2
+        and len(cost) > 1
+        and not np.ptp(np.diagonal(cost))
+    ):
+        pending.append(("C", cost[0][0]))
+    for key, value in pending:
+        if _is_numeric(value) and np.any(value):
+            yield key, value
+        if isinstance(value, dict) and key != "initial" and not key.startswith(("fast[", "slow[")):
+            pending += [(f"{key}.{inner}", item) for inner, item in value.items()]
+        elif _is_numeric(value) and np.count_nonzero(value) > 1 and key != "initial":
+            for index in np.argwhere(value):
+                entry = ",".join(map(str, index + 1))
+                pending.append((f"{key}[{entry}]", np.array(value)[tuple(index)].item()))
+        elif isinstance(value, list) and not _is_numeric(value):
+            pending += [(f"{key}[{i}]", x) for i, x in enumerate(value, 1) if isinstance(x, dict)]
+
+
+def _is_numeric(value: Any) -> bool:
+    return (
+        bool(value) and all(map(_is_numeric, value))
+        if isinstance(value, list)
+        else isinstance(value, float)
+    )
