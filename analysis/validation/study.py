@@ -9,7 +9,8 @@ from analysis.execution.arguments import resolve_engine
 from analysis.execution.workers import Pool
 from analysis.progress import progress
 from analysis.storage.store import Out, Store, open_store
-from analysis.validation.design.ladder import counting_step, fitted_among, plan
+from analysis.validation.design.counting import counting_step
+from analysis.validation.design.ladder import fitted_among, plan
 from analysis.validation.design.prediction import Prediction
 from analysis.validation.design.rungs import Data, Rung, Sample
 from analysis.validation.evidence.collection import collect_evidence

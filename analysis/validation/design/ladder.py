@@ -10,10 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 import abm
-import mean_field
-from analysis.time_scales import at_setting, time_scale
-from analysis.validation.design.prediction import Prediction, expected_events
-from scenario import Array, HawkdoveError, InputError, Scenario
+from analysis.validation.design.prediction import Prediction
+from scenario import Array, InputError, Scenario
 
 QUIET = 0.15
 """Below this relative noise, errors follow the law Ω^(-1/2) closely enough to fit it."""
@@ -44,9 +42,6 @@ class _Effort:
 
 _FAST, _SLOW = _Effort(128, 3.0, 3), _Effort(24, 30.0, 1)
 _COMPARED = ((48, 20.0), (24, 20.0))  # replicates and seconds on Mesa, for each lower rung
-_COUNTED = (8, 25.0)  # likewise, for the rung that is only counted
-_ENOUGH_EVENTS, _MOST_COUNTED = 200_000, 100_000  # of each sort; and agents
-_MOST_FOR_FAST = 4  # times the work that the slow part takes
 
 
 def plan(
@@ -129,41 +124,3 @@ def _refuse_if_endless(steps: list[Step], path: Array) -> None:
             f"validating this would take about {seconds / 3600:.2g} hours of one core. Shorten "
             "`duration` or slow the fast part; or choose the work with --scales and --replicates."
         )
-
-
-def counting_step(scenario: Scenario) -> Step | None:
-    """A Mesa rung with the fast part slowed down, so that the time goes into births and deaths.
-
-    Events are counted against the rates of the run itself, so the time scales need not be apart.
-    """
-    timescale, path = time_scale(scenario), mean_field.complete(scenario)
-    scenario = scenario.replace(scale=max(round(1000 / path.sum(axis=1).max()), 1000))
-    fast, slow = _fewest_events(scenario, path)
-    if not slow:
-        return None
-    # Fast and slow events should be about as many, unless the fast ones then take all the time.
-    halved = at_setting(scenario, timescale.faster(timescale.value, 1 / 2))
-    whole, half = (abm.expected_events(each, "mesa", path) for each in (scenario, halved))
-    cheap = _MOST_FOR_FAST * (2 * half - whole) / max(2 * (whole - half), 1e-300)
-    factor = min(max(min(slow / fast, cheap), 1e-6), 1.0) if fast else 1.0
-    slowed = at_setting(scenario, timescale.faster(timescale.value, factor))
-    try:
-        path = mean_field.complete(slowed)
-    except HawkdoveError:
-        return None
-    replicates, seconds = _COUNTED
-    scale = slowed.scale * min(
-        _ENOUGH_EVENTS / replicates / min(filter(None, _fewest_events(slowed, path)), default=1.0),
-        seconds / replicates / abm.expected_seconds(slowed, "mesa", path),
-        _MOST_COUNTED / (path.sum(axis=1).max() * slowed.scale),
-    )
-    return Step(slowed.replace(scale=max(round(scale), 1)), "mesa", replicates, False)
-
-
-def _fewest_events(scenario: Scenario, path: Array) -> tuple[float, float]:
-    """How many a replicate has of its rarest fast sort, and of its rarest slow one; or 0."""
-    sorts = expected_events(scenario, scenario.times, path)
-    fast, slow = (
-        [n for n, is_fast in sorts.values() if is_fast == speed] for speed in (True, False)
-    )
-    return min(fast, default=0.0) * scenario.scale, min(slow, default=0.0) * scenario.scale

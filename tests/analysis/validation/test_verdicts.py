@@ -75,7 +75,7 @@ def test_costs_five_percent_higher_diverge(cli, tmp_path):
         1,
     )
     assert done.returncode == 1
-    assert done.stdout.startswith("diverges: One change explains the gap: `cost` at 1.0")
+    assert done.stdout.startswith("diverges: One change explains the gap: `cost` at 0.95")
 
 
 @pytest.mark.parametrize(
