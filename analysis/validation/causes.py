@@ -10,7 +10,7 @@ from analysis.validation.design.times import onset
 from analysis.validation.evidence.collection import Evidence
 from analysis.validation.evidence.fitting import Fit
 from analysis.validation.evidence.rates import CountedRates, Rate
-from analysis.validation.evidence.resolution import NEEDED, Resolution
+from analysis.validation.evidence.resolution import Resolution, needed
 
 _PLAIN = ("births", "deaths", "revisions", "switches", "recruits")
 
@@ -119,10 +119,9 @@ def too_coarse(evidence: Evidence, resolution: Resolution) -> str:
     """Why the main rates are not known well enough, and what would settle it."""
     names, top = resolution.too_coarse, evidence.fitted[-1]
     worst = max(resolution.by_rate[name] for name in names)
+    goal = min(map(needed, names))
     known = f"is known only to within {percent(worst)}" if worst < math.inf else "went untested"
-    opening = (
-        f"The rate of {listed(map(_events, names))} {known}, and a verdict needs {NEEDED:.0%}."
-    )
+    opening = f"The rate of {listed(map(_events, names))} {known}, and a verdict needs {goal:.0%}."
     prediction = (evidence.tested or evidence).prediction
     if TIME in names:
         start = onset(prediction.scenario, float(prediction.times[-1]))
@@ -132,10 +131,10 @@ def too_coarse(evidence: Evidence, resolution: Resolution) -> str:
             )
         if prediction.times[1] > 3 * start:
             return (
-                f"{opening} The first output is at t = {prediction.times[1]:g}, when the transient "
-                f"is over. Add outputs from about t = {start:.1g}."
+                f"{opening} The first output is at t = {prediction.times[1]:g}, when the first "
+                f"transient is over. Add outputs from about t = {start:.1g}."
             )
-    more = math.ceil(1.2 * (min(worst, 1.0) / NEEDED) ** 2)
+    more = math.ceil(1.2 * (min(worst, 1.0) / goal) ** 2)
     scale = f"a top scale of {more * top.scale:,}"
     if top.scale < 1000:  # replicates do not make up for the graininess of a few agents
         about = "At least" if worst >= 1 else "About"

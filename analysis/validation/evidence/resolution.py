@@ -47,7 +47,12 @@ class Resolution:
 
     @property
     def too_coarse(self) -> list[str]:
-        return [name for name in self.main if self.by_rate[name] > NEEDED]
+        return [name for name in self.main if self.by_rate[name] > needed(name)]
+
+
+def needed(name: str) -> float:
+    """The common pace has only to be tested at all, or births and deaths could be off together."""
+    return UNTESTED if name == TIME else NEEDED
 
 
 def of_counting(rates: CountedRates, prediction: Prediction) -> Resolution:
