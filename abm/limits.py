@@ -25,8 +25,8 @@ class Limits:
         elsewhere = bool(self.alternative) and self.keeps_individuals
         return (
             f"By time {time:.4g} the population is over {self.agents:.0e} individuals, the limit "
-            f'of engine "{self.engine}". Shorten `duration`, lower `scale`, check the growth with '
-            f"`crowding` or `competition`{f', or use {self.alternative}' * elsewhere}."
+            f'of engine "{self.engine}". Shorten `duration`, lower `scale`, add deaths that rise '
+            f"with density{f', or use {self.alternative}' * elsewhere}."
         )
 
     def too_many_events(self, events: float, *, yearly: bool = False) -> str:
@@ -38,7 +38,7 @@ class Limits:
         return (
             f'A replicate would take {amount} events, and the limit of engine "{self.engine}" is '
             f"{self.events:.0e}. To fix that, {', '.join(fixes)}. "
-            "If the population explodes, check its growth with `crowding` or `competition`."
+            "If the population explodes, add deaths that rise with density."
         )
 
     def check_agents(self, agents: float, time: float) -> None:

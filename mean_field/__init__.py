@@ -12,6 +12,7 @@ from types import ModuleType
 from numpy.typing import ArrayLike
 
 from mean_field.diagnoses import Diagnosis
+from mean_field.limit_set import LimitSet
 from mean_field.results import EventKind, EventRates, FastEquilibrium, Fluctuations, NoAggregation
 from scenario import Array, ContinuousScenario, InputError, Scenario
 
@@ -21,6 +22,7 @@ __all__ = [
     "EventRates",
     "FastEquilibrium",
     "Fluctuations",
+    "LimitSet",
     "NoAggregation",
     "aggregated",
     "complete",
@@ -31,6 +33,7 @@ __all__ = [
     "fast_flow",
     "fast_rate",
     "fluctuations",
+    "limit_sets",
     "stationary_covariance",
 ]
 
@@ -95,3 +98,8 @@ def fast_equilibria(scenario: Scenario) -> list[FastEquilibrium]:
 def fast_flow(scenario: Scenario, shares: ArrayLike) -> Array:
     """How the fast part changes `shares`, a row a population, at the initial totals."""
     return _theory(scenario).fast_flow(scenario, shares)
+
+
+def limit_sets(scenario: ContinuousScenario) -> list[LimitSet]:
+    """The complete and the aggregated model's equilibria, and where each goes from the start."""
+    return import_module(f"{__name__}.continuous.bifurcation").limit_sets(scenario)

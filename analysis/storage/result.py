@@ -94,7 +94,7 @@ class StoredResult:
             store.note(finished=True)
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__} of a {self.scenario.kind} scenario: {self._caption()}"
+        return f"{type(self).__name__} of kind {self.scenario.kind}: {self._caption()}"
 
     def _repr_html_(self) -> str:
         from analysis.figures.style import render

@@ -22,7 +22,10 @@ CHUNKS = "hawkdove-pieces"
 _PARTIAL = ".hawkdove.partial"
 _OUTPUTS = {
     "run": ("trajectories.parquet", "mean_field.parquet", "summary.csv", "figure.png"),
-    "sweep": ("outcomes.parquet", "predictions.parquet", "table.csv", "figure.png"),
+    "sweep": (
+        *("outcomes.parquet", "predictions.parquet", "table.csv", "figure.png"),
+        *("equations.parquet", "long_run.parquet", "long_run.csv", "bifurcations.csv"),
+    ),
     "validate": ("report.html", "verdict.json"),
     "advise": ("report.html", "advice.json"),
     "reproduce": ("report.html", "claims.csv", "claims.json", "figures"),

@@ -98,8 +98,6 @@ def _path(solve: Callable[[Scenario], Array], scenario: Scenario) -> Array:
 
 def _long_run_rows(point: int, scenario: Scenario) -> pa.Table:
     """A row for each population in each equilibrium, cycle or other attractor."""
-    from mean_field.continuous.bifurcation import limit_sets
-
     assert isinstance(scenario, ContinuousScenario)
     rows = [
         {
@@ -116,7 +114,7 @@ def _long_run_rows(point: int, scenario: Scenario) -> pa.Table:
             "rate": one.rate.real,
             "frequency": abs(one.rate.imag),
         }
-        for number, one in enumerate(limit_sets(scenario))
+        for number, one in enumerate(mean_field.limit_sets(scenario))
         for population, low, high in zip(scenario.population_names, one.low, one.high, strict=True)
     ]
     return pa.Table.from_pylist(rows)

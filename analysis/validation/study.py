@@ -2,15 +2,16 @@
 
 import hashlib
 from collections.abc import Sequence
-from functools import partial
+from contextlib import suppress
+from functools import cache, partial
 from typing import Any
 
-from analysis.execution.arguments import resolve_engine
+from analysis.execution.arguments import engine_for_folder, resolve_engine
 from analysis.execution.workers import Pool
 from analysis.progress import progress
 from analysis.storage.store import Out, Store, open_store
 from analysis.validation.design.counting import counting_step
-from analysis.validation.design.ladder import fitted_among, plan
+from analysis.validation.design.ladder import Step, fitted_among, plan
 from analysis.validation.design.prediction import Prediction
 from analysis.validation.design.rungs import Data, Rung, Sample
 from analysis.validation.evidence.collection import collect_evidence
@@ -39,18 +40,26 @@ def validate_agents(
     chosen = resolve_engine(agents, engine, model)
     _check_comparable(agents, theory)
     prediction = Prediction(theory, agents.times)
+
+    @cache
+    def design(name: str) -> tuple[list[Step], list[Step], dict[str, Any]]:
+        both = engine is None and name != "mesa"
+        steps = plan(agents, prediction, name, with_mesa=both, scales=scales, replicates=replicates)
+        joint = [] if name == "mesa" else joint_ladder(agents, prediction, name)
+        method = {
+            "engine": f"{name} and mesa" if both else name,
+            "model": model and model.__qualname__,
+            "ladder": [[step.scenario.scale, step.replicates] for step in steps + joint],
+        }
+        return steps, joint, _identity(agents, theory, method)
+
+    if chosen == "individuals":
+        with suppress(HawkdoveError):  # what is too large for Mesa was not begun there
+            chosen = engine_for_folder(chosen, out, "validate", lambda name: design(name)[2], seed)
+    steps, joint, identity = design(str(chosen))
     with_mesa = engine is None and chosen != "mesa"
     automatic = scales is None and replicates is None
-    steps = plan(
-        agents, prediction, chosen, with_mesa=with_mesa, scales=scales, replicates=replicates
-    )
-    joint = [] if chosen == "mesa" else joint_ladder(agents, prediction, chosen)
-    method = {
-        "engine": f"{chosen} and mesa" if with_mesa else chosen,
-        "model": model and model.__qualname__,
-        "ladder": [[step.scenario.scale, step.replicates] for step in steps + joint],
-    }
-    with open_store(out, "validate", _identity(agents, theory, method), seed) as store:
+    with open_store(out, "validate", identity, seed) as store:
         counting = counting_step(agents) if with_mesa or (chosen == "mesa" and automatic) else None
         ladders = steps, joint, [counting] if counting else []
         data = simulate_ladders(agents, prediction, ladders, model, pool, store)

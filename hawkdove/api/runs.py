@@ -43,10 +43,10 @@ def run(
 ) -> "Run":
     """Simulate replicates of a scenario, and summarise them beside its mean fields.
 
-    `engine` is "counts" unless the scenario, or `model` (a subclass of our Mesa model), needs
-    "mesa"; "leap" is approximate. With `out`, results stream to that folder, where the same call
-    resumes them and more `replicates` extend them. `cluster` is a Dask scheduler's address, or a
-    Dask cluster or client.
+    `engine` is "counts"; "individuals" on a network or by experience; "mesa" for a `model` (a
+    subclass of our Mesa model). "leap" is approximate. With `out`, results stream to that folder,
+    where the same call resumes them and more `replicates` extend them. `cluster` is a Dask
+    scheduler's address, or a Dask cluster or client.
     """
     from analysis.runs.simulation import run_replicates
 

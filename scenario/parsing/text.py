@@ -33,7 +33,12 @@ _HINTS = (
     (r"[=\[,]\s*[+-]?\.\d", "Put a 0 before the decimal point."),
     (r"=\s*[^\W\d]", 'Put words in quotes, as in kind = "contest".'),
 )
-_BARE_KEY = re.compile(r"^([ \t]*)([^\W\d][\w -]*?)([ \t]*=)", re.MULTILINE)
+_KEY_OR_TEXT = re.compile(
+    r"^(?P<indent>[ \t]*)(?P<key>[^\W\d][\w -]*?)[ \t]*="
+    r'|"""(?:[^\\]|\\[\s\S])*?"{3,5}'
+    r"|'''[\s\S]*?'{3,5}|" + _STRING_OR_COMMENT.pattern,
+    re.MULTILINE,
+)
 
 
 def read_text(path: Path, most_bytes: int = limits.SCENARIO_BYTES) -> str:
@@ -100,7 +105,10 @@ def parse_toml(text: str, origin: str) -> dict[str, Any]:
     """The tables of a TOML text. A fault is told with its line and its likely fix."""
     _check_nesting(text, origin)
     # TOML wants quotes around keys such as ε or "adult survival"; people leave them out.
-    quoted = _BARE_KEY.sub(r'\1"\2"\3', text.replace("\N{NO-BREAK SPACE}", " "))
+    quoted = _KEY_OR_TEXT.sub(
+        lambda found: f'{found["indent"]}"{found["key"]}" =' if found["key"] else found[0],
+        text.replace("\N{NO-BREAK SPACE}", " "),
+    )
     try:
         return tomllib.loads(quoted)
     except ValueError as error:

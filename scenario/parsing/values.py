@@ -5,6 +5,7 @@ import numbers
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
@@ -93,6 +94,7 @@ def whole(low: int, high: int) -> Callable[[Any], int]:
     return check
 
 
+@lru_cache(maxsize=4096)
 def plain(word: str) -> str:
     """A key or a choice, whatever its letter case, padding and word separators."""
     return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", word).strip()).casefold()

@@ -1,6 +1,5 @@
 """From a file of lessons to checked topics. The format is in `docs/lessons.md`."""
 
-import tomllib
 import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -27,11 +26,7 @@ _MOST_LESSONS, _MOST_SETTINGS, _MOST_STOPS, _LONGEST_TERM = 100, 6, 1000, 400
 
 
 def read_tables(path: Path) -> dict[str, Any]:
-    text = read_text(path)
-    try:  # The forgiving reader quotes what looks like a key, even inside a teacher's paragraph.
-        return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
-    except (ValueError, RecursionError):
-        return parse_toml(text, str(path))
+    return parse_toml(read_text(path), str(path))
 
 
 def holds_lessons(tables: Mapping[str, Any]) -> bool:

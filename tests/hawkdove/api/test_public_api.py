@@ -24,7 +24,7 @@ FUNCTIONS = {
     "fixation": "scenario * set",
     "export": "scenario * format set out",
     "classroom": "* host port browser",
-    "animate": "scenario * set curves seed out",
+    "animate": "scenario * set curves seed out lesson setting",
     "imitation_rule": "rule_name * copies",
     "ContestModel": "scenario * rng",
     "SwitchingModel": "scenario * rng",
@@ -59,7 +59,7 @@ FLAGS = {
     "fixation": "set json",
     "export": "set format out",
     "classroom": "host port no-browser",
-    "animate": "set curves seed out",
+    "animate": "set curves seed out lesson setting",
 }
 
 
