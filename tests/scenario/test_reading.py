@@ -10,6 +10,7 @@ import pytest
 
 import hawkdove
 from scenario import presets, read_scenario
+from scenario.parsing.text import parse_toml
 from scenario.reader import parse_changes
 
 AUGER = """\
@@ -227,3 +228,13 @@ def test_the_payoffs_and_deaths_are_augers_matrices():
     np.testing.assert_allclose(scenario.payoff_matrix.reshape(4, 4), a)
     np.testing.assert_allclose(scenario.death_matrix.reshape(4, 4), 2 - np.array(a))
     assert scenario.revision_rate == pytest.approx(2 * 3 / 0.1)
+
+
+@pytest.mark.parametrize("quotes", ['"""', "'''"])
+def test_a_line_of_a_long_string_is_not_taken_for_a_key(quotes):
+    text = f"ε = 0.1  # it's {quotes}\nwords = {quotes}\nG = 3 is the gain\n{quotes}\na b = 1"
+    assert parse_toml(text, "a file") == {
+        "ε": 0.1,
+        "words": "G = 3 is the gain\n",
+        "a b": 1,
+    }
