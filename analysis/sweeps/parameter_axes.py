@@ -51,8 +51,9 @@ class Parameter(NamedTuple):
         if self.logarithmic:
             axes.set(**{f"{side}scale": "log"})
             plain_log_ticks(axis)
-            if self.levels[-1] < 30 * self.levels[0] or len(self.levels) <= 4:
-                ticks = np.geomspace(self.levels[0], self.levels[-1], min(len(self.levels), 4))
+            few = len(self.levels) <= 6
+            if few or self.levels[-1] < 30 * self.levels[0]:
+                ticks = self.levels if few else np.geomspace(self.levels[0], self.levels[-1], 4)
                 axis.set_ticks([float(f"{tick:.2g}") for tick in ticks])
         elif not self.is_numeric:
             texts = list(map(self.text, self.levels))

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.integrate import LSODA
 
+from mean_field.deadline import check_deadline
 from mean_field.results import NoAggregation
 from mean_field.seasons.game import NEUTRAL, equal_fitness, multipliers, play
 from scenario import Array
@@ -73,6 +74,7 @@ def _drift(fitness: Array, shares: Array) -> Array:
     solver = LSODA(leads, 0.0, np.log(np.maximum(shares, 1e-300)), 1e9, rtol=1e-9, atol=1e-9)
     for _ in range(_SOLVER_STEPS):
         if solver.status == "running":
+            check_deadline()
             solver.step()
     return unlogged(solver.y)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 import mean_field
 from analysis import explanation
-from hawkdove.live.simulation.patience import patience
+from mean_field.deadline import deadline
 from scenario import Array, Counts, HawkdoveError, Scenario, Seasons
 
 BAND = 1.96
@@ -84,7 +84,7 @@ def lasting(scenario: Scenario, duration: float, samples: int = _SAMPLES) -> Sce
 @lru_cache(maxsize=64)
 def predict(scenario: Scenario, most_agents: float) -> Prediction:
     """The prediction up to the duration, or to where the population passes `most_agents`."""
-    with patience(5 * _SECONDS):
+    with deadline(5 * _SECONDS):
         complete = mean_field.complete(scenario)
         beyond = complete[1:].sum(axis=1) * scenario.scale > most_agents
         if beyond.any():
@@ -92,12 +92,12 @@ def predict(scenario: Scenario, most_agents: float) -> Prediction:
             complete = mean_field.complete(scenario)
     covariance = aggregated = None
     summary, findings = "Where this leads in the long run is not determined.", {}
-    with suppress(HawkdoveError), patience(_SECONDS):
+    with suppress(HawkdoveError), deadline(_SECONDS):
         if len(scenario.variables) <= _MOST_IN_A_BAND:
             covariance = mean_field.fluctuations(scenario).covariance / scenario.scale
-    with suppress(HawkdoveError), patience(_SECONDS):
+    with suppress(HawkdoveError), deadline(_SECONDS):
         aggregated = mean_field.aggregated(scenario)
-    with suppress(HawkdoveError), patience(_SECONDS):
+    with suppress(HawkdoveError), deadline(_SECONDS):
         explained = explanation.explain(scenario)
         summary, findings = explained.summary, explained.data
     threshold, settles = _threshold(findings), findings.get("equilibrium") is not None

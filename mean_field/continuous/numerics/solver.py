@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from scipy.integrate import LSODA, DenseOutput, OdeSolution, OdeSolver, Radau, odeint
 
 from mean_field.continuous.numerics.calculus import Mask, linearise
+from mean_field.deadline import check_deadline
 from scenario import Array, HawkdoveError, InputError, Scenario, limits
 
 TOLERANCE = 1e-11
@@ -164,6 +165,7 @@ def _steps(
     solver, retries = start(0.0, equations.start, first_step=first_step), 0
     while solver.status == "running" and retries < _MOST_RETRIES:
         time, point = solver.t, solver.y
+        check_deadline()
         solver.step()
         if solver.status == "failed" or not np.isfinite(solver.y).all():
             return

@@ -118,3 +118,15 @@ def test_a_name_that_looks_like_a_decimal_is_itself(table):
     named = SCENARIO.replace(populations=["2.0"], switch=switch)
     counts = read_trajectories(table.assign(population="2.0"), named)[1]
     np.testing.assert_array_equal(counts[500], read_trajectories(table, SCENARIO)[1][500])
+
+
+def test_populations_with_different_states_are_read_long_or_wide():
+    predators = hawkdove.read_scenario("auger-predators", set={"epsilon": 0.5, "duration": 4})
+    long = hawkdove.run(predators, set={"scale": 2000}, replicates=32, seed=1).trajectories
+    wide = long.pivot_table("count", ["replicate", "time"], "state", observed=True).reset_index()
+    found = [
+        hawkdove.validate(predators, trajectories={2000: table}, seed=1) for table in (long, wide)
+    ]
+    assert found[0].sampling == found[1].sampling
+    checks = {check["name"]: check["status"] for check in found[0].to_dict()["checks"]}
+    assert checks["mean"] == checks["variance"] == "converges"

@@ -84,6 +84,7 @@ def test_costs_five_percent_higher_diverge(cli, tmp_path):
         ("auger-coexistence", {"offspring": "even"}),
         ("poggiale-logistic", {"death[1,2]": 0.525}),
         ("chambon-holling", {"cost": 4.2}),
+        ("auger-predators", {"K": 2.04}),
     ],
 )
 @pytest.mark.slow

@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 import pytest
-from scipy.integrate import solve_ivp
 
 import mean_field
 from abm.kinds import model_for
@@ -109,7 +108,9 @@ def test_the_band_has_the_width_of_the_noise_in_each_view(view):
 
 def test_a_theory_that_takes_too_long_is_given_up(monkeypatch):
     def endless(scenario):
-        solve_ivp(lambda time, point: [point[1], -point[0]], (0, 1e9), [1, 0])
+        for _ in range(10**4):
+            mean_field.complete(scenario)
+        pytest.fail("The solver ignored its deadline.")
 
     monkeypatch.setattr(forecast, "_SECONDS", 0.3)
     monkeypatch.setattr(forecast.explanation, "explain", endless)
