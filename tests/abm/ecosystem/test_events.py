@@ -82,6 +82,7 @@ def test_the_mean_field_has_the_agents_drift_and_noise_at_any_counts(name):
     assert fast / scenario.epsilon + slow == pytest.approx(expected, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_the_scalar_method_takes_immigrants_and_several_changes():
     events = [("-> a", 0.5), ("2 a -> b", 1.0), ("a + b -> 2 a", 0.7), ("b ->", 0.5)]
     scenario = ecosystem({"a": 1.5, "b": 0.5}, events)
@@ -110,6 +111,7 @@ def test_new_values_need_no_new_kernel():
         ("sqrt(2 - n)", "has no finite value at .* n = 2"),
     ],
 )
+@pytest.mark.slow
 def test_a_rate_that_goes_wrong_names_its_event_and_the_state(engine, replicates, rate, told):
     scenario = ecosystem({"n": 1.0}, [("-> n", 3.0), ("n ->", rate)], scale=1000, duration=5)
     with pytest.raises(InputError, match=f"event 'n ->' for n {told}"):

@@ -52,7 +52,11 @@ def test_only_mesa_takes_a_model():
         (PATCHES.replace(scale=10**10), "counts", 'lower `scale`, or use engine "leap"'),
         (PATCHES.replace(scale=10**7), "mesa", 'use engine "counts"'),
         (PATCHES.replace(epsilon=1e-9), "leap", "raise `epsilon`"),
-        (AUGER.replace(network="lattice", scale=10**9), "individuals", r"lower `scale`.*`\.$"),
+        (
+            AUGER.replace(network="lattice", scale=10**9),
+            "individuals",
+            r"lower `scale`.*density\.$",
+        ),
         (CHAMBON.replace(rounds=10**5), "mesa", "lower `rounds`"),
     ],
 )

@@ -20,6 +20,7 @@ def measured_error(name, settings, replicates=128):
 
 
 @pytest.mark.parametrize("name", ["auger-coexistence", "poggiale-logistic", "marva-holling"])
+@pytest.mark.slow
 def test_the_advised_setting_is_enough_and_a_quarter_of_its_scale_is_not(name):
     advice = hawkdove.advise(name, tolerance=0.05, seed=1, workers=1)
     assert advice.confirmed

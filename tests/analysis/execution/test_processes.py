@@ -51,6 +51,7 @@ print(runs[0].trajectories.equals(runs[1].trajectories))
 """
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_guard_and_its_own_code_travels(tmp_path):
     (tmp_path / "script.py").write_text(SCRIPT)
     done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True)

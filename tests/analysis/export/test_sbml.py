@@ -51,6 +51,7 @@ def checked(text):
     [*((name, {}) for name in CONTINUOUS), *((AUGER, changes) for changes in OPTIONS)],
     ids=str,
 )
+@pytest.mark.slow
 def test_roadrunner_finds_the_complete_model(name, changes):
     scenario = hawkdove.read_scenario(name, set=changes)
     text = hawkdove.export(scenario, format="sbml")

@@ -29,6 +29,7 @@ CORRECTIONS = {
 
 
 @pytest.mark.parametrize("paper", PAPERS)
+@pytest.mark.slow
 def test_the_known_faults_are_flagged_and_nothing_else(paper):
     found = list(PAPERS[paper].claims())
     assert len({(claim.place, claim.claim) for claim in found}) == len(found)

@@ -66,6 +66,7 @@ def test_a_well_mixed_run_goes_back_to_mesa_only_in_a_folder_that_was_named(tmp_
     assert hawkdove.run(MIXED, replicates=2, out=Numbered(tmp_path / "out")).engine == "counts"
 
 
+@pytest.mark.slow
 def test_a_validation_begun_on_mesa_resumes_there(tmp_path):
     options = {"scales": [50, 100, 200], "replicates": 8, "seed": 1, "out": tmp_path}
     begun = hawkdove.validate(LATTICE, engine="mesa", **options)

@@ -30,6 +30,7 @@ def tables(scenario, changes):
     }
 
 
+@pytest.mark.slow
 def test_its_own_times_catch_a_pace_that_the_outputs_miss():
     result = hawkdove.validate(SETTLED, set=DOUBLED, against=SETTLED, **SMALL)
     assert (result.verdict, result.cause["what"], result.cause["explains"]) == (

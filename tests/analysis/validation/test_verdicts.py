@@ -149,12 +149,14 @@ def test_where_the_theory_does_not_apply_the_verdict_says_why(name, changes, cod
     assert "Verdict" in result._repr_html_()
 
 
+@pytest.mark.slow
 def test_too_few_agents_are_inconclusive(cli):
     done = cli("validate", "auger-coexistence", "--engine", "counts", "--scales", "20,40,80")
     assert done.returncode == 3
     assert "chance decides the path" in done.stdout
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_the_report(tmp_path):
     names = {"populations": ["<script>", "$\\frac{$"]}
     result = hawkdove.validate(
@@ -192,6 +194,7 @@ def test_bad_arguments_are_refused_before_any_work(arguments, told, tmp_path):
         ("marva-holling", {"recruits": "inherit", "initial": [0.3, 0, 0]}),
     ],
 )
+@pytest.mark.slow
 def test_seasons_converge_at_the_edges(preset, changes):
     result = hawkdove.validate(preset, set=changes, **QUICK)
     assert result.verdict == "converges", result.reason

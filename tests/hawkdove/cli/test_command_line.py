@@ -60,6 +60,7 @@ def test_a_users_module_that_hides_ours_is_named(tmp_path, name):
     assert f"{name}.py hides hawkdove's own package '{name}'. Rename it" in done.stderr
 
 
+@pytest.mark.slow
 def test_a_default_folder_resumes_its_own_run_and_makes_way_for_another(cli, tmp_path):
     for scale in (50, 60, 50):
         assert cli("run", "marva-holling", "--set", f"scale={scale}").returncode == 0

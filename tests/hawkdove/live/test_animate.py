@@ -25,6 +25,7 @@ def frames_of(path):
     return json.loads(re.search(r"const pictures = (.*);", path.read_text(encoding="utf-8"))[1])
 
 
+@pytest.mark.slow
 def test_the_command_writes_a_gif_that_moves_in_the_tactics_colours(cli, tmp_path):
     changes = ["--set", "scale=200", "--set", "duration=1"]
     done = cli("animate", "auger-coexistence", *changes, "--out", "new folder/é.GIF")
@@ -107,6 +108,7 @@ def test_a_lesson_gives_its_setting_title_and_view(cli, tmp_path):
 
 
 @pytest.mark.browser
+@pytest.mark.slow
 def test_the_page_plays_in_a_browser_and_names_stay_text(chromium, tmp_path):
     hawkdove.animate(ODD_NAMES, seed=1, curves="totals", out=tmp_path / "run.html")
     page, errors = chromium.new_page(), []

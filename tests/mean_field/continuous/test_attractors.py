@@ -55,6 +55,7 @@ def end_of(scenario):
     ],
     ids=range(11),
 )
+@pytest.mark.slow
 def test_each_kind_is_told_apart_close_to_where_it_changes(scenario, kind):
     assert end_of(scenario).kind == kind
 
@@ -115,6 +116,7 @@ def test_random_communities_end_as_a_long_solve_does(seed):
         assert path[1500:].min() < 1e-3 * path[:750].min() or path[1500:].min() < 1e-100
 
 
+@pytest.mark.slow
 def test_a_weakly_damped_focus_is_an_equilibrium_though_epsilon_can_change_that():
     found = explain(read_scenario("holling-handling").replace(K=2.96))
     assert found.data["outcome"] == "coexistence"

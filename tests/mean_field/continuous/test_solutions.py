@@ -70,6 +70,7 @@ def errors(level, scenario, ladder, measure=lambda scenario, densities: densitie
 
 
 @pytest.mark.parametrize("name", CONTINUOUS_PRESETS)
+@pytest.mark.slow
 def test_aggregation_is_of_first_order_down_to_tiny_epsilon(name):
     ladder = [1e-4, 1e-6]
     found = errors(mean_field.aggregated, read_scenario(name), ladder)
@@ -87,6 +88,7 @@ def test_aggregation_is_of_first_order_down_to_tiny_epsilon(name):
         AUGER.replace(imitation="fermi", mutation=0.01, offspring="even"),
     ],
 )
+@pytest.mark.slow
 def test_the_corrected_model_is_of_second_order(scenario):
     scenario = read_scenario(scenario)
     for ladder, measure in [([0.02, 0.01, 0.005], totals), ([4e-4, 1e-4], lambda _, x: x)]:
@@ -172,6 +174,7 @@ def test_any_output_times(level):
             level(LOGISTIC, bad)
 
 
+@pytest.mark.slow
 def test_threads_get_the_same_numbers_as_one_caller():
     scenarios = [LOGISTIC.replace(duration=1 + index) for index in range(20)]
     with ThreadPoolExecutor(4) as pool:

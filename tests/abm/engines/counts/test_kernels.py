@@ -55,6 +55,7 @@ def test_the_total_rate_is_the_rules_even_when_states_are_empty(name, counts):
 
 
 @pytest.mark.parametrize("name", ONE_OF_EACH)
+@pytest.mark.slow
 def test_a_replicate_has_the_same_numbers_in_any_batch(name):
     scenario, engine = ONE_OF_EACH[name]
     everyone = abm.simulate(scenario, engine, 3, range(70))

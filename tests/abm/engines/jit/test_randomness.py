@@ -97,6 +97,7 @@ def fit(values, law):
         *((0, 0.2), (0, 9.9), (0, 10.0), (0, 40.0), (0, 1e5), (0, 1e15)),
     ],
 )
+@pytest.mark.slow
 def test_binomial_and_poisson_draws_follow_their_laws(trials, chance):
     def law(p):
         return stats.binom(trials, p) if trials else stats.poisson(p)

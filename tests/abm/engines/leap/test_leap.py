@@ -13,6 +13,7 @@ MALTHUS = read_scenario("poggiale-malthus")
 
 
 @pytest.mark.parametrize("scale", [10**3, 10**9])
+@pytest.mark.slow
 def test_fast_switching_keeps_its_binomial_variance(scale):
     """Plain leaps of this length would make the variance 7% too large."""
     still = {"birth": [[0, 0]], "death": [[0, 0]], "initial": [[0.5, 0.5]], "epsilon": 0.001}
@@ -33,6 +34,7 @@ def test_fast_switching_keeps_its_binomial_variance(scale):
         (read_scenario("auger-exclusion").replace(scale=40_000, duration=0.25), {"epsilon": 0.105}),
     ],
 )
+@pytest.mark.slow
 def test_leaps_agree_with_the_exact_engine(scenario, fault):
     leaps = run(scenario, "leap", 1000)
     assert least_p_value(run(scenario, "counts", 2000), leaps) > LEVEL
