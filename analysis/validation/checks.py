@@ -91,9 +91,9 @@ def _agents(evidence: Evidence) -> Iterator[Check]:
     prediction, top = evidence.prediction, evidence.fitted[-1]
     if evidence.agreement is not None:
         same = evidence.agreement >= moments.ALPHA
-        verb = "agree in distribution" if same else "disagree"
-        p_value = p_in_words(evidence.agreement)
-        message = f"The Mesa agents {verb} with the {top.engine} engine ({p_value})."
+        verb = "are not shown to differ" if same else "differ"
+        test = f"{p_in_words(evidence.agreement)}; it fails below {moments.ALPHA:g}"
+        message = f"The Mesa agents {verb} in distribution from the {top.engine} engine ({test})."
         yield Check("engines", CONVERGES if same else DIVERGES, message)
     if evidence.bias is None:
         yield Check(
