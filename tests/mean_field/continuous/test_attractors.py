@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.integrate import solve_ivp
+from scipy.integrate import odeint, solve_ivp
 
 import mean_field
 from analysis.explanation import explain
@@ -103,17 +103,28 @@ def test_random_communities_end_as_a_long_solve_does(seed):
         ring = np.roll(np.eye(len(names)), 1, axis=1)
         harm = 1 + ring * random.uniform(0.2, 0.5, len(names)) - ring.T * random.uniform(0.2, 0.5)
     np.fill_diagonal(harm, 1.0)
-    events = [(f"{x} -> 2 {x}", random.uniform(0.95, 1.05)) for x in names]
+    growth = random.uniform(0.95, 1.05, len(names))
+    start = random.uniform(0.1, 0.4, len(names))
+    events = [(f"{x} -> 2 {x}", rate) for x, rate in zip(names, growth, strict=True)]
     events += [(f"{names[i]} + {names[j]} -> {names[j]}", k) for (i, j), k in np.ndenumerate(harm)]
-    scenario = ecosystem(dict(zip(names, random.uniform(0.1, 0.4, 4), strict=False)), events)
-    end, path = end_of(scenario), mean_field.aggregated(scenario, np.linspace(0, 6000, 3001))
-    assert path.max() < 1.1
+    end = end_of(ecosystem(dict(zip(names, start, strict=True)), events))
+
+    def rates(logs, time):
+        return growth - harm @ np.exp(logs)
+
+    # Some rings are damped over thousands of time units, so this solution is far longer than that.
+    times = np.linspace(0, 40_000, 40_001)
+    logs = odeint(rates, np.log(start), times, rtol=1e-10, atol=1e-10, hmax=20)
+    early, late = logs[10_000:20_000], logs[30_000:]
     if end.kind == "equilibrium":
-        gaps = abs(path - end.equilibrium.totals).max(axis=1)
-        assert gaps[-300:].max() < max(1e-6, 0.5 * gaps[1200:1500].max())
+        before, after = (abs(np.exp(part) - end.equilibrium.totals).max() for part in (early, late))
+        assert after < max(1e-6, 0.5 * before)
+    elif end.kind == "limit cycle":
+        assert end.cycle.low == pytest.approx(np.exp(late.min(axis=0)), rel=2e-3, abs=1e-6)
+        assert end.cycle.high == pytest.approx(np.exp(late.max(axis=0)), rel=2e-3, abs=1e-6)
     else:
         assert end.kind == "heteroclinic cycle"
-        assert path[1500:].min() < 1e-3 * path[:750].min() or path[1500:].min() < 1e-100
+        assert late.min() < early.min() + np.log(1e-3)
 
 
 @pytest.mark.slow
