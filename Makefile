@@ -26,7 +26,7 @@ lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/lint-imports
 
 test-install: $(VENV)/.has-test $(VENV)/.has-lint
-	$(BIN)/pytest -n 2 --dist loadfile -m install
+	$(PYTEST) -m install
 
 bench: $(VENV)/.has-test $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks
