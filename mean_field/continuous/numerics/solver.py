@@ -90,6 +90,7 @@ def solve_at_once(
     This is several times as quick as `solve`, since no step returns to Python to be watched. Each
     unknown's rate may depend only on those within `band` of it.
     """
+    check_deadline()
     with _solving():
         if len(_running) > 1:
             return None

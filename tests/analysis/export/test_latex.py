@@ -76,6 +76,7 @@ def test_the_complete_equations_are_the_numerical_ones(scenario):
 
 
 @pytest.mark.parametrize("scenario", SCENARIOS.values(), ids=SCENARIOS)
+@pytest.mark.slow
 def test_the_aggregated_equations_are_the_numerical_ones(scenario):
     derivation, step = derive(system_of(scenario)), 1e-3
     before, densities, after = mean_field.aggregated(scenario, [1 - step, 1, 1 + step])

@@ -60,6 +60,7 @@ def test_roadrunner_finds_the_complete_model(name, changes):
 
 
 @pytest.mark.parametrize("keys", ecosystems.CASES.values(), ids=ecosystems.CASES)
+@pytest.mark.slow
 def test_roadrunner_finds_an_ecosystems_complete_model(keys):
     text = hawkdove.export(keys, format="sbml")
     checked(text)

@@ -123,6 +123,7 @@ def saved(tmp_path, content):
 
 
 @pytest.mark.parametrize("layout", [*IN_TIME, *IN_STEPS])
+@pytest.mark.slow
 def test_one_ensemble_in_every_layout(counts, wide, tmp_path, layout):
     source = saved(tmp_path, (IN_TIME | IN_STEPS)[layout](wide))
     found = read_trajectories(source, SCENARIO, time_step=STEP if layout in IN_STEPS else None)

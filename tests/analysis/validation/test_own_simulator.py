@@ -120,13 +120,16 @@ def test_a_name_that_looks_like_a_decimal_is_itself(table):
     np.testing.assert_array_equal(counts[500], read_trajectories(table, SCENARIO)[1][500])
 
 
+@pytest.mark.slow
 def test_populations_with_different_states_are_read_long_or_wide():
     predators = hawkdove.read_scenario("auger-predators", set={"epsilon": 0.5, "duration": 4})
-    long = hawkdove.run(predators, set={"scale": 2000}, replicates=32, seed=1).trajectories
-    wide = long.pivot_table("count", ["replicate", "time"], "state", observed=True).reset_index()
-    found = [
-        hawkdove.validate(predators, trajectories={2000: table}, seed=1) for table in (long, wide)
-    ]
+    long, wide = {}, {}
+    for scale in (2000, 8000):
+        run = hawkdove.run(predators, set={"scale": scale}, replicates=32, seed=scale, workers=1)
+        long[scale] = run.trajectories
+        table = long[scale].pivot_table("count", ["replicate", "time"], "state", observed=True)
+        wide[scale] = table.rename(columns={"all": "prey"}).reset_index()
+    found = [hawkdove.validate(predators, trajectories=tables, seed=1) for tables in (long, wide)]
     assert found[0].sampling == found[1].sampling
     checks = {check["name"]: check["status"] for check in found[0].to_dict()["checks"]}
     assert checks["mean"] == checks["variance"] == "converges"

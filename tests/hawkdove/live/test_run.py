@@ -108,8 +108,8 @@ def test_the_band_has_the_width_of_the_noise_in_each_view(view):
 
 def test_a_theory_that_takes_too_long_is_given_up(monkeypatch):
     def endless(scenario):
-        for _ in range(10**4):
-            mean_field.complete(scenario)
+        for longer in range(1, 10**4):
+            mean_field.complete(scenario.replace(duration=1 + longer / 100))
         pytest.fail("The solver ignored its deadline.")
 
     monkeypatch.setattr(forecast, "_SECONDS", 0.3)

@@ -32,6 +32,7 @@ ONE_OF_EACH = {
 
 
 @pytest.mark.parametrize("name", CONTINUOUS)
+@pytest.mark.slow
 def test_a_lane_takes_the_plain_algorithms_path(name):
     scenario = CONTINUOUS[name].replace(samples=9, duration=3 * CONTINUOUS[name].duration)
     batch = abm.simulate(scenario, "counts", 5, range(9), stream=(2,))
