@@ -117,6 +117,7 @@ def z_scores(sample, mean, variance):
     ("engine", "start", "replicates"),
     [("counts", 20, 10_000), ("mesa", 20, 1500), ("leap", 20, 5000), ("leap", 10**6, 5000)],
 )
+@pytest.mark.slow
 def test_a_linear_birth_and_death_process_has_its_known_moments(engine, start, replicates):
     def moments(birth, death):
         growth = np.exp(birth - death)

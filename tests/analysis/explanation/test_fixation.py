@@ -91,6 +91,7 @@ def test_the_agents_fix_as_often_and_as_soon(changes):
 
 @pytest.mark.parametrize("opponents", ["one", "all"])
 @pytest.mark.parametrize("rule", RULES)
+@pytest.mark.slow
 def test_the_agents_settle_into_the_stationary_distribution(rule, opponents):
     scenario = group(3, imitation=rule, opponents=opponents, mutation=0.4, epsilon=3, **THREE)
     model, seen = hawkdove.ContestModel(scenario, rng=1), Counter()

@@ -99,6 +99,7 @@ def test_the_scores_of_right_agents_are_standard_normal_however_few_they_are(sce
         ("ecosystem", "predator death"),
     ],
 )
+@pytest.mark.slow
 def test_a_rate_that_is_off_is_named_with_its_factor(kind, events):
     cause = counted_cause(counted(SHORT[kind], faults.with_fewer(kind, events, 0.25)))
     assert (cause.what, cause.where, cause.explains) == (events, None, True)

@@ -132,6 +132,7 @@ def test_one_ensemble_in_every_layout(counts, wide, tmp_path, layout):
     assert not any(isinstance(note, Doubt) for note in found.notes)
 
 
+@pytest.mark.slow
 def test_a_behaviorspace_file_gets_the_verdict_of_our_own_table(wide, cli, tmp_path):
     (tmp_path / "mine.toml").write_text(hawkdove.show(SCENARIO), encoding="utf-8")
     text = netlogo_table(wide).replace("count hawks", "count turtles with [color = red]", 1)

@@ -22,6 +22,7 @@ def table():
     return pd.concat(frames, ignore_index=True)
 
 
+@pytest.mark.slow
 def test_files_at_several_scales_converge(table, cli, tmp_path):
     (tmp_path / "mine.toml").write_text(hawkdove.show(SCENARIO), encoding="utf-8")
     arguments = []

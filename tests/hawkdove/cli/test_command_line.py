@@ -45,6 +45,7 @@ def test_the_version_is_the_distributions(cli_process):
         ("run auger-coexistence --replicates 2 --set scale=50", ["mesa"]),
     ],
 )
+@pytest.mark.slow
 def test_a_command_loads_no_slow_library_that_it_does_not_use(tmp_path, command, unloaded):
     arguments = [sys.executable, "-X", "importtime", "-m", "hawkdove", *command.split()]
     done = subprocess.run(arguments, cwd=tmp_path, capture_output=True, text=True, check=True)

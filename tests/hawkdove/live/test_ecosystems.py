@@ -27,6 +27,7 @@ def island(tmp_path):
     return Menu([tmp_path / "island.toml"])
 
 
+@pytest.mark.slow
 def test_each_number_has_a_slider_that_the_address_holds(island, visiting):
     visit = visiting(menu=island)
     controls = visit.setup.controls

@@ -87,6 +87,7 @@ def test_drift_removes_the_doves_from_twenty_but_not_from_five_hundred(visit):
 @pytest.mark.parametrize(
     ("setting", "fewest", "most"), [("Few", 0, 2), ("On the edge", 25, 75), ("Many", 98, 100)]
 )
+@pytest.mark.slow
 def test_the_allee_threshold(visit, setting, fewest, most):
     played(visit, "allee", setting, share=0)
     totals = ensemble_ends(visit).sum(axis=1)
@@ -106,6 +107,7 @@ def clumping(run):
     return np.mean(met) * run.size / len(hawks)
 
 
+@pytest.mark.slow
 def test_the_mean_field_fails_on_a_lattice_and_returns_with_mixing(visit):
     run = played(visit, "lattice", "No mixing", share=0.45)
     assert run.densities[-1, 0] < 0.5 - 2 * SIGMAS * deviation(run)

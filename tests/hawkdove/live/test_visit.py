@@ -37,6 +37,7 @@ def test_a_start_that_is_too_large_is_refused(visiting):
 @pytest.mark.parametrize(
     "query", ["lesson=poggiale-malthus&birth[1,1]=3", "lesson=chambon-threshold&F=2"]
 )
+@pytest.mark.slow
 def test_a_growing_population_stops_at_the_cap(visiting, query):
     visit = visiting(query)
     for _ in range(2):

@@ -76,6 +76,7 @@ CASES = {
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_diagnoses(name):
     scenario, expected = CASES[name]
     assert codes(scenario) == expected

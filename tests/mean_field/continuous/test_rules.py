@@ -41,6 +41,7 @@ DYNAMICS = {
 
 @pytest.mark.parametrize("mutation", [0, 0.1])
 @pytest.mark.parametrize(("rule", "opponents"), DYNAMICS)
+@pytest.mark.slow
 def test_the_mean_dynamic_and_its_rest_point(rule, opponents, mutation):
     scenario = ALONE.replace(imitation=rule, opponents=opponents, mutation=mutation)
 
@@ -108,6 +109,7 @@ def test_by_density_the_fast_equilibrium_moves_with_the_totals():
     assert_allclose(densities[1:, ::2] / densities[1:].sum(axis=1, keepdims=True), [hawks] * 40)
 
 
+@pytest.mark.slow
 def test_best_response_ends_a_spiral_that_turns_ever_faster():
     scenario = ROCK_PAPER_SCISSORS.replace(
         imitation="best-response", opponents="all", initial=[[0.102, 0.1, 0.098]]

@@ -194,6 +194,7 @@ def epidemic(epsilon, sick=0.1):
 
 
 @pytest.mark.parametrize("epsilon", [0.1, 0.01, 1e-4])
+@pytest.mark.slow
 def test_a_state_that_all_but_vanishes_comes_back_on_time(epsilon):
     def rate(_, logs):
         well, sick = np.exp(np.minimum(logs, 50))

@@ -78,6 +78,7 @@ def test_agents_show_the_shift():
     assert abs((shift - noise.shift[-1]) / error).max() < 4 < abs(shift / error).max()
 
 
+@pytest.mark.slow
 def test_agents_who_live_by_experience_follow_their_own_theory_and_not_the_papers():
     papers = MARVA.replace(scale=200, duration=2)
     own = papers.replace(vital_rates="experience")

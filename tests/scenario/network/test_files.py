@@ -245,6 +245,7 @@ HINTS = st.sampled_from(
 
 @settings(max_examples=250)
 @given(st.lists(st.lists(CELLS, max_size=4), max_size=5), st.sampled_from(", \t"), HINTS)
+@pytest.mark.slow
 def test_any_table_gives_a_network_or_our_error(tmp_path, rows, separator, hint):
     (tmp_path / "table.txt").write_text("\n".join(map(separator.join, rows)), encoding="utf-8")
     check(tmp_path / "table.txt", hint)

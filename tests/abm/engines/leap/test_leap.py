@@ -41,6 +41,7 @@ def test_leaps_agree_with_the_exact_engine(scenario, fault):
     assert least_p_value(run(scenario.replace(fault), "counts", 2000), leaps) < LEVEL
 
 
+@pytest.mark.slow
 def test_one_invader_among_a_billion_dies_out_as_often_as_it_should():
     keys = {"birth": [[1], [2]], "death": [[1], [1]], "initial": [[1], [1e-9]], "scale": 10**9}
     scenario = read_scenario(

@@ -78,6 +78,7 @@ def opened(tab, server):
     assert_clean(tab)
 
 
+@pytest.mark.slow
 def test_guess_play_slide_reveal_and_reload(opened):
     tab = opened()
     assert "Will the hawks take over?" in tab.text("#question")
