@@ -57,10 +57,10 @@ def validate_agents(
         with suppress(HawkdoveError):  # what is too large for Mesa was not begun there
             chosen = engine_for_folder(chosen, out, "validate", lambda name: design(name)[2], seed)
     steps, joint, identity = design(str(chosen))
-    with_mesa = engine is None and chosen != "mesa"
     automatic = scales is None and replicates is None
+    counted = automatic if chosen == "mesa" else engine is None
     with open_store(out, "validate", identity, seed) as store:
-        counting = counting_step(agents) if with_mesa or (chosen == "mesa" and automatic) else None
+        counting = counting_step(agents) if counted else None
         ladders = steps, joint, [counting] if counting else []
         data = simulate_ladders(agents, prediction, ladders, model, pool, store)
         return _judge(agents, data, store)
