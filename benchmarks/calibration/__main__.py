@@ -61,6 +61,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.calibration", description=__doc__)
     parser.add_argument("groups", nargs="*", help=f"any of: {', '.join(GROUPS)}")
     parser.add_argument("--first", type=int, help="only this many cases of each group")
+    parser.add_argument("--round", type=int, default=1, help="each round has seeds of its own")
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
     if unknown := [name for name in options.groups if name not in GROUPS]:
@@ -68,7 +69,12 @@ def main() -> None:
 
     # A case's seed follows from its group and its place in it, so none is chosen.
     groups = [
-        list(enumerate(islice(GROUPS[name](), options.first), zlib.crc32(name.encode())))
+        list(
+            enumerate(
+                islice(GROUPS[name](), options.first),
+                zlib.crc32(f"{name} {options.round}".encode()),
+            )
+        )
         for name in options.groups or GROUPS
     ]
     cases = dict(case for cases in zip_longest(*groups) for case in cases if case)

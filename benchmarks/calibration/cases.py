@@ -137,10 +137,8 @@ def _mesa(group: str, name: str, **fault: Any) -> Case:
 
 
 def _sorts(scenario: Scenario) -> list[str]:
-    """Of an ecosystem's many, the first slow event, the last, and the first fast one."""
-    kinds = [kind for kind in mean_field.event_rates(scenario).kinds if kind.name != "recruits"]
-    slow, fast = ([kind.name for kind in kinds if kind.fast == speed] for speed in (False, True))
-    return [slow[0], slow[-1], fast[0]]
+    kinds = mean_field.event_rates(scenario).kinds
+    return list(dict.fromkeys(kind.name for kind in kinds if kind.has_a_rate))
 
 
 def wrong_models() -> Iterator[Case]:

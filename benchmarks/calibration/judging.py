@@ -1,5 +1,6 @@
 """Validating one case."""
 
+import time
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import cache
@@ -22,11 +23,13 @@ Result = dict[str, Any]
 def judge(seed: int, case: Case) -> Result:
     if case.at_resolution:
         case = _at_resolution(case)
+    start = time.process_time()
     with ExitStack() as stack:
         if case.planted:  # as if the fault were in our own agents
             stack.enter_context(patch.object(model_for(case.agents), "agent_class", case.planted))
         result = _judge_clumped(seed, case) if case.clumped else _validate(seed, case)
-    return {"group": case.group, "name": case.name, "planted": case.cause, **result.to_dict()}
+    known = {"group": case.group, "name": case.name, "planted": case.cause}
+    return {**known, "seconds": time.process_time() - start, **result.to_dict()}
 
 
 def _validate(seed: int, case: Case) -> Any:
