@@ -8,6 +8,7 @@ import numpy as np
 from analysis.statistics import losses
 from analysis.statistics.slopes import Slope
 from analysis.validation import causes
+from analysis.validation.design.ladder import QUIET
 from analysis.validation.evidence import moments
 from analysis.validation.evidence.collection import Evidence
 from scenario import Contest
@@ -88,7 +89,7 @@ def _resolution(evidence: Evidence) -> Iterator[Check]:
 
 
 def _agents(evidence: Evidence) -> Iterator[Check]:
-    prediction, top = evidence.prediction, evidence.fitted[-1]
+    top = evidence.fitted[-1]
     if evidence.agreement is not None:
         same = evidence.agreement >= moments.ALPHA
         verb = "are not shown to differ" if same else "differ"
@@ -96,13 +97,8 @@ def _agents(evidence: Evidence) -> Iterator[Check]:
         message = f"The Mesa agents {verb} in distribution from the {top.engine} engine ({test})."
         yield Check("engines", CONVERGES if same else DIVERGES, message)
     if evidence.bias is None:
-        yield Check(
-            "mean",
-            INCONCLUSIVE,
-            f"Even at scale {top.scale:,} the predicted noise is {prediction.noise(top.scale):.0%} "
-            "of the mean, so chance decides the path. Testing needs a scale of "
-            f"{prediction.scale_for(moments.NOISIEST):.2g} or more, or a shorter duration.",
-        )
+        if not evidence.vouched:
+            yield Check("mean", INCONCLUSIVE, why_no_slope(evidence))
         return
     excuse = _excuse(evidence)
     for check in _moments(evidence, evidence.bias):
@@ -113,7 +109,8 @@ def _agents(evidence: Evidence) -> Iterator[Check]:
 
 
 def _moments(evidence: Evidence, bias: moments.Finding) -> Iterator[Check]:
-    unit = " of the community's size" * evidence.prediction.growing
+    prediction = evidence.prediction
+    unit = " of the community's size" * prediction.growing
     off, low, high = (typeset(value, "+.2g") for value in (bias.estimate, *bias.interval))
     gap = f"{bias.observable} is off by {off}{unit} ({low} to {high}; {p_in_words(bias.p_value)})"
     if bias.failed:
@@ -136,14 +133,31 @@ def _moments(evidence: Evidence, bias: moments.Finding) -> Iterator[Check]:
         yield Check("sampling", CONVERGES, "The agents follow the complete model exactly.")
     elif slope.interval[1] < SHALLOWEST:
         message = f"The error falls with scale at slope {slope_in_words(slope)}; −0.5 is expected."
+        if slope.interval[1] < -0.5 and prediction.noise(evidence.fitted[0].scale) > QUIET:
+            message += " That holds for large scales; noise steepens it at these."
         yield Check("sampling", CONVERGES, message)
-    else:
-        yield Check(
-            "sampling",
-            INCONCLUSIVE,
-            f"The error's slope against scale is {slope_in_words(slope)}, not clearly the "
-            "expected −0.5. Larger scales or more replicates would tell.",
+    elif not (evidence.vouched and slope.interval[0] <= -0.5):
+        yield Check("sampling", INCONCLUSIVE, why_no_slope(evidence))
+
+
+def why_no_slope(evidence: Evidence) -> str:
+    """Why the trajectories do not show the error to fall with scale, and what would."""
+    prediction, top = evidence.prediction, evidence.fitted[-1]
+    if evidence.bias and evidence.slope:
+        return (
+            f"The error's slope against scale is {slope_in_words(evidence.slope)}, not clearly the "
+            "expected −0.5. Larger scales or more replicates would tell."
         )
+    if (noise := prediction.noise(top.scale)) <= moments.NOISIEST:
+        return (
+            f"Even at scale {top.scale:,} some replicates lose a tactic or a population by chance. "
+            "Testing their paths needs larger scales, or a shorter duration."
+        )
+    return (
+        f"Even at scale {top.scale:,} the predicted noise is {noise:.0%} of the mean, so chance "
+        f"decides the path. Testing needs a scale of {prediction.scale_for(moments.NOISIEST):.2g} "
+        "or more, or a shorter duration."
+    )
 
 
 def _aggregation(evidence: Evidence) -> Iterator[Check]:

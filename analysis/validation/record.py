@@ -32,7 +32,10 @@ def record(evidence: Evidence, seed: int, reading: Sequence[str] = ()) -> dict[s
         "cause": _optional(causes.cause(evidence)) if status == DIVERGES else None,
         "rates": _rates(evidence),
         "checks": [asdict(check) for check in found],
-        "notes": [*(n for n in reading if n not in reason), *verdict.notes(evidence, reason)],
+        "notes": [
+            *(n for n in reading if n not in reason),
+            *verdict.notes(evidence, found, reason),
+        ],
         "diagnoses": [{"code": d.code, "message": d.message} for d in evidence.diagnoses],
         "relative_errors": evidence.prediction.growing,
         "sampling": {

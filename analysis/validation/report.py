@@ -25,7 +25,7 @@ BAND = 0.95
 
 def report(agents: Scenario, evidence: Evidence, record: dict[str, Any]) -> str:
     theory = evidence.prediction.scenario
-    tested = moments.testable(evidence.rungs, evidence.prediction)
+    tested = evidence.testable
     failing = _failing(evidence, record)
     shown = failing or (tested or evidence.fitted)[0]  # the lowest has the clearest band
     sharpest = failing or (tested or evidence.fitted)[-1]
@@ -56,7 +56,7 @@ def _failing(evidence: Evidence, record: dict[str, Any]) -> Rung | None:
     if not failed or failed[0] == "aggregation":
         return None
     if evidence.tested and {"mean", "variance"} & set(failed):
-        return moments.testable(evidence.rungs, evidence.prediction)[-1]
+        return evidence.testable[-1]
     return [rung for rung in evidence.rungs if rung.engine == "mesa"][-1]
 
 

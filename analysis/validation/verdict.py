@@ -13,6 +13,7 @@ from analysis.validation.checks import (
     game_can_shrink,
     p_in_words,
     slope_in_words,
+    why_no_slope,
 )
 from analysis.validation.evidence.collection import Evidence
 from scenario.notation import typeset
@@ -36,16 +37,29 @@ def conclude(evidence: Evidence, found: list[Check]) -> tuple[str, str]:
         reduced = f"slope {slope_in_words(aggregation.slope)}"
     who = "The Mesa agents" if evidence.counted else "The agents"
     sharp = causes.sharpness(evidence.resolution)
+    aggregates = f"converges to the aggregated one as the fast part speeds up ({reduced})"
+    if _by_events_alone(found):
+        return CONVERGES, (
+            f"{who} converge to the complete model, judged by their events: {sharp}. Their paths "
+            f"are too noisy at these scales to show it too. That model {aggregates}."
+        )
     return CONVERGES, (
         f"{who} converge to the complete model{f', and {sharp}' if sharp else ''}. The error "
-        f"falls as their number grows ({sampling}), and that model converges to the aggregated one "
-        f"as the fast part speeds up ({reduced})."
+        f"falls as their number grows ({sampling}), and that model {aggregates}."
     )
 
 
-def notes(evidence: Evidence, reason: str) -> list[str]:
+def _by_events_alone(found: list[Check]) -> bool:
+    return not any(check.name == "sampling" for check in found) and all(
+        check.status == CONVERGES for check in found
+    )
+
+
+def notes(evidence: Evidence, checks: list[Check], reason: str) -> list[str]:
     """What a reader should know besides the verdict's `reason`."""
     found = [d.message for d in evidence.diagnoses if d.code in NOTES and d.message not in reason]
+    if _by_events_alone(checks):
+        found.append(why_no_slope(evidence))
     if note := causes.untested_note(evidence):
         found.append(note)
     if evidence.counted:

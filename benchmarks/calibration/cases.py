@@ -1,7 +1,7 @@
 """The right and the wrong models that the verdict is tried on."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
@@ -79,18 +79,11 @@ def right_models() -> Iterator[Case]:
 
 
 def right_agents() -> Iterator[Case]:
-    auger = read_scenario("auger-coexistence")
-    for _ in range(2):
-        for name in presets.FILES:
-            yield _mesa("right, with Mesa", name)
-        yield Case(
-            "right, but for self-play",
-            "auger-coexistence",
-            auger,
-            auger,
-            None,
-            planted=faults.SelfPlay,
-        )
+    for name in presets.FILES:
+        yield _mesa("right, by default", name)
+        yield replace(_mesa("right, as the user's own model", name), engine="mesa")
+    self_play = _mesa("right, but for self-play", "auger-coexistence", planted=faults.SelfPlay)
+    yield from (self_play, replace(self_play, engine="mesa"))
 
 
 def faulty_agents() -> Iterator[Case]:

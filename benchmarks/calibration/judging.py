@@ -33,8 +33,9 @@ def judge(seed: int, case: Case) -> Result:
 
 
 def _validate(seed: int, case: Case) -> Any:
+    model = model_for(case.agents) if case.engine == "mesa" else None
     return hawkdove.validate(
-        case.agents, against=case.theory, engine=case.engine, seed=seed, workers=1
+        case.agents, against=case.theory, engine=case.engine, model=model, seed=seed, workers=1
     )
 
 

@@ -68,6 +68,19 @@ class Evidence:
     def fitted(self) -> list[Rung]:
         return [rung for rung in self.rungs if rung.fitted]
 
+    @property
+    def testable(self) -> list[Rung]:
+        return moments.testable(self.rungs, self.prediction)
+
+    @property
+    def vouched(self) -> bool:
+        """Whether the start and every counted rate are right, sharply enough to stand alone."""
+        counted, top = self.counted, self.fitted[-1]
+        if not (counted and self.resolution) or counted.faults or counted.unexpected:
+            return False
+        astray = abs(top.counts[:, 0] - self.prediction.mean[0] * top.scale).max()
+        return self.resolution.sharp and bool(astray <= 1)
+
 
 def collect_evidence(data: Data, seed: int) -> Evidence:
     prediction, rungs, joint = data.own.prediction, data.own.rungs, data.joint
@@ -83,7 +96,12 @@ def collect_evidence(data: Data, seed: int) -> Evidence:
         prediction, list(rungs), distances, slope, cautions(theory), lucky=data.lucky
     )
 
-    if tested := moments.testable(rungs, prediction):
+    if data.cells and data.tallies:
+        # On a network, or with luck, agents need not revise as often as the equations do.
+        unlike = data.lucky or not all(rung.scenario.well_mixed for rung in rungs)
+        evidence.counted = weigh_rates(data.cells, data.tallies, {"revisions"} if unlike else set())
+        evidence.resolution = resolution.of_counting(evidence.counted, prediction)
+    if tested := evidence.testable:
         evidence.variance = moments.variance_ratio(tested, prediction)
         finer, scales = data.finer or data.own, [rung.scale for rung in tested]
         chosen = [rung for rung in finer.rungs if rung.fitted and rung.scale in scales]
@@ -95,11 +113,6 @@ def collect_evidence(data: Data, seed: int) -> Evidence:
                 evidence.fits = best_fits(test)
         if not data.tallies:
             evidence.resolution = resolution.of_trajectories(test)
-    if data.cells and data.tallies:
-        # On a network, or with luck, agents need not revise as often as the equations do.
-        unlike = data.lucky or not all(rung.scenario.well_mixed for rung in rungs)
-        evidence.counted = weigh_rates(data.cells, data.tallies, {"revisions"} if unlike else set())
-        evidence.resolution = resolution.of_counting(evidence.counted, prediction)
     if pairs := _both_engines(rungs):
         evidence.agreement = agreement(pairs, np.random.default_rng(seed))
 

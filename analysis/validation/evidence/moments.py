@@ -25,6 +25,10 @@ NOISIEST = 0.35
 
 _GAUSSIAN_VARIANCE = 25.0  # in individuals squared
 
+_HIGHER_ORDERS = 5.0
+"""The usual size of the variance's next term, in squares of the relative noise. Our models have up
+to 2 in continuous time, and up to 14 in `seasons`, where a tactic is rarest between two counts."""
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -44,16 +48,21 @@ def testable(rungs: Sequence[Rung], prediction: Prediction) -> list[Rung]:
     """The rungs at which the expansion holds.
 
     No power of 1/Ω describes the loss of a tactic by drift. So rungs with such losses are left out,
-    unless the losses last to the top rung, where they count against the agents. Such losses can
-    also pass unseen between two outputs, so the lowest rung is left out where two others remain.
+    unless the losses last to the top rung and grow no rarer: then they count against the agents.
+    They can also pass unseen between two outputs, so the lowest rung is left out where two remain.
     """
 
-    def drifted(rung: Rung) -> bool:
-        return bool(np.any(losses.lost_by_drift(rung.scenario, rung.counts, prediction.mean)))
+    def drifted(rung: Rung) -> int:
+        flags = losses.lost_by_drift(rung.scenario, rung.counts, prediction.mean)
+        return int(np.any(flags, axis=0).sum())
 
-    quiet = [rung for rung in rungs if rung.fitted and prediction.noise(rung.scale) <= NOISIEST]
+    fitted = [rung for rung in rungs if rung.fitted]
+    quiet = [rung for rung in fitted if prediction.noise(rung.scale) <= NOISIEST]
     quiet = quiet[1:] if len(quiet) > 2 else quiet
-    return quiet if not quiet or drifted(quiet[-1]) else [r for r in quiet if not drifted(r)]
+    if quiet and drifted(quiet[-1]):
+        ends = [[drifted(x), x.replicates - drifted(x)] for x in (quiet[-1], fitted[0])]
+        return [] if stats.fisher_exact(ends, alternative="less").pvalue < 0.01 else quiet
+    return [rung for rung in quiet if not drifted(rung)]
 
 
 class MeanTest:
@@ -111,30 +120,41 @@ class MeanTest:
 
 
 def variance_ratio(rungs: Sequence[Rung], prediction: Prediction) -> Finding | None:
-    """Is the variance what linear noise predicts? The estimate is observed over predicted."""
-    squares, allowances = [], []
-    for rung in rungs:
-        residuals = standardised(rung, prediction)
-        residuals = (residuals - residuals.mean(axis=0)) / np.sqrt(1 - 1 / rung.replicates)
-        squares.append((residuals**2).mean(axis=1))
-        allowances.append(np.full(rung.replicates, prediction.noise(rung.scale) ** 2))
-    pooled = np.ma.concatenate(squares)
-    sizes = pooled.count(axis=0)
-    usable = sizes > 1
+    """Is the variance what linear noise predicts? The estimate is the limit's, over the predicted.
+
+    Each rung's log ratio is that of the limit, plus an unknown multiple of its squared noise.
+    Generalised least squares takes that multiple as one more random error, shared by the rungs.
+    """
+    squares = [_mean_squares(rung, prediction) for rung in rungs]
+    sizes = np.array([each.count(axis=0) for each in squares])
+    usable = sizes.any(axis=0)
     if not usable.any():
         return None
-    pooled, sizes = pooled[:, usable], sizes[usable]
-    ratios = np.maximum(pooled.mean(axis=0).filled(), 1e-12)
+    sizes, squares = sizes[:, usable], [each[:, usable] for each in squares]
+    ratios = np.array([each.mean(axis=0).filled(1.0) for each in squares]).clip(1e-12)
+    variances = np.array([each.var(axis=0, ddof=1).filled(0.0) for each in squares])
+    freedom = (sizes - 1).clip(0)
+    spread = np.average(variances / ratios**2, axis=0, weights=freedom).clip(1e-12)
     # The logarithm of a mean of squares is far nearer to normal than the mean itself.
+    logs, precisions = np.log(ratios) + spread / 2 / sizes.clip(1), sizes / spread
+    bends = _HIGHER_ORDERS * np.array([[prediction.noise(rung.scale) ** 2] for rung in rungs])
+    shared = (precisions * bends).sum(axis=0) / (1 + (precisions * bends**2).sum(axis=0))
+    weights = precisions * (1 - bends * shared)
     found = _most_telling(
-        np.log(ratios),
-        pooled.std(axis=0, ddof=1).filled() / ratios / np.sqrt(sizes),
-        np.full(len(ratios), np.concatenate(allowances).mean()),
-        sizes - 1.0,
+        np.average(logs, axis=0, weights=weights),
+        weights.sum(axis=0) ** -0.5,
+        np.zeros(len(spread)),
+        freedom.sum(axis=0),
         [name for name, used in zip(prediction.names, usable, strict=True) if used],
     )
     low, high = np.exp(found.interval).tolist()
     return Finding(found.p_value, found.observable, float(np.exp(found.estimate)), (low, high))
+
+
+def _mean_squares(rung: Rung, prediction: Prediction) -> np.ma.MaskedArray:
+    """By (replicate, observable), of the standardised residuals about the rung's own mean."""
+    residuals = standardised(rung, prediction)
+    return ((residuals - residuals.mean(axis=0)) ** 2).mean(axis=1) / (1 - 1 / rung.replicates)
 
 
 def standardised(rung: Rung, prediction: Prediction) -> np.ma.MaskedArray:

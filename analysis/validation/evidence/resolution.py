@@ -16,6 +16,9 @@ NEEDED = 0.1
 UNTESTED = 0.25
 """Any other rate that is known no better than this counts as untested."""
 
+SHARP = 0.03
+"""Counted rates that are all known to this settle a verdict that noisy trajectories leave open."""
+
 _MAIN = 0.1
 """A slow rate is a main one if it has this share of the slow events."""
 
@@ -44,6 +47,10 @@ class Resolution:
     @property
     def overall(self) -> float | None:
         return max(self.tested.values(), default=None)
+
+    @property
+    def sharp(self) -> bool:
+        return max(self.by_rate.values(), default=math.inf) <= SHARP
 
     @property
     def too_coarse(self) -> list[str]:
