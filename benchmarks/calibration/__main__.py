@@ -6,55 +6,18 @@ Each verdict is kept in runs/out/calibration.jsonl, and the same command resumes
 import argparse
 import json
 import zlib
-from collections import Counter
 from concurrent.futures import as_completed
 from itertools import islice, zip_longest
 from pathlib import Path
 
-import numpy as np
 from loky import get_reusable_executor
 
 from analysis.progress import progress
 from benchmarks.calibration.cases import GROUPS
-from benchmarks.calibration.judging import Result, judge
+from benchmarks.calibration.judging import judge
+from benchmarks.calibration.tallies import summary
 
 OUT = Path("runs/out/calibration.jsonl")
-VERDICTS = ("converges", "inconclusive", "diverges")
-
-
-def tally(results: list[Result]) -> None:
-    print(f"| Models | Cases | {' | '.join(VERDICTS)} | right cause |\n|---|{'---:|' * 5}")
-    for group in sorted({result["group"] for result in results}):
-        own = [result for result in results if result["group"] == group]
-        counts = Counter(result["verdict"] for result in own)
-        known = [result for result in own if result["planted"] and result["verdict"] == "diverges"]
-        named = sum((result["cause"] or {}).get("what") == result["planted"] for result in known)
-        cells = [
-            len(own),
-            *(counts[verdict] for verdict in VERDICTS),
-            f"{named} of {len(known)}" * bool(known),
-        ]
-        print(f"| {group} | {' | '.join(map(str, cells))} |")
-
-    right = [result for result in results if result["group"].startswith("right")]
-    if len(right) > 1:
-        intervals = np.array([result["sampling"]["interval"] for result in right])
-        covered = np.mean((intervals[:, 0] <= -0.5) & (intervals[:, 1] >= -0.5))
-        print(
-            f"\n95% intervals of the sampling slope that cover −0.5: {covered:.1%} of {len(right)}"
-        )
-        tops = [result["sampling"]["rungs"][-1] for result in right]
-        ratios = np.array([(top["error"] / top["predicted_error"]) ** 2 for top in tops])
-        uncertainty = ratios.std(ddof=1) / np.sqrt(len(ratios))
-        print(
-            f"Observed over predicted variance, top rung: {ratios.mean():.4f} ± {uncertainty:.4f}"
-        )
-
-    for result in results:
-        expected = "converges" if result in right else "diverges"
-        if result["verdict"] != expected and not result["group"].startswith("costs off"):
-            print("\n{group}: {name}, {planted}, seed {seed}:".format(**result))
-            print(f"  {result['verdict']}: {result['reason']}")
 
 
 def main() -> None:
@@ -91,7 +54,7 @@ def main() -> None:
             results[job.result()["seed"]] = job.result()
             print(json.dumps(job.result()), file=file, flush=True)
             advance(1)
-    tally(list(results.values()))
+    print(summary(list(results.values())))
 
 
 if __name__ == "__main__":

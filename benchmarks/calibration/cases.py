@@ -12,7 +12,7 @@ import mean_field
 from benchmarks.calibration import faults
 from scenario import Contest, Scenario, presets, read_scenario
 
-SEEDS = 8
+SEEDS, BRIEF_SEEDS = 8, 40
 MATTERS = 0.005
 """A change matters if it moves the trajectory by this share of its RMS size."""
 
@@ -67,6 +67,8 @@ class Case:
     """The class of the Mesa agents, in place of ours."""
     cause: str | None = None
     """What a `diverges` should blame."""
+    brief: bool = False
+    """Whether only events are counted, in a run so short that hundreds can be made."""
     at_resolution: bool = False
     """Whether the `cause` is to be planted at the size that a right model's verdict states."""
 
@@ -84,6 +86,11 @@ def right_agents() -> Iterator[Case]:
         yield replace(_mesa("right, as the user's own model", name), engine="mesa")
     self_play = _mesa("right, but for self-play", "auger-coexistence", planted=faults.SelfPlay)
     yield from (self_play, replace(self_play, engine="mesa"))
+
+
+def right_events() -> Iterator[Case]:
+    for _, name in product(range(BRIEF_SEEDS), presets.FILES):
+        yield _mesa("right, events alone", name, brief=True)
 
 
 def faulty_agents() -> Iterator[Case]:
@@ -113,16 +120,13 @@ def misbuilt_agents() -> Iterator[Case]:
 
 def resolutions() -> Iterator[Case]:
     """Each is off by the resolution that is stated for it, and should be caught 9 times in 10."""
-    for _, names in product(range(SEEDS), _FAULTED.values()):
-        scenario = read_scenario(names[0])
-        yield _mesa("Mesa, off by the stated resolution", names[0], at_resolution=True)
-        yield Case(
-            "`counts`, off by the stated resolution",
-            names[0],
-            scenario,
-            scenario,
-            at_resolution=True,
-        )
+    group = "off by the resolution"
+    for _, name in product(range(SEEDS // 2), next(zip(*_FAULTED.values(), strict=True))):
+        case = _mesa(f"{group}, by default", name, at_resolution=True)
+        yield case
+        yield from [replace(case, group=f"{group}, `counts`", engine="counts")] * 3
+    for _, name in product(range(SEEDS), presets.FILES):
+        yield _mesa(f"{group}, events alone", name, at_resolution=True, brief=True)
 
 
 def _mesa(group: str, name: str, **fault: Any) -> Case:
@@ -172,6 +176,7 @@ def _scaled(scenario: Scenario, key: str, factor: float) -> Scenario:
 GROUPS = {
     "right": right_models,
     "right-agents": right_agents,
+    "right-events": right_events,
     "faulty-agents": faulty_agents,
     "misbuilt-agents": misbuilt_agents,
     "resolutions": resolutions,

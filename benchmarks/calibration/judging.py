@@ -2,22 +2,29 @@
 
 import time
 from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import cache
 from typing import Any
 from unittest.mock import patch
 
 import abm
 import hawkdove
+import mean_field
 from abm.kinds import model_for
+from analysis.validation.causes import counted_cause
+from analysis.validation.counting.ensemble import CountedEnsemble
+from analysis.validation.design.counting import counting_step
 from analysis.validation.design.ladder import plan
 from analysis.validation.design.prediction import Prediction
+from analysis.validation.evidence.rates import weigh_rates
 from analysis.validation.study import validate_counts
 from benchmarks.calibration import faults
 from benchmarks.calibration.cases import Case
-from scenario import Scenario
+from scenario import Array, Scenario
 
 Result = dict[str, Any]
+
+_BRIEF_SECONDS = 0.3
 
 
 def judge(seed: int, case: Case) -> Result:
@@ -27,20 +34,25 @@ def judge(seed: int, case: Case) -> Result:
     with ExitStack() as stack:
         if case.planted:  # as if the fault were in our own agents
             stack.enter_context(patch.object(model_for(case.agents), "agent_class", case.planted))
-        result = _judge_clumped(seed, case) if case.clumped else _validate(seed, case)
-    known = {"group": case.group, "name": case.name, "planted": case.cause}
-    return {**known, "seconds": time.process_time() - start, **result.to_dict()}
+        result = _verdict(seed, case)
+    known = {"group": case.group, "name": case.name, "planted": case.cause, "seed": seed}
+    return {**known, "seconds": time.process_time() - start, **result}
 
 
-def _validate(seed: int, case: Case) -> Any:
+def _verdict(seed: int, case: Case) -> Result:
+    if case.brief:
+        return _count_briefly(seed, case.theory)
+    if case.clumped:
+        return _validate_clumped(seed, case)
     model = model_for(case.agents) if case.engine == "mesa" else None
     return hawkdove.validate(
         case.agents, against=case.theory, engine=case.engine, model=model, seed=seed, workers=1
-    )
+    ).to_dict()
 
 
 def _at_resolution(case: Case) -> Case:
-    rate, error = _bluntest(case.theory, case.engine)
+    """With the rate that sets the right model's resolution off by just that much."""
+    rate, error = max(_resolutions(case).items(), key=lambda pair: pair[1] or 0)
     if case.engine is None:
         return replace(case, planted=faults.with_fewer(case.theory.kind, rate, error), cause=rate)
     sorts = case.theory.faster_rates(1 - error)
@@ -50,13 +62,35 @@ def _at_resolution(case: Case) -> Case:
 
 
 @cache
-def _bluntest(scenario: Scenario, engine: str | None) -> tuple[str, float]:
-    """The rate that sets a right model's resolution, and that resolution."""
-    found = hawkdove.validate(scenario, engine=engine, seed=0, workers=1).to_dict()["resolutions"]
-    return max(((name, error) for name, error in found.items() if error), key=lambda pair: pair[1])
+def _resolutions(case: Case) -> dict[str, float]:
+    return _verdict(0, case)["resolutions"]
 
 
-def _judge_clumped(seed: int, case: Case) -> Any:
+def _count_briefly(seed: int, theory: Scenario) -> Result:
+    """The check of the rates alone, on a small copy of the rung that is run for counting."""
+    rung, path = _brief_rung(theory)
+    ensemble = CountedEnsemble(rung, "mesa", seed, 1, theory=rung, path=path)
+    _, tally = ensemble.split(ensemble.job(range(1))().counts[:, None])
+    found = weigh_rates(ensemble.cells, [tally], set())
+    cause = asdict(counted_cause(found)) if found.faults else None
+    return {
+        "verdict": "diverges" if found.faults or found.unexpected else "converges",
+        "reason": cause["message"] if cause else f"{found.unexpected} unexpected changes.",
+        "cause": cause,
+        "resolutions": {rate.name: rate.resolution for rate in found.judged},
+    }
+
+
+@cache
+def _brief_rung(theory: Scenario) -> tuple[Scenario, Array]:
+    step = counting_step(theory)
+    assert step is not None
+    rung = step.scenario
+    share = _BRIEF_SECONDS / abm.expected_seconds(rung, "mesa", mean_field.complete(rung))
+    return rung.replace(scale=round(rung.scale * share)), mean_field.complete(theory)
+
+
+def _validate_clumped(seed: int, case: Case) -> Result:
     """Half as many agents, each counted twice, have the right mean and twice the variance."""
     times, counts = case.agents.times, {}
     prediction = Prediction(case.theory, times)
@@ -64,4 +98,4 @@ def _judge_clumped(seed: int, case: Case) -> Any:
         scale = step.scenario.scale
         half, replicates = step.scenario.replace(scale=scale // 2), range(step.replicates)
         counts[scale] = 2 * abm.simulate(half, "counts", seed, replicates, stream=(scale,)).counts
-    return validate_counts(case.agents, case.theory, times, counts, seed=seed, out=None)
+    return validate_counts(case.agents, case.theory, times, counts, seed=seed, out=None).to_dict()

@@ -127,7 +127,7 @@ def variance_ratio(rungs: Sequence[Rung], prediction: Prediction) -> Finding | N
     """
     squares = [_mean_squares(rung, prediction) for rung in rungs]
     sizes = np.array([each.count(axis=0) for each in squares])
-    usable = sizes.any(axis=0)
+    usable = sizes.sum(axis=0) > 0
     if not usable.any():
         return None
     sizes, squares = sizes[:, usable], [each[:, usable] for each in squares]

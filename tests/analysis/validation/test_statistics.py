@@ -8,6 +8,7 @@ import abm
 from analysis.statistics.slopes import Distance, slope_of_distances
 from analysis.validation.design.prediction import Prediction
 from analysis.validation.design.rungs import Rung
+from analysis.validation.evidence import moments
 from analysis.validation.evidence.agreement import agreement
 from scenario import read_scenario
 
@@ -51,3 +52,39 @@ def test_the_predicted_variance_of_a_time_average_includes_its_correlations():
     tolerance = 4 * np.sqrt(2 / replicates)
     assert observed == pytest.approx(prediction.variance_of_sums(weights)[0], rel=tolerance)
     assert observed != pytest.approx(prediction.covariance.sum(), rel=tolerance)
+
+
+@pytest.mark.slow
+def test_higher_orders_do_not_fail_the_variance_on_a_short_ladder_and_clumps_do():
+    """Here the hawks' variance is a quarter above linear noise's at 800, and right in the limit."""
+    marva, trials = read_scenario("marva-threshold"), 60
+    prediction = Prediction(marva, marva.times)
+
+    def failures(clump):
+        ladders = [
+            [
+                Rung(marva.replace(scale=scale), "counts", clump * counts)
+                for counts in np.split(
+                    rung(marva.replace(scale=scale // clump), scale, 24 * trials).counts, trials
+                )
+            ]
+            for scale in (800, 1600, 3200)
+        ]
+        return sum(moments.variance_ratio(x, prediction).failed for x in zip(*ladders, strict=True))
+
+    assert failures(1) <= stats.binom.isf(0.001, trials, moments.ALPHA)
+    assert failures(2) > trials / 2
+
+
+def test_losses_count_against_agents_only_if_they_grow_no_rarer():
+    prediction = Prediction(AUGER, AUGER.times)
+
+    def tested(*lost):
+        rungs = [rung(AUGER.replace(scale=scale), 1, 24) for scale in (3200, 6400)]
+        for each, replicates in zip(rungs, lost, strict=True):
+            each.counts[:replicates, -1, 0] = 0
+        return [each.scale for each in moments.testable(rungs, prediction)]
+
+    assert tested(0, 0) == tested(12, 12) == [3200, 6400]
+    assert tested(12, 0) == [6400]
+    assert tested(12, 1) == []
