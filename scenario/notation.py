@@ -4,3 +4,8 @@
 def typeset(value: float, style: str) -> str:
     """`format(value, style)` with a true minus sign, and with none before a zero."""
     return format(value + 0.0, style).replace("-", "−")
+
+
+def population_title(name: str) -> str:
+    """A number needs the word before it, and a name such as "prey" does not."""
+    return f"population {name}" if name.isdigit() else name

@@ -21,6 +21,7 @@ from analysis.figures.style import (
 )
 from scenario import Array, Scenario, Seasons
 from scenario.kinds.ecosystem.scenario import ONLY_STATE
+from scenario.notation import population_title
 
 _OUTLINE: dict[str, Any] = {"linestyle": ":", "linewidth": 1.0}
 _UNDIVIDED = "#555555"
@@ -70,7 +71,7 @@ def trajectories_figure(
                 axes.plot(times, path[:, index], color=colour, **style)
             axes.plot(times[::every], mean[::every, index], color=colour, clip_on=False, **AGENTS)
         if populations > 1 or scenario.populations:
-            axes.set_title(f"Population {population}")
+            axes.set_title(population_title(population))
         axes.set_xlabel("year" if isinstance(scenario, Seasons) else "time")
         axes.set_ylabel("density")
         axes.set_xlim(times[0], times[-1])

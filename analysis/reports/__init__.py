@@ -1,6 +1,8 @@
 """Self-contained HTML reports: no script, and nothing fetched."""
 
 import base64
+import html
+import re
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -14,6 +16,11 @@ def _embedded(picture: Figure | bytes) -> str:
     return f"data:image/png;base64,{base64.b64encode(png).decode()}"
 
 
+def _prose(sentence: str) -> str:
+    """A printed sentence as HTML, with its `keys` set as code."""
+    return re.sub(r"`([^`]+)`", r"<code>\1</code>", html.escape(sentence))
+
+
 _TEMPLATES = Environment(
     loader=PackageLoader("analysis.reports"),
     autoescape=True,
@@ -21,7 +28,7 @@ _TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_TEMPLATES.filters["embedded"] = _embedded
+_TEMPLATES.filters.update(embedded=_embedded, prose=_prose)
 
 
 def page(template: str, **values: Any) -> str:

@@ -74,7 +74,8 @@ def _rates(evidence: Evidence) -> Iterator[Check]:
             "event of the equations does."
         )
     events = f"{round(sum(rate.observed for rate in counted.judged)):,}"
-    agree = f"The Mesa agents' {events} events come at the rates of the equations."
+    which = "" if len(counted.judged) == len(counted.rows) else " other than revisions"
+    agree = f"The Mesa agents' {events} events{which} come at the rates of the equations."
     yield Check("rates", DIVERGES if faults else CONVERGES, " ".join(faults) or agree)
 
 
@@ -143,20 +144,23 @@ def _moments(evidence: Evidence, bias: moments.Finding) -> Iterator[Check]:
 def why_no_slope(evidence: Evidence) -> str:
     """Why the trajectories do not show the error to fall with scale, and what would."""
     prediction, top = evidence.prediction, evidence.fitted[-1]
-    if evidence.bias and evidence.slope:
+    if evidence.bias and (slope := evidence.slope):
+        found = f"The error's slope against scale is {slope_in_words(slope)}"
+        if slope.interval[0] > -0.5:
+            return f"{found}, so at these scales it falls more slowly than the expected −0.5."
         return (
-            f"The error's slope against scale is {slope_in_words(evidence.slope)}, not clearly the "
-            "expected −0.5. Larger scales or more replicates would tell."
+            f"{found}, not clearly the expected −0.5. Larger scales or more replicates would tell."
         )
     if (noise := prediction.noise(top.scale)) <= moments.NOISIEST:
         return (
             f"Even at scale {top.scale:,} some replicates lose a tactic or a population by chance. "
             "Testing their paths needs larger scales, or a shorter duration."
         )
+    needed = float(f"{prediction.scale_for(moments.NOISIEST):.2g}")
     return (
         f"Even at scale {top.scale:,} the predicted noise is {noise:.0%} of the mean, so chance "
-        f"decides the path. Testing needs a scale of {prediction.scale_for(moments.NOISIEST):.2g} "
-        "or more, or a shorter duration."
+        f"decides the path. Testing needs a scale of about {needed:,.12g}, "
+        "or a shorter duration."
     )
 
 

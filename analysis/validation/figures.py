@@ -14,7 +14,7 @@ from analysis.figures.style import BAND, GREY, INK, log_axis, state_colours, sty
 from analysis.statistics.intervals import for_mean
 from analysis.time_scales import TimeScale
 from scenario import Array, Scenario
-from scenario.notation import typeset
+from scenario.notation import population_title, typeset
 
 Points = Sequence[Mapping[str, Any]]
 
@@ -56,7 +56,8 @@ def _sampling(axes: Axes, sampling: Mapping[str, Any]) -> None:
             _errors(axes, points, color=colour, marker=marker, markerfacecolor=face, label=label)
     log_axis(axes, "x")
     log_axis(axes, "y")
-    axes.legend(loc="upper right", fontsize=8.5)
+    levels_off = rungs[-1]["error"] > 2 * rungs[-1]["predicted_error"]
+    axes.legend(loc="lower left" if levels_off else "upper right", fontsize=8.5)
 
 
 def _aggregation(axes: Axes, found: Mapping[str, Any], timescale: TimeScale) -> None:
@@ -161,7 +162,7 @@ def mean_residual_figure(scenario: Scenario, times: Array, residuals: Array) -> 
             (line,) = axes.plot(times, mean[:, index], color=colour, linewidth=1.4)
             marks |= {f" {state}": line} if len(span) > 1 else {}
         if len(scenario.spans) > 1:
-            axes.set_title(f"Population {scenario.population_names[row]}")
+            axes.set_title(population_title(scenario.population_names[row]))
         axes.set(xlabel="time", ylabel="agents less prediction", xlim=(times[0], times[-1]))
     if 0 < len(marks) <= 12:
         figure.legend(marks.values(), marks, loc="outside right center", handlelength=1.0)

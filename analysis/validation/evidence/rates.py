@@ -88,6 +88,12 @@ def weigh_rates(cells: Cells, tallies: Sequence[Tally], left_out: set[str]) -> C
             and merit(best) - merit(index) < _SURELY / 2
             and not (left or tests.unexplained(index, found[index].ratio))
         ]
+        if found[best].name != TIME:
+            # A sort that only looks like the faulty one is shown with that fault allowed for.
+            blamed = {rate.name for rate in (*result.faults, *result.rivals)}
+            mended = _sorts(cells, every.rates(tests.shift(best, found[best].ratio)))
+            pairs = zip(result.rows, mended, strict=True)
+            result.rows = [old if old.name in blamed else new for old, new in pairs]
     else:
         fading = [rate for rate in found.values() if rate.fails and rate.name != TIME]
         result.fading = sorted(
@@ -120,12 +126,17 @@ class _Tests:
         found = (self._rate(contrast, self._in_channels + shift) for contrast in self.contrasts)
         return {index: rate for index, rate in enumerate(found) if rate}
 
-    def unexplained(self, index: int, factor: float) -> list[int]:
-        """The contrast, if any, that fails worst once this one's rate is changed by `factor`."""
+    def shift(self, index: int, factor: float) -> Array:
+        """What each channel expects in addition, if a contrast's rate is changed by `factor`."""
         contrast, shift = self.contrasts[index], np.zeros_like(self._in_channels)
         channels, expected = self._by_channel(contrast.kinds)
         shift[:, channels] = (factor - 1) * expected * contrast.strata
-        left = {x: rate for x, rate in self.rates(shift).items() if rate.fails and not rate.fades}
+        return shift
+
+    def unexplained(self, index: int, factor: float) -> list[int]:
+        """The contrast, if any, that fails worst once this one's rate is changed by `factor`."""
+        rates = self.rates(self.shift(index, factor))
+        left = {x: rate for x, rate in rates.items() if rate.fails and not rate.fades}
         return sorted(left, key=lambda x: -(left[x].score ** 2) + _SURELY * bool(left[x].where))[:1]
 
     def _by_channel(self, kinds: Indices) -> tuple[Indices, Array]:

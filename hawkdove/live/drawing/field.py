@@ -21,12 +21,13 @@ from hawkdove.live.drawing.shapes import (
     shortened,
     width_of,
 )
-from hawkdove.live.simulation.curves import population_title, states
+from hawkdove.live.simulation.curves import states
 from hawkdove.live.simulation.journal import MARKED
 from hawkdove.live.simulation.narration import Tale
 from hawkdove.live.simulation.run import Run
 from hawkdove.live.simulation.seating import spot_of
 from scenario import Array
+from scenario.notation import population_title
 
 _TURN = np.linspace(0, 2 * np.pi, 13)
 _RING = np.column_stack([np.cos(_TURN), np.sin(_TURN)])

@@ -10,6 +10,7 @@ import numpy as np
 from analysis.figures.style import PALETTE, state_colours
 from scenario import Array, Scenario
 from scenario.game import TACTICS
+from scenario.notation import population_title
 
 _MOST_NEWCOMERS = 5
 
@@ -110,10 +111,6 @@ def newcomers(scenario: Scenario) -> dict[int, str]:
         if state in tactics
     }
     return found if len(found) <= _MOST_NEWCOMERS else {}
-
-
-def population_title(name: str) -> str:
-    return f"population {name}" if name.isdigit() else name
 
 
 def _populations(scenario: Scenario) -> Iterator[tuple[str, range]]:

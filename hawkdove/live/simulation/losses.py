@@ -5,8 +5,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from hawkdove.live.simulation.curves import population_title, states
+from hawkdove.live.simulation.curves import states
 from scenario import Array, Counts, Scenario
+from scenario.notation import population_title
 
 Flags = NDArray[np.bool_]
 

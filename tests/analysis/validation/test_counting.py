@@ -143,3 +143,13 @@ def test_a_change_that_no_event_makes_is_counted():
                 super().reproduce()
 
     assert counted(SHORT["switching"], Twins).unexpected > 0
+
+
+@pytest.mark.slow
+def test_the_table_clears_a_sort_that_only_looks_like_the_faulty_one():
+    scenario = SHORT["ecosystem"].replace(duration=8)
+    found = counted(scenario, faults.with_fewer("ecosystem", "predation", 0.25))
+    rows = {rate.name: rate for rate in found.rows}
+    assert "the other rates agree" in counted_cause(found).message
+    for name, factor in [("predation", 0.75), ("prey crowding", 1.0)]:
+        assert abs(rows[name].ratio - factor) < np.ptp(rows[name].interval)
