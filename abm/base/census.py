@@ -1,6 +1,5 @@
 """Watching a model's census, so that what its agents do is seen whatever their code says."""
 
-from array import array
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -26,9 +25,11 @@ class Changes(NamedTuple):
 
 
 class _LoggedCensus(list[int]):
+    __slots__ = ("log", "model")
+
     def __init__(self, counts: list[int], model: Any) -> None:
         super().__init__(counts)
-        self.model, self.log = model, array("d")
+        self.model, self.log = model, list[float]()
 
     def __setitem__(self, variable: Any, count: Any) -> None:
         model = self.model
@@ -57,7 +58,7 @@ def observed(model_class: Any, watcher: Callable[[], Callable[[Changes], None]])
         def step(self) -> None:
             super().step()
             if len(self.census.log) > _MOST_HELD or self.clock >= self.parameters.times[-1]:
-                times, *others = np.array(self.census.log).reshape(-1, 4).T
+                times, *others = np.array(self.census.log, dtype=float).reshape(-1, 4).T
                 whole = (column.astype(np.int64) for column in others)
                 self.__hand_on(Changes(self.__start, self.clock, self.__counts, times, *whole))
                 self.__start_again()

@@ -10,6 +10,8 @@ import numpy as np
 from scenario import InputError, Scenario
 from scenario.errors import brief
 
+_WHOLE = int, np.integer
+
 
 class Crowd:
     """Agents in no particular order."""
@@ -61,7 +63,7 @@ class Population(Crowd):
 
     def variable_of(self, state: Any) -> int:
         """A state's place among the scenario's variables."""
-        if not (isinstance(state, int | np.integer) and 0 <= state < len(self.state_names)):
+        if not (isinstance(state, _WHOLE) and 0 <= state < len(self.state_names)):
             choices = ", ".join(f"{i} ({name})" for i, name in enumerate(self.state_names))
             raise InputError(f"{brief(state)} is not a state. Choose from: {choices}.")
         return self.variables[state]

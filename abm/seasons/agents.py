@@ -1,5 +1,7 @@
 """Animals that play and imitate through the year, and breed and die at its end."""
 
+from operator import attrgetter
+
 from abm.base.individual import Individual
 
 JUVENILE = 0
@@ -8,6 +10,9 @@ JUVENILE = 0
 
 class Animal(Individual):
     """A juvenile, or an adult with a tactic."""
+
+    # With one population the state is the variable, and this reads it several times as fast.
+    state = Individual.state.getter(attrgetter("variable"))  # type: ignore[attr-defined]
 
     played = JUVENILE
     """The state in which I played the latest round, which is what others copy."""
