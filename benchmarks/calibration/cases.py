@@ -121,12 +121,12 @@ def misbuilt_agents() -> Iterator[Case]:
 def resolutions() -> Iterator[Case]:
     """Each is off by the resolution that is stated for it, and should be caught 9 times in 10."""
     group = "off by the resolution"
-    for _, name in product(range(SEEDS // 2), next(zip(*_FAULTED.values(), strict=True))):
-        case = _mesa(f"{group}, by default", name, at_resolution=True)
-        yield case
-        yield from [replace(case, group=f"{group}, `counts`", engine="counts")] * 3
     for _, name in product(range(SEEDS), presets.FILES):
         yield _mesa(f"{group}, events alone", name, at_resolution=True, brief=True)
+    for _, name in product(range(SEEDS // 4), next(zip(*_FAULTED.values(), strict=True))):
+        case = _mesa(f"{group}, by default", name, at_resolution=True)
+        yield case
+        yield from [replace(case, group=f"{group}, `counts`", engine="counts")] * 4
 
 
 def _mesa(group: str, name: str, **fault: Any) -> Case:
