@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -68,7 +69,7 @@ class Evidence:
     def fitted(self) -> list[Rung]:
         return [rung for rung in self.rungs if rung.fitted]
 
-    @property
+    @cached_property
     def testable(self) -> list[Rung]:
         return moments.testable(self.rungs, self.prediction)
 
