@@ -23,6 +23,8 @@ class Scenario(keys.Keyed):
     """What is simulated. It cannot be changed; `replace` gives a checked copy."""
 
     symbols: ClassVar[Mapping[str, str]] = {"Ω": "scale", "omega": "scale"}
+    speed_key: ClassVar[str]
+    """The key that says how fast the fast part runs. Without one it may be left out, and is 1."""
 
     kind: str
     populations: Names | None = Field(None, description="the populations' names")
@@ -41,6 +43,9 @@ class Scenario(keys.Keyed):
             scenario = cls.model_validate(spelled)
         except ValidationError as error:
             raise _first_fault(cls, error) from None
+        if scenario.has_fast_part and cls.speed_key not in spelled:
+            meaning = cls.model_fields[cls.speed_key].description
+            raise BadKey(cls.speed_key, f"it is missing. Add it ({meaning}).")
         scenario._check()
         return scenario
 
@@ -66,7 +71,7 @@ class Scenario(keys.Keyed):
         """The values in use, as plain lists and tables, under the keys of a file."""
         data = {key: _unfrozen(getattr(self, key)) for key in type(self).model_fields}
         data = {key: value for key, value in data.items() if value is not None}
-        unused = self.unused(data)
+        unused = self.unused(data).keys() | ({self.speed_key} - self.model_fields_set)
         return {key: value for key, value in data.items() if key not in unused}
 
     def to_dict(self) -> dict[str, Any]:
@@ -159,6 +164,11 @@ class Scenario(keys.Keyed):
         return ()
 
     @property
+    def has_fast_part(self) -> bool:
+        """Whether anything happens on the fast time scale. If not, no text should speak of it."""
+        raise NotImplementedError
+
+    @property
     def well_mixed(self) -> bool:
         """Whether anybody may meet anybody."""
         return True
@@ -186,8 +196,9 @@ class ContinuousScenario(Scenario):
     """A jump process in continuous time, whose fast part runs 1/ε times as fast as the rest."""
 
     symbols: ClassVar[Mapping[str, str]] = {**Scenario.symbols, "ε": "epsilon", "eps": "epsilon"}
+    speed_key: ClassVar[str] = "epsilon"
 
-    epsilon: Positive = Field(description="ε: the fast part runs at 1/ε")
+    epsilon: Positive = Field(1.0, description="ε: the fast part runs at 1/ε")
     initial: Rates = Field(description="densities: a row a population, a column a state")
     duration: Positive = Field(description="the last output time")
     samples: Annotated[int, PlainValidator(whole(2, limits.SAMPLES))] = Field(

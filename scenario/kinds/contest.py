@@ -142,6 +142,10 @@ class Contest(ContinuousScenario):
         return (self.imitation,)
 
     @property
+    def has_fast_part(self) -> bool:
+        return len(self.tactics) > 1 or self.mixing > 0
+
+    @property
     def well_mixed(self) -> bool:
         return self.network == "none"
 

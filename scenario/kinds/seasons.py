@@ -37,6 +37,7 @@ class Seasons(Scenario):
         **{"α": "injury", "alpha": "injury", "β": "crowding", "beta": "crowding"},
         **{"γ": "half_saturation", "gamma": "half_saturation"},
     }
+    speed_key: ClassVar[str] = "rounds"
 
     kind: Annotated[str, choice("seasons")] = "seasons"
     payoffs: Payoffs | None = Field(None, description="your own game: the row against the column")
@@ -44,7 +45,7 @@ class Seasons(Scenario):
     gain: Positive | None = Field(None, description="G: the value of the resource")
     cost: Rate | None = Field(None, description="C: the cost of losing a fight")
     rounds: Annotated[int, PlainValidator(whole(1, limits.ROUNDS))] = Field(
-        description="k: rounds of the game in a year"
+        1, description="k: rounds of the game in a year"
     )
     adult_survival: Probability = Field(description="S: without injuries")
     juvenile_survival: Probability = Field(description="S1: without crowding")
@@ -109,6 +110,10 @@ class Seasons(Scenario):
     @property
     def times(self) -> Array:
         return np.arange(self.duration + 1.0)
+
+    @property
+    def has_fast_part(self) -> bool:
+        return len(self.tactics) > 1 or self.vital_rates == "experience"
 
     @property
     def losable(self) -> NDArray[np.bool_]:

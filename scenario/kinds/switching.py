@@ -79,6 +79,10 @@ class Switching(EventScenario):
         return self.states
 
     @property
+    def has_fast_part(self) -> bool:
+        return bool(self.switch)
+
+    @property
     def birth_rates(self) -> Array:
         """One for each of `variables`."""
         return np.array(self.birth).ravel()

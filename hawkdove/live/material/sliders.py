@@ -180,7 +180,7 @@ def _ecosystem(scenario: Ecosystem, preset: str) -> Iterator[Slider]:
             key = f"parameters.{name}" if name in ("scale", "initial", "epsilon") else name
             stops = _allowed(scenario, key, value, _around(value))
             yield Slider(key, "Parameter", name, _entry("parameters", name), stops)
-    if scenario.fast or scenario.game:
+    if scenario.has_fast_part:
         yield _EPSILON
 
 

@@ -73,6 +73,10 @@ class Ecosystem(EventScenario):
         return np.array([density for states in self._densities for density in states.values()])
 
     @property
+    def has_fast_part(self) -> bool:
+        return bool(self.fast or self.game)
+
+    @property
     def events(self) -> tuple[Event, ...]:
         return self._meaning[0]
 
