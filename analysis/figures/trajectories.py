@@ -42,10 +42,12 @@ def trajectories_figure(
     aggregated: Array | None,
     predicted: tuple[Array, Array] | None = None,
     title: str = "",
+    times: Array | None = None,
 ) -> Figure:
     """A panel for each population. All arrays are densities by (time, variable).
 
     `low` and `high` bound 95% of the replicates, and `predicted` is the theory's such band.
+    `times` are the scenario's unless they are given.
     """
     populations = min(len(scenario.spans), _MOST_PANELS)
     if populations < len(scenario.spans):
@@ -55,7 +57,7 @@ def trajectories_figure(
     columns = min(populations, _MOST_COLUMNS) if populations != 4 else 2
     rows = math.ceil(populations / columns)
     figure = Figure(figsize=(max(8.4, 1.2 + 3.7 * columns), 1.1 + 3.1 * rows))
-    times, colours = scenario.times, state_colours(scenario)
+    times, colours = scenario.times if times is None else times, state_colours(scenario)
     if scenario.shape[1] > 1 and min(map(len, scenario.spans)) == 1:
         colours.pop(ONLY_STATE, None)  # it is no state of the others, and the panel names it
     every = math.ceil(len(times) / _MOST_MARKERS)

@@ -83,6 +83,7 @@ def _trajectories(rung: Rung, evidence: Evidence) -> Figure:
         prediction.mean,
         evidence.aggregated,
         predicted=(np.maximum(prediction.mean - margin, 0.0), prediction.mean + margin),
+        times=prediction.times,
     )
 
 

@@ -134,7 +134,8 @@ def test_one_ensemble_in_every_layout(counts, wide, tmp_path, layout):
 
 @pytest.mark.slow
 def test_a_behaviorspace_file_gets_the_verdict_of_our_own_table(wide, cli, tmp_path):
-    (tmp_path / "mine.toml").write_text(hawkdove.show(SCENARIO), encoding="utf-8")
+    other_times = SCENARIO.replace(samples=41)  # the file's own times are judged, and drawn
+    (tmp_path / "mine.toml").write_text(hawkdove.show(other_times), encoding="utf-8")
     text = netlogo_table(wide).replace("count hawks", "count turtles with [color = red]", 1)
     (tmp_path / "table.csv").write_text(text)
     command = ["validate", "mine.toml", "--trajectories", "table.csv", "--time-step", STEP]
@@ -144,6 +145,9 @@ def test_a_behaviorspace_file_gets_the_verdict_of_our_own_table(wide, cli, tmp_p
     assert done.stdout.startswith(str(ours))
     assert "'[run number]' as replicate, '[step]' as time" in done.stdout
     assert "give the scale 2,000" in done.stdout
+    assert "<h2>Trajectories" in (tmp_path / "runs/out/validate-mine/report.html").read_text(
+        "utf-8"
+    )
 
 
 def test_steps_taken_for_times_leave_the_verdict_open(wide):
