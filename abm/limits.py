@@ -32,7 +32,7 @@ class Limits:
     def too_many_events(self, events: float, *, yearly: bool = False) -> str:
         """`events` is an estimate, and may be infinite."""
         amount = f"about {events:.1e}" if events < 1e300 else "countless"
-        fixes = ["shorten `duration`", "lower `rounds`" if yearly else "raise `epsilon`"]
+        fixes = ["shorten `duration`", "lower `rounds`" if yearly else "raise `epsilon` (if set)"]
         if self.keeps_individuals or (self.alternative and not yearly):
             fixes += ["lower `scale`", *[f"or use {self.alternative}"] * bool(self.alternative)]
         return (

@@ -34,6 +34,7 @@ _HOMES = {
     "Scenario": "scenario.base",
     "HawkdoveError": "scenario.errors",
     "InputError": "scenario.errors",
+    "ScenarioWarning": "scenario.errors",
     "ContestModel": "abm.contest.model",
     "Contestant": "abm.contest.agents",
     "SwitchingModel": "abm.switching.model",

@@ -1,6 +1,7 @@
 """What every kind of scenario has: populations, states, a scale and output times."""
 
 import json
+import math
 from collections.abc import Mapping, Sequence, Sized
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, Field, PlainValidator, ValidationError
 
 from scenario import limits
-from scenario.errors import BadKey
+from scenario.errors import BadKey, warn
 from scenario.imitation import Rule
 from scenario.parsing import keys
 from scenario.parsing.values import Array, Counts, Names, Positive, Rates, Table, whole
@@ -64,8 +65,12 @@ class Scenario(keys.Keyed):
         cls = type(self)
         keys.check_changes(changes)
         data, changed = keys.apply(cls, self._given(), {**(changes or {}), **more})
-        stale = cls.unused(data).keys() - changed
-        return cls.build({key: value for key, value in data.items() if key not in stale})
+        return self._rebuilt(data, changed)
+
+    def _rebuilt(self, data: Mapping[str, Any], changed: set[str]) -> Self:
+        """A scenario from changed values, less those that the `changed` keys have made idle."""
+        stale = self.unused(data).keys() - changed
+        return self.build({key: value for key, value in data.items() if key not in stale})
 
     def _given(self) -> dict[str, Any]:
         """The values in use, as plain lists and tables, under the keys of a file."""
@@ -149,6 +154,19 @@ class Scenario(keys.Keyed):
         return np.rint(self.scale * self.initial_densities).astype(np.int64)
 
     @property
+    def doubts(self) -> list[str]:
+        """What is valid but was probably meant otherwise, each after its key."""
+        return []
+
+    def warn_of_rounding(self) -> None:
+        """For whoever is about to start agents: the equations keep a density that they lose."""
+        densities = self.initial_densities
+        if (lost := np.flatnonzero((densities > 0) & (self.initial_counts == 0))).size:
+            named = ", ".join(f"{self.variable_names[v]} = {densities[v]:g}" for v in lost[:5])
+            more = f" and {len(lost) - 5} more" * (len(lost) > 5)
+            warn(f"initial: {rounds_to_nobody(named + more, densities[lost].min(), self.scale)}")
+
+    @property
     def losable(self) -> NDArray[np.bool_]:
         """For each variable, whether a living population that has lost it never gets it back."""
         return np.zeros(len(self.variables), dtype=bool)
@@ -222,6 +240,15 @@ class ContinuousScenario(Scenario):
     @property
     def times(self) -> Array:
         return np.arange(self.samples) * self.duration / (self.samples - 1)
+
+
+def rounds_to_nobody(what: str, density: float, scale: int) -> str:
+    needed = math.ceil(1 / density * (1 - 1e-13))
+    fix = f"scale = {needed} or more" if needed <= limits.SCALE else "other units of density"
+    return (
+        f"{what} rounds to 0 agents at scale {scale:,}, though the equations keep it. "
+        f"For one agent at least, use {fix}."
+    )
 
 
 def check_shape(key: str, rows: Table, shape: tuple[int, int], meaning: str) -> None:

@@ -1,5 +1,6 @@
 """The errors that hawkdove raises on purpose. Each message names the cause and the fix."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -12,6 +13,10 @@ class InputError(HawkdoveError, ValueError):
     """Something that the user gave is wrong or ambiguous. The command line exits with status 2."""
 
 
+class ScenarioWarning(UserWarning):
+    """A scenario is valid, but probably not what was meant. It is used as it is written."""
+
+
 class BadKey(InputError):
     """A fault in one key. Whoever knows the file adds its name and the line."""
 
@@ -22,6 +27,10 @@ class BadKey(InputError):
 
     def __str__(self) -> str:
         return f"{self.key}: {self.problem}"
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, ScenarioWarning, stacklevel=3)
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

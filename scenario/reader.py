@@ -9,7 +9,7 @@ from typing import Any
 
 from scenario import limits, presets
 from scenario.base import Scenario
-from scenario.errors import BadKey, InputError, brief, suggest
+from scenario.errors import BadKey, InputError, brief, suggest, warn
 from scenario.kinds import KINDS
 from scenario.network import lift_network, names_a_file
 from scenario.parsing import keys
@@ -30,7 +30,13 @@ def read_scenario(scenario: Source, *, set: Changes | None = None) -> Scenario:
         result = _build(scenario)
     else:
         result = _read_file(locate(scenario))
-    return result if set is None else result.replace(set)
+    changed = result.replace(set) if set is not None else result
+    # A doubt is about a text, so new numbers bring no new one.
+    if result is not scenario or not all(isinstance(x, int | float) for x in (set or {}).values()):
+        for doubt in changed.doubts:
+            if not (result is scenario and doubt in result.doubts):  # it was told on reading
+                warn(doubt)
+    return changed
 
 
 def locate(source: str | os.PathLike[str]) -> Path:

@@ -32,6 +32,8 @@ class ScenarioModel(Model):
         if "seed" in changes:
             raise InputError("seed: a Mesa model takes its seed as `rng`, as in rng=1.")
         self.parameters: Any = self._read(scenario, changes)
+        if changes or not isinstance(scenario, Scenario):  # a run has warned for its replicates
+            self.parameters.warn_of_rounding()
         limits.MESA.check_agents(self.parameters.initial_counts.sum(), 0.0)
         super().__init__(rng=_plain_seed(rng))
         self.clock = 0.0

@@ -60,6 +60,8 @@ def trajectories_figure(
     times, colours = scenario.times if times is None else times, state_colours(scenario)
     if scenario.shape[1] > 1 and min(map(len, scenario.spans)) == 1:
         colours.pop(ONLY_STATE, None)  # it is no state of the others, and the panel names it
+    if not scenario.has_fast_part:
+        aggregated = None  # it is the complete model
     every = math.ceil(len(times) / _MOST_MARKERS)
     curves = [(complete, COMPLETE), *([(aggregated, AGGREGATED)] if aggregated is not None else [])]
     curves += [(bound, _OUTLINE) for bound in predicted or ()]

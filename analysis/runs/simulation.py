@@ -29,6 +29,7 @@ def run_replicates(
 ) -> Run:
     rows_each = len(scenario.times) * len(scenario.variables)
     check_rows(replicates * rows_each, out is not None, "the number of output times")
+    scenario.warn_of_rounding()
     identity_on = partial(identity, scenario, code=own_code(scenario, model))
     engine = engine_for_folder(engine, out, "run", identity_on, seed)
     with open_store(out, "run", identity_on(engine), seed) as store:

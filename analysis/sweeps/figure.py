@@ -1,7 +1,7 @@
 """A sweep's table as curves or maps, the agents beside the aggregated prediction."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,11 @@ _NO_VALUE = "#AAAAAA"
 _PREDICTION: dict[str, Any] = {"linestyle": "none", "marker": "_", "markersize": 7}
 
 
+class _Whose(NamedTuple):
+    estimated: str
+    predicted: str
+
+
 @styled
 def sweep_figure(
     table: pd.DataFrame,
@@ -33,28 +38,29 @@ def sweep_figure(
     on_grid: bool,
     title: str,
     estimated: str = "agents",
+    predicted: str = "aggregated model",
 ) -> Figure:
     """`logarithmic` has each varied parameter, and says whether its axis is.
 
-    `estimated` says whose the estimates are.
+    `estimated` says whose the estimates are, and `predicted` whose the predictions.
     """
     every = [Parameter.of(table[name], log) for name, log in logarithmic.items()]
     parameters = [one for one in every if len(one.levels) > 1] or every[:1]
-    panels = _panels(table, measures)
+    panels, whose = _panels(table, measures), _Whose(estimated, predicted)
     if len(panels) > _MOST_PANELS:
         title += f"; the first {_MOST_PANELS} of {len(panels)} quantities"
         panels = panels[:_MOST_PANELS]
     if len(parameters) > 2:
-        figure = _margins(panels, parameters, estimated)
+        figure = _margins(panels, parameters, whose)
     elif len(parameters) == 1:
-        figure = _curves(panels, parameters[0], None, estimated)
+        figure = _curves(panels, parameters[0], None, whose)
     else:
         many, few = sorted(parameters, key=lambda one: (not one.is_numeric, -len(one.levels)))
         as_families = not few.is_numeric or len(many.levels) > 2 * len(few.levels)
         if on_grid and as_families and len(few.levels) <= _MOST_CURVES:
-            figure = _curves(panels, many, few, estimated)
+            figure = _curves(panels, many, few, whose)
         else:
-            figure = _maps(panels, parameters[0], parameters[1], estimated, on_grid=on_grid)
+            figure = _maps(panels, parameters[0], parameters[1], whose, on_grid=on_grid)
     figure.suptitle(title, x=0.01, ha="left", fontsize=10.5)
     return figure
 
@@ -75,7 +81,7 @@ def _panels(table: pd.DataFrame, measures: Sequence[str]) -> list[Panel]:
     return panels
 
 
-def _curves(panels: list[Panel], along: Parameter, by: Parameter | None, estimated: str) -> Figure:
+def _curves(panels: list[Panel], along: Parameter, by: Parameter | None, whose: _Whose) -> Figure:
     columns = 2 if len(panels) in (2, 4) else min(len(panels), 3)
     rows = -(-len(panels) // columns)
     figure = Figure(figsize=(max(6.4, 3.9 * columns), 0.8 + 2.9 * rows))
@@ -96,12 +102,12 @@ def _curves(panels: list[Panel], along: Parameter, by: Parameter | None, estimat
         along.label(axes, "x")
         _value_axis(axes, panel)
     marks = {f"{by.name} = {by.text(k)}": Patch(color=c) for k, c in colours.items() if by}
-    _legend(figure, estimated, AGGREGATED if along.is_numeric else _PREDICTION, INK, INK, marks)
+    _legend(figure, whose, AGGREGATED if along.is_numeric else _PREDICTION, INK, INK, marks)
     return figure
 
 
 def _maps(
-    panels: list[Panel], x: Parameter, y: Parameter, estimated: str, *, on_grid: bool
+    panels: list[Panel], x: Parameter, y: Parameter, whose: _Whose, *, on_grid: bool
 ) -> Figure:
     columns = 1 if len(panels) < 4 else 2
     rows = -(-len(panels) // columns)
@@ -121,7 +127,7 @@ def _maps(
                 where = x.positions(panel), y.positions(panel)
                 image = axes.scatter(*where, c=panel[column], **spots, **colouring)
             gaps = " (grey: no value)" * bool(panel[column].isna().any())
-            side = estimated if column == "estimate" else "aggregated model"
+            side = whose.estimated if column == "estimate" else whose.predicted
             axes.set_title(side + gaps, fontsize=9.5)
             x.label(axes, "x")
         y.label(pair[0], "y")
@@ -131,7 +137,7 @@ def _maps(
     return figure
 
 
-def _margins(panels: list[Panel], parameters: list[Parameter], estimated: str) -> Figure:
+def _margins(panels: list[Panel], parameters: list[Parameter], whose: _Whose) -> Figure:
     """Each quantity against each parameter in turn, and then against its prediction."""
     shape = len(panels), len(parameters) + 1
     figure = Figure(figsize=(0.6 + 2.5 * shape[1], 0.9 + 2.3 * shape[0]))
@@ -149,10 +155,10 @@ def _margins(panels: list[Panel], parameters: list[Parameter], estimated: str) -
         _value_axis(last, panel)
         span = last.get_ylim()
         last.plot(span, span, color=INK, linewidth=0.6)
-        last.set(xlabel="aggregated model", xscale=last.get_yscale(), xlim=span, ylim=span)
+        last.set(xlabel=whose.predicted, xscale=last.get_yscale(), xlim=span, ylim=span)
         if last.get_xscale() == "log":
             plain_log_ticks(last.xaxis)
-    _legend(figure, estimated, predicted, PALETTE[1], PALETTE[0], {})
+    _legend(figure, whose, predicted, PALETTE[1], PALETTE[0], {})
     return figure
 
 
@@ -194,17 +200,17 @@ def _colouring(panel: pd.DataFrame) -> dict[str, Any]:
 
 def _legend(
     figure: Figure,
-    estimated: str,
+    whose: _Whose,
     line: dict[str, Any],
     agents: str,
     model: str,
     more: dict[str, Patch],
 ) -> None:
     marks = {
-        estimated + ", 95% interval" * (estimated == "agents"): Line2D(
+        whose.estimated + ", 95% interval" * (whose.estimated == "agents"): Line2D(
             [], [], color=agents, **AGENTS
         ),
-        "aggregated model": Line2D([], [], color=model, **line),
+        whose.predicted: Line2D([], [], color=model, **line),
         **more,
     }
     columns = min(len(marks), int(figure.get_figwidth() / 1.6))

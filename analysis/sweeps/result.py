@@ -143,6 +143,7 @@ class Sweep(StoredResult):
             on_grid=self._on_grid,
             title=title,
             estimated="agents" if self.replicates else "complete model",
+            predicted="aggregated model" if self.scenario.has_fast_part else "equations",
         )
 
     def _diagram(self) -> "Figure":

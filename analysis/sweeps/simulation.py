@@ -51,6 +51,8 @@ def run_study(study: Study, pool: Pool, *, model: type | None, out: Out) -> Swee
             _scenario_at(study, point, engine, known.get(index))
             for index, point in enumerate(tracked("Checking the points", points))
         ]
+        if study.replicates:
+            max(scenarios, key=_rounded_away).warn_of_rounding()
         _record_points(study, store, points)
         _check_measures(study, store, scenarios)
         forecasts, equations = [], Equations.of(store)
@@ -110,6 +112,11 @@ def _scenario_at(
         if engine is not None:
             abm.check_engine(scenario, engine)
         return scenario
+
+
+def _rounded_away(scenario: Scenario) -> int:
+    """How many initial densities give no agent."""
+    return int((scenario.initial_densities[scenario.initial_counts == 0] > 0).sum())
 
 
 def _demands(scenario: Scenario) -> int:

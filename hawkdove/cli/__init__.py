@@ -6,7 +6,10 @@ Nothing slow is imported until a command runs, so that `--help` answers at once.
 import gc
 import os
 import sys
-from typing import Annotated, NoReturn
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any, NoReturn
 
 import typer
 
@@ -58,7 +61,8 @@ def main() -> None:
 def execute(arguments: list[str]) -> None:
     """Run a command and exit, turning each failure into one message and its exit status."""
     try:
-        app(arguments, prog_name="hawkdove")
+        with _plain_warnings():
+            app(arguments, prog_name="hawkdove")
     except KeyboardInterrupt:
         _stop("interrupted.", INTERRUPTED)
     except Exception as error:
@@ -70,6 +74,25 @@ def execute(arguments: list[str]) -> None:
             _stop(str(error), FAILURE)
         blame = "Unless it comes from your own code, this is a bug. HAWKDOVE_DEBUG=1 shows where."
         _stop(f"{error!r}. {blame}", FAILURE)
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Print each of our own warnings once, as one line."""
+    usual, told = warnings.showwarning, set[str]()
+
+    def show(message: Warning | str, category: type[Warning], *more: Any, **named: Any) -> None:
+        if not issubclass(category, hawkdove.ScenarioWarning):
+            usual(message, category, *more, **named)
+        elif str(message) not in told:
+            told.add(str(message))
+            print(f"hawkdove: warning: {message}", file=sys.stderr)
+
+    warnings.showwarning = show
+    try:
+        yield
+    finally:
+        warnings.showwarning = usual
 
 
 def _stop(message: str, status: int) -> NoReturn:

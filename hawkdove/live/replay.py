@@ -107,5 +107,5 @@ def _check_size(agents: float, events: float) -> None:
     if agents > _MOST_AGENTS or events > _MOST_EVENTS:
         raise InputError(
             f"A replay takes at most {_MOST_AGENTS:,} individuals and {_MOST_EVENTS:.0e} events, "
-            "and this run needs more. Lower `scale` or `duration`, or slow the fast part."
+            "and this run needs more. Lower `scale` or `duration`, or the fastest rates."
         )

@@ -127,6 +127,7 @@ class Screen:
         return {
             "theory": theory if visit.revealed else "",
             "lines": visit.revealed and not prediction.toss_up,
+            "aggregated": prediction.aggregated is not None,
             "banded": prediction.covariance is not None,
             "loss": visit.run.loss,
             "playing": visit.playing,

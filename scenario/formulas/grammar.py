@@ -4,40 +4,51 @@ sum     = product { ("+" | "-") product }
 product = signed { ("*" | "/") signed }
 signed  = ("+" | "-") signed | atom [ ("^" | "**") signed ]
 atom    = number | name | function "(" sum { "," sum } ")" | "(" sum ")"
+
+A word is a function only where a bracket follows it, so users may have names such as `sin`.
 """
 
 import re
-import unicodedata
 from functools import lru_cache, partial, reduce
 
 from scenario import limits
-from scenario.errors import suggest
+from scenario.formulas.tokens import END, NAME, NUMBER, Token, tokens
 from scenario.formulas.tree import Formula, Name, Number, apply, depth
 from scenario.parsing import values
 
-FUNCTIONS = ("exp", "log", "sqrt", "min", "max")
-WORD = r"[^\W\d]\w*"
-NAME = rf"{WORD}(?:\.\w+)?"
+FUNCTIONS = {
+    **{name: name for name in ("exp", "log", "sqrt", "min", "max")},
+    **{"ln": "log", "pow": "^"},
+}
+"""The operation that each function stands for."""
 
-_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
-_TOKEN = re.compile(rf"{_NUMBER}|{NAME}|\*\*|\S")
-_TYPESET = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "²": "^2", "³": "^3"})
+
+def parse(text: str, own: frozenset[str] = frozenset()) -> Formula:
+    """The tree of a formula, or a ValueError that says what is wrong with it.
+
+    `own` are the user's names that have superscripts in them, which there are no powers.
+    """
+    return _parsed(text, own)[0]
+
+
+def doubts(text: str, own: frozenset[str] = frozenset()) -> tuple[str, ...]:
+    """What in a valid formula may have been meant otherwise."""
+    return _parsed(text, own)[1]
 
 
 @lru_cache(maxsize=1024)
-def parse(text: str) -> Formula:
-    """The tree of a formula, or a ValueError that says what is wrong with it."""
+def _parsed(text: str, own: frozenset[str]) -> tuple[Formula, tuple[str, ...]]:
     if len(text) > limits.FORMULA_LENGTH:
         raise ValueError(
             f"this formula has {len(text):,} characters, and the limit is "
             f"{limits.FORMULA_LENGTH:,}. Name parts of it under [parameters]."
         )
-    parser = _Parser(_TOKEN.findall(unicodedata.normalize("NFC", text).translate(_TYPESET)))
+    parser = _Parser(tokens(text, own))
     formula = parser.sum()
     parser.expect("")
     if depth(formula) > limits.FORMULA_DEPTH:
         raise too_deep()
-    return formula
+    return formula, tuple(parser.doubts)
 
 
 def too_deep() -> ValueError:
@@ -47,13 +58,22 @@ def too_deep() -> ValueError:
     )
 
 
+def needs_brackets(function: str) -> str:
+    return f"'{function}' is a function. Put brackets right after it, as in {function}(x)."
+
+
 class _Parser:
     """Recursive descent. The empty token stands for the end."""
 
-    def __init__(self, tokens: list[str]) -> None:
-        self._pending = ["", *tokens[::-1]]
+    def __init__(self, found: list[Token]) -> None:
+        self._pending = [END, *found[::-1]]
         self._last = ""
         self._level = 0
+        self.doubts: list[str] = []
+
+    @property
+    def _next(self) -> str:
+        return self._pending[-1].text
 
     def sum(self) -> Formula:
         formula = self._product()
@@ -62,7 +82,7 @@ class _Parser:
         return formula
 
     def expect(self, closing: str) -> None:
-        token = self._pending[-1]
+        token, last = self._next, self._last
         if token == closing:
             self._take()
         elif not token:
@@ -70,11 +90,9 @@ class _Parser:
         elif token == ")":
             raise ValueError("a ')' has no '(' before it. Remove it, or open the bracket.")
         elif token == ",":
-            raise ValueError("only min and max take a comma. Decimals take a point, as in 0.5.")
-        elif token == "(" or token[0].isalnum():
-            raise ValueError(
-                f"nothing joins '{self._last}' and '{token}'. Write {self._last} * {token}."
-            )
+            raise ValueError("a comma cannot stand here. Decimals take a point, as in 0.5.")
+        elif token == "(" or re.fullmatch(f"{NAME}|{NUMBER}", token):
+            raise ValueError(f"nothing joins '{last}' and '{token}'. {_how_to_join(last, token)}")
         else:
             raise self._stray(token)
 
@@ -102,39 +120,49 @@ class _Parser:
             formula = self.sum()
             self.expect(")")
             return formula
-        token = self._pending[-1]
-        if re.fullmatch(_NUMBER, token):
-            return Number(values.number(self._take()))
+        token = self._next
+        if re.fullmatch(NUMBER, token):
+            return Number(values.quantity(self._take()))
         if not re.fullmatch(NAME, token):
             raise self._stray(token)
         self._take()
-        if self._accept("("):
-            return self._call(token)
-        if token in FUNCTIONS:
-            raise ValueError(f"'{token}' is a function. Put brackets after it, as in {token}(x).")
-        return Name(token)
+        return self._call(token) if self._accept("(") else Name(token)
 
     def _call(self, function: str) -> Formula:
         if function not in FUNCTIONS:
-            hint = "Write log." if function == "ln" else suggest(function, FUNCTIONS)
-            raise ValueError(
-                f"'{function}' is not a function. {hint} For a product, write {function} * (...)."
-            )
-        arguments, several = [self.sum()], function in ("min", "max")
-        while several and self._accept(","):
+            raise _no_such_function(function)
+        operation, arguments, commas = FUNCTIONS[function], [self.sum()], []
+        while self._next == ",":
+            commas.append(self._pending[-1])
+            self._take()
             arguments.append(self.sum())
         self.expect(")")
-        if not several:
-            return apply(function, *arguments)
-        if len(arguments) < 2:
-            raise ValueError(f"{function} needs two values or more, as in {function}(0, x).")
-        return reduce(partial(apply, function), arguments)
+        if operation in ("min", "max"):
+            if len(arguments) < 2:
+                raise ValueError(f"{function} needs two values or more, as in {function}(0, x).")
+            self._check_commas(function, commas)
+            return reduce(partial(apply, operation), arguments)
+        if len(arguments) != {"^": 2}.get(operation, 1):
+            raise _wrong_count(function, commas)
+        return apply(operation, *arguments)
 
-    def _accept(self, *tokens: str) -> str:
-        return self._take() if self._pending[-1] in tokens else ""
+    def _check_commas(self, function: str, commas: list[Token]) -> None:
+        """Among three values or more, a comma between digits could be a decimal mark."""
+        for typed in (comma.decimal for comma in commas if comma.decimal and len(commas) > 1):
+            apart, joined = typed.replace(",", ", "), typed.replace(",", ".")
+            doubt = (
+                f"the comma in {typed} makes two values of {function}. Write {joined} for a "
+                f"decimal, or {apart} for two values."
+            )
+            if re.match(r"0,|\d+,0\d", typed) or any(comma.spaced for comma in commas):
+                raise ValueError(doubt)
+            self.doubts.append(doubt)
+
+    def _accept(self, *wanted: str) -> str:
+        return self._take() if self._next in wanted else ""
 
     def _take(self) -> str:
-        self._last = self._pending.pop()
+        self._last = self._pending.pop().text
         return self._last
 
     def _stray(self, token: str) -> ValueError:
@@ -145,3 +173,37 @@ class _Parser:
             f"{token!r} cannot stand here. A formula has numbers, names, + - * / ^, round "
             f"brackets, and {', '.join(FUNCTIONS)}."
         )
+
+
+def _how_to_join(first: str, second: str) -> str:
+    """A product is proposed only where nothing else is likelier."""
+    if first in FUNCTIONS:
+        return needs_brackets(first)
+    if re.fullmatch(NUMBER, first) and re.fullmatch(NUMBER, second):
+        return "A number has no spaces, and at most one point."
+    if re.fullmatch(NUMBER, first) and second in ("e", "E"):
+        return (
+            f"Write a power of ten with no spaces, as in 1e-3, or a product as {first} * {second}."
+        )
+    if re.fullmatch(NUMBER, first) and re.fullmatch(r"x\d*", second):
+        return "A product takes a *, as in 2 * x or 2 * 10^3."
+    return f"Write {first} * {second}." if second != "(" else f"Write {first} * (...)."
+
+
+def _no_such_function(word: str) -> ValueError:
+    """Functions with like names differ in meaning, so only the same letters get a proposal."""
+    same = [name for name in FUNCTIONS if sorted(name) == sorted(word.casefold())]
+    hint = f"Did you mean '{same[0]}'?" if same else f"The functions are {', '.join(FUNCTIONS)}."
+    return ValueError(
+        f"'{word}' is not a function. {hint} If it is a name of yours, write {word} * (...)."
+    )
+
+
+def _wrong_count(function: str, commas: list[Token]) -> ValueError:
+    usage = {"pow": "two values, as in pow(x, 2)"}
+    hint = ""
+    if any(comma.decimal for comma in commas):
+        hint = " Decimals take a point, as in 0.5."
+    elif function == "log":
+        hint = " For the base b, write log(x) / log(b)."
+    return ValueError(f"{function} takes {usage.get(function, 'one value')}.{hint}")

@@ -16,9 +16,25 @@ class Number(Formula):
     value: float
 
 
+@dataclass(frozen=True, init=False)
+class Constant(Number):
+    """`pi` or `e`: a number that exports print by its name."""
+
+    name: str
+
+    def __init__(self, name: str, value: float) -> None:
+        super().__init__(value)
+        object.__setattr__(self, "name", name)
+
+
+@dataclass(frozen=True)
+class Time(Formula):
+    """The slow time, `t`."""
+
+
 @dataclass(frozen=True)
 class Name(Formula):
-    """A name as it was typed. A scenario replaces each by one of the three leaves below."""
+    """A name as it was typed. A scenario replaces each by one of the other leaves."""
 
     name: str
 

@@ -26,10 +26,28 @@ _XML_ENCODING = re.compile(
     rb"""^<\?xml[^>]*encoding=["']((?i:iso|windows|cp|koi|shift|gb)[\w-]*)"""
 )
 _STRING_OR_COMMENT = re.compile(r'"(?:[^"\\\n]|\\.)*"|\'[^\'\n]*\'|#[^\n]*')
+_BACKSLASHES = (
+    "In double quotes a backslash starts an escape, such as \\n. Write a path with / or in single "
+    "quotes, as in 'C:\\data\\edges.csv'."
+)
+_ESCAPED_PATH = re.compile(
+    r'^[^#\n"\'=]*=[ \t]*"(?:[^"\\\n]|\\\\)*+\\[btnfr][^"\n]{0,200}'
+    r'\.(?:toml|csv|tsv|txt|gml|graphml|gexf|net|paj|edges|edgelist|json|gz)"',
+    re.MULTILINE | re.IGNORECASE,
+)
+"""A Windows path whose every backslash happens to start a valid escape."""
 _HINTS = (
+    (r"^(```|~~~)", "This is a Markdown fence. Remove this line, and the one that closes it."),
+    (r'=\s*"[^"]*\\', _BACKSLASHES),
+    (r"^[^\"'#]*=[^\"'#]*(->|→|⇌)", 'An event needs quotes, as in "prey -> 2 prey".'),
+    (r"=\s*[^\s\"'#]*[\\/][^\s\"'#]*\.[A-Za-z]+\s*(#|$)", "Put a path in single quotes."),
     (r"=\s*[1-9]\d{0,2}(,\d{3})+\s*(#|$)", "Thousands take no separator, and decimals a point."),
     (r"=\s*[+-]?\d+,\d|[\[,\s]\d+,0\d", "Decimals take a point, not a comma."),
     (r"[“”‘’]", 'Use straight quotes (").'),
+    (
+        r"^[^\"'#]*=[^\"'#]*(?:[\w)]\s*[*/^×·]\s*[-\w(]|[\d)]\s*[-+]\s*[\w(]|[⁰¹²³⁴-⁹])",
+        'A formula needs quotes, as in "1/3". Where only a number will do, write it as a decimal.',
+    ),
     (r"[=\[,]\s*[+-]?\.\d", "Put a 0 before the decimal point."),
     (r"=\s*[^\W\d]", 'Put words in quotes, as in kind = "contest".'),
 )
@@ -110,9 +128,13 @@ def parse_toml(text: str, origin: str) -> dict[str, Any]:
         text.replace("\N{NO-BREAK SPACE}", " "),
     )
     try:
-        return tomllib.loads(quoted)
+        data = tomllib.loads(quoted)
     except ValueError as error:
         raise InputError(_explain(str(error), text, origin)) from None
+    if "\\" in text and (found := _ESCAPED_PATH.search(text)):
+        number = text.count("\n", 0, found.end()) + 1
+        raise InputError(f"{origin}, line {number}: {found[0].strip()[:80]}. {_BACKSLASHES}")
+    return data
 
 
 def _check_nesting(text: str, origin: str) -> None:

@@ -25,7 +25,7 @@ _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,]\d{3})+")
 
 
-def number(value: Any) -> float:
+def number(value: Any, smallest: float = limits.SMALLEST, largest: float = limits.LARGEST) -> float:
     """A finite number, quoted or not."""
     if isinstance(value, str):
         text = value.strip().replace("−", "-")
@@ -43,13 +43,16 @@ def number(value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise ValueError(f"{brief(value)} is not a number. Write one, such as 0.5.")
     result: Any = value
-    if not abs(result) <= limits.LARGEST:
-        raise ValueError(
-            f"{brief(value)} is out of range. Give a finite number up to {limits.LARGEST:g}."
-        )
-    if 0 < abs(result) < limits.SMALLEST:
-        raise ValueError(f"{result:g} is too small. Give 0, or at least {limits.SMALLEST:g}.")
+    if not abs(result) <= largest:
+        raise ValueError(f"{brief(value)} is out of range. Give a finite number up to {largest:g}.")
+    if 0 < abs(result) < smallest:
+        raise ValueError(f"{result:g} is too small. Give 0, or at least {smallest:g}.")
     return float(result) + 0.0  # adding zero turns -0.0 into 0.0
+
+
+def quantity(value: Any) -> float:
+    """A number whose size depends on the user's units, such as a rate constant of 2e-13."""
+    return number(value, limits.SMALLEST_QUANTITY, limits.LARGEST_QUANTITY)
 
 
 def _thousands_or_decimals(text: str) -> ValueError:
@@ -60,7 +63,7 @@ def _thousands_or_decimals(text: str) -> ValueError:
 
 
 def rate(value: Any) -> float:
-    result = number(value)
+    result = quantity(value)
     if result < 0:
         raise ValueError(f"{result:g} is negative. Give 0 or more.")
     return result

@@ -33,7 +33,7 @@ class Poster(Board):
             yield Text(430, 302, side.caption, bold=True)
         table = rules(self.run.scenario, self.run.densities[0], "at the start")
         yield from draw_table(_TABLE, table)
-        yield from _key(430, 16)
+        yield from _key(430, 16, self.run.scenario.has_fast_part)
         yield from self._caption(title)
 
     def traces(self, records: int, now: float) -> Iterator[Shape]:
@@ -53,9 +53,9 @@ class Poster(Board):
             yield Text(8, y + 22 + 18 * line, words)
 
 
-def _key(x: float, y: float) -> Iterator[Shape]:
+def _key(x: float, y: float, aggregated: bool) -> Iterator[Shape]:
     """What each style of line means."""
-    for entry in ("agents", "complete", "aggregated", "95% band"):
+    for entry in ("agents", "complete", *["aggregated"] * aggregated, "95% band"):
         line = [[(x, y), (x + 19, y)]]
         jagged = [[(x, y + 3), (x + 6, y - 4), (x + 12, y + 3), (x + 19, y - 2)]]
         yield {

@@ -76,7 +76,7 @@ def _seasons(scenario: Seasons) -> Table:
 
 
 def _ecosystem(scenario: Ecosystem) -> Table:
-    events = dict.fromkeys((e.name or e.event, e.rate) for e in scenario.fast + scenario.slow)
+    events = dict.fromkeys((way.name, way.rate) for way in scenario.directions)
     rows = [(name.replace("->", "→"), MUTED) for name, _ in events]
     rates = [[rate if isinstance(rate, str) else short_number(rate)] for _, rate in events]
     return Table("Events", rows, [("rate", MUTED)], rates)

@@ -96,7 +96,7 @@ def predict(scenario: Scenario, most_agents: float) -> Prediction:
         if len(scenario.variables) <= _MOST_IN_A_BAND:
             covariance = mean_field.fluctuations(scenario).covariance / scenario.scale
     with suppress(HawkdoveError), deadline(_SECONDS):
-        aggregated = mean_field.aggregated(scenario)
+        aggregated = mean_field.aggregated(scenario) if scenario.has_fast_part else None
     with suppress(HawkdoveError), deadline(_SECONDS):
         explained = explanation.explain(scenario)
         summary, findings = explained.summary, explained.data

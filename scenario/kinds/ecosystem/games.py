@@ -39,11 +39,11 @@ def resolve_game(key: str, table: GameTable, scenario: Scenario, names: Names) -
         population,
         *matrices(key, table, tactics, names),
         rule,
-        checked(f"{key}.selection", values.rate, _constant(f"{key}.selection", selection, names)),
+        checked(f"{key}.selection", values.rate, names.constant(f"{key}.selection", selection)),
         checked(
             f"{key}.mutation",
             values.probability,
-            _constant(f"{key}.mutation", table.mutation, names),
+            names.constant(f"{key}.mutation", table.mutation),
         ),
         table.opponents == "all",
     )
@@ -106,10 +106,3 @@ def _payoff(key: str, written: Written, names: Names) -> Formula:
     if tree.is_constant(formula) and not math.isfinite(tree.constant_value(formula)):
         raise BadKey(key, "it has no finite value. Look for a division by 0.")
     return formula
-
-
-def _constant(key: str, written: Written, names: Names) -> float:
-    formula = names.resolve(key, written)
-    if not tree.is_constant(formula):
-        raise BadKey(key, "it cannot depend on densities. Give a number, or use only parameters.")
-    return tree.constant_value(formula)

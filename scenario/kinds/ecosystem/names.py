@@ -1,5 +1,7 @@
 """What each name in a formula stands for."""
 
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
@@ -7,8 +9,38 @@ from scenario import limits
 from scenario.base import Scenario
 from scenario.errors import BadKey, suggest
 from scenario.formulas import grammar, tree
-from scenario.formulas.tree import Apply, Density, Earning, Formula, Name, Number, Parameter
+from scenario.formulas.tokens import SUPERSCRIPTS
+from scenario.formulas.tree import (
+    Apply,
+    Constant,
+    Density,
+    Earning,
+    Formula,
+    Name,
+    Number,
+    Parameter,
+)
 from scenario.kinds.ecosystem.tables import EARNINGS, Written
+from scenario.parsing import values
+from scenario.parsing.values import checked
+
+_BUILT_IN: dict[str, Formula] = {
+    "payoff": tree.apply("-", Earning("gained"), Earning("paid")),
+    "gained": Earning("gained"),
+    "paid": Earning("paid"),
+    "pi": Constant("pi", math.pi),
+    "π": Constant("pi", math.pi),
+    "e": Constant("e", math.e),
+}
+"""A user's own name comes before these."""
+
+
+class UnusedParameter(BadKey):
+    """The first of `names`, which no formula uses."""
+
+    def __init__(self, key: str, problem: str, names: Sequence[str] = ()) -> None:
+        super().__init__(key, problem)
+        self.names = names
 
 
 class Names:
@@ -23,6 +55,14 @@ class Names:
         self._parameters = parameters
         self._resolved: dict[str, Formula] = {}
         self._pending: list[str] = []
+        self.texts: list[tuple[str, str]] = []
+        """Each formula that has been resolved, after its key."""
+        # Squares and cubes are powers even where the user has a name that is spelt so.
+        self.with_superscripts = frozenset(
+            name
+            for name in (*parameters, *self.densities)
+            if set(name) & set(SUPERSCRIPTS) and not set(name) & set("²³")
+        )
         for name in parameters.keys() & {*self.densities, *type(scenario).model_fields}:
             what = "a population" if name in self.densities else "a key of the scenario"
             raise BadKey(f"parameters.{name}", f"{what} has this name too. Take another.")
@@ -31,7 +71,8 @@ class Names:
         """The formula under `key`, with each parameter that is a formula written out in it."""
         if not isinstance(written, str):
             return Number(written)
-        formula = tree.substitute(grammar.parse(written), lambda leaf: self._meaning(key, leaf))
+        parsed = checked(key, self.parse, written)
+        formula = tree.substitute(parsed, lambda leaf: self._meaning(key, leaf))
         if next(islice(tree.nodes(formula), limits.FORMULA_NODES, None), None):
             raise BadKey(
                 key,
@@ -40,16 +81,39 @@ class Names:
             )
         if tree.depth(formula) > limits.FORMULA_DEPTH:
             raise BadKey(key, f"with its parameters written out, {grammar.too_deep()}")
+        _check_size(key, formula)
+        self.texts.append((key, written))
         return formula
+
+    def constant(self, key: str, written: Written) -> float:
+        """The value of a formula that may use parameters, and nothing that changes."""
+        formula = self.resolve(key, written)
+        if not tree.is_constant(formula):
+            raise BadKey(
+                key, "it cannot depend on densities. Give a number, or use only parameters."
+            )
+        if not math.isfinite(value := tree.constant_value(formula)):
+            raise BadKey(key, "it has no finite value. Look for a division by 0.")
+        return value
+
+    def parse(self, text: str) -> Formula:
+        return grammar.parse(text, self.with_superscripts)
+
+    def is_own(self, name: str) -> bool:
+        return name in self._parameters or name in self.densities
+
+    def is_density(self, node: Formula) -> bool:
+        return isinstance(node, Name) and node.name in self.densities
 
     def check_all_used(self) -> None:
         unused = [name for name in self._parameters if name not in self._resolved]
         for name in unused:
             self._parameter(name)  # a fault in it, such as a circle, is the likelier cause
         if unused:
-            raise BadKey(
+            raise UnusedParameter(
                 f"parameters.{unused[0]}",
                 "no event or game uses it, so it would be ignored. Use it in a rate, or remove it.",
+                unused,
             )
 
     def _meaning(self, key: str, leaf: Formula) -> Formula:
@@ -59,10 +123,10 @@ class Names:
             return self._parameter(leaf.name)
         if leaf.name in self.densities:
             return Density(leaf.name, self.densities[leaf.name])
-        if leaf.name == "payoff":
-            return tree.apply("-", Earning("gained"), Earning("paid"))
-        if leaf.name in EARNINGS:
-            return Earning(leaf.name)
+        if leaf.name in _BUILT_IN:
+            return _BUILT_IN[leaf.name]
+        if leaf.name in grammar.FUNCTIONS:
+            raise BadKey(key, grammar.needs_brackets(leaf.name))
         hint = suggest(leaf.name, [*self._parameters, *self.densities, *EARNINGS])
         raise BadKey(key, f"'{leaf.name}' is neither a parameter nor a density. {hint}")
 
@@ -71,9 +135,9 @@ class Names:
         if name in self._pending:
             circle = " → ".join([*self._pending[self._pending.index(name) :], name])
             raise BadKey(key, f"it is defined by itself ({circle}). Give one of them a number.")
-        if len(self._pending) > limits.NESTING:
+        if len(self._pending) >= limits.CHAIN:
             raise BadKey(
-                key, f"it ends a chain of over {limits.NESTING} parameters. Write some of them out."
+                key, f"it ends a chain of over {limits.CHAIN} parameters. Write some of them out."
             )
         if name not in self._resolved:
             self._pending.append(name)
@@ -85,6 +149,26 @@ class Names:
             )
             self._pending.pop()
         return self._resolved[name]
+
+
+def _check_size(key: str, formula: Formula) -> None:
+    """A formula's value has a number's limits. Its constant parts need only not be too large."""
+    for part in _constant_parts(formula):
+        value = tree.constant_value(part)
+        if math.isfinite(value) and (part is formula or abs(value) > 1):
+            try:
+                values.quantity(value)
+            except ValueError as error:
+                whose = "its value" if part is formula else "a part of it"
+                raise BadKey(key, f"{whose}: {error}") from None
+
+
+def _constant_parts(formula: Formula) -> Iterator[Formula]:
+    if tree.is_constant(formula):
+        yield formula
+    elif isinstance(formula, Apply):
+        for argument in formula.arguments:
+            yield from _constant_parts(argument)
 
 
 def _named(name: str, formula: Formula) -> Formula:

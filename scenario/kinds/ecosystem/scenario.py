@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import cached_property, partial
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,13 +15,20 @@ from scenario.base import check_at_most
 from scenario.errors import BadKey
 from scenario.events import ROUNDING, Event, EventScenario, Game
 from scenario.formulas import tree
-from scenario.kinds.ecosystem import equations, tables
+from scenario.kinds.ecosystem import doubts, equations, tables
 from scenario.kinds.ecosystem.games import resolve_game
-from scenario.kinds.ecosystem.names import Names
-from scenario.parsing import keys
+from scenario.kinds.ecosystem.names import Names, UnusedParameter
+from scenario.parsing import keys, values
 from scenario.parsing.values import Array, checked, choice
 
 ONLY_STATE = "all"
+
+
+class _Meaning(NamedTuple):
+    events: tuple[Event, ...]
+    games: tuple[Game, ...]
+    initial: tuple[float, ...]
+    names: Names
 
 
 class Ecosystem(EventScenario):
@@ -49,11 +56,20 @@ class Ecosystem(EventScenario):
         return {"populations": "[initial] declares them"}
 
     def _check(self) -> None:
-        super()._check()
         check_at_most("slow", self.fast + self.slow, limits.EVENTS, "events")
         if not (self.game or self.fast or self.slow):
             raise BadKey("slow", "nothing ever happens. Add a [[slow]], a [[fast]] or a [[game]].")
-        _ = self._meaning
+        super()._check()
+
+    def _rebuilt(self, data: Mapping[str, Any], changed: set[str]) -> Self:
+        try:
+            return super()._rebuilt(data, changed)
+        except UnusedParameter as error:
+            given = data["parameters"]
+            if any(given.get(name, ...) != self.parameters.get(name) for name in error.names):
+                raise
+            needed = {name: value for name, value in given.items() if name not in error.names}
+            return super()._rebuilt({**data, "parameters": needed}, changed)
 
     @property
     def population_names(self) -> tuple[str, ...]:
@@ -70,7 +86,7 @@ class Ecosystem(EventScenario):
 
     @property
     def initial_densities(self) -> Array:
-        return np.array([density for states in self._densities for density in states.values()])
+        return np.array(self._meaning.initial)
 
     @property
     def has_fast_part(self) -> bool:
@@ -78,11 +94,27 @@ class Ecosystem(EventScenario):
 
     @property
     def events(self) -> tuple[Event, ...]:
-        return self._meaning[0]
+        return self._meaning.events
 
     @property
     def games(self) -> tuple[Game, ...]:
-        return self._meaning[1]
+        return self._meaning.games
+
+    @property
+    def directions(self) -> list[tables.Direction]:
+        """The fast events and then the slow ones as they are written, with each way back apart."""
+        return [
+            direction
+            for speed in ("fast", "slow")
+            for number, table in enumerate(getattr(self, speed), start=1)
+            for direction in table.directions(f"{speed}[{number}]")
+        ]
+
+    @property
+    def doubts(self) -> list[str]:
+        names = self._meaning.names
+        repeats = (x for way in self.directions for x in doubts.repeated_densities(way, names))
+        return list(dict.fromkeys([*doubts.in_formulas(names), *repeats]))
 
     @cached_property
     def losable(self) -> NDArray[np.bool_]:
@@ -96,20 +128,18 @@ class Ecosystem(EventScenario):
 
     def faster_rates(self, factor: float) -> dict[str, dict[str, Any]]:
         changes: dict[str, dict[str, Any]] = defaultdict(dict)
-        for speed in ("fast", "slow"):
-            for number, table in enumerate(getattr(self, speed), start=1):
-                rate = f"{factor!r} * ({table.rate})"
-                changes[table.name or table.event][f"{speed}[{number}].rate"] = rate
+        for direction in self.directions:
+            changes[direction.name][direction.rate_key] = f"{factor!r} * ({direction.rate})"
         if self.game and not self.fast:  # a game has no speed of its own
             changes["revisions"]["epsilon"] = self.epsilon / factor
         return dict(changes)
 
     @property
-    def _densities(self) -> list[dict[str, float]]:
+    def _densities(self) -> list[dict[str, tables.Written]]:
         return [x if isinstance(x, dict) else {ONLY_STATE: x} for x in self.initial.values()]
 
     @cached_property
-    def _meaning(self) -> tuple[tuple[Event, ...], tuple[Game, ...]]:
+    def _meaning(self) -> _Meaning:
         names, games = Names(self, self.parameters), dict[str, Game]()
         for number, table in enumerate(self.game, start=1):
             if table.population in games:
@@ -117,28 +147,45 @@ class Ecosystem(EventScenario):
             games[table.population] = resolve_game(f"game[{number}]", table, self, names)
         players = {variable for game in games.values() for variable in self.spans[game.population]}
         events: list[Event] = []
-        for speed in ("fast", "slow"):
-            for number, written in enumerate(getattr(self, speed), start=1):
-                events += _events(f"{speed}[{number}]", written, names, players)
-                check_at_most(speed, events, limits.EVENTS_BY_STATE, "events, counted by state,")
+        for direction in self.directions:
+            events += self._events(direction, names, players)
+            speed = direction.key.partition("[")[0]
+            check_at_most(speed, events, limits.EVENTS_BY_STATE, "events, counted by state,")
+        initial = tuple(self._initial(names))
         names.check_all_used()
-        return tuple(events), tuple(games.values())
+        return _Meaning(tuple(events), tuple(games.values()), initial, names)
+
+    def _initial(self, names: Names) -> Iterator[float]:
+        for population, given in self.initial.items():
+            for state, written in given.items() if isinstance(given, dict) else [("", given)]:
+                key = f"initial.{population}.{state}".rstrip(".")
+                density = names.constant(key, written)
+                rounded = density < 0 and _is_rounding(density, names.resolve(key, written))
+                yield 0.0 if rounded else checked(key, values.rate, density)
+
+    def _events(self, way: tables.Direction, names: Names, players: set[int]) -> Iterator[Event]:
+        key, fast = way.key, way.key.startswith("fast")
+        expand = partial(
+            equations.expand, densities=names.densities, variables=self.variables, fast=fast
+        )
+        sides = checked(f"{key}.event", expand, way.event)
+        rate = names.resolve(f"{key}.rate", way.rate)
+        value = tree.constant_value(rate) if tree.is_constant(rate) else 0.0
+        if not (0 <= value < math.inf or _is_rounding(value, rate)):
+            problem = f"it is {value:g}" if value < 0 else "it has no finite value"
+            raise BadKey(f"{key}.rate", f"{problem}. Give a rate of 0 or more.")
+        earns = any(isinstance(node, tree.Earning) for node in tree.nodes(rate))
+        for left, right in sides:
+            if earns and not (left and left[0] in players):
+                raise BadKey(
+                    f"{key}.rate",
+                    "gained, paid and payoff belong to the first agent on the left, which plays no "
+                    "game here. Put a player first.",
+                )
+            yield Event(way.name, fast, left, right, rate)
 
 
-def _events(key: str, table: tables.EventTable, names: Names, players: set[int]) -> Iterator[Event]:
-    fast = key.startswith("fast")
-    expand = partial(equations.expand, densities=names.densities, fast=fast)
-    sides = checked(f"{key}.event", expand, table.event)
-    rate = names.resolve(f"{key}.rate", table.rate)
-    if tree.is_constant(rate) and not -ROUNDING <= (value := tree.constant_value(rate)) < math.inf:
-        problem = f"it is {value:g}" if value < 0 else "it has no finite value"
-        raise BadKey(f"{key}.rate", f"{problem}. Give a rate of 0 or more.")
-    earns = any(isinstance(node, tree.Earning) for node in tree.nodes(rate))
-    for left, right in sides:
-        if earns and not (left and left[0] in players):
-            raise BadKey(
-                f"{key}.rate",
-                "gained, paid and payoff belong to the first agent on the left, which plays no "
-                "game here. Put a player first.",
-            )
-        yield Event(table.name or table.event, fast, left, right, rate)
+def _is_rounding(value: float, formula: tree.Formula) -> bool:
+    """Whether a value below zero may be a true zero, as 0.3 - 0.1 - 0.2 is and -2e-13 is not."""
+    operations = {x.operation for x in tree.nodes(formula) if isinstance(x, tree.Apply)}
+    return -ROUNDING <= value < 0 and bool(operations - {"negative", "*", "/", "^"})

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, NamedTuple
 
 from pydantic import PlainValidator, model_validator
 
-from scenario import limits
+from scenario import limits, sides
 from scenario.errors import BadKey, brief
-from scenario.formulas import grammar
+from scenario.formulas.tokens import WORD
 from scenario.imitation import RULES, Rule, find_rule
 from scenario.parsing import keys, values
 from scenario.parsing.values import Name, checked
@@ -17,17 +17,16 @@ from scenario.parsing.values import Name, checked
 Written = float | str
 """A number, or the text of a formula."""
 
-Initial = dict[str, float | dict[str, float]]
+Initial = dict[str, Written | dict[str, Written]]
 
 EARNINGS = ("gained", "paid", "payoff")
 
 
 def written(value: Any) -> Written:
     if not isinstance(value, str):
-        return values.number(value)
+        return values.quantity(value)
     with suppress(ValueError):
-        return values.number(value)
-    grammar.parse(value)
+        return values.quantity(value)
     return " ".join(value.split())
 
 
@@ -46,16 +45,16 @@ def initial(value: Any) -> Initial:
     return {_word(name): _densities(name, item) for name, item in table.items()}
 
 
-def _densities(population: str, value: Any) -> float | dict[str, float]:
+def _densities(population: str, value: Any) -> Written | dict[str, Written]:
     if not (isinstance(value, Mapping) or values.is_list(value)):
-        return checked(population, values.rate, value)
+        return checked(population, written, value)
     if values.is_list(value) or not value:
         raise BadKey(population, "its states need names, as in { hawk = 0.1, dove = 0.2 }.")
     states = checked(population, lambda table: _table(table, ""), value)
     for state in states:
         if not re.fullmatch(r"\w+", state):
             raise BadKey(f"{population}.{state}", "a state's name has only letters, digits and _.")
-    return {state: checked(f"{population}.{state}", values.rate, x) for state, x in states.items()}
+    return {state: checked(f"{population}.{state}", written, x) for state, x in states.items()}
 
 
 def _table(value: Any, example: str) -> dict[str, Any]:
@@ -68,10 +67,10 @@ def _table(value: Any, example: str) -> dict[str, Any]:
 
 
 def _word(name: str) -> str:
-    if not re.fullmatch(grammar.WORD, name):
+    if not re.fullmatch(WORD, name):
         proposal = re.sub(r"\W+", "_", f"n{name}" if name[0].isdigit() else name)
         raise BadKey(name, f"a formula could not hold this name. Write it as {proposal}.")
-    if name in (*grammar.FUNCTIONS, *EARNINGS):
+    if name in EARNINGS:
         raise BadKey(name, "this word has a meaning of its own in formulas. Take another name.")
     return name
 
@@ -90,6 +89,10 @@ def _matrix(value: Any) -> tuple[tuple[Written, ...], ...]:
     return tuple(tuple(map(written, row)) for row in value)
 
 
+def _rates(value: Any) -> Written | tuple[Written, ...]:
+    return tuple(map(written, value)) if values.is_list(value) else written(value)
+
+
 Formulated = Annotated[Written, PlainValidator(written)]
 
 
@@ -100,12 +103,39 @@ class _Table(keys.Keyed):
         return keys.tidy(data, cls.model_fields, cls.symbols)
 
 
+class Direction(NamedTuple):
+    """One way in which an event goes, as it is written."""
+
+    key: str
+    """Its table's, such as `fast[2]`."""
+    rate_key: str
+    name: str
+    event: str
+    rate: Written
+
+
 class EventTable(_Table):
     """One [[fast]] or [[slow]]."""
 
     name: Name | None = None
     event: Annotated[str, PlainValidator(_equation)]
-    rate: Formulated
+    rate: Annotated[Written | tuple[Written, ...], PlainValidator(_rates)]
+
+    def directions(self, key: str) -> list[Direction]:
+        """The way forward, and the way back if the event has one."""
+        events = sides.directions(self.event)
+        if len(events) == 1 and not isinstance(self.rate, tuple):
+            return [Direction(key, f"{key}.rate", self.name or self.event, self.event, self.rate)]
+        if len(events) == 1:
+            raise BadKey(f"{key}.rate", "an event with -> has one rate. With <-> it has two.")
+        if not (isinstance(self.rate, tuple) and len(self.rate) == 2):
+            raise BadKey(
+                f"{key}.rate",
+                "an event that goes both ways has two rates, forward and back, as in [2.0, 0.5].",
+            )
+        names = (self.name, f"{self.name}, back") if self.name else events
+        ways = zip(names, events, self.rate, strict=True)
+        return [Direction(key, f"{key}.rate[{n}]", *way) for n, way in enumerate(ways, start=1)]
 
 
 class GameTable(_Table):

@@ -44,6 +44,7 @@ CLASSES = {
     "Animal": "die tactic state",
     "HawkdoveError": "args",
     "InputError": "args",
+    "ScenarioWarning": "args",
 }
 FLAGS = {
     "list": "",

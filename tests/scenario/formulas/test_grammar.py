@@ -52,7 +52,12 @@ def test_any_text_gives_a_tree_or_a_value_error(text):
 
 @pytest.mark.parametrize(
     ("text", "expected"),
-    [("-2^2", -4), ("2^3^2", 512), ("2^-1", 0.5), ("8/4/2", 1), ("1 − 2 × a²", -3.5)],
+    [
+        *[("-2^2", -4), ("2^3^2", 512), ("2^-1", 0.5), ("8/4/2", 1), ("1 − 2 × a²", -3.5)],
+        *[("2²³", 2**23), ("3·2⁻³", 0.375), ("K⁻¹ ÷ 2", 2), ("-prey.open⁴", -81), ("(1+α)⁰", 1)],
+        *[("pow(α, 1 + 2)", 8), ("ln(K)", math.log(0.25))],
+        *[("max(0,5)", 5), ("min(3, 0, 5)", 0), ("min(3,2,4)", 2), ("min(a, 1,0.5)", 0.5)],
+    ],
 )
 def test_precedence_and_typeset_signs(text, expected):
     assert value(text) == expected
@@ -63,7 +68,20 @@ def test_precedence_and_typeset_signs(text, expected):
     [
         ("2 prey", r"Write 2 \* prey"),
         ("r(1 - n)", r"write r \* \(\.\.\.\)"),
-        ("ln(n)", "Write log"),
+        ("lg(n)", "The functions are exp, "),
+        ("sinh(n)", "The functions are exp, "),
+        ("Sqtr(n)", "Did you mean 'sqrt'"),
+        ("log n", "brackets right after it"),
+        ("log(n, 2)", r"log\(x\) / log\(b\)"),
+        ("pow(n)", "two values"),
+        ("exp(0,5)", "Decimals take a point"),
+        ("min(1, 0,5)", "comma in 0,5"),
+        ("min(n,0,5)", "comma in 0,5"),
+        ("max(2,5 * n, 1)", "Write 2.5 for a decimal"),
+        ("1 000", "no spaces"),
+        ("1e -3", "power of ten"),
+        ("n²5", "nothing joins"),
+        ("1e300", "out of range"),
         ("0,5 * n", "Decimals take a point"),
         ("(a + b", "not closed"),
         ("a +", r"ends after '\+'"),

@@ -148,6 +148,7 @@ function showTheory({ theory }) {
   setText("#reveal", state.theory ? "Hide the prediction" : "Show the prediction");
   find("#reveal").classList.toggle("main", !state.theory);
   find("#key").classList.toggle("agents-only", !state.lines);
+  find("#key .dashed").hidden = !state.aggregated;
   find("#key .band").hidden = !state.banded;
   if (theory && state.topic.name === shownTopic) introduce(false);
   shownTopic = state.topic.name;
@@ -193,7 +194,7 @@ const VIEWS = [
   [["agents", "traces"], showFrames],
   [["newcomers"], showNewcomers],
   [["kept"], showKept],
-  [["topic", "theory", "lines", "banded"], showTheory],
+  [["topic", "theory", "lines", "aggregated", "banded"], showTheory],
   [["fault", "tale", "slow", "loss", "message"], showNews],
   [["playing", "waiting", "slow", "speed"], showButtons],
   [["time", "size"], showClock],
