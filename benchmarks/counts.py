@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import abm
+from abm.engines.jit import processor
 from benchmarks.rivals import Rival, with_gillespy2, with_rebop
 from benchmarks.rows import Row, at_least, reported
 from benchmarks.timing import paces, replicate_cost, replicates
@@ -16,8 +17,10 @@ REFUGE = read_scenario("poggiale-refuge").replace(scale=10_000, duration=10)
 
 
 def measure() -> Iterator[Row]:
+    cpu = processor.target()
+    yield reported("`counts`, replicates side by side", cpu.lanes, "lanes", f"for {cpu.name}")
     name = "`counts` / rebop, 64 replicates"
-    yield _against(name, PATCHES, 64, with_rebop(PATCHES), 25)
+    yield _against(name, PATCHES, 64, with_rebop(PATCHES), 25 if cpu.lanes == 16 else 17)
     yield _against("`counts` / rebop, 1 replicate", PATCHES, 1, with_rebop(PATCHES), 2.5)
     yield _against(f"{name} of `auger-coexistence`", AUGER, 64, with_rebop(AUGER), 15)
     yield _against(f"{name} of `poggiale-refuge`", REFUGE, 64, with_rebop(REFUGE), 10)

@@ -1,10 +1,15 @@
-"""Gillespie's direct method on a block of lanes, in two forms that give the same numbers."""
+"""Gillespie's direct method on a block of lanes, in two forms that give the same numbers.
+
+A block's random numbers are drawn beforehand, for `DRAWN` steps, by a kernel of their own. In one
+loop with the events they would take more registers than AVX2 has, and keep the events waiting.
+"""
 
 from collections.abc import Callable
 from itertools import accumulate
 from typing import Any
 
 from llvmlite import ir
+from numba.core.cgutils import for_range
 
 from abm.base.jumps import Structure
 from abm.engines.counts.revisions import add_up
@@ -12,73 +17,112 @@ from abm.engines.jit import streams
 from abm.engines.jit.lanes import WORD, Lanes, Memory, join
 from scenario import Array
 
-WIDTH = 8
-"""Lanes in a block: one AVX-512 register, or two to four narrower ones."""
-
-BURST = 1024
+DRAWN = 64
+"""Steps that are drawn for at once. Their numbers must stay in the CPU's first cache."""
 
 # The rows of a block. After the counts come the counts before the last event.
-CLOCK, NEXT_OUTPUT, STREAM, COUNTS = 0, 1, 2, 6
+STREAM, STEP, WAITS, CHOICES = 0, 4, 5, 5 + DRAWN
+NEXT_OUTPUT = CHOICES + DRAWN
+CLOCK, COUNTS = NEXT_OUTPUT + 1, NEXT_OUTPUT + 2
+
+_MOST_TERMS_HELD = 1000
+"""With more, the parameters would fill the CPU's first cache if spread over the lanes."""
 
 RatesAt = Callable[[list[Lanes]], Array]
 
+_Step = Callable[[Structure, Memory, RatesAt, Lanes, Lanes], None]
+"""Moves the clock and the counts on, given minus a wait at rate 1 and a uniform number."""
+
+
+def write_draws(block: Memory, *, ahead: bool) -> ir.Value:
+    """Fill the rows of waits and choices: from one stream if `ahead`, or else from one a lane."""
+    builder, each = block.builder, block.width if ahead else 1
+    narrow, held = (Memory(builder, m.start, block.width // each) for m in (block, block.local(4)))
+    for word in range(4):
+        held[word] = narrow[(STREAM + word) * each]
+    with for_range(builder, WORD(DRAWN * each)) as loop:
+        stream = [held[word].view(WORD) for word in range(4)]
+        for row in (WAITS, CHOICES):
+            narrow.from_row(loop.index)[row * each] = streams.uniform(streams.next_word(stream))
+        for word, bits in enumerate(stream):
+            held[word] = bits
+    for word in range(4):
+        narrow[(STREAM + word) * each] = held[word]
+
+    # The CPU overlaps more turns of two short loops than of one long one.
+    exponents = block.local(DRAWN)
+    with for_range(builder, WORD(DRAWN)) as loop:
+        rows = block.from_row(loop.index)
+        exponents.from_row(loop.index)[0], rows[WAITS] = streams.reduce_for_log(rows[WAITS])
+    with for_range(builder, WORD(DRAWN)) as loop:
+        rows = block.from_row(loop.index)
+        rows[WAITS] = streams.log_of_reduced(exponents.from_row(loop.index)[0], rows[WAITS])
+    return WORD(0)
+
 
 def write_abreast(structure: Structure, block: Memory, rates_at: RatesAt) -> ir.Value:
-    """One event in each of eight replicates. Says whether any passed its next output time."""
-    size = structure.variables
-    counts = [block[COUNTS + variable] for variable in range(size)]
-    stream = [block[STREAM + word].view(WORD) for word in range(4)]
-    minus_wait, choice = _draws(streams.next_word(stream), streams.next_word(stream))
-    for word, bits in enumerate(stream):
-        block[STREAM + word] = bits
-    steps, total = _choose(structure, rates_at(counts), choice)
-    for variable, (before, step) in enumerate(zip(counts, steps, strict=True)):
-        block[COUNTS + variable], block[COUNTS + size + variable] = before + step, before
-    block[CLOCK] = clock = block[CLOCK] - minus_wait / total
-    return clock.any_beyond(block[NEXT_OUTPUT])
-
-
-def write_burst(structure: Structure, block: Memory, rates_at: RatesAt) -> ir.Value:
-    """`write_abreast` until it says so, or `BURST` times, with the block kept in registers.
-
-    Above the answer's first `WIDTH` bits is the number of steps after the first.
-    """
-    builder, rows = block.builder, range(COUNTS + 2 * structure.variables)
-    held, start = block.local(len(rows)), builder.block
-    for row in rows:
-        held[row] = block[row]
-    again, over = builder.append_basic_block(), builder.append_basic_block()
-    builder.branch(again)
-    builder.position_at_end(again)
-    earlier = builder.phi(WORD)
-    passed, steps = write_abreast(structure, held, rates_at), builder.add(earlier, WORD(1))
-    earlier.add_incoming(WORD(0), start)
-    earlier.add_incoming(steps, builder.block)
-    ends = (
-        builder.icmp_unsigned("!=", passed, WORD(0)),
-        builder.icmp_unsigned("==", steps, WORD(BURST)),
-    )
-    builder.cbranch(builder.or_(*ends), over, again)
-    builder.position_at_end(over)
-    for row in rows:
-        block[row] = held[row]
-    return builder.or_(passed, builder.shl(earlier, WORD(WIDTH)))
+    """Steps of one event in each lane's replicate."""
+    return _write_steps(_step_abreast, structure, block, rates_at)
 
 
 def write_ahead(structure: Structure, block: Memory, rates_at: RatesAt) -> ir.Value:
-    """The next eight events of one replicate, which goes on from the last lane.
+    """Steps of one replicate, whose next events take a lane each."""
+    return _write_steps(_step_ahead, structure, block, rates_at)
+
+
+def _write_steps(step: _Step, structure: Structure, block: Memory, rates_at: RatesAt) -> ir.Value:
+    """Go on from the draws numbered `STEP`, until they run out or a lane passes its output time.
+
+    The kernel answers with the number of steps, negated if a lane has passed.
+    """
+    builder, rows = block.builder, range(CLOCK, COUNTS + 2 * structure.variables)
+    # While nothing is stored in the block, LLVM spreads each parameter over the lanes only once.
+    held = block.local(rows.stop) if structure.terms <= _MOST_TERMS_HELD else block
+    for row in rows:
+        held[row] = block[row]
+    first = builder.fptoui(builder.extract_element(block[STEP].value, WORD(0)), WORD)
+    start, again, over = builder.block, builder.append_basic_block(), builder.append_basic_block()
+    builder.branch(again)
+
+    builder.position_at_end(again)
+    index = builder.phi(WORD)
+    draws = block.from_row(index)
+    step(structure, held, rates_at, draws[WAITS], draws[CHOICES])
+    passed, following = held[CLOCK].any_beyond(block[NEXT_OUTPUT]), builder.add(index, WORD(1))
+    index.add_incoming(first, start)
+    index.add_incoming(following, builder.block)
+    used_up = builder.icmp_unsigned("==", following, WORD(DRAWN))
+    builder.cbranch(builder.or_(passed, used_up), over, again)
+
+    builder.position_at_end(over)
+    for row in rows:
+        block[row] = held[row]
+    steps = builder.sub(following, first)
+    return builder.select(passed, builder.neg(steps), steps)
+
+
+def _step_abreast(
+    structure: Structure, block: Memory, rates_at: RatesAt, minus_wait: Lanes, choice: Lanes
+) -> None:
+    size = structure.variables
+    counts = [block[COUNTS + variable] for variable in range(size)]
+    steps, total = _choose(structure, rates_at(counts), choice)
+    for variable, (before, step) in enumerate(zip(counts, steps, strict=True)):
+        block[COUNTS + variable], block[COUNTS + size + variable] = before + step, before
+    block[CLOCK] = block[CLOCK] - minus_wait / total
+
+
+def _step_ahead(
+    structure: Structure, block: Memory, rates_at: RatesAt, minus_wait: Lanes, choice: Lanes
+) -> None:
+    """The replicate goes on from the last lane.
 
     Each lane guesses the counts before its event, and the events chosen give better guesses, until
-    none changes. That takes at most eight passes, as each puts one more lane right. It mostly takes
+    none changes. That takes at most a pass a lane, as each puts one more right. It mostly takes
     two, because a few agents more or less seldom change which jump a random number picks.
     """
-    size, builder, last = structure.variables, block.builder, WIDTH - 1
-    stream = [block[STREAM + word].view(WORD).take([last]) for word in range(4)]
-    words = [streams.next_word(stream) for _ in range(2 * WIDTH)]
-    minus_wait, choice = _draws(join(words[::2]), join(words[1::2]))
-    for word, bits in enumerate(stream):
-        block[STREAM + word] = bits.take([0] * WIDTH)
-    starts = [block[COUNTS + variable].take([last] * WIDTH) for variable in range(size)]
+    size, builder, width = structure.variables, block.builder, block.width
+    starts = [block[COUNTS + variable].take([width - 1] * width) for variable in range(size)]
     for variable, start in enumerate(starts):
         block[COUNTS + size + variable] = start
 
@@ -91,21 +135,13 @@ def write_ahead(structure: Structure, block: Memory, rates_at: RatesAt) -> ir.Va
         block[COUNTS + variable] = after = starts[variable] + step.summed_across()
         block[COUNTS + size + variable] = before = after - step
         errors.append((before - guesses[variable]) * (before - guesses[variable]))
-    builder.cbranch(
-        builder.icmp_unsigned("!=", add_up(errors).any_beyond(0), WORD(0)), again, settled
-    )
+    builder.cbranch(add_up(errors).any_beyond(0), again, settled)
 
     builder.position_at_end(settled)
     waits = -minus_wait / total
     # One at a time, so that the clock rounds as it would abreast.
-    spans = [block[CLOCK].take([last]), *(waits.take([lane]) for lane in range(WIDTH))]
-    block[CLOCK] = clock = join(list(accumulate(spans))[1:])
-    return clock.any_beyond(block[NEXT_OUTPUT])
-
-
-def _draws(first: Lanes, second: Lanes) -> tuple[Lanes, Lanes]:
-    """Minus an exponential wait at rate 1, and a uniform number to choose the jump."""
-    return streams.log(streams.uniform(first)), streams.uniform(second)
+    spans = [block[CLOCK].take([width - 1]), *(waits.take([lane]) for lane in range(width))]
+    block[CLOCK] = join(list(accumulate(spans))[1:])
 
 
 def _choose(structure: Structure, rates: Array, choice: Lanes) -> tuple[list[Lanes], Lanes]:

@@ -9,9 +9,9 @@ import numpy as np
 from llvmlite import ir
 
 from abm.base.jumps import Process, Structure
-from abm.engines.counts.gillespie import WIDTH, RatesAt, write_abreast, write_ahead, write_burst
+from abm.engines.counts.gillespie import RatesAt, write_abreast, write_ahead, write_draws
 from abm.engines.counts.rates import Arithmetic, Parameters, jump_rates, parameters_of
-from abm.engines.jit.calls import build_kernel, compile_rule, write_call
+from abm.engines.jit.calls import Writer, build_kernel, compile_rule, write_call
 from abm.engines.jit.lanes import DOUBLE, FUNCTIONS, WORD, Lanes, Memory, Zero
 from scenario import Array
 from scenario.formulas.tree import OPERATORS
@@ -28,17 +28,21 @@ class Kernel(NamedTuple):
     parameters: Array
 
 
-def event_kernel(process: Process, *, ahead: bool) -> Kernel:
-    """Takes a block on by eight events: one replicate's if `ahead`, and otherwise one each."""
-    return _kernel(write_ahead if ahead else write_abreast, process, WIDTH)
+def event_kernel(process: Process, width: int = 8, *, ahead: bool, sparse: bool = False) -> Kernel:
+    """Takes a block on by some steps: of one replicate if `ahead`, and otherwise of one a lane.
 
-
-def burst_kernel(process: Process) -> Kernel:
-    """Takes a block of eight replicates on by many events, with the numbers of `event_kernel`.
-
-    It leaves out the constants and coefficients that are 0, so other values may need another.
+    A `sparse` one gives the same numbers sooner. It leaves out the constants and coefficients that
+    are 0, so other values may need another.
     """
-    return _kernel(write_burst, process, WIDTH, sparse=True)
+    return _kernel(write_ahead if ahead else write_abreast, process, width, sparse=sparse)
+
+
+def draws_kernel(width: int, *, ahead: bool) -> int:
+    """The address of the code that draws a block's random numbers, for any process."""
+    return _address(
+        lambda builder, block, _: write_draws(Memory(builder, block, width), ahead=ahead),
+        (write_draws.__name__, width, ahead),
+    )
 
 
 def rates_kernel(process: Process) -> Kernel:
@@ -60,11 +64,15 @@ def _kernel(body: _Body, process: Process, width: int, *, sparse: bool = False) 
     shapes = tuple(array.shape for array in arrays)
     plain = np.append(parameters.constants, parameters.coefficients)
     zeros = tuple((arrays[0].size + np.flatnonzero(plain == 0)).tolist()) if sparse else ()
-    key = body.__name__, structure, width, zeros
+    write = partial(_write, body, structure, shapes, set(zeros), width)
+    address = _address(write, (body.__name__, structure, width, zeros))
+    return Kernel(address, np.concatenate([array.ravel() for array in arrays]))
+
+
+def _address(write: Writer, key: object) -> int:
     if key not in _built:
-        write = partial(_write, body, structure, shapes, set(zeros), width)
         _built.setdefault(key, build_kernel(write, key))
-    return Kernel(_built[key].address, np.concatenate([array.ravel() for array in arrays]))
+    return _built[key].address
 
 
 def _rules(process: Process) -> Array:

@@ -8,36 +8,45 @@ from numpy.random import SeedSequence
 
 from abm.base.jumps import Process
 from abm.engines.counts import LIMITS
-from abm.engines.counts.gillespie import BURST, CLOCK, COUNTS, NEXT_OUTPUT, STREAM, WIDTH
-from abm.engines.counts.kernels import Kernel, burst_kernel, event_kernel
+from abm.engines.counts.gillespie import CLOCK, COUNTS, DRAWN, NEXT_OUTPUT, STEP, STREAM
+from abm.engines.counts.kernels import Kernel, draws_kernel, event_kernel
 from abm.engines.engine import Batch
+from abm.engines.jit import processor
 from abm.engines.jit.cache import on_first_call
 from abm.engines.jit.calls import call_kernel
 from abm.limits import Watch
 from scenario import Array, ContinuousScenario, Counts
 
 _TOGETHER = 64
-"""Replicates whose blocks take turns, so the CPU can start on one while it waits for another."""
+"""Replicates that are set up at once, and share each return to Python."""
 
 _TERMS_A_SLICE = 10**7
 """Compiled code ignores Ctrl-C, so it returns after this much work in each lane."""
 
-_MOST_TERMS_IN_BURSTS = 60
-"""With more, the registers run out, and blocks do better to take turns at every step."""
+_MOST_TERMS_RECOMPILED = 60
+"""With more, a second kernel without the zeros takes too long to compile."""
+
+_NARROW = 8
+"""The most lanes for a few replicates, and for one: further ahead, its guesses more often fail."""
+
+_CACHE_LINE = 8
+"""In doubles."""
 
 
 def simulate(
     scenario: ContinuousScenario, process: Process, seeds: Sequence[SeedSequence]
 ) -> Batch:
     times, batch = scenario.times, Batch.empty(scenario, len(seeds))
-    each = WIDTH if len(seeds) == 1 else 1  # a lone replicate has all the lanes
-    kernel = event_kernel(process, ahead=each > 1)
-    calls = _TERMS_A_SLICE // (process.structure.terms + 30)
-    could_burst = each == 1 and process.structure.terms <= _MOST_TERMS_IN_BURSTS
+    width, ahead = _width(len(seeds)), len(seeds) == 1
+    each = width if ahead else 1  # a lone replicate has all the lanes
+    kernel = event_kernel(process, width, ahead=ahead)
+    draws = draws_kernel(width, ahead=ahead)
+    most = _TERMS_A_SLICE // (process.structure.terms + 30)
+    could_recompile = not ahead and process.structure.terms <= _MOST_TERMS_RECOMPILED
     for first in range(0, len(seeds), _TOGETHER):
         part = slice(first, first + _TOGETHER)
         counts, events = batch.counts[part], batch.events[part]
-        blocks = _blocks(scenario.initial_counts, seeds[part], each)
+        blocks = _blocks(scenario.initial_counts, seeds[part], width, each)
         recorded = np.zeros(len(events), dtype=np.int64)
         watch, steps = Watch(LIMITS, scenario.duration), np.zeros(len(blocks), dtype=np.int64)
         while (running := np.flatnonzero(recorded < len(times))).size:
@@ -46,25 +55,32 @@ def simulate(
                 raise process.fault(_before_fault(blocks, running, each))
             if steps.any():
                 watch.check(int(steps.max()) * each, float(clocks.min()))
-                if could_burst:  # the run is long enough to be worth a second kernel
-                    kernel, calls, could_burst = burst_kernel(process), calls // BURST + 1, False
-            _advance(kernel, blocks, each, times, counts, recorded, events, steps, calls)
+                if could_recompile:  # the run is long enough to be worth a second kernel
+                    kernel = event_kernel(process, width, ahead=False, sparse=True)
+                    could_recompile = False
+            _advance(kernel, draws, blocks, each, times, counts, recorded, events, steps, most)
     return batch
 
 
-def _blocks(initial: Counts, seeds: Sequence[SeedSequence], each: int) -> Array:
+def _width(replicates: int) -> int:
+    width = processor.target().lanes
+    return width if replicates > _NARROW else min(width, _NARROW)
+
+
+def _blocks(initial: Counts, seeds: Sequence[SeedSequence], width: int, each: int) -> Array:
     """The state by block, row and lane. Spare lanes hold nobody, and wait for no output."""
-    used = len(seeds) * each
-    lanes = np.zeros((math.ceil(used / WIDTH) * WIDTH, COUNTS + 2 * len(initial)))
-    lanes[used:, NEXT_OUTPUT] = np.inf
-    lanes[:used, COUNTS : COUNTS + len(initial)] = initial
-    streams = [seed.generate_state(4, np.uint64) for seed in seeds]
-    lanes.view(np.uint64)[:used, STREAM:COUNTS] = np.repeat(streams, each, axis=0)
+    used, rows = len(seeds) * each, COUNTS + 2 * len(initial)
+    size = math.ceil(used / width) * width * rows
     # A row that straddled two cache lines would be slower to load and to store.
-    space = np.empty(lanes.size + WIDTH)
-    start = -space.ctypes.data // 8 % WIDTH
-    blocks = space[start : start + lanes.size].reshape(-1, lanes.shape[1], WIDTH)
-    blocks[:] = lanes.reshape(-1, WIDTH, lanes.shape[1]).transpose(0, 2, 1)
+    space = np.zeros(size + _CACHE_LINE)
+    start = -space.ctypes.data // 8 % _CACHE_LINE
+    blocks = space[start : start + size].reshape(-1, rows, width)
+    block, lane = np.divmod(np.arange(used), width)
+    blocks[:, NEXT_OUTPUT] = np.inf
+    blocks[block, NEXT_OUTPUT, lane] = 0.0
+    blocks[block, COUNTS : COUNTS + len(initial), lane] = initial
+    streams = [seed.generate_state(4, np.uint64) for seed in seeds]
+    blocks.view(np.uint64)[block, STREAM:STEP, lane] = np.repeat(streams, each, axis=0)
     return blocks
 
 
@@ -78,6 +94,7 @@ def _before_fault(blocks: Array, running: Counts, each: int) -> Array:
 @on_first_call
 def _advance(
     kernel: Kernel,
+    draws: int,
     blocks: Array,
     each: int,
     times: Array,
@@ -85,28 +102,28 @@ def _advance(
     recorded: Counts,
     events: Counts,
     steps: Counts,
-    calls: int,
+    most: int,
 ) -> None:
-    """Call the kernel on each unfinished block, counting `steps`. A replicate has `each` lanes."""
-    replicates, outputs, variables = counts.shape
-    running, left = np.zeros(len(blocks), dtype=np.int64), 0
-    for replicate in range(replicates):
-        running[replicate * each // WIDTH] += recorded[replicate] < outputs
-        left += recorded[replicate] < outputs
+    """Take each unfinished block on by about `most` `steps`. A replicate has `each` lanes."""
+    (replicates, outputs, variables), width = counts.shape, blocks.shape[2]
     code, parameters = kernel.address, kernel.parameters.ctypes.data
-    start, stride = np.int64(blocks.ctypes.data), blocks.strides[0]
-    for _ in range(calls):
-        for block in range(len(blocks)):
-            if not running[block]:
+    for block in range(len(blocks)):
+        address = np.int64(blocks.ctypes.data) + block * blocks.strides[0]
+        first, stop = block * width // each, min((block + 1) * width // each, replicates)
+        left, enough = 0, steps[block] + most
+        for replicate in range(first, stop):
+            left += recorded[replicate] < outputs
+        while left and steps[block] < enough:
+            blocks[block, STEP, 0] = steps[block] % DRAWN
+            if steps[block] % DRAWN == 0:
+                call_kernel(draws, address, 0)
+            answer = call_kernel(code, address, parameters)
+            steps[block] += abs(answer)
+            if answer > 0:
                 continue
-            answer = call_kernel(code, start + block * stride, parameters)
-            step = steps[block] + (answer >> WIDTH)
-            steps[block] = step + 1
-            if not answer & (2**WIDTH - 1):
-                continue
-            for lane in range(WIDTH):
-                replicate, clock = (block * WIDTH + lane) // each, blocks[block, CLOCK, lane]
-                if replicate >= replicates or recorded[replicate] == outputs:
+            for lane in range((stop - first) * each):
+                replicate, clock = first + lane // each, blocks[block, CLOCK, lane]
+                if clock <= blocks[block, NEXT_OUTPUT, lane] or recorded[replicate] == outputs:
                     continue
                 if math.isnan(clock):
                     return
@@ -116,9 +133,7 @@ def _advance(
                         before = blocks[block, COUNTS + variables + variable, lane]
                         counts[replicate, output, variable] = before
                     output += 1
-                recorded[replicate], events[replicate] = output, step * each + lane % each
+                recorded[replicate] = output
+                events[replicate] = (steps[block] - 1) * each + lane % each
                 blocks[block, NEXT_OUTPUT, lane] = times[output] if output < outputs else math.inf
-                running[block] -= output == outputs
                 left -= output == outputs
-            if left == 0:
-                return

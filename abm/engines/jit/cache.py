@@ -7,14 +7,18 @@ import sys
 import tempfile
 from collections.abc import Callable
 from functools import cache, partial
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import llvmlite.binding as llvm
+import llvmlite
 import numba
+import numpy as np
 import platformdirs
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
+
+from abm.engines.jit import processor
 
 helper = register_jitable(error_model="numpy", _nrt=False)
 """For functions that only compiled code calls, which are cached within their callers.
@@ -73,12 +77,20 @@ def cache_folder() -> Path:
 @cache
 def _version() -> str:
     """A digest of all that shapes the machine code. Machines may share a home but not a CPU."""
-    package = Path(__file__).parents[2]
-    paths = [*sorted(package.glob("engines/**/*.py")), package / "base/jumps.py"]
-    sources = [path.read_bytes() for path in paths]
-    chosen = [os.environ.get(f"NUMBA_{key}") for key in ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX")]
-    cpu = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
-    return digest((sources, chosen, cpu, numba.__version__, sys.version))
+    root = Path(__file__).parents[3]
+    # Whole packages, since a list of the modules that shape a kernel would fall out of date.
+    paths = [path for name in ("abm", "scenario") for path in sorted(root.glob(f"{name}/**/*.py"))]
+    sources = [hashlib.sha256(path.read_bytes()).digest() for path in paths]
+    compilers = numba.__version__, llvmlite.__version__, np.__version__, sys.version
+    return digest((sources, _release(), processor.target(), compilers))
+
+
+def _release() -> str | None:
+    """It alone tells two installations apart where they have no source files."""
+    try:
+        return metadata.version("hawkdove")
+    except metadata.PackageNotFoundError:
+        return None
 
 
 def digest(value: object) -> str:

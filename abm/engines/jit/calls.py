@@ -30,9 +30,15 @@ Writer = Callable[[ir.IRBuilder, ir.Value, ir.Value], ir.Value]
 def build_kernel(write: Writer, key: object) -> Any:
     """A C function with the body that `write` gives. `key` is all that the body depends on."""
 
+    def write_aligned(builder: ir.IRBuilder, *arguments: ir.Value) -> ir.Value:
+        # Otherwise half of the registers that LLVM spills may straddle two cache lines.
+        builder.function.attributes.alignstack = 64
+        builder.function.attributes.add("nounwind")  # llvmlite drops an alignment that is alone
+        return write(builder, *arguments)
+
     @intrinsic
     def body(typing: Any, state: Any, parameters: Any) -> Any:
-        return _KERNEL, lambda context, builder, signature, arguments: write(builder, *arguments)
+        return _KERNEL, lambda context, builder, _, arguments: write_aligned(builder, *arguments)
 
     # numba names a cache file after the function, and cannot key it on a closure such as `body`.
     function = FunctionType(_kernel.__code__, {"__name__": __name__, "_body": body})

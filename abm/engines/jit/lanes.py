@@ -50,9 +50,10 @@ class Lanes:
         return self.if_below(lowest, lowest, self)
 
     def any_beyond(self, other: Any) -> ir.Value:
-        """A word that is not zero if some lane is above `other`, or is not a number."""
+        """Whether some lane is above `other`, or is not a number."""
         mask = self.builder.fcmp_unordered(">", self.value, self._like(other))
-        return self.builder.zext(self.builder.bitcast(mask, ir.IntType(mask.type.count)), WORD)
+        bits = self.builder.bitcast(mask, ir.IntType(mask.type.count))
+        return self.builder.icmp_unsigned("!=", bits, bits.type(0))
 
     def take(self, lanes: Sequence[int], then: Any = 0) -> "Lanes":
         """These lanes, in this order. The lanes of `then` are numbered on from our last."""
@@ -133,7 +134,7 @@ class Memory:
     """Doubles at an address, read and written `width` lanes at a time."""
 
     def __init__(self, builder: ir.IRBuilder, address: ir.Value, width: int) -> None:
-        self.builder, self.vector = builder, ir.VectorType(DOUBLE, width)
+        self.builder, self.width, self.vector = builder, width, ir.VectorType(DOUBLE, width)
         cast = builder.inttoptr if address.type == WORD else builder.bitcast
         self.start = cast(address, DOUBLE.as_pointer())
 
@@ -149,7 +150,12 @@ class Memory:
     def local(self, rows: int) -> "Memory":
         """As many rows again, which only this function sees, so that LLVM can use registers."""
         room = self.builder.alloca(ir.ArrayType(self.vector, rows))
-        return Memory(self.builder, room, self.vector.count)
+        return Memory(self.builder, room, self.width)
+
+    def from_row(self, row: ir.Value) -> "Memory":
+        """The rows from one whose number is known only as the code runs."""
+        first = self.builder.gep(self.start, [self.builder.mul(row, WORD(self.width))])
+        return Memory(self.builder, first, self.width)
 
     def shared(self, index: int) -> Lanes:
         """One double, the same in every lane."""
@@ -157,9 +163,7 @@ class Memory:
         def load() -> ir.Value:
             number = self.builder.load(self.builder.gep(self.start, [WORD(index)]))
             first = self.builder.insert_element(self.vector(None), number, INDEX(0))
-            return self.builder.shuffle_vector(
-                first, first, ir.VectorType(INDEX, self.vector.count)(None)
-            )
+            return self.builder.shuffle_vector(first, first, ir.VectorType(INDEX, self.width)(None))
 
         return Lanes(self.builder, load)
 

@@ -25,16 +25,22 @@ def uniform(word: Lanes) -> Lanes:
     return ((word >> 12) | _ONE).view(DOUBLE) - (1 - 2.0**-53)
 
 
-def log(x: Lanes) -> Lanes:
-    """The natural logarithm of a positive, normal double. The C library's takes one lane a time.
+def reduce_for_log(x: Lanes) -> tuple[Lanes, Lanes]:
+    """e and s = (m − 1)/(m + 1), where x = 2ᵉ m and m is within a factor √2 of 1.
 
-    With x = 2ᵉ m and m within a factor √2 of 1, log m = 2 atanh s, where s = (m − 1)/(m + 1).
-    As s² < 0.03, ten terms of that series reach the precision of a double.
+    x is a positive, normal double.
     """
     bits = x.view(WORD) + (_ONE - _ROOT_HALF)
     exponent = ((bits >> 52) | _TWO_TO_52).view(DOUBLE) - (2.0**52 + 1023)
     mantissa = ((bits & _MANTISSA) + _ROOT_HALF).view(DOUBLE)
-    s = (mantissa - 1.0) / (mantissa + 1.0)
+    return exponent, (mantissa - 1.0) / (mantissa + 1.0)
+
+
+def log_of_reduced(exponent: Lanes, s: Lanes) -> Lanes:
+    """The natural logarithm, e log 2 + 2 atanh s. The C library's takes one lane at a time.
+
+    As s² < 0.03, ten terms of the series reach the precision of a double.
+    """
     # Summing in pairs keeps short the chain of operations that wait for each other.
     terms: list[Any] = [2 / (2 * k + 1) for k in range(1, 10)]
     power = s * s

@@ -1,5 +1,7 @@
 """The generated kernels: their rates, their paths, and what those must not depend on."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -7,6 +9,8 @@ from hypothesis import strategies as st
 
 import abm
 from abm.engines.counts import kernels, lockstep
+from abm.engines.counts.gillespie import DRAWN
+from abm.engines.jit import processor
 from abm.kinds import describe
 from scenario import InputError, read_scenario
 from scenario.imitation import Rule
@@ -83,10 +87,28 @@ def test_the_kernel_for_long_runs_takes_the_same_path(monkeypatch, scenario):
     plain = abm.simulate(scenario, "counts", 1, range(11))
     monkeypatch.setattr(kernels, "_built", {})
     monkeypatch.setattr(lockstep, "_TERMS_A_SLICE", 20_000)
-    in_bursts = abm.simulate(scenario, "counts", 1, range(11))
-    assert any(key[0] == "write_burst" for key in kernels._built)
-    assert np.array_equal(in_bursts.counts, plain.counts)
-    assert np.array_equal(in_bursts.events, plain.events)
+    sparse = abm.simulate(scenario, "counts", 1, range(11))
+    assert any(key[-1] for key in kernels._built if key[0] == "write_abreast")  # its zeros
+    assert np.array_equal(sparse.counts, plain.counts)
+    assert np.array_equal(sparse.events, plain.events)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("features", "lanes"),
+    [("+avx,+avx2,+avx512f", 16), ("+avx,+avx2,-avx512f", 8), ("+neon", 4)],
+)
+def test_every_processors_lanes_take_the_same_path(monkeypatch, features, lanes):
+    other = processor.target()._replace(features=features)
+    monkeypatch.setattr(lockstep, "processor", SimpleNamespace(target=lambda: other))
+    assert lockstep._width(19) == lanes
+    scenario = PATCHES.replace(scale=100, duration=1, samples=200)
+    batch, alone = (abm.simulate(scenario, "counts", 5, range(n)) for n in (19, 1))
+    for ours, replicate in [(alone, 0), (batch, 0), (batch, 15), (batch, 18)]:
+        seed = np.random.SeedSequence(5, spawn_key=[replicate])
+        path, events = reference.simulate(scenario, seed)
+        assert np.array_equal(ours.counts[replicate], path)
+        assert ours.events[replicate] == events > 8 * DRAWN
 
 
 def test_a_population_whose_only_event_takes_a_pair_can_die_out():

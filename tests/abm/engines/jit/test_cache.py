@@ -2,13 +2,16 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numba
 import pytest
 
 import abm
+from abm.engines.jit import cache, processor
 from abm.engines.jit.cache import cache_folder, compiled
 from tests.abm.engines.cases import AUGER
 
@@ -36,9 +39,27 @@ def test_processes_without_avx_compile_at_once_and_share_their_code(tmp_path):
     here = [abm.simulate(AUGER, "counts", 1, range(n)).counts.tolist() for n in (1, 9)]
     assert [finish(process) for process in [start(**plain), start(**plain)]] == [here, here]
     written = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nb?")}
-    assert len(written) == 6  # an index and the code, for two kernels and their driver
+    assert len(written) == 10  # an index and the code, for two kernels, their draws and a driver
     assert finish(start(**plain)) == here
     assert written == {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nb?")}
+
+
+def test_another_source_release_or_processor_gets_another_folder(tmp_path, monkeypatch):
+    for package in ("abm", "scenario"):
+        source = Path(abm.__file__).parents[1] / package
+        shutil.copytree(source, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(cache, "__file__", tmp_path / "abm/engines/jit/cache.py")
+    monkeypatch.setattr(cache, "_version", cache._version.__wrapped__)
+    folders = [cache_folder()]
+    assert cache_folder() == folders[0]
+    for module in ("scenario/events.py", "scenario/formulas/tree.py", "abm/contest/jumps.py"):
+        with (tmp_path / module).open("a") as file:
+            file.write("# edited")
+        folders.append(cache_folder())
+    monkeypatch.setattr(cache.metadata, "version", lambda name: "99.0")
+    folders.append(cache_folder())
+    monkeypatch.setattr(processor, "target", lambda: ("aarch64", "other", ""))
+    assert len({*folders, cache_folder()}) == 6
 
 
 def double(x):

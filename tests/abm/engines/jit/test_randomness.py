@@ -54,7 +54,7 @@ def test_uniforms_are_never_zero_or_one(in_lanes):
 
 def test_the_logarithm_is_within_three_units_in_the_last_place(in_lanes):
     def take_log(memory):
-        memory[0] = streams.log(memory[0])
+        memory[0] = streams.log_of_reduced(*streams.reduce_for_log(memory[0]))
 
     apply, random = in_lanes(take_log), np.random.default_rng(1)
     edges = [2.0**-53, 1 - 2.0**-53, 0.5, 0.25, *(0.5**0.5 + np.arange(-2, 2) * 2.0**-53)]
