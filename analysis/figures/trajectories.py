@@ -86,7 +86,10 @@ def trajectories_figure(
             axes.set_ylim(0, max(tops))
     if title:
         figure.suptitle(title, x=0.01, ha="left", fontsize=10.5)
-    _legend(figure, colours, bool(np.any(high > low)), aggregated is not None, bool(predicted))
+    solid = "complete model" if scenario.has_fast_part else "equations"
+    _legend(
+        figure, colours, bool(np.any(high > low)), solid, aggregated is not None, bool(predicted)
+    )
     return figure
 
 
@@ -100,13 +103,18 @@ def _scale(axes: Axes, mean: Array) -> None:
 
 
 def _legend(
-    figure: Figure, colours: dict[str, str], band: bool, aggregated: bool, predicted: bool
+    figure: Figure,
+    colours: dict[str, str],
+    band: bool,
+    solid: str,
+    aggregated: bool,
+    predicted: bool,
 ) -> None:
     marks = [
         (True, "agents, mean" if band else "agents", Line2D([], [], color=INK, **AGENTS)),
         (band, "95% of replicates", Patch(color=INK, **BAND)),
         (predicted, "predicted 95%", Line2D([], [], color=INK, **_OUTLINE)),
-        (True, "complete model", Line2D([], [], color=INK, **COMPLETE)),
+        (True, solid, Line2D([], [], color=INK, **COMPLETE)),
         (aggregated, "aggregated model", Line2D([], [], color=INK, **AGGREGATED)),
     ]
     shown = [(label, handle) for wanted, label, handle in marks if wanted]

@@ -115,7 +115,8 @@ def _moments(evidence: Evidence, bias: moments.Finding) -> Iterator[Check]:
     off, low, high = (typeset(value, "+.2g") for value in (bias.estimate, *bias.interval))
     gap = f"{bias.observable} is off by {off}{unit} ({low} to {high}; {p_in_words(bias.p_value)})"
     if bias.failed:
-        yield Check("mean", DIVERGES, f"The agents keep a bias that no scale removes: {gap}.")
+        lasting = "no scale removes" if evidence.slope else "their finite number does not explain"
+        yield Check("mean", DIVERGES, f"The agents keep a bias that {lasting}: {gap}.")
     else:
         yield Check("mean", CONVERGES, f"No bias shows above the noise. At worst, {gap}.")
 
@@ -130,8 +131,10 @@ def _moments(evidence: Evidence, bias: moments.Finding) -> Iterator[Check]:
         else:
             yield Check("variance", CONVERGES, f"The noise is as predicted. At worst, {ratio}.")
 
-    if (slope := evidence.slope) is None:
-        yield Check("sampling", CONVERGES, "The agents follow the complete model exactly.")
+    if len(evidence.fitted) == 1:
+        yield Check("sampling", INCONCLUSIVE, _one_scale(evidence))
+    elif (slope := evidence.slope) is None:
+        yield Check("sampling", CONVERGES, f"The agents follow {evidence.reference} exactly.")
     elif slope.interval[1] < SHALLOWEST:
         message = f"The error falls with scale at slope {slope_in_words(slope)}; −0.5 is expected."
         if slope.interval[1] < -0.5 and prediction.noise(evidence.fitted[0].scale) > QUIET:
@@ -139,6 +142,18 @@ def _moments(evidence: Evidence, bias: moments.Finding) -> Iterator[Check]:
         yield Check("sampling", CONVERGES, message)
     elif not (evidence.vouched and slope.interval[0] <= -0.5):
         yield Check("sampling", INCONCLUSIVE, why_no_slope(evidence))
+
+
+def _one_scale(evidence: Evidence) -> str:
+    scale, sharp = evidence.fitted[0].scale, causes.sharpness(evidence.resolution)
+    agreement = ""
+    if evidence.bias and not evidence.bias.failed:
+        agreement = f"At scale {scale:,} the agents agree with {evidence.reference}"
+        agreement += f", and {sharp}. " if sharp else ". "
+    return (
+        f"{agreement}One scale gives no slope, so it cannot show that the error falls. "
+        f"Add another, such as {4 * scale:,}."
+    )
 
 
 def why_no_slope(evidence: Evidence) -> str:

@@ -24,12 +24,14 @@ _DASHES = (":", "--", "-.", "-")
 
 
 @styled
-def ladders_figure(record: Mapping[str, Any], timescale: TimeScale | None) -> Figure:
+def ladders_figure(
+    record: Mapping[str, Any], timescale: TimeScale | None, reference: str
+) -> Figure:
     """The three comparisons side by side, from the content of verdict.json."""
     panels = 1 if timescale is None else 3
     figure = Figure(figsize=(4.6 if timescale is None else 10.4, 3.5))
     axes = figure.subplots(1, panels, squeeze=False)[0]
-    _sampling(axes[0], record["sampling"])
+    _sampling(axes[0], record["sampling"], reference)
     if timescale is not None:
         _aggregation(axes[1], record["aggregation"], timescale)
         _direct(axes[2], record["direct"], timescale)
@@ -37,9 +39,9 @@ def ladders_figure(record: Mapping[str, Any], timescale: TimeScale | None) -> Fi
     return figure
 
 
-def _sampling(axes: Axes, sampling: Mapping[str, Any]) -> None:
+def _sampling(axes: Axes, sampling: Mapping[str, Any], reference: str) -> None:
     rungs = sampling["rungs"]
-    axes.set(title=f"Agents against complete{_slope(sampling)}", xlabel="scale Ω")
+    axes.set(title=f"Agents against {reference}{_slope(sampling)}", xlabel="scale Ω")
     if not any(rung["error"] > 1e-14 for rung in rungs):
         _nothing(axes, "no error")
         return

@@ -11,12 +11,12 @@ from analysis.validation.checks import DIVERGES, checks
 from analysis.validation.design.rungs import Rung
 from analysis.validation.evidence.aggregation import Aggregation
 from analysis.validation.evidence.collection import Evidence
-from analysis.validation.imported import Doubt
+from analysis.validation.notes import Note
 
 
-def record(evidence: Evidence, seed: int, reading: Sequence[str] = ()) -> dict[str, Any]:
+def record(evidence: Evidence, seed: int, reading: Sequence[Note] = ()) -> dict[str, Any]:
     """`reading` has the notes on how a user's trajectories were read."""
-    found = checks(evidence, [note for note in reading if isinstance(note, Doubt)])
+    found = checks(evidence, [note.text for note in reading if note.is_doubt])
     status, reason = verdict.conclude(evidence, found)
     rungs = [
         _rung(evidence, rung, distance)
@@ -33,7 +33,7 @@ def record(evidence: Evidence, seed: int, reading: Sequence[str] = ()) -> dict[s
         "rates": _rates(evidence),
         "checks": [asdict(check) for check in found],
         "notes": [
-            *(n for n in reading if n not in reason),
+            *(note.text for note in reading if note.text not in reason),
             *verdict.notes(evidence, found, reason),
         ],
         "diagnoses": [{"code": d.code, "message": d.message} for d in evidence.diagnoses],

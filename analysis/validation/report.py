@@ -29,7 +29,6 @@ def report(agents: Scenario, evidence: Evidence, record: dict[str, Any]) -> str:
     failing = _failing(evidence, record)
     shown = failing or (tested or evidence.fitted)[0]  # the lowest has the clearest band
     sharpest = failing or (tested or evidence.fitted)[-1]
-    flow = partial(mean_field.fast_flow, theory)
     return page(
         "validation.html",
         record=record,
@@ -43,11 +42,21 @@ def report(agents: Scenario, evidence: Evidence, record: dict[str, Any]) -> str:
         band=BAND,
         trajectories=_trajectories(shown, evidence),
         ladders=ladders_figure(
-            record, evidence.aggregation.timescale if evidence.aggregation else None
+            record,
+            evidence.aggregation.timescale if evidence.aggregation else None,
+            "complete" if theory.has_fast_part else "equations",
         ),
         residuals=_residuals(tested, evidence),
-        portrait=fast_portrait(theory, flow, mean_field.fast_equilibria(theory)),
+        portrait=_portrait(theory),
+        reference=evidence.reference,
     )
+
+
+def _portrait(theory: Scenario) -> Figure | None:
+    if not theory.has_fast_part:
+        return None
+    flow = partial(mean_field.fast_flow, theory)
+    return fast_portrait(theory, flow, mean_field.fast_equilibria(theory))
 
 
 def _failing(evidence: Evidence, record: dict[str, Any]) -> Rung | None:

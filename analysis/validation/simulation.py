@@ -64,6 +64,8 @@ def simulate_ladders(
 
 def _equations_for(rung: Scenario, agents: Scenario, theory: Scenario) -> Scenario:
     """The theory at a rung's scale, with its fast part slowed down as much as the agents' is."""
+    if not theory.has_fast_part:
+        return theory.replace(scale=rung.scale, duration=rung.times[-1])
     equations, slowing = (
         theory.replace(scale=rung.scale),
         time_scale(agents).value / time_scale(rung).value,

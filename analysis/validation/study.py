@@ -16,12 +16,13 @@ from analysis.validation.design.prediction import Prediction
 from analysis.validation.design.rungs import Data, Rung, Sample
 from analysis.validation.evidence.collection import collect_evidence
 from analysis.validation.evidence.direct import joint_ladder
-from analysis.validation.imported import Doubt
+from analysis.validation.imported import Imported
+from analysis.validation.notes import Note
 from analysis.validation.record import record
 from analysis.validation.report import report
 from analysis.validation.result import Validation
 from analysis.validation.simulation import simulate_ladders
-from scenario import Array, Counts, HawkdoveError, InputError, Scenario
+from scenario import HawkdoveError, InputError, Scenario
 
 
 def validate_agents(
@@ -45,7 +46,8 @@ def validate_agents(
     def design(name: str) -> tuple[list[Step], list[Step], dict[str, Any]]:
         both = engine is None and name != "mesa"
         steps = plan(agents, prediction, name, with_mesa=both, scales=scales, replicates=replicates)
-        joint = [] if name == "mesa" else joint_ladder(agents, prediction, name)
+        wanted = name != "mesa" and agents.has_fast_part
+        joint = joint_ladder(agents, prediction, name) if wanted else []
         method = {
             "engine": f"{name} and mesa" if both else name,
             "model": model and model.__qualname__,
@@ -69,20 +71,19 @@ def validate_agents(
 def validate_counts(
     agents: Scenario,
     theory: Scenario,
-    times: Array,
-    counts: dict[int, Counts],
-    notes: Sequence[str] = (),
+    imported: Imported,
     *,
     time_step: float | None = None,
     seed: int | None,
     out: Out,
 ) -> Validation:
-    """Judge trajectories that were simulated elsewhere. `notes` say how they were read."""
+    """Judge trajectories that were simulated elsewhere."""
+    times, counts, notes, _ = imported
     _check_comparable(agents, theory)
     try:
         prediction = Prediction(theory, times)
     except HawkdoveError as error:  # steps taken for times can lie far beyond the equations' reach
-        if doubts := [note for note in notes if isinstance(note, Doubt)]:
+        if doubts := [note.text for note in notes if note.is_doubt]:
             raise InputError(f"trajectories: {error} {' '.join(doubts)}") from None
         raise
     fitted = fitted_among(list(counts), prediction)
@@ -93,7 +94,7 @@ def validate_counts(
         return _judge(agents, Data(Sample(prediction, rungs)), store, notes)
 
 
-def _judge(agents: Scenario, data: Data, store: Store, notes: Sequence[str] = ()) -> Validation:
+def _judge(agents: Scenario, data: Data, store: Store, notes: Sequence[Note] = ()) -> Validation:
     with progress("Weighing the evidence"):
         evidence = collect_evidence(data, store.seed)
     found = record(evidence, store.seed, notes)

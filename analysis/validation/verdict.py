@@ -28,24 +28,27 @@ def conclude(evidence: Evidence, found: list[Check]) -> tuple[str, str]:
             if status == DIVERGES and (cause := causes.cause(evidence)):
                 finding = finding if cause.message in faults[0].message else [cause.message]
             return status, " ".join(dict.fromkeys([*theory, *finding]))
-    aggregation = evidence.aggregation
-    assert aggregation is not None
-    sampling, reduced = "there is none at all", "exact or nearly"
-    if evidence.slope:
-        sampling = f"slope {slope_in_words(evidence.slope)}"
-    if aggregation.slope:
-        reduced = f"slope {slope_in_words(aggregation.slope)}"
     who = "The Mesa agents" if evidence.counted else "The agents"
-    sharp = causes.sharpness(evidence.resolution)
-    aggregates = f"converges to the aggregated one as the fast part speeds up ({reduced})"
+    opening, sharp = (
+        f"{who} converge to {evidence.reference}",
+        causes.sharpness(evidence.resolution),
+    )
+    aggregates = ""
+    if aggregation := evidence.aggregation:
+        slope = aggregation.slope
+        reduced = f"slope {slope_in_words(slope)}" if slope else "exact or nearly"
+        aggregates = f"model converges to the aggregated one as the fast part speeds up ({reduced})"
     if _by_events_alone(found):
         return CONVERGES, (
-            f"{who} converge to the complete model, judged by their events: {sharp}. Their paths "
-            f"are too noisy at these scales to show it too. That model {aggregates}."
+            f"{opening}, judged by their events: {sharp}. Their paths are too noisy at these "
+            f"scales to show it too.{f' That {aggregates}.' if aggregates else ''}"
         )
+    sampling = (
+        f"slope {slope_in_words(evidence.slope)}" if evidence.slope else "there is none at all"
+    )
     return CONVERGES, (
-        f"{who} converge to the complete model{f', and {sharp}' if sharp else ''}. The error "
-        f"falls as their number grows ({sampling}), and that model {aggregates}."
+        f"{opening}{f', and {sharp}' if sharp else ''}. The error falls as their number grows "
+        f"({sampling}){f', and that {aggregates}' if aggregates else ''}."
     )
 
 

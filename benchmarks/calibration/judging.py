@@ -17,6 +17,7 @@ from analysis.validation.design.counting import counting_step
 from analysis.validation.design.ladder import plan
 from analysis.validation.design.prediction import Prediction
 from analysis.validation.evidence.rates import weigh_rates
+from analysis.validation.imported import Imported
 from analysis.validation.study import validate_counts
 from benchmarks.calibration import faults
 from benchmarks.calibration.cases import Case
@@ -98,4 +99,5 @@ def _validate_clumped(seed: int, case: Case) -> Result:
         scale = step.scenario.scale
         half, replicates = step.scenario.replace(scale=scale // 2), range(step.replicates)
         counts[scale] = 2 * abm.simulate(half, "counts", seed, replicates, stream=(scale,)).counts
-    return validate_counts(case.agents, case.theory, times, counts, seed=seed, out=None).to_dict()
+    imported = Imported(times, counts, [])
+    return validate_counts(case.agents, case.theory, imported, seed=seed, out=None).to_dict()

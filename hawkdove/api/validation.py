@@ -7,19 +7,14 @@ from analysis.advice.result import Advice
 from analysis.execution.workers import Cluster, Pool
 from analysis.progress import progress
 from analysis.storage.store import Out
-from analysis.validation.imported import (
-    FEWEST_REPLICATES,
-    FEWEST_SCALES,
-    Trajectories,
-    read_trajectories,
-)
+from analysis.validation.imported import FEWEST_REPLICATES, Trajectories, read_trajectories
 from analysis.validation.result import Validation
 from analysis.validation.study import validate_agents, validate_counts
 from hawkdove.api.runs import open_pool
 from scenario import Changes, InputError, Source, limits, read_scenario
 from scenario.parsing import values
 
-_MOST_REPLICATES = 100_000
+_FEWEST_SCALES, _MOST_REPLICATES = 2, 100_000
 
 
 def validate(
@@ -51,15 +46,15 @@ def validate(
     theory = agents if against is None else read_scenario(against)
     if trajectories is not None:
         idle = {"engine": engine, "model": model, "scales": scales, "replicates": replicates}
-        idle |= {"workers": workers, "cluster": cluster}
+        idle |= {"cluster": cluster}
         for name in (name for name, value in idle.items() if value is not None):
             raise InputError(f"{name}: nothing is simulated when you give trajectories. Remove it.")
         if time_step is not None:
             time_step = values.checked("time_step", values.positive, time_step)
-        with progress("Working"):
+        with progress("Working"), Pool(workers):
             imported = read_trajectories(trajectories, agents, columns, time_step)
             return validate_counts(
-                agents, theory, *imported, time_step=time_step, seed=seed, out=out
+                agents, theory, imported, time_step=time_step, seed=seed, out=out
             )
 
     for name, value in {"columns": columns, "time_step": time_step}.items():
@@ -107,8 +102,8 @@ def advise(
 
 def _scales(given: object) -> list[int]:
     scales = sorted({int(s) for s in values.row(given, values.whole(1, limits.SCALE))})
-    if len(scales) < FEWEST_SCALES:
-        raise ValueError(f"a slope needs {FEWEST_SCALES} or more. Give, say, 400, 1600 and 6400.")
+    if len(scales) < _FEWEST_SCALES:
+        raise ValueError(f"a slope needs {_FEWEST_SCALES} or more. Give, say, 400, 1600 and 6400.")
     return scales
 
 

@@ -30,8 +30,9 @@ commands = typer.Typer()
 _STATUS = {"converges": 0, "diverges": 1, "inconclusive": 3}
 
 
-@commands.command()
+@commands.command(context_settings={"allow_extra_args": True})
 def validate(
+    context: typer.Context,
     scenario: ScenarioName,
     set: Assignments = None,
     against: Annotated[
@@ -43,7 +44,8 @@ def validate(
         list[str] | None,
         Option(
             metavar="FILE",
-            help="Judge another simulator's table, as text or Parquet; or SCALE=FILE. Repeatable.",
+            help="Judge another simulator's table, as text or Parquet; a folder or pattern of "
+            "them; or SCALE=FILE. Repeatable.",
         ),
     ] = None,
     column: Annotated[
@@ -71,13 +73,15 @@ def validate(
 
     Exits with 0 if they converge, 1 if they diverge, and 3 if it is inconclusive.
     """
+    if context.args and not trajectories:  # with them, these are a pattern that the shell expanded
+        context.fail(f"Got unexpected extra argument ({' '.join(context.args)})")
     result = hawkdove.validate(
         scenario,
         set=changes(set),
         against=against,
         engine=engine,
         model=model_class(model),
-        trajectories=_tables(trajectories) if trajectories else None,
+        trajectories=_tables([*trajectories, *context.args]) if trajectories else None,
         columns=_columns(column) if column else None,
         time_step=time_step,
         scales=None if scales is None else scales.replace(",", " ").split(),

@@ -69,6 +69,11 @@ class Evidence:
     def fitted(self) -> list[Rung]:
         return [rung for rung in self.rungs if rung.fitted]
 
+    @property
+    def reference(self) -> str:
+        """What a sentence calls the equations that the agents are compared with."""
+        return "the complete model" if self.prediction.scenario.has_fast_part else "the equations"
+
     @cached_property
     def testable(self) -> list[Rung]:
         return moments.testable(self.rungs, self.prediction)
@@ -84,7 +89,7 @@ class Evidence:
 
 
 def collect_evidence(data: Data, seed: int) -> Evidence:
-    prediction, rungs, joint = data.own.prediction, data.own.rungs, data.joint
+    prediction, rungs = data.own
     theory = prediction.scenario
     distances = [
         Distance.of(((rung.densities - prediction.mean) / prediction.unit)[:, 1:]) for rung in rungs
@@ -92,7 +97,9 @@ def collect_evidence(data: Data, seed: int) -> Evidence:
     fitted = [index for index, rung in enumerate(rungs) if rung.fitted]
     scales = [rungs[index].scale for index in fitted]
     bends = [min(prediction.noise(scale), moments.NOISIEST) ** 2 for scale in scales]
-    slope = slope_of_distances(scales, [distances[index] for index in fitted], bends)
+    slope = None
+    if len(scales) > 1:
+        slope = slope_of_distances(scales, [distances[index] for index in fitted], bends)
     evidence = Evidence(
         prediction, list(rungs), distances, slope, cautions(theory), lucky=data.lucky
     )
@@ -117,13 +124,8 @@ def collect_evidence(data: Data, seed: int) -> Evidence:
     if pairs := _both_engines(rungs):
         evidence.agreement = agreement(pairs, np.random.default_rng(seed))
 
-    try:
-        aggregated = evidence.aggregated = mean_field.aggregated(theory, prediction.times)
-    except mean_field.NoAggregation as reason:
-        evidence.no_aggregation = str(reason)
-    else:
-        evidence.aggregation = measure_aggregation(prediction, aggregated)
-        evidence.direct = [joint_point(r, prediction, aggregated) for r in joint or evidence.fitted]
+    if theory.has_fast_part:
+        _aggregate(evidence, data.joint)
 
     if isinstance(theory, Seasons):
         evidence.growth = _growth(evidence) if prediction.growing else None
@@ -131,6 +133,18 @@ def collect_evidence(data: Data, seed: int) -> Evidence:
             papers = Prediction(theory.replace(vital_rates="tactic"), prediction.times)
             evidence.papers_bias = moments.MeanTest(tested, papers).finding
     return evidence
+
+
+def _aggregate(evidence: Evidence, joint: Sequence[Rung]) -> None:
+    prediction = evidence.prediction
+    try:
+        aggregated = mean_field.aggregated(prediction.scenario, prediction.times)
+    except mean_field.NoAggregation as reason:
+        evidence.no_aggregation = str(reason)
+    else:
+        evidence.aggregated = aggregated
+        evidence.aggregation = measure_aggregation(prediction, aggregated)
+        evidence.direct = [joint_point(r, prediction, aggregated) for r in joint or evidence.fitted]
 
 
 def _both_engines(rungs: Sequence[Rung]) -> list[tuple[Rung, Rung]]:

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -63,11 +64,26 @@ def whole_numbers(table: Table, column: int, lowest: int) -> NDArray[np.int64]:
     return converted(table, column, whole)
 
 
+def has_fractions(table: Table, columns: Iterable[int]) -> bool:
+    """Whether these columns hold shares or densities, rather than counts with a stray fraction."""
+    numbers = []
+    for value in {str(value) for column in columns for value in distinct(table, column)[1][:200]}:
+        with suppress(ValueError):
+            numbers += [] if _GROUPED.fullmatch(value) else [amount(value)]
+    return 4 * sum(number % 1 > 0 for number in numbers) > len(numbers)
+
+
+def amount(value: Any) -> float:
+    """A number from 0 up, with a decimal point or comma, or a percentage."""
+    if not isinstance(value, str):
+        return values.rate(value)
+    value = unicodedata.normalize("NFKC", value).replace(",", ".")
+    return amount(value[:-1]) / 100 if re.fullmatch(r"[^%]+%", value) else values.rate(value)
+
+
 def time(value: Any, step: float) -> float:
     """Twelve digits, so that 0.6 and 0.6000000000000001 are one time."""
-    if isinstance(value, str):
-        value = unicodedata.normalize("NFKC", value).replace(",", ".")
-    return float(f"{values.rate(value) * step:.12g}")
+    return float(f"{amount(value) * step:.12g}")
 
 
 def text(value: Any) -> str:

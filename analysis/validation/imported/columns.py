@@ -2,19 +2,23 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 import pandas as pd
 
-from analysis.validation.imported.cells import distinct
-from analysis.validation.imported.names import ROLES, STEPS, label, squashed, variables_named
+from analysis.validation.imported.cells import distinct, has_fractions
+from analysis.validation.imported.names import ROLES, STEPS, label, naming, squashed
 from analysis.validation.imported.tables import Table
+from analysis.validation.notes import Note
 from scenario import InputError, Scenario
 from scenario.errors import BadKey, brief, suggest
 from scenario.parsing.values import plain
 
 Meaning = str | tuple[int, ...]
 """A role such as `time`, or the variables that a column counts: one, or one a population."""
+
+_OF_LONG = ("population", "state", "count")
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,8 @@ class Layout:
 
     roles: dict[str, int]
     counts: dict[tuple[int, ...], int]
+    fractions: bool = False
+    """Whether it has shares or densities in place of counts."""
 
     @property
     def used(self) -> set[int]:
@@ -40,20 +46,27 @@ class Matcher:
             )
         self.scenario = scenario
         self._in_steps = in_steps
+        self._naming = cache(partial(naming, scenario=scenario))
         self._given = {str(k): self._meaning(str(ours)) for k, ours in (columns or {}).items()}
 
     def knows(self, name: str) -> bool:
         usual = any(squashed(name) in names for names in ROLES.values())
-        return usual or bool(self._told(name) or variables_named(name, self.scenario))
+        return usual or bool(self._told(name, []) or self._naming(name).variables)
 
     def match(self, table: Table) -> Layout:
         told: dict[Meaning, int] = {}
         for column, name in enumerate(table.header):
-            if (meaning := self._told(name)) and told.setdefault(meaning, column) != column:
+            meaning = self._told(name, table.header)
+            if meaning and told.setdefault(meaning, column) != column:
                 raise self._rivals(table, [told[meaning], column], meaning)
         free = [column for column in range(len(table.header)) if column not in told.values()]
-        own = {k for k in free if variables_named(table.header[k], self.scenario)}
-        roles = {role: told.get(role, self._role(table, free, role)) for role in ROLES}
+        namings = {k: self._naming(table.header[k]) for k in free}
+        own = {k for k in free if namings[k].variables}
+        inexact = [k for k in free if namings[k].looseness]
+        roles = {
+            role: told.get(role, self._role(table, free if role in _OF_LONG else inexact, role))
+            for role in ROLES
+        }
         found = {role: column for role, column in roles.items() if column is not None}
         counts: dict[tuple[int, ...], int] = {
             key: column for key, column in told.items() if isinstance(key, tuple)
@@ -62,20 +75,29 @@ class Matcher:
         stateless = len(self.scenario.spans) == len(self.scenario.variables)
         keyed = "state" in found or (stateless and "population" in found)
         if keyed and "count" in found and not counts and len(own) < len(self.scenario.variables):
-            return self._checked(table, Layout(found, {}))
-        found = {r: k for r, k in found.items() if r in told or k not in own}
+            if found["count"] == found.get("size") and _is_shared(table, found):
+                others = [k for k in free if k != found["size"]]  # `N` is the size, beside a share
+                share = self._role(table, others, "count")
+                found["count"] = found["count"] if share is None else share
+            return self._checked(table, found, {})
         for role in ("state", "count"):
             found.pop(role, None)
+        # `t` could be the time or the population T. It is the time if T has another column.
+        counted = {*counts, *(namings[k].variables for k in own - {*found.values()})}
+        own -= {k for k in own & {*found.values()} if namings[k].variables in counted}
+        found = {role: k for role, k in found.items() if role in told or k not in own}
         counts = self._counts(table, sorted(own), found.get("replicate"), counts)
         alone: dict[tuple[int, ...], int] = {
             key: column for key, column in counts.items() if len(key) == 1
         }
         if "population" not in found or len(alone) == len(self.scenario.variables):
-            found.pop("population", None)
+            if "population" in found:
+                found.setdefault("size", found.pop("population"))
             counts = alone
-        if not {"time", "replicate"} & set(found) and table.header[:1] == [""]:
+        unnamed = "time" not in found and table.header[:1] == [""]
+        if unnamed and ("replicate" not in found or _repeats_or_is_one_run(table, found)):
             found["time"] = 0  # a DataCollector's index counts its steps
-        return self._checked(table, Layout(found, counts))
+        return self._checked(table, found, counts)
 
     def check_found_in(self, tables: list[Table]) -> None:
         names = [name for table in tables for name in table.header if name]
@@ -83,7 +105,7 @@ class Matcher:
             if not any(plain(name) == plain(seen) for seen in names):
                 raise BadKey("columns", f"there is no column {brief(name)}. {suggest(name, names)}")
 
-    def describe(self, table: Table, layout: Layout) -> list[str]:
+    def describe(self, table: Table, layout: Layout) -> list[Note]:
         """How the columns were matched, unless they have just our own names."""
         meanings: list[tuple[Meaning, int]] = [*layout.roles.items(), *layout.counts.items()]
         matched = [
@@ -94,13 +116,14 @@ class Matcher:
         ]
         idle = [brief(name) for k, name in enumerate(table.header) if name and k not in layout.used]
         notes = [f"Columns were read so: {', '.join(matched)}."] * bool(matched)
-        return notes + [f"Columns not used: {_some(idle)}."] * bool(idle)
+        return list(map(Note, notes + [f"Columns not used: {_some(idle)}."] * bool(idle)))
 
     def _meaning(self, ours: str) -> Meaning:
-        if plain(ours) in ROLES:
+        variables, looseness = self._naming(ours.strip())
+        if ours in ROLES or (plain(ours) in ROLES and looseness):
             return plain(ours)
-        if variables := variables_named(ours.strip(), self.scenario):
-            return tuple(variables)
+        if variables:
+            return variables
         labels = [label(self.scenario, v) for v in range(len(self.scenario.variables))]
         raise BadKey("columns", f"{brief(ours)} is not known. {suggest(ours, [*ROLES, *labels])}")
 
@@ -110,8 +133,10 @@ class Matcher:
         first = meaning[0]
         return self.scenario.variables[first][1] if meaning[1:] else label(self.scenario, first)
 
-    def _told(self, name: str) -> Meaning | None:
-        alike = (ours for theirs, ours in self._given.items() if plain(theirs) == plain(name))
+    def _told(self, name: str, header: list[str]) -> Meaning | None:
+        """A user's name may differ from a column's in case, unless another column has just it."""
+        loose = (theirs for theirs in self._given if theirs not in header)
+        alike = (self._given[theirs] for theirs in loose if plain(theirs) == plain(name))
         return self._given.get(name) or next(alike, None)
 
     def _role(self, table: Table, free: list[int], role: str) -> int | None:
@@ -120,7 +145,7 @@ class Matcher:
         if role in ("time", "replicate"):  # a parameter may have such a name, but never changes
             found = [k for k in found if distinct(table, k)[0].any()] or found
         twins = {k for k in found if plain(table.header[k]) == plain(table.header[found[0]])}
-        if len(twins) > 1:
+        if len(twins) > 1 and role not in ("size", "count"):
             raise InputError(
                 f"{table.origin}: the column {brief(table.header[found[0]])} is there twice. "
                 "Keep one."
@@ -132,13 +157,15 @@ class Matcher:
     ) -> dict[tuple[int, ...], int]:
         candidates: dict[tuple[int, ...], list[int]] = {}
         for column in own:
-            key = tuple(variables_named(table.header[column], self.scenario))
+            key = self._naming(table.header[column]).variables
             if key not in told:
                 candidates.setdefault(key, []).append(column)
         for key, columns in candidates.items():
             if len(columns) > 1:  # `num-hawks` may be the slider that sets `count hawks`
-                exact = [k for k in columns if table.header[k] == self._word(key)]
-                columns[:] = exact or [k for k in columns if _moves(table, k, replicate)] or columns
+                ranks = {k: self._naming(table.header[k]).looseness for k in columns}
+                if min(ranks.values()):
+                    columns[:] = [k for k in columns if _moves(table, k, replicate)] or columns
+                columns[:] = [k for k in columns if ranks[k] == min(ranks[x] for x in columns)]
             if len(columns) > 1:
                 raise self._rivals(table, columns, key)
         return dict(
@@ -152,7 +179,13 @@ class Matcher:
             f"name just one with --column NAME={self._word(meaning)}."
         )
 
-    def _checked(self, table: Table, layout: Layout) -> Layout:
+    def _checked(
+        self, table: Table, roles: dict[str, int], counts: dict[tuple[int, ...], int]
+    ) -> Layout:
+        fractions = has_fractions(table, [roles["count"]] if "count" in roles else counts.values())
+        if not fractions or roles.get("size") == roles.get("count"):
+            roles.pop("size", None)
+        layout = Layout(roles, counts, fractions)
         idle = [name for k, name in enumerate(table.header) if name and k not in layout.used]
         missing = ["time"] * ("time" not in layout.roles)
         covered = {variable for key in layout.counts for variable in key}
@@ -167,7 +200,8 @@ class Matcher:
             )
         if "count" not in layout.roles:
             variables = range(len(self.scenario.variables))
-            missing += [label(self.scenario, v) for v in variables if v not in covered]
+            absent = [label(self.scenario, v) for v in variables if v not in covered]
+            missing += [] if len(absent) == 1 and "size" in roles else absent  # it is the rest
         if missing:
             left = f" Its other columns are {_some([brief(name) for name in idle])}." * bool(idle)
             raise InputError(
@@ -175,6 +209,21 @@ class Matcher:
                 f"Name each, as in --column NAME={missing[0]}."
             )
         return layout
+
+
+def _repeats_or_is_one_run(table: Table, roles: dict[str, int]) -> bool:
+    """Whether the index starts again with each run, and does not just number the rows."""
+    indices, runs = (len(distinct(table, k)[1]) for k in (0, roles["replicate"]))
+    return indices < len(table.frame) or runs == 1
+
+
+def _is_shared(table: Table, roles: dict[str, int]) -> bool:
+    """Whether the `size` column of a long table is the same for all states of a run at a time."""
+    keys = [
+        distinct(table, roles[key])[0] for key in ("scale", "replicate", "time") if key in roles
+    ]
+    sizes = pd.Series(distinct(table, roles["size"])[0])
+    return bool(keys) and bool((sizes.groupby(keys).nunique() == 1).all())
 
 
 def _moves(table: Table, column: int, replicate: int | None) -> bool:

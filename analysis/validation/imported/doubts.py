@@ -9,59 +9,84 @@ from analysis.validation.imported import cells
 from analysis.validation.imported.columns import Layout
 from analysis.validation.imported.names import ROLES, SEEDS, STEPS, squashed
 from analysis.validation.imported.tables import Table
-from scenario import ContinuousScenario, Scenario
+from analysis.validation.notes import Note
+from scenario import Array, ContinuousScenario, Counts, Scenario
 from scenario.errors import brief
 from scenario.parsing import keys
 
+_CLEARLY = 2.5
+"""Standard errors."""
 
-class Doubt(str):
-    """A note that could explain a failed test, so that the verdict cannot be `diverges`."""
 
-
-def about_steps(table: Table, layout: Layout, rows: pd.DataFrame, scenario: Scenario) -> list[str]:
-    """A doubt if the times are whole numbers that do not end where the scenario does."""
-    times, duration = np.unique(rows["time"]), scenario.times[-1]
+def may_be_steps(table: Table, layout: Layout, scenario: Scenario) -> bool:
+    """False if the steps have a column of their own, or if the times are years."""
     named = {k for k, name in enumerate(table.header) if squashed(name) in STEPS}
-    if layout.roles["time"] not in named and (
-        named or not isinstance(scenario, ContinuousScenario)
-    ):
-        return []  # the steps have their own column, or times are years
+    return layout.roles["time"] in named or (not named and isinstance(scenario, ContinuousScenario))
+
+
+def about_steps(times: Array, scenario: Scenario) -> list[Note]:
+    """A doubt if the times are whole numbers that do not end where the scenario does."""
+    duration = scenario.times[-1]
     if (times != np.rint(times)).any() or times[-1] in (0, duration):
         return []
-    return [
-        Doubt(
-            f"The times look like step numbers: they are whole, and end at {times[-1]:g} where "
-            f"the scenario ends at {duration:g}. Give the model time of a step with --time-step: "
-            f"{duration / times[-1]:.12g} if both end together, or 1 if these are times."
-        )
-    ]
+    text = (
+        f"The times look like step numbers: they are whole, and end at {times[-1]:g} where "
+        f"the scenario ends at {duration:g}. Give the model time of a step with --time-step: "
+        f"{duration / times[-1]:.12g} if both end together, or 1 if these are times."
+    )
+    return [Note(text, is_doubt=True)]
 
 
-def about_other_columns(
-    table: Table, layout: Layout, rows: pd.DataFrame, scenario: Scenario
-) -> Iterator[str]:
-    """Notes on parameters that differ between replicates, and on seeds that scales share."""
-    rows = rows.drop_duplicates("row")
-    runs = rows.groupby(["scale", "replicate"], observed=True).ngroup().to_numpy()
-    _, first, run = np.unique(runs, return_index=True, return_inverse=True)
-    scales = rows["scale"].to_numpy()[first]
-    for column, name in enumerate(table.header):
-        seed = squashed(name) in SEEDS
-        if not seed and (column in layout.used or squashed(name) in ("", *ROLES["replicate"])):
+def about_the_start(counts: dict[int, Counts], scenario: Scenario) -> list[Note]:
+    """A doubt if the first rows vary, and have moved from the start in the way that the runs go."""
+    for scale, runs in reversed(counts.items()):
+        start, first = scenario.replace(scale=scale).initial_counts, runs[:, 0]
+        moved, onward = first.mean(axis=0) - start, (runs[:, 1] - first).mean(axis=0)
+        spread = first.std(axis=0, ddof=1)
+        if (abs(moved) <= 1 + _CLEARLY * spread / np.sqrt(len(runs))).all():
             continue
-        codes = cells.distinct(table, column)[0][rows["row"]]
-        if (codes != codes[first][run]).any():
-            continue  # a measurement, not a setting
-        settings = pd.Series(codes[first]).groupby(scales)
-        counts, sizes = settings.nunique(), settings.size()
-        if seed and counts.sum() > len(set(codes[first])) and (counts > 1).any():
-            yield (
+        found, wanted = (", ".join(f"{n:,.0f}" for n in x) for x in (start + moved, start))
+        text = f"At scale {scale:,} the first counts are {found}, and the scenario's {wanted}."
+        if not (spread.any() and moved @ onward > 0):
+            return [Note(text)]
+        doubt = (
+            "The first row looks as if it was recorded after the first step, since it varies "
+            f"between runs. {text.replace('counts are', 'counts average')} Record the start too, "
+            "or number that row 1."
+        )
+        return [Note(doubt, is_doubt=True)]
+    return []
+
+
+def settings(table: Table, layout: Layout, rows: pd.DataFrame) -> pd.DataFrame:
+    """By run, its scale and the spare columns that never change within a run. Seeds count too."""
+    rows = rows.drop_duplicates("row")
+    _, first, run = np.unique(rows["run"], return_index=True, return_inverse=True)
+    found = {}
+    for column, name in enumerate(table.header):
+        spare = column not in layout.used and squashed(name) not in ("", *ROLES["replicate"])
+        if spare or squashed(name) in SEEDS:
+            codes, values = cells.distinct(table, column)
+            codes = codes[rows["row"]]
+            if (codes == codes[first][run]).all():
+                found[name] = [str(values[code]) for code in codes[first]]
+    return pd.DataFrame(found, index=rows["scale"].to_numpy()[first])
+
+
+def about_settings(by_run: pd.DataFrame, scenario: Scenario) -> Iterator[Note]:
+    """Notes on parameters that differ between replicates, and on seeds that scales share."""
+    for name, values in by_run.items():
+        by_scale, seed = values.dropna().groupby(level=0), squashed(str(name)) in SEEDS
+        counts, sizes = by_scale.nunique(), by_scale.size()
+        if seed and counts.sum() > values.nunique() and (counts > 1).any():
+            yield Note(
                 f"The scales share values of {brief(name)}, so their errors may be correlated and "
                 "the intervals too narrow. Give each run its own seed."
             )
         elif not seed and ((counts > 1) & (2 * counts <= sizes)).any():
-            note = (
+            ours = name in getattr(scenario, "parameters", ())
+            yield Note(
                 f"Replicates at one scale differ in {brief(name)}, and were pooled. "
-                "If it changes the model, keep the rows of one value."
+                "If it changes the model, keep the rows of one value.",
+                is_doubt=ours or bool(keys.field_of(type(scenario), str(name))),
             )
-            yield Doubt(note) if keys.field_of(type(scenario), name) else note

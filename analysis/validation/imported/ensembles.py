@@ -1,27 +1,35 @@
 """From a user's tables to an ensemble of counts at each scale, with notes on how they were read."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from analysis.validation.imported import doubts
-from analysis.validation.imported.columns import Matcher
+from analysis.validation.imported import cells, doubts
+from analysis.validation.imported.columns import Layout, Matcher
+from analysis.validation.imported.names import STEP_LENGTHS, STEPS, squashed
 from analysis.validation.imported.rows import tidy_rows
+from analysis.validation.imported.runs import Runs, number_runs
 from analysis.validation.imported.scales import infer_scales
-from analysis.validation.imported.tables import Table, Trajectories, read_table, sources
+from analysis.validation.imported.shares import as_counts
+from analysis.validation.imported.sources import Trajectories, sources
+from analysis.validation.imported.tables import Table, read_table
+from analysis.validation.notes import Note
 from scenario import Array, Counts, InputError, Scenario
 
-FEWEST_SCALES, FEWEST_REPLICATES = 2, 8
+FEWEST_REPLICATES = 8
 
 
 class Imported(NamedTuple):
     times: Array
     counts: dict[int, Counts]
     """Each scale's counts by (replicate, time, variable), smallest scale first."""
-    notes: list[str]
-    """How the tables were read. Some may be a `Doubt`."""
+    notes: list[Note]
+    """How the tables were read."""
+    step: float | None = None
+    """The model time of one of the simulator's steps, if that is known."""
 
 
 def read_trajectories(
@@ -36,97 +44,95 @@ def read_trajectories(
     tables = [table for _, table in given]
     matcher.check_found_in(tables)
 
-    parts, notes = [], []
+    parts, notes, settings, layouts = [], [], [], []
     for number, (scale, table) in enumerate(given):
         if table.frame.empty:
             raise InputError(f"{table.origin}: it has no rows under its header.")
-        layout = matcher.match(table)
-        rows = tidy_rows(table, layout, scenario, time_step or 1.0)
-        rows, on_scales = _with_scales(_with_runs(rows, number, scale), table, scale, scenario)
-        notes += [*matcher.describe(table, layout), *on_scales]
-        notes += doubts.about_other_columns(table, layout, rows, scenario)
-        notes += doubts.about_steps(table, layout, rows, scenario) if time_step is None else []
+        layouts.append(layout := matcher.match(table))
+        rows, on_rows = read_rows(table, layout, scenario, scale, time_step or 1.0)
+        notes += [*matcher.describe(table, layout), *on_rows]
+        settings.append(doubts.settings(table, layout, rows))
         parts.append(rows.assign(table=number))
+    rows, on_start = from_the_start(pd.concat(parts, ignore_index=True), scenario)
+    notes += [*on_start, *doubts.about_settings(pd.concat(settings), scenario)]
 
-    rows = pd.concat(parts, ignore_index=True)
-    times, scales = np.unique(rows["time"]), np.unique(rows["scale"]).tolist()
-    if times[0] != 0 or len(times) < 2:
-        raise InputError(
-            "trajectories: their times must start at 0, and go on from there. Record every step "
-            "(in Mesa's batch_run, with data_collection_period=1)."
-        )
-    if len(scales) < FEWEST_SCALES:
-        raise InputError(
-            f"trajectories: all are at scale {scales[0]:,}, and a slope needs {FEWEST_SCALES} "
-            "scales or more. Add one, say 4 times as large."
-        )
-    counts = {s: _counts(rows[rows["scale"] == s], tables, times, scenario) for s in scales}
-    return Imported(times, counts, list(dict.fromkeys(notes)))
-
-
-def _with_runs(rows: pd.DataFrame, table: int, scale: int | None) -> pd.DataFrame:
-    """The rows with a `replicate`, and a `run` that tells apart two with one label.
-
-    Where no column does either, a new run starts wherever time goes back.
-    """
-    keys = [key for key in ("scale", "replicate") if key in rows]
-    labelled = "replicate" in rows
-    if labelled and (scale or "scale" in rows):
-        return rows
-    starts = rows[rows["time"] == 0]
-    turn = pd.Series(0, rows.index)
-    if starts.duplicated([*keys, "variable"]).any():
-        series = [rows[key] for key in (*keys, "variable")]
-        back = rows["time"].groupby(series, observed=True).diff() <= 0
-        turn = back.groupby(series, observed=True).cumsum()
-        if (rows["time"][back] != 0).any():
-            missing = "scale" if labelled else "replicate"
+    times, counts = np.unique(rows["time"]), {}
+    for _, own in rows.groupby("scale"):
+        runs = Runs(own, tables, scenario)
+        if len(runs) < FEWEST_REPLICATES:
             raise InputError(
-                f"trajectories: the {missing} is unknown, since the runs do not follow one another "
-                f"in order of time. Add a `{missing}` column, or name it with --column."
+                f"trajectories: scale {runs.scale:,} has {len(runs)} replicate(s). "
+                f"Give at least {FEWEST_REPLICATES}."
             )
-    if not labelled:
-        rows = rows.assign(replicate=turn.map(lambda run: f"{run + 1} of table {table + 1}"))
-    return rows.assign(run=rows.groupby([rows["replicate"], turn], observed=True).ngroup())
+        counts[runs.scale], on_ends = runs.counts(times)
+        notes += on_ends
+    if time_step is None and doubts.may_be_steps(tables[0], layouts[0], scenario):
+        notes += doubts.about_steps(times, scenario)
+    if (end := min(each.shape[1] for each in counts.values())) < 2:
+        raise _no_course()
+    counts = {scale: np.ascontiguousarray(each[:, :end]) for scale, each in counts.items()}
+    notes += doubts.about_the_start(counts, scenario)
+    step = time_step or _stated_step(tables[0], layouts[0])
+    return Imported(times[:end], counts, list(dict.fromkeys(notes)), step)
 
 
-def _with_scales(
-    rows: pd.DataFrame, table: Table, scale: int | None, scenario: Scenario
-) -> tuple[pd.DataFrame, list[str]]:
-    if "scale" in rows:
-        if scale is not None and (rows["scale"] != scale).any():
+def read_rows(
+    table: Table, layout: Layout, scenario: Scenario, scale: int | None, time_step: float
+) -> tuple[pd.DataFrame, list[Note]]:
+    """A row for each count in the table, with its scale, run, time and variable."""
+    rows, notes = tidy_rows(table, layout, scenario, time_step), list[Note]()
+    if scale is not None:
+        if "scale" in rows and (rows["scale"] != scale).any():
             raise InputError(
                 f"{table.origin}: its `scale` column is not {scale}. Give the scale only once."
             )
+        rows["scale"] = scale
+    if layout.fractions:
+        rows, notes = as_counts(rows, table, layout, scenario)
+    rows = number_runs(rows, table.origin)
+    if "scale" not in rows:
+        rows["scale"], on_scales = infer_scales(rows, table.origin, scenario)
+        notes += on_scales
+    return rows, notes
+
+
+def from_the_start(rows: pd.DataFrame, scenario: Scenario) -> tuple[pd.DataFrame, list[Note]]:
+    """Rows that begin at time 0. One at step 1 may be the start, or follow the first step."""
+    times = np.unique(rows["time"])
+    if len(times) < 2:
+        raise _no_course()
+    if times[0] == 0:
         return rows, []
-    scales, notes = infer_scales(rows, table.origin, scenario) if scale is None else (scale, [])
-    return rows.assign(scale=scales), notes
+    first = rows[rows["time"] == times[0]]
+    start = np.rint(first["scale"] * scenario.initial_densities[first["variable"]]).astype(np.int64)
+    if (first["count"] == start).all():
+        shifted = np.array([cells.time(time - times[0], 1.0) for time in times])
+        note = (
+            f"The first rows, at time {times[0]:g}, have the initial counts, and count as time 0."
+        )
+        return rows.assign(time=shifted[np.searchsorted(times, rows["time"])]), [Note(note)]
+    if times[0] > 1.001 * (times[1] - times[0]):
+        raise _no_course()
+    note = f"The first rows are at time {times[0]:g}, so the scenario's start was put before them."
+    return pd.concat([first.assign(time=0.0, count=start), rows], ignore_index=True), [Note(note)]
 
 
-def _counts(rows: pd.DataFrame, tables: list[Table], times: Array, scenario: Scenario) -> Counts:
-    scale = rows["scale"].iloc[0]
-    repeated = rows[rows.duplicated(["replicate", "time", "variable"])]
-    if len(repeated):
-        place = tables[repeated["table"].iloc[0]].place(repeated["row"].iloc[0])
-        raise InputError(f"{place}: it repeats an earlier row. Keep one.")
-    labels = pd.Index(sorted(rows["replicate"].unique(), key=lambda label: (len(label), label)))
-    replicate = labels.get_indexer(rows["replicate"])
-    if len(labels) < FEWEST_REPLICATES:
-        raise InputError(
-            f"trajectories: scale {scale:,} has {len(labels)} replicate(s). "
-            f"Give at least {FEWEST_REPLICATES}."
-        )
-    shape = (len(labels), len(times), len(scenario.variables))
-    if len(rows) < np.prod(shape, dtype=float):
-        first = labels[np.argmin(np.bincount(replicate))]
-        have = set(map(tuple, rows.loc[rows["replicate"] == first, ["time", "variable"]].values))
-        time, v = next((t, v) for t in times for v in range(shape[2]) if (t, v) not in have)
-        population, state = scenario.variables[v]
-        raise InputError(
-            f"trajectories: replicate {first} at scale {scale:,} has no row for {state} in "
-            f"population {population} at time {time:g}. Give every row, zeros included, and the "
-            "same times at every scale."
-        )
-    counts = np.zeros(shape, dtype=np.int64)
-    counts[replicate, np.searchsorted(times, rows["time"]), rows["variable"]] = rows["count"]
-    return counts
+def _no_course() -> InputError:
+    return InputError(
+        "trajectories: their times must start at 0, and go on from there. Record every step "
+        "(in Mesa's batch_run, with data_collection_period=1)."
+    )
+
+
+def _stated_step(table: Table, layout: Layout) -> float | None:
+    """That of a column such as `dt`, or of one that counts the steps beside the time."""
+    for column, name in enumerate(table.header):
+        if column not in layout.used and squashed(name) in (*STEP_LENGTHS, *STEPS):
+            with suppress(InputError):
+                own, times = (
+                    cells.converted(table, k, cells.amount) for k in (column, layout.roles["time"])
+                )
+                if np.ptp(own) and squashed(name) in STEPS:
+                    return cells.time(np.ptp(times) / np.ptp(own), 1.0) or None
+                return float(own.max()) or None
+    return None

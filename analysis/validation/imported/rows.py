@@ -8,32 +8,39 @@ from numpy.typing import NDArray
 
 from analysis.validation.imported import cells
 from analysis.validation.imported.columns import Layout
-from analysis.validation.imported.names import label, squashed, variables_named
+from analysis.validation.imported.names import label, naming, squashed
 from analysis.validation.imported.tables import Table
 from scenario import InputError, Scenario
 
 
 def tidy_rows(table: Table, layout: Layout, scenario: Scenario, time_step: float) -> pd.DataFrame:
-    """`row` is each one's position in the table. There is a `scale` only if the table has one."""
+    """`row` is each one's position in the table. `scale` and `size` are there if it has them."""
     roles = layout.roles
 
     def time(value: Any) -> float:
         return scenario.check_time(cells.time(value, time_step))
 
+    def amounts(column: int) -> NDArray[Any]:
+        if layout.fractions:
+            return cells.converted(table, column, cells.amount)
+        return cells.whole_numbers(table, column, 0)
+
     keys = {"row": np.arange(len(table.frame)), "time": cells.converted(table, roles["time"], time)}
     if "scale" in roles:
         keys["scale"] = cells.whole_numbers(table, roles["scale"], 1)
+    if "size" in roles:
+        keys["size"] = cells.whole_numbers(table, roles["size"], 0)
     if "replicate" in roles:
         keys["replicate"] = pd.Categorical(cells.converted(table, roles["replicate"], cells.text))
     frame, populations = pd.DataFrame(keys), _populations(table, layout, scenario)
 
     if "count" in roles:
         named = _variables(table, layout, scenario, populations)
-        rows = frame.assign(variable=named, count=cells.whole_numbers(table, roles["count"], 0))
+        rows = frame.assign(variable=named, count=amounts(roles["count"]))
     else:
         parts = []
         for variables, column in layout.counts.items():
-            counted = frame.assign(count=cells.whole_numbers(table, column, 0))
+            counted = frame.assign(count=amounts(column))
             for variable in variables:
                 theirs = slice(None)
                 if populations is not None:
@@ -62,7 +69,7 @@ def _variables(
     states = tuple(dict.fromkeys(state for _, state in scenario.variables))
 
     def by_population(value: Any) -> list[int]:
-        named = [] if str(value) in states else variables_named(cells.text(value), scenario)
+        named = [] if str(value) in states else list(naming(cells.text(value), scenario)[0])
         if not named:
             state = cells.choice(value, states)
             named = [v for v, (_, own) in enumerate(scenario.variables) if own == state]

@@ -1,24 +1,21 @@
 """Files and DataFrames, each as one table under a header."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from analysis.validation.imported import behaviorspace
+from analysis.validation.imported.sources import PARQUET, Source
 from scenario import InputError, limits
-from scenario.parsing import values
 from scenario.parsing.tables import Sheet, parse_sheet, uncommented
 from scenario.parsing.text import read_text
 
-Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Sequence[Mapping[str, Any]]
-Trajectories: TypeAlias = Source | Sequence[Source] | Mapping[int, Source | Sequence[Source]]
-"""Files, DataFrames or the rows of Mesa's `batch_run`; or a mapping from each scale to its own."""
-
+_WRAPPED = re.compile(r'^"((?:[^"\n]|"")*+)"[,;\t ]*$', re.MULTILINE)
 _MOST_ABOVE_HEADER = 100
 
 
@@ -35,50 +32,34 @@ class Table:
         return f"{self.origin}, {self.unit} {self.frame.index[row]}"
 
 
-def sources(given: Trajectories) -> list[tuple[int | None, Source]]:
-    """Each file or table, with its scale if that was given apart."""
-    if isinstance(given, Mapping):
-        check = values.whole(1, limits.SCALE)
-        groups: Any = [(values.checked("trajectories", check, s), g) for s, g in given.items()]
-    else:
-        groups = [(None, given)]
-    found = [
-        (scale, source)
-        for scale, group in groups
-        for source in (group if values.is_list(group) and not _is_records(group) else [group])
-    ]
-    if not found or not all(
-        isinstance(source, str | os.PathLike | pd.DataFrame) or _is_records(source)
-        for _, source in found
-    ):
-        raise InputError("trajectories: give files or DataFrames, or a mapping from scale to them.")
-    return found
-
-
-def _is_records(given: Any) -> bool:
-    return isinstance(given, list) and bool(given) and all(isinstance(row, dict) for row in given)
-
-
 def read_table(source: Source, known: Callable[[str], bool]) -> Table:
     """The table in a source. In a text, its header is the row with the most `known` names."""
     if not isinstance(source, str | os.PathLike):
-        return _from_frame(pd.DataFrame(source), "trajectories")
+        return from_frame(pd.DataFrame(source), "trajectories")
     path = Path(source)
-    if os.path.isdir(path) or path.suffix.lower() in (".parquet", ".pq"):  # noqa: PTH112
-        inner = path / "trajectories.parquet"
+    if os.path.isdir(path) or path.suffix.lower() in PARQUET:  # noqa: PTH112
         try:
-            return _from_frame(pd.read_parquet(inner if inner.exists() else path), str(path))
+            return from_frame(pd.read_parquet(path), str(path))
         except (OSError, ValueError) as error:
             reason = "no such file" if not path.exists() else str(error).partition("\n")[0]
             raise InputError(f"{path}: cannot be read as Parquet ({reason}).") from None
-    sheet = parse_sheet(read_text(path, limits.TABLE_BYTES), str(path))
+    sheet = parse_sheet(_unwrapped(read_text(path, limits.TABLE_BYTES)), str(path))
     header, columns, lines = behaviorspace.unstack(sheet) or _under_header(sheet, known)
     words = pd.CategoricalDtype(pd.Index(sheet.words, dtype=object))
     cells = {k: pd.Categorical.from_codes(codes, dtype=words) for k, codes in enumerate(columns)}
     return Table(str(path), "line", header, pd.DataFrame(cells, index=lines))
 
 
-def _from_frame(frame: pd.DataFrame, origin: str) -> Table:
+def _unwrapped(text: str) -> str:
+    """A spreadsheet that expects another separator takes each row for one cell, and quotes it."""
+    lines = [line for line in text[:100_000].split("\n") if line.strip(",;\t ")]
+    wrapped = [match for match in map(_WRAPPED.match, lines) if match]
+    if 2 * sum(bool(re.search(r"[,;\t ]", match[1])) for match in wrapped) <= len(lines):
+        return text
+    return _WRAPPED.sub(lambda match: match[1].replace('""', '"'), text)
+
+
+def from_frame(frame: pd.DataFrame, origin: str) -> Table:
     """The index counts among the columns, as it would in a saved file."""
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
     index = [(str(name), frame.index.get_level_values(name)) for name in levels]

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hawkdove
-from analysis.validation.imported import Doubt, read_trajectories
+from analysis.validation.imported import read_trajectories
 
 SCENARIO = hawkdove.read_scenario("sanchez-coexistence").replace(
     gain=2, cost=4, initial=[[0.2, 0.3]], populations=["1"], samples=5, duration=2
@@ -129,7 +129,7 @@ def test_one_ensemble_in_every_layout(counts, wide, tmp_path, layout):
     found = read_trajectories(source, SCENARIO, time_step=STEP if layout in IN_STEPS else None)
     np.testing.assert_array_equal(found.times, SCENARIO.times)
     np.testing.assert_equal(found.counts, counts)
-    assert not any(isinstance(note, Doubt) for note in found.notes)
+    assert not any(note.is_doubt for note in found.notes)
 
 
 @pytest.mark.slow
@@ -174,7 +174,7 @@ def test_mesas_batch_run_as_it_comes():
     model.run_model()
     collected = model.datacollector.get_model_vars_dataframe()[["1.hawk", "1.dove"]]
     np.testing.assert_array_equal(found.counts[40][0, :4], collected[:4])
-    assert any("share values of 'rng'" in note for note in found.notes)
+    assert any("share values of 'rng'" in note.text for note in found.notes)
 
 
 @pytest.mark.parametrize(
@@ -189,7 +189,7 @@ def test_mesas_batch_run_as_it_comes():
 )
 def test_what_could_explain_a_failure_is_a_doubt(wide, change, doubt):
     notes = read_trajectories(change(wide), SCENARIO).notes
-    assert [doubt in note for note in notes if isinstance(note, Doubt)] == [True]
+    assert [doubt in note.text for note in notes if note.is_doubt] == [True]
 
 
 def test_two_populations_need_their_names(wide):

@@ -55,7 +55,7 @@ def test_the_right_mean_with_twice_the_variance_diverges():
 )
 def test_a_table_reads_the_same_however_it_was_saved(table, tmp_path, save):
     (tmp_path / "mes données.csv").write_bytes(save(table))
-    times, counts, _ = read_trajectories(tmp_path / "mes données.csv", SCENARIO)
+    times, counts, *_ = read_trajectories(tmp_path / "mes données.csv", SCENARIO)
     np.testing.assert_allclose(times, SCENARIO.times)
     expected = table.query("scale == 2000")["count"].to_numpy().reshape(48, 11, 2)
     np.testing.assert_array_equal(counts[2000], expected)
@@ -70,11 +70,10 @@ def with_cell(table, column, value, row=3):
 @pytest.mark.parametrize(
     ("spoil", "told"),
     [
-        (lambda t: t.drop(index=3), "no row for fighting in population 1 at time 0.5"),
+        (lambda t: t.drop(index=3), "no row for 1.fighting at time 0.5"),
         (lambda t: pd.concat([t, t[3:4]]), "repeats an earlier row"),
         (lambda t: with_cell(t, "count", 7, row=0).drop(columns="scale"), "scale is unknown"),
         (lambda t: t.rename(columns={"count": "counts"}), "Did you mean 'count'"),
-        (lambda t: t.query("scale == 500"), "a slope needs 2"),
         (lambda t: t.query("replicate < 3"), "3 replicate"),
         (lambda t: with_cell(t, "count", -1), "line 5: count: -1"),
         (lambda t: with_cell(t, "count", "1,000"), "line 5: count: .*thousands or decimals"),
