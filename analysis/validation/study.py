@@ -46,7 +46,8 @@ def validate_agents(
     def design(name: str) -> tuple[list[Step], list[Step], dict[str, Any]]:
         both = engine is None and name != "mesa"
         steps = plan(agents, prediction, name, with_mesa=both, scales=scales, replicates=replicates)
-        wanted = name != "mesa" and agents.has_fast_part
+        # The key, and not `has_fast_part`, so that folders of release 1.1 keep their ladder.
+        wanted = name != "mesa" and agents.speed_key in agents.to_dict()
         joint = joint_ladder(agents, prediction, name) if wanted else []
         method = {
             "engine": f"{name} and mesa" if both else name,

@@ -25,7 +25,10 @@ def as_counts(
     sums = amounts.groupby(rows["row"]).sum()
     percent = re.search("percent|pct|%", names) or np.allclose(sums, 100, atol=1)
     whole = 100 if percent and amounts.max() > 1 else 1
-    if "size" in rows and amounts.max() <= whole and not ("scale" in rows and "density" in names):
+    # Shares of every variable add up to the whole, and densities need not.
+    every = len(layout.counts) == len(scenario.variables)
+    densities = "density" in names or (every and not np.allclose(sums[sums > 0], whole, rtol=0.05))
+    if "size" in rows and amounts.max() <= whole and not ("scale" in rows and densities):
         exact = amounts / whole * rows["size"]
         how = f"Shares were multiplied by '{table.header[layout.roles['size']]}'"
     elif "scale" in rows and _starts_as_densities(rows.assign(count=amounts / whole), scenario):
