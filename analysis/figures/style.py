@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from analysis.figures.fonts import add_fallback_fonts, without_font_warnings
 from scenario import Scenario
 
 # Okabe and Ito's palette, with the weak yellow moved to the end.
@@ -49,8 +50,11 @@ def styled(draw: Callable[P, T]) -> Callable[P, T]:
 
     @wraps(draw)
     def in_style(*args: P.args, **kwargs: P.kwargs) -> T:
-        with mpl.rc_context(_RC):
-            return draw(*args, **kwargs)
+        with mpl.rc_context(_RC), without_font_warnings():
+            drawn = draw(*args, **kwargs)
+            if isinstance(drawn, Figure):
+                add_fallback_fonts(drawn)
+            return drawn
 
     return in_style
 
@@ -99,6 +103,7 @@ def _plain_or_power(value: float, _position: object) -> str:
 @styled
 def render(figure: Figure, file_format: str = "png", dpi: int | None = None) -> bytes:
     """A figure as the bytes of a PNG or PDF file."""
+    add_fallback_fonts(figure)
     buffer = io.BytesIO()
     figure.savefig(buffer, format=file_format, dpi=dpi)
     return buffer.getvalue()

@@ -16,8 +16,10 @@ from matplotlib.text import Text as Label
 from matplotlib.transforms import Affine2D
 from PIL import Image
 
+from analysis.figures.fonts import fallback_families, without_font_warnings
 from hawkdove.live.drawing.shapes import DASHES, Area, Dots, Lines, Shape, Text
 
+_FONT = "DejaVu Sans"
 _LAST_FRAME_MILLISECONDS = 2500
 _ALIGNMENTS: dict[str, Any] = {"start": "left", "middle": "center", "end": "right"}
 
@@ -29,7 +31,7 @@ def to_gif(
     milliseconds: int,
 ) -> bytes:
     """Each frame over the same backdrop. The last is held for a moment, and then it loops."""
-    with mpl.rc_context({"font.family": "DejaVu Sans", "text.usetex": False}):
+    with mpl.rc_context({"text.usetex": False}), without_font_warnings():
         # At 72 dots an inch, Matplotlib's points are pixels.
         canvas = FigureCanvasAgg(Figure((size[0] / 72, size[1] / 72), dpi=72, facecolor="white"))
         canvas.draw()
@@ -87,6 +89,7 @@ def _text(text: Text) -> Artist:
         text.x + lower * text.upright,
         text.y + lower * (not text.upright),
         text.words,
+        family=[_FONT, *fallback_families(text.words, [_FONT])],
         color=text.colour,
         size=0.92 * text.size,  # DejaVu is wider than a browser's fonts
         weight="bold" if text.bold else "normal",
