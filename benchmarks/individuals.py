@@ -8,8 +8,9 @@ import networkx as nx
 import numba
 import numpy as np
 
+import abm
 from benchmarks.rows import Row, at_least, at_most, reported
-from benchmarks.timing import paces, replicates
+from benchmarks.timing import paces, replicate_cost, replicates
 from scenario import Array, Scenario, read_scenario
 
 AUGER = read_scenario("auger-coexistence")
@@ -50,6 +51,7 @@ def measure() -> Iterator[Row]:
     yield from (_against_mesa(name, *case) for name, case in _AGAINST_MESA.items())
     yield from (row() for row in (_against_minimal_loop, _million, _memory))
     yield from _sparse()
+    yield _mesas_estimate()
 
 
 def _against_mesa(name: str, scenario: Scenario, target: int) -> Row:
@@ -58,6 +60,20 @@ def _against_mesa(name: str, scenario: Scenario, target: int) -> Row:
     )
     detail = f"{ours / 1e6:.1f} against {mesa / 1e6:.3f} M events/s"
     return at_least(f"`individuals` / `mesa`, {name}", ours / mesa, "×", target, detail)
+
+
+def _mesas_estimate() -> Row:
+    """The work of `validate` is planned from such estimates."""
+    auger = read_scenario("auger-coexistence").replace(scale=600, duration=2)
+    networks = "none", "lattice", "scale-free", nx.grid_2d_graph(4, 4), nx.grid_2d_graph(70, 70)
+    errors = []
+    for scenario in (auger.replace(network=network) for network in networks):
+        path = abm.simulate(scenario, "mesa", 1, range(1)).counts[0] / scenario.scale
+        seconds = replicate_cost(scenario, "mesa", 1)[0]
+        errors.append(seconds / abm.expected_seconds(scenario, "mesa", path))
+    ratios = [error / errors[0] for error in errors[1:]]
+    name = "`mesa`, cost over its estimate: the worst of four networks / well mixed"
+    return at_most(name, max(ratios), "×", 1.5, f"the least is {min(ratios):.2f} ×")
 
 
 @numba.njit

@@ -1,8 +1,10 @@
-"""How many places a `network` has, for every engine that runs one."""
+"""The size of a `network`, for every engine that runs one."""
 
 import math
 
-from scenario import Contest
+import numpy as np
+
+from scenario import Array, Contest
 
 
 def count_places(scenario: Contest) -> int:
@@ -12,6 +14,23 @@ def count_places(scenario: Contest) -> int:
     if scenario.network == "lattice":
         return math.prod(lattice_sides(scenario))
     return places_wanted(scenario)
+
+
+def count_edges(scenario: Contest) -> float:
+    if not isinstance(scenario.network, str):
+        return len(scenario.network.edges)
+    return count_places(scenario) * scenario.neighbours / 2
+
+
+def places_searched(scenario: Contest, counts: Array) -> Array:
+    """For each crowd, the mean work of finding its nearest member, given the counts by time.
+
+    A search covers the places that there are for each member, or else asks every member.
+    """
+    members = counts @ scenario.summing.T
+    if scenario.encounters == "density":
+        members = members.sum(axis=1, keepdims=True)
+    return np.minimum(count_places(scenario) / members.clip(1), 2 * members).mean(axis=0)
 
 
 def lattice_sides(scenario: Contest) -> tuple[int, int]:

@@ -6,11 +6,18 @@ from typing import Any
 from numpy.random import SeedSequence
 
 from abm import limits
+from abm.contest.places import count_edges, count_places, places_searched
 from abm.engines.counts.cost import agent_events
 from abm.engines.engine import Batch, Cost, Engine
 from abm.kinds import KINDS, model_for
-from scenario import Array, ContinuousScenario, InputError, Scenario, Seasons
+from scenario import Array, Contest, ContinuousScenario, InputError, Scenario, Seasons
 from scenario.errors import brief
+
+_DRAW, _NEIGHBOUR, _SEARCH = 2e-6, 2e-7, 8e-7
+"""Seconds to draw an agent on a network, and for each place next door and further off."""
+
+_SWAP, _PLACE = 5e-6, 1.3e-5
+"""Seconds to swap two agents, and to set up a place or an edge."""
 
 
 def simulate(scenario: Scenario, seeds: Sequence[SeedSequence], model: type | None = None) -> Batch:
@@ -40,7 +47,14 @@ def simulate(scenario: Scenario, seeds: Sequence[SeedSequence], model: type | No
 
 
 def _cost(scenario: ContinuousScenario | Seasons, counts: Array) -> Cost:
-    return Cost(agent_events(scenario, counts), KINDS[scenario.kind].seconds)
+    events, each = agent_events(scenario, counts), KINDS[scenario.kind].seconds
+    if not isinstance(scenario, Contest) or scenario.well_mixed:
+        return Cost(events, each)
+    places, edges, swaps = count_places(scenario), count_edges(scenario), scenario.mixing / 2
+    draws = _DRAW + _SEARCH * places_searched(scenario, counts) + _NEIGHBOUR * 2 * edges / places
+    # A revision draws a role model, and about half the time an opponent for both from each crowd.
+    each = (each + float(draws.mean() + draws.sum()) + swaps * _SWAP) / (1 + swaps)
+    return Cost(events, each + _PLACE * (places + edges) / max(events, 1.0))
 
 
 ENGINE = Engine(limits.MESA, f"{__name__}:simulate", _cost)

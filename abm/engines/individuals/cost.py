@@ -1,8 +1,6 @@
 """What a replicate costs on `individuals`."""
 
-import numpy as np
-
-from abm.contest.places import count_places
+from abm.contest.places import count_edges, count_places, places_searched
 from abm.engines import counts
 from abm.engines.counts.cost import agent_events
 from abm.engines.engine import Cost
@@ -22,18 +20,13 @@ def cost(scenario: Contest | Seasons, path: Array) -> Cost:
     if isinstance(scenario, Seasons):
         return Cost(events, 6e-9)
     places, swaps = count_places(scenario), scenario.mixing / 2
-    each = (_revision_seconds(scenario, path, places) + swaps * _SWAP) / (1 + swaps)
-    network = scenario.network
-    edges = places * scenario.neighbours / 2 if isinstance(network, str) else len(network.edges)
+    each = (_revision_seconds(scenario, path) + swaps * _SWAP) / (1 + swaps)
+    edges = count_edges(scenario)
     each *= 1 + 2 * edges / (edges + _CACHED_EDGES)
     return Cost(events, each + _PLACE * (places + edges) / max(events, 1.0))
 
 
-def _revision_seconds(scenario: Contest, path: Array, places: int) -> float:
-    """A draw searches the places that there are for each member, or else asks every member."""
-    members = path @ scenario.summing.T
-    if scenario.encounters == "density":
-        members = members.sum(axis=1, keepdims=True)
-    searched = np.minimum(places / members.clip(1), 2 * members).mean(axis=0)
+def _revision_seconds(scenario: Contest, path: Array) -> float:
+    searched = places_searched(scenario, path)
     draws = _DRAW * (1 + len(searched) / 2) + _SEARCH * (searched - 1).clip(0)
     return float(draws.mean() + draws.sum())
