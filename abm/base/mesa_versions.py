@@ -9,14 +9,19 @@ from typing import Any
 _start_method = multiprocessing.get_start_method(allow_none=True)
 import mesa  # noqa: E402
 from mesa import Agent, DataCollector  # noqa: E402
-from mesa.discrete_space import Cell, CellAgent, Network  # noqa: E402
+from mesa.discrete_space import CellAgent  # noqa: E402
 
 multiprocessing.set_start_method(_start_method, force=True)
 
-__all__ = ["Agent", "Cell", "CellAgent", "DataCollector", "Model", "Network"]
+__all__ = ["MESA_3", "Agent", "CellAgent", "DataCollector", "Model", "mesa"]
+
+MESA_3 = mesa.__version__.startswith("3.")
 
 _ID_COUNTERS = getattr(Agent, "_ids", None)
-"""Mesa 3.3 numbers agents through this table of models, which keeps every model alive for ever."""
+"""Mesa 3.3 numbers agents through this table of models, which keeps every model alive for ever.
+
+It has no public way to let one go.
+"""
 
 
 class Model(mesa.Model):
@@ -45,6 +50,7 @@ class Model(mesa.Model):
 
 if hasattr(mesa.Model, "schedule_event"):
     from mesa.experimental.scenarios import Scenario
+    from mesa.time import Priority, Schedule
 
     class _UnusedScenario(Scenario):
         """SolaraViz's Reset would pass a true one as `scenario=`, in the place of the user's."""
@@ -56,7 +62,9 @@ if hasattr(mesa.Model, "schedule_event"):
         """From Mesa 3.5 on, a step is an event in Mesa's own queue, whose time counts steps."""
 
         def __init__(self, *, rng: int | None) -> None:
-            super().__init__(rng=rng, scenario=_UnusedScenario(rng=rng))
+            self.step: Any = self._step_or_queue_anew  # Mesa queues what it finds here
+            super().__init__(scenario=_UnusedScenario(rng=rng))
+            self.random.seed(rng)  # as Mesa 3 does, so that a seed keeps its numbers on Mesa 4
 
         def schedule_event(self, *arguments: Any, **options: Any) -> Any:
             _warn_of_steps("schedule_event")
@@ -66,15 +74,19 @@ if hasattr(mesa.Model, "schedule_event"):
             _warn_of_steps("schedule_recurring")
             return super().schedule_recurring(*arguments, **options)
 
-        def _advance_time(self, until: float) -> None:
+        def _step_or_queue_anew(self) -> None:
+            """Mesa queues the next step only when this one returns."""
             try:
-                super()._advance_time(until)
+                type(self).step(self)  # type: ignore[misc]
             except BaseException:
-                # Mesa queues the next step only when this one returns.
-                steps = self._default_schedule
-                if steps.is_active and steps._current_event not in self._event_list:
-                    steps._schedule_next(self.time + 1)
+                steps = Schedule(interval=1.0, start=self.time + 1)
+                super().schedule_recurring(self._step_and_count, steps, Priority.HIGH)
                 raise
+
+        def _step_and_count(self) -> None:
+            if MESA_3:
+                self.steps += 1
+            self._step_or_queue_anew()
 
     Model = _SchedulingModel  # type: ignore[misc]
 

@@ -1,15 +1,17 @@
 """The places of a `network`, as a Mesa discrete space over a networkx graph."""
 
-import inspect
-import sys
+import math
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from random import Random
 from typing import Any
 
+import networkx as nx
 import numpy as np
 
-from abm.base.mesa_versions import Cell, CellAgent, Network
+from abm.base.mesa_networks import Cell, Network
+from abm.base.mesa_versions import CellAgent
+from abm.contest.layout import Layout
 from abm.contest.places import lattice_sides, places_wanted
 from scenario import Array, Contest, InputError
 
@@ -17,61 +19,55 @@ MOST_PLACES = 500_000
 """A place takes about 2 kB, between Mesa and networkx."""
 
 _CACHED_DISTANCES = 10_000_000
-_MOST_FOR_SPRINGS = 1000
-"""A force-directed layout takes a time that grows with the square of the number of places."""
 
 
 class Place(Cell):
-    """A Mesa cell that holds any number of agents."""
+    """A Mesa cell that holds any number of agents.
 
-    index: int
-    label: Any
-    """(x, y) on a lattice, the name in an edge list, and otherwise the `index`."""
+    Its `label` is (x, y) on a lattice, the name in an edge list, and otherwise the `index`.
+    """
 
-    @property
-    def coordinate(self) -> Any:
-        return self.index if _asked_for_drawing() else self.label
+    layout: Layout
 
-    @coordinate.setter
-    def coordinate(self, label: Any) -> None:
-        self.label = label
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.residents: list[Any] = []
+        """The live list, where Mesa's `agents` is a copy."""
+
+    def add_agent(self, agent: Any) -> None:
+        super().add_agent(agent)
+        self.residents.append(agent)
+
+    def remove_agent(self, agent: Any) -> None:
+        super().remove_agent(agent)
+        self.residents.remove(agent)
 
     @property
     def adjacent(self) -> Iterable[Any]:
         """The places next to this one. Mesa's `neighborhood` has a cache that is never freed."""
         return self.connections.values()
 
-    @property
-    def residents(self) -> list[Any]:
-        """The live list, where Mesa's `agents` is a copy."""
-        return self._agents
+    @cached_property
+    def position(self) -> Array:
+        """Where Mesa 4 draws it."""
+        return np.array(self.layout.position(self.label), dtype=float)
 
 
 class Space(Network):
     """About one place for each initial agent, or the places of an edge list."""
 
     def __init__(self, scenario: Contest, random: Random) -> None:
-        # Mesa 3.5 would lay the graph out at once, which is slow and which few runs need.
-        options: Any = {"layout": None} if "layout" in inspect.signature(Network).parameters else {}
-        super().__init__(_graph(scenario, random), random=random, cell_klass=Place, **options)
+        super().__init__(_graph(scenario, random), random, Place)
         self.family = scenario.network
         self.places: list[Any] = list(self)
-        for index, place in enumerate(self.places):
-            place.index = index
+        self._layout = Layout(self.G, self.family)
+        for place in self.places:
+            place.layout = self._layout
         self._distances: dict[int, Array] = {}
 
-    @property
-    def G(self) -> Any:
-        """The networkx graph, whose nodes are the places' coordinates."""
-        import networkx as nx
-
-        return (
-            nx.convert_node_labels_to_integers(self._graph) if _asked_for_drawing() else self._graph
-        )
-
-    @G.setter
-    def G(self, graph: Any) -> None:
-        self._graph = graph
+    def find_nearest_cell(self, position: Array) -> Place:
+        """The place whose `position` is nearest."""
+        return min(self.places, key=lambda place: math.dist(place.position, position))
 
     def scatter(self, agents: Sequence[CellAgent]) -> None:
         """Deal the agents out at random, as evenly as their number allows."""
@@ -94,40 +90,17 @@ class Space(Network):
             self._distances[place.index] = found.astype(np.float32)
         return self._distances[place.index]
 
-    @cached_property
+    @property
     def positions(self) -> dict[Hashable, tuple[float, float]]:
         """Where to draw each place, by its `coordinate`: a point in the unit square."""
-        import networkx as nx
-
-        if self.family == "lattice":
-            layout = {node: node for node in self.G}
-        elif self.family == "small-world" or len(self.G) > _MOST_FOR_SPRINGS:
-            layout = nx.circular_layout(self.G)
-        else:
-            layout = nx.spring_layout(self.G, seed=0)
-        points = np.array(list(layout.values()), dtype=float)
-        points -= points.min(axis=0)
-        points /= points.max() or 1.0
-        return {node: (x, y) for node, (x, y) in zip(layout, points.tolist(), strict=True)}
+        return self._layout.in_unit_square
 
     @cached_property
     def _adjacency(self) -> Any:
-        import networkx as nx
-
         return nx.to_scipy_sparse_array(self.G, dtype=float)
 
 
-def _asked_for_drawing() -> bool:
-    """Whether it is Mesa's drawing code that reads the property which calls this.
-
-    That code uses a network's nodes as indices into an array, and has no hook for other names.
-    """
-    return sys._getframe(2).f_globals.get("__name__", "").startswith("mesa.visualization")
-
-
 def _graph(scenario: Contest, random: Random) -> Any:
-    import networkx as nx
-
     if not isinstance(scenario.network, str):
         graph = nx.Graph(list(scenario.network))
         graph.add_nodes_from(scenario.network.isolated)

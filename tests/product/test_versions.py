@@ -1,6 +1,8 @@
 """The other versions and platforms that pyproject.toml allows. `make test-install` runs these."""
 
 import os
+import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -27,6 +29,13 @@ BRIEF = (
     "tests/hawkdove/cli/test_options.py",
     "tests/hawkdove/live/web/test_server.py",
 )
+ON_MESA = (
+    "tests/abm/base",
+    "tests/abm/contest/test_subclasses.py",
+    "tests/hawkdove/live/test_run.py",
+    "tests/product/test_seeds.py",
+)
+MANUAL = (ROOT / "docs/how-to/mesa.md").read_text(encoding="utf-8")
 
 
 def uv(*arguments, given=None):
@@ -57,12 +66,40 @@ def test_the_lowest_direct_versions(tmp_path):
     check(python, "-m", "not slow and not browser", "-W", "ignore::DeprecationWarning", *BRIEF)
 
 
-def test_mesa_3_4(tmp_path):
+@pytest.fixture
+def newer_python():
     newer = [PYTHONS[-1], "-c", "import sys; sys.exit(sys.version_info < (3, 12))"]
     if subprocess.run(newer, check=False).returncode:
-        pytest.skip("Mesa 3.4 needs Python 3.12: name one last in HAWKDOVE_TEST_PYTHONS")
-    python = environment(tmp_path / "env", PYTHONS[-1], ".", "mesa==3.4.*", "altair", "solara")
+        pytest.skip("Mesa 3.4 and later need Python 3.12: name one last in HAWKDOVE_TEST_PYTHONS")
+    return PYTHONS[-1]
+
+
+def test_mesa_3_4(tmp_path, newer_python):
+    python = environment(tmp_path / "env", newer_python, ".", "mesa==3.4.*", "altair", "solara")
     check(python, "tests/abm/base", "tests/abm/contest/test_subclasses.py")
+
+
+def test_the_pre_release_of_mesa_4(tmp_path, newer_python):
+    """It is installed over our bound, as the manual says."""
+    python = environment(tmp_path / "env", newer_python, ".", "-c", "constraints.txt")
+    uv("pip", "install", "--python", python, *manuals_requirements("mesa[viz]==4"))
+    subprocess.run([python, "-c", "import mesa; assert mesa.__version__[0] == '4'"], check=True)
+    check(python, "-m", "not browser", *ON_MESA)
+
+
+@pytest.mark.parametrize("python", PYTHONS)
+def test_the_manuals_solaraviz_example_on_a_fresh_install(tmp_path, python):
+    python = environment(tmp_path / "env", python, ".")
+    uv("pip", "install", "--python", python, *manuals_requirements('mesa[viz]"'))
+    (example,) = (code for code in re.findall(r"(?s)```python\n(.*?)```", MANUAL) if "Viz(" in code)
+    shown = "solara.render(solara.AppLayout(children=[page]), handle_error=False)"
+    script = f"import solara.server.starlette\n{example}\n{shown}"
+    subprocess.run([python, "-c", script], cwd=tmp_path, check=True)
+
+
+def manuals_requirements(start):
+    (line,) = re.findall(rf'(?m)^pip install ("{re.escape(start)}.*)', MANUAL)
+    return shlex.split(line)
 
 
 @pytest.mark.parametrize("pins", [(), ("-c", "constraints.txt")], ids=["newest", "pinned"])

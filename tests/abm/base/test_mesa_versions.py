@@ -7,12 +7,13 @@ import pickle
 import subprocess
 import sys
 import weakref
+from collections import Counter
 from importlib.util import find_spec
 
 import numpy as np
 import pytest
 
-from abm.base.mesa_versions import Agent, DataCollector, mesa
+from abm.base.mesa_versions import MESA_3, Agent, DataCollector, mesa
 from hawkdove import Animal, Contestant, ContestModel, SeasonsModel, SwitchingModel
 
 TINY = {"scale": 100, "duration": 0.2, "samples": 5}
@@ -62,10 +63,14 @@ def test_numpy_seeds_are_taken_like_plain_ones():
     assert first_draw(np.random.SeedSequence(7)) == first_draw(np.random.default_rng(7))
 
 
+def steps_of(model):
+    return model.steps if MESA_3 else model.time
+
+
 def test_mesa_keeps_its_own_count_of_steps():
     model = ContestModel(rng=1, **TINY)
     model.run_model()
-    assert (model.steps, model.clock) == (4, 0.2)
+    assert (steps_of(model), model.clock) == (4, 0.2)
 
 
 HAS_SCHEDULER = hasattr(mesa.Model, "schedule_event")
@@ -84,11 +89,13 @@ def test_a_model_steps_again_after_an_interrupt(go):
         fragile = True
 
     model = InterruptedModel(rng=1, **TINY)
-    with pytest.raises(KeyboardInterrupt):
-        getattr(model, go[0])(*go[1:])
+    for _ in range(2):
+        with pytest.raises(KeyboardInterrupt):
+            getattr(model, go[0])(*go[1:])
     model.fragile = False
     model.step()
-    assert model.clock == 0.05
+    model.step()
+    assert (steps_of(model), model.clock) == (4, 0.1)
 
 
 def test_the_dead_neither_act_nor_are_met_though_someone_holds_them():
@@ -123,6 +130,7 @@ def test_an_adult_that_dies_in_a_fight_leaves_the_round():
     assert model.counts().sum() == len(model.agents) < model.parameters.initial_counts.sum()
 
 
+@pytest.mark.skipif(not MESA_3, reason="Mesa 4 has no batch_run")
 def test_a_users_own_batch_run_and_collector():
     class Collected(ContestModel):
         def __init__(self, **arguments):
@@ -148,7 +156,7 @@ def test_mesas_own_events_warn_that_they_count_steps():
     model, fired = ContestModel(rng=1, **TINY), []
 
     def note():
-        fired.append(model.steps)
+        fired.append(steps_of(model))
 
     with pytest.warns(UserWarning, match="counts steps.*call_at"):
         model.schedule_event(note, at=1)
@@ -158,11 +166,22 @@ def test_mesas_own_events_warn_that_they_count_steps():
     assert fired == [1, 2, 4]
 
 
-def test_a_pickled_model_collects_its_own_counts():
-    model = pickle.loads(pickle.dumps(ContestModel(rng=1, **TINY)))
+@pytest.mark.parametrize("network", ["none", "lattice"])
+def test_a_pickled_model_collects_its_own_counts(network):
+    model = pickle.loads(pickle.dumps(ContestModel(rng=1, network=network, **TINY | {"scale": 20})))
     model.run_model()
     last = model.datacollector.get_model_vars_dataframe().iloc[-1]
     assert last.tolist() == [0.2, *model.counts()]
+
+
+def test_a_place_knows_its_residents_and_its_position():
+    model = ContestModel(rng=1, network="small-world", mixing=1, **TINY)
+    model.run_model()
+    space = model.space
+    assert all(place.residents == place.agents for place in space.places)
+    assert "in_unit_square" not in vars(space[7].layout)
+    assert tuple(space[7].position) == space.positions[7]
+    assert space.find_nearest_cell(space[7].position + 1e-3) is space[7]
 
 
 def drawing(test):
@@ -180,14 +199,27 @@ def test_mesa_draws_each_agent_at_its_place(network):
 
     model, axes = ContestModel(rng=1, scale=20, network=network), Figure().subplots()
     positions = model.space.positions
-    draw_space(
-        model.space,
-        lambda agent: AgentPortrayalStyle(color="red"),
-        ax=axes,
-        layout_alg=lambda graph, seed: positions,
-    )
-    drawn = sorted(map(tuple, axes.collections[0].get_offsets().tolist()))
+    layout = {"layout_alg": lambda graph, seed: positions} if MESA_3 else {}
+    draw_space(model.space, lambda agent: AgentPortrayalStyle(color="red"), ax=axes, **layout)
+    if network == "lattice" and not MESA_3:
+        positions = {node: node for node in positions}
+    agents = axes.collections[0 if MESA_3 else -1]  # the others are edges and empty places
+    drawn = sorted(map(tuple, agents.get_offsets().tolist()))
     assert drawn == sorted(positions[agent.cell.coordinate] for agent in model.agents)
+
+
+@drawing
+@pytest.mark.parametrize("network", ["lattice", [["b", "a"], ["a", "c"]]])
+def test_mesas_renderer_draws_the_residents_of_a_place_together(network):
+    from mesa.visualization import SpaceRenderer
+    from mesa.visualization.components import AgentPortrayalStyle
+
+    model = ContestModel(rng=1, scale=20, network=network)
+    renderer = SpaceRenderer(model, backend="matplotlib")
+    axes = renderer.draw_agents(lambda agent: AgentPortrayalStyle(color="red"))
+    points = Counter(map(tuple, axes.collections[-1].get_offsets().tolist()))
+    places = Counter(agent.cell for agent in model.agents)
+    assert sorted(points.values()) == sorted(places.values())
 
 
 @drawing
