@@ -18,8 +18,9 @@ class Processor(NamedTuple):
 
         With one register to a value the CPU would stand idle, and with four it runs out of them.
         """
-        present = self.features.split(",")
-        return 16 if "+avx512f" in present else 8 if "+avx" in present else 4  # NEON and SSE
+        if "+avx512f" in self.features.split(","):
+            return 16
+        return 8 if "+avx" in self.features else 4  # +avx2 implies +avx; NEON and SSE have 4
 
 
 def target() -> Processor:

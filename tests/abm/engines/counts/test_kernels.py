@@ -96,7 +96,7 @@ def test_the_kernel_for_long_runs_takes_the_same_path(monkeypatch, scenario):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("features", "lanes"),
-    [("+avx,+avx2,+avx512f", 16), ("+avx,+avx2,-avx512f", 8), ("+neon", 4)],
+    [("+avx,+avx2,+avx512f", 16), ("+avx2,-avx512f", 8), ("+neon", 4)],
 )
 def test_every_processors_lanes_take_the_same_path(monkeypatch, features, lanes):
     other = processor.target()._replace(features=features)
