@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from mean_field.diagnoses import Diagnosis
 from mean_field.limit_set import LimitSet
-from mean_field.results import EventKind, EventRates, FastEquilibrium, Fluctuations, NoAggregation
+from mean_field.results import EventKind, EventRates, FastEquilibrium, Fluctuations, NoAggregation, SlowVariables
 from scenario import Array, ContinuousScenario, InputError, Scenario
 
 __all__ = [
@@ -24,6 +24,7 @@ __all__ = [
     "Fluctuations",
     "LimitSet",
     "NoAggregation",
+    "SlowVariables",
     "aggregated",
     "complete",
     "corrected",
@@ -34,6 +35,7 @@ __all__ = [
     "fast_rate",
     "fluctuations",
     "limit_sets",
+    "slow_variables",
     "stationary_covariance",
 ]
 
@@ -63,6 +65,11 @@ def corrected(scenario: Scenario, times: ArrayLike | None = None) -> Array:
             "Choose 'complete' or 'aggregated'."
         )
     return theory.corrected(scenario, times)
+
+
+def slow_variables(scenario: Scenario) -> SlowVariables:
+    """The variables of the aggregated model."""
+    return _theory(scenario).slow_variables(scenario)
 
 
 def fluctuations(scenario: Scenario, times: ArrayLike | None = None) -> Fluctuations:

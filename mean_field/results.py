@@ -1,7 +1,7 @@
 """What the mean field of every kind gives back."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from scenario import Array, InputError
 
@@ -58,3 +58,12 @@ class FastEquilibrium:
     shares: Array
     stability: str
     reached: bool
+    densities: Array | None = None
+    """One for each variable, where shares alone may not tell."""
+
+
+class SlowVariables(NamedTuple):
+    """The sums that the fast part does not change: `densities @ weights.T` gives their values."""
+
+    names: tuple[str, ...]
+    weights: Array

@@ -1,26 +1,28 @@
 """The mean field of the continuous kinds: jump processes with a fast and a slow part.
 
-Read `rates/process.py` first, then `complete_model.py` and `aggregated_model.py`.
+`model` derives the equations, `system` evaluates them, and `levels` solves them. Read them in that
+order. Each function is loaded on first use, since a solution needs few of the modules.
 """
 
-from mean_field.continuous.aggregated_model import aggregated
-from mean_field.continuous.complete_model import complete
-from mean_field.continuous.corrected_model import corrected
-from mean_field.continuous.diagnosis import diagnose
-from mean_field.continuous.fast.portrait import fast_equilibria, fast_flow, fast_rate
-from mean_field.continuous.noise.linear_noise import fluctuations
-from mean_field.continuous.noise.stationary import stationary_covariance
-from mean_field.continuous.rates.counting import event_rates
+from importlib import import_module
+from typing import Any
 
-__all__ = [
-    "aggregated",
-    "complete",
-    "corrected",
-    "diagnose",
-    "event_rates",
-    "fast_equilibria",
-    "fast_flow",
-    "fast_rate",
-    "fluctuations",
-    "stationary_covariance",
-]
+_HOMES = {
+    "aggregated": "levels.aggregated",
+    "complete": "levels.complete",
+    "corrected": "levels.corrected",
+    "diagnose": "diagnosis",
+    "event_rates": "counting",
+    "fast_equilibria": "portrait",
+    "fast_flow": "portrait",
+    "fast_rate": "portrait",
+    "fluctuations": "noise.linear_noise",
+    "slow_variables": "portrait",
+    "stationary_covariance": "noise.stationary",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(name)
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

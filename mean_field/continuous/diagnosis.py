@@ -5,18 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from mean_field import diagnoses
-from mean_field.continuous.aggregated_model import aggregated_solution
-from mean_field.continuous.attractor import attractor, attractor_from
-from mean_field.continuous.complete_model import complete_states
-from mean_field.continuous.equilibria import equilibria
-from mean_field.continuous.fast.branch import JUMP, continued
-from mean_field.continuous.fast.faces import fixed_points
-from mean_field.continuous.fast.fixed_points import FixedPoint
-from mean_field.continuous.fast.settling import reached, settle
-from mean_field.continuous.numerics.calculus import attracts
-from mean_field.continuous.numerics.coordinates import normalised
-from mean_field.continuous.rates.kinds import process_of
-from mean_field.continuous.rates.process import Process
+from mean_field.continuous.equilibria.stability import Equilibrium
+from mean_field.continuous.levels.aggregated import AggregatedFlow, aggregated_solution
+from mean_field.continuous.levels.branch import JUMP, Branch
+from mean_field.continuous.levels.complete import complete_flow, complete_solution
+from mean_field.continuous.levels.fast import aggregation_point, reached, seeded_start, settle
+from mean_field.continuous.long_run.attractors import attractor
+from mean_field.continuous.long_run.listing import fast_listing, searched
+from mean_field.continuous.long_run.trials import ending_from
+from mean_field.continuous.numerics.orbits import NEUTRAL, STABLE
+from mean_field.continuous.system import System, system_of
 from mean_field.diagnoses import Diagnosis
 from mean_field.results import NoAggregation
 from scenario import Array, ContinuousScenario, HawkdoveError
@@ -28,54 +26,66 @@ MOST_NUDGED = 8
 """Of more entries than this, only a few are changed, since each change is solved anew."""
 
 
-def diagnose(scenario: ContinuousScenario) -> list[Diagnosis]:
-    process = process_of(scenario)
+def diagnose(scenario: ContinuousScenario, *, losses: bool = True) -> list[Diagnosis]:
+    system = system_of(scenario)
     found: list[Diagnosis] = [] if scenario.well_mixed else [diagnoses.OnNetwork()]
     try:
-        found.extend(_diagnoses(process) if process.names else ())
+        found.extend(_diagnoses(system, losses) if system.size else ())
     except NoAggregation as error:
         found.append(diagnoses.NoFastEquilibrium(error))
     return found
 
 
-def _diagnoses(process: Process) -> Iterator[Diagnosis]:
-    fixed = reached(process)
-    if fixed and not attracts(fixed.stability):
+def _diagnoses(system: System, losses: bool) -> Iterator[Diagnosis]:
+    if (point := reached(system)) and not point.attracts:
         yield diagnoses.OnFastSeparatrix()
         return
-    end = attractor(process)
-    assert fixed  # `attractor` refuses a fast part that cycles
+    point = aggregation_point(system)
+    end = attractor(system).equilibrium if losses else None
     for check in (_not_hyperbolic, _near_fast_separatrix, _near_slow_separatrix, _changes_basin):
         try:
-            found = check(process, fixed)
+            found = check(system, point)
         except NoAggregation:
             raise
         except HawkdoveError:
             continue  # the path cannot be followed to the end, which `solve` reports
         if found:
             yield found
-    if end.equilibrium and not end.equilibrium.totals.all():
-        lost = [process.names[index] for index in np.flatnonzero(end.equilibrium.totals == 0)]
-        game_shrinks = process.couples_shares and len(lost) < len(process.names)
-        yield diagnoses.PopulationsVanish(lost, game_shrinks)
+    if end:
+        present = system.membership.any(axis=1)
+        gone = present & (system.membership @ end.densities == 0)
+        if gone.any():
+            lost = [system.scenario.population_names[index] for index in np.flatnonzero(gone)]
+            shrinks = system.model.couples_shares and bool((present != gone).any())
+            yield diagnoses.PopulationsVanish(lost, shrinks)
 
 
-def _not_hyperbolic(process: Process, fixed: FixedPoint) -> Diagnosis | None:
-    if fixed.stability == "non-hyperbolic":
-        return diagnoses.NotHyperbolic(fixed.shares)
-    if process.feels_totals:
-        time = aggregated_solution(process, process.scenario.duration)[0].first_turn()
-        if time is not None:
-            return diagnoses.StateEntersOrLeaves(time)
+def _branch(system: System) -> tuple[Branch | None, Array]:
+    """The fast equilibrium through the duration, if it moves, and the densities at its end."""
+    solution, densities = aggregated_solution(system, tuple(system.scenario.times.tolist()))
+    if isinstance(solution.branch, Branch):
+        return solution.branch, np.array(solution.branch.waypoints[-1].densities)
+    return None, aggregation_point(system).point
+
+
+def _not_hyperbolic(system: System, point: Equilibrium) -> Diagnosis | None:
+    if point.stability == NEUTRAL:
+        return diagnoses.NotHyperbolic(point.point)
+    branch = None if system.has_constant_shares else _branch(system)[0]
+    if branch and (time := branch.first_turn()) is not None:
+        return diagnoses.StateEntersOrLeaves(time)
     return None
 
 
-def _has_rival(process: Process, fixed: FixedPoint) -> bool:
-    """Whether the fast part has another basin at the initial totals."""
-    return fixed.stability == "stable" and any(
-        (attracts(other.stability) or other.shares[process.exists].all())
-        and not other.is_at(fixed.shares)
-        for other in fixed_points(process)
+def _has_rival(system: System, point: Equilibrium) -> bool:
+    """Whether the fast part may have another basin at the initial slow variables."""
+    return (
+        system.has_fast_part
+        and point.stability == STABLE
+        and any(
+            (other.attracts or other.point.all()) and not other.is_at(point)
+            for other in fast_listing(system).equilibria
+        )
     )
 
 
@@ -87,60 +97,60 @@ def _nudged(values: Array) -> Iterator[Array]:
     for index in entries:
         for factor in (1 + NEAR, 1 - NEAR):
             changed = values.copy()
-            changed.flat[index] *= factor
+            changed[index] *= factor
             yield changed
 
 
-def _near_fast_separatrix(process: Process, fixed: FixedPoint) -> Diagnosis | None:
-    if not _has_rival(process, fixed):
+def _near_fast_separatrix(system: System, point: Equilibrium) -> Diagnosis | None:
+    if not _has_rival(system, point):
         return None
-    for densities in _nudged(process.shares):
-        other = settle(process, normalised(densities), process.totals)
-        if other is None or abs(other.shares - fixed.shares).max() > 1e-3:
-            return diagnoses.NearFastSeparatrix(NEAR, fixed.shares, other.shares if other else None)
+    start = seeded_start(system)
+    for densities in _nudged(start):
+        other = settle(system, system.rescaled(densities, system.weights @ start))
+        if other is None or not other.is_at(point, 1e-3):
+            return diagnoses.NearFastSeparatrix(NEAR, point.point, other.point if other else None)
     return None
 
 
-def _has_slow_rival(process: Process) -> bool:
+def _has_slow_rival(system: System) -> bool:
     """Whether the aggregated model may have more than one basin."""
-    known = equilibria(process)
+    known = searched(system).equilibria
     # A border between basins has a real direction of escape. A focus inside a cycle is none.
     barrier = any(
-        one.totals.all() and (one.rates[one.rates.real > 0].imag == 0).any()
+        not (one.attracts or one.absent.any()) and (one.rates[one.rates.real > 0].imag == 0).any()
         for one in known
-        if not attracts(one.stability)
     )
-    return barrier or sum(one.stability == "stable" for one in known) > 1
+    return barrier or sum(one.attracts for one in known) > 1
 
 
-def _near_slow_separatrix(process: Process, fixed: FixedPoint) -> Diagnosis | None:
-    if not _has_slow_rival(process):
+def _near_slow_separatrix(system: System, point: Equilibrium) -> Diagnosis | None:
+    if not _has_slow_rival(system):
         return None
-    for totals in _nudged(process.totals):
-        other = attractor_from(process, fixed, totals)
-        if not other.is_like(attractor(process)):
-            return diagnoses.NearSlowSeparatrix(NEAR, attractor(process), other)
+    for totals in _nudged(system.weights @ system.start):
+        other = ending_from(system, point.point, totals)
+        if not other.is_like(attractor(system)):
+            return diagnoses.NearSlowSeparatrix(NEAR, attractor(system), other)
     return None
 
 
-def _changes_basin(process: Process, fixed: FixedPoint) -> Diagnosis | None:
-    duration = process.scenario.duration
-    if process.feels_totals:
-        time = aggregated_solution(process, duration)[0].first_jump()
-        if time is not None:
-            return diagnoses.FastEquilibriumEnds(time)
-    if not (_has_rival(process, fixed) or _has_slow_rival(process)):
+def _changes_basin(system: System, point: Equilibrium) -> Diagnosis | None:
+    if not system.has_fast_part:
+        return None
+    branch, late = (None, point.point) if system.has_constant_shares else _branch(system)
+    if branch and (time := branch.first_jump()) is not None:
+        return diagnoses.FastEquilibriumEnds(time)
+    if not (_has_rival(system, point) or _has_slow_rival(system)):
         return None
 
-    (shares,), (totals,) = complete_states(process, np.array([duration]))
-    totals = np.maximum(totals, 1e-100)
-    late = aggregated_solution(process, duration)[0].latest
-    expected = continued(process, late, totals).shares
-    found = settle(process, shares, totals)
-    if fixed.stability == "stable" and (not found or abs(found.shares - expected).max() > JUMP):
-        return diagnoses.OtherFastBasin(expected, found.shares if found else None)
-    if found and _has_slow_rival(process):
-        other = attractor_from(process, found, totals)
-        if not other.is_like(attractor(process)):
-            return diagnoses.OtherSlowBasin(attractor(process), other)
+    (logs,) = complete_solution(system, np.array([system.scenario.duration])).logs
+    found = settle(system, complete_flow(system).field.representable(logs))
+    if found:
+        flow = AggregatedFlow(system, late, system.weights @ found.point)
+        late = flow.moved(flow.start).densities
+    if point.stability == STABLE and not (found and (abs(found.point - late) < JUMP * found.scales).all()):
+        return diagnoses.OtherFastBasin(late, found.point if found else None)
+    if found and _has_slow_rival(system):
+        other = ending_from(system, found.point, system.weights @ found.point)
+        if not other.is_like(attractor(system)):
+            return diagnoses.OtherSlowBasin(attractor(system), other)
     return None

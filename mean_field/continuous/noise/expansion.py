@@ -1,9 +1,15 @@
 """The terms of the system-size expansion, in densities: drift, diffusion and their derivatives."""
 
+from functools import cached_property
+
 import numpy as np
 
-from mean_field.continuous.numerics.calculus import STEP, linearise
-from mean_field.continuous.rates.process import Process
+from mean_field.continuous.model import derive
+from mean_field.continuous.model.reactions import EPSILON, INVERSE_SCALE
+from mean_field.continuous.system import System
+from mean_field.symbolic.calculus import along
+from mean_field.symbolic.code import Code, Function
+from mean_field.symbolic.expression import ONE, ZERO, substitute, variable
 from scenario import Array, limits
 
 RAREST = 1 / limits.SCALE
@@ -11,38 +17,80 @@ RAREST = 1 / limits.SCALE
 
 
 class Expansion:
-    """The expansion about `shares` (..., P, S) and `totals` (..., P), over the variables."""
+    """Each term takes densities (..., n), and a time or one for each."""
 
-    def __init__(self, process: Process, shares: Array, totals: Array) -> None:
-        self.process = process
-        self.shares = shares
-        self.totals = np.maximum(totals, RAREST)
-        self.densities = process.by_variable(shares * self.totals[..., None])
-        self.sizes = np.repeat(self.totals, process.exists.sum(axis=1), axis=-1)
-        self.drift = process.drift
+    def __init__(self, system: System) -> None:
+        self.system, self._jumps = system, derive(system.scenario, finite=True)
+        reactions = self._jumps.reactions
+        self._flows = tuple(self._jumps.flow(x) / (EPSILON if x.fast else 1) for x in reactions)
+        changes = np.zeros((len(reactions), len(system.scenario.variables)))
+        for row, reaction in zip(changes, reactions, strict=True):
+            for index, change in reaction.changes:
+                row[index] = change
+        self.changes = changes[:, system.active]
+        """A row for each jump of the agents."""
 
-    def jacobian(self) -> Array:
-        """Zero in the rows and columns of the states that nobody can ever be in."""
-        possible = self.process.support[self.process.exists]
-        return linearise(self.drift, self.densities)[1] * np.outer(possible, possible)
+    def about(self, logs: Array) -> tuple[Array, Array]:
+        """The densities to expand about, and the size of each one's population."""
+        densities, sizes = np.zeros_like(logs), np.zeros_like(logs)
+        for group in self.system.groups:
+            own = logs[:, group]
+            own = np.where((own == -np.inf).all(axis=1, keepdims=True), -1e3, own)
+            totals = np.logaddexp.reduce(own, axis=1, keepdims=True)
+            sizes[:, group] = np.exp(totals).clip(RAREST)
+            densities[:, group] = np.exp(own - totals) * sizes[:, group]
+        return densities, sizes
 
-    def diffusion(self) -> Array:
+    def jacobian(self, densities: Array, time: Array | float = 0.0) -> Array:
+        return np.nan_to_num(self.system.drift.jacobian(densities, time), posinf=0.0, neginf=0.0)
+
+    def flows(self, densities: Array, time: Array | float = 0.0) -> Array:
+        """The rate of each jump, per unit of density."""
+        return np.nan_to_num(self._rates(densities, time), posinf=0.0).clip(0.0)
+
+    def diffusion(self, densities: Array, time: Array | float = 0.0) -> Array:
         """Ω times the covariance that events add per unit of time."""
-        fast, slow = self.process.diffusion(self.shares, self.totals)
-        return fast / self.process.epsilon + slow
+        return (self.changes.T * self.flows(densities, time)[..., None, :]) @ self.changes
 
-    def self_exclusion(self) -> Array:
+    def self_exclusion(self, densities: Array, time: Array | float = 0.0) -> Array:
         """Ω times the change of the drift that comes of never meeting oneself."""
-        return self.drift(self.densities, 1j * STEP).imag / STEP
+        return np.nan_to_num(self._slopes(densities, time), posinf=0.0, neginf=0.0) @ self.changes
 
-    def curvature(self, covariance: Array) -> Array:
-        """½ Σ_jk ∂²drift/∂n_j∂n_k · covariance_jk: how fluctuations move the mean.
+    def curvature(self, densities: Array, covariance: Array, time: Array) -> Array:
+        """½ Σ_jk ∂²drift/∂x_j∂x_k · covariance_jk: how fluctuations move the mean.
 
-        Row j of the covariance is a direction, along which the derivative by n_j is differenced.
-        A fast part that jumps has no second derivative, and is left out.
+        A kink adds nothing to it, and a fast part that jumps is left out.
         """
-        lengths = (abs(covariance) / self.sizes[..., None, :]).max(axis=-1, keepdims=True)
-        steps = 1e-5 * covariance / np.where(lengths > 0, lengths, 1.0)
-        centre = self.densities[..., None, :] + 1j * STEP * np.eye(covariance.shape[-1])
-        slopes = self.drift(np.array([centre + steps, centre - steps]), fast=not self.process.jumps)
-        return ((slopes[0] - slopes[1]).imag / STEP * lengths).sum(axis=-2) / 4e-5
+        function = self.system.generated("curvature", self._second_derivative)
+        parts = densities[..., None, :], np.eye(self.system.size), covariance
+        terms = function(np.concatenate(np.broadcast_arrays(*parts), axis=-1), time[..., None])
+        return np.nan_to_num(terms, posinf=0.0, neginf=0.0).sum(axis=-2) / 2
+
+    def _second_derivative(self) -> Code:
+        equations = self.system.equations
+        outputs = equations.slow if self.system.model.is_discontinuous else equations.drift.outputs
+        inputs = list(equations.densities)
+        for name in "uv":
+            direction = {x: variable((name, x.tag)) for x in equations.densities}
+            outputs = along(outputs, direction)
+            inputs += direction.values()
+        return Code(inputs, outputs)
+
+    @cached_property
+    def _rates(self) -> Function:
+        return self._in_the_limit(slopes=False)
+
+    @cached_property
+    def _slopes(self) -> Function:
+        return self._in_the_limit(slopes=True)
+
+    def _in_the_limit(self, *, slopes: bool) -> Function:
+        """The jumps' rates, or their derivatives by 1/Ω, where that is 0."""
+        equations = self.system.equations
+
+        def generate() -> Code:
+            flows = equations.specialised(self._flows)
+            flows = along(flows, {INVERSE_SCALE: ONE}) if slopes else flows
+            return Code(equations.densities, substitute(flows, {INVERSE_SCALE: ZERO}))
+
+        return Function(equations.remembered((self._flows, slopes), generate), self._jumps.values)

@@ -8,34 +8,34 @@ Each step of a grid is solved exactly, half with the coefficients of either end.
 order however small ε is, and two grids are extrapolated to fourth order.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mean_field.continuous.complete_model import complete, complete_solution
+from mean_field.continuous.levels.complete import complete, complete_solution
 from mean_field.continuous.noise.expansion import Expansion
 from mean_field.continuous.noise.propagation import CEILING, bounded, exact_steps
 from mean_field.continuous.numerics.solver import output_times
-from mean_field.continuous.rates.kinds import process_of
-from mean_field.continuous.rates.process import Process
+from mean_field.continuous.system import System, system_of
+from mean_field.deadline import check_deadline
 from mean_field.results import Fluctuations
 from scenario import Array, ContinuousScenario
 
 LEAST_STEPS = 200
+_NUMBERS_AT_ONCE = 4_000_000
 
 
 def fluctuations(scenario: ContinuousScenario, times: ArrayLike | None = None) -> Fluctuations:
-    process, times = process_of(scenario), output_times(scenario, times)
+    system, times = system_of(scenario), output_times(scenario, times)
     mean = complete(scenario, times)
     count, size = mean.shape
     covariance, propagator = np.zeros((count, size, size)), np.zeros((count, size, size))
     shift = np.zeros((count, size))
-    if process.names:
-        grid = _grid(process, times)
+    if system.size:
+        expansion, grid = Expansion(system), _grid(system, times)
         halved = np.union1d(grid, (grid[:-1] + grid[1:]) / 2)
-        coarse, fine = _moments(process, grid, times), _moments(process, halved, times)
-        here = process.variables
+        logs = complete_solution(system, halved).logs
+        coarse = _moments(expansion, grid, logs[np.searchsorted(halved, grid)], times)
+        fine, here = _moments(expansion, halved, logs, times), system.active
         block = np.s_[:, here[:, None], here]
         covariance[block], shift[:, here], propagator[block] = map(_extrapolate, coarse, fine)
         covariance[:, here, here] = covariance[:, here, here].clip(0.0)  # rounding, about a true 0
@@ -47,26 +47,32 @@ def _extrapolate(coarse: Array, fine: Array) -> Array:
     return fine + np.clip((fine - coarse) / 3, -0.05 * abs(fine), 0.05 * abs(fine))
 
 
-def _grid(process: Process, times: Array) -> Array:
+def _grid(system: System, times: Array) -> Array:
     """The output times, and every other step of the solver, which crowd where the path bends."""
-    end = float(times[-1])
-    _, solution = complete_solution(process, end)
+    end, steps = float(times[-1]), complete_solution(system, times).steps[0]
     # The covariance has its own initial layer, even where the path has none.
-    layer = process.epsilon / process.speed(process.totals) * np.geomspace(0.01, 100, 40)
-    points = np.concatenate([solution.ts[::2], layer, np.linspace(0, end, LEAST_STEPS + 1), times])
+    layer = system.scenario.epsilon / system.fast_speed * np.geomspace(0.01, 100, 40)
+    points = np.concatenate([steps[::2], layer, np.linspace(0, end, LEAST_STEPS + 1), times])
     return np.unique(points[points <= end])
 
 
-def _moments(process: Process, grid: Array, times: Array) -> tuple[Array, Array, Array]:
+def _moments(
+    expansion: Expansion, grid: Array, logs: Array, times: Array
+) -> tuple[Array, Array, Array]:
     """At each of `times`: the covariance, the shift, and the propagator from the time before."""
-    size = len(process.variables)
+    size = logs.shape[1]
     outputs = set(times.tolist())
     identity = np.eye(size)
     covariance, shift, propagator = np.zeros((size, size)), np.zeros(size), identity
     kept = {0.0: (covariance, shift, propagator)}
-    for nodes, expansion in _stretches(process, grid):
-        jacobians, diffusions = expansion.jacobian(), expansion.diffusion()
-        relative = jacobians * expansion.sizes[:, None, :] / expansion.sizes[:, :, None]
+    length = max(2, _NUMBERS_AT_ONCE // (size * (10 * size + len(expansion.changes))))
+    for start in range(0, len(grid) - 1, length):  # in pieces that share their ends
+        check_deadline()
+        nodes = grid[start : start + length + 1]
+        densities, sizes = expansion.about(logs[start : start + length + 1])
+        jacobians = expansion.jacobian(densities, nodes)
+        diffusions = expansion.diffusion(densities, nodes)
+        relative = jacobians * sizes[:, None, :] / sizes[:, :, None]
         rates = abs(relative).sum(axis=-1).max(axis=-1)
         first, second = (
             exact_steps(jacobians[ends], diffusions[ends], np.diff(nodes) / 2, rates[ends])
@@ -75,15 +81,14 @@ def _moments(process: Process, grid: Array, times: Array) -> tuple[Array, Array,
         carries = second.carry @ first.carry
         spreads = second.carry @ first.spread @ second.carry.mT + second.spread
 
-        ceiling = CEILING * max(expansion.totals.max(), 1.0) ** 2
+        ceiling = CEILING * max(sizes.max(), 1.0) ** 2
         covariances = [covariance]
         for carry, spread in zip(carries, spreads, strict=True):
             covariance = bounded(carry @ covariance @ carry.T + spread, ceiling)
             covariances.append(covariance)
 
-        pushes = (expansion.curvature(np.array(covariances)) + expansion.self_exclusion())[
-            ..., None
-        ]
+        pushes = expansion.curvature(densities, np.array(covariances), nodes)
+        pushes = (pushes + expansion.self_exclusion(densities, nodes))[..., None]
         gains = (second.carry @ first.gather @ pushes[:-1] + second.gather @ pushes[1:])[..., 0]
         for step, time in enumerate(nodes[1:].tolist()):
             shift = (carries[step] @ shift + gains[step]).clip(-ceiling, ceiling)
@@ -94,13 +99,3 @@ def _moments(process: Process, grid: Array, times: Array) -> tuple[Array, Array,
     covariance, shift, propagator = map(np.array, zip(*map(kept.get, times.tolist()), strict=True))
     propagator[1:][np.diff(times) == 0] = identity
     return (covariance + covariance.mT) / 2, shift, propagator
-
-
-def _stretches(process: Process, grid: Array) -> Iterator[tuple[Array, Expansion]]:
-    """The grid in pieces that share their ends, each small enough to expand about at once."""
-    model, solution = complete_solution(process, float(grid[-1]))
-    size = len(process.variables)
-    length = max(2, min(200_000 // size**3, 200_000_000 // (size * process.effort)))
-    for start in range(0, len(grid) - 1, length):
-        nodes = grid[start : start + length + 1]
-        yield nodes, Expansion(process, *model.state(solution(nodes).T))

@@ -1,4 +1,1 @@
-"""Derivatives, roots and the ODE solver, which know of no model.
-
-Read `solver.py` first. `long_run.py` tells an equilibrium from the kinds of cycle, by `laps.py`.
-"""
+"""Solving any system of densities: to given times (`solver`), or to its attractor (`orbits`)."""

@@ -1,87 +1,140 @@
-"""The unknowns in which the equations are solved, so that nothing turns negative or underflows."""
+"""The solver's unknowns, in which no density turns negative or underflows.
 
-from collections.abc import Sequence
+A density x is c·log(1 + exp(v/c)) for the unknown v. That is v itself while x is well above c,
+where sums are conserved exactly and stiffness is easiest, and its logarithm far below.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mean_field.continuous.numerics.calculus import Mask
-from scenario import Array, HawkdoveError
+from mean_field.symbolic.code import Rate
+from scenario import Array
 
-LARGEST_DENSITY = 1e100
+Mask = NDArray[np.bool_]
+
+RARE = 1e-6
+"""c, as a share of a typical size."""
+
+_LINEAR = 36.0
+"""Where v/c is beyond this, the limiting forms are exact to rounding."""
+
+_FLOOR, _WIDEST_GAP = -140.0, 40.0
 
 
-class ShareCoordinates:
-    """The shares of the states in `support`: as logarithms where one of them can dwindle.
+@dataclass(frozen=True)
+class Field:
+    """dx/dt = `rate(t, x)`. A state is given by `logs`, since a density may be exp(−1/ε)."""
 
-    A state can then fall to exp(−1/ε) and still come back on time.
+    rate: Rate
+    jacobian: Callable[[Array, float], Array] | None
+    sizes: Array
+    """A typical value of each unknown."""
+    groups: Sequence[Sequence[int]]
+    """The unknowns whose ratios matter however small they are, such as a population's states."""
+    signed: Mask
+    """Which may be negative. Their `logs` are inverse hyperbolic sines."""
+
+    def logs(self, values: Array) -> Array:
+        with np.errstate(divide="ignore"):
+            logs = np.log(np.maximum(values, 0.0))
+        return np.where(self.signed, np.arcsinh(values / self.sizes), logs)
+
+    def values(self, logs: Array) -> Array:
+        with np.errstate(over="ignore"):
+            return np.where(self.signed, self.sizes * np.sinh(logs), np.exp(logs))
+
+    def representable(self, logs: Array) -> Array:
+        """`values` of one state, with those that could underflow raised by `compressed`."""
+        return self.values(np.array(compressed(logs.tolist(), self.groups)))
+
+
+def compressed(logs: list[float], groups: Sequence[Sequence[int]]) -> list[float]:
+    """Logarithms far below 0, raised by narrowing the wide gaps between them.
+
+    What was negligible beside another stays so, and other ratios are kept. So the rates per head
+    are the same as at the true densities.
     """
-
-    def __init__(self, support: Mask, *, logarithmic: bool | Mask) -> None:
-        """`logarithmic` holds for all, or has a row for each population."""
-        self.support = support
-        self._logged = np.broadcast_to(logarithmic, support.shape)
-        self.flags = self._logged.ravel()
-        self.logarithmic, self._mixed = bool(self.flags.any()), not self.flags.all()
-        self._whole = bool(support.all())
-        self._offset = np.where(support, 0.0, -np.inf)
-
-    def encode(self, shares: Array) -> Array:
-        if not self.logarithmic:
-            return flat(shares)
-        # A state that starts empty has no logarithm, so it starts too rare to matter.
-        trace = 1e-16 * shares[shares > 0].min()
-        logs = np.log(np.where(self.support, np.maximum(shares, trace), 1.0))
-        return flat(np.where(self._logged, logs, shares))
-
-    def decode(self, point: Array) -> Array:
-        """The shares, as a smooth function of the unknowns."""
-        weights = point.reshape(point.shape[:-1] + self.support.shape)
-        if self.logarithmic:
-            logs = weights if self._whole else weights + self._offset
-            powers = np.exp(logs - logs.real.max(axis=-1, keepdims=True))
-            weights = (
-                np.where(self._logged, powers, weights * self.support) if self._mixed else powers
-            )
-        elif not self._whole:
-            weights = weights * self.support
-        return weights / weights.sum(axis=-1, keepdims=True)
-
-    def logs(self, point: Array) -> Array:
-        """The logarithms of the shares, where all the unknowns are logarithms."""
-        logs = point.reshape(point.shape[:-1] + self.support.shape) + self._offset
-        logs = logs - logs.real.max(axis=-1, keepdims=True)
-        return logs - np.log(np.exp(logs).sum(axis=-1, keepdims=True))
-
-    def shares(self, point: Array) -> Array:
-        """The shares, free of the solver's small negative errors."""
-        return normalised(self.decode(point))
-
-    def rate(self, change: Array) -> Array:
-        """The unknowns' rate, from the shares' `change`: per head if they are logarithms."""
-        return flat(change if self._whole else change * self.support)
+    if min(logs, default=0.0) > _FLOOR:
+        return logs
+    tops, result = [max(logs[index] for index in group) for group in groups], list(logs)
+    for group, top, raised in zip(groups, tops, _narrowed(tops, _FLOOR, 130.0), strict=True):
+        if top > -math.inf:
+            shares = _narrowed([logs[index] - top for index in group], -100.0, 100.0)
+            for index, share in zip(group, shares, strict=True):
+                result[index] = raised + share
+    return result
 
 
-def totals_from(logs: Array) -> Array:
-    """Totals that are safe to divide by and to multiply, whatever step a solver tries."""
-    return np.exp(np.minimum(np.maximum(logs, -300.0), 250.0))
+def _narrowed(values: list[float], floor: float, depth: float) -> list[float]:
+    """With none more than `depth` below the `floor`."""
+    low = sorted({x for x in values if -math.inf < x < floor}, reverse=True)
+    if not low:
+        return values
+    gaps = [above - below for above, below in zip([floor, *low], low, strict=False)]
+    widest = _WIDEST_GAP
+    for done, gap in enumerate(sorted(gaps)):
+        if gap > (even := depth / (len(gaps) - done)):
+            widest = min(widest, even)
+            break
+        depth -= gap
+    raised = {}
+    for value, gap in zip(low, gaps, strict=True):
+        raised[value] = floor = floor - min(gap, widest)
+    return [raised.get(x, x) for x in values]
 
 
-def refuse_explosion(names: Sequence[str], time: float, logs: Array) -> None:
-    if logs.max() > np.log(LARGEST_DENSITY):
-        raise HawkdoveError(
-            f"population '{names[int(logs.argmax())]}' explodes: its density is above "
-            f"{LARGEST_DENSITY:g} at t = {time:.3g}. Shorten duration, or add deaths that rise "
-            "with density."
-        )
+class Coordinates:
+    """The unknowns for one stretch of a solution. A density that starts at 0 stays itself."""
 
+    def __init__(self, field: Field, logs: Array) -> None:
+        self._field, self._plain = field, field.signed | (logs == -np.inf)
+        self._units = RARE * field.sizes
+        self.thresholds = np.where(self._plain, -np.inf, _LINEAR * self._units)
+        """Above these, the unknowns are the densities."""
+        columns = self.thresholds, self._units, np.log(self._units)
+        self._each = list(zip(*(column.tolist() for column in columns), strict=True))
+        values = field.values(logs)
+        with np.errstate(all="ignore"):
+            ratios = values / self._units
+            curved = np.where(ratios < 1e-16, logs - columns[2], np.log(np.expm1(ratios)))
+        self.start = np.where(values > self.thresholds, values, self._units * curved)
 
-def flat(values: Array) -> Array:
-    """The last two axes as one."""
-    *batch, rows, columns = values.shape
-    return values.reshape(*batch, rows * columns)
+    def logs(self, points: Array) -> Array:
+        ratios = points / self._units
+        with np.errstate(all="ignore"):
+            curved = np.where(ratios < -_LINEAR, ratios, np.log(np.logaddexp(0.0, ratios)))
+        plain = self._field.logs(points)
+        return np.where(points > self.thresholds, plain, curved + np.log(self._units))
 
+    def decode(self, point: list[float]) -> tuple[list[float], list[float]]:
+        """The densities, and their derivatives by the unknowns."""
+        values, slopes, deep = list(point), [1.0] * len(point), {}
+        for index, (threshold, unit, log_unit) in enumerate(self._each):
+            if point[index] < threshold:
+                if (ratio := point[index] / unit) < -_LINEAR:
+                    deep[index] = ratio + log_unit
+                else:
+                    power = math.exp(ratio)
+                    values[index], slopes[index] = unit * math.log1p(power), power / (1 + power)
+        if deep and min(deep.values()) < _FLOOR:
+            logs = [deep.get(i) or math.log(abs(x) or 1e-300) for i, x in enumerate(values)]
+            logs = compressed(logs, self._field.groups)
+            deep = {index: logs[index] for index in deep}
+        for index, log in deep.items():
+            values[index] = math.exp(log)
+            slopes[index] = values[index] / self._each[index][1]
+        return values, slopes
 
-def normalised(weights: Array) -> Array:
-    """Shares in proportion to `weights`. A weight that rounding made negative counts as 0."""
-    weights = np.maximum(weights, 0.0)
-    return weights / weights.sum(axis=-1, keepdims=True)
+    def jacobian(self, time: float, point: Array) -> Array:
+        assert self._field.jacobian is not None
+        if (point > self.thresholds).all():
+            return self._field.jacobian(point, time)
+        listed, slopes = self.decode(point.tolist())
+        ratios = np.array(slopes)
+        matrix = self._field.jacobian(np.array(listed), time) * (ratios / ratios[:, None])
+        bends = np.array(self._field.rate(time, listed)) / ratios * (1 - ratios) / self._units
+        return matrix - np.diag(bends)

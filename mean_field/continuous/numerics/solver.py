@@ -1,55 +1,51 @@
-"""The ODE solver: to given times, or until the solution settles."""
+"""The ODE solver: LSODA, which returns to Python only for the rates."""
 
-import itertools
 import threading
 import warnings
-from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.integrate import LSODA, DenseOutput, OdeSolution, OdeSolver, Radau, odeint
+from scipy.integrate import odeint, solve_ivp
 
-from mean_field.continuous.numerics.calculus import Mask, linearise
+from mean_field.continuous.numerics.coordinates import RARE, Coordinates, Field
 from mean_field.deadline import check_deadline
-from scenario import Array, HawkdoveError, InputError, Scenario, limits
+from scenario import Array, InputError, Scenario
 
 TOLERANCE = 1e-11
-MOST_STEPS = 100_000
-_MOST_RETRIES = 1_000
-MOST_STEPS_TO_EQUILIBRIUM = 4_000
-VANISHED = np.log(1e-9)
-"""The logarithm below which a share or a relative total that is still falling has vanished."""
+MOST_CALLS = 400_000
+LARGEST_DENSITY = 1e100
+EXPLODED, STALLED, TOO_LONG = "exploded", "stalled", "too long"
 
+_CALLS_BETWEEN_CHECKS = 500
 _ONE_AT_A_TIME = threading.RLock()
 _running: list[None] = []
 
 
 @dataclass(frozen=True)
-class Equations:
-    """dy/dt = `rate(t, y)`. If `analytic`, it takes complex batches and gives its own Jacobian."""
+class Path:
+    """A solution's `logs` at the times asked for. If it had to `stop`, it has only its steps."""
 
-    rate: Callable[[float, Array], Array]
-    start: Array
-    logarithmic: Mask
-    """Which unknowns are logarithms. The others are shares."""
-    analytic: bool = True
-    blur: float = 1.0
-    """See `Process.blur`."""
+    logs: Array
+    stop: str | None
+    calls: int
+    stretches: list[Callable[[], tuple[Array, Array]]]
+
+    @cached_property
+    def steps(self) -> tuple[Array, Array]:
+        """The times of the solver's own steps, and the `logs` there, to about 100 tolerances."""
+        times, logs = map(np.concatenate, zip(*(each() for each in self.stretches), strict=True))
+        # A step is accepted if all later ones lie beyond it.
+        later = np.minimum.accumulate(np.append(times[1:], np.inf)[::-1])[::-1]
+        accepted = (times < later) & ~np.isnan(logs).any(axis=1)
+        return times[accepted], logs[accepted]
 
 
-@dataclass(frozen=True)
-class Orbit:
-    """The steps of a search for an equilibrium, and whether the last one is in equilibrium."""
-
-    times: Array
-    points: Array
-    converged: bool
-    last_steps: tuple[DenseOutput, ...]
-    """The solution within the last two steps, as functions of time."""
+class _Stopped(Exception):
+    pass
 
 
 def output_times(scenario: Scenario, times: ArrayLike | None) -> Array:
@@ -61,138 +57,130 @@ def output_times(scenario: Scenario, times: ArrayLike | None) -> Array:
     return result
 
 
-def solve(
-    equations: Equations, end: float, watch: Callable[[float, Array], None] | None = None
-) -> OdeSolution:
-    """The solution from 0 to `end`, as a function of time. `watch` sees each step."""
-    times, pieces, end = [0.0], [], max(end, limits.SMALLEST)
-    with _solving():
-        for step in itertools.islice(_steps(equations, end, TOLERANCE), MOST_STEPS):
-            if watch:
-                watch(step.t, step.y)
-            if step.t > times[-1]:
-                times.append(step.t)
-                pieces.append(step.dense_output())
-    if times[-1] < end:
-        raise HawkdoveError(_why_stuck(times))
-    return OdeSolution(times, pieces, alt_segment=True)
-
-
-def solve_at_once(
-    rate: Callable[[float, Array], Array],
+def integrate(
+    field: Field,
     start: Array,
     times: Array,
-    tolerance: float,
-    band: int | None = None,
-) -> Array | None:
-    """The solution at `times`, which start at 0; None if LSODA does not find it in a few steps.
-
-    This is several times as quick as `solve`, since no step returns to Python to be watched. Each
-    unknown's rate may depend only on those within `band` of it.
-    """
-    check_deadline()
-    with _solving():
-        if len(_running) > 1:
-            return None
-        warnings.simplefilter("ignore")  # a failure shows in the report
-        options = {"rtol": tolerance, "atol": tolerance, "ml": band, "mu": band, "mxstep": 300}
-        points, report = odeint(rate, start, times, tfirst=True, full_output=True, **options)
-    return points if "successful" in report["message"] and np.isfinite(points).all() else None
-
-
-def _why_stuck(times: list[float]) -> str:
-    opening = f"the equations cannot be followed beyond t = {times[-1]:.6g}"
-    if len(times) > MOST_STEPS / 2 and times[-1] > 1.2 * times[len(times) // 2]:
-        return (
-            f"{opening} in {MOST_STEPS:,} steps: they change too quickly, as when they cycle many "
-            "times. Shorten duration, or if it is the fast part that cycles, raise epsilon."
-        )
-    return (
-        f"{opening}, where they change abruptly: a density may reach 0 or infinity there, or a "
-        "rate may jump. Shorten duration, or smooth that rate."
-    )
-
-
-def follow_to_equilibrium(
-    equations: Equations,
-    speed: float,
-    stop: Callable[[float, Array], bool] | None = None,
-    *,
-    tolerance: float = 1e-9,
-) -> Orbit:
-    """Follow the solution until it stops moving, given that it changes at a rate of about `speed`.
-
-    The search gives up on a solution that keeps moving, and when `stop` says so at a step.
-    """
-    times, points, recent = [0.0], [equations.start], deque[DenseOutput](maxlen=2)
-    checked, before, converged = 4 / speed, None, False
-    with _solving():
-        # From a start in equilibrium, the solver's own first step would be so long that it fails.
-        pace = float(np.nan_to_num(abs(equations.rate(0.0, equations.start)).max()))
-        steps = _steps(equations, 1e13 / speed, tolerance, 1e-5 / max(speed, pace))
-        for step in itertools.islice(steps, MOST_STEPS_TO_EQUILIBRIUM):
-            times.append(step.t)
-            points.append(step.y)
-            recent.append(step.dense_output())
-            if stop and stop(step.t, step.y):
-                break
-            if step.t > 1.25 * checked:
-                now = np.where(equations.logarithmic, step.y, np.log(step.y.clip(1e-12)))
-                if before is not None:
-                    vanishing = (now < VANISHED) & (now < before)
-                    still = abs(now - before) < 1e-8 * equations.blur
-                    if converged := bool((still | vanishing).all()):
-                        break
-                checked, before = step.t, now
-    return Orbit(np.array(times), np.array(points), converged, tuple(recent))
+    tolerance: float = TOLERANCE,
+    most_calls: int = MOST_CALLS,
+    since: float = 0.0,
+) -> Path:
+    """The solution at `times`, from the logarithms `start` at the time `since`."""
+    now, end, calls = since, float(times[-1]), 0
+    outputs = [np.tile(start, (np.count_nonzero(times <= now), 1))]
+    stretches = [lambda: (np.array([since]), start[None])]
+    logs, span = start, (end - now) / 30**4
+    while now < end and len(start):
+        # A density of 0 gets a logarithm as soon as it has one, lest it dwindle again.
+        until = min(now + span, end) if (logs == -np.inf).any() else end
+        wanted = times[(now < times) & (times <= until)]
+        path = _stretch(field, logs, np.r_[now, wanted, until], tolerance, most_calls - calls)
+        dying = np.zeros(len(logs), dtype=bool)
+        if path.stop == STALLED:
+            step_times, step_logs = path.steps
+            dying = (step_logs[-1] < np.log(RARE**2 * field.sizes)) & (step_logs[-1] > -np.inf)
+            dying &= step_logs[-1] < step_logs[max(len(step_logs) - 20, 0)] - 1e-3
+            if dying.any():  # it reaches 0 in a finite time, so go on from just before
+                until = now + (step_times[-1] - now) * (1 - 1e-9)
+                wanted = wanted[wanted <= until]
+                calls += path.calls
+                path = _stretch(field, logs, np.r_[now, wanted, until], tolerance, most_calls - calls)
+        calls += path.calls
+        stretches += path.stretches
+        if path.stop:
+            return Path(path.logs, path.stop, calls, stretches)
+        outputs.append(path.logs[1:-1])
+        now, logs, span = until, np.where(dying, -np.inf, path.logs[-1]), 30 * span
+    if not len(start):
+        outputs = [np.zeros((len(times), 0))]
+    return Path(np.concatenate(outputs), None, calls, stretches)
 
 
-def _steps(
-    equations: Equations, end: float, tolerance: float, first_step: float | None = None
-) -> Iterator[OdeSolver]:
-    """The solver after each of its steps, until it gets to `end` or fails."""
+def _stretch(field: Field, start: Array, times: Array, tolerance: float, most_calls: int) -> Path:
+    """One run of the solver, from the first of `times`."""
+    coordinates, rate, origin = Coordinates(field, start), field.rate, float(times[0])
+    threshold, decode = float(coordinates.thresholds.max()), coordinates.decode
+    seen_times, seen_points, due = [0.0], [coordinates.start.tolist()], _CALLS_BETWEEN_CHECKS
+
+    def watched(time: float, point: Array) -> list[float]:
+        nonlocal due
+        unknowns = point.tolist()
+        seen_times.append(time)
+        seen_points.append(unknowns)
+        if not (due := due - 1):
+            due = _CALLS_BETWEEN_CHECKS
+            _check(seen_times, unknowns, most_calls)
+        if min(unknowns) > threshold:
+            return rate(origin + time, unknowns)
+        densities, slopes = decode(unknowns)
+        return [x / y for x, y in zip(rate(origin + time, densities), slopes, strict=True)]
 
     def jacobian(time: float, point: Array) -> Array:
-        return linearise(lambda points: equations.rate(time, points), point)[1]
+        return coordinates.jacobian(origin + time, point)
 
-    start = partial(
-        LSODA if len(_running) == 1 else Radau,
-        equations.rate,
-        t_bound=end,
-        rtol=tolerance,
-        atol=np.where(equations.logarithmic, tolerance, 1e-4 * tolerance),
-        jac=jacobian if equations.analytic else None,
-    )
-    solver, retries = start(0.0, equations.start, first_step=first_step), 0
-    while solver.status == "running" and retries < _MOST_RETRIES:
-        time, point = solver.t, solver.y
-        check_deadline()
-        solver.step()
-        if solver.status == "failed" or not np.isfinite(solver.y).all():
-            return
-        if _overshot(equations, solver, point):
-            solver, retries = start(time, point, first_step=(solver.t - time) / 1000), retries + 1
+    check_deadline()
+    stop, points = None, coordinates.start[None]
+    try:
+        points = _solve(
+            watched,
+            jacobian if field.jacobian else None,
+            coordinates.start,
+            times - origin,
+            rtol=tolerance,
+            atol=tolerance * np.where(field.signed, 1e-2, RARE) * field.sizes,
+        )
+        seen_times.append(times[-1] - origin)
+        seen_points.append(points[-1].tolist())
+        stop = EXPLODED if points.max() > LARGEST_DENSITY else None
+    except _Stopped as stopped:
+        stop = stopped.args[0]
+
+    def steps() -> tuple[Array, Array]:
+        return origin + np.array(seen_times), coordinates.logs(np.array(seen_points))
+
+    return Path(coordinates.logs(points), stop, len(seen_times), [steps])
+
+
+def _check(times: list[float], point: list[float], most_calls: int) -> None:
+    check_deadline()
+    if max(point) > LARGEST_DENSITY:
+        raise _Stopped(EXPLODED)
+    if len(times) > most_calls:
+        raise _Stopped(TOO_LONG)
+    if times[-1] - min(times[-_CALLS_BETWEEN_CHECKS // 2 :]) <= 1e-13 * times[-1]:
+        if max(times[-_CALLS_BETWEEN_CHECKS // 2 :]) - times[-1] <= 1e-13 * times[-1]:
+            raise _Stopped(STALLED)
+
+
+def _solve(
+    rate: Callable[[float, Array], list[float]],
+    jacobian: Callable[[float, Array], Array] | None,
+    start: Array,
+    times: Array,
+    **tolerances: float | Array,
+) -> Array:
+    with _solving():
+        if len(_running) == 1:
+            options = {"tfirst": True, "full_output": True, "mxstep": 10**8, "mxhnil": 1}
+            points, report = odeint(
+                rate, start, times, Dfun=jacobian, tcrit=times[-1:], **options, **tolerances
+            )
+            solved = "successful" in report["message"]
         else:
-            yield solver
-
-
-def _overshot(equations: Equations, solver: OdeSolver, before: Array) -> bool:
-    """Whether something rare has grown in one step to far beyond where it would have stopped.
-
-    While it is rare its logarithm rises in a straight line, which lulls the error control.
-    """
-    changes = (solver.y - before)[equations.logarithmic]
-    if (rise := changes.max(initial=0.0)) < 2:
-        return False
-    at_this_pace = equations.rate(solver.t, solver.y)[equations.logarithmic] * solver.step_size
-    return not (abs(at_this_pace - changes) < (rise + abs(changes)) / 2).all()
+            distinct, places = np.unique(times, return_inverse=True)
+            found = solve_ivp(rate, times[[0, -1]], start, "BDF", distinct, jac=jacobian, **tolerances)
+            solved = found.success
+            points = found.y.T[places] if solved else start
+    if not (solved and np.isfinite(points).all()):
+        raise _Stopped(STALLED)
+    return points
 
 
 @contextmanager
 def _solving() -> Iterator[None]:
     """LSODA keeps global state, so threads take turns, and a solver inside a solver is another."""
     with _ONE_AT_A_TIME, warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.filterwarnings("ignore", "lsoda")  # a failure shows in the solver's status
+        warnings.simplefilter("ignore")  # a failure shows in the solver's report
         _running.append(None)
         try:
             yield

@@ -1,0 +1,137 @@
+"""Where to start Newton's method: on each face of the space of densities that may hold a root."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from mean_field.continuous.equilibria.balance import AGGREGATED, FAST, Balance
+from mean_field.continuous.numerics.coordinates import Mask
+from mean_field.continuous.system import System
+from mean_field.continuous.system.system import TRACE
+from mean_field.symbolic.code import Function
+from scenario import Array
+
+_MOST_STATES = 10
+"""Of more states that the fast part links, not every set is tried."""
+
+_EFFORT = 2e7
+_MOST_STARTS = 7_000
+
+
+class Starts(NamedTuple):
+    """A row of each for each start, as `Balance.roots` takes them."""
+
+    points: Array
+    held: Array
+    on_every_face: bool
+
+
+def closure(part: Function, point: Array, supports: Mask) -> Mask:
+    """Each set of variables, with all that it leads to when its densities are as in `point`."""
+    while ((fed := part(point * supports) > 0) & ~supports).any():
+        supports = supports | fed
+    return supports
+
+
+def fast_starts(system: System, totals: Array) -> Starts:
+    """For the fast part's equilibria at these values of the slow variables."""
+    supports, exhaustive = _fast_supports(system)
+    count = max(1, min(8, 200 // len(supports), _most_starts(system) // len(supports)))
+    points = _scattered(np.repeat(supports, count, axis=0), count) * system.typical
+    points = _sized(system, points, np.tile(totals, (len(points), 1)))
+    return Starts(points, np.tile(totals, (len(points), 1)), exhaustive)
+
+
+def aggregated_starts(system: System, shares: Sequence[Array] | None) -> Starts:
+    """For the aggregated model's equilibria. `shares` are the fast equilibria, if they stay put."""
+    patterns, exhaustive = _fast_supports(system) if shares is None else (np.array(shares), True)
+    most = _most_starts(system)
+    communities, all_tried = _subsets(~system.signed, max(most // len(patterns), 3))
+    communities |= system.signed
+    present, patterns = np.repeat(communities, len(patterns), 0), np.tile(patterns, (len(communities), 1))
+    count = int(np.clip(min(most, 600) // len(present), 1 + 2 * (most > 3 * len(present)), 25))
+    present, patterns = np.repeat(present, count, axis=0), np.repeat(patterns, count, axis=0)
+    # From the typical size to many orders of magnitude away: all together, and each by itself.
+    random, turn = np.random.default_rng(0), np.arange(len(present))[:, None] % count
+    reach = np.array([0.0, 1.0, 3.0, 1.0, 2.0, 8.0])[np.where(turn > 0, 1 + (turn - 1) % 5, 0)]
+    powers = reach * (random.uniform(-1, 1, present.shape) + random.uniform(-1, 1, turn.shape) / 2)
+    totals = np.where(present, system.weights @ system.generic * 10**powers, TRACE)
+    if shares is None:
+        patterns = _scattered(patterns, count) * system.typical
+        unheld = ~system.holders.any(axis=0)
+        patterns = patterns * 10 ** (unheld * reach * random.uniform(-1, 1, patterns.shape))
+    points, held = _sized(system, patterns, totals), np.where(present, np.nan, TRACE)
+    usable = ~Balance(system, AGGREGATED).fed(points, held) | system.model.is_discontinuous
+    return Starts(points[usable], held[usable], exhaustive and all_tried)
+
+
+def _most_starts(system: System) -> int:
+    effort = system.size**3 + 10 * len(system.equations.drift.nodes)
+    return int(np.clip(_EFFORT / effort, 12, _MOST_STARTS))
+
+
+def _scattered(supports: Array | Mask, count: int) -> Array:
+    """Even shares for the first of each `count` rows, and random ones for the others."""
+    weights = np.random.default_rng(1).exponential(size=supports.shape) ** 2 + 1e-3
+    weights[::count] = 1.0
+    return np.asarray(supports * weights)
+
+
+def _sized(system: System, points: Array, totals: Array) -> Array:
+    """Scaled so that no slow variable is above its total. Newton's method does the rest."""
+    with np.errstate(all="ignore"):
+        factors = totals / (points @ system.weights.T)
+    factors = np.where(system.holders > 0, factors[..., None], np.inf).min(axis=1, initial=np.inf)
+    return points * np.where(factors < np.inf, factors, 1.0)
+
+
+def _subsets(members: Mask, most: int) -> tuple[Mask, bool]:
+    """Each set of the members, the smaller first. Of too many: the smallest and the largest."""
+    places = np.flatnonzero(members).tolist()
+    sizes = [0, len(places), 1, len(places) - 1, *range(2, len(places) - 1)]
+    sizes = list(dict.fromkeys(size for size in sizes if 0 <= size <= len(places)))
+    counts = itertools.accumulate(math.comb(len(places), size) for size in sizes)
+    sizes = sorted(size for size, count in zip(sizes, counts, strict=True) if count <= most)
+    chosen = [each for size in sizes for each in itertools.combinations(places, size)]
+    subsets = np.zeros((len(chosen), len(members)), dtype=bool)
+    for row, each in zip(subsets, chosen, strict=True):
+        row[list(each)] = True
+    return subsets, len(sizes) > len(places)
+
+
+def _fast_supports(system: System) -> tuple[Mask, bool]:
+    """The sets of variables that the fast part may leave occupied, and whether that is all."""
+    changed = abs(system.equations.stoichiometry(fast=True))
+    count, labels = connected_components(changed.T @ changed)
+    choices, exhaustive = [], True
+    for members in labels == np.arange(count)[:, None]:
+        if members.sum() <= _MOST_STATES:
+            supports = _subsets(members, 2**_MOST_STATES)[0] | ~members
+        else:
+            alone = np.eye(system.size, dtype=bool)[members] | ~members
+            supports = np.vstack([closure(system.fast, system.generic, alone), members | True])
+            supports = np.unique(supports, axis=0)
+            exhaustive &= len(supports) == 1
+        supports = supports[(supports @ system.holders.T > 0)[:, ~system.signed].all(axis=1)]
+        choices.append(supports if system.size <= _MOST_STATES else _closed(system, supports))
+    if math.prod(map(len, choices)) <= (most := _most_starts(system)):
+        combinations = np.array(list(itertools.product(*choices)))
+    else:
+        random, exhaustive = np.random.default_rng(2), False
+        combinations = np.stack([random.choice(each, min(most, 500)) for each in choices], axis=1)
+        combinations[0] = True
+    return _closed(system, combinations.all(axis=1)), exhaustive
+
+
+def _closed(system: System, supports: Mask) -> Mask:
+    """Without the sets from which the fast part leads elsewhere, at whatever densities."""
+    if system.model.is_discontinuous:
+        return supports
+    balance, fed = Balance(system, FAST), np.ones(len(supports), dtype=bool)
+    for powers in np.random.default_rng(3).uniform(-1, 1, (4, system.size)) * [[0], [1], [3], [3]]:
+        fed &= balance.fed(supports * system.generic * 10**powers, np.empty(0))
+    return supports[~fed]

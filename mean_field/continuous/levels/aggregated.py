@@ -1,0 +1,172 @@
+"""The aggregated model: the slow variables, with the fast part at its equilibrium.
+
+It is dy/dt = L·slow(x*(y)); for `contest`, Auger 1998, (8).
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mean_field.continuous.equilibria.balance import AGGREGATED
+from mean_field.continuous.equilibria.stability import Equilibrium, equilibrium_near
+from mean_field.continuous.levels.branch import Branch
+from mean_field.continuous.levels.fast import aggregation_point
+from mean_field.continuous.levels.flows import noise_of, refuse_unfinished
+from mean_field.continuous.numerics.coordinates import Field, Mask
+from mean_field.continuous.numerics.orbits import State
+from mean_field.continuous.numerics.solver import (
+    MOST_CALLS,
+    TOLERANCE,
+    Path,
+    integrate,
+    output_times,
+)
+from mean_field.continuous.system import System, system_of
+from mean_field.continuous.system.faults import check_rates
+from mean_field.symbolic.code import Rate
+from scenario import Array, ContinuousScenario
+
+
+class Division:
+    """In place of a `Branch`, where the shares are the same at all values of the slow variables."""
+
+    def __init__(self, system: System, start: Array) -> None:
+        shares = np.where(system.has_fast_part, start / system.sizes(start), 1.0)
+        self.matrix = (system.weights * shares).T
+        self._pairs = list(zip(shares.tolist(), system.weights.argmax(axis=0).tolist(), strict=True))
+
+    def at(self, time: float, totals: list[float]) -> list[float]:
+        return [share * totals[place] for share, place in self._pairs]
+
+    passed = at
+
+
+class Solution(NamedTuple):
+    path: Path
+    branch: Branch | Division
+
+
+class AggregatedFlow:
+    """`densities` make the fast part's equilibrium, and `totals` the slow variables, at the start."""
+
+    def __init__(self, system: System, densities: Array, totals: Array | None = None) -> None:
+        self.system, self.noise = system, noise_of(system)
+        self._landings: list[tuple[Array, Array]] = []
+        singles = [[index] for index in range(len(system.weights))]
+        sizes = abs(system.weights) @ system.generic
+        self.field = Field(system.aggregated.at, None, sizes, singles, system.signed)
+        totals = system.weights @ densities if totals is None else totals
+        self.start = State(self.field.logs(totals), densities)
+
+    @property
+    def speed(self) -> float:
+        return self.system.slow_speed
+
+    def follow(
+        self,
+        start: State,
+        times: Array,
+        tolerance: float = TOLERANCE,
+        most_calls: int = MOST_CALLS,
+        change: Rate | None = None,
+        since: float = 0.0,
+    ) -> Solution:
+        """`change` gives other rates of the slow variables, from the fast equilibrium."""
+        system, jacobian = self.system, None
+        branch = self.branch_from(start.densities)
+        densities, rates = branch.at, change or system.aggregated.at
+        if isinstance(branch, Division) and not change:
+            matrix = branch.matrix
+
+            def jacobian(totals: Array, time: float) -> Array:
+                return system.aggregated.jacobian(matrix @ totals, time) @ matrix
+
+        def rate(time: float, totals: list[float]) -> list[float]:
+            return rates(time, densities(time, totals))
+
+        field = Field(rate, jacobian, self.field.sizes, self.field.groups, system.signed)
+        path = integrate(field, start.logs, times, tolerance, most_calls, since)
+
+        def visited() -> tuple[Array, Array]:
+            if isinstance(branch, Branch):
+                accepted = branch.waypoints
+                return np.array([x.time for x in accepted]), np.array([x.densities for x in accepted])
+            moments, logs = path.steps
+            totals = np.exp(np.where(logs > -np.inf, logs.clip(-200, 200), logs))
+            return moments, totals @ branch.matrix.T
+
+        check_rates(system, visited)
+        return Solution(path, branch)
+
+    def branch_from(self, densities: Array) -> Branch | Division:
+        if self.system.has_constant_shares:
+            return Division(self.system, densities)
+        return Branch(self.system, densities, self._landings)
+
+    def solve(
+        self, start: State, times: Array, tolerance: float, most_calls: int
+    ) -> tuple[Path, Callable[[float, Array], State]]:
+        path, branch = self.follow(start, times, tolerance, most_calls)
+        return path, lambda time, logs: self._state(branch, time, logs)
+
+    def _state(self, branch: Branch | Division, time: float, logs: Array) -> State:
+        totals = self.field.representable(np.where(logs > -np.inf, logs, -200.0))
+        return State(logs, np.array(branch.passed(time, totals.tolist())))
+
+    def moved(self, state: State) -> State:
+        """With the densities that belong to its slow variables, on the branch that it has."""
+        return self._state(self.branch_from(state.densities), 0.0, state.logs)
+
+    def densities(self, start: State, times: Array, tolerance: float) -> Array:
+        return self.on(self.follow(start, times, tolerance), times)
+
+    def on(self, solution: Solution, times: Array) -> Array:
+        """The densities at the times for which the solution was found."""
+        system, (path, branch) = self.system, solution
+        refuse_unfinished(system, path, system.membership @ abs(system.weights).T)
+        totals = self.field.values(path.logs)
+        if isinstance(branch, Division):
+            return totals @ branch.matrix.T
+        raised = np.where(system.signed, totals, totals.clip(1e-100))
+        if (raised != totals).any():
+            raised = np.array([self.field.representable(x) for x in path.logs.clip(-1e300)])
+        found = np.array(list(map(branch.passed, times.tolist(), raised.tolist())))
+        ratios = np.divide(totals, raised, out=np.ones_like(totals), where=~system.signed)
+        return found * np.where(system.holders > 0, ratios[..., None], 1.0).min(axis=1, initial=1.0)
+
+    def equilibrium_near(self, state: State, gone: Mask) -> tuple[Equilibrium, Array] | None:
+        system, point = self.system, self.moved(state).densities
+        empty = (gone @ system.holders > 0) | (point < 1e-14 * system.sizes(point))
+        found = equilibrium_near(system, AGGREGATED, point, empty)
+        return found and (found, self.field.logs(system.weights @ found.densities))
+
+    def restore(self, logs: Array) -> Array:
+        system = self.system
+        if not len(sums := system.equations.conserved):
+            return logs
+        point = self.moved(State(logs, self.start.densities)).densities
+        before, after = point, system.rescaled(point, sums @ system.start, sums)
+        shifts = np.subtract(*(self.field.logs(system.weights @ x) for x in (after, before)))
+        return logs + np.nan_to_num(shifts)
+
+
+def aggregated_flow(system: System) -> AggregatedFlow:
+    """From the scenario's initial state."""
+    return AggregatedFlow(system, aggregation_point(system).point, system.weights @ system.start)
+
+
+@lru_cache(maxsize=4)
+def aggregated_solution(system: System, times: tuple[float, ...]) -> tuple[Solution, Array]:
+    flow = aggregated_flow(system)
+    solution = flow.follow(flow.start, np.array(times))
+    return solution, flow.on(solution, np.array(times))
+
+
+def aggregated(scenario: ContinuousScenario, times: ArrayLike | None = None) -> Array:
+    system, times = system_of(scenario), output_times(scenario, times)
+    if not system.size:
+        return np.zeros((len(times), len(scenario.variables)))
+    return system.expand(aggregated_solution(system, tuple(times.tolist()))[1])

@@ -1,0 +1,65 @@
+"""The fast part, with the slow variables held still: for `contest`, Auger 1998, (4)."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from mean_field.continuous.equilibria.balance import FAST, Root
+from mean_field.continuous.equilibria.stability import Equilibrium, examine
+from mean_field.continuous.levels.flows import DensityFlow
+from mean_field.continuous.numerics.orbits import long_run
+from mean_field.continuous.system import System
+from mean_field.continuous.system.system import TRACE
+from mean_field.results import NoAggregation
+from scenario import Array
+
+SEED = 1e-9
+"""The share with which a state starts when only the slow part has yet to fill it."""
+
+_MOST_CALLS = 40_000
+
+
+def settle(system: System, densities: Array, time: float = 0.0) -> Equilibrium | None:
+    """The equilibrium that the fast part leads to from these densities; None if there is none."""
+    if not system.has_fast_part:
+        return examine(system, FAST, Root(densities, np.ones(system.size, dtype=bool), 1.0))
+    sizes = system.sizes(densities)
+    flow = DensityFlow(system, FAST, densities * np.maximum(TRACE / sizes, 1.0), time)
+    return long_run(flow, flow.start, _MOST_CALLS).equilibrium
+
+
+def seeded_start(system: System) -> Array:
+    """The initial densities, with a trace in each state that the slow part is about to fill."""
+    start = system.start
+    if start.all():
+        return start
+    order = np.array([system.equations.arrivals[variable] for variable in system.active])
+    first = np.where(system.holders > 0, order, np.inf).min(axis=1, initial=np.inf) @ system.holders
+    empty = (system.weights @ start == 0) @ system.holders > 0
+    filled = system.fast(start) > 0
+    seeds = np.where(empty, TRACE * np.where(order <= first, 1.0, SEED), SEED * system.sizes(start))
+    seeded = np.where((start > 0) | filled, start, seeds)
+    return system.rescaled(seeded, system.weights @ np.where(empty, seeded, start))
+
+
+@lru_cache(maxsize=16)
+def reached(system: System) -> Equilibrium | None:
+    """The fast equilibrium that the scenario's initial state leads to."""
+    return settle(system, seeded_start(system))
+
+
+def aggregation_point(system: System) -> Equilibrium:
+    """The fast equilibrium that the aggregated model starts from."""
+    point = reached(system)
+    if point is None:
+        raise NoAggregation(
+            "the fast part cycles or grows for ever from the initial shares instead of settling, "
+            "so aggregation does not apply. Use the complete model."
+        )
+    if not point.attracts:
+        raise NoAggregation(
+            "the initial shares lie exactly on the border between the basins of the fast part, "
+            "so the least disturbance decides where it settles, and aggregation does not apply. "
+            "Change `initial` a little, or use the complete model."
+        )
+    return point

@@ -1,0 +1,116 @@
+"""Equations in the densities themselves, as a `Flow`: the complete model, or its fast part."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mean_field.continuous.equilibria.balance import FAST
+from mean_field.continuous.equilibria.stability import Equilibrium, equilibrium_near
+from mean_field.continuous.numerics.coordinates import Field, Mask
+from mean_field.continuous.numerics.orbits import State
+from mean_field.continuous.numerics.solver import (
+    EXPLODED,
+    LARGEST_DENSITY,
+    MOST_CALLS,
+    TOLERANCE,
+    TOO_LONG,
+    Path,
+    integrate,
+)
+from mean_field.continuous.system import System
+from mean_field.continuous.system.faults import check_rates
+from scenario import Array, HawkdoveError
+
+
+def noise_of(system: System) -> float:
+    """How precise a logarithm is. Where a rule's jump is smoothed, it is far coarser."""
+    return 1e-5 if system.model.is_discontinuous else 1e-7
+
+
+class DensityFlow:
+    """At the level FAST, the time is the fast one, and the slow time stays at `time`."""
+
+    def __init__(self, system: System, level: str, start: Array, time: float = 0.0) -> None:
+        self.system, self.level, self.noise, self._time = system, level, noise_of(system), time
+        unsigned, self._densities = np.zeros(system.size, dtype=bool), start
+        if level == FAST:
+            part = system.fast
+            self.field = Field(
+                lambda _, point: part.at(time, point),
+                lambda point, _: part.jacobian(point, time),
+                system.sizes(start),
+                system.groups,
+                unsigned,
+            )
+        else:
+            part = system.drift
+            self.field = Field(part.at, part.jacobian, system.typical, system.groups, unsigned)
+        self.start = State(self.field.logs(start), start)
+
+    @property
+    def speed(self) -> float:
+        system = self.system
+        if self.level == FAST:
+            return system.fast_speed
+        fast = system.fast_speed / system.scenario.epsilon if system.has_fast_part else np.inf
+        return min(fast, system.slow_speed)
+
+    def solve(
+        self,
+        start: State,
+        times: Array,
+        tolerance: float = TOLERANCE,
+        most_calls: int = MOST_CALLS,
+    ) -> tuple[Path, Callable[[float, Array], State]]:
+        path = integrate(self.field, start.logs, times, tolerance, most_calls)
+
+        def visited() -> tuple[Array, Array]:
+            moments, logs = path.steps
+            if self.level == FAST:
+                moments, logs = np.array([self._time]), logs[:1]
+            return moments, np.exp(np.where(logs > -np.inf, logs.clip(-200, 200), logs))
+
+        check_rates(self.system, visited)
+        return path, lambda _, logs: State(logs, self.field.representable(logs))
+
+    def densities(self, start: State, times: Array, tolerance: float) -> Array:
+        path, _ = self.solve(start, times, tolerance)
+        refuse_unfinished(self.system, path, self.system.membership)
+        return np.exp(path.logs)
+
+    def equilibrium_near(self, state: State, gone: Mask) -> tuple[Equilibrium, Array] | None:
+        point = self.field.representable(self.restore(state.logs) if self.level == FAST else state.logs)
+        found = equilibrium_near(self.system, self.level, point, gone)
+        return found and (found, self.field.logs(found.densities))
+
+    def restore(self, logs: Array) -> Array:
+        system = self.system
+        sums = system.weights if self.level == FAST else system.equations.conserved
+        point = self.field.representable(logs)
+        with np.errstate(invalid="ignore"):
+            factors = system.rescaled(point, sums @ self._densities, sums) / point
+        return logs + np.log(np.nan_to_num(factors, nan=1.0))
+
+
+def refuse_unfinished(system: System, path: Path, owners: Array) -> None:
+    """`owners` marks, for each population, the unknowns that it has a part in."""
+    if not path.stop:
+        return
+    times, logs = path.steps
+    if path.stop == EXPLODED:
+        step = int((logs.max(axis=1) > np.log(LARGEST_DENSITY)).argmax() or -1)
+        name = system.scenario.population_names[int(owners[:, logs[step].argmax()].argmax())]
+        raise HawkdoveError(
+            f"population '{name}' explodes: its density is above {LARGEST_DENSITY:g} at "
+            f"t = {times[step]:.3g}. Shorten duration, or add deaths that rise with density."
+        )
+    opening = f"the equations cannot be followed beyond t = {times[-1]:.6g}"
+    if path.stop == TOO_LONG and times[-1] > 1.2 * times[len(times) // 2]:
+        raise HawkdoveError(
+            f"{opening} in {len(times):,} steps: they change too quickly, as when they cycle many "
+            "times. Shorten duration, or if it is the fast part that cycles, raise epsilon."
+        )
+    raise HawkdoveError(
+        f"{opening}, where they change abruptly: a density may become infinite there, or a rate "
+        "may jump. Shorten duration, or smooth that rate."
+    )

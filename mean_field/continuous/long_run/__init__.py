@@ -1,0 +1,1 @@
+"""Where the models end up, and their equilibria. Read `attractors.py` first."""

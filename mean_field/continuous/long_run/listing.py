@@ -1,0 +1,151 @@
+"""Every equilibrium of the fast part and of the aggregated model, and how sure that is."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from mean_field.continuous.equilibria.balance import AGGREGATED, COMPLETE, FAST, Balance, Root
+from mean_field.continuous.equilibria.faces import aggregated_starts, closure, fast_starts
+from mean_field.continuous.equilibria.stability import (
+    UNSTABLE,
+    Equilibrium,
+    aggregated_jacobian,
+    equilibrium_near,
+    examine,
+)
+from mean_field.continuous.levels.aggregated import AggregatedFlow
+from mean_field.continuous.levels.fast import aggregation_point, reached, seeded_start
+from mean_field.continuous.long_run.attractors import Attractor, attractor
+from mean_field.continuous.long_run.trials import disturbances, ending_from
+from mean_field.continuous.numerics.orbits import NEUTRAL, STABLE, UNBOUNDED, UNDETERMINED
+from mean_field.continuous.system import System
+from scenario import HawkdoveError
+
+PROVED, CHECKED, UNKNOWN = "proved", "checked", "unknown"
+
+_PROBES, _CALLS_A_PROBE = 4, 2_500
+
+
+class Listing(NamedTuple):
+    equilibria: tuple[Equilibrium, ...]
+    complete: str
+    """PROVED, CHECKED or UNKNOWN."""
+
+
+@lru_cache(maxsize=16)
+def fast_listing(system: System) -> Listing:
+    """At the initial slow variables. A continuum is given by one member on each face."""
+    totals = system.weights @ seeded_start(system)
+    starts, found = fast_starts(system, totals), list[Equilibrium]()
+    for root in Balance(system, FAST).roots(starts.points, starts.held):
+        occupied = root.densities > 0
+        if not root.isolated and (
+            (root.densities < 1e-9 * system.sizes(root.densities))[occupied].any()
+            or any(not x.isolated and ((x.point > 0) == occupied).all() for x in found)
+        ):
+            continue
+        found.append(examine(system, FAST, root))
+    found.sort(key=lambda one: tuple(-(one.point / one.scales).round(9)))
+    return Listing(tuple(found), CHECKED if starts.on_every_face else UNKNOWN)
+
+
+@lru_cache(maxsize=16)
+def searched(system: System) -> Listing:
+    """The aggregated model's isolated equilibria that Newton's method finds, before any check."""
+    shares, every_branch = None, True
+    if system.has_constant_shares:
+        own, (others, complete) = aggregation_point(system), fast_listing(system)
+        points = [own, *(x for x in others if x.stability == STABLE and not x.is_at(own))]
+        shares = [x.point / x.scales if system.has_fast_part else system.typical for x in points]
+        every_branch = complete == CHECKED
+    starts = aggregated_starts(system, shares)
+    found = accepted(system, Balance(system, AGGREGATED).roots(starts.points, starts.held))
+    return Listing(tuple(found), CHECKED if starts.on_every_face and every_branch else UNKNOWN)
+
+
+def accepted(system: System, roots: Iterable[Root]) -> Iterator[Equilibrium]:
+    """The roots that are isolated, and at which the fast part does not repel."""
+    for root in roots:
+        if root.isolated and (not system.has_fast_part or examine(system, FAST, root).attracts):
+            yield examine(system, AGGREGATED, root)
+
+
+@lru_cache(maxsize=16)
+def listing(system: System) -> Listing:
+    """The isolated equilibria that the conserved sums allow, and the one that is reached."""
+    (found, complete), ends = searched(system), [attractor(system), *_probes(system)]
+    known = list(found)
+    for index, end in enumerate(x.equilibrium for x in ends):
+        if end and (end.isolated or not index) and not any(end.is_at(x) for x in known):
+            known.append(end)
+    bounded = all(end.kind != UNBOUNDED for end in ends)
+    if not (bounded and _indices_add_up(system, known)):
+        complete = UNKNOWN
+    known = [with_trials(system, one) for one in known]
+    known.sort(key=lambda x: (np.count_nonzero(~x.absent), tuple(x.absent), x.densities.sum()))
+    return Listing(tuple(known), complete)
+
+
+def with_trials(system: System, point: Equilibrium) -> Equilibrium:
+    """Where there is no Jacobian, its stability is what solutions near it do."""
+    if point.stability != UNDETERMINED:
+        return point
+    with suppress(HawkdoveError):
+        fates = disturbances(system, point)
+        if False in fates or all(fates):
+            return replace(point, stability=STABLE if all(fates) else UNSTABLE)
+    return point
+
+
+def _probes(system: System) -> Iterator[Attractor]:
+    """Where some other starts lead, as far as a short solution shows."""
+    near, random = aggregation_point(system).point, np.random.default_rng(0)
+    typical = system.weights @ system.generic
+    for power in np.linspace(-2, 1.5, _PROBES):
+        totals = typical * 10 ** (power + random.uniform(-0.7, 0.7, len(typical)))
+        with suppress(HawkdoveError):  # a rate need not make sense so far from the start
+            yield ending_from(system, near, totals, _CALLS_A_PROBE)
+
+
+def _indices_add_up(system: System, known: list[Equilibrium]) -> bool:
+    """Hofbauer's theorem: Σ sign det(−J) = 1 over the equilibria that nothing absent can invade."""
+    if any(one.stability in (NEUTRAL, UNDETERMINED) for one in known):
+        return False
+    sums: dict[bytes, int] = {}
+    for one in known:
+        # Where the shares stay as they are, each fast equilibrium has a model of its own.
+        shares = (one.point / one.scales).round(4) + 0.0
+        key = shares.tobytes() if system.has_constant_shares else b""
+        index = (-1) ** np.count_nonzero(one.rates.real > 0)
+        sums[key] = sums.get(key, 0) + index * (not _can_be_invaded(system, one))
+    return set(sums.values()) == {1}
+
+
+def _can_be_invaded(system: System, point: Equilibrium) -> bool:
+    block = aggregated_jacobian(system, point.point)[np.ix_(point.absent, point.absent)]
+    return bool(np.linalg.eigvals(block).real.max(initial=-1.0) > 0)
+
+
+def counterpart(system: System, point: Equilibrium) -> Equilibrium | None:
+    """The complete model's equilibrium next to one of the aggregated model."""
+    if not system.has_fast_part:
+        return point
+    lost, sizes = point.absent @ system.holders > 0, point.scales
+    occupied = closure(system.drift, sizes * system.generic / system.typical, point.point[None] > 0)
+    seeded = np.maximum(point.point, 1e-3 * system.scenario.epsilon * sizes * (point.point == 0))
+    return equilibrium_near(system, COMPLETE, seeded * occupied[0], lost | ~occupied[0])
+
+
+def own_branch(system: System, point: Equilibrium) -> bool:
+    """Whether the fast equilibrium that the start leads to continues to this one."""
+    start = reached(system)
+    if not system.has_fast_part or start is None:
+        return True
+    flow = AggregatedFlow(system, start.point, system.weights @ point.point)
+    with suppress(HawkdoveError):
+        return bool((abs(flow.moved(flow.start).densities - point.point) < 1e-3 * point.scales).all())
+    return False
