@@ -13,7 +13,14 @@ from numpy.typing import ArrayLike
 
 from mean_field.diagnoses import Diagnosis
 from mean_field.limit_set import LimitSet
-from mean_field.results import EventKind, EventRates, FastEquilibrium, Fluctuations, NoAggregation, SlowVariables
+from mean_field.results import (
+    EventKind,
+    EventRates,
+    FastEquilibrium,
+    Fluctuations,
+    NoAggregation,
+    SlowVariables,
+)
 from scenario import Array, ContinuousScenario, InputError, Scenario
 
 __all__ = [
@@ -109,4 +116,4 @@ def fast_flow(scenario: Scenario, shares: ArrayLike) -> Array:
 
 def limit_sets(scenario: ContinuousScenario) -> list[LimitSet]:
     """The complete and the aggregated model's equilibria, and where each goes from the start."""
-    return import_module(f"{__name__}.continuous.bifurcation").limit_sets(scenario)
+    return _theory(scenario).limit_sets(scenario)

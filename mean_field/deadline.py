@@ -11,10 +11,14 @@ from scenario import HawkdoveError
 _DEADLINE = ContextVar("deadline", default=math.inf)
 
 
+class OutOfTime(HawkdoveError):
+    """A solver has passed its deadline."""
+
+
 @contextmanager
 def deadline(seconds: float) -> Iterator[None]:
-    """Make the solvers raise `HawkdoveError` once this thread has worked so long."""
-    token = _DEADLINE.set(time.thread_time() + seconds)
+    """Make the solvers raise `OutOfTime` once this thread has worked so long, or sooner if set."""
+    token = _DEADLINE.set(min(time.thread_time() + seconds, _DEADLINE.get()))
     try:
         yield
     finally:
@@ -24,4 +28,4 @@ def deadline(seconds: float) -> Iterator[None]:
 def check_deadline() -> None:
     """For a solver to call between steps, where nothing is left half done."""
     if (end := _DEADLINE.get()) < math.inf and time.thread_time() > end:
-        raise HawkdoveError("These equations take too long to solve here. Try other values.")
+        raise OutOfTime("These equations take too long to solve here. Try other values.")

@@ -1,6 +1,7 @@
 """The reasons why the theory may not describe the agents, each with its numbers.
 
-Shares have a row for each population that takes part. Several reasons may share a `code`.
+In continuous time, a state of the fast part is given by its densities. Several reasons may share a
+`code`.
 """
 
 from dataclasses import dataclass

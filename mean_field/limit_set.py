@@ -5,8 +5,6 @@ from dataclasses import dataclass
 
 from scenario import Array
 
-COMPLETE, AGGREGATED = "complete", "aggregated"
-
 
 @dataclass(frozen=True)
 class LimitSet:

@@ -6,7 +6,7 @@ import mean_field
 from analysis.explanation import phrases
 from analysis.explanation.layout import mixture
 from mean_field import diagnoses
-from mean_field.continuous.rates.kinds import process_of
+from mean_field.continuous.system import system_of
 from scenario import Array, ContinuousScenario, Scenario, Seasons
 
 
@@ -32,11 +32,13 @@ def _message(diagnosis: diagnoses.Diagnosis, scenario: Scenario) -> str:
 
 
 def _continuous(diagnosis: diagnoses.Diagnosis, scenario: ContinuousScenario) -> str:
-    process = process_of(scenario)
-    carried = f"At ε = {process.epsilon:g}, births and deaths carry the complete model into another"
+    system = system_of(scenario)
+    carried = (
+        f"At ε = {scenario.epsilon:g}, births and deaths carry the complete model into another"
+    )
 
     def shares(rows: Array | None) -> str:
-        return "a cycle" if rows is None else phrases.mixture(process, rows)
+        return "no equilibrium" if rows is None else phrases.fast_state(system, rows)
 
     match diagnosis:
         case diagnoses.OnNetwork():
@@ -56,10 +58,11 @@ def _continuous(diagnosis: diagnoses.Diagnosis, scenario: ContinuousScenario) ->
                 "Some replicates will go each way."
             )
         case diagnoses.NearSlowSeparatrix(nudge, own, other):
+            model = "aggregated model" if system.has_fast_part else "equations"
             return (
-                "The initial totals are near a border between basins of the aggregated model. "
-                f"From them, {phrases.ending(process, own)}; after a change of {nudge:.0%} in "
-                f"one, {phrases.ending(process, other)}. Some replicates will go each way."
+                f"The initial totals are near a border between basins of the {model}. "
+                f"From them, {phrases.ending(system, own)}; after a change of {nudge:.0%} in "
+                f"one, {phrases.ending(system, other)}. Some replicates will go each way."
             )
         case diagnoses.NotHyperbolic(own):
             return (
@@ -86,8 +89,8 @@ def _continuous(diagnosis: diagnoses.Diagnosis, scenario: ContinuousScenario) ->
             )
         case diagnoses.OtherSlowBasin(expected, found):
             return (
-                f"{carried} basin of the aggregated model: {phrases.ending(process, found)}, "
-                f"whereas for small ε {phrases.ending(process, expected)}. Lower epsilon."
+                f"{carried} basin of the aggregated model: {phrases.ending(system, found)}, "
+                f"whereas for small ε {phrases.ending(system, expected)}. Lower epsilon."
             )
         case diagnoses.PopulationsVanish(lost, game_shrinks):
             message = (

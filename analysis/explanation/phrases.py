@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.explanation.layout import listed, percentages
-from mean_field.continuous.attractor import Attractor, Cycle
-from mean_field.continuous.equilibria import equilibria
-from mean_field.continuous.numerics import long_run as kinds
-from mean_field.continuous.rates.process import Process
+from mean_field.continuous.long_run.attractors import Attractor, Cycle
+from mean_field.continuous.numerics import orbits
+from mean_field.continuous.portrait import slow_variables
+from mean_field.continuous.system import System
 from scenario import Array
 from scenario.notation import typeset
 
@@ -41,22 +41,51 @@ def verb(word: str, subjects: Sequence[str]) -> str:
     return word + "s" * (len(subjects) == 1)
 
 
-def mixture(process: Process, shares: Array, totals: Array | None = None) -> str:
+def names(system: System) -> list[str]:
+    """Of the populations that take part."""
+    pairs = zip(system.scenario.population_names, system.membership, strict=True)
+    return [name for name, members in pairs if members.any()]
+
+
+def totals_of(system: System, densities: Array) -> Array:
+    """Of the populations that take part."""
+    return densities @ system.membership[system.membership.any(axis=1)].T
+
+
+def mixture(system: System, densities: Array) -> str:
     """For example "86% hawk in population 1 and 100% dove in population 2", for those alive.
 
     It is empty if none of them has several states.
     """
-    rows = np.flatnonzero(process.totals if totals is None else totals)
-    parts = []
-    for row in rows:
-        states = process.scenario.population_states[process.present[row]]
-        held = percentages(states, shares[row, : len(states)])
+    scenario, shares = system.scenario, system.expand(system.shares(densities))
+    alive, parts = np.flatnonzero(system.membership @ densities), []
+    for row in alive:
+        states, own = scenario.population_states[row], shares[scenario.spans[row]]
+        held = percentages(states, own)
         words = held[0] if len(states) == 2 else ", ".join(held)
         if len(states) > MOST_LISTED:
-            words = _spread_over(states, shares[row, : len(states)])
+            words = _spread_over(states, own)
         if len(states) > 1:
-            parts.append(f"{words} in population {process.names[row]}" if len(rows) > 1 else words)
+            whose = f" in population {scenario.population_names[row]}" * (len(alive) > 1)
+            parts.append(words + whose)
     return listed(parts) if parts else ""
+
+
+def keeps_totals(system: System) -> bool:
+    """Whether the fast part leaves every population's total as it is."""
+    return not (system.equations.stoichiometry(fast=True) @ system.membership.T).any()
+
+
+def fast_state(system: System, densities: Array) -> str:
+    """Shares where the fast part only changes those, and otherwise the densities."""
+    if keeps_totals(system):
+        return mixture(system, densities)
+    moved = system.equations.stoichiometry(fast=True).any(axis=0)
+    if moved.sum() > MOST_LISTED:
+        return f"densities of {numbers(densities[moved])}"
+    labels = np.array(system.scenario.variable_names)[system.active[moved]]
+    values = np.where(densities > 1e-30, densities, 0.0)[moved]
+    return listed(f"{name} = {number(x)}" for name, x in zip(labels, values, strict=True))
 
 
 def _spread_over(states: Sequence[str], shares: Array) -> str:
@@ -68,47 +97,57 @@ def _spread_over(states: Sequence[str], shares: Array) -> str:
     return f"shares from {least} to {most}"
 
 
-def ending(process: Process, attractor: Attractor) -> str:
-    """What becomes of the totals, as a clause."""
-    if attractor.equilibrium is None:
-        return motion(process, attractor.kind, attractor.cycle)
-    totals = attractor.equilibrium.totals
-    alive = [name for name, total in zip(process.names, totals, strict=True) if total]
-    dead = [name for name in process.names if name not in alive]
-    alone = process.scenario.shape[0] == 1
+def outcome(system: System, end: Attractor) -> str:
+    """What an attractor means for the populations, in a word or two."""
+    if not end.equilibrium:
+        return "oscillation" if end.kind in (orbits.LIMIT_CYCLE, orbits.CENTRE) else end.kind
+    changes = np.vstack([system.equations.stoichiometry(fast=x) for x in (True, False)])
+    if not (changes @ system.membership.T).any():
+        return "constant totals"
+    alive = totals_of(system, end.equilibrium.densities) > 0
+    if alive.all():
+        return "coexistence" if len(alive) > 1 else "persistence"
+    return "exclusion" if alive.any() else "extinction"
+
+
+def ending(system: System, end: Attractor, *, excluded: bool = False) -> str:
+    """What becomes of the totals, as a clause. Those that die out may be `excluded` by rivals."""
+    if end.equilibrium is None:
+        return motion(system, end.kind, end.cycle)
+    totals = totals_of(system, end.equilibrium.densities)
+    alive = [name for name, total in zip(names(system), totals, strict=True) if total]
+    dead = [name for name in names(system) if name not in alive]
+    alone = system.scenario.shape[0] == 1
     if not alive:
         return f"{'the population' if alone else populations(dead)} {verb('die', dead)} out"
     who = "the population" if alone else populations(alive)
-    at = f"{'a density' if len(alive) == 1 else 'densities'} of "
-    at += numbers(totals[totals > 0])
+    at = f"{'a density' if len(alive) == 1 else 'densities'} of {numbers(totals[totals > 0])}"
     settle = f"{verb('settle', alive)} at {at}"
-    if attractor.outcome == "exclusion" and process.competitive and not _hopeless(process, dead):
+    if dead and excluded:
         return f"{who} {verb('exclude', alive)} {populations(dead)} and {settle}"
-    if attractor.outcome == "exclusion":
+    if dead:
         return f"{populations(dead)} {verb('die', dead)} out, and {who} {settle}"
-    return {
-        "coexistence": f"{who} coexist at {at}",
-        "persistence": f"{who} {settle}",
-        "constant totals": f"{who} {verb('stay', alive)} at {at}",
-    }[attractor.outcome]
+    if outcome(system, end) == "constant totals":
+        return f"{who} {verb('stay', alive)} at {at}"
+    return f"{who} coexist at {at}" if len(alive) > 1 else f"{who} {settle}"
 
 
-def motion(process: Process, kind: str, cycle: Cycle | None) -> str:
+def motion(system: System, kind: str, cycle: Cycle | None) -> str:
     """A clause for totals that settle at no equilibrium."""
-    if kind == kinds.UNBOUNDED:
+    if kind == orbits.UNBOUNDED:
         return "the density grows without bound" + " in ever wider swings" * bool(cycle)
     if cycle is None:
         return "the long run is not determined: the densities had not settled when the search ended"
-    if kind == kinds.HETEROCLINIC:
+    if kind == orbits.HETEROCLINIC:
+        peak = number(totals_of(system, cycle.densities).max())
         return (
-            "the densities approach a heteroclinic cycle: the populations take turns, each turn "
-            "longer and its lows lower than the last, while no total passes "
-            + number(cycle.high.max())
+            "the densities approach a heteroclinic cycle: each turn is longer and its lows are "
+            f"lower than the last, with peaks of about {peak}"
         )
-    period, ranges = f"a period of {number(cycle.period)}", _ranges(process, cycle)
-    if kind == kinds.LIMIT_CYCLE:
+    period, ranges = f"a period of {number(cycle.period)}", _ranges(system, cycle)
+    if kind == orbits.LIMIT_CYCLE:
         return f"the densities approach a limit cycle with {period}, {ranges}"
-    if kind == kinds.CENTRE:
+    if kind == orbits.CENTRE:
         return (
             "the densities circle a centre, on the closed orbit that the start sets: it has "
             f"{period}, {ranges}"
@@ -119,17 +158,27 @@ def motion(process: Process, kind: str, cycle: Cycle | None) -> str:
     )
 
 
-def _ranges(process: Process, cycle: Cycle) -> str:
-    if len(process.names) > MOST_LISTED:
-        return f"with every total from {number(cycle.low.min())} to {number(cycle.high.max())}"
-    spans = zip(process.names, cycle.low, cycle.high, strict=True)
+def _ranges(system: System, cycle: Cycle) -> str:
+    """Of the populations, or of the slow variables where only those change."""
+    labels = [f"population {name}" for name in names(system)]
+    low, high = cycle.range_of(system.membership[system.membership.any(axis=1)])
+    if (high - low < 1e-6 * high).all():
+        own = cycle.range_of(system.weights)
+        if (own[1] - own[0] > 1e-6 * own[1]).any():
+            labels, (low, high) = list(slow_variables(system.scenario).names), own
+    if len(labels) > MOST_LISTED:
+        return f"with every total from {number(low.min())} to {number(high.max())}"
     return "with " + listed(
-        f"population {name} " + (f"from {number(low)} to {number(high)}" if high else "dying out")
-        for name, low, high in spans
+        f"{label} " + _span(least, most)
+        for label, least, most in zip(labels, low, high, strict=True)
     )
 
 
-def _hopeless(process: Process, names: list[str]) -> bool:
-    """Whether these populations would die out with no rival at all."""
-    empty = next((one for one in equilibria(process) if not one.totals.any()), None)
-    return empty is not None and all(empty.growth[process.names.index(name)] < 0 for name in names)
+def _span(low: float, high: float) -> str:
+    if not (low or high):
+        return "dying out"
+    return (
+        f"at {number(low)}"
+        if number(low) == number(high)
+        else f"from {number(low)} to {number(high)}"
+    )

@@ -2,34 +2,25 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
 from typing import Any
 
 import libsbml
 
-from analysis.export.contest import contest_equations
-from analysis.export.ecosystem import ecosystem_equations
-from analysis.export.equations import Equations
-from analysis.export.switching import switching_equations
-from scenario import Contest, Ecosystem, InputError, Scenario, Switching
+from analysis.export.infix import Infix
+from mean_field.continuous.model import derive
+from mean_field.continuous.model.reactions import EPSILON, Model, Reaction
+from mean_field.continuous.model.rules import BUILT_IN
+from scenario import ContinuousScenario, InputError, Scenario
 
-_EQUATIONS: dict[type, Callable[[Any], Equations]] = {
-    Contest: contest_equations,
-    Ecosystem: ecosystem_equations,
-    Switching: switching_equations,
-}
+MOST_TERMS = 20_000
+
 _UNIT = "dimensionless"
 _NUMBER = re.compile(r"(?<![\w.])\d+(?:\.\d*)?(?:e[+-]?\d+)?")
 
 
 def to_sbml(scenario: Scenario) -> str:
-    if type(scenario) not in _EQUATIONS:
-        raise InputError(
-            f"SBML describes continuous time, and `{scenario.kind}` moves in whole years. "
-            "Use the format odd."
-        )
-    equations = _EQUATIONS[type(scenario)](scenario)
-    document = libsbml.SBMLDocument(3, 2)
+    ours = _model_of(scenario)
+    infix, document = Infix(ours), libsbml.SBMLDocument(3, 2)
     model = _fill(
         document.createModel(),
         Id=f"hawkdove_{scenario.kind}",
@@ -37,58 +28,91 @@ def to_sbml(scenario: Scenario) -> str:
         **dict.fromkeys(("TimeUnits", "SubstanceUnits", "ExtentUnits"), _UNIT),
     )
     model.setNotes(
-        f'<p xmlns="http://www.w3.org/1999/xhtml">Species are densities: multiply them by '
-        f"{scenario.scale} for individuals. The scenario runs from time 0 to "
-        f"{scenario.times[-1]:g}.</p>"
+        '<p xmlns="http://www.w3.org/1999/xhtml">The species hold densities, not counts: multiply '
+        f"them by {scenario.scale} for individuals. Integrate this file as an ODE. A stochastic "
+        "simulator would take each density for a number of individuals. The scenario runs from "
+        f"time 0 to {scenario.times[-1]:g}.</p>"
     )
     _fill(model.createCompartment(), Id="habitat", Size=1.0, Units=_UNIT, Constant=True)
-    for name, formula in equations.functions.items():
-        _fill(model.createFunctionDefinition(), Id=name, Math=_math(formula))
-    _add_species(model, equations)
-    _add_parameters(model, equations)
-    for name in equations.reactions:
-        _add_reaction(model, equations, name)
-    return libsbml.writeSBMLToString(document)
-
-
-def _add_species(model: Any, equations: Equations) -> None:
-    for name, density in equations.species.items():
+    for name, density in zip(infix.species, scenario.initial_densities.tolist(), strict=True):
         _fill(
             model.createSpecies(),
             Id=name,
-            Name=_label(equations, name),
+            Name=_label(infix.labels.get(name, "")),
             Compartment="habitat",
             InitialConcentration=density,
             **dict.fromkeys(("HasOnlySubstanceUnits", "BoundaryCondition", "Constant"), False),
         )
+    for always in (EPSILON, *ours.totals):
+        infix(always)
+    for reaction in ours.reactions:
+        _add_reaction(model, infix, reaction)
+    _add_parameters(model, infix)
+    return libsbml.writeSBMLToString(document)
 
 
-def _add_parameters(model: Any, equations: Equations) -> None:
+def _model_of(scenario: Scenario) -> Model:
+    if not isinstance(scenario, ContinuousScenario):
+        raise InputError(
+            f"SBML describes continuous time, and `{scenario.kind}` moves in whole years. "
+            "Use the format odd."
+        )
+    if not scenario.well_mixed:
+        raise InputError(
+            "network: SBML holds the mean field, which has no neighbourhoods. "
+            'Set network = "none" to export that, or use the format odd.'
+        )
+    for rule in scenario.rules:
+        if rule not in BUILT_IN:
+            raise InputError(
+                f"imitation: '{rule}' is a Python function, which SBML cannot hold. Choose from: "
+                f"{', '.join(map(str, BUILT_IN))}; or use the format odd."
+            )
+    model = derive(scenario, most_terms=MOST_TERMS)
+    if any(map(callable, model.values.values())):
+        raise InputError(
+            f"opponents: with single encounters the equations have over {MOST_TERMS:,} terms, "
+            'which is more than SBML is written for. Set opponents = "all", or use fewer '
+            "populations."
+        )
+    return model
+
+
+def _add_parameters(model: Any, infix: Infix) -> None:
     def declared(name: str) -> Any:
-        return _fill(model.createParameter(), Id=name, Name=_label(equations, name), Units=_UNIT)
+        label = _label(infix.labels.get(name, ""))
+        return _fill(model.createParameter(), Id=name, Name=label, Units=_UNIT)
 
-    for name, value in equations.parameters.items():
+    for name, value in infix.parameters.items():
         _fill(declared(name), Value=value, Constant=True)
-    for name, formula in equations.definitions.items():
+    for name, formula in infix.definitions.items():
         _fill(declared(name), Constant=False)
         _fill(model.createAssignmentRule(), Variable=name, Math=_math(formula))
 
 
-def _add_reaction(model: Any, equations: Equations, name: str) -> None:
-    reaction = equations.reactions[name]
-    element = _fill(model.createReaction(), Id=name, Name=_label(equations, name), Reversible=False)
-    sides = (element.createReactant, reaction.reactants), (element.createProduct, reaction.products)
-    for create, side in sides:
+def _add_reaction(model: Any, infix: Infix, reaction: Reaction) -> None:
+    element = _fill(
+        model.createReaction(),
+        Id=infix.identifier(reaction.label),
+        Name=_label(reaction.name if reaction.event else ""),
+        Reversible=reaction.reversible,
+    )
+    left, right = ([infix.species[x] for x in side] for side in (reaction.left, reaction.right))
+    for create, side in ((element.createReactant, left), (element.createProduct, right)):
         for species, count in Counter(side).items():
             _fill(create(), Species=species, Stoichiometry=float(count), Constant=True)
-    for species in dict.fromkeys(re.findall(r"\bn_\w+", reaction.rate)):
-        if species not in (*reaction.reactants, *reaction.products):
+    flow = " * ".join([infix(reaction.rate), *left]) + " / epsilon" * reaction.fast
+    if left and reaction.event and reaction.rate.varies:
+        # A user's formula need have no value where its agents are absent.
+        flow = f"piecewise({flow}, {' && '.join(f'{x} > 0' for x in dict.fromkeys(left))}, 0)"
+    for species in dict.fromkeys(re.findall(r"\bn_\w+", flow)):
+        if species not in (*left, *right):
             _fill(element.createModifier(), Species=species)
-    _fill(element.createKineticLaw(), Math=_math(f"habitat * {reaction.rate}"))
+    _fill(element.createKineticLaw(), Math=_math(f"habitat * {flow}"))
 
 
-def _label(equations: Equations, name: str) -> str:
-    return equations.labels.get(name, "").replace("&", "&amp;")  # libsbml lets entities through
+def _label(name: str) -> str:
+    return name.replace("&", "&amp;")  # libsbml lets entities through
 
 
 def _math(formula: str) -> Any:

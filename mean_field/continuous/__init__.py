@@ -17,6 +17,7 @@ _HOMES = {
     "fast_flow": "portrait",
     "fast_rate": "portrait",
     "fluctuations": "noise.linear_noise",
+    "limit_sets": "long_run.limit_sets",
     "slow_variables": "portrait",
     "stationary_covariance": "noise.stationary",
 }

@@ -15,6 +15,7 @@ from mean_field.continuous.long_run.listing import fast_listing, searched
 from mean_field.continuous.long_run.trials import ending_from
 from mean_field.continuous.numerics.orbits import NEUTRAL, STABLE
 from mean_field.continuous.system import System, system_of
+from mean_field.deadline import OutOfTime
 from mean_field.diagnoses import Diagnosis
 from mean_field.results import NoAggregation
 from scenario import Array, ContinuousScenario, HawkdoveError
@@ -45,7 +46,7 @@ def _diagnoses(system: System, losses: bool) -> Iterator[Diagnosis]:
     for check in (_not_hyperbolic, _near_fast_separatrix, _near_slow_separatrix, _changes_basin):
         try:
             found = check(system, point)
-        except NoAggregation:
+        except (NoAggregation, OutOfTime):
             raise
         except HawkdoveError:
             continue  # the path cannot be followed to the end, which `solve` reports
@@ -62,7 +63,7 @@ def _diagnoses(system: System, losses: bool) -> Iterator[Diagnosis]:
 
 def _branch(system: System) -> tuple[Branch | None, Array]:
     """The fast equilibrium through the duration, if it moves, and the densities at its end."""
-    solution, densities = aggregated_solution(system, tuple(system.scenario.times.tolist()))
+    solution, _ = aggregated_solution(system, tuple(system.scenario.times.tolist()))
     if isinstance(solution.branch, Branch):
         return solution.branch, np.array(solution.branch.waypoints[-1].densities)
     return None, aggregation_point(system).point
@@ -147,7 +148,9 @@ def _changes_basin(system: System, point: Equilibrium) -> Diagnosis | None:
     if found:
         flow = AggregatedFlow(system, late, system.weights @ found.point)
         late = flow.moved(flow.start).densities
-    if point.stability == STABLE and not (found and (abs(found.point - late) < JUMP * found.scales).all()):
+    if point.stability == STABLE and not (
+        found and (abs(found.point - late) < JUMP * found.scales).all()
+    ):
         return diagnoses.OtherFastBasin(late, found.point if found else None)
     if found and _has_slow_rival(system):
         other = ending_from(system, found.point, system.weights @ found.point)

@@ -35,7 +35,7 @@ def slow_variables(scenario: ContinuousScenario) -> SlowVariables:
 def sum_in_words(terms: list[tuple[float, str]]) -> str:
     """For example "E + 2 C"."""
     words = (
-        f"{'+' if weight > 0 else '−'} {f'{abs(weight):g} ' * (abs(weight) != 1)}{name}"
+        f"{'+' if weight > 0 else '−'} {f'{abs(weight):g} ' * bool(abs(weight) != 1)}{name}"
         for weight, name in terms
         if weight
     )

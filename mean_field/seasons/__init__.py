@@ -8,6 +8,7 @@ from mean_field.seasons.aggregated_model import (
     fast_equilibria,
     fast_rate,
     leslie_matrix,
+    slow_variables,
 )
 from mean_field.seasons.complete_model import complete
 from mean_field.seasons.counting import YearlyRates as event_rates
@@ -25,5 +26,6 @@ __all__ = [
     "fast_rate",
     "fluctuations",
     "leslie_matrix",
+    "slow_variables",
     "stationary_covariance",
 ]

@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mean_field.results import FastEquilibrium, NoAggregation
+from mean_field.results import FastEquilibrium, NoAggregation, SlowVariables
 from mean_field.seasons.game import adult_shares, fixed_points, multipliers, stability
 from mean_field.seasons.settling import settle
 from mean_field.seasons.slow import (
@@ -139,3 +139,7 @@ def leslie_at(scenario: Seasons, shares: Array) -> Array:
 def leslie_matrix(scenario: Seasons) -> Array:
     """The matrix over juveniles and adults at low density, at the fast equilibrium reached."""
     return leslie_at(scenario, equilibrium_shares(scenario))
+
+
+def slow_variables(scenario: Seasons) -> SlowVariables:
+    return SlowVariables(scenario.total_names, scenario.summing)

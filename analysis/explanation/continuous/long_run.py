@@ -6,91 +6,147 @@ from typing import Any
 import numpy as np
 
 from analysis.explanation import phrases
+from analysis.explanation.continuous.theory import Theory
 from analysis.explanation.phrases import number
-from mean_field.continuous.attractor import Attractor, Cycle, attractor
-from mean_field.continuous.complete_attractor import complete_attractor, complete_equilibrium
-from mean_field.continuous.equilibria import Equilibrium, equilibria
-from mean_field.continuous.numerics import long_run as kinds
-from mean_field.continuous.rates.kinds import process_of
-from mean_field.continuous.rates.process import Process
-from scenario import Contest
+from mean_field.continuous.equilibria.stability import Equilibrium
+from mean_field.continuous.long_run.attractors import Attractor
+from mean_field.continuous.long_run.listing import counterpart
+from mean_field.continuous.numerics import orbits
+from mean_field.continuous.numerics.orbits import NEUTRAL, STABLE, UNDETERMINED
+from mean_field.continuous.system import System, system_of
+from scenario import Array, Contest
 
 Data = dict[str, Any]
 
+_APART = 0.2
+"""The relative difference of a total from which the two models are said to end apart."""
 
-def attractor_data(process: Process, kind: str, cycle: Cycle | None) -> Data:
+
+def attractor_data(system: System, end: Attractor) -> Data:
     """A period is given only where there is one, and a range only where the totals keep to it."""
-    periodic = cycle is not None and kind in (kinds.LIMIT_CYCLE, kinds.CENTRE)
-    data: Data = {"kind": kind, "period": None, "low": None, "high": None}
-    if cycle and kind != kinds.UNBOUNDED:
-        data["period"] = cycle.period if periodic else None
-        data["low"] = process.with_empty(cycle.low * (kind != kinds.HETEROCLINIC))
-        data["high"] = process.with_empty(cycle.high)
+    data: Data = {"kind": end.kind, "totals": None, "period": None, "low": None, "high": None}
+    if end.equilibrium:
+        data["totals"] = system.membership @ end.equilibrium.densities
+    if end.cycle and end.kind != orbits.UNBOUNDED:
+        low, data["high"] = end.cycle.range_of(system.membership)
+        data["low"] = low * (end.kind != orbits.HETEROCLINIC)
+        if end.kind in (orbits.LIMIT_CYCLE, orbits.CENTRE):
+            data["period"] = end.cycle.period
     return data
 
 
-def epsilon_effect(process: Process) -> Data | None:
+def epsilon_effect(theory: Theory) -> Data | None:
     """The stability, at the scenario's ε, of the equilibrium that the totals reach or go round.
 
     `rate` is the real part of its leading eigenvalue. Where that is 0 in the aggregated model,
     `rate_per_epsilon` is its slope at ε = 0.
     """
-    focus = _focus(process, attractor(process))
-    if focus is None or not focus.rates.size or process.shape[1] == 1:
+    system, focus = theory.system, _focus(theory)
+    if focus is None or not focus.rates.size or not system.has_fast_part:
         return None
-    found = complete_equilibrium(process, focus.shares, focus.totals)
-    if found is None:
+    found = counterpart(system, focus)
+    if found is None or UNDETERMINED in (focus.stability, found.stability):
         return None
     slope = None
-    if focus.stability == "non-hyperbolic":
-        small = 1e-3 * process.speed(process.typical_totals) / (process.slow_speed or np.inf)
-        near = process_of(process.scenario.replace(epsilon=min(process.epsilon, small) or 1e-3))
-        if limit := complete_equilibrium(near, focus.shares, focus.totals):
-            slope = float(limit.rates.real.max()) / near.epsilon
+    if focus.stability == NEUTRAL:
+        small = min(
+            theory.scenario.epsilon, max(1e-3 * system.fast_speed / system.slow_speed, 1e-9)
+        )
+        if limit := counterpart(system_of(theory.scenario.replace(epsilon=small)), focus):
+            slope = limit.rate.real / small
     return {
-        "totals": process.with_empty(found.totals),
+        "totals": system.membership @ found.densities,
         "aggregated_stability": focus.stability,
         "stability": found.stability,
-        "rate": float(found.rates.real.max()),
+        "rate": found.rate.real,
         "rate_per_epsilon": slope,
-        "decides": (found.stability == "stable") != (focus.stability == "stable")
-        or focus.stability == "non-hyperbolic" != found.stability,
+        "decides": (found.stability == STABLE) != (focus.stability == STABLE)
+        or focus.stability == NEUTRAL != found.stability,
     }
 
 
-def _focus(process: Process, end: Attractor) -> Equilibrium | None:
-    if end.cycle is None:
-        return end.equilibrium
-    return next((one for one in equilibria(process) if end.cycle.encloses(one.totals)), None)
+def _focus(theory: Theory) -> Equilibrium | None:
+    if not (theory.end and theory.end.cycle):
+        return theory.last
+    weights = theory.system.weights
+    low, high = theory.end.cycle.range_of(weights)
+    for one in theory.listing.equilibria:
+        totals = weights @ one.densities
+        if ((low - 1e-6 * abs(low) <= totals) & (totals <= high + 1e-6 * abs(high))).all():
+            return one
+    return None
 
 
-def complete_contrast(process: Process) -> str:
+def complete_contrast(theory: Theory) -> str:
     """A sentence on the complete model, if it is known to end unlike the aggregated one."""
-    own, aggregated = complete_attractor(process), attractor(process)
-    if own.kind == aggregated.kind or kinds.UNDETERMINED in (own.kind, aggregated.kind):
+    system, own, aggregated = theory.system, theory.complete_end, theory.end
+    at = f"at ε = {theory.scenario.epsilon:g}, {ending(system, own)}"
+    if aggregated is None:
+        return f"In the complete model, {at}."
+    if own.kind == UNDETERMINED or not _end_apart(system, own, aggregated):
         return ""
-    clause = phrases.motion(process, own.kind, own.cycle)
-    if own.kind == kinds.EQUILIBRIUM:
-        clause = f"the totals settle at {phrases.numbers(own.totals)}"
-    return (
-        f"That is the aggregated model. In the complete one, at ε = {process.epsilon:g}, {clause}."
+    return f"That is the aggregated model. In the complete one, {at}."
+
+
+def ending(system: System, end: Attractor, *, excluded: bool = False) -> str:
+    """What becomes of the totals, with the shares in an equilibrium."""
+    shares = phrases.mixture(system, end.equilibrium.densities) if end.equilibrium else ""
+    return phrases.ending(system, end, excluded=excluded) + f", with {shares}" * bool(shares)
+
+
+def _end_apart(system: System, one: Attractor, other: Attractor) -> bool:
+    if one.kind != other.kind:
+        return True
+    if one.kind not in (orbits.EQUILIBRIUM, orbits.LIMIT_CYCLE):
+        return False
+    if one.cycle and other.cycle and abs(one.cycle.period / other.cycle.period - 1) > _APART:
+        return True
+    first, second = (_extremes(system, end) for end in (one, other))
+    return bool(
+        (abs(first - second) > _APART * np.maximum(abs(first), abs(second)).max(axis=0)).any()
     )
 
 
-def epsilon_in_words(process: Process, effect: Data | None) -> Iterator[str]:
+def _extremes(system: System, end: Attractor) -> Array:
+    """The least and the greatest value of each population's total and each slow variable."""
+    sums = np.vstack([system.membership, system.weights])
+    if end.equilibrium:
+        return np.array([sums @ end.equilibrium.densities] * 2)
+    assert end.cycle
+    return np.array(end.cycle.range_of(sums))
+
+
+def losses_in_words(theory: Theory) -> str:
+    """A sentence on the populations that the equations keep and the agents do not."""
+    if not (losses := theory.losses):
+        return ""
+    scenario = theory.scenario
+    who = phrases.populations([scenario.population_names[loss.population] for loss in losses])
+    who = "the population" if scenario.shape[0] == 1 else who
+    fewest = min(loss.fewest for loss in losses)
+    few = f"{fewest:.3g} agents, which chance can take to 0"
+    if fewest < 1:
+        few = f"{fewest:.2g} of an agent" if fewest > 1e-3 else "far less than one agent"
+    return (
+        f"At scale {scenario.scale:,} the agents are likely to lose {who}, since the equations go "
+        f"down to {few}."
+    )
+
+
+def epsilon_in_words(system: System, effect: Data | None) -> Iterator[str]:
     if not effect or not effect["decides"]:
         return
-    rate, slope = effect["rate"], effect["rate_per_epsilon"]
+    rate, slope, epsilon = effect["rate"], effect["rate_per_epsilon"], system.scenario.epsilon
     text = (
         "The term in ε decides stability. The aggregated model's equilibrium is "
-        f"{_adjective(effect['aggregated_stability'])}, but at ε = {process.epsilon:g} the "
+        f"{_adjective(effect['aggregated_stability'])}, but at ε = {epsilon:g} the "
         f"complete model's is {_adjective(effect['stability'])}"
     )
     if effect["stability"] != "non-hyperbolic":
         text += (
             f": a disturbance {'fades' if rate < 0 else 'grows'} at a rate of {number(abs(rate))}"
         )
-    if slope and slope * rate > 0 and abs(slope) * process.epsilon > 0.1 * abs(rate):
+    if slope and slope * rate > 0 and abs(slope) * epsilon > 0.1 * abs(rate):
         text += f", which tends to {abs(slope):.3g} ε as ε shrinks"
     yield f"{text}."
 
@@ -99,24 +155,35 @@ def _adjective(stability: str) -> str:
     return {"non-hyperbolic": "neutral", "saddle": "a saddle"}.get(stability, stability)
 
 
-def why_unbounded(process: Process, end: Attractor) -> str:
+def why_unbounded(system: System, end: Attractor) -> str:
     """The reason as a clause, from the state that the growth had reached."""
-    assert end.escape is not None
     if end.cycle:
         return "each peak overshoots the last"
-    row, scenario = int(end.escape.totals.argmax()), process.scenario
-    growth = float(end.escape.growth[row])
-    who = "the population" if scenario.shape[0] == 1 else f"population {process.names[row]}"
+    scenario, totals = system.scenario, system.membership @ end.last
+    row = int(totals.argmax())
+    who = (
+        "the population"
+        if scenario.shape[0] == 1
+        else f"population {scenario.population_names[row]}"
+    )
     if isinstance(scenario, Contest):
-        if not np.broadcast_to(scenario.competition, scenario.shape[0])[process.present[row]]:
+        if not np.broadcast_to(scenario.competition, scenario.shape[0])[row]:
             return f"`competition` is 0 in {who}, so nobody dies"
-        tactics = phrases.mixture(process, end.escape.shares, np.eye(len(process.names))[row])
+        tactics = phrases.mixture(system, end.last * system.membership[row])
         return (
             f"at {tactics}, everyone in {who} earns the top payoff against its own kind. "
             "Competition kills only by what an agent falls short of that, so it causes no deaths"
         )
-    if growth > 1e3 * process.slow_speed:
+    if not phrases.keeps_totals(system):
+        return f"nothing holds back {who}"
+    # Its growth per head there, and where it is a thousandth as dense.
+    grown = totals @ system.membership > 1e-6 * totals[row]
+    here, before = (
+        system.membership[row] @ system.slow(point) / (system.membership[row] @ point)
+        for point in (end.last, np.where(grown, 1e-3 * end.last, end.last))
+    )
+    if abs(here - before) < 1e-3 * here:
+        return f"however dense {who} gets, it still grows at {number(here)} per head"
+    if here > 2 * before > 0:
         return f"the denser {who} is, the faster it grows per head"
-    if growth > 1e-6 * process.slow_speed:
-        return f"however dense {who} gets, it still grows at {number(growth)} per head"
-    return f"the growth per head of {who} fades as it gets denser, but never stops"
+    return f"nothing holds back {who}"

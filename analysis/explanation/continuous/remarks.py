@@ -7,9 +7,8 @@ from math import isclose
 import numpy as np
 
 from analysis.explanation.phrases import number
-from mean_field.continuous.rates.contest import ContestProcess
-from mean_field.continuous.rates.process import Process
 from scenario import Contest, ContinuousScenario, Ecosystem
+from scenario.formulas import tree
 from scenario.imitation import Rule
 
 _RULES = {
@@ -29,12 +28,12 @@ def fast_part(scenario: ContinuousScenario) -> str:
 
 @fast_part.register
 def _events_and_games(scenario: Ecosystem) -> str:
-    sentences = ["Agents move between states at rates of order 1/ε."] * bool(scenario.fast)
+    sentences = ["The fast events happen at rates of order 1/ε."] * bool(scenario.fast)
     for game in scenario.games:
         whom = "all the others, on average" if game.averaged else "one opponent"
         who = f"Agents of population {scenario.population_names[game.population]}"
         sentences.append(_revising(who, whom, game.rule, game.mutation))
-    return " ".join(sentences) or "No event is fast."
+    return " ".join(sentences)
 
 
 @fast_part.register
@@ -57,14 +56,14 @@ def _revising(who: str, whom: str, rule: Rule, mutation: float) -> str:
 
 
 @singledispatch
-def degenerate_cases(process: Process) -> Iterator[tuple[str, str]]:
+def degenerate_cases(scenario: ContinuousScenario) -> Iterator[tuple[str, str]]:
     """The name and the meaning of each special case that the parameters fall on."""
     yield from ()
 
 
 @degenerate_cases.register
-def _contest_cases(process: ContestProcess) -> Iterator[tuple[str, str]]:
-    scenario, here = process.scenario, process.present
+def _contest_cases(scenario: Contest) -> Iterator[tuple[str, str]]:
+    here = np.flatnonzero(np.any(scenario.initial, axis=1))
     if not scenario.birth_rates[here].all():
         yield "zero growth", "a population has no births, and so no carrying capacity."
     if not np.broadcast_to(scenario.competition, scenario.shape[0])[here].all():
@@ -94,3 +93,28 @@ def _contest_cases(process: ContestProcess) -> Iterator[tuple[str, str]]:
             "in a population of hawks that meets no other hawks, a dove earns as much as a hawk. "
             "A mixed fixed point merges with that pure one.",
         )
+
+
+@singledispatch
+def is_competitive(scenario: ContinuousScenario) -> bool:
+    """Whether each population breeds by itself, and densities only add to deaths, linearly."""
+    return True
+
+
+@is_competitive.register
+def _competitive_events(scenario: Ecosystem) -> bool:
+    owners = scenario.membership.argmax(axis=0)
+    for event in scenario.events:
+        changes = sum(change * scenario.membership[:, own] for own, change in event.changes)
+        if tree.is_constant(event.rate) and tree.constant_value(event.rate) <= 0:
+            continue
+        if event.fast and np.any(changes):
+            return False
+        if not event.fast and not (
+            tree.is_constant(event.rate)
+            and len(event.left) in (1, 2)
+            and not np.delete(changes, owners[event.left[0]]).any()
+            and not (len(event.left) == 2 and np.max(changes) > 0)
+        ):
+            return False
+    return True

@@ -3,147 +3,172 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import numpy as np
+
 from analysis.explanation import phrases
 from analysis.explanation.continuous import long_run
 from analysis.explanation.continuous.findings import findings
 from analysis.explanation.continuous.remarks import fast_part
-from analysis.explanation.layout import equilibria_table, page, paragraph, table
+from analysis.explanation.continuous.theory import Theory
+from analysis.explanation.layout import equilibria_table, listed, page, paragraph, table
 from analysis.explanation.phrases import number
 from analysis.explanation.result import Explanation
-from mean_field.continuous.attractor import attractor
-from mean_field.continuous.complete_attractor import complete_attractor
-from mean_field.continuous.equilibria import equilibria, is_isolated, searches_every_community
-from mean_field.continuous.fast.faces import searches_every_face
-from mean_field.continuous.fast.settling import reached
-from mean_field.continuous.numerics.calculus import attracts
-from mean_field.continuous.rates.kinds import process_of
-from mean_field.continuous.rates.process import Process
+from mean_field.continuous.long_run.listing import CHECKED, PROVED, UNKNOWN, fast_listing
+from mean_field.continuous.numerics.orbits import UNBOUNDED
+from mean_field.continuous.portrait import sum_in_words, with_every_state
 from scenario import ContinuousScenario
 
 MOST_ROWS = MOST_COLUMNS = 16
 
 Data = dict[str, Any]
 
+_COMPLETENESS = {
+    PROVED: "Interval arithmetic shows that there is no other equilibrium.",
+    CHECKED: "The list passes the checks for a missing equilibrium, but is not proved complete.",
+    UNKNOWN: "The list may be incomplete.",
+}
+
 
 def explain(scenario: ContinuousScenario) -> Explanation:
-    process = process_of(scenario)
-    data = findings(process)
-    summary = _summary(process, data)
+    theory = Theory(scenario)
+    data = findings(theory)
+    summary = _summary(theory, data)
     sections = {
         f"Fast part (ε = {scenario.epsilon:g})": _fast,
-        "Aggregated model": _slow,
+        "Aggregated model" if scenario.has_fast_part else "Equations": _slow,
         f"Complete model (ε = {scenario.epsilon:g})": _complete,
         f"Noise at equilibrium (scale {scenario.scale:,})": _noise,
         "Degenerate cases": _degenerate,
         "Where the theory may fail": _cautions,
+        "Not determined": _undetermined,
     }
-    parts = {heading: section(process, data) for heading, section in sections.items()}
-    return Explanation(data, summary, page(summary, parts if process.names else {}))
+    parts = {heading: section(theory, data) for heading, section in sections.items()}
+    return Explanation(data, summary, page(summary, parts if theory.system.size else {}))
 
 
-def _summary(process: Process, data: Data) -> str:
-    if not process.names:
+def _summary(theory: Theory, data: Data) -> str:
+    system, end = theory.system, theory.end
+    if not system.size:
         return "Every population starts empty, so nothing happens."
-    fixed = reached(process)
-    if data["outcome"] == "no aggregation":
-        on_border = fixed is not None and data["fast_equilibrium"] is None
-        cause = "starts on a border between its basins" if on_border else "cycles without settling"
-        return f"The fast part {cause}, so aggregation does not apply."
-    end = attractor(process)
-    text = phrases.ending(process, end)
-    if last := end.equilibrium:
-        shares = phrases.mixture(process, last.shares, last.totals)
-        text += f", with {shares}" * bool(shares)
-        text += ", but the least disturbance ends this" * (not attracts(last.stability))
-    if end.escape:
-        text += f": {long_run.why_unbounded(process, end)}"
-    return f"{phrases.sentence(text)}. {long_run.complete_contrast(process)}".strip()
+    if end is None:
+        text = str(theory.obstacle).partition(". ")[0]
+    else:
+        text = long_run.ending(system, end, excluded=_excluded(theory))
+        text += ", but a small disturbance can end this" * theory.is_fragile
+        if end.kind == UNBOUNDED:
+            text += f": {long_run.why_unbounded(system, end)}"
+    more = long_run.complete_contrast(theory), long_run.losses_in_words(theory)
+    return " ".join(filter(None, [f"{phrases.sentence(text)}.", *more]))
 
 
-def _fast(process: Process, data: Data) -> Iterator[str]:
-    if process.shape[1] == 1:
-        yield paragraph("Nobody has a second state, so nothing is fast and aggregation is exact.")
+def _excluded(theory: Theory) -> bool:
+    """Whether it is rivals that make some populations die out: one would not do so alone."""
+    if not (theory.last and theory.competitive):
+        return False
+    rare = theory.growth.when_rare
+    dead = theory.system.membership @ theory.last.densities == 0
+    return rare is not None and bool((rare[dead] > 0).any())
+
+
+def _present(theory: Theory) -> list[int]:
+    return np.flatnonzero(theory.system.membership.any(axis=1)).tolist()
+
+
+def _fast(theory: Theory, data: Data) -> Iterator[str]:
+    scenario, system, point = theory.scenario, theory.system, theory.fast_point
+    if not scenario.has_fast_part:
         return
-    scenario, fixed = process.scenario, reached(process)
-    text = fast_part(scenario)
-    if empty := [name for name in scenario.population_names if name not in process.names]:
+    text, names = fast_part(scenario), phrases.names(system)
+    if empty := [name for name in scenario.population_names if name not in names]:
         text += f" {phrases.sentence(phrases.populations(empty))} {phrases.verb('start', empty)} "
         text += f"empty and {phrases.verb('take', empty)} no part."
-    if (process.support != process.exists).any():
+    if (everyone := with_every_state(system)) is not system:
         text += " A state that is empty at the start stays empty, since nothing leads into it."
-    if fixed is None:
-        text += " From the initial shares this never settles: it cycles."
+    if point is None:
+        text += " From the initial state this does not settle."
+    elif not system.has_fast_part:
+        text += " From this start it changes nothing, so aggregation is exact."
     else:
-        text += f" From the initial shares this settles at {phrases.mixture(process, fixed.shares)}"
-        if process.jumps and (data["fast_rate"] or 0) > 1e3 * process.speed(process.totals):
+        text += f" From the initial state this settles at {phrases.fast_state(system, point.point)}"
+        if system.model.is_discontinuous and (data["fast_rate"] or 0) > 1e3 * system.fast_speed:
             text += ", where it arrives in a finite time"
         elif data["fast_rate"]:
             time = number(scenario.epsilon / data["fast_rate"])
             text += f", and a disturbance fades over a time of about {time}"
         text += "."
-    if process.feels_totals:
+    slow = [one["name"] for one in data["slow_variables"]]
+    if slow != names and len(slow) <= MOST_COLUMNS:
+        text += f" It keeps {listed(slow)}." if slow else " It keeps no sum of densities."
+        text += (
+            f" {'These are the slow variables' if slow[1:] else 'That is the slow variable'}."
+            * bool(slow)
+        )
+    if not system.has_constant_shares and slow:
         text += " The fixed point moves with the totals; these are for the initial ones."
-    if not searches_every_face(process):
-        text += " There are too many combinations of states to try, so the list is not complete."
+    if theory.fast_equilibria and fast_listing(everyone).complete == UNKNOWN:
+        text += " There are too many combinations of states to try, so the list may be incomplete."
     yield paragraph(text)
+    if everyone.has_fast_part and theory.fast_equilibria:
+        yield from _fast_table(theory, data)
 
-    divided = [row for row in process.present if len(scenario.spans[row]) > 1]
-    if not divided:
-        return
-    if sum(len(scenario.spans[row]) for row in divided) > MOST_COLUMNS:
+
+def _fast_table(theory: Theory, data: Data) -> Iterator[str]:
+    scenario, system = theory.scenario, with_every_state(theory.system)
+    moved = system.active[system.equations.stoichiometry(fast=True).any(axis=0)]
+    if len(moved) > MOST_COLUMNS:
         yield paragraph("There are too many states for a table. The JSON lists the equilibria.")
-        return
+    elif phrases.keeps_totals(system):
+        heading, cells = _share_columns(
+            theory, [x for x in _present(theory) if set(moved) & set(scenario.spans[x])]
+        )
+        yield from _equilibria(heading, data["fast_equilibria"], cells)
+    else:
+        heading = [scenario.variable_names[index] for index in moved]
+        yield from _equilibria(
+            heading,
+            data["fast_equilibria"],
+            lambda one: [number(one["densities"][x]) for x in moved],
+        )
+
+
+def _share_columns(
+    theory: Theory, rows: list[int]
+) -> tuple[list[str], Callable[[Data], list[str]]]:
+    scenario = theory.scenario
     heading = [
         f"{scenario.population_names[row]}: " * (scenario.shape[0] > 1)
         + ", ".join(scenario.population_states[row])
-        for row in divided
+        for row in rows
     ]
-    yield from _equilibria(
-        heading,
-        data["fast_equilibria"],
-        lambda one: [", ".join(map(number, one["shares"][row])) for row in divided],
-    )
+    return heading, lambda one: [", ".join(map(number, one["shares"][row])) for row in rows]
 
 
-def _slow(process: Process, data: Data) -> Iterator[str]:
-    if data["equilibria"] is None:
+def _slow(theory: Theory, data: Data) -> Iterator[str]:
+    if theory.end is None:
         return
-    several = len(process.names) > 1
-    has_shares = process.shape[1] > 1
-    opening = "At these shares " * has_shares
-    if process.feels_totals:
-        slow = "births and deaths" if process.competitive else "the slow events"
-        text = f"The totals change by {slow} at the fast equilibrium that they set."
-    elif not process.competitive:
-        text = f"The totals change by the slow events{', at these shares' * has_shares}."
-    elif not any(one.slopes.any() for one in equilibria(process)):
-        text = phrases.sentence(f"{opening}each total changes at a constant rate per head.")
-    else:
-        model = "compete as in Lotka and Volterra's model" if several else "grows logistically"
-        text = phrases.sentence(f"{opening}the population{'s' * several} {model}.")
+    names, present = phrases.names(theory.system), _present(theory)
+    text = _slow_part(theory)
     for conserved in data["conserved"]:
         text += f" {phrases.sentence(_conserved(data['populations'], conserved))}"
-    if not searches_every_community(process):
-        text += " There are too many sets of populations to try, so the list is not complete."
     columns = {
         "growth when rare": data["intrinsic_growth"],
         "Allee threshold": data["allee_threshold"],
         "carrying capacity": data["carrying_capacity"],
     }
     capacities = [size for size in data["carrying_capacity"] if size is not None]
-    few = len(process.names) <= phrases.MOST_LISTED
+    few = len(names) <= phrases.MOST_LISTED
     if len(capacities) > 1 and data["competition"] and few:
         text += (
             " A competition coefficient compares the harm from a rival with that from one's own "
             "kind, both in units of carrying capacity."
         )
-        for row, name in zip(process.present, process.names, strict=True):
+        for row, name in zip(present, names, strict=True):
             columns[f"competition from {name}"] = [each[row] for each in data["competition"]]
     columns = {key: each for key, each in columns.items() if each and set(each) != {None}}
     yield paragraph(text)
     rows = [
         [name, *(number(values[row]) for values in columns.values())]
-        for row, name in zip(process.present, process.names, strict=True)
+        for row, name in zip(present, names, strict=True)
     ]
     if columns:
         yield table([["population", *columns], *rows])
@@ -152,34 +177,69 @@ def _slow(process: Process, data: Data) -> Iterator[str]:
             "There are too many populations for a table. The JSON lists the equilibria."
         )
     elif data["equilibria"]:
-        yield from _equilibria(
-            [f"total of {name}" if several else "total" for name in process.names],
-            data["equilibria"],
-            lambda one: [number(one["totals"][row]) for row in process.present],
-        )
-    text = f"From the initial totals, {phrases.ending(process, attractor(process))}."
-    if (last := attractor(process).equilibrium) and not is_isolated(process, last):
+        yield from _slow_table(theory, data)
+    ending = phrases.ending(theory.system, theory.end, excluded=_excluded(theory))
+    text = f"From the initial totals, {ending}."
+    if theory.last and not theory.last.isolated:
         text += " That is one of a continuum of equilibria, of which the list has only a few."
-    if sum(one["stability"] == "stable" for one in data["equilibria"]) > 1:
+    else:
+        text += f" {_COMPLETENESS[data['equilibria_complete']]}"
+    stable = {
+        tuple(x.densities.round(12)) for x in theory.listing.equilibria if x.stability == "stable"
+    }
+    if len(stable) > 1:
         text += " Several equilibria are stable, so the outcome depends on the start."
     yield paragraph(text)
 
 
+def _slow_part(theory: Theory) -> str:
+    system = theory.system
+    if not system.has_fast_part and not theory.competitive:
+        return "The densities change by the events."
+    if not system.has_constant_shares:
+        slow = "births and deaths" if theory.competitive else "the slow events"
+        return f"The totals change by {slow} at the fast equilibrium that they set."
+    if not theory.competitive:
+        return "The totals change by the slow events, at these shares."
+    opening, several = "at these shares " * system.has_fast_part, len(system.weights) > 1
+    if theory.fast_point is not None:
+        point = theory.fast_point.point / theory.fast_point.scales * system.typical
+        if np.allclose(system.aggregated(2 * point), 2 * system.aggregated(point), 1e-13, 0.0):
+            return phrases.sentence(f"{opening}each total changes at a constant rate per head.")
+    model = (
+        "compete as in Lotka and Volterra's model" if several else "follows the logistic equation"
+    )
+    return phrases.sentence(f"{opening}the population{'s' * several} {model}.")
+
+
+def _slow_table(theory: Theory, data: Data) -> Iterator[str]:
+    """The shares are shown where the totals alone do not tell the equilibria apart."""
+    scenario, present, each = theory.scenario, _present(theory), data["equilibria"]
+    several = len(present) > 1
+    heading = [f"total of {name}" if several else "total" for name in phrases.names(theory.system)]
+    divided = [row for row in present if 1 < len(scenario.spans[row]) <= phrases.MOST_LISTED]
+    alike = len({tuple(map(number, one["totals"])) for one in each}) < len(each)
+    more, shares = _share_columns(
+        theory, divided * (alike or len(theory.system.weights) > len(present))
+    )
+    yield from _equilibria(
+        heading + more,
+        each,
+        lambda one: [number(one["totals"][row]) for row in present] + shares(one),
+    )
+
+
 def _conserved(names: list[str], conserved: Data) -> str:
-    terms = [
-        f"{'+' if weight > 0 else '−'} {f'{abs(weight):g} ' * (abs(weight) != 1)}{name}"
-        for name, weight in zip(names, conserved["weights"], strict=True)
-        if weight
-    ]
-    what = f"the sum {' '.join(terms)[2:]}" if len(terms) > 1 else f"the total of {terms[0][2:]}"
-    return f"no event changes {what}, which stays at {number(conserved['value'])}."
+    terms = sum_in_words(list(zip(conserved["weights"], names, strict=True)))
+    what = "the sum" if np.count_nonzero(conserved["weights"]) > 1 else "the total of"
+    return f"no event changes {what} {terms}, which stays at {number(conserved['value'])}."
 
 
-def _complete(process: Process, data: Data) -> Iterator[str]:
-    yield from map(paragraph, long_run.epsilon_in_words(process, data["epsilon_effect"]))
-    if data["attractor"] and data["complete_attractor"]["period"]:
-        own = complete_attractor(process)
-        yield paragraph(f"{phrases.sentence(phrases.motion(process, own.kind, own.cycle))}.")
+def _complete(theory: Theory, data: Data) -> Iterator[str]:
+    system, own = theory.system, theory.complete_end
+    yield from map(paragraph, long_run.epsilon_in_words(system, data["epsilon_effect"]))
+    if system.has_fast_part and data["attractor"] and data["complete_attractor"]["period"]:
+        yield paragraph(f"{phrases.sentence(phrases.motion(system, own.kind, own.cycle))}.")
 
 
 def _equilibria(
@@ -196,7 +256,7 @@ def _equilibria(
         yield paragraph(f"The JSON lists {len(each) - len(shown):,} more.")
 
 
-def _noise(process: Process, data: Data) -> Iterator[str]:
+def _noise(theory: Theory, data: Data) -> Iterator[str]:
     noise = data["stationary_noise"]
     if reason := data["noise_not_determined"]:
         yield paragraph(f"Not determined: {reason.partition(': ')[2]}")
@@ -213,7 +273,7 @@ def _noise(process: Process, data: Data) -> Iterator[str]:
         if any(state in own for own in data["population_states"] if len(own) > 1)
     ]
     rows = []
-    for row, name in zip(process.present, process.names, strict=True):
+    for row, name in zip(_present(theory), phrases.names(theory.system), strict=True):
         own = dict(
             zip(data["population_states"][row], noise["standard_deviation"][row], strict=True)
         )
@@ -222,7 +282,7 @@ def _noise(process: Process, data: Data) -> Iterator[str]:
     yield table([["population", *states, "total"], *rows])
 
 
-def _degenerate(process: Process, data: Data) -> Iterator[str]:
+def _degenerate(theory: Theory, data: Data) -> Iterator[str]:
     for name, meaning in data["degenerate"].items():
         yield paragraph(f"{phrases.sentence(name)}: {meaning}")
     if data["degenerate"] and data["fast_rate"] and data["equilibrium"]:
@@ -231,6 +291,11 @@ def _degenerate(process: Process, data: Data) -> Iterator[str]:
             yield paragraph("The equilibrium that is reached is stable all the same.")
 
 
-def _cautions(process: Process, data: Data) -> Iterator[str]:
+def _cautions(theory: Theory, data: Data) -> Iterator[str]:
     for diagnosis in data["diagnoses"]:
         yield paragraph(diagnosis["message"])
+
+
+def _undetermined(theory: Theory, data: Data) -> Iterator[str]:
+    if parts := data["not_determined"]:
+        yield paragraph(f"The solver could not work out {listed(parts)} in the time that it has.")

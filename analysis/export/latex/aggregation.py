@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
 import sympy
 from sympy import Expr, Symbol
 
@@ -14,7 +15,9 @@ from analysis.export.latex.fast_equilibrium import (
     fast_equilibrium,
     second_tactics,
 )
-from analysis.export.latex.system import System
+from analysis.export.latex.system import DENSITY, System
+from mean_field.continuous.system.stoichiometry import invariants
+from scenario import Array
 
 _MOST_SIZE = 2_500
 """Beyond it the fast and slow parts are written once, under names that the rest refers to."""
@@ -43,11 +46,17 @@ class Derivation:
     """The totals' rates of change, in the totals and the shares."""
     regimes: list[Regime]
     """None where they would be too long to read."""
+    sums: dict[Symbol, Expr] | None = None
+    """The slow variables, unless they are the totals. `growth` is then theirs, in the densities."""
 
 
 def derive(system: System) -> Derivation:
-    spans, variables = system.scenario.spans, range(len(system.densities))
-    fast, slow = (system.changes(flows, variables) for flows in (system.fast, system.slow))
+    spans, members = system.scenario.spans, system.scenario.membership
+    each = np.eye(len(system.densities))
+    fast, slow = (system.changes(flows, each) for flows in (system.fast, system.slow))
+    changes = [tuple(dict(x.changes).get(v, 0) for v in range(len(each))) for x in system.fast]
+    if not np.array_equal(weights := invariants(changes, len(each)), members):
+        return _in_slow_variables(system, fast, slow, weights)
     equilibrium = fast_equilibrium(system)
     unsolved = [variable for p in equilibrium.unsolved for variable in spans[p][:-1]]
     if sum(map(length, fast)) > _MOST_SIZE / 5 and unsolved:
@@ -59,10 +68,30 @@ def derive(system: System) -> Derivation:
         return Derivation(system, fast, slow, equilibrium, balances, growth, [])
     growth = [
         collected(system.in_shares(change).xreplace(second_tactics(system)), system.totals)
-        for change in system.changes(system.slow, system.owner)
+        for change in system.changes(system.slow, members)
     ]
     regimes = _regimes(system, equilibrium, growth)
     return Derivation(system, fast, slow, equilibrium, balances, growth, regimes)
+
+
+def _in_slow_variables(
+    system: System, fast: list[Expr], slow: list[Expr], weights: Array
+) -> Derivation:
+    sums, known, balances = {}, weights, []
+    for place, row in enumerate(weights.astype(int).tolist(), start=1):
+        value = sympy.Add(*map(sympy.Mul, row, system.densities))
+        value = next((x for x, own in _totals(system).items() if own == value), value)
+        sums[value if value.is_Symbol else system.symbol(DENSITY, f"y_{{{place}}}")] = value
+    for change, row in zip(fast, np.eye(len(fast)), strict=True):
+        if np.linalg.matrix_rank(np.vstack([known, row])) > len(known):
+            known, balances = np.vstack([known, row]), [*balances, change]
+    growth = system.changes(system.slow, weights)
+    return Derivation(system, fast, slow, FastEquilibrium(), balances, growth, [], sums)
+
+
+def _totals(system: System) -> dict[Symbol, Expr]:
+    spans = zip(system.totals, system.scenario.spans, strict=True)
+    return {total: sympy.Add(*system.densities[x.start : x.stop]) for total, x in spans}
 
 
 def _named(system: System, head: str, parts: list[Expr]) -> list[Expr]:

@@ -7,7 +7,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from analysis.export.latex.aggregation import Derivation, derive
-from analysis.export.latex.kinds import system_of
+from analysis.export.latex.symbols import system_of
 from analysis.export.latex.typesetting import Printer, aligned, number_tex
 from scenario import Scenario
 
@@ -41,8 +41,10 @@ class _Document:
         self.printer = Printer(self.tex)
 
     def parts(self) -> Iterator[str]:
-        sections = {"The complete model": self._complete()}
-        if any(share != 1 for share in self.system.shares):
+        sections = {"The complete model" if self.system.fast else "The model": self._complete()}
+        if self.system.fast and self.derivation.sums is not None:
+            sections["The aggregated model"] = self._in_slow_variables(self.derivation.sums)
+        elif self.system.fast:
             sections["The fast equilibrium"] = self._equilibrium()
             sections["The aggregated model"] = self._aggregated()
         sections["Values"] = self._values()
@@ -63,10 +65,10 @@ class _Document:
             yield (
                 "A population's density is the sum over its states, and a state has the share "
                 rf"$\nu$ of it, as in ${self.tex[system.shares[states[0]]]} = {self.tex[density]}"
-                rf"/{self.tex[total]}$. The fast part runs at $1/{self.tex[system.epsilon]}$."
+                rf"/{self.tex[total]}$."
             )
-        else:
-            yield "No population has several states, so this is the aggregated model too."
+        if system.fast:
+            yield f"The fast part runs at $1/{self.tex[system.epsilon]}$."
         hastened, rows = rf"+ \frac{{1}}{{{self.tex[system.epsilon]}}}", []
         for density, fast, slow in zip(
             system.densities, derivation.fast, derivation.slow, strict=True
@@ -127,15 +129,25 @@ class _Document:
     def _unsolved(self) -> Iterator[str]:
         system, unsolved = self.system, self.derivation.equilibrium.unsolved
         totals = ", ".join(self._math(system.totals[population]) for population in unsolved)
-        if not self.derivation.balances:
-            yield f"No fast event changes the shares of {totals}: they keep their initial values."
-            return
         yield (
             f"The shares of {totals} add up to 1 in each population. With each state's density as "
             "its share times its population's, they solve"
         )
         yield aligned(("0", self.printer.pieces(balance)) for balance in self.derivation.balances)
         yield "Where there are several solutions, the initial shares decide between them."
+
+    def _in_slow_variables(self, sums: Mapping[Symbol, Expr]) -> Iterator[str]:
+        if sums:
+            yield f"The fast part does not change {', '.join(map(self._math, sums))}."
+        if named := {name: value for name, value in sums.items() if name != value}:
+            yield "Of these slow variables,"
+            yield self._equations(named)
+        yield rf"As ${self.tex[self.system.epsilon]} \to 0$, the densities settle first, where"
+        yield aligned(("0", self.printer.pieces(balance)) for balance in self.derivation.balances)
+        yield "Where there are several stable solutions, the start decides between them."
+        if sums:
+            yield "At those densities, the slow part gives"
+            yield self._growth(self.derivation.growth, list(sums))
 
     def _aggregated(self) -> Iterator[str]:
         yield "With the shares at the fast equilibrium, the slow part gives"
@@ -150,11 +162,11 @@ class _Document:
         start = dict(zip(system.densities, system.scenario.initial_densities, strict=True))
         for opening, values in (("The parameters are", system.values), ("At $t = 0$,", start)):
             listed = ", ".join(f"${self.tex[x]} = {number_tex(y)}$" for x, y in values.items())
-            yield f"{opening} {listed}."
+            yield f"{opening} {listed}." * bool(values)
 
-    def _growth(self, changes: list[Expr]) -> str:
+    def _growth(self, changes: list[Expr], totals: list[Symbol] | None = None) -> str:
         rows = []
-        for total, change in zip(self.system.totals, changes, strict=True):
+        for total, change in zip(totals or self.system.totals, changes, strict=True):
             terms = sympy.Add.make_args(change)
             pieces = self.printer.pieces(change)
             if len(terms) > 1 and all(_has_factor(term, total) for term in terms):

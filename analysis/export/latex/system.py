@@ -1,14 +1,15 @@
 """A complete model in symbols: its variables, its parameters, and the flows between states."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+import numpy as np
 import sympy
 from sympy import Expr, Symbol
 
 from analysis.export.latex import notation
-from scenario import ContinuousScenario, InputError
+from scenario import Array, ContinuousScenario, InputError
 
 MOST_TERMS = 15_000
 """About a hundred pages, and a few seconds of SymPy's time."""
@@ -49,6 +50,8 @@ class System:
         self._sizes: dict[Expr, int] = {}
         self._spent = 0
         self.epsilon = self.parameter(r"\varepsilon", scenario.epsilon)
+        if not scenario.has_fast_part:
+            del self.values[self.epsilon]
         self.totals: list[Symbol] = []
         self.densities: list[Symbol] = []
         self.shares: list[Expr] = []
@@ -126,23 +129,20 @@ class System:
         states = zip(self.densities, self.shares, self.owner, strict=True)
         return expression.xreplace({n: share * self.totals[owner] for n, share, owner in states})
 
-    def changes(self, flows: Iterable[Flow], rows: Sequence[int]) -> list[Expr]:
-        """The net flow into each row, where `rows` gives the row that a variable counts in."""
-        terms: list[list[tuple[Expr, tuple[int, ...]]]] = [[] for _ in range(rows[-1] + 1)]
+    def changes(self, flows: Iterable[Flow], weights: Array) -> list[Expr]:
+        """The net flow into each weighted sum of the densities."""
+        terms: list[list[tuple[Expr, tuple[int, ...]]]] = [[] for _ in weights]
         for flow in flows:
-            net: dict[int, int] = defaultdict(int)
-            for variable, change in flow.changes:
-                net[rows[variable]] += change
-            for row, change in net.items():
-                if change:
-                    terms[row].append((_times(change, flow.rate), flow.agents))
+            net = sum(change * weights[:, variable] for variable, change in flow.changes)
+            for row in np.flatnonzero(net):
+                terms[row].append((_times(int(net[row]), flow.rate), flow.agents))
         return [self.mass_action(row) for row in terms]
 
     def mass_action(self, terms: Iterable[tuple[Expr, tuple[int, ...]]]) -> Expr:
         """Σ coefficient × densities. Terms that run through a population's states get its total."""
         products = [(rate, *(self.densities[v] for v in agents)) for rate, agents in terms]
         owners = dict(zip(self.densities, self.owner, strict=True))
-        for place in (2, 1):
+        for place in (3, 2, 1):
             products = self._gathered(products, place, owners)
         return sympy.Add(*(_product(*factors) for factors in products))
 

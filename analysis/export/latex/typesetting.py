@@ -14,6 +14,15 @@ _MOST_ROWS = 40
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
 _INVISIBLE = {r"\left", r"\right", r"\text", r"\textit", r"\bar", r"\biggl", r"\biggr", r"\mathrm"}
 _WIDTHS = {"+": 2.2, "-": 2.2, "=": 2.4, r"\,": 0.3, ",": 0.5, r"\min": 3, r"\max": 3, r"\log": 3}
+_HEADS = {name: rf"\{name}" for name in ("exp", "log", "min", "max", "tanh", "sin", "cos")}
+_HEADS |= {"log10": r"\log_{10}", "log2": r"\log_{2}"}
+_FORMS = {
+    "sqrt": r"\sqrt{{{}}}",
+    "abs": r"\left|{}\right|",
+    "if": r"\begin{{cases}} {1} & \text{{if }} {0} \\ {2} & \text{{otherwise}} \end{{cases}}",
+    **{op: f"{{}} {op} {{}}" for op in "<>"},
+    **{"<=": r"{} \le {}", ">=": r"{} \ge {}", "==": "{} = {}", "!=": r"{} \ne {}"},
+}
 
 
 class Printer(LatexPrinter):
@@ -59,10 +68,10 @@ class Printer(LatexPrinter):
         if name == "pow":
             base = arguments[0] if expr.args[0].is_Symbol else rf"\left({arguments[0]}\right)"
             tex = f"{base}^{{{arguments[1]}}}"
-        elif name == "sqrt":
-            tex = rf"\sqrt{{{arguments[0]}}}"
+        elif name in _FORMS:
+            tex = _FORMS[name].format(*arguments)
         else:
-            head = rf"\{name}" if name in ("exp", "log", "min", "max") else name
+            head = _HEADS.get(name, name)
             tex = rf"{head}\left({', '.join(arguments)}\right)"
         return tex if exp is None else rf"\left({tex}\right)^{{{exp}}}"
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from mean_field.continuous.numerics.coordinates import Mask
 from mean_field.continuous.system import System
+from mean_field.continuous.system.system import TRACE
 from mean_field.deadline import check_deadline
 from mean_field.symbolic.code import Code
 from scenario import Array
@@ -17,7 +18,6 @@ from scenario import Array
 FAST, AGGREGATED, COMPLETE = "fast", "aggregated", "complete"
 
 _LONGEST_STEP, _MOST_STEPS = 8.0, 70
-_RANGE = 1e60
 
 
 class Root(NamedTuple):
@@ -48,7 +48,9 @@ class Balance:
             stage = Balance(self.system.smoothed(width), self.level)
             last = width == self.system.widths[-1]
             points, held, margins = stage._newton(points, held, width if last else 1e4 * width)
-        stays = ~self.fed(points, held) & (margins >= 0)
+        # A slow variable that lives on the trace of an absent one is absent too.
+        traces = np.isnan(held) & (points @ abs(self.system.weights).T < 1e10 * TRACE)
+        stays = ~self.fed(points, held) & ~traces.any(axis=1) & (margins >= 0)
         found: list[Root] = []
         for index in sorted(np.flatnonzero(stays), key=lambda index: -margins[index]):
             root = Root(points[index], ~np.isnan(held[index]), float(margins[index]))
@@ -89,13 +91,15 @@ class Balance:
             better &= np.isfinite(sizes) & (abs(np.log10(trials + (trials == 0))) < 250).all(axis=1)
             moved, retried = pending[better], pending[~better]
             points[moved], misses[moved] = trials[better], sizes[better]
-            steps[moved], least = _least_squares(slopes[better], -values[better], trials[better] > 0)
+            steps[moved], least = _least_squares(
+                slopes[better], -values[better], trials[better] > 0
+            )
             longest = abs(steps[moved]).max(axis=1, initial=0.0)
             lengths[moved] = _LONGEST_STEP / np.maximum(longest, _LONGEST_STEP)
             lengths[retried] /= 4
             # Rounding ends the approach to a multiple root before the steps are short.
             done = (longest < precision) | ((misses[moved] < 2e-15) & (longest < 1e-4))
-            exact = done & (misses[moved] < (1e-5 if width else 1e-10))
+            exact = done & (misses[moved] < (1e-5 if width else 1e-8))
             margins[moved[exact]] = least[exact]
             points[moved[exact]] *= np.exp(steps[moved[exact]] * (longest[exact, None] < precision))
             retried = retried[(lengths[retried] > 1e-4) & (misses[retried] < np.inf)]
@@ -109,15 +113,17 @@ class Balance:
         system, free = self.system, np.isnan(held)
         rows = self._of_variables(points)
         parts = [_compared(points, system.weights, np.nan_to_num(held))]
-        used = [~free]
+        used = [_in_motion(rows, points), ~free]
         if self.level != FAST:
             totals = self._sides(system.equations.aggregated_balance, points, True)
             if self.level == COMPLETE and not free.all():
                 rows = rows + self._dilution(points, totals[..., :-1, :], ~free)
             conserved = system.equations.conserved
             parts += [totals, _compared(points, conserved, conserved @ system.start)]
-            used += [free, free.all(axis=1, keepdims=True), np.ones((len(points), len(conserved)))]
-        sides, needed = np.concatenate([rows, *parts], axis=2), np.hstack([points, *used]) > 0
+            sizes = points @ abs(system.weights).T
+            moving = _in_motion(totals, np.c_[sizes, sizes.sum(axis=1)])
+            used += [moving & np.c_[free, free.all(axis=1)], np.ones((len(points), len(conserved)))]
+        sides, needed = np.concatenate([rows, *parts], axis=2), np.hstack(used) > 0
         needed &= (sides[..., 0] != 0).any(axis=0)
         with np.errstate(all="ignore"):
             values = np.log(sides[0, ..., 0] / sides[1, ..., 0])
@@ -151,8 +157,15 @@ class Balance:
         sums = (weights @ points[..., None])[..., 0] + (owners.sum(axis=1) == 0)
         shares = (points / sums)[..., None]
         terms = rates * shares
-        terms[..., 1:] += rates[..., :1] * (np.eye(system.size) - shares * weights) / sums[..., None]
+        terms[..., 1:] += (
+            rates[..., :1] * (np.eye(system.size) - shares * weights) / sums[..., None]
+        )
         return terms
+
+
+def _in_motion(sides: Array, sizes: Array) -> Mask:
+    """The equations with more than a trace on some side. The others hold by themselves."""
+    return np.asarray((sizes > 0) & ~(sides[..., 0] < 1e-19 * sizes).all(axis=0))
 
 
 def _compared(points: Array, weights: Array, targets: Array) -> Array:

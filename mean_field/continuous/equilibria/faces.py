@@ -52,7 +52,10 @@ def aggregated_starts(system: System, shares: Sequence[Array] | None) -> Starts:
     most = _most_starts(system)
     communities, all_tried = _subsets(~system.signed, max(most // len(patterns), 3))
     communities |= system.signed
-    present, patterns = np.repeat(communities, len(patterns), 0), np.tile(patterns, (len(communities), 1))
+    present, patterns = (
+        np.repeat(communities, len(patterns), 0),
+        np.tile(patterns, (len(communities), 1)),
+    )
     count = int(np.clip(min(most, 600) // len(present), 1 + 2 * (most > 3 * len(present)), 25))
     present, patterns = np.repeat(present, count, axis=0), np.repeat(patterns, count, axis=0)
     # From the typical size to many orders of magnitude away: all together, and each by itself.

@@ -61,15 +61,22 @@ def examine(system: System, level: str, root: Root) -> Equilibrium:
     found = [np.sort_complex(_eigenvalues(system, level, x, absent)) for x in points]
     rates, *others = found
     floor = 1e-14 * max(abs(rates).max(initial=0.0), _turnover(system, level, point))
-    if not all(np.isfinite(x).all() for x in found) or any(
-        abs(np.sort(abs(x)) - np.sort(abs(rates))).max(initial=0.0) > 1e-2 * abs(rates).max(initial=0.0) + 1e9 * floor
-        for x in others
-    ) or _vanishes_at_once(system, point, absent):
+    if (
+        not all(np.isfinite(x).all() for x in found)
+        or any(
+            abs(np.sort(abs(x)) - np.sort(abs(rates))).max(initial=0.0)
+            > 1e-2 * abs(rates).max(initial=0.0) + 1e9 * floor
+            for x in others
+        )
+        or _vanishes_at_once(system, point, absent)
+    ):
         rates, kind = np.full(len(rates), np.nan), UNDETERMINED
     else:
         parts = np.real(found)
         kind = _classified((parts > floor).all(axis=0), (parts < -floor).all(axis=0))
-    return Equilibrium(point, point * ~lost, absent, rates, kind, root.isolated, system.sizes(point))
+    return Equilibrium(
+        point, point * ~lost, absent, rates, kind, root.isolated, system.sizes(point)
+    )
 
 
 def _classified(growing: Mask, shrinking: Mask) -> str:

@@ -36,7 +36,9 @@ class Division:
     def __init__(self, system: System, start: Array) -> None:
         shares = np.where(system.has_fast_part, start / system.sizes(start), 1.0)
         self.matrix = (system.weights * shares).T
-        self._pairs = list(zip(shares.tolist(), system.weights.argmax(axis=0).tolist(), strict=True))
+        self._pairs = list(
+            zip(shares.tolist(), system.weights.argmax(axis=0).tolist(), strict=True)
+        )
 
     def at(self, time: float, totals: list[float]) -> list[float]:
         return [share * totals[place] for share, place in self._pairs]
@@ -50,7 +52,7 @@ class Solution(NamedTuple):
 
 
 class AggregatedFlow:
-    """`densities` make the fast part's equilibrium, and `totals` the slow variables, at the start."""
+    """It starts at the slow variables `totals`, on the branch of the equilibrium `densities`."""
 
     def __init__(self, system: System, densities: Array, totals: Array | None = None) -> None:
         self.system, self.noise = system, noise_of(system)
@@ -93,7 +95,9 @@ class AggregatedFlow:
         def visited() -> tuple[Array, Array]:
             if isinstance(branch, Branch):
                 accepted = branch.waypoints
-                return np.array([x.time for x in accepted]), np.array([x.densities for x in accepted])
+                return np.array([x.time for x in accepted]), np.array(
+                    [x.densities for x in accepted]
+                )
             moments, logs = path.steps
             totals = np.exp(np.where(logs > -np.inf, logs.clip(-200, 200), logs))
             return moments, totals @ branch.matrix.T

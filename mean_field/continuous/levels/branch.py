@@ -22,7 +22,7 @@ _LEAST = 1e-120
 _NO_WAY = 1e-6
 """A relative change of the slow variables that is too short to halve."""
 
-_MOST_REVERSALS = 4
+_BEYOND, _MOST_REVERSALS = 1e-5, 4
 
 
 class Jump(NamedTuple):
@@ -110,7 +110,12 @@ class Branch:
         return self._settled(known, time, totals)
 
     def _newton(
-        self, known: Waypoint, time: float, totals: list[float], shares: list[float], steps: list[Rate]
+        self,
+        known: Waypoint,
+        time: float,
+        totals: list[float],
+        shares: list[float],
+        steps: list[Rate],
     ) -> Waypoint | None:
         """A stable equilibrium, by steps that keep getting shorter."""
         chart, count = known.chart, 3 + len(shares)
@@ -145,7 +150,7 @@ class Branch:
         return None
 
     def _as_before(self, known: Waypoint, time: float, totals: list[float]) -> Waypoint | None:
-        """A solver steps over the end of a branch many times, and it leads to the same each time."""
+        """A solver steps over the end of a branch many times, and it always leads to the same."""
         point = np.array(known.densities)
         for before, after in self._landings:
             if (abs(before - point) < JUMP * self.system.sizes(point)).all():
@@ -156,14 +161,19 @@ class Branch:
 
     def _settled(self, known: Waypoint, time: float, totals: list[float]) -> Waypoint:
         system, point = self.system, np.array(known.densities)
-        start = system.rescaled(point + _NO_WAY * system.sizes(point), np.array(totals))
-        if not (end := settle(system, start, time)):
+        # Right at the end of a branch the fast part is slow to leave, so it is let go beyond.
+        way = self._distance(known.totals, totals, known.time, time)
+        factor = _BEYOND / way if way else 0.0
+        beyond = totals + factor * np.subtract(totals, known.totals)
+        start = system.rescaled(point + _NO_WAY * system.sizes(point), beyond)
+        if not (end := settle(system, start, time + factor * (time - known.time))):
             raise NoAggregation(
-                "as the totals change, the fast equilibrium gives way to a cycle, so aggregation "
+                "as the totals change, the fast part ceases to settle, so aggregation "
                 "does not apply. Use the complete model."
             )
         landing = system.rescaled(end.point, np.array(totals))
         found = self._waypoint(time, landing, known.last_jump, singular=end.stability != STABLE)
+        found = self._newton(found, time, totals, found.shares, found.chart.steps[-1:]) or found
         if (abs(landing - point) < JUMP * system.sizes(point)).all():
             return found
         self._landings.append((point, landing))

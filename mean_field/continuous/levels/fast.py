@@ -7,7 +7,13 @@ import numpy as np
 from mean_field.continuous.equilibria.balance import FAST, Root
 from mean_field.continuous.equilibria.stability import Equilibrium, examine
 from mean_field.continuous.levels.flows import DensityFlow
-from mean_field.continuous.numerics.orbits import long_run
+from mean_field.continuous.numerics.orbits import (
+    EQUILIBRIUM,
+    UNBOUNDED,
+    UNDETERMINED,
+    Orbit,
+    long_run,
+)
 from mean_field.continuous.system import System
 from mean_field.continuous.system.system import TRACE
 from mean_field.results import NoAggregation
@@ -17,15 +23,20 @@ SEED = 1e-9
 """The share with which a state starts when only the slow part has yet to fill it."""
 
 _MOST_CALLS = 40_000
+_MOTIONS = {UNBOUNDED: "grows without bound", UNDETERMINED: "had not settled when the search ended"}
 
 
 def settle(system: System, densities: Array, time: float = 0.0) -> Equilibrium | None:
     """The equilibrium that the fast part leads to from these densities; None if there is none."""
-    if not system.has_fast_part:
-        return examine(system, FAST, Root(densities, np.ones(system.size, dtype=bool), 1.0))
-    sizes = system.sizes(densities)
-    flow = DensityFlow(system, FAST, densities * np.maximum(TRACE / sizes, 1.0), time)
-    return long_run(flow, flow.start, _MOST_CALLS).equilibrium
+    return _orbit(system, densities, time).equilibrium
+
+
+def _orbit(system: System, densities: Array, time: float = 0.0) -> Orbit[Equilibrium]:
+    flow = DensityFlow(system, FAST, densities * (TRACE / system.sizes(densities)).clip(1), time)
+    if system.has_fast_part:
+        return long_run(flow, flow.start, _MOST_CALLS)
+    root = Root(densities, np.ones(system.size, dtype=bool), 1.0)
+    return Orbit(EQUILIBRIUM, flow.start, examine(system, FAST, root))
 
 
 def seeded_start(system: System) -> Array:
@@ -43,23 +54,27 @@ def seeded_start(system: System) -> Array:
 
 
 @lru_cache(maxsize=16)
+def fast_orbit(system: System) -> Orbit[Equilibrium]:
+    """What the fast part does from the scenario's initial state."""
+    return _orbit(system, seeded_start(system))
+
+
 def reached(system: System) -> Equilibrium | None:
-    """The fast equilibrium that the scenario's initial state leads to."""
-    return settle(system, seeded_start(system))
+    return fast_orbit(system).equilibrium
 
 
 def aggregation_point(system: System) -> Equilibrium:
     """The fast equilibrium that the aggregated model starts from."""
     point = reached(system)
     if point is None:
+        motion = _MOTIONS.get(fast_orbit(system).kind, "cycles without settling")
         raise NoAggregation(
-            "the fast part cycles or grows for ever from the initial shares instead of settling, "
-            "so aggregation does not apply. Use the complete model."
+            f"the fast part {motion}, so aggregation does not apply. Use the complete model."
         )
     if not point.attracts:
         raise NoAggregation(
-            "the initial shares lie exactly on the border between the basins of the fast part, "
-            "so the least disturbance decides where it settles, and aggregation does not apply. "
-            "Change `initial` a little, or use the complete model."
+            "the fast part starts on a border between its basins, so aggregation does not apply. "
+            "The least disturbance decides where it settles. Change `initial` a little, or use "
+            "the complete model."
         )
     return point

@@ -79,7 +79,9 @@ class DensityFlow:
         return np.exp(path.logs)
 
     def equilibrium_near(self, state: State, gone: Mask) -> tuple[Equilibrium, Array] | None:
-        point = self.field.representable(self.restore(state.logs) if self.level == FAST else state.logs)
+        point = self.field.representable(
+            self.restore(state.logs) if self.level == FAST else state.logs
+        )
         found = equilibrium_near(self.system, self.level, point, gone)
         return found and (found, self.field.logs(found.densities))
 

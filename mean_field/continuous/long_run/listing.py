@@ -19,7 +19,7 @@ from mean_field.continuous.equilibria.stability import (
 )
 from mean_field.continuous.levels.aggregated import AggregatedFlow
 from mean_field.continuous.levels.fast import aggregation_point, reached, seeded_start
-from mean_field.continuous.long_run.attractors import Attractor, attractor
+from mean_field.continuous.long_run.attractors import Attractor
 from mean_field.continuous.long_run.trials import disturbances, ending_from
 from mean_field.continuous.numerics.orbits import NEUTRAL, STABLE, UNBOUNDED, UNDETERMINED
 from mean_field.continuous.system import System
@@ -74,10 +74,9 @@ def accepted(system: System, roots: Iterable[Root]) -> Iterator[Equilibrium]:
             yield examine(system, AGGREGATED, root)
 
 
-@lru_cache(maxsize=16)
-def listing(system: System) -> Listing:
+def listing(system: System, reached: Attractor) -> Listing:
     """The isolated equilibria that the conserved sums allow, and the one that is reached."""
-    (found, complete), ends = searched(system), [attractor(system), *_probes(system)]
+    (found, complete), ends = searched(system), [reached, *_probes(system)]
     known = list(found)
     for index, end in enumerate(x.equilibrium for x in ends):
         if end and (end.isolated or not index) and not any(end.is_at(x) for x in known):
@@ -147,5 +146,7 @@ def own_branch(system: System, point: Equilibrium) -> bool:
         return True
     flow = AggregatedFlow(system, start.point, system.weights @ point.point)
     with suppress(HawkdoveError):
-        return bool((abs(flow.moved(flow.start).densities - point.point) < 1e-3 * point.scales).all())
+        return bool(
+            (abs(flow.moved(flow.start).densities - point.point) < 1e-3 * point.scales).all()
+        )
     return False

@@ -15,7 +15,9 @@ _DISTURBANCE, _SEED = 1e-4, 1e-9
 _MOST_DIRECTIONS = 6
 
 
-def ending_from(system: System, near: Array, totals: Array, most_calls: int = MOST_CALLS) -> Attractor:
+def ending_from(
+    system: System, near: Array, totals: Array, most_calls: int = MOST_CALLS
+) -> Attractor:
     """Where these slow variables lead, on the branch of the fast equilibrium `near`.
 
     They are first brought to the scenario's conserved sums.
@@ -38,7 +40,9 @@ def disturbances(system: System, point: Equilibrium) -> list[bool | None]:
 def _directions(absent: Array) -> Iterator[Array]:
     """Both ways along each slow variable, or along a few. The absent are all brought in."""
     count = len(absent)
-    rows = np.eye(count) if count <= _MOST_DIRECTIONS else np.cos(np.outer(range(1, 7), range(count)))
+    rows = (
+        np.eye(count) if count <= _MOST_DIRECTIONS else np.cos(np.outer(range(1, 7), range(count)))
+    )
     for row in rows:
         for sign in (1, -1):
             yield np.where(absent, 0.03 ** (sign * row < 0.5), sign * row)

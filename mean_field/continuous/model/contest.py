@@ -10,7 +10,9 @@ from scenario import Contest, game
 
 def add_contest(model: Model, scenario: Contest) -> None:
     spans = scenario.spans
-    gains, payoffs = zip(*(_payoffs(model, scenario, own) for own in range(len(spans))), strict=True)
+    gains, payoffs = zip(
+        *(_payoffs(model, scenario, own) for own in range(len(spans))), strict=True
+    )
     _add_births(model, scenario)
     for population, tactics in enumerate(spans):
         competition = _own(model, scenario, "competition", population)
@@ -20,7 +22,9 @@ def add_contest(model: Model, scenario: Contest) -> None:
                 for met, payoff in enumerate(row)
             )
             rate = competition * add(*losses)
-            model.reactions.append(Reaction(Label("deaths", (own,)), "deaths", False, (own,), (), rate))
+            model.reactions.append(
+                Reaction(Label("deaths", (own,)), "deaths", False, (own,), (), rate)
+            )
 
     # A population that starts empty takes no part in the game.
     present = [population for population, row in enumerate(scenario.initial) if any(row)]
@@ -73,7 +77,9 @@ def _payoffs(model: Model, scenario: Contest, population: int) -> tuple[Expr, li
     winning, injury = (chances.tolist() for chances in game.chances(scenario.tactics))
     rows = []
     for own, wins, injuries in zip(tactics, winning, injury, strict=True):
-        earned = (w * gain - x * cost for cost in costs for w, x in zip(wins, injuries, strict=True))
+        earned = (
+            w * gain - x * cost for cost in costs for w, x in zip(wins, injuries, strict=True)
+        )
         rows.append([named(Label("payoff", (own, met)), x) for met, x in enumerate(earned)])
     return gain, rows
 

@@ -28,6 +28,9 @@ def add_ecosystem(model: Model, scenario: Ecosystem) -> None:
             model.idle.add(label)
     for game, table in zip(scenario.games, scenario.game, strict=True):
         _add_game(formulas, game, table)
+        moved = (own for event in scenario.events if event.fast for own, _ in event.changes)
+        if not set(moved).isdisjoint(scenario.spans[game.population]):
+            model.advantages.pop(game.population, None)
 
 
 def _add_game(formulas: "_Formulas", game: Game, table: GameTable) -> None:

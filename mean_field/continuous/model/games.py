@@ -77,14 +77,15 @@ def add_game(model: Model, play: Play) -> None:
             rate = chance_of_any + (1 - mutation) * play.payoff_range * game.chance(s, v)
             model.reactions.append(Reaction(label, "revisions", True, *sides, rate))
             continue
-        if s < v:  # Auger 1998, (3), a pair of tactics at a time
+        if s > v:  # Auger 1998, (3), a pair of tactics at a time
             lead = game.means(s)[v] - game.means(s)[s]
             rate = multiply(1 - mutation, model.share(new, play.population), lead)
             model.reactions.append(Reaction(label, "revisions", True, *sides, rate, True))
         label = label._replace(role="mutations")
         model.reactions.append(Reaction(label, "revisions", True, *sides, chance_of_any))
     on_means = play.averaged or game.is_replicator
-    if len(tactics) == 2 and on_means and play.rule.name in _FOLLOW_THE_LEAD:
+    plain = model.values.get(mutation) == 0 and model.values.get(play.selection) != 0
+    if len(tactics) == 2 and on_means and plain and play.rule.name in _FOLLOW_THE_LEAD:
         model.advantages[play.population] = game.means(0)[0] - game.means(0)[1]
 
 
@@ -164,7 +165,9 @@ class _Game:
     def _weight(self, advantage: Expr) -> Expr:
         play = self.play
         value = self._formula(advantage, play.payoff_range, self._selection)
-        return named(Label("weight", populations=(play.population,)), value, advantage, play.selection)
+        return named(
+            Label("weight", populations=(play.population,)), value, advantage, play.selection
+        )
 
     @cached_property
     def _formula(self) -> rules.Formula:

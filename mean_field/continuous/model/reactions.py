@@ -4,7 +4,16 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from mean_field.symbolic.expression import ZERO, Expr, add, apply, multiply, named, parameter, variable
+from mean_field.symbolic.expression import (
+    ZERO,
+    Expr,
+    add,
+    apply,
+    multiply,
+    named,
+    parameter,
+    variable,
+)
 from scenario import ContinuousScenario
 from scenario.events import Event, Game
 

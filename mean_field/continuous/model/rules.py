@@ -21,7 +21,9 @@ BUILT_IN: dict[Rule, Formula] = {
     RULES["best-response"]: lambda lead, span, _: apply("if", apply("<", lead, -TIE * span), 0, 1),
 }
 SMOOTHED: dict[Rule, Formula] = {
-    RULES["better"]: lambda lead, span, _: apply("tanh", apply("max", 0, lead) / (SMOOTHING * span)),
+    RULES["better"]: lambda lead, span, _: apply(
+        "tanh", apply("max", 0, lead) / (SMOOTHING * span)
+    ),
     RULES["best-response"]: lambda lead, span, _: apply("exp", lead / (SMOOTHING * span)),
 }
 """On averaged payoffs, a jump would leave the equations with no solution."""

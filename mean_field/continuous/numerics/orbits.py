@@ -148,15 +148,17 @@ def _ending(flow: Flow[Point], found: Returns, at: State) -> Orbit[Point] | None
     # The lows keep falling, each time by no less than the time before.
     swings = ((found.highs - found.lows)[-3:] * ~found.fading).max(axis=1)
     falls, periods = -np.diff(found.lows[-3:, ~found.fading].min(axis=1)), np.diff(found.times)
-    if swings[-1] > _DEEP and falls[1] >= falls[0] > 1e-3 * swings[-1] and periods[-1] > periods[-2]:
+    if (
+        swings[-1] > _DEEP
+        and falls[1] >= falls[0] > 1e-3 * swings[-1]
+        and periods[-1] > periods[-2]
+    ):
         rising = found.highs[-1].max() > found.highs[-3].max() + 0.01
         return Orbit(UNBOUNDED if rising else HETEROCLINIC, at, period=found.period())
     return None
 
 
-def _centre(
-    flow: Flow[Point], found: Returns, at: State
-) -> tuple[Point, Array] | None:
+def _centre(flow: Flow[Point], found: Returns, at: State) -> tuple[Point, Array] | None:
     """The equilibrium that the cycles go round."""
     near = flow.equilibrium_near(State(found.middle, at.densities), found.fading | (at.logs < -999))
     if near is None:

@@ -74,7 +74,9 @@ def returns(times: Array, logs: Array, peaks: Array, noise: float) -> Returns | 
     return Returns(moments, points, lows, highs, peaks)
 
 
-def _crossing(times: Array, logs: Array, step: int, leader: int, level: float) -> tuple[float, Array]:
+def _crossing(
+    times: Array, logs: Array, step: int, leader: int, level: float
+) -> tuple[float, Array]:
     """Within a step, by the polynomial through the nearest steps."""
     first = min(max(step - _NODES // 2 + 1, 0), len(times) - _NODES)
     length, nodes = times[step + 1] - times[step], slice(first, first + _NODES)

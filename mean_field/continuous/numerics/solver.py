@@ -84,7 +84,9 @@ def integrate(
                 until = now + (step_times[-1] - now) * (1 - 1e-9)
                 wanted = wanted[wanted <= until]
                 calls += path.calls
-                path = _stretch(field, logs, np.r_[now, wanted, until], tolerance, most_calls - calls)
+                path = _stretch(
+                    field, logs, np.r_[now, wanted, until], tolerance, most_calls - calls
+                )
         calls += path.calls
         stretches += path.stretches
         if path.stop:
@@ -147,9 +149,8 @@ def _check(times: list[float], point: list[float], most_calls: int) -> None:
         raise _Stopped(EXPLODED)
     if len(times) > most_calls:
         raise _Stopped(TOO_LONG)
-    if times[-1] - min(times[-_CALLS_BETWEEN_CHECKS // 2 :]) <= 1e-13 * times[-1]:
-        if max(times[-_CALLS_BETWEEN_CHECKS // 2 :]) - times[-1] <= 1e-13 * times[-1]:
-            raise _Stopped(STALLED)
+    if np.ptp(times[-_CALLS_BETWEEN_CHECKS // 2 :]) <= 1e-13 * times[-1]:
+        raise _Stopped(STALLED)
 
 
 def _solve(
@@ -168,7 +169,9 @@ def _solve(
             solved = "successful" in report["message"]
         else:
             distinct, places = np.unique(times, return_inverse=True)
-            found = solve_ivp(rate, times[[0, -1]], start, "BDF", distinct, jac=jacobian, **tolerances)
+            # Only the fast part's end is sought inside a solver, and Newton's method refines that.
+            loose = {key: 1e4 * value for key, value in tolerances.items()}
+            found = solve_ivp(rate, times[[0, -1]], start, "BDF", distinct, jac=jacobian, **loose)
             solved = found.success
             points = found.y.T[places] if solved else start
     if not (solved and np.isfinite(points).all()):

@@ -46,7 +46,8 @@ class Equations:
         self._nets = {speed: self._netted(fluxes, flows, speed) for speed in (True, False)}
         self.fast, self.slow = (self.changes(np.eye(self.size), fast=x) for x in (True, False))
         self.drift = Code(
-            self.densities, [f * (1 / EPSILON) + s for f, s in zip(self.fast, self.slow, strict=True)]
+            self.densities,
+            [f * (1 / EPSILON) + s for f, s in zip(self.fast, self.slow, strict=True)],
         )
 
     def remembered(self, key: Hashable, generate: Callable[[], Code]) -> Code:
@@ -78,7 +79,7 @@ class Equations:
             arrivals |= dict.fromkeys(fed - arrivals.keys(), max(arrivals.values(), default=0) + 1)
 
     def _netted(self, fluxes: Sequence[Flux], flows: list[Expr], fast: bool) -> dict[Row, Expr]:
-        """The net flow along each change, so that what cancels does so before it is divided by ε."""
+        """The net flow along each change, so that what cancels does so before dividing by ε."""
         terms = defaultdict(list)
         for flux, flow in zip(fluxes, flows, strict=True):
             if flux.fast == fast and flow is not ZERO:
@@ -96,7 +97,9 @@ class Equations:
 
     def stoichiometry(self, *, fast: bool) -> Array:
         """A row for each change that the fast or the slow part makes."""
-        return np.array(list(self._nets[fast]), dtype=float).reshape(len(self._nets[fast]), self.size)
+        return np.array(list(self._nets[fast]), dtype=float).reshape(
+            len(self._nets[fast]), self.size
+        )
 
     @cached_property
     def weights(self) -> Array:

@@ -15,7 +15,10 @@ _MOST_ROWS = 400
 def invariants(changes: Iterable[Row], size: int) -> Array:
     """A basis of the changes' left null space, with small non-negative weights where it can."""
     changes = list(dict.fromkeys(changes))
-    candidates = [*_eliminated(changes, size, signed=False), *_eliminated(changes, size, signed=True)]
+    candidates = [
+        *_eliminated(changes, size, signed=False),
+        *_eliminated(changes, size, signed=True),
+    ]
     candidates.sort(key=lambda row: (min(row) < 0, np.count_nonzero(row), sum(map(abs, row))))
     basis: list[Row] = []
     for row in dict.fromkeys(candidates):

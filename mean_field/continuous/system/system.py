@@ -10,13 +10,12 @@ import numpy as np
 from mean_field.continuous.model import derive
 from mean_field.continuous.model.reactions import SMOOTHING, Model
 from mean_field.continuous.numerics.coordinates import Mask
-from mean_field.continuous.system.equations import Equations, equations_of
+from mean_field.continuous.system.equations import equations_of
 from mean_field.symbolic.code import Code, Function
 from scenario import Array, ContinuousScenario
 
 TRACE = 1e-40
 """An absent slow variable is held at this, where it has shares and a growth rate but no effect."""
-
 
 
 class System:
@@ -149,7 +148,9 @@ class System:
         fast, factors = self.smoothed(0.1).fast, 1.7 + np.arange(len(weights)) * 0.618034 % 1
         usual = fast(self.generic)
         for scales in (factors @ weights, 1e-3 / factors @ weights, 1e3 * factors @ weights):
-            if not (abs(fast(self.generic * scales) / scales - usual) <= 1e-9 * abs(usual).max()).all():
+            if not (
+                abs(fast(self.generic * scales) / scales - usual) <= 1e-9 * abs(usual).max()
+            ).all():
                 return False
         return True
 
