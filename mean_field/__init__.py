@@ -9,6 +9,7 @@ axis of a result follows `scenario.variables`, and `times=None` means `scenario.
 from importlib import import_module
 from types import ModuleType
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from mean_field.diagnoses import Diagnosis
@@ -33,6 +34,7 @@ __all__ = [
     "NoAggregation",
     "SlowVariables",
     "aggregated",
+    "compared_sums",
     "complete",
     "corrected",
     "diagnose",
@@ -77,6 +79,17 @@ def corrected(scenario: Scenario, times: ArrayLike | None = None) -> Array:
 def slow_variables(scenario: Scenario) -> SlowVariables:
     """The variables of the aggregated model."""
     return _theory(scenario).slow_variables(scenario)
+
+
+def compared_sums(scenario: Scenario) -> Array:
+    """The weights of the sums in which the levels are compared: as a rule, the slow variables.
+
+    A population that stays empty keeps its row. With no slow variable, they are the totals.
+    """
+    weights = slow_variables(scenario).weights
+    unused = ~(scenario.summing @ abs(weights).T).any(axis=1)
+    idle = scenario.summing @ scenario.initial_densities == 0
+    return np.vstack([weights, scenario.summing[unused & (idle | (not len(weights)))]])
 
 
 def fluctuations(scenario: Scenario, times: ArrayLike | None = None) -> Fluctuations:

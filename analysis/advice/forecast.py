@@ -15,14 +15,14 @@ _DWINDLED = 0.1
 
 
 class Reference:
-    """The aggregated model's totals. An error is the RMS over time of the distance from them,
-    as a share of their size; once they dwindle below a tenth of their start, of that tenth.
+    """The aggregated model's slow variables. An error is the RMS over time of the distance from
+    them, as a share of their size; once they dwindle below a tenth of their start, of that tenth.
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        self._summing = scenario.summing
-        self._totals = (mean_field.aggregated(scenario) @ scenario.summing.T)[1:]
-        start = np.linalg.norm(scenario.summing @ scenario.initial_densities)
+        self._summing = mean_field.compared_sums(scenario)
+        self._totals = (mean_field.aggregated(scenario) @ self._summing.T)[1:]
+        start = np.linalg.norm(self._summing @ scenario.initial_densities)
         self._size = np.maximum(np.linalg.norm(self._totals, axis=1), _DWINDLED * start)
 
     def misses(self, densities: Array) -> Array:

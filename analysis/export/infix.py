@@ -84,7 +84,9 @@ class Infix:
             self.definitions[name := self.identifier(node.tag)] = arguments[0]
             return name
         if op in ("+", "*"):
-            return f"({f' {op} '.join([f'({node.tag!r})'] * (node.tag not in (None, 1)) + arguments)})"
+            return (
+                f"({f' {op} '.join([f'({node.tag!r})'] * (node.tag not in (None, 1)) + arguments)})"
+            )
         if op == "^" and node.args[1].op in ("number", "parameter"):
             op = "^" if values.get(node.args[1], node.args[1].tag).is_integer() else "root"
         return _SYNTAX.get(op, "{}").format(*arguments)

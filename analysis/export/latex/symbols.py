@@ -96,7 +96,9 @@ class _Symbols:
             return sympy.S.Zero
         first, *others = arguments = list(map(self, node.args))
         if node.op in ("+", "*"):
-            return sympy.Add(*arguments) if node.op == "+" else sympy.Mul(number(node.tag), *arguments)
+            return (
+                sympy.Add(*arguments) if node.op == "+" else sympy.Mul(number(node.tag), *arguments)
+            )
         if node.op == "/":
             return first / others[0]
         if node.op == "^" and first.is_Symbol and others[0].is_Integer:
@@ -159,7 +161,9 @@ class _Symbols:
     def _weight(self, label: Label, selection: ours.Expr) -> type[Expr]:
         """The rule as a function, whose name is its TeX. A note gives its formula."""
         system, name, scenario = self._system, self._tex(label), self._scenario
-        rule = scenario.rules[list(scenario.players).index(*label.populations) % len(scenario.rules)]
+        rule = scenario.rules[
+            list(scenario.players).index(*label.populations) % len(scenario.rules)
+        ]
         words = _WEIGHTS.get(rule.name, "$W$ is the rule ``NAME'', at the selection $B$.")
         if rule.uses_selection:
             if not (beta := self(selection)).is_Symbol:

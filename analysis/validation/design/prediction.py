@@ -3,7 +3,6 @@
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 import mean_field
 from analysis.statistics import losses
@@ -20,8 +19,8 @@ _MANY = 10**6
 class Prediction:
     """The complete model at given times, with the noise and the bias of a finite population.
 
-    The *observables* are the variables followed by their totals. Totals are often far less noisy
-    than their parts, so they show faults that the parts hide.
+    The *observables* are the variables followed by their totals and the slow variables. Sums are
+    often far less noisy than their parts, so they show faults that the parts hide.
     """
 
     def __init__(self, scenario: Scenario, times: Array) -> None:
@@ -32,9 +31,11 @@ class Prediction:
         self.covariance = fluctuations.covariance
         self.shift = fluctuations.shift
         self.propagator = fluctuations.propagator
-        sums = scenario.summing.sum(axis=1) > 1
-        self.observables = np.vstack([np.eye(len(scenario.variables)), scenario.summing[sums]])
-        self.names = _names(scenario, sums)
+        self.slow = mean_field.compared_sums(scenario)
+        """A row for each sum in which the aggregated model is compared with the others."""
+        sums = _sums(scenario)
+        self.observables = np.vstack([np.eye(len(scenario.variables)), *sums.values()])
+        self.names = [*_parts(scenario), *sums]
 
     def expected(self, agents: Scenario) -> Array:
         """The mean densities of finitely many agents, who start from whole numbers."""
@@ -107,19 +108,29 @@ class Prediction:
         return (total + total.T) / 2
 
 
-def _names(scenario: Scenario, summed: NDArray[np.bool_]) -> list[str]:
-    """What a sentence calls each observable."""
-    whose = "population {}'s" if scenario.shape[0] > 1 else "the"
+def _whose(scenario: Scenario, population: str) -> str:
+    return f"population {population}'s" if scenario.shape[0] > 1 else "the"
+
+
+def _parts(scenario: Scenario) -> list[str]:
+    """What a sentence calls each variable."""
     sizes = dict(zip(scenario.population_names, map(len, scenario.spans), strict=True))
-    parts = [
-        f"{whose.format(name)} {f'{state} ' * (sizes[name] > 1)}density"
+    return [
+        f"{_whose(scenario, name)} {f'{state} ' * (sizes[name] > 1)}density"
         for name, state in scenario.variables
     ]
-    totals = [
-        f"{whose.format(name)} total" if name in scenario.population_names else f"the {name}' total"
-        for name in np.array(scenario.total_names)[summed]
-    ]
-    return parts + totals
+
+
+def _sums(scenario: Scenario) -> dict[str, Array]:
+    """The weights of each sum of several variables, by what a sentence calls it."""
+    sums = {
+        f"{_whose(scenario, x)} total" if x in scenario.population_names else f"the {x}' total": row
+        for x, row in zip(scenario.total_names, scenario.summing, strict=True)
+    }
+    for name, row in zip(*mean_field.slow_variables(scenario), strict=True):
+        if not any((row == known).all() for known in sums.values()):
+            sums[f"the sum {name}"] = row
+    return {name: row for name, row in sums.items() if np.count_nonzero(row) > 1}
 
 
 def expected_events(scenario: Scenario, times: Array, path: Array) -> dict[str, tuple[float, bool]]:

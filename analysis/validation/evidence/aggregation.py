@@ -1,4 +1,4 @@
-"""The complete model's totals against the aggregated model's, as the fast part speeds up."""
+"""The complete model's slow variables against the aggregated model's, as the fast part speeds up."""
 
 from dataclasses import dataclass
 
@@ -48,7 +48,7 @@ def measure_aggregation(prediction: Prediction, aggregated: Array) -> Aggregatio
     late = settled(times)
 
     def size(densities: Array) -> float:
-        totals = densities @ scenario.summing.T / prediction.unit
+        totals = densities @ prediction.slow.T / prediction.unit
         return float(np.sqrt(np.mean(totals[late] ** 2)))
 
     errors = [

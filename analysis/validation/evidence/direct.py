@@ -42,5 +42,5 @@ def joint_ladder(scenario: Scenario, prediction: Prediction, engine: str) -> lis
 
 
 def joint_point(rung: Rung, prediction: Prediction, aggregated: Array) -> JointPoint:
-    residuals = (rung.densities - aggregated) @ rung.scenario.summing.T / prediction.unit
+    residuals = (rung.densities - aggregated) @ prediction.slow.T / prediction.unit
     return JointPoint(rung.scale, time_scale(rung.scenario).value, Distance.of(residuals[:, 1:]))

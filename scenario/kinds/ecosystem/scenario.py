@@ -165,9 +165,7 @@ class Ecosystem(EventScenario):
 
     def _events(self, way: tables.Direction, names: Names, players: set[int]) -> Iterator[Event]:
         key, fast = way.key, way.key.startswith("fast")
-        expand = partial(
-            equations.expand, densities=names.densities, variables=self.variables, fast=fast
-        )
+        expand = partial(equations.expand, densities=names.densities, variables=self.variables)
         sides = checked(f"{key}.event", expand, way.event)
         rate = names.resolve(f"{key}.rate", way.rate)
         value = tree.constant_value(rate) if tree.is_constant(rate) else 0.0

@@ -11,7 +11,8 @@ from abm.engines.counts import kernels, scalar
 from abm.engines.counts.estimates import rate_function
 from abm.kinds import describe
 from hawkdove import EcosystemModel, InputError, Organism
-from mean_field.continuous.rates.kinds import process_of
+from mean_field.continuous.noise.expansion import Expansion
+from mean_field.continuous.system import system_of
 from scenario import presets, read_scenario
 from tests.abm.engines.cases import ECOSYSTEMS, ecosystem
 from tests.abm.engines.counts import reference
@@ -68,18 +69,19 @@ def test_the_mean_field_has_the_agents_drift_and_noise_at_any_counts(name):
     scenario = ECOSYSTEMS[name].replace(scale=7)
     if "choice" in name and "averaged" in name:
         scenario = scenario.replace({"game.imitation": "logit"})  # the ODE smooths a jump
-    process, counts = process_of(scenario), np.arange(len(scenario.variables)) + 3
+    ours, counts = mean_field.event_rates(scenario), np.arange(len(scenario.variables)) + 3
     jumps = moves(scenario, tuple(counts.tolist()))
     steps, rates = np.array(list(jumps)) - counts, np.array(list(jumps.values()))
-    assert process.drift(counts / 7, 1 / 7) == pytest.approx(rates @ steps / 7)
+    changes = [[dict(kind.changes).get(x, 0) for x in range(len(counts))] for kind in ours.kinds]
+    assert ours.at(counts[None])[0] @ changes == pytest.approx(rates @ steps)
 
     many = scenario.replace(scale=7 * 10**7)
     jumps = moves(many, tuple((counts * 10**7).tolist()))
     steps, rates = np.array(list(jumps)) - counts * 10**7, np.array(list(jumps.values()))
-    rows = process.by_population(counts / 7)
-    fast, slow = process.diffusion(rows / rows.sum(axis=1, keepdims=True), rows.sum(axis=1))
+    system = system_of(scenario)
+    assert system.drift(counts / 7) == pytest.approx(rates @ steps / many.scale, rel=1e-5)
     expected = (steps.T * rates) @ steps / many.scale
-    assert fast / scenario.epsilon + slow == pytest.approx(expected, rel=1e-5)
+    assert Expansion(system).diffusion(counts / 7) == pytest.approx(expected, rel=1e-5)
 
 
 @pytest.mark.slow

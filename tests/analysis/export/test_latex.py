@@ -11,13 +11,14 @@ import sympy
 import hawkdove
 import mean_field
 from analysis.export.latex.aggregation import derive
-from analysis.export.latex.kinds import system_of
-from mean_field.continuous.rates.kinds import process_of
+from analysis.export.latex.symbols import system_of
+from mean_field.continuous import system as numerical
 from scenario import ContinuousScenario, presets
 from scenario.imitation import RULES, Rule
 from tests.analysis.export import ecosystems
 
 AUGER = "auger-coexistence"
+NO_CLOSED_FORM = ("poggiale-local", "enzyme", "fighting-pairs")
 CONTESTS = [
     *({"imitation": rule, "mutation": 0.01} for rule in RULES),
     {"imitation": "fermi", "opponents": "all", "selection": 3},
@@ -49,7 +50,12 @@ def evaluator(derivation, densities):
     game = scenario.games[0] if getattr(scenario, "games", ()) else scenario
     functions = {
         **vars(math),
-        **{"min": min, "max": max, "Pow": math.pow, "Add": lambda *x: sum(x)},
+        **{
+            "min": lambda *x: min(x),
+            "max": lambda *x: max(x),
+            "Pow": math.pow,
+            "Add": lambda *x: sum(x),
+        },
         "Mul": lambda *x: math.prod(x),
         "StrictLessThan": float.__lt__,
         "LessThan": float.__le__,
@@ -72,7 +78,9 @@ def test_the_complete_equations_are_the_numerical_ones(scenario):
     densities = np.random.default_rng(1).uniform(0.1, 1, len(scenario.variables))
     value = evaluator(derivation, densities)
     fast, slow = (np.array(list(map(value, part))) for part in (derivation.fast, derivation.slow))
-    assert fast / scenario.epsilon + slow == pytest.approx(process_of(scenario).drift(densities))
+    assert fast / scenario.epsilon + slow == pytest.approx(
+        numerical.system_of(scenario).drift(densities)
+    )
 
 
 @pytest.mark.parametrize("scenario", SCENARIOS.values(), ids=SCENARIOS)
@@ -80,7 +88,8 @@ def test_the_complete_equations_are_the_numerical_ones(scenario):
 def test_the_aggregated_equations_are_the_numerical_ones(scenario):
     derivation, step = derive(system_of(scenario)), 1e-3
     before, densities, after = mean_field.aggregated(scenario, [1 - step, 1, 1 + step])
-    growth = pytest.approx(scenario.membership @ (after - before) / (2 * step), rel=1e-4, abs=1e-7)
+    weights = mean_field.slow_variables(scenario).weights
+    growth = pytest.approx(weights @ (after - before) / (2 * step), rel=1e-4, abs=1e-7)
     value, equilibrium = evaluator(derivation, densities), derivation.equilibrium
     assert list(map(value, derivation.growth)) == growth
     assert all(abs(value(balance)) < 1e-8 for balance in derivation.balances)
@@ -105,7 +114,7 @@ def test_the_aggregated_equations_are_the_numerical_ones(scenario):
 @pytest.mark.parametrize(
     ("name", "closed"),
     [
-        *((name, name != "poggiale-local") for name in presets.FILES if name in SCENARIOS),
+        *((name, name not in NO_CLOSED_FORM) for name in presets.FILES if name in SCENARIOS),
         *((name, True) for name in ("two games", "three patches", "a chain", "equal rates")),
         *((name, False) for name in ("unequal rates", "mutation", "logit")),
     ],

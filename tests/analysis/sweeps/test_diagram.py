@@ -8,7 +8,7 @@ import pytest
 
 import hawkdove
 import mean_field
-from mean_field.continuous import bifurcation
+from mean_field.continuous.long_run import limit_sets
 from scenario.imitation import RULES
 
 # With predators that cannot live below K = 1. The aggregated model has its Hopf point at K = 3.
@@ -73,8 +73,8 @@ def test_it_is_stored_resumed_and_extended_with_agents(tmp_path, monkeypatch):
     next((tmp_path / "long_run.parquet").glob("00002-*")).unlink()
     with pytest.raises(hawkdove.InputError, match="makes them again"):
         hawkdove.load(tmp_path)
-    solved, solve = [], bifurcation.limit_sets
-    monkeypatch.setattr(bifurcation, "limit_sets", lambda one: solved.append(one) or solve(one))
+    solved, solve = [], limit_sets.limit_sets
+    monkeypatch.setattr(limit_sets, "limit_sets", lambda one: solved.append(one) or solve(one))
     extended = sweep(STUDY, replicates=3, out=tmp_path)
     assert [scenario.parameters["h"] for scenario in solved] == [0.34]
     pd.testing.assert_frame_equal(extended.long_run, long_run)

@@ -6,8 +6,8 @@ from scipy.integrate import odeint, solve_ivp
 
 import mean_field
 from analysis.explanation import explain
-from mean_field.continuous.attractor import attractor
-from mean_field.continuous.rates.kinds import process_of
+from mean_field.continuous.long_run.attractors import attractor
+from mean_field.continuous.system import system_of
 from scenario import read_scenario
 from tests.abm.engines.cases import ecosystem
 
@@ -35,7 +35,7 @@ def food_chain(b1):
 
 
 def end_of(scenario):
-    return attractor(process_of(scenario))
+    return attractor(system_of(scenario))
 
 
 @pytest.mark.parametrize(
@@ -87,10 +87,11 @@ def test_random_predators_and_prey_end_as_a_long_solution_does(seed):
     end = end_of(enrichment(capacity, death, prey))
     low, high, period = _long_run(capacity, death, prey)
     if high - low < 1e-3:
-        assert end.equilibrium.totals[0] == pytest.approx(high, abs=1e-3)
+        assert end.equilibrium.densities[0] == pytest.approx(high, abs=1e-3)
     else:
         assert end.kind == "limit cycle"
-        found = end.cycle.low[0], end.cycle.high[0], end.cycle.period
+        prey = end.cycle.densities[:, 0]
+        found = prey.min(), prey.max(), end.cycle.period
         assert found == pytest.approx((low, high, *period), rel=2e-3)
 
 
@@ -117,11 +118,14 @@ def test_random_communities_end_as_a_long_solve_does(seed):
     logs = odeint(rates, np.log(start), times, rtol=1e-10, atol=1e-10, hmax=20)
     early, late = logs[10_000:20_000], logs[30_000:]
     if end.kind == "equilibrium":
-        before, after = (abs(np.exp(part) - end.equilibrium.totals).max() for part in (early, late))
+        before, after = (
+            abs(np.exp(part) - end.equilibrium.densities).max() for part in (early, late)
+        )
         assert after < max(1e-6, 0.5 * before)
     elif end.kind == "limit cycle":
-        assert end.cycle.low == pytest.approx(np.exp(late.min(axis=0)), rel=2e-3, abs=1e-6)
-        assert end.cycle.high == pytest.approx(np.exp(late.max(axis=0)), rel=2e-3, abs=1e-6)
+        low, high = end.cycle.range_of(np.eye(len(names)))
+        assert low == pytest.approx(np.exp(late.min(axis=0)), rel=2e-3, abs=1e-6)
+        assert high == pytest.approx(np.exp(late.max(axis=0)), rel=2e-3, abs=1e-6)
     else:
         assert end.kind == "heteroclinic cycle"
         assert late.min() < early.min() + np.log(1e-3)

@@ -85,7 +85,6 @@ def test_what_is_shown_reads_back():
         ("K = 2.0", "K = 2.0\nprey = 1", 8, "a population has this name"),
         ("K = 2.0", 'K = "2,5"', 7, "point"),
         ("K = 2.0", f'K = "{"k*" * 600}k"', 7, "characters"),
-        ("-> prey.out", "-> fox.hawk", 20, "changes the total of prey"),
         ("-> prey.out", "-> prey.ot", 20, "Did you mean 'prey.out'"),
         ("-> prey.out", "<-> prey.out", 21, "two rates, forward and back"),
         ("-> prey.out", "<- prey.out", 20, "one arrow from left to right"),
