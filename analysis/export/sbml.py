@@ -15,6 +15,9 @@ from scenario import ContinuousScenario, InputError, Scenario
 MOST_TERMS = 20_000
 
 _UNIT = "dimensionless"
+_IF_PRESENT = "hawkdove_if_present"
+"""A function, since libRoadRunner cannot compile a piecewise rule that a piecewise law uses."""
+
 _NUMBER = re.compile(r"(?<![\w.])\d+(?:\.\d*)?(?:e[+-]?\d+)?")
 
 
@@ -104,7 +107,11 @@ def _add_reaction(model: Any, infix: Infix, reaction: Reaction) -> None:
     flow = " * ".join([infix(reaction.rate), *left]) + " / epsilon" * reaction.fast
     if left and reaction.event and reaction.rate.varies:
         # A user's formula need have no value where its agents are absent.
-        flow = f"piecewise({flow}, {' && '.join(f'{x} > 0' for x in dict.fromkeys(left))}, 0)"
+        for species in dict.fromkeys(left):
+            flow = f"{_IF_PRESENT}({species}, {flow})"
+        if not model.getNumFunctionDefinitions():
+            body = _math("lambda(density, flow, piecewise(flow, density > 0, 0))")
+            _fill(model.createFunctionDefinition(), Id=_IF_PRESENT, Math=body)
     for species in dict.fromkeys(re.findall(r"\bn_\w+", flow)):
         if species not in (*left, *right):
             _fill(element.createModifier(), Species=species)

@@ -9,6 +9,7 @@ from mean_field.continuous.equilibria.balance import FAST, Root
 from mean_field.continuous.equilibria.stability import examine
 from mean_field.continuous.levels.fast import reached
 from mean_field.continuous.long_run.listing import fast_listing
+from mean_field.continuous.numerics.coordinates import Mask
 from mean_field.continuous.numerics.orbits import STABLE
 from mean_field.continuous.system import System, system_of
 from mean_field.results import FastEquilibrium, SlowVariables
@@ -92,7 +93,7 @@ def fast_rate(scenario: ContinuousScenario) -> float | None:
     return -point.rate.real if point and point.stability == STABLE else None
 
 
-def _exists(scenario: ContinuousScenario) -> Array:
+def _exists(scenario: ContinuousScenario) -> Mask:
     return np.arange(scenario.shape[1]) < np.array([len(span) for span in scenario.spans])[:, None]
 
 

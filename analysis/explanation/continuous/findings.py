@@ -75,7 +75,7 @@ def findings(theory: Theory) -> dict[str, Any]:
 def _slow_findings(theory: Theory) -> dict[str, Any]:
     system, end, last, growth = theory.system, theory.end, theory.last, theory.growth
     assert end
-    totals = last and system.membership @ last.densities
+    totals = system.membership @ last.densities if last else None
     names = np.array(theory.scenario.population_names)
     return {
         "outcome": phrases.outcome(system, end),
@@ -113,7 +113,7 @@ def _shares(system: System, densities: Array) -> list[Array]:
 
 def _conserved(system: System) -> list[dict[str, Any]]:
     """The weighted sums of the populations' totals that no event changes."""
-    present = system.membership.any(axis=1)
+    present = system.membership.sum(axis=1) > 0
     changes = np.vstack([system.equations.stoichiometry(fast=x) for x in (True, False)])
     changes = (changes @ system.membership[present].T).astype(int)
     sums = (

@@ -42,15 +42,15 @@ def explain(scenario: ContinuousScenario) -> Explanation:
         "Where the theory may fail": _cautions,
         "Not determined": _undetermined,
     }
-    parts = {heading: section(theory, data) for heading, section in sections.items()}
-    return Explanation(data, summary, page(summary, parts if theory.system.size else {}))
+    parts = {name: part(theory, data) for name, part in sections.items() if theory.system.size}
+    return Explanation(data, summary, page(summary, parts))
 
 
 def _summary(theory: Theory, data: Data) -> str:
-    system, end = theory.system, theory.end
+    system = theory.system
     if not system.size:
         return "Every population starts empty, so nothing happens."
-    if end is None:
+    if (end := theory.end) is None:
         text = str(theory.obstacle).partition(". ")[0]
     else:
         text = long_run.ending(system, end, excluded=_excluded(theory))

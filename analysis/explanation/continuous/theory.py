@@ -102,7 +102,7 @@ class Theory:
 
     @cached_property
     def competitive(self) -> bool:
-        populations = self.system.membership.any(axis=1).sum()
+        populations = int(self.system.membership.any(axis=1).sum())
         return is_competitive(self.scenario) and len(self.system.weights) == populations
 
     @cached_property
@@ -123,7 +123,7 @@ class Theory:
         if last and last.densities.any() and not (last.isolated or self.competitive):
             return None, "neutral totals: nothing undoes the scatter that builds up on the way."
         try:
-            return last and mean_field.stationary_covariance(self.scenario), None
+            return mean_field.stationary_covariance(self.scenario) if last else None, None
         except TooManyOutcomes as error:
             return None, str(error)
 

@@ -77,7 +77,7 @@ def derive(system: System) -> Derivation:
 def _in_slow_variables(
     system: System, fast: list[Expr], slow: list[Expr], weights: Array
 ) -> Derivation:
-    sums, known, balances = {}, weights, []
+    sums, known, balances = {}, weights, list[Expr]()
     for place, row in enumerate(weights.astype(int).tolist(), start=1):
         value = sympy.Add(*map(sympy.Mul, row, system.densities))
         value = next((x for x, own in _totals(system).items() if own == value), value)

@@ -57,6 +57,9 @@ def system_of(scenario: Scenario) -> System:
     system.spend(sum(len(part.args) for part in parts if part.varies and part.op == "+"))
     system.spend(sum(len(reaction.changes) for reaction in model.reactions))
     symbols = _Symbols(system, model)
+    own = {x.tag.text: x for x in parts if x.op == "parameter" and x.tag.role == "own"}
+    for name in filter(own.get, getattr(scenario, "parameters", ())):
+        symbols(own[name])  # of two that look alike, the user's first keeps its letter
     for reaction in model.reactions:
         if (rate := symbols(reaction.rate)) != 0:
             flow = Flow(reaction.changes, reaction.left, rate)

@@ -133,7 +133,7 @@ class System:
         """The net flow into each weighted sum of the densities."""
         terms: list[list[tuple[Expr, tuple[int, ...]]]] = [[] for _ in weights]
         for flow in flows:
-            net = sum(change * weights[:, variable] for variable, change in flow.changes)
+            net = weights[:, [x for x, _ in flow.changes]] @ [change for _, change in flow.changes]
             for row in np.flatnonzero(net):
                 terms[row].append((_times(int(net[row]), flow.rate), flow.agents))
         return [self.mass_action(row) for row in terms]

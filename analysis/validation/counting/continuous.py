@@ -1,10 +1,10 @@
 """Tallying a run in continuous time, where all that changes at one instant is one event."""
 
 import numpy as np
-from mean_field.continuous.rates.counting import JumpRates
 
 from abm.base.census import Changes
 from analysis.validation.counting.tallies import Cells, Tally
+from mean_field.continuous.counting import JumpRates
 
 _AT_ONCE = 2_000_000
 

@@ -1,4 +1,4 @@
-"""The complete model's slow variables against the aggregated model's, as the fast part speeds up."""
+"""The complete model's slow variables against the aggregated model's, as ε shrinks."""
 
 from dataclasses import dataclass
 

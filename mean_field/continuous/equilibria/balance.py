@@ -7,6 +7,7 @@ nearly linear, over any number of orders of magnitude. A density that starts at 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mean_field.continuous.numerics.coordinates import Mask
 from mean_field.continuous.system import System
@@ -16,6 +17,8 @@ from mean_field.symbolic.code import Code
 from scenario import Array
 
 FAST, AGGREGATED, COMPLETE = "fast", "aggregated", "complete"
+
+Indices = NDArray[np.intp]
 
 _LONGEST_STEP, _MOST_STEPS = 8.0, 70
 
@@ -43,11 +46,18 @@ class Balance:
 
     def roots(self, starts: Array, held: Array) -> list[Root]:
         """The distinct roots that Newton's method finds, from a row of each for each start."""
-        points = starts
-        for width in self.system.widths:
+        points, ahead, widths = starts, starts, self.system.widths
+        for width in widths:
             stage = Balance(self.system.smoothed(width), self.level)
-            last = width == self.system.widths[-1]
-            points, held, margins = stage._newton(points, held, width if last else 1e4 * width)
+            before = points
+            points, kept, margins = stage._newton(
+                ahead, held, width if width == widths[-1] else 50 * width
+            )
+            # A root on a jump moves in proportion to the width, and the next is a third of this.
+            held, moves = held[kept], (points + 1e-300) / (before[kept] + 1e-300)
+            ahead = points * np.where((abs(moves - 1) < 0.5) & (width < widths[0]), moves, 1) ** (
+                1 / 3
+            )
         # A slow variable that lives on the trace of an absent one is absent too.
         traces = np.isnan(held) & (points @ abs(self.system.weights).T < 1e10 * TRACE)
         stays = ~self.fed(points, held) & ~traces.any(axis=1) & (margins >= 0)
@@ -74,12 +84,13 @@ class Balance:
             fed |= (~np.isnan(held) & (gains - losses > least)[:, :-1]).any(axis=1)
         return np.asarray(fed)
 
-    def _newton(self, starts: Array, held: Array, width: float) -> tuple[Array, Array, Array]:
-        """The last points, their rows of `held`, and their margins, or −1 for no root."""
+    def _newton(self, starts: Array, held: Array, width: float) -> tuple[Array, Indices, Array]:
+        """The last points, which starts they come from, and their margins, or −1 for no root."""
         precision = 1e-3 * width or 1e-9
         points, steps = starts.copy(), np.zeros_like(starts)
         misses, margins = np.full(len(points), np.inf), np.full(len(points), -1.0)
-        lengths, pending = np.ones(len(points)), np.arange(len(points))
+        lengths = np.ones(len(points))
+        pending: Indices = np.arange(len(points))
         for _ in range(_MOST_STEPS):
             if not len(pending):
                 break
@@ -106,7 +117,7 @@ class Balance:
             pending = _distinct(np.concatenate([moved[~done], retried]), points)
         kept = _distinct(np.flatnonzero(misses < np.inf), points, 1e9)
         kept = np.union1d(kept, np.flatnonzero(margins >= 0))
-        return points[kept], held[kept], margins[kept]
+        return points[kept], kept, margins[kept]
 
     def equations(self, points: Array, held: Array) -> tuple[Array, Array]:
         """The residuals, and their derivatives by the logarithms. Some equations repeat others."""
@@ -186,7 +197,7 @@ def _least_squares(matrices: Array, targets: Array, free: Mask) -> tuple[Array, 
     return (sizes[:, None] @ right)[:, 0] * free, ranks[np.arange(len(values)), free.sum(axis=1)]
 
 
-def _distinct(indices: Array, points: Array, resolution: float = 1e3) -> Array:
+def _distinct(indices: Indices, points: Array, resolution: float = 1e3) -> Indices:
     """Starts that have come together need only one of them to go on."""
     if len(indices) < 8:
         return indices

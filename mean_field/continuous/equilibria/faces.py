@@ -48,7 +48,8 @@ def fast_starts(system: System, totals: Array) -> Starts:
 
 def aggregated_starts(system: System, shares: Sequence[Array] | None) -> Starts:
     """For the aggregated model's equilibria. `shares` are the fast equilibria, if they stay put."""
-    patterns, exhaustive = _fast_supports(system) if shares is None else (np.array(shares), True)
+    found, exhaustive = _fast_supports(system) if shares is None else (shares, True)
+    patterns = np.array(found, dtype=float)
     most = _most_starts(system)
     communities, all_tried = _subsets(~system.signed, max(most // len(patterns), 3))
     communities |= system.signed
@@ -127,7 +128,7 @@ def _fast_supports(system: System) -> tuple[Mask, bool]:
         random, exhaustive = np.random.default_rng(2), False
         combinations = np.stack([random.choice(each, min(most, 500)) for each in choices], axis=1)
         combinations[0] = True
-    return _closed(system, combinations.all(axis=1)), exhaustive
+    return _closed(system, combinations.min(axis=1)), exhaustive
 
 
 def _closed(system: System, supports: Mask) -> Mask:

@@ -14,7 +14,7 @@ from scenario import Array
 
 UNSTABLE, SADDLE = "unstable", "saddle"
 
-Rates = NDArray[np.inexact]
+Rates = NDArray[np.complex128]
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,10 +70,10 @@ def examine(system: System, level: str, root: Root) -> Equilibrium:
         )
         or _vanishes_at_once(system, point, absent)
     ):
-        rates, kind = np.full(len(rates), np.nan), UNDETERMINED
+        rates, kind = rates * np.nan, UNDETERMINED
     else:
         parts = np.real(found)
-        kind = _classified((parts > floor).all(axis=0), (parts < -floor).all(axis=0))
+        kind = _classified(parts.min(axis=0) > floor, parts.max(axis=0) < -floor)
     return Equilibrium(
         point, point * ~lost, absent, rates, kind, root.isolated, system.sizes(point)
     )
@@ -120,11 +120,11 @@ def _eigenvalues(system: System, level: str, point: Array, absent: Mask) -> Rate
             growth = row @ system.drift(point) / (row @ point)
             matrix -= growth * (np.diag(row) - np.outer(row * point / sizes, row))
     if not np.isfinite(matrix).all():
-        return np.full(len(matrix) - len(kept), np.nan)
+        return np.full(len(matrix) - len(kept), np.nan, dtype=complex)
     if len(kept):
         basis = directions(kept * sizes)
         matrix = basis.T @ matrix @ basis
-    return np.linalg.eigvals(matrix)
+    return np.linalg.eigvals(matrix).astype(complex)
 
 
 def directions(sums: Array) -> Array:

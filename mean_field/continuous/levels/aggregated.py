@@ -145,7 +145,7 @@ class AggregatedFlow:
         system, point = self.system, self.moved(state).densities
         empty = (gone @ system.holders > 0) | (point < 1e-14 * system.sizes(point))
         found = equilibrium_near(system, AGGREGATED, point, empty)
-        return found and (found, self.field.logs(system.weights @ found.densities))
+        return (found, self.field.logs(system.weights @ found.densities)) if found else None
 
     def restore(self, logs: Array) -> Array:
         system = self.system

@@ -31,7 +31,7 @@ class Chart:
                 self.pivots.append(index)
         self.pivots.sort()
         self.free = [index for index in range(system.size) if index not in self.pivots]
-        unheld = ~system.holders.any(axis=0)
+        unheld = system.holders.sum(axis=0) == 0
         bounds = np.where(system.holders > 0, (weights @ point)[:, None], np.inf)
         bounds = np.vstack([bounds, np.where(np.eye(system.size)[unheld] > 0, 0.0, np.inf)])
         self._scales = bounds.argmin(axis=0)

@@ -58,7 +58,8 @@ def _corrected(system: System, times: Array) -> Array:
         factors = np.exp(epsilon * gains / np.where(system.signed, np.inf, totals))
         return np.where(system.signed, values + epsilon * gains, values * factors)
 
-    start, *outer = _outer(system, point, shifted(totals, gains[-1]), np.append(0.0, times))
+    found = _outer(system, point, shifted(totals, gains[-1]), np.append(0.0, times))
+    start, outer = found[0], found[1:]
     # The lag builds up over the layer, so that the shares start where they should.
     unheld = ~system.holders.any(axis=0)
 
@@ -68,7 +69,6 @@ def _corrected(system: System, times: Array) -> Array:
     fading = np.exp(-min(relaxation, 1e100) * times)[:, None]
     usual = point.point / units(point.point)
     layer = inner[:-1] / units(point.point) - usual - fading * (start / units(start) - usual)
-    outer = np.array(outer)
     targets = shifted(outer @ system.weights.T, gains[:-1] - gains[-1])
     return np.array(list(map(system.rescaled, (outer + layer * units(outer)).clip(0.0), targets)))
 

@@ -83,7 +83,7 @@ class DensityFlow:
             self.restore(state.logs) if self.level == FAST else state.logs
         )
         found = equilibrium_near(self.system, self.level, point, gone)
-        return found and (found, self.field.logs(found.densities))
+        return (found, self.field.logs(found.densities)) if found else None
 
     def restore(self, logs: Array) -> Array:
         system = self.system

@@ -49,7 +49,7 @@ def growth_of(system: System, known: Sequence[Equilibrium], *, competitive: bool
 def _places(system: System) -> dict[int, int]:
     """By population: the slow variable that is its total."""
     same = (system.membership[:, None] == system.weights).all(axis=2)
-    return dict(np.argwhere(same).tolist())
+    return {int(population): int(place) for population, place in np.argwhere(same)}
 
 
 def _per_head(system: System, near: Equilibrium, totals: Array) -> Array:

@@ -119,7 +119,7 @@ def _indices_add_up(system: System, known: list[Equilibrium]) -> bool:
         # Where the shares stay as they are, each fast equilibrium has a model of its own.
         shares = (one.point / one.scales).round(4) + 0.0
         key = shares.tobytes() if system.has_constant_shares else b""
-        index = (-1) ** np.count_nonzero(one.rates.real > 0)
+        index = (-1) ** int(np.count_nonzero(one.rates.real > 0))
         sums[key] = sums.get(key, 0) + index * (not _can_be_invaded(system, one))
     return set(sums.values()) == {1}
 

@@ -7,6 +7,7 @@ import numpy as np
 from mean_field.continuous.equilibria.stability import Equilibrium
 from mean_field.continuous.levels.aggregated import AggregatedFlow
 from mean_field.continuous.long_run.attractors import MOST_CALLS, Attractor, attractor_from
+from mean_field.continuous.numerics.coordinates import Mask
 from mean_field.continuous.numerics.orbits import State
 from mean_field.continuous.system import System
 from scenario import Array
@@ -37,7 +38,7 @@ def disturbances(system: System, point: Equilibrium) -> list[bool | None]:
     return [_fades(flow, flow.restore(flow.field.logs(x)), totals, sizes) for x in starts]
 
 
-def _directions(absent: Array) -> Iterator[Array]:
+def _directions(absent: Mask) -> Iterator[Array]:
     """Both ways along each slow variable, or along a few. The absent are all brought in."""
     count = len(absent)
     rows = (

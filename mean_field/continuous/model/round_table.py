@@ -36,8 +36,8 @@ class RoundTable:
 
     def __call__(self, arguments: Array) -> Array:
         table, tactics = self._table, self._pools[0].shape[1]
-        seen = arguments.reshape(len(arguments), -1).T
-        seen = seen.reshape(len(seen), -1, self._ends[-1])
+        points = arguments.reshape(len(arguments), -1).T
+        seen = points.reshape(len(points), -1, self._ends[-1])
         length = MOST_OUTCOMES // (tactics**2 * table.shape[self._rule.copies]) + 1
         found = [self._mean(seen[x : x + length], tactics) for x in range(0, len(seen), length)]
         return np.concatenate(found).reshape(len(seen), -1).T.reshape(-1, *arguments.shape[1:])

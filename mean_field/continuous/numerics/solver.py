@@ -67,7 +67,7 @@ def integrate(
 ) -> Path:
     """The solution at `times`, from the logarithms `start` at the time `since`."""
     now, end, calls = since, float(times[-1]), 0
-    outputs = [np.tile(start, (np.count_nonzero(times <= now), 1))]
+    outputs = [np.tile(start, (int((times <= now).sum()), 1))]
     stretches = [lambda: (np.array([since]), start[None])]
     logs, span = start, (end - now) / 30**4
     while now < end and len(start):

@@ -71,7 +71,7 @@ class System:
     @cached_property
     def holders(self) -> Array:
         """By slow variable and variable: 1 where the former bounds the latter."""
-        return (self.weights > 0) * ~self.signed[:, None] * 1.0
+        return ((self.weights > 0) & ~self.signed[:, None]).astype(float)
 
     @cached_property
     def typical(self) -> Array:

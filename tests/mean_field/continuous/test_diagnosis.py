@@ -25,7 +25,8 @@ def codes(scenario):
 
 @pytest.mark.parametrize("name", CONTINUOUS_PRESETS)
 def test_no_false_alarm_on_a_preset(name):
-    assert codes(read_scenario(name)) == ["extinction"] * name.endswith("exclusion")
+    loses_one = name.endswith("exclusion") or name == "enzyme"  # its substrate is used up
+    assert codes(read_scenario(name)) == ["extinction"] * loses_one
 
 
 HAWKS = AUGER.replace(gain=4, cost=[[2, 3], [3, 2]])
