@@ -7,6 +7,7 @@ from importlib import import_module
 from benchmarks.rows import HEADER, markdown
 
 NAMES = (
+    "equations",
     "counts",
     "compiling",
     "leap",

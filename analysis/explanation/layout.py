@@ -37,7 +37,7 @@ def equilibria_table(heading: Sequence[str], rows: Iterable[tuple[list[str], str
 def percentages(states: Sequence[str], shares: Iterable[float]) -> list[str]:
     """For example "25% hawk" and "75% dove", for the states that anybody is in."""
     pairs = zip(states, shares, strict=True)
-    return [f"{100 * share:.3g}% {state}" for state, share in pairs if share > 1e-6]
+    return [f"{round(100 * x, 9):.3g}% {state}" for state, x in pairs if x > 1e-6]
 
 
 def mixture(states: Sequence[str], shares: Iterable[float]) -> str:

@@ -82,6 +82,18 @@ def test_parameters_changed_in_another_tool_carry_through():
     assert error_of(text, changed) > 1e-2
 
 
+def test_the_notes_say_that_it_holds_densities():
+    document = checked(hawkdove.export(AUGER, format="sbml"))
+    assert "densities, not counts: multiply them by 2000" in document.getModel().getNotesString()
+
+
+def test_a_rate_may_divide_by_agents_who_are_absent():
+    slow = ecosystems.events(("S + I -> 2 I", "2 / (S + I)"), ("P + S -> 2 P", "3 / P"))
+    keys = ecosystems.ecosystem(initial={"S": 1.0, "I": 0.1, "P": 0.0}, slow=slow)
+    checked(text := hawkdove.export(keys, format="sbml"))
+    assert error_of(text, hawkdove.read_scenario(keys)) < 1e-5
+
+
 def test_names_stay_text():
     names = ['<b a="1">&amp;', "x) + (1 & ü"]
     document = checked(hawkdove.export(AUGER, format="sbml", set={"populations": names}))

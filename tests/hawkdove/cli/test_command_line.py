@@ -6,11 +6,12 @@ from importlib.metadata import version
 import pytest
 
 import hawkdove
+from scenario import presets
 
 
 def test_list_names_every_preset(cli):
     names = [line.split()[0] for line in cli("list").stdout.splitlines()]
-    assert len(names) == 19
+    assert names == list(presets.FILES)
     assert names == hawkdove.list()["name"].tolist()
 
 

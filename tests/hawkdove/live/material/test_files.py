@@ -65,7 +65,7 @@ def test_her_lesson_replaces_a_built_in_one_but_not_another_of_hers(tmp_path):
         ('[mine]\nscenario = "pogiale-allee"', "Did you mean 'poggiale-allee'"),
         ('[mine]\nscenario = "gone.toml"', "gone.toml: cannot be read"),
         ("[mine]\nscenario = 3", "3 is not a scenario"),
-        ('[mine.scenario]\nkind = "contest"', "scenario: epsilon: it is missing"),
+        ('[mine.scenario]\nkind = "contest"', "scenario: initial: it is missing"),
         (PLAIN + 'qestion = "x"', "Did you mean 'question'"),
         (PLAIN + "task = 3", "task: 3 is not text"),
         (PLAIN + f'title = "{"x" * 61}"', "Shorten it to 60"),
