@@ -129,6 +129,12 @@ class Reading:
 
 WEIGHTS, ATTRIBUTES = "weights are not used", "attributes are not used"
 DIRECTIONS = "directions are not used"
+NESTED = "groups are opened, and each is a place too"
+CUT_SHORT = "It seems to be cut short: copy or export it again."
+
+
+def first_of(networks: int) -> list[str]:
+    return [f"only the first of its {networks:,} networks is used"] * (networks > 1)
 
 
 def edge_keys(pairs: NDArray[Any]) -> NDArray[np.int64]:

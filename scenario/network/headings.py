@@ -19,6 +19,7 @@ _ENDS = (
     *(("ego", "alter"), ("tail", "head"), ("actor", "recipient"), ("winner", "loser")),
 )
 _SHORT_ENDS = ({"i", "j"}, {"u", "v"})
+_NODE_IDS = ("id", "node_id", "nodeid", "vertex_id", "name")
 
 
 @dataclass
@@ -55,6 +56,11 @@ def find_heading(sheet: Sheet, remark: list[str], wanted: list[str]) -> Heading:
         if ends and (below_titles or _numeric(body, ends[0])):
             notes = [_skipped(sheet, rows - 1, "a header")] if rows else []
             return Heading(rows, header, ends, notes=notes)
+        if below_titles and not wanted and _lists_nodes(header, body):
+            raise ValueError(
+                "it looks like a table of nodes, with a row for each. Give the table of edges, "
+                f"or {hinted(sheet, ','.join([*filter(None, header)][:2]))} if these are edges."
+            )
     if len(sheet) == 1 and _usual_ends(sheet.row(0)):
         raise ValueError("it has no edges under its header. Is it the right file?")
     if by_name:
@@ -117,6 +123,18 @@ def _likely_ends(header: list[str], body: Sheet) -> tuple[int, int] | None:
             if not alike and not places & {header[i].casefold(), header[j].casefold()}:
                 return i, j
     return None
+
+
+def _lists_nodes(header: list[str], body: Sheet) -> bool:
+    """Whether each row is a node: an id that no other row has, and then attributes."""
+    first = int(header[:1] == [""])
+    names = [plain(cell) for cell in header[first : first + 2]]
+    if len(names) < 2 or names[0] not in _NODE_IDS:
+        return False
+    ids, second, third = (body.distinct(body.column(first + k)) - {""} for k in range(3))
+    if len(ids) < len(body) or header[first] in ids | second:
+        return False
+    return names[1] in ("label", "name") or not second & (ids | third)
 
 
 def _titles(sheet: Sheet, *, sure: bool) -> Heading:

@@ -1,8 +1,10 @@
 """Networks that are already in memory: networkx graphs, lists of edges, and our stored text."""
 
+import html
 import numbers
+import re
 from array import array
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -31,7 +33,7 @@ def from_edges(edges: Iterable[Any]) -> Reading:
     for edge in edges.tolist() if isinstance(edges, np.ndarray) and edges.ndim else edges:
         size = len(edge) if is_list(edge) else 0
         if size == 3 and isinstance(edge[2], Mapping | numbers.Real | None):
-            notes |= _set_aside(edge[2]) if isinstance(edge[2], Mapping) else {WEIGHTS}
+            notes |= set_aside(edge[2]) if isinstance(edge[2], Mapping) else {WEIGHTS}
         elif size not in (1, 2):
             raise _not_an_edge(edge)
         try:
@@ -50,19 +52,22 @@ def from_text(text: str) -> Reading:
     return from_edges(line.split("\t") for line in text.strip().split("\n"))
 
 
-def from_networkx(graph: Any, labels: Iterable[Any] | None = None) -> Reading:
-    """The nodes go by their `labels`, or else by themselves, or else by number."""
+def from_networkx(graph: Any) -> Reading:
     index = {node: position for position, node in enumerate(graph)}
     ends, keys = array("i"), set()
     for one, other, data in graph.edges(data=True):
         ends.extend((index[one], index[other]))
         keys.update(data)
-    notes = sorted(_set_aside(keys - {"id"}))[::-1] + [DIRECTIONS] * graph.is_directed()
-    names = distinct_names(labels or ()) or distinct_names(graph)
-    if not names:
-        names = numbered(len(index))
+    notes = sorted(set_aside(keys - {"id"}))[::-1] + [DIRECTIONS] * graph.is_directed()
+    return Reading(name_places(graph, (), notes), np.asarray(ends).reshape(-1, 2), notes)
+
+
+def name_places(nodes: Collection[Any], labels: Iterable[Any], notes: list[str]) -> list[str]:
+    """The nodes go by their `labels`, or else by themselves, or else by number, with a note."""
+    names = distinct_names(labels) or distinct_names(nodes)
+    if len(names) < len(nodes):
         notes.append("places are numbered, since their names are too long or not distinct")
-    return Reading(names, np.asarray(ends).reshape(-1, 2), notes)
+    return names or numbered(len(nodes))
 
 
 def distinct_names(places: Iterable[Any]) -> list[str]:
@@ -72,6 +77,11 @@ def distinct_names(places: Iterable[Any]) -> list[str]:
         if len(set(names)) == len(names):
             return names
     return []
+
+
+def unescaped(label: str) -> str:
+    """With &amp; and &#34; as the characters that they stand for, and "R&D" as it is."""
+    return re.sub(r"&#?\w{1,10};", lambda entity: html.unescape(entity[0]), label)
 
 
 def numbered(count: int, first: int = 1) -> list[str]:
@@ -86,7 +96,7 @@ def _name(place: Any) -> str:
     return name(str(place) if isinstance(place, tuple) else place)  # a grid's nodes are tuples
 
 
-def _set_aside(keys: Iterable[Any]) -> set[str]:
+def set_aside(keys: Iterable[Any]) -> set[str]:
     return {WEIGHTS if key in ("weight", "value") else ATTRIBUTES for key in keys}
 
 

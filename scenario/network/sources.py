@@ -76,7 +76,7 @@ def _read_file(given: str) -> Graph:
     graph = _remembered.get(key)
     if graph is None:
         try:
-            reading = None if hint else formats.read_marked(text)
+            reading = None if hint else formats.read_marked(text, path)
             graph = _announced(reading or read_table(text, str(path), hint), str(path))
         except InputError:
             raise
@@ -90,6 +90,8 @@ def _read_file(given: str) -> Graph:
 
 def _announced(reading: Reading, origin: str) -> Graph:
     """The graph of a reading. Its summary goes to stderr once, and never from a worker."""
+    if not len(reading.pairs) and reading.notes:
+        raise ValueError(f"it has 0 edges ({'; '.join(reading.notes)}). Give at least one.")
     graph = Graph.build(reading.names, reading.pairs)
     summary = f"{origin}: {reading.summary(graph)}."
     if summary not in _said and multiprocessing.parent_process() is None:

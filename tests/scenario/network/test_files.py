@@ -174,7 +174,7 @@ def test_a_doubt_is_named_and_a_hint_settles_it(tmp_path, head, row, told, hint)
         ("0 1 1 0\n1 0 0 1\n1 1 0 0\n", "not square"),
         ('{"nodes": []}', "JSON"),
         ("*Vertices 2\n*Edges\n1 3\n", "line 3.*2 vertices"),
-        ("*Vertices 9999999999\n", "line 1"),
+        ("*Vertices 9999999999\n*Edges\n1 2", "Give at most 2,000,000"),
         ("%%MatrixMarket matrix array real general\n99999 99999\n1\n", "Give at most"),
         ("<graphml><graph>", "as XML"),
     ],
@@ -186,14 +186,19 @@ def test_a_faulty_file_is_refused(tmp_path, content, told):
 
 
 @pytest.mark.parametrize(
-    "doctype", ['[<!ENTITY a "x">]', '[<!ENTITY a SYSTEM "{}">]', 'SYSTEM "{}"']
+    ("doctype", "told"),
+    [
+        ('[<!ENTITY a "x">]', "may not declare entities"),
+        ('[<!ENTITY a SYSTEM "{}">]', "may not declare entities"),
+        ('SYSTEM "{}"', "undefined entity"),
+    ],
 )
-def test_xml_may_not_declare_entities_or_name_files(tmp_path, doctype):
-    (tmp_path / "other.txt").write_text("x")
+def test_xml_takes_no_entity_from_itself_or_another_file(tmp_path, doctype, told):
+    (tmp_path / "other.txt").write_text('<!ENTITY a "x">')
     body = '<graphml><graph><edge source="&a;" target="b"/></graph></graphml>'
     text = f"<!DOCTYPE graphml {doctype.format((tmp_path / 'other.txt').as_uri())}>{body}"
     (tmp_path / "graph.xml").write_text(text)
-    with pytest.raises(hawkdove.InputError, match="may not declare entities or name other files"):
+    with pytest.raises(hawkdove.InputError, match=told):
         read(tmp_path / "graph.xml")
 
 
