@@ -4,7 +4,8 @@ import hashlib
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -40,10 +41,19 @@ class Ensemble:
     def size(self) -> int:
         return self.shape[0] * self.shape[1]
 
+    @property
+    def method(self) -> list[Any]:
+        """Whatever else decides a replicate's numbers."""
+        return []
+
     def job(self, span: range) -> Callable[[], abm.Batch]:
         """A call that simulates these replicates, for which a worker loads only `abm`."""
         arguments = self.scenario, self.engine, self.seed, span
         return partial(abm.simulate, *arguments, stream=self.stream, model=self.model)
+
+    def expected_seconds(self, path: Callable[[], Array]) -> float:
+        """Of one replicate. `path` gives the mean field's densities."""
+        return checked_seconds(self.scenario, self.engine, path())
 
     def work(self, spans: list[range], seconds: float) -> Work:
         batched = abm.ENGINES[self.engine].batched(self.scenario)
@@ -65,13 +75,10 @@ def simulate_ensembles(
     # Two requests that differ only in their number of replicates share the larger one's.
     largest = dict(sorted(zip(keys, ensembles, strict=True), key=lambda pair: pair[1].replicates))
     todo = [(key, one) for key, one in largest.items() if dataset.missing(key, one.replicates)]
-    paths: dict[Scenario, Array] = {}
+    path = cache(partial(solved, mean_field.complete))
     works = []
     for key, ensemble in todo:
-        unscaled = ensemble.scenario.replace(scale=1)
-        if unscaled not in paths:
-            paths[unscaled] = solved(mean_field.complete, ensemble.scenario)
-        seconds = checked_seconds(ensemble.scenario, ensemble.engine, paths[unscaled])
+        seconds = ensemble.expected_seconds(partial(path, ensemble.scenario.replace(scale=1)))
         works.append(ensemble.work(dataset.missing(key, ensemble.replicates), seconds))
     for index, span, batch in run_chunks(works, pool, label):
         dataset.put(todo[index][0], span, pa.table({"count": batch.counts.ravel()}))
@@ -88,4 +95,6 @@ def _key(ensemble: Ensemble) -> str:
     """The same for two ensembles only if replicate i has the same numbers in both."""
     code = own_code(ensemble.scenario, ensemble.model)
     parts = [ensemble.scenario.to_dict(), ensemble.engine, ensemble.seed, ensemble.stream, code]
-    return hashlib.sha256(json.dumps(parts, default=int).encode()).hexdigest()[:20]
+    return hashlib.sha256(json.dumps([*parts, *ensemble.method], default=int).encode()).hexdigest()[
+        :20
+    ]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from analysis.explanation.layout import listed
 from analysis.statistics.slopes import Interval
+from analysis.validation import time_steps
 from analysis.validation.counting.contrasts import TIME
 from analysis.validation.design.times import onset
 from analysis.validation.evidence.collection import Evidence
@@ -17,25 +18,32 @@ _PLAIN = ("births", "deaths", "revisions", "switches", "recruits")
 
 @dataclass(frozen=True)
 class Cause:
-    """`what` is `factor` times what the equations have, in the part `where` if that is named."""
+    """`what` is `factor` times what the equations have, in the part `where` if that is named.
+
+    The time step has no factor.
+    """
 
     what: str
     where: str | None
-    factor: float
-    interval: Interval
+    factor: float | None
+    interval: Interval | None
     explains: bool
     alternatives: list[str]
     message: str
 
 
 def cause(evidence: Evidence) -> Cause | None:
-    """Counted events say most about the agents' code, and trajectories about their parameters."""
-    counted, fits, theory = evidence.counted, evidence.fits, evidence.prediction.scenario
-    agents = evidence.fitted[-1].scenario.replace(scale=theory.scale)
+    """Prefer the cause found from event counts, unless a parameter of `against` explains all."""
+    counted, blame, theory = evidence.counted, evidence.blame, evidence.prediction.scenario
+    agents, fits = evidence.fitted[-1].scenario.replace(scale=theory.scale), blame.fits
     by_parameter = bool(fits) and fits[0].explains and agents != theory
     if counted and counted.faults and not by_parameter:
         return counted_cause(counted)
-    return _fitted_cause(fits) if fits else None
+    if message := time_steps.unsettled(evidence):
+        return Cause(time_steps.NAME, None, None, None, False, [], message)
+    if blame.step_is_likeliest:
+        return _step_cause(evidence)
+    return _fitted_cause(evidence) if fits else None
 
 
 def counted_cause(counted: CountedRates) -> Cause:
@@ -59,24 +67,68 @@ def counted_cause(counted: CountedRates) -> Cause:
     )
 
 
-def _fitted_cause(fits: list[Fit]) -> Cause:
-    best, *others = fits
-    first, *rest = (
-        f"{_events(fit.what) if fit.is_rate else f'`{fit.what}`'} at "
-        f"{_factor(fit.factor, fit.interval)} times {'their' if fit.is_rate else 'its'} "
-        f"{'rate' if fit.is_rate else 'value'} in the equations {_range(fit.interval)}"
-        for fit in fits
-    )
-    if not best.explains:
+def _step_cause(evidence: Evidence) -> Cause:
+    """A change of pace always imitates a step. It is named only if there may be no step at all."""
+    known = evidence.external is not None and evidence.external.step is not None
+    fits = [fit for fit in evidence.blame.fits if fit.explains and not (known and fit.what == TIME)]
+    message = time_steps.as_cause(evidence)
+    if fits:
+        message += (
+            f" If the gap stays then, it is also fitted by {'; or '.join(map(_change, fits))}."
+        )
+    return Cause(time_steps.NAME, None, None, None, True, [fit.what for fit in fits], message)
+
+
+def _fitted_cause(evidence: Evidence) -> Cause:
+    best, *others = fits = evidence.blame.fits
+    first = _change(best)
+    if noise := best.noise:
+        message = (
+            f"No single rate or parameter explains the gap. The mean is fitted by {first}, but "
+            f"{noise.observable} has {noise.estimate:.2f} times the variance that this would give."
+        )
+    elif not best.explains:
         message = f"No single rate or parameter explains the gap. The nearest is {first}."
     elif others:
-        message = f"Several changes explain the gap equally well: {'; or '.join([first, *rest])}."
+        message = (
+            f"Several changes explain the gap equally well: {'; or '.join(map(_change, fits))}."
+        )
     else:
         message = f"One change explains the gap: {first}."
     if best.what == TIME and best.explains:
         message += " Check the unit of time."
-    rivals = [fit.what for fit in others]
+    rivals = [fit.what for fit in others] + [time_steps.NAME] * bool(evidence.blame.step)
+    message = " ".join([message, *_imitators(evidence, best.explains)])
     return Cause(best.what, None, best.factor, best.interval, best.explains, rivals, message)
+
+
+def _imitators(evidence: Evidence, explained: bool) -> list[str]:
+    """What trajectories cannot tell from a changed rate, since the equations have no such thing."""
+    external, found = evidence.external, []
+    if evidence.blame.step:
+        found.append(time_steps.as_cause(evidence))
+    if external and external.neighbours:
+        found.append(
+            f"The model has a grid or a network, with about {external.neighbours:.3g} "
+            "neighbours to a place, and the equations let anyone meet anyone. That can imitate a "
+            "changed rate: try more neighbours."
+        )
+    elif not all(rung.scenario.well_mixed for rung in evidence.rungs):
+        found.append("Meeting only neighbours can imitate a changed rate.")
+    elif evidence.is_users and not evidence.counted:
+        opening = "The same could come of" if explained else "Such gaps also come of"
+        found.append(
+            f"{opening} agents who meet only their neighbours on a sparse network or a grid, who "
+            "differ from one another, or who wait for fixed times."
+        )
+    return found
+
+
+def _change(fit: Fit) -> str:
+    subject = _events(fit.what) if fit.is_rate else f"`{fit.what}`"
+    unit = "their rate" if fit.is_rate else "its value"
+    factor = _factor(fit.factor, fit.interval)
+    return f"{subject} at {factor} times {unit} in the equations {_range(fit.interval)}"
 
 
 def fading_note(rate: Rate) -> str:
@@ -91,7 +143,10 @@ def sharpness(resolution: Resolution | None) -> str | None:
     if resolution is None or resolution.overall is None:
         return None
     which = "the rates that could be tested" if resolution.untested else "their rates"
-    return f"{which} are right to within {percent(resolution.overall)}"
+    clause = f"{which} are right to within {percent(resolution.overall)}"
+    if (pace := resolution.tested.get(TIME, 0.0)) > resolution.overall:
+        clause += f" (their common pace to within {percent(pace)})"
+    return clause
 
 
 def untested_note(evidence: Evidence) -> str | None:
@@ -108,7 +163,7 @@ def untested_note(evidence: Evidence) -> str | None:
         if unjudged:
             why = (
                 "Luck in the payoffs adds"
-                if evidence.lucky
+                if evidence.has_random_payoffs
                 else "Neighbours are alike, which changes"
             )
             reason = f"{why} revisions in both directions, so only their net effect is judged."

@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.statistics import losses
 from analysis.statistics.slopes import Slope
-from analysis.validation import causes
+from analysis.validation import causes, time_steps
 from analysis.validation.design.ladder import QUIET
 from analysis.validation.evidence import moments
 from analysis.validation.evidence.collection import Evidence
@@ -44,6 +44,7 @@ def checks(evidence: Evidence, doubts: Sequence[str] = ()) -> list[Check]:
     """
     measured = [
         *_rates(evidence),
+        *_time_step(evidence),
         *_agents(evidence),
         *_resolution(evidence),
         *_aggregation(evidence),
@@ -79,6 +80,13 @@ def _rates(evidence: Evidence) -> Iterator[Check]:
     yield Check("rates", DIVERGES if faults else CONVERGES, " ".join(faults) or agree)
 
 
+def _time_step(evidence: Evidence) -> Iterator[Check]:
+    if message := time_steps.unsettled(evidence):
+        yield Check(time_steps.NAME, DIVERGES, message)
+    elif message := time_steps.extrapolation(evidence):
+        yield Check(time_steps.NAME, CONVERGES, message)
+
+
 def _resolution(evidence: Evidence) -> Iterator[Check]:
     if (resolution := evidence.resolution) is None or not resolution.by_rate:
         return
@@ -98,7 +106,7 @@ def _agents(evidence: Evidence) -> Iterator[Check]:
         message = f"The Mesa agents {verb} in distribution from the {top.engine} engine ({test})."
         yield Check("engines", CONVERGES if same else DIVERGES, message)
     if evidence.bias is None:
-        if not evidence.vouched:
+        if not evidence.event_counts_suffice:
             yield Check("mean", INCONCLUSIVE, why_no_slope(evidence))
         return
     excuse = _excuse(evidence)
@@ -120,7 +128,7 @@ def _moments(evidence: Evidence, bias: moments.Finding) -> Iterator[Check]:
     else:
         yield Check("mean", CONVERGES, f"No bias shows above the noise. At worst, {gap}.")
 
-    if (variance := evidence.variance) and not evidence.lucky:
+    if (variance := evidence.variance) and not (evidence.is_users and variance.failed):
         ratio = (
             f"{variance.observable} has {variance.estimate:.2f} times the predicted variance "
             f"({variance.interval[0]:.2f} to {variance.interval[1]:.2f}; "
@@ -140,7 +148,7 @@ def _moments(evidence: Evidence, bias: moments.Finding) -> Iterator[Check]:
         if slope.interval[1] < -0.5 and prediction.noise(evidence.fitted[0].scale) > QUIET:
             message += " That holds for large scales; noise steepens it at these."
         yield Check("sampling", CONVERGES, message)
-    elif not (evidence.vouched and slope.interval[0] <= -0.5):
+    elif not (evidence.event_counts_suffice and slope.interval[0] <= -0.5):
         yield Check("sampling", INCONCLUSIVE, why_no_slope(evidence))
 
 

@@ -47,6 +47,7 @@ def record(evidence: Evidence, seed: int, reading: Sequence[Note] = ()) -> dict[
             "engines_p_value": evidence.agreement,
             "rungs": rungs,
         },
+        "time_step": _optional(evidence.step_error),
         "aggregation": _aggregation(evidence.aggregation),
         "direct": [
             {"scale": point.scale, "setting": point.setting, **_distance(point.distance)}

@@ -39,6 +39,11 @@ class Validation(Reported):
         return self.to_dict().get("cause")
 
     @property
+    def time_step(self) -> dict[str, Any] | None:
+        """The user's `step`, the relative `error` that it causes, and the step `advised` for 1%."""
+        return self.to_dict().get("time_step")
+
+    @property
     def sampling(self) -> dict[str, Any]:
         """Agents against the complete model: `ladder`, `errors`, `slope`, `interval` and more."""
         return self.to_dict()["sampling"]

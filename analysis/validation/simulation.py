@@ -58,7 +58,8 @@ def simulate_ladders(
         rungs[sampled : sampled + joint],
         cells,
         tallies,
-        _is_lucky(model),
+        _has_random_payoffs(model),
+        is_users=model is not None,
     )
 
 
@@ -75,7 +76,7 @@ def _equations_for(rung: Scenario, agents: Scenario, theory: Scenario) -> Scenar
     return equations.replace(rounds=time_scale(rung).value, duration=rung.times[-1])
 
 
-def _is_lucky(model: type | None) -> bool:
+def _has_random_payoffs(model: type | None) -> bool:
     """Whether a user's model declares payoffs beyond the table's, as fights of chance have."""
     declaring = [cls for cls in getattr(model, "__mro__", ()) if "payoff_bounds" in vars(cls)]
     return len(declaring) > 1

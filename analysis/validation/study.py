@@ -1,7 +1,8 @@
 """A whole validation: plan the ladder, simulate or read it, weigh it, and report."""
 
 import hashlib
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cache, partial
 from typing import Any
@@ -10,10 +11,11 @@ from analysis.execution.arguments import engine_for_folder, resolve_engine
 from analysis.execution.workers import Pool
 from analysis.progress import progress
 from analysis.storage.store import Out, Store, open_store
+from analysis.validation.any_model.simulation import ModelStudy
 from analysis.validation.design.counting import counting_step
 from analysis.validation.design.ladder import Step, fitted_among, plan
 from analysis.validation.design.prediction import Prediction
-from analysis.validation.design.rungs import Data, Rung, Sample
+from analysis.validation.design.rungs import Data, External, Rung, Sample
 from analysis.validation.evidence.collection import collect_evidence
 from analysis.validation.evidence.direct import joint_ladder
 from analysis.validation.imported import Imported
@@ -69,6 +71,39 @@ def validate_agents(
         return _judge(agents, data, store)
 
 
+def validate_any_model(
+    agents: Scenario,
+    theory: Scenario,
+    pool: Pool,
+    *,
+    model: Any,
+    arguments: Mapping[str, Any] | None,
+    columns: Mapping[str, str] | None,
+    time_step: float | None,
+    scales: Sequence[int] | None,
+    replicates: int | None,
+    seed: int | None,
+    out: Out,
+) -> Validation:
+    """Run a model that is not built on ours, and judge its counts."""
+    _check_comparable(agents, theory)
+    study = ModelStudy(model, agents, theory, arguments, columns, time_step)
+    filled = study.trial.runner.arguments
+    method = {
+        "model": filled.name,
+        "arguments": {
+            name: re.sub(" at 0x[0-9a-f]+", "", str(x)) for name, x in filled.given.items()
+        },
+        "columns": columns and {str(theirs): str(ours) for theirs, ours in columns.items()},
+        "time_step": study.trial.step,
+        "scales": scales,
+        "replicates": replicates,
+    }
+    with open_store(out, "validate", _identity(agents, theory, method), seed) as store:
+        data, notes = study.simulate(scales, replicates, pool, store)
+        return _judge(agents, data, store, notes)
+
+
 def validate_counts(
     agents: Scenario,
     theory: Scenario,
@@ -79,7 +114,7 @@ def validate_counts(
     out: Out,
 ) -> Validation:
     """Judge trajectories that were simulated elsewhere."""
-    times, counts, notes, _ = imported
+    times, counts, notes, step = imported
     _check_comparable(agents, theory)
     try:
         prediction = Prediction(theory, times)
@@ -92,7 +127,8 @@ def validate_counts(
     digests = {str(s): hashlib.sha256(rung.data).hexdigest()[:16] for s, rung in counts.items()}
     identity = _identity(agents, theory, {"trajectories": digests, "time_step": time_step})
     with open_store(out, "validate", identity, seed) as store:
-        return _judge(agents, Data(Sample(prediction, rungs)), store, notes)
+        data = Data(Sample(prediction, rungs), is_users=True, external=External(step))
+        return _judge(agents, data, store, notes)
 
 
 def _judge(agents: Scenario, data: Data, store: Store, notes: Sequence[Note] = ()) -> Validation:

@@ -2,7 +2,7 @@
 
 import abm
 from analysis.statistics import losses
-from analysis.validation import causes
+from analysis.validation import causes, time_steps
 from analysis.validation.checks import (
     CONVERGES,
     DIVERGES,
@@ -16,6 +16,7 @@ from analysis.validation.checks import (
     why_no_slope,
 )
 from analysis.validation.evidence.collection import Evidence
+from analysis.validation.evidence.moments import Finding
 from scenario.notation import typeset
 
 
@@ -46,16 +47,32 @@ def conclude(evidence: Evidence, found: list[Check]) -> tuple[str, str]:
     sampling = (
         f"slope {slope_in_words(evidence.slope)}" if evidence.slope else "there is none at all"
     )
+    own_step = time_steps.own_error(evidence)
+    opening += " as the time step shrinks" * bool(own_step)
     return CONVERGES, (
         f"{opening}{f', and {sharp}' if sharp else ''}. The error falls as their number grows "
-        f"({sampling}){f', and that {aggregates}' if aggregates else ''}."
-    )
+        f"({sampling}){f', and that {aggregates}' if aggregates else ''}. {own_step}"
+    ).strip()
 
 
 def _by_events_alone(found: list[Check]) -> bool:
     return not any(check.name == "sampling" for check in found) and all(
         check.status == CONVERGES for check in found
     )
+
+
+def _own_noise(evidence: Evidence, variance: Finding) -> str:
+    low, high = variance.interval
+    ratio = (
+        f"{variance.observable} has {variance.estimate:.2f} times the variance that independent "
+        f"events at the equations' rates would give ({low:.2f} to {high:.2f})"
+    )
+    if evidence.has_random_payoffs:
+        return (
+            "The model declares payoffs beyond the table's, and such luck adds noise that the "
+            f"equations leave out. So the variance is not judged: {ratio}."
+        )
+    return f"The agents have a noise of their own: {ratio}. The verdict is about their limit only."
 
 
 def notes(evidence: Evidence, checks: list[Check], reason: str) -> list[str]:
@@ -67,12 +84,9 @@ def notes(evidence: Evidence, checks: list[Check], reason: str) -> list[str]:
         found.append(note)
     if evidence.counted:
         found += map(causes.fading_note, evidence.counted.fading)
-    if evidence.lucky and (variance := evidence.variance):
-        found.append(
-            "The model declares payoffs beyond the table's, and such luck adds noise that the "
-            f"equations leave out. So the variance is not judged: {variance.observable} has "
-            f"{variance.estimate:.2f} times the predicted one."
-        )
+    if evidence.is_users and (variance := evidence.variance) and variance.failed:
+        found.append(_own_noise(evidence, variance))
+    found += time_steps.notes(evidence, reason)
     if any(losses.lost(rung.scenario, rung.counts)[1].any() for rung in evidence.rungs):
         found += [GAME_SHRINKS] * game_can_shrink(evidence)
     for name, engine in abm.ENGINES.items():

@@ -1,7 +1,10 @@
 """Arguments and options that several commands take."""
 
 import os
+import re
+import sys
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -77,21 +80,40 @@ def folder(out: str | None, command: str, source: str) -> str | os.PathLike[str]
     return Numbered(Path("runs", "out", f"{command}-{Path(source).stem}")) if out is None else out
 
 
-def model_class(argument: str | None) -> type | None:
-    """Run a user's file and take a class from it. The class then travels to workers by value."""
-    import runpy
-
+def model_class(argument: str | None) -> Any:
+    """A class or a function from a user's file, or from an installed module."""
     if argument is None:
         return None
-    file, _, name = argument.rpartition(":")
-    if not (file and name):
+    source, _, name = argument.rpartition(":")
+    if not (source and name):
         raise hawkdove.InputError(f"--model {argument}: give a file and a class, as mine.py:Mine.")
-    if not Path(file).is_file():
-        raise hawkdove.InputError(f"--model {argument}: there is no file {file}. Check the path.")
+    is_module = not source.endswith(".py") and all(map(str.isidentifier, source.split(".")))
+    if not (Path(source).is_file() or is_module):
+        raise hawkdove.InputError(f"--model {argument}: there is no file {source}. Check the path.")
     try:
-        defined = runpy.run_path(file, run_name="hawkdove_user_model")
-    except Exception as error:
-        raise hawkdove.InputError(f"{file} fails when it is run: {error!r}") from None
+        defined = _run_file(Path(source)) if Path(source).is_file() else _imported(source, Path())
+    except (Exception, SystemExit) as error:
+        if isinstance(error, ModuleNotFoundError) and f"{source}.".startswith(f"{error.name}."):
+            problem = f"there is no file or module {source}. Check the path."
+            raise hawkdove.InputError(f"--model {argument}: {problem}") from None
+        raise hawkdove.InputError(f"{source} fails when it is run: {error!r}") from None
     if name not in defined:
-        raise hawkdove.InputError(f"{file} defines no '{name}'. Check the class's name.")
+        raise hawkdove.InputError(f"{source} defines no '{name}'. Check the class's name.")
     return defined[name]
+
+
+def _run_file(file: Path) -> dict[str, Any]:
+    """What it defines travels to workers by value. It may import the files beside it."""
+    import runpy
+
+    folder = file.resolve().parent
+    if re.search(rb"^from \.", file.read_bytes(), re.MULTILINE):  # it is a module of a package
+        root = next(up for up in folder.parents if not (up / "__init__.py").exists())
+        return _imported(".".join([*folder.relative_to(root).parts, file.stem]), root)
+    sys.path.append(str(folder))
+    return runpy.run_path(str(file), run_name="hawkdove_user_model")
+
+
+def _imported(module: str, folder: Path) -> dict[str, Any]:
+    sys.path.append(str(folder.resolve()))
+    return vars(import_module(module))

@@ -15,7 +15,6 @@ from hawkdove.cli.options import (
     Engine,
     Folder,
     Json,
-    Model,
     ScenarioName,
     Seed,
     Workers,
@@ -39,7 +38,20 @@ def validate(
         str | None, Option(metavar="SCENARIO", help="Take the equations from this scenario.")
     ] = None,
     engine: Engine = None,
-    model: Model = None,
+    model: Annotated[
+        str | None,
+        Option(
+            metavar="FILE:NAME",
+            help="Any Mesa model, or a function that gives one or a table. FILE may be a module.",
+        ),
+    ] = None,
+    argument: Annotated[
+        list[str] | None,
+        Option(
+            metavar="THEIRS=OURS",
+            help="Fill an argument of the model, as in n=scale or width=20. Repeatable.",
+        ),
+    ] = None,
     trajectories: Annotated[
         list[str] | None,
         Option(
@@ -56,7 +68,8 @@ def validate(
         ),
     ] = None,
     time_step: Annotated[
-        float | None, Option(metavar="DT", help="The model time of one unit of the file's time.")
+        float | None,
+        Option(metavar="DT", help="The model time of one step of the model or the file."),
     ] = None,
     scales: Annotated[
         str | None, Option(metavar="A,B,C", help="Your own ladder, as in 400,1600,6400.")
@@ -81,6 +94,7 @@ def validate(
         against=against,
         engine=engine,
         model=model_class(model),
+        arguments=_arguments(argument) if argument else None,
         trajectories=_tables([*trajectories, *context.args]) if trajectories else None,
         columns=_columns(column) if column else None,
         time_step=time_step,
@@ -140,6 +154,18 @@ def _tables(arguments: list[str]) -> Any:
             )
         tables.setdefault(match[1], []).append(match[2].strip())
     return tables
+
+
+def _arguments(arguments: list[str]) -> dict[str, str]:
+    filled: dict[str, str] = {}
+    for argument in arguments:
+        theirs, _, ours = (part.strip() for part in argument.partition("="))
+        if not (theirs and ours) or filled.setdefault(theirs, ours) != ours:
+            raise hawkdove.InputError(
+                f"--argument {argument!r}: write THEIRS=OURS once for an argument, as in "
+                "--argument n=scale."
+            )
+    return filled
 
 
 def _columns(arguments: list[str]) -> dict[str, str]:

@@ -87,6 +87,10 @@ class Prediction:
         variance = self.variance[1:, : self.mean.shape[1]] / self.unit[1:] ** 2
         return float(np.sqrt(variance.mean() / scale))
 
+    def relative_size(self, change: Array) -> float:
+        """The RMS of a change of the mean path, as a share of the path's own."""
+        return float(np.linalg.norm(change / self.unit) / np.linalg.norm(self.mean / self.unit))
+
     @cached_property
     def blocks(self) -> Array:
         """Rows that average stretches of the times, in the `unit` of the errors."""

@@ -1,6 +1,6 @@
 """The rungs of a ladder, each of them replicates of agents at one scale."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -17,6 +17,8 @@ class Rung:
     engine: str
     counts: Counts
     fitted: bool = True
+    step: float | None = None
+    """The time step, if it is one of several at which a model was run."""
 
     @property
     def scale(self) -> int:
@@ -25,6 +27,11 @@ class Rung:
     @property
     def replicates(self) -> int:
         return len(self.counts)
+
+    @property
+    def precision(self) -> float:
+        """The variance of the mean is inversely proportional to this."""
+        return self.replicates * float(self.scale)
 
     @property
     def densities(self) -> Array:
@@ -38,6 +45,21 @@ class Sample(NamedTuple):
     rungs: Sequence[Rung]
 
 
+class External(NamedTuple):
+    """What is known of agents that are not built on ours: saved output, or any Mesa model."""
+
+    step: float | None = None
+    """The model time of the user's own step."""
+    other_steps: Sequence[Rung] = ()
+    """The top scale at coarser steps than the sampling ladder's, for the limit of small steps."""
+    coarse: Rung | None = None
+    """The top scale at the user's own step, if that is too coarse to be among those."""
+    every_step: Callable[[], Sequence[Rung]] | None = None
+    """Runs a few agents at two small steps, and gives their counts after each step."""
+    neighbours: float | None = None
+    """How many neighbours a place has, in a model with a grid or a network."""
+
+
 class Data(NamedTuple):
     """All that was simulated or read."""
 
@@ -49,4 +71,7 @@ class Data(NamedTuple):
     cells: Cells | None = None
     tallies: Sequence[Tally] = ()
     """The events of each Mesa rung."""
-    lucky: bool = False
+    has_random_payoffs: bool = False
+    is_users: bool = False
+    """Whether the agents are a user's, who may have a noise of their own."""
+    external: External | None = None

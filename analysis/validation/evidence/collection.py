@@ -17,16 +17,18 @@ from analysis.statistics.slopes import (
     slope_of_distances,
 )
 from analysis.validation.design.prediction import Prediction
-from analysis.validation.design.rungs import Data, Rung, Sample
-from analysis.validation.evidence import moments, resolution
+from analysis.validation.design.rungs import Data, External, Rung, Sample
+from analysis.validation.design.steps import Stepping
+from analysis.validation.evidence import moments, resolution, time_step
 from analysis.validation.evidence.aggregation import Aggregation, measure_aggregation
 from analysis.validation.evidence.agreement import agreement
+from analysis.validation.evidence.blame import Blame, blame
 from analysis.validation.evidence.direct import JointPoint, joint_point
-from analysis.validation.evidence.fitting import Fit, best_fits
 from analysis.validation.evidence.moments import Finding
 from analysis.validation.evidence.rates import CountedRates, weigh_rates
 from analysis.validation.evidence.resolution import Resolution
-from scenario import Array, Seasons
+from analysis.validation.evidence.time_step import StepCurve, StepError
+from scenario import Array, ContinuousScenario, Seasons
 
 
 @dataclass(frozen=True)
@@ -60,10 +62,15 @@ class Evidence:
     tested: Sample | None = None
     """The rungs and the times on which the mean was tested."""
     counted: CountedRates | None = None
-    fits: list[Fit] = field(default_factory=list)
+    blame: Blame = field(default_factory=Blame)
     resolution: Resolution | None = None
-    lucky: bool = False
-    """Whether the agents' payoffs have a luck of their own, which the equations average away."""
+    has_random_payoffs: bool = False
+    is_users: bool = False
+    external: External | None = None
+    fastest_rate: float | None = None
+    """For agents who may move in time steps."""
+    step_error: StepError | None = None
+    drift_with_step: float = 0.0
 
     @property
     def fitted(self) -> list[Rung]:
@@ -79,7 +86,7 @@ class Evidence:
         return moments.testable(self.rungs, self.prediction)
 
     @property
-    def vouched(self) -> bool:
+    def event_counts_suffice(self) -> bool:
         """Whether the start and every counted rate are right, sharply enough to stand alone."""
         counted, top = self.counted, self.fitted[-1]
         if not (counted and self.resolution) or counted.faults or counted.unexpected:
@@ -91,8 +98,13 @@ class Evidence:
 def collect_evidence(data: Data, seed: int) -> Evidence:
     prediction, rungs = data.own
     theory = prediction.scenario
+    external, centre = data.external, prediction.mean
+    other_steps, curve = external.other_steps if external else (), None
+    if other_steps:
+        curve = StepCurve([*rungs[-2:], *other_steps], prediction, seed)
+        centre = centre + curve.effect(curve.steps[0])  # or the error would level off at the step's
     distances = [
-        Distance.of(((rung.densities - prediction.mean) / prediction.unit)[:, 1:]) for rung in rungs
+        Distance.of(((rung.densities - centre) / prediction.unit)[:, 1:]) for rung in rungs
     ]
     fitted = [index for index, rung in enumerate(rungs) if rung.fitted]
     scales = [rungs[index].scale for index in fitted]
@@ -100,13 +112,13 @@ def collect_evidence(data: Data, seed: int) -> Evidence:
     slope = None
     if len(scales) > 1:
         slope = slope_of_distances(scales, [distances[index] for index in fitted], bends)
-    evidence = Evidence(
-        prediction, list(rungs), distances, slope, cautions(theory), lucky=data.lucky
-    )
+    evidence = Evidence(prediction, list(rungs), distances, slope, cautions(theory))
+    evidence.has_random_payoffs, evidence.is_users = data.has_random_payoffs, data.is_users
+    evidence.external = external
 
     if data.cells and data.tallies:
         # On a network, or with luck, agents need not revise as often as the equations do.
-        unlike = data.lucky or not all(rung.scenario.well_mixed for rung in rungs)
+        unlike = data.has_random_payoffs or not all(rung.scenario.well_mixed for rung in rungs)
         evidence.counted = weigh_rates(data.cells, data.tallies, {"revisions"} if unlike else set())
         evidence.resolution = resolution.of_counting(evidence.counted, prediction)
     if tested := evidence.testable:
@@ -114,16 +126,18 @@ def collect_evidence(data: Data, seed: int) -> Evidence:
         finer, scales = data.finer or data.own, [rung.scale for rung in tested]
         chosen = [rung for rung in finer.rungs if rung.fitted and rung.scale in scales]
         evidence.tested = Sample(finer.prediction, chosen)
-        test = moments.MeanTest(chosen, finer.prediction)
+        test = moments.MeanTest([*chosen, *other_steps], finer.prediction, own_noise=data.is_users)
         evidence.bias = test.finding
         if test.finding.failed:
             with progress("Looking for the cause"):
-                evidence.fits = best_fits(test)
+                evidence.blame = blame(test, Sample(prediction, tested), external)
         if not data.tallies:
             evidence.resolution = resolution.of_trajectories(test)
     if pairs := _both_engines(rungs):
         evidence.agreement = agreement(pairs, np.random.default_rng(seed))
 
+    if external and isinstance(theory, ContinuousScenario):
+        _weigh_step(evidence, external, curve)
     if theory.has_fast_part:
         _aggregate(evidence, data.joint)
 
@@ -133,6 +147,17 @@ def collect_evidence(data: Data, seed: int) -> Evidence:
             papers = Prediction(theory.replace(vital_rates="tactic"), prediction.times)
             evidence.papers_bias = moments.MeanTest(tested, papers).finding
     return evidence
+
+
+def _weigh_step(evidence: Evidence, external: External, curve: StepCurve | None) -> None:
+    prediction, top = evidence.prediction, evidence.rungs[-1]
+    rate = evidence.fastest_rate = Stepping(prediction).fastest_rate
+    if curve and external.step:
+        evidence.step_error = curve.measure(external.step, rate, external.coarse)
+        rungs = [top, *external.other_steps]
+        evidence.drift_with_step = time_step.drift_with_step(rungs, prediction)
+    elif evidence.blame.step_is_likeliest and (step := evidence.blame.step):
+        evidence.step_error = time_step.from_one_step(top, prediction, step, rate)
 
 
 def _aggregate(evidence: Evidence, joint: Sequence[Rung]) -> None:

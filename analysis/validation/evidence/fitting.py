@@ -1,6 +1,6 @@
 """The one rate, parameter or unit of time that best explains a bias in the trajectories."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -11,16 +11,19 @@ from scipy import stats
 import mean_field
 from analysis.statistics.slopes import LEVEL, Interval
 from analysis.validation.counting.contrasts import TIME
-from analysis.validation.evidence.moments import MeanTest
+from analysis.validation.evidence.moments import Finding, MeanTest
 from scenario import Array, ContinuousScenario, HawkdoveError, Scenario
 
 Path = Callable[[float], Array]
 """The complete model's densities, with one thing changed by a factor."""
 
+Change = Callable[[float], tuple[Scenario, float]]
+"""From a factor to the changed scenario, and the pace at which its time runs."""
+
 STEP = 1.02
 
 _MOST_CANDIDATES, _REFINED, _ITERATIONS = 48, 4, 8
-_AS_GOOD = 6.0
+AS_GOOD = 6.0
 """Explanations whose χ² differ by less cannot be told apart."""
 _NO_PARAMETERS = (
     "scale",
@@ -44,58 +47,83 @@ class Fit:
     interval: Interval
     misfit: float
     explains: bool
+    changed: tuple[Scenario, float]
+    noise: Finding | None = None
+    """The test of the variance under this change, if the mean fits and that does not."""
 
 
 def rate_paths(theory: Scenario, times: Array) -> dict[str, Path]:
+    return {name: partial(_path, change, times) for name, change in _rate_changes(theory).items()}
+
+
+def _rate_changes(theory: Scenario) -> dict[str, Change]:
     """For each sort of event, and in continuous time for all of them together."""
-    paths: dict[str, Path] = {
-        name: partial(_faster, theory, times, name) for name in theory.faster_rates(STEP)
+    changes: dict[str, Change] = {
+        name: partial(_faster, theory, name) for name in theory.faster_rates(STEP)
     }
     if isinstance(theory, ContinuousScenario):
-        paths[TIME] = lambda factor: mean_field.complete(theory, times * factor)
-    return paths
+        changes[TIME] = lambda factor: (theory, factor)
+    return changes
 
 
-def best_fits(test: MeanTest) -> list[Fit]:
+def best_fits(fitter: "Fitter") -> list[Fit]:
     """The best explanation, and then any others that do as well. Rates go before parameters."""
-    theory, times = test.prediction.scenario, test.prediction.times
-    rates, fitter = rate_paths(theory, times), _Fitter(test)
+    theory = fitter.test.prediction.scenario
+    rates = _rate_changes(theory)
     twins = [list(changes) for changes in theory.faster_rates(STEP).values()]
-    paths = dict(list(rates.items())[-_MOST_CANDIDATES:])
+    changes = dict(list(rates.items())[-_MOST_CANDIDATES:])
     for key, value in _parameters(theory):
-        if [key] not in twins and key not in rates and len(paths) < _MOST_CANDIDATES:
-            paths[key] = partial(_scaled, theory, times, key, value)
+        if [key] not in twins and key not in rates and len(changes) < _MOST_CANDIDATES:
+            changes[key] = partial(_scaled, theory, key, value)
 
     def fits(names: list[str], iterations: int) -> list[Fit]:
-        found = (fitter.fit(name, name in rates, paths[name], iterations) for name in names)
+        found = (fitter.fit(name, name in rates, changes[name], iterations) for name in names)
         return sorted(filter(None, found), key=lambda fit: fit.misfit)
 
-    likely = [fit.what for fit in fits(list(paths), 1)[:_REFINED]]
+    likely = [fit.what for fit in _distinct(fits(list(changes), 1))[:_REFINED]]
     # A large error bends the path, so its straight-line fit may be poor. Rates get a second look.
     found = fits(list(dict.fromkeys([*likely, *list(rates)[-_REFINED:]])), _ITERATIONS)
     if not found:
         return []
-    slack = _AS_GOOD * max(found[0].misfit / fitter.freedom, 1.0)
+    slack = AS_GOOD * max(found[0].misfit / fitter.freedom, 1.0)
     good = [fit for fit in found if fit.misfit < found[0].misfit + slack]
     return sorted(good, key=lambda fit: not fit.is_rate) if found[0].explains else found[:1]
 
 
-class _Fitter:
-    """Generalised least squares in the logarithm of one factor, by Gauss and Newton's method."""
+def _distinct(fits: list[Fit]) -> list[Fit]:
+    """Without the parameters that are just one sort's rate."""
+    rates = [(fit.factor, fit.misfit) for fit in fits if fit.is_rate]
+    return [
+        fit
+        for fit in fits
+        if fit.is_rate or not any(np.allclose((fit.factor, fit.misfit), x, 1e-6, 0) for x in rates)
+    ]
 
-    def __init__(self, test: MeanTest) -> None:
-        self._test, covariance = test, test.covariance
+
+class Fitter:
+    """Generalised least squares in the logarithm of one factor, by Gauss and Newton's method.
+
+    Each of the `nuisances` is a change of the mean path with a standard normal weight.
+    """
+
+    def __init__(self, test: MeanTest, nuisances: Sequence[Array] = ()) -> None:
+        self.test, covariance = test, test.covariance
+        for nuisance in map(test.averages, nuisances):
+            covariance = covariance + np.outer(nuisance, nuisance)
         sizes = np.sqrt(covariance.diagonal())
         values, vectors = np.linalg.eigh(covariance / np.outer(sizes, sizes))
         # Totals are sums of their parts, so some directions hold nothing new.
         new = np.argsort(values)[-len(test.prediction.blocks) * test.prediction.mean.shape[1] :]
         self._whiten = (vectors[:, new] / np.sqrt(values[new].clip(1e-12))).T / sizes
         self.freedom = max(len(new) - 1, 1)
+        self.misfit = float(np.sum((self._whiten @ test.estimates) ** 2))
+        """The χ² with nothing changed."""
+        self.explains = bool(self.misfit < stats.chi2.isf(0.001, len(new)))
 
-    def fit(self, what: str, is_rate: bool, path: Path, iterations: int) -> Fit | None:
+    def fit(self, what: str, is_rate: bool, change: Change, iterations: int) -> Fit | None:
         """None if it changes nothing, or leaves the range in which the equations can be solved."""
-        test, logarithm = self._test, 0.0
-        here = test.prediction.mean
+        test, logarithm = self.test, 0.0
+        here, path = test.prediction.mean, partial(_path, change, test.prediction.times)
         try:
             for iteration in range(iterations):
                 here = path(np.exp(logarithm)) if iteration else here
@@ -108,6 +136,7 @@ class _Fitter:
                 logarithm, gap = logarithm + step, gap - step * slope
                 if step**2 * information < 1:
                     break
+            changed = change(float(np.exp(logarithm)))
         except HawkdoveError:
             return None
         misfit = float(gap @ gap)
@@ -117,15 +146,20 @@ class _Fitter:
         factor, low, high = np.exp([logarithm, logarithm - margin, logarithm + margin]).tolist()
         # The noise is that of the equations as they stand, and a fault changes it too.
         allowed = stats.chi2.isf(0.001, self.freedom) * max(factor, 1 / factor) ** 2
-        return Fit(what, is_rate, factor, (low, high), misfit, bool(misfit < allowed))
+        return Fit(what, is_rate, factor, (low, high), misfit, bool(misfit < allowed), changed)
 
 
-def _faster(theory: Scenario, times: Array, name: str, factor: float) -> Array:
-    return mean_field.complete(theory.replace(theory.faster_rates(float(factor))[name]), times)
+def _path(change: Change, times: Array, factor: float) -> Array:
+    scenario, pace = change(float(factor))
+    return mean_field.complete(scenario, pace * times)
 
 
-def _scaled(theory: Scenario, times: Array, key: str, value: Any, factor: float) -> Array:
-    return mean_field.complete(theory.replace({key: np.multiply(value, factor).tolist()}), times)
+def _faster(theory: Scenario, name: str, factor: float) -> tuple[Scenario, float]:
+    return theory.replace(theory.faster_rates(factor)[name]), 1.0
+
+
+def _scaled(theory: Scenario, key: str, value: Any, factor: float) -> tuple[Scenario, float]:
+    return theory.replace({key: np.multiply(value, factor).tolist()}), 1.0
 
 
 def _parameters(theory: Scenario) -> Iterator[tuple[str, Any]]:

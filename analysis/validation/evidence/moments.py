@@ -15,6 +15,7 @@ from analysis.statistics import losses
 from analysis.statistics.slopes import Interval, welch
 from analysis.validation.design.prediction import Prediction
 from analysis.validation.design.rungs import Rung
+from analysis.validation.evidence.time_step import limit_weights
 from scenario import Array
 
 ALPHA = 0.002
@@ -69,10 +70,13 @@ class MeanTest:
     """Is the bias zero once the 1/Ω term is taken off? A small one that stays put fails.
 
     It tests the average of each observable over each stretch of time, pooled over the rungs. Those
-    are densities, or shares of the community where that is growing.
+    are densities, or shares of the community where that is growing. Rungs at several time steps
+    are pooled at a step of 0. With `own_noise`, the variance and the 1/Ω term may be any.
     """
 
-    def __init__(self, rungs: Sequence[Rung], prediction: Prediction) -> None:
+    def __init__(
+        self, rungs: Sequence[Rung], prediction: Prediction, *, own_noise: bool = False
+    ) -> None:
         self.prediction, blocks = prediction, prediction.blocks
         self._sums = np.einsum("bt,ov->botv", blocks, prediction.observables).reshape(
             -1, *prediction.mean.shape
@@ -81,21 +85,27 @@ class MeanTest:
         deviation = (blocks @ np.sqrt(prediction.variance)).ravel()
         one_individual = np.repeat(blocks.sum(axis=1), len(prediction.names))
 
-        means, variances, allowances = [], [], []
+        means, variances, allowances, ratios = [], [], [], []
         for rung in rungs:
             averages = self.averages(rung.densities - prediction.expected(rung.scenario))
             means.append(averages.mean(axis=0))
             # A skewed sample that misses its tail looks too sure of itself, unlike the prediction.
             variance = np.maximum(averages.var(axis=0, ddof=1), predicted / rung.scale)
             variances.append(variance / rung.replicates)
+            ratios.append(variance.sum() * rung.scale / max(predicted.sum(), 1e-300))
             higher_orders = prediction.noise(rung.scale) ** 2 * deviation / np.sqrt(rung.scale)
             allowances.append(higher_orders + one_individual / rung.scale)
 
         sizes = np.array([rung.replicates for rung in rungs])
-        precision = sizes * np.array([float(rung.scale) for rung in rungs])
-        self._precision, weights = precision.sum(), precision / precision.sum()
+        weights, omitted = limit_weights(rungs)
+        excess = float(np.average(ratios, weights=sizes)) if own_noise else 1.0
+        self._precision = 1 / excess / (weights**2 / [rung.precision for rung in rungs]).sum()
         parts = weights[:, None] ** 2 * np.array(variances)
-        self.estimates, self.allowances = weights @ np.array(means), weights @ np.array(allowances)
+        self.estimates = weights @ np.array(means)
+        self.allowances = abs(weights) @ np.array(allowances) + abs(omitted @ np.array(means))
+        if own_noise:
+            inverse_scale = abs(weights @ [1 / rung.scale for rung in rungs])
+            self.allowances += excess * abs(self.averages(prediction.shift)) * inverse_scale
         self._uncertainties, self._freedom = np.sqrt(parts.sum(axis=0)), welch(parts, sizes)
         names = prediction.names * len(blocks)
         self.finding = _most_telling(
@@ -119,11 +129,14 @@ class MeanTest:
         return float((needed / abs(self.averages(change)).clip(1e-300)).min())
 
 
-def variance_ratio(rungs: Sequence[Rung], prediction: Prediction) -> Finding | None:
+def variance_ratio(
+    rungs: Sequence[Rung], prediction: Prediction, slack: float = 0.0
+) -> Finding | None:
     """Is the variance what linear noise predicts? The estimate is the limit's, over the predicted.
 
     Each rung's log ratio is that of the limit, plus an unknown multiple of its squared noise.
     Generalised least squares takes that multiple as one more random error, shared by the rungs.
+    A log ratio of up to `slack` is forgiven.
     """
     squares = [_mean_squares(rung, prediction) for rung in rungs]
     sizes = np.array([each.count(axis=0) for each in squares])
@@ -143,7 +156,7 @@ def variance_ratio(rungs: Sequence[Rung], prediction: Prediction) -> Finding | N
     found = _most_telling(
         np.average(logs, axis=0, weights=weights),
         weights.sum(axis=0) ** -0.5,
-        np.zeros(len(spread)),
+        np.full(len(spread), slack),
         freedom.sum(axis=0),
         [name for name, used in zip(prediction.names, usable, strict=True) if used],
     )

@@ -46,7 +46,9 @@ class Resolution:
 
     @property
     def overall(self) -> float | None:
-        return max(self.tested.values(), default=None)
+        """The worst of the single rates. All rates together may be off by more, unseen."""
+        single = [error for name, error in self.tested.items() if name != TIME]
+        return max(single, default=self.tested.get(TIME))
 
     @property
     def sharp(self) -> bool:

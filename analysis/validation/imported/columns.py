@@ -111,7 +111,7 @@ class Matcher:
         matched = [
             f"{brief(table.header[column]) if table.header[column] else 'the index'} as {ours}"
             for meaning, column in meanings
-            if (ours := self._word(meaning)) != plain(table.header[column])
+            if (ours := self.word(meaning)) != plain(table.header[column])
             and ours != table.header[column]
         ]
         idle = [brief(name) for k, name in enumerate(table.header) if name and k not in layout.used]
@@ -127,7 +127,7 @@ class Matcher:
         labels = [label(self.scenario, v) for v in range(len(self.scenario.variables))]
         raise BadKey("columns", f"{brief(ours)} is not known. {suggest(ours, [*ROLES, *labels])}")
 
-    def _word(self, meaning: Meaning) -> str:
+    def word(self, meaning: Meaning) -> str:
         if isinstance(meaning, str):
             return meaning
         first = meaning[0]
@@ -175,8 +175,8 @@ class Matcher:
     def _rivals(self, table: Table, columns: list[int], meaning: Meaning) -> InputError:
         one, other = (brief(table.header[column]) for column in columns[:2])
         return InputError(
-            f"{table.origin}: both {one} and {other} could be {self._word(meaning)}. Keep one, or "
-            f"name just one with --column NAME={self._word(meaning)}."
+            f"{table.origin}: both {one} and {other} could be {self.word(meaning)}. Keep one, or "
+            f"name just one with --column NAME={self.word(meaning)}."
         )
 
     def _checked(

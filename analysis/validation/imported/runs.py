@@ -43,8 +43,10 @@ def number_runs(rows: pd.DataFrame, origin: str) -> pd.DataFrame:
 class Runs:
     """The runs at one scale. Their rows have the number of their `table` among `tables`."""
 
-    def __init__(self, rows: pd.DataFrame, tables: list[Table], scenario: Scenario) -> None:
-        self._tables, self._scenario = tables, scenario
+    def __init__(
+        self, rows: pd.DataFrame, tables: list[Table], scenario: Scenario, key: str = "trajectories"
+    ) -> None:
+        self._tables, self._scenario, self._key = tables, scenario, key
         self.scale = int(rows["scale"].iloc[0])
         # Tables may each hold a part of the same runs. If their rows collide, the runs are others.
         keys = ["turn", "replicate"]
@@ -127,7 +129,7 @@ class Runs:
             first = seen.setdefault((name, counts[run].tobytes()), run)
             if first != run and np.count_nonzero(np.diff(counts[run], axis=0).any(axis=1)) >= 4:
                 raise InputError(
-                    f"trajectories: {self._name(run)} repeats every count of {self._name(first)}. "
+                    f"{self._key}: {self._name(run)} repeats every count of {self._name(first)}. "
                     "Keep one, and give each run its own seed."
                 )
 
@@ -141,7 +143,7 @@ class Runs:
 
     def _stopped(self, run: int, time: float, times: Array, state: str) -> InputError:
         return InputError(
-            f"trajectories: {self._name(run)} stops at time {time:g}, and should go on to "
+            f"{self._key}: {self._name(run)} stops at time {time:g}, and should go on to "
             f"{times[-1]:g}.{state} Let it run to the end, or record the step in which it dies out."
         )
 
@@ -150,6 +152,6 @@ class Runs:
         have, variables = set(map(tuple, own.to_numpy())), range(len(self._scenario.variables))
         time, v = next((t, v) for t in times for v in variables if (t, v) not in have)
         return InputError(
-            f"trajectories: {self._name(run)} has no row for {label(self._scenario, v)} at time "
+            f"{self._key}: {self._name(run)} has no row for {label(self._scenario, v)} at time "
             f"{time:g}. Give every row, zeros included, and the same times at every scale."
         )
