@@ -1,6 +1,6 @@
 """The right and the wrong models that the verdict is tried on."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
@@ -10,9 +10,10 @@ import numpy as np
 import hawkdove
 import mean_field
 from benchmarks.calibration import faults
+from benchmarks.calibration.plain_models import MODELS
 from scenario import Contest, Scenario, presets, read_scenario
 
-SEEDS, BRIEF_SEEDS = 8, 40
+SEEDS, BRIEF_SEEDS, PLAIN_SEEDS = 8, 40, 40
 MATTERS = 0.005
 """A change matters if it moves the trajectory by this share of its RMS size."""
 
@@ -71,6 +72,13 @@ class Case:
     """Whether only events are counted, in a run so short that hundreds can be made."""
     at_resolution: bool = False
     """Whether the `cause` is to be planted at the size that a right model's verdict states."""
+    model: Callable[..., Any] | None = None
+    """One that is not built on ours, whose own time step is `step`."""
+    step: float | None = None
+    saved: bool = False
+    """Whether only that model's output at its own step is judged."""
+    factor: float = 0.98
+    """By which the `cause` is off."""
 
 
 def right_models() -> Iterator[Case]:
@@ -129,6 +137,40 @@ def resolutions() -> Iterator[Case]:
         yield from [replace(case, group=f"{group}, `counts`", engine="counts")] * 4
 
 
+def right_twins() -> Iterator[Case]:
+    for _, step, name in product(range(PLAIN_SEEDS), (0.02, 0.05, 0.1, 0.25), MODELS):
+        yield _plain("plain twins, right", name, step=step)
+
+
+def faulty_twins() -> Iterator[Case]:
+    for _, step, factor, rate, name in product(
+        range(SEEDS // 2), (0.05, 0.1), (1.03, 0.97), (0, 1), MODELS
+    ):
+        yield _plain(f"plain twins, 3% off: {name}", name, rate, factor, step=step)
+
+
+def plain_agents() -> Iterator[Case]:
+    """Each model is first off one way in one rate, then right, and then off in the other ways."""
+    for rate, factor in ((0, 1.03), (0, 1.0), (1, 0.97), (0, 0.97), (1, 1.03)):
+        for name, (_, model, _) in MODELS.items():
+            group = "plain Mesa, right" if factor == 1 else "plain Mesa, 3% off"
+            yield replace(_plain(group, name, rate, factor, step=0.05), model=model)
+
+
+def saved_steps() -> Iterator[Case]:
+    for _, name in product(range(SEEDS), MODELS):
+        case = _plain("saved output, a coarse step", name, step=0.25, saved=True)
+        yield replace(case, cause="time step")
+        yield _plain("saved output, 20% off", name, 1, 1.2, step=0.02, saved=True)
+
+
+def _plain(group: str, name: str, rate: int = 0, factor: float = 1.0, **more: Any) -> Case:
+    data, _, twin = MODELS[name]
+    theory, (key, value) = read_scenario(data), list(data["parameters"].items())[rate]
+    agents, cause = theory.replace({key: value * factor}), None if factor == 1 else key
+    return Case(group, name, agents, theory, None, cause=cause, model=twin, factor=factor, **more)
+
+
 def _mesa(group: str, name: str, **fault: Any) -> Case:
     return Case(group, name, read_scenario(name), read_scenario(name), engine=None, **fault)
 
@@ -153,7 +195,7 @@ def wrong_models() -> Iterator[Case]:
             other = "even" if theory.offspring == "inherit" else "inherit"
             for _ in range(2):
                 yield Case("wrong birth rule", name, theory.replace(offspring=other), theory)
-        yield Case("twice the variance", name, theory, theory, clumped=True)
+        yield Case("right, with twice the variance", name, theory, theory, clumped=True)
 
 
 def barely_wrong_models() -> Iterator[Case]:
@@ -182,4 +224,8 @@ GROUPS = {
     "resolutions": resolutions,
     "wrong": wrong_models,
     "barely-wrong": barely_wrong_models,
+    "right-twins": right_twins,
+    "faulty-twins": faulty_twins,
+    "plain-agents": plain_agents,
+    "saved-steps": saved_steps,
 }

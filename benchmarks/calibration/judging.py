@@ -1,11 +1,14 @@
 """Validating one case."""
 
+import itertools
 import time
 from contextlib import ExitStack
 from dataclasses import asdict, replace
 from functools import cache
 from typing import Any
 from unittest.mock import patch
+
+import pandas as pd
 
 import abm
 import hawkdove
@@ -26,6 +29,7 @@ from scenario import Array, Scenario
 Result = dict[str, Any]
 
 _BRIEF_SECONDS = 0.3
+_SAVED_SCALES, _SAVED_RUNS = (500, 2000, 8000), 50
 
 
 def judge(seed: int, case: Case) -> Result:
@@ -37,18 +41,38 @@ def judge(seed: int, case: Case) -> Result:
             stack.enter_context(patch.object(model_for(case.agents), "agent_class", case.planted))
         result = _verdict(seed, case)
     known = {"group": case.group, "name": case.name, "planted": case.cause, "seed": seed}
-    return {**known, "seconds": time.process_time() - start, **result}
+    return {**known, "factor": case.factor, "seconds": time.process_time() - start, **result}
 
 
 def _verdict(seed: int, case: Case) -> Result:
     if case.brief:
         return _count_briefly(seed, case.theory)
+    if case.model:
+        return _validate_plain(seed, case, case.model)
     if case.clumped:
         return _validate_clumped(seed, case)
     model = model_for(case.agents) if case.engine == "mesa" else None
     return hawkdove.validate(
         case.agents, against=case.theory, engine=case.engine, model=model, seed=seed, workers=1
     ).to_dict()
+
+
+def _validate_plain(seed: int, case: Case, model: Any) -> Result:
+    """The fault is in the model's own rates, so the validation is given only the right scenario."""
+    rates, options = case.agents.to_dict()["parameters"], {"time_step": case.step, "seed": seed}
+    if not case.saved:
+        return hawkdove.validate(
+            case.theory, model=model, arguments=rates, workers=1, **options
+        ).to_dict()
+    steps, seeds = round(case.theory.times[-1] / case.step), itertools.count(seed * 1000)
+    tables = {
+        scale: pd.concat(
+            pd.DataFrame(model(scale, **rates, steps=steps, rng=next(seeds), dt=case.step))
+            for _ in range(_SAVED_RUNS)
+        )
+        for scale in _SAVED_SCALES
+    }
+    return hawkdove.validate(case.theory, trajectories=tables, **options).to_dict()
 
 
 def _at_resolution(case: Case) -> Case:

@@ -41,11 +41,7 @@ def _shares(results: list[Result]) -> Iterator[str]:
         "False alarms of events alone": _diverged(_among(results, "right, events")),
         "Faults of 2% caught": _diverged(faulty),
         "Of those, rightly named": _named(faulty),
-        "Of those, with the factor in its interval": [
-            result["cause"]["interval"][0] <= 0.98 <= result["cause"]["interval"][1]
-            for result in faulty
-            if _named([result]) == [True]
-        ],
+        "Of those, with the factor in its interval": _factor_covered(faulty),
         "Errors of the stated resolution caught": _diverged(_among(results, "off by the")),
         "Sampling slopes whose interval covers -0.5": _covered(quiet, "sampling"),
         "The same on Mesa alone": _covered([x for x in whole if x not in quiet], "sampling"),
@@ -53,6 +49,19 @@ def _shares(results: list[Result]) -> Iterator[str]:
             list({result["name"]: result for result in whole}.values()), "aggregation"
         ),
     }
+    for kind in ("plain twins", "plain Mesa"):
+        off = _among(results, f"{kind}, 3%")
+        shares |= {
+            f"False alarms of {kind}": _diverged(_among(results, f"{kind}, right")),
+            f"Faults of 3% caught in {kind}": _diverged(off),
+            f"Of those in {kind}, named first": _named(off),
+            f"Of those in {kind}, named alone": [
+                named and not result["cause"]["alternatives"]
+                for result in off
+                for named in _named([result])
+            ],
+            f"Of those in {kind}, with the factor in its interval": _factor_covered(off),
+        }
     for name, flags in shares.items():
         if flags:
             low, high = stats.binomtest(sum(flags), len(flags)).proportion_ci()
@@ -63,7 +72,7 @@ def _shares(results: list[Result]) -> Iterator[str]:
 def _surprises(results: list[Result]) -> Iterator[str]:
     """Each wrong verdict or cause, in the groups that should have none."""
     for result in results:
-        expected = "converges" if result["group"].startswith("right") else "diverges"
+        expected = "converges" if "right" in result["group"] else "diverges"
         wrong = result["verdict"] != expected or _named([result]) == [False]
         if wrong and not result["group"].startswith(("costs off", "off by the")):
             yield "\n{group}: {name}, {planted}, seed {seed}:\n  {verdict}: {reason}".format(
@@ -83,6 +92,16 @@ def _named(results: list[Result]) -> list[bool]:
     """For each caught fault with a known cause, whether the verdict names that first."""
     caught = [result for result in results if result["planted"] and result["verdict"] == "diverges"]
     return [(result["cause"] or {}).get("what") == result["planted"] for result in caught]
+
+
+def _factor_covered(results: list[Result]) -> list[bool]:
+    return [
+        result["cause"]["interval"][0]
+        <= result.get("factor", 0.98)
+        <= result["cause"]["interval"][1]
+        for result in results
+        if _named([result]) == [True]
+    ]
 
 
 def _covered(results: list[Result], ladder: str) -> list[bool]:

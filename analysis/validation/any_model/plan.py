@@ -36,6 +36,7 @@ _POOLING = 1.7
 """The limit of small steps has this many times the variance of the finest step's mean."""
 
 _REPLICATES, _FEWEST_REPLICATES, _SPAN = 32, 8, 5
+_TABLE_SECONDS = 0.003  # to read a function's table, whatever its step
 _MOST_AGENTS, _MOST_TIMES = 10**6, 48
 
 
@@ -151,7 +152,7 @@ class Cost:
 
     def _measure(self, scale: int) -> None:
         runner, scenario = self.trial.runner, self._agents.replace(scale=scale)
-        start, building = time.process_time(), 0.0
+        start, building = time.process_time(), _TABLE_SECONDS
         if self.trial.is_model:
             with runner.started(scenario, self._step, 1, 1):
                 building = time.process_time() - start
