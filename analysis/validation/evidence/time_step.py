@@ -15,6 +15,9 @@ ADVISED_ERROR = 0.01
 
 _RESAMPLES = 200
 
+_BEND = 0.2
+"""The usual size of a step's second-order effect at the coarsest step, as a share of the whole."""
+
 
 @dataclass(frozen=True)
 class StepError:
@@ -58,13 +61,26 @@ def _polynomial(rungs: Sequence[Rung], degree: int, below: float = math.inf) -> 
 
 
 class StepCurve:
-    """The mean residual as a parabola in the step, fitted to rungs at three steps or more."""
+    """The mean residual as a parabola in the step, fitted to rungs at three steps or more.
+
+    Its bend is noisy, so it is shrunk towards a line. The test of the limit does not rely on that.
+    """
 
     def __init__(self, rungs: Sequence[Rung], prediction: Prediction, seed: int) -> None:
         self._prediction, self._random = prediction, np.random.default_rng(seed)
         self.steps = sorted({rung.step for rung in rungs if rung.step})
         means = np.array([self._resampled(rung) for rung in rungs])
-        self._coefficients = np.tensordot(_polynomial(rungs, 2), means, axes=1)
+        line = np.vstack([_polynomial(rungs, 1), np.zeros(len(rungs))])
+        parabola, size, top = _polynomial(rungs, 2), prediction.relative_size, self.steps[-1]
+        usual = _BEND * np.tensordot(line[1], means[:, 0], axes=1) / top
+        bends = np.tensordot(parabola[2], means, axes=1)
+        noise = np.mean([size(bend - bends[0]) ** 2 for bend in bends[1:]])
+        kept = size(usual) ** 2 / max(size(usual) ** 2 + noise, 1e-300)
+        # The resamples also vary by the part of a usual bend that is not kept.
+        lost = (1 - kept) * (parabola - line) @ [(rung.step or 0.0) ** 2 for rung in rungs]
+        signs = np.append(0.0, self._random.standard_normal(_RESAMPLES))
+        self._coefficients = np.tensordot(line + kept * (parabola - line), means, axes=1)
+        self._coefficients += np.multiply.outer(np.outer(lost, signs), usual)
         """By (power, resample, time, variable). Resample 0 is the data as they are."""
 
     def effect(self, step: float) -> Array:
