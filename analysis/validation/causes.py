@@ -13,6 +13,11 @@ from analysis.validation.evidence.fitting import Fit
 from analysis.validation.evidence.rates import CountedRates, Rate
 from analysis.validation.evidence.resolution import Resolution, needed
 
+MEMORY = "memory"
+
+_PER_NEIGHBOUR = 4.0
+"""Having only k neighbours can imitate a change in a rate's logarithm of up to this over k."""
+
 _PLAIN = ("births", "deaths", "revisions", "switches", "recruits")
 
 
@@ -20,7 +25,7 @@ _PLAIN = ("births", "deaths", "revisions", "switches", "recruits")
 class Cause:
     """`what` is `factor` times what the equations have, in the part `where` if that is named.
 
-    The time step has no factor.
+    The time step has no factor. For memory, `where` is the sort of event, and the factor is its.
     """
 
     what: str
@@ -62,6 +67,19 @@ def counted_cause(counted: CountedRates) -> Cause:
         message += "; the other rates agree." if best.name != TIME else "."
     rivals = [rival.name for rival in counted.rivals]
     explains = not (left or counted.unexpected)
+    if memory := counted.memory:
+        found = (
+            f"Within {memory.within:.2g} of their {memory.since}, agents took part in "
+            f"{memory.observed:,} of them where {memory.expected:,.0f} were expected"
+        )
+        if memory.observed < memory.expected / 2:
+            message = (
+                f"{_capital(_events(best.name))} have memory, such as a refractory delay, and the "
+                f"equations have none. {found}. In all, {_rate_is(best, capital=False)}."
+            )
+            return Cause(MEMORY, best.name, best.ratio, best.interval, explains, [], message)
+        message += f" But they have memory too, or the agents differ from one another. {found}."
+        explains = False
     return Cause(
         best.name, best.where or None, best.ratio, best.interval, explains, rivals, message
     )
@@ -81,7 +99,15 @@ def _step_cause(evidence: Evidence) -> Cause:
 
 def _fitted_cause(evidence: Evidence) -> Cause:
     best, *others = fits = evidence.blame.fits
-    first = _change(best)
+    first, neighbours = _change(best), evidence.external and evidence.external.neighbours
+    if neighbours and abs(math.log(best.factor)) * neighbours < _PER_NEIGHBOUR:
+        message = (
+            f"The model has a grid or a network, with about {neighbours:.2g} neighbours to a "
+            "place, and the equations let anyone meet anyone. That alone can make such a gap, so "
+            "no rate is shown to be wrong: try more neighbours. The nearest single change is "
+            f"{first}."
+        )
+        return Cause(best.what, None, best.factor, best.interval, False, [], message)
     if noise := best.noise:
         message = (
             f"No single rate or parameter explains the gap. The mean is fitted by {first}, but "
@@ -104,16 +130,10 @@ def _fitted_cause(evidence: Evidence) -> Cause:
 
 def _imitators(evidence: Evidence, explained: bool) -> list[str]:
     """What trajectories cannot tell from a changed rate, since the equations have no such thing."""
-    external, found = evidence.external, []
+    found = []
     if evidence.blame.step:
         found.append(time_steps.as_cause(evidence))
-    if external and external.neighbours:
-        found.append(
-            f"The model has a grid or a network, with about {external.neighbours:.3g} "
-            "neighbours to a place, and the equations let anyone meet anyone. That can imitate a "
-            "changed rate: try more neighbours."
-        )
-    elif not all(rung.scenario.well_mixed for rung in evidence.rungs):
+    if not all(rung.scenario.well_mixed for rung in evidence.rungs):
         found.append("Meeting only neighbours can imitate a changed rate.")
     elif evidence.is_users and not evidence.counted:
         opening = "The same could come of" if explained else "Such gaps also come of"
@@ -206,9 +226,13 @@ def percent(share: float) -> str:
 def _rate_is(rate: Rate, *, capital: bool = True) -> str:
     subject = f"{_events(rate.name)} {rate.where}".strip()
     return (
-        f"{subject[0].upper() + subject[1:] if capital else subject} are "
+        f"{_capital(subject) if capital else subject} are "
         f"{_factor(rate.ratio, rate.interval)} times what the equations say {_range(rate.interval)}"
     )
+
+
+def _capital(text: str) -> str:
+    return text[0].upper() + text[1:]
 
 
 def _events(name: str) -> str:

@@ -13,6 +13,7 @@ from scipy.stats import norm
 from analysis.figures.style import BAND, GREY, INK, log_axis, state_colours, styled
 from analysis.statistics.intervals import for_mean
 from analysis.time_scales import TimeScale
+from analysis.validation.evidence.time_step import ADVISED_ERROR
 from scenario import Array, Scenario
 from scenario.notation import population_title, typeset
 
@@ -27,16 +28,42 @@ _DASHES = (":", "--", "-.", "-")
 def ladders_figure(
     record: Mapping[str, Any], timescale: TimeScale | None, reference: str
 ) -> Figure:
-    """The three comparisons side by side, from the content of verdict.json."""
-    panels = 1 if timescale is None else 3
-    figure = Figure(figsize=(4.6 if timescale is None else 10.4, 3.5))
-    axes = figure.subplots(1, panels, squeeze=False)[0]
+    """The comparisons side by side, from the content of verdict.json."""
+    stepped = bool(record["time_step"] and record["time_step"]["ladder"])
+    panels = 1 + stepped + 2 * (timescale is not None)
+    rows = 2 if panels == 4 else 1
+    figure = Figure(figsize=({1: 4.6, 3: 10.4}.get(panels, 8.4), 3.5 * rows))
+    axes = figure.subplots(rows, panels // rows, squeeze=False).ravel()
     _sampling(axes[0], record["sampling"], reference)
+    if stepped:
+        _time_step(axes[1], record["time_step"])
     if timescale is not None:
-        _aggregation(axes[1], record["aggregation"], timescale)
-        _direct(axes[2], record["direct"], timescale)
-    axes[0].set_ylabel("RMS relative error" if record["relative_errors"] else "RMS error (density)")
+        _aggregation(axes[-2], record["aggregation"], timescale)
+        _direct(axes[-1], record["direct"], timescale)
+    for first in axes[:: panels // rows]:
+        first.set_ylabel(
+            "RMS relative error" if record["relative_errors"] else "RMS error (density)"
+        )
     return figure
+
+
+def _time_step(axes: Axes, found: Mapping[str, Any]) -> None:
+    axes.set(title="Steps against their limit\n", xlabel="time step dt", ylabel="relative error")
+    steps, errors = np.array(found["ladder"]), np.array(found["errors"])
+    if not errors.all():
+        _nothing(axes, "too small to measure")
+        return
+    axes.plot(steps, steps * errors[1] / steps[1], label="slope 1", **_THEORY)
+    axes.axhline(ADVISED_ERROR, linestyle=":", label=f"{ADVISED_ERROR:.0%}", **_THEORY)
+    axes.plot(steps, errors, "o", color=INK, markersize=5, label="steps that were run")
+    if error := found["error"]:
+        low, high = found["interval"]
+        bars = [[error - max(low, error / 10)], [high - error]]
+        style: dict[str, Any] = {"color": INK, "markerfacecolor": "none", "markersize": 8}
+        axes.errorbar(found["step"], error, bars, fmt="s", linewidth=1, label="your step", **style)
+    log_axis(axes, "x")
+    log_axis(axes, "y")
+    axes.legend(loc="lower right", fontsize=8.5)
 
 
 def _sampling(axes: Axes, sampling: Mapping[str, Any], reference: str) -> None:

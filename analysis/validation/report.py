@@ -66,7 +66,7 @@ def _failing(evidence: Evidence, record: dict[str, Any]) -> Rung | None:
         return None
     if evidence.tested and {"mean", "variance"} & set(failed):
         return evidence.testable[-1]
-    return [rung for rung in evidence.rungs if rung.engine == "mesa"][-1]
+    return ([rung for rung in evidence.rungs if rung.engine == "mesa"] or evidence.rungs)[-1]
 
 
 def _mean_residual(rung: Rung, evidence: Evidence) -> Figure:

@@ -1,12 +1,14 @@
 """Running the ladders: Mesa with its events counted, and the fitted rungs at finer times."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from analysis.execution.replicates import Ensemble, simulate_ensembles
 from analysis.execution.workers import Pool
 from analysis.storage.store import Store
 from analysis.time_scales import time_scale
 from analysis.validation.counting.ensemble import CountedEnsemble
+from analysis.validation.counting.memory import find_memory
 from analysis.validation.design.ladder import Step
 from analysis.validation.design.prediction import Prediction
 from analysis.validation.design.rungs import Data, Rung, Sample
@@ -52,6 +54,8 @@ def simulate_ladders(
     sampled, joint = len(ladders[0]), len(ladders[1])
     times = sampling.refined(agents).times[sampling.chosen]
     other_times = finer and (sampling.stride > 1 or len(times) != len(agents.times))
+    slowed = ladders[2][0].scenario if ladders[2] else agents
+    alike = isinstance(agents, ContinuousScenario) and agents.well_mixed
     return Data(
         Sample(prediction, rungs[:sampled]),
         Sample(Prediction(theory, times), finer) if other_times else None,
@@ -60,6 +64,7 @@ def simulate_ladders(
         tallies,
         _has_random_payoffs(model),
         is_users=model is not None,
+        find_memory=partial(find_memory, agents, slowed, model, store.seed) if alike else None,
     )
 
 

@@ -122,6 +122,7 @@ def misbuilt_agents() -> Iterator[Case]:
         ("poggiale-logistic", faults.newborn_astray(hawkdove.Switcher), "births"),
         ("poggiale-refuge", faults.newborn_astray(hawkdove.Organism), None),
         ("marva-holling", faults.LateBloomer, "recruits"),
+        ("auger-coexistence", faults.Refractory, "memory"),
     ]:
         yield _mesa("Mesa, a fault of structure", name, planted=agents, cause=cause)
 

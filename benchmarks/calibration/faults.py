@@ -73,6 +73,19 @@ class StalePayoffs(Contestant):
         return self.earned if before is None else before
 
 
+class Refractory(Contestant):
+    """After a revision it makes none for 3.6% of the mean time between two."""
+
+    rested = 0.0
+
+    def imitate(self) -> None:
+        model, scenario = self.model, self.model.parameters
+        if model.clock >= self.rested:
+            low, high = model.payoff_bounds()
+            self.rested = model.clock + 0.036 * scenario.epsilon / scenario.shape[0] / (high - low)
+            super().imitate()
+
+
 class ForeignRoleModel(Contestant):
     """It copies anybody, whatever the population."""
 

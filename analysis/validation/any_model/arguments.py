@@ -93,8 +93,11 @@ class Arguments:
         return listed(f"`{name}`" for name in self._uses(names))
 
     def notes(self) -> list[Note]:
-        filled = [f"{x} = {self.given[x]}" if x in self.given else x for x in self._formulas]
-        filled += [f"{name} = {brief(value)}" for name, value in self._constants.items()]
+        filled = [name for name in self._formulas if name not in self.given]
+        filled += [
+            f"{name} = {text if name in self._formulas else brief(self._constants[name])}"
+            for name, text in self.given.items()
+        ]
         text = f"{self.name} was given {listed(filled)}."
         if self._unused:
             text += f" It was not given {listed(self._unused)}, so its own values hold."

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from analysis.validation.counting.memory import Memory
 from analysis.validation.counting.tallies import Cells, Tally
 from analysis.validation.design.prediction import Prediction
 from scenario import Array, Counts, Scenario
@@ -75,3 +76,5 @@ class Data(NamedTuple):
     is_users: bool = False
     """Whether the agents are a user's, who may have a noise of their own."""
     external: External | None = None
+    find_memory: Callable[[str], Memory | None] | None = None
+    """Runs a few Mesa agents, and tests one sort of their events for memory."""

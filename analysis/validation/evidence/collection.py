@@ -121,6 +121,9 @@ def collect_evidence(data: Data, seed: int) -> Evidence:
         unlike = data.has_random_payoffs or not all(rung.scenario.well_mixed for rung in rungs)
         evidence.counted = weigh_rates(data.cells, data.tallies, {"revisions"} if unlike else set())
         evidence.resolution = resolution.of_counting(evidence.counted, prediction)
+        if evidence.counted.faults and data.find_memory:
+            with progress("Looking for the cause"):
+                evidence.counted.memory = data.find_memory(evidence.counted.faults[0].name)
     if tested := evidence.testable:
         evidence.variance = moments.variance_ratio(tested, prediction)
         finer, scales = data.finer or data.own, [rung.scale for rung in tested]

@@ -9,6 +9,7 @@ from scipy.special import xlogy
 
 from analysis.statistics.slopes import LEVEL, Interval
 from analysis.validation.counting.contrasts import TIME, Contrast, Indices, contrasts
+from analysis.validation.counting.memory import Memory
 from analysis.validation.counting.tallies import Cells, Tally
 from scenario import Array
 
@@ -58,6 +59,8 @@ class CountedRates:
     fading: list[Rate] = field(default_factory=list)
     unexpected: int = 0
     """Changes of the census that the equations never make."""
+    memory: Memory | None = None
+    """That of the first fault's events, if they have any."""
 
 
 def weigh_rates(cells: Cells, tallies: Sequence[Tally], left_out: set[str]) -> CountedRates:

@@ -10,6 +10,7 @@ import mean_field
 from abm.kinds import model_for
 from analysis.validation.causes import counted_cause
 from analysis.validation.counting.ensemble import CountedEnsemble
+from analysis.validation.counting.memory import find_memory
 from analysis.validation.evidence.rates import ALPHA, weigh_rates
 from benchmarks.calibration import faults
 from scenario import read_scenario
@@ -133,6 +134,31 @@ def test_self_play_is_a_note_and_a_constant_gap_of_its_size_is_not():
     assert (found.faults, [rate.name for rate in found.fading]) == ([], ["revisions"])
     found = counted(game, faults.with_fewer("contest", "revisions", 0.08), (12, 200), 600)
     assert found.faults[0].name == "revisions"
+
+
+class Resting(hawkdove.Switcher):
+    """It stays for a while in a state that it has switched to."""
+
+    rested = 0.0
+
+    def switch(self, *arguments):
+        if self.model.clock >= self.rested:
+            self.rested = self.model.clock + 0.03
+            super().switch(*arguments)
+
+
+@pytest.mark.slow
+def test_a_refractory_delay_is_named_as_memory_and_skipped_events_are_not():
+    scenario = SHORT["switching"].replace(epsilon=0.2)
+    resting, skipping = (
+        type("Planted", (hawkdove.SwitchingModel,), {"agent_class": agents})
+        for agents in (Resting, faults.with_fewer("switching", "switches", 0.1))
+    )
+    options = {"scales": [100, 400], "replicates": 16, "seed": 1, "workers": 1}
+    cause = hawkdove.validate(scenario, model=resting, **options).cause
+    assert (cause["what"], cause["where"]) == ("memory", "switches")
+    assert cause["message"].startswith("Switches have memory, such as a refractory delay")
+    assert find_memory(scenario, scenario, skipping, 1, "switches") is None
 
 
 def test_a_change_that_no_event_makes_is_counted():

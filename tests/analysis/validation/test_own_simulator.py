@@ -33,12 +33,12 @@ def test_files_at_several_scales_converge(table, cli, tmp_path):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
-def test_the_right_mean_with_twice_the_variance_diverges():
+def test_the_right_mean_with_twice_the_variance_converges_with_a_note():
     halves = {scale: simulated(scale // 2) for scale in SCALES}
     pairs = {scale: rows.assign(count=2 * rows["count"]) for scale, rows in halves.items()}
     result = hawkdove.validate(SCENARIO, trajectories=pairs)
-    assert result.verdict == "diverges"
-    assert not result.sampling["bias"]["p_value"] < 0.002
+    assert result.verdict == "converges"
+    assert any("a noise of their own" in note for note in result.notes)
     low, high = result.sampling["variance"]["interval"]
     assert low < 2 < high
 
