@@ -107,7 +107,7 @@ def test_a_chance_that_is_not_multiplied_by_the_step_is_named():
     "model", [pytest.param(in_turn_sis, marks=pytest.mark.slow), at_once_sis], ids=["turn", "once"]
 )
 def test_a_coarse_step_in_saved_output_is_no_unit_of_time(model):
-    tables = saved(model, 0.25)
+    tables = saved(model, 0.25, (4000, 16_000, 64_000))  # at once, the gap is only 1%
     result = hawkdove.validate(SIS, trajectories=tables, time_step=0.25)
     assert (result.verdict, result.cause["what"]) == ("diverges", "time step")
     assert "rate × dt is 0.5; halve the step" in result.reason
