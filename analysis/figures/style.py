@@ -78,7 +78,7 @@ def log_axis(axes: Axes, which: Literal["x", "y"]) -> None:
     low, high = sorted(axis.get_view_interval())
     between: tuple[float, ...] = (1.0, 1.5, 2.0, 3.0, 5.0, 7.0)
     if high > (60 if which == "y" else 20) * low:
-        between = (1.0,)
+        between = (1.0,) if high > 100 * low else (1.0, 3.0)  # two labels or more
     elif high > 4 * low:
         between = (1.0, 2.0, 5.0)
     axis.set_major_locator(LogLocator(subs=between, numticks=8))

@@ -8,15 +8,13 @@ from analysis.statistics.slopes import Interval
 from analysis.validation import time_steps
 from analysis.validation.counting.contrasts import TIME
 from analysis.validation.design.times import onset
+from analysis.validation.evidence.blame import is_imitated
 from analysis.validation.evidence.collection import Evidence
 from analysis.validation.evidence.fitting import Fit
 from analysis.validation.evidence.rates import CountedRates, Rate
 from analysis.validation.evidence.resolution import Resolution, needed
 
 MEMORY = "memory"
-
-_PER_NEIGHBOUR = 4.0
-"""Having only k neighbours can imitate a change in a rate's logarithm of up to this over k."""
 
 _PLAIN = ("births", "deaths", "revisions", "switches", "recruits")
 
@@ -100,7 +98,7 @@ def _step_cause(evidence: Evidence) -> Cause:
 def _fitted_cause(evidence: Evidence) -> Cause:
     best, *others = fits = evidence.blame.fits
     first, neighbours = _change(best), evidence.external and evidence.external.neighbours
-    if neighbours and abs(math.log(best.factor)) * neighbours < _PER_NEIGHBOUR:
+    if is_imitated(best, neighbours):
         message = (
             f"The model has a grid or a network, with about {neighbours:.2g} neighbours to a "
             "place, and the equations let anyone meet anyone. That alone can make such a gap, so "
@@ -120,7 +118,8 @@ def _fitted_cause(evidence: Evidence) -> Cause:
             f"Several changes explain the gap equally well: {'; or '.join(map(_change, fits))}."
         )
     else:
-        message = f"One change explains the gap: {first}."
+        verb = "would explain" if evidence.is_users and not evidence.counted else "explains"
+        message = f"One change {verb} the gap: {first}."
     if best.what == TIME and best.explains:
         message += " Check the unit of time."
     rivals = [fit.what for fit in others] + [time_steps.NAME] * bool(evidence.blame.step)
@@ -136,7 +135,9 @@ def _imitators(evidence: Evidence, explained: bool) -> list[str]:
     if not all(rung.scenario.well_mixed for rung in evidence.rungs):
         found.append("Meeting only neighbours can imitate a changed rate.")
     elif evidence.is_users and not evidence.counted:
-        opening = "The same could come of" if explained else "Such gaps also come of"
+        opening = (
+            "That is no proof: the same could come of" if explained else "Such gaps also come of"
+        )
         found.append(
             f"{opening} agents who meet only their neighbours on a sparse network or a grid, who "
             "differ from one another, or who wait for fixed times."

@@ -55,7 +55,7 @@ def _time_step(axes: Axes, found: Mapping[str, Any]) -> None:
         return
     axes.plot(steps, steps * errors[1] / steps[1], label="slope 1", **_THEORY)
     axes.axhline(ADVISED_ERROR, linestyle=":", label=f"{ADVISED_ERROR:.0%}", **_THEORY)
-    axes.plot(steps, errors, "o", color=INK, markersize=5, label="steps that were run")
+    axes.plot(steps, errors, "o", color=INK, markersize=5, label="fit, at the steps that ran")
     if error := found["error"]:
         low, high = found["interval"]
         bars = [[error - max(low, error / 10)], [high - error]]

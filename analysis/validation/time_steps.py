@@ -39,7 +39,8 @@ def own_error(evidence: Evidence) -> str:
     if found.error is None or found.interval is None:
         return f"Your step of {found.step:g} is too coarse to follow them at all; {advice}."
     low, high = (f"{100 * end:.2g}%" for end in found.interval)
-    size = f"of {100 * found.error:.2g}% ({low} to {high})" if found.error else f"under {high}"
+    size = f"of {100 * found.error:.1f}% ({low} to {high})"
+    size = size if found.error >= 0.001 else f"under {high}"
     if found.error <= ADVISED_ERROR:
         advice = f"steps of up to {found.advised:g} stay within {ADVISED_ERROR:.0%}"
     return f"Your step of {found.step:g} causes an error {size}; {advice}."

@@ -14,6 +14,7 @@ from analysis.validation.result import Validation
 from analysis.validation.study import validate_agents, validate_any_model, validate_counts
 from hawkdove.api.runs import open_pool
 from scenario import Changes, InputError, Source, limits, read_scenario
+from scenario.errors import brief
 from scenario.parsing import values
 
 _FEWEST_SCALES, _MOST_REPLICATES = 2, 100_000
@@ -71,7 +72,9 @@ def validate(
     ladder["scales"] = None if scales is None else values.checked("scales", _scales, scales)
     theirs: dict[str, Any] = {"arguments": arguments, "columns": columns, "time_step": time_step}
     with progress("Working"), open_pool(workers, cluster) as pool:
-        if callable(model) and not _is_built_on_ours(model):
+        if model is not None and not callable(model):
+            raise InputError(f"model: {brief(model)} is not a class or a function. Give one.")
+        if model is not None and not _is_built_on_ours(model):
             if engine is not None and engine_named(engine) != "mesa":
                 raise InputError(
                     f"model: the '{engine}' engine has no Mesa model. Remove `engine`."

@@ -56,7 +56,9 @@ def try_model(
     sorts = expected_events(prediction.scenario, prediction.times, prediction.mean)
     events = sum(number for number, _ in sorts.values())
     small = agents.replace(scale=round_scale(_AGENTS / agents.initial_densities.sum()))
-    step = step or arguments.stated_step or (usual_step if arguments.takes_step else None)
+    step = step or arguments.stated_step
+    is_ours = step is None and arguments.takes_step
+    step = usual_step if is_ours else step
     with runner.started(small, step or 1.0, _steps(duration, step or 1.0), 1) as run:
         is_table, neighbours = isinstance(run, pd.DataFrame), _neighbours(run)
         step = step or (None if is_table else _shown_step(run, runner))
@@ -93,6 +95,8 @@ def try_model(
         notes.append(
             Note("One step was taken as one unit of time. If it is not, give --time-step.")
         )
+    if is_ours:
+        notes.append(Note(f"Your step was taken to be {step:g}. If it is not, give --time-step."))
     digest = hashlib.sha256(runs.tobytes() * repeatable).hexdigest()[:16]
     notes = [*arguments.notes(), *notes]
     return Trial(

@@ -1,13 +1,13 @@
 """What a bias in the trajectories may be blamed on: a rate, a parameter, or the time step."""
 
-from collections.abc import Callable, Sequence
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from analysis.validation.counting.contrasts import TIME
 from analysis.validation.design.prediction import Prediction
-from analysis.validation.design.rungs import External, Rung, Sample
+from analysis.validation.design.rungs import External, Sample
 from analysis.validation.design.steps import Stepping
 from analysis.validation.evidence import increments, moments
 from analysis.validation.evidence.fitting import STEP, Fit, Fitter, best_fits, rate_paths
@@ -20,6 +20,9 @@ a relative change of each rate, in units of rate × dt."""
 
 _SURELY = 9.0
 """By how much a change must lower χ² before it is preferred to the step."""
+
+_PER_NEIGHBOUR = 4.0
+"""Having only k neighbours can imitate a change in a rate's logarithm of up to this over k."""
 
 _COARSEST = {True: 1.0, False: 0.5}
 """The highest rate × dt that a step is taken to have, if its length is known and if it is not."""
@@ -40,7 +43,7 @@ def blame(test: MeanTest, noise: Sample, external: External | None) -> Blame:
     if external is None or not isinstance(prediction.scenario, ContinuousScenario):
         return Blame(_with_noise(best_fits(Fitter(test)), noise, 0.0))
     if external.other_steps:  # the test is about the limit, where the step has no effect
-        return Blame(_with_noise(_narrowed(best_fits(Fitter(test)), external.every_step), noise, 0))
+        return Blame(_with_noise(_narrowed(best_fits(Fitter(test)), external), noise, 0.0))
 
     stepping, known = Stepping(prediction), external.step is not None
     rate = max(stepping.fastest_rate, 1e-300)
@@ -72,10 +75,16 @@ def _step_effects(stepping: Stepping, prediction: Prediction, step: float) -> li
     return effects
 
 
-def _narrowed(fits: list[Fit], every_step: Callable[[], Sequence[Rung]] | None) -> list[Fit]:
-    if len(fits) > 1 and every_step and (rungs := every_step()):
-        return increments.told_apart(fits, rungs)
-    return fits
+def is_imitated(fit: Fit, neighbours: float | None) -> bool:
+    """Whether meeting only so many neighbours could look like this change."""
+    return bool(neighbours and abs(math.log(fit.factor)) * neighbours < _PER_NEIGHBOUR)
+
+
+def _narrowed(fits: list[Fit], external: External) -> list[Fit]:
+    if len(fits) < 2 or not external.every_step or is_imitated(fits[0], external.neighbours):
+        return fits
+    rungs = external.every_step()
+    return increments.told_apart(fits, rungs) if rungs else fits
 
 
 def _with_noise(fits: list[Fit], sample: Sample, slack: float) -> list[Fit]:

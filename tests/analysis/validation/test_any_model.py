@@ -147,6 +147,7 @@ def seeded(seed):
         (variant(reporters=lambda _: {"sick": "ill"}), None, "no column is plainly S, I.*'sick'"),
         (variant(step=lambda self: None), None, "never change"),
         (lambda scale: 3, None, "gives 3. It must be a Mesa model"),
+        (Counted(9), {"scale": "scale"}, "is not a class or a function"),
         (Counted, {"scael": "scale"}, "takes no 'scael'. Did you mean 'scale'"),
         (Counted, {"recovery": "recovry"}, "Did you mean 'recovery'"),
     ],

@@ -174,7 +174,7 @@ def test_names_stay_text_in_the_report(tmp_path):
         ({"scales": [400]}, "scales: a slope needs 2"),
         ({"replicates": 1}, "replicates: 1 will not do"),
         ({"engine": "mesaa"}, "Did you mean 'mesa'"),
-        ({"model": dict}, "subclass"),
+        ({"model": dict}, "no argument of dict is given the scale"),
         ({"set": {"initial": [[0, 0], [0, 0]]}}, "nobody is there"),
         ({"set": {"epsilon": 1e-6}}, "would take about"),
     ],
