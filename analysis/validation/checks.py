@@ -128,7 +128,7 @@ def _moments(evidence: Evidence, bias: moments.Finding) -> Iterator[Check]:
     else:
         yield Check("mean", CONVERGES, f"No bias shows above the noise. At worst, {gap}.")
 
-    if (variance := evidence.variance) and not (evidence.is_users and variance.failed):
+    if (variance := evidence.variance) and not evidence.has_own_noise:
         ratio = (
             f"{variance.observable} has {variance.estimate:.2f} times the predicted variance "
             f"({variance.interval[0]:.2f} to {variance.interval[1]:.2f}; "

@@ -84,8 +84,8 @@ def notes(evidence: Evidence, checks: list[Check], reason: str) -> list[str]:
         found.append(note)
     if evidence.counted:
         found += map(causes.fading_note, evidence.counted.fading)
-    if evidence.is_users and (variance := evidence.variance) and variance.failed:
-        found.append(_own_noise(evidence, variance))
+    if evidence.variance and evidence.has_own_noise:
+        found.append(_own_noise(evidence, evidence.variance))
     found += time_steps.notes(evidence, reason)
     if any(losses.lost(rung.scenario, rung.counts)[1].any() for rung in evidence.rungs):
         found += [GAME_SHRINKS] * game_can_shrink(evidence)

@@ -81,6 +81,12 @@ class Evidence:
         """What a sentence calls the equations that the agents are compared with."""
         return "the complete model" if self.prediction.scenario.has_fast_part else "the equations"
 
+    @property
+    def has_own_noise(self) -> bool:
+        """Whether the variance is reported apart, and not judged."""
+        differs = self.variance is not None and self.variance.failed
+        return self.has_random_payoffs or (self.is_users and differs)
+
     @cached_property
     def testable(self) -> list[Rung]:
         return moments.testable(self.rungs, self.prediction)

@@ -18,7 +18,8 @@ FUNCTIONS = {
     "run": f"scenario * set {SIMULATING}",
     "sweep": f"study * set {SIMULATING}",
     "load": "folder",
-    "validate": f"scenario * set against arguments trajectories columns time_step scales {SIMULATING}",
+    "validate": "scenario * set against arguments trajectories columns time_step scales "
+    + SIMULATING,
     "advise": "scenario * set tolerance risk seed workers out",
     "reproduce": "paper * out seed workers",
     "fixation": "scenario * set",
