@@ -6,6 +6,7 @@ Each function takes a scenario of any kind and starts from its initial densities
 axis of a result follows `scenario.variables`, and `times=None` means `scenario.times`.
 """
 
+from collections.abc import Callable
 from importlib import import_module
 from types import ModuleType
 
@@ -13,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mean_field.diagnoses import Diagnosis
-from mean_field.limit_set import LimitSet
+from mean_field.limit_set import Diagram, LimitSet
 from mean_field.results import (
     EventKind,
     EventRates,
@@ -26,6 +27,7 @@ from scenario import Array, ContinuousScenario, InputError, Scenario
 
 __all__ = [
     "Diagnosis",
+    "Diagram",
     "EventKind",
     "EventRates",
     "FastEquilibrium",
@@ -38,6 +40,7 @@ __all__ = [
     "complete",
     "corrected",
     "diagnose",
+    "diagram",
     "event_rates",
     "fast_equilibria",
     "fast_flow",
@@ -130,3 +133,10 @@ def fast_flow(scenario: Scenario, shares: ArrayLike) -> Array:
 def limit_sets(scenario: ContinuousScenario) -> list[LimitSet]:
     """The complete and the aggregated model's equilibria, and where each goes from the start."""
     return _theory(scenario).limit_sets(scenario)
+
+
+def diagram(
+    scenario_at: Callable[[float], ContinuousScenario], low: float, high: float, log: bool = False
+) -> Diagram:
+    """Both models' branches of equilibria and their bifurcations, as one value is varied."""
+    return _theory(scenario_at(low)).diagram(scenario_at, low, high, log)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from scenario import Array
 
@@ -23,3 +24,27 @@ class LimitSet:
     rate: complex = complex(math.nan, math.nan)
     """An equilibrium's eigenvalue with the largest real part."""
     period: float = math.nan
+
+
+class Branch(NamedTuple):
+    """Equilibria along a curve: the parameter's `values`, and a row of `totals` for each."""
+
+    level: str
+    values: Array
+    totals: Array
+    stabilities: list[str]
+
+
+class Bifurcation(NamedTuple):
+    """`stable` says whether a stable equilibrium is lost there."""
+
+    level: str
+    kind: str
+    value: float
+    totals: Array
+    stable: bool
+
+
+class Diagram(NamedTuple):
+    branches: list[Branch]
+    bifurcations: list[Bifurcation]

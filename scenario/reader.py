@@ -4,6 +4,7 @@ import itertools
 import os
 import re
 from collections.abc import Iterable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,8 @@ Source = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 
 Changes = Mapping[str, Any]
 
+_PRESETS = frozenset(presets.FILES.values())
+
 
 def read_scenario(scenario: Source, *, set: Changes | None = None) -> Scenario:
     """A checked scenario from a preset's name, a TOML file or a mapping, changed by `set`."""
@@ -29,7 +32,8 @@ def read_scenario(scenario: Source, *, set: Changes | None = None) -> Scenario:
     elif isinstance(scenario, Mapping):
         result = _build(scenario)
     else:
-        result = _read_file(locate(scenario))
+        path = locate(scenario)
+        result = _read_preset(path) if path in _PRESETS else _read_file(path)
     changed = result.replace(set) if set is not None else result
     # A doubt is about a text, so new numbers bring no new one.
     if result is not scenario or not all(isinstance(x, int | float) for x in (set or {}).values()):
@@ -101,6 +105,9 @@ def _read_file(path: Path) -> Scenario:
     except BadKey as error:
         line = _line_of(error.key, text, data)
         raise InputError(f"{path}{f', line {line}' if line else ''}: {error}") from None
+
+
+_read_preset = cache(_read_file)
 
 
 def _line_of(key: str, text: str, data: Mapping[str, Any]) -> int | None:

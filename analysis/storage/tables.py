@@ -1,5 +1,6 @@
 """Arrays of results as tidy tables, and tables as CSV."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,17 +11,19 @@ from scenario import Array, Scenario
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def labels(scenario: Scenario, times: Array | None = None) -> pd.DataFrame:
-    """`time`, `population` and `state` for each entry of a flattened (time, variable) array."""
+def labels(scenario: Scenario, times: Array | None = None, **more: Array) -> pd.DataFrame:
+    """`time`, `population` and `state` for each entry of flattened (time, variable) arrays."""
     times = scenario.times if times is None else times
-    populations, states = zip(*scenario.variables, strict=True)
-    return pd.DataFrame(
-        {
-            "time": np.repeat(times, len(states)),
-            "population": populations * len(times),
-            "state": states * len(times),
-        }
-    )
+    count = len(scenario.variables)
+    rows = np.tile(np.arange(count), len(times))
+    names = {key: each.take(rows) for key, each in _names(scenario.variables).items()}
+    return pd.DataFrame({"time": np.repeat(times, count), **names, **more}, copy=False)
+
+
+@lru_cache(maxsize=16)
+def _names(variables: tuple[tuple[str, str], ...]) -> dict[str, Any]:
+    table = pd.DataFrame(list(variables), columns=["population", "state"])
+    return {key: table[key].array for key in table}
 
 
 def to_csv(frame: pd.DataFrame) -> str:

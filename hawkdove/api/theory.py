@@ -9,6 +9,7 @@ from analysis import explanation
 from analysis.execution.equations import solved
 from analysis.progress import progress
 from analysis.storage.files import Out, text_writer
+from hawkdove.api.deferred import DeferredList
 from scenario import Array, Changes, InputError, Scenario, Source, read_scenario
 from scenario.parsing.values import checked, one_of
 
@@ -34,29 +35,33 @@ def solve(
 
     `level` is "complete" (fast and slow parts together), "aggregated" (the totals, split by the
     fast equilibrium) or "corrected" (the aggregated model to first order in ε). The table's
-    `attrs["cautions"]` lists any reasons to doubt an aggregated or corrected solution. `out` is a
-    file that gets the table as CSV.
+    `attrs["cautions"]` lists any reasons to doubt an aggregated or corrected solution; they are
+    sought when the list is first read. `out` is a file that gets the table as CSV.
 
     With `noise`, the complete model also gives what agents add at the scenario's scale Ω, to first
     order in 1/Ω: the `shift` of their mean, their `sd`, and a `covariance_` with each variable.
     """
-    from analysis.explanation.cautions import cautions
     from analysis.storage.tables import labels, to_csv  # `explain` need not wait for pandas
 
     level = checked("level", one_of(_LEVELS), level)
     resolved, write = read_scenario(scenario, set=set), text_writer(out, scenario)
     if noise and level != "complete":
         raise InputError("noise: agents scatter about the complete model. Leave `level` out.")
-    table = labels(resolved).assign(density=solved(_LEVELS[level], resolved).ravel())
+    table = labels(resolved, density=solved(_LEVELS[level], resolved).ravel())
     if noise:
         table = table.assign(**_noise(resolved))
-    with progress("Checking that aggregation applies"):
-        diagnoses = [] if level == "complete" else cautions(resolved)
     if out is not None:
         with progress("Writing"):
             write(to_csv(table))
-    table.attrs["cautions"] = [each.message for each in diagnoses if each.code != "extinction"]
+    table.attrs["cautions"] = [] if level == "complete" else DeferredList(lambda: _doubts(resolved))
     return table
+
+
+def _doubts(scenario: Scenario) -> list[str]:
+    from analysis.explanation.cautions import cautions
+
+    with progress("Checking that aggregation applies"):
+        return [each.message for each in cautions(scenario) if each.code != "extinction"]
 
 
 def _noise(scenario: Scenario) -> dict[str, Array]:

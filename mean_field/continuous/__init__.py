@@ -10,6 +10,7 @@ from typing import Any
 _HOMES = {
     "aggregated": "levels.aggregated",
     "complete": "levels.complete",
+    "diagram": "continuation.diagram",
     "corrected": "levels.corrected",
     "diagnose": "diagnosis",
     "event_rates": "counting",

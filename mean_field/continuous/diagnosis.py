@@ -27,22 +27,22 @@ MOST_NUDGED = 8
 """Of more entries than this, only a few are changed, since each change is solved anew."""
 
 
-def diagnose(scenario: ContinuousScenario, *, losses: bool = True) -> list[Diagnosis]:
+def diagnose(scenario: ContinuousScenario) -> list[Diagnosis]:
     system = system_of(scenario)
     found: list[Diagnosis] = [] if scenario.well_mixed else [diagnoses.OnNetwork()]
     try:
-        found.extend(_diagnoses(system, losses) if system.size else ())
+        found.extend(_diagnoses(system) if system.size else ())
     except NoAggregation as error:
         found.append(diagnoses.NoFastEquilibrium(error))
     return found
 
 
-def _diagnoses(system: System, losses: bool) -> Iterator[Diagnosis]:
+def _diagnoses(system: System) -> Iterator[Diagnosis]:
     if (point := reached(system)) and not point.attracts:
         yield diagnoses.OnFastSeparatrix()
         return
     point = aggregation_point(system)
-    end = attractor(system).equilibrium if losses else None
+    end = attractor(system).equilibrium
     for check in (_not_hyperbolic, _near_fast_separatrix, _near_slow_separatrix, _changes_basin):
         try:
             found = check(system, point)

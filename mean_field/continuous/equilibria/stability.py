@@ -27,6 +27,8 @@ class Equilibrium:
     """By slow variable."""
     rates: Rates
     """The eigenvalues, among changes that keep the conserved sums; NaN without a Jacobian."""
+    signs: Array
+    """Of their real parts, where the root's own error cannot change them, and otherwise 0."""
     stability: str
     isolated: bool
     scales: Array
@@ -70,12 +72,13 @@ def examine(system: System, level: str, root: Root) -> Equilibrium:
         )
         or _vanishes_at_once(system, point, absent)
     ):
-        rates, kind = rates * np.nan, UNDETERMINED
+        rates, signs, kind = rates * np.nan, np.zeros(len(rates)), UNDETERMINED
     else:
         parts = np.real(found)
-        kind = _classified(parts.min(axis=0) > floor, parts.max(axis=0) < -floor)
+        signs = 1.0 * (parts.min(axis=0) > floor) - (parts.max(axis=0) < -floor)
+        kind = _classified(signs > 0, signs < 0)
     return Equilibrium(
-        point, point * ~lost, absent, rates, kind, root.isolated, system.sizes(point)
+        point, point * ~lost, absent, rates, signs, kind, root.isolated, system.sizes(point)
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from mean_field.continuous.equilibria.balance import AGGREGATED, COMPLETE
 from mean_field.continuous.equilibria.stability import Equilibrium
 from mean_field.continuous.long_run.attractors import Attractor, attractor, complete_attractor
-from mean_field.continuous.long_run.listing import counterpart, searched, with_trials
+from mean_field.continuous.long_run.listing import complete_equilibria, searched, with_trials
 from mean_field.continuous.numerics.orbits import EQUILIBRIUM, HETEROCLINIC, UNDETERMINED
 from mean_field.continuous.system import System, system_of
 from mean_field.limit_set import LimitSet
@@ -22,12 +22,11 @@ def limit_sets(scenario: ContinuousScenario) -> list[LimitSet]:
     if not system.size:
         nobody = np.zeros(scenario.shape[0])
         return [LimitSet(x, EQUILIBRIUM, True, nobody, nobody) for x in (COMPLETE, AGGREGATED)]
-    known: list[Equilibrium] = []
     aggregated: list[LimitSet] = []
     with suppress(NoAggregation):
         known = [with_trials(system, one) for one in searched(system).equilibria]
         aggregated = list(_sets(system, AGGREGATED, attractor(system), known))
-    near = filter(None, (counterpart(system, one) for one in known))
+    near = complete_equilibria(system)
     return [*_sets(system, COMPLETE, complete_attractor(system), near), *aggregated]
 
 

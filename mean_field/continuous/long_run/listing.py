@@ -23,6 +23,7 @@ from mean_field.continuous.long_run.attractors import Attractor
 from mean_field.continuous.long_run.trials import disturbances, ending_from
 from mean_field.continuous.numerics.orbits import NEUTRAL, STABLE, UNBOUNDED, UNDETERMINED
 from mean_field.continuous.system import System
+from mean_field.results import NoAggregation
 from scenario import HawkdoveError
 
 PROVED, CHECKED, UNKNOWN = "proved", "checked", "unknown"
@@ -53,7 +54,7 @@ def fast_listing(system: System) -> Listing:
     return Listing(tuple(found), CHECKED if starts.on_every_face else UNKNOWN)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=64)
 def searched(system: System) -> Listing:
     """The aggregated model's isolated equilibria that Newton's method finds, before any check."""
     shares, every_branch = None, True
@@ -137,6 +138,18 @@ def counterpart(system: System, point: Equilibrium) -> Equilibrium | None:
     occupied = closure(system.drift, sizes * system.generic / system.typical, point.point[None] > 0)
     seeded = np.maximum(point.point, 1e-3 * system.scenario.epsilon * sizes * (point.point == 0))
     return equilibrium_near(system, COMPLETE, seeded * occupied[0], lost | ~occupied[0])
+
+
+def complete_equilibria(system: System) -> tuple[Equilibrium, ...]:
+    """Those next to the aggregated model's. Without any that attracts, also those inside."""
+    known: tuple[Equilibrium, ...] = ()
+    with suppress(NoAggregation):
+        known = searched(system).equilibria
+    found = tuple(filter(None, (counterpart(system, one) for one in known)))
+    if any(one.attracts for one in found):
+        return found
+    inside = equilibrium_near(system, COMPLETE, system.generic, np.zeros(system.size, dtype=bool))
+    return found + tuple(x for x in [inside] if x and not any(map(x.is_at, found)))
 
 
 def own_branch(system: System, point: Equilibrium) -> bool:

@@ -1,0 +1,1 @@
+"""Equilibria followed along one parameter, and their bifurcations. Read `diagram.py` first."""
