@@ -51,9 +51,12 @@ class Case:
 
     @property
     def endings(self) -> list[Array]:
-        """The aggregated model's stable equilibria."""
-        points = self.findings["equilibria"]
-        return [np.array(point["totals"]) for point in points if point["stability"] == "stable"]
+        """The aggregated model's stable equilibria, where the game rests as in this case."""
+        return [
+            np.array(point["totals"])
+            for point in self.findings["equilibria"]
+            if point["stability"] == "stable" and agree(np.array(point["shares"])[:, 0], self.hawks)
+        ]
 
     @property
     def ending(self) -> Array:

@@ -26,8 +26,8 @@ _BOUNDLESS = np.log(1e24)
 _SMALL = 0.03
 """Below this amplitude, a shrinking spiral around an equilibrium that does not repel ends in it."""
 
-_DEEP = 120.0
-"""A swing of the logarithm at which a cycle that widens ever faster has no limit."""
+_WIDE, _DEEP = 20.0, 2_000.0
+"""Swings of a logarithm. Cycles that widen ever faster are tried from the first at the second."""
 
 _STRIDE, _MOST_CROSSINGS, _LONGEST = 0.4, 8, 1e32
 
@@ -83,6 +83,7 @@ class Orbit(Generic[Point]):
 def long_run(flow: Flow[Point], start: State, most_calls: int) -> Orbit[Point]:
     state, peaks, span = start, start.logs, 30 / flow.speed
     origin, tolerance, seen = max(start.logs.max(initial=0.0), 0.0), 1e-9, None
+    past, deepened = (np.empty(0), np.empty((0, len(peaks)))), False
     while most_calls > 0 and span * flow.speed < _LONGEST:
         path, state_at = flow.solve(state, np.array([span]), tolerance, most_calls)
         most_calls -= path.calls
@@ -93,7 +94,11 @@ def long_run(flow: Flow[Point], start: State, most_calls: int) -> Orbit[Point]:
         state, peaks = state_at(times[-1], logs[-1]), np.maximum(peaks, logs.max(axis=0))
         if not path.stop and (point := _settled(flow, state, times, logs, peaks)):
             return Orbit(EQUILIBRIUM, state, point)
-        if not (found := returns(times, logs, peaks, flow.noise)):
+        # Where each cycle is much longer than the last, no one span holds enough of them.
+        whole = np.r_[past[0], times], np.r_[past[1], logs]
+        past = whole[0][:-1] - times[-1], whole[1][:-1]
+        found = returns(times, logs, peaks, flow.noise) or returns(*whole, peaks, flow.noise)
+        if not found or found.times[-1] < 0:
             if path.stop:
                 break
             span *= 8 if len(times) < 2000 else 3
@@ -104,10 +109,15 @@ def long_run(flow: Flow[Point], start: State, most_calls: int) -> Orbit[Point]:
         if path.stop:
             break
         tolerance = 1e-10
-        if (target := _ahead(found, flow.noise)) is not None:
-            state, span = State(flow.restore(target), crossing.densities), 5.5 * found.period()
-        else:
+        target, span = _ahead(found, flow.noise), 5.5 * found.period()
+        if not deepened and _WIDE < (swing := _widening(found)) < _DEEP:
+            depths, deepened = found.highs[-1] - crossing.logs, True
+            target = crossing.logs - np.where(depths > 3, depths, 0.0) * (2 * _DEEP / swing - 1)
+            span *= 2 * _DEEP / swing
+        if target is None:
             span = min(1.5 * len(found.times), 2.2 * _MOST_CROSSINGS) * np.diff(found.times).max()
+        else:
+            state, past = State(flow.restore(target), crossing.densities), (times[:0], logs[:0])
     # Growth that is infinite in a finite time, or that slows down for ever, is unbounded too.
     top = int(state.logs.argmax())
     if not seen and origin + _BOUNDLESS / 3 < state.logs[top] >= peaks[top] - 1e-6:
@@ -145,17 +155,20 @@ def _ending(flow: Flow[Point], found: Returns, at: State) -> Orbit[Point] | None
     if cycles := _closes_after(found, flow.noise):
         kind = _isolated_or_not(flow, found, at) if cycles == 1 else LIMIT_CYCLE
         return Orbit(kind, at, period=found.period(cycles), fading=found.fading)
-    # The lows keep falling, each time by no less than the time before.
-    swings = ((found.highs - found.lows)[-3:] * ~found.fading).max(axis=1)
-    falls, periods = -np.diff(found.lows[-3:, ~found.fading].min(axis=1)), np.diff(found.times)
-    if (
-        swings[-1] > _DEEP
-        and falls[1] >= falls[0] > 1e-3 * swings[-1]
-        and periods[-1] > periods[-2]
-    ):
-        rising = found.highs[-1].max() > found.highs[-3].max() + 0.01
-        return Orbit(UNBOUNDED if rising else HETEROCLINIC, at, period=found.period())
+    if _widening(found) > _DEEP:
+        before, last = np.diff(found.highs[-3:].max(axis=1))
+        if abs(last) < 1e-3 and before < 1e-3:
+            return Orbit(HETEROCLINIC, at, period=found.period())
+        if last > max(0.5 * before, 1e-3) and before > 1e-3:
+            return Orbit(UNBOUNDED, at, period=found.period())
     return None
+
+
+def _widening(found: Returns) -> float:
+    """The last swing, if the lows keep falling by ever more while the cycles lengthen; else 0."""
+    swing = float(((found.highs - found.lows)[-1] * ~found.fading).max())
+    falls, periods = -np.diff(found.lows[-3:, ~found.fading].min(axis=1)), np.diff(found.times)
+    return swing * bool(falls[1] >= falls[0] > 1e-3 * swing and periods[-1] > periods[-2])
 
 
 def _centre(flow: Flow[Point], found: Returns, at: State) -> tuple[Point, Array] | None:
@@ -205,11 +218,14 @@ def _ahead(found: Returns, noise: float) -> Array | None:
     """Where many more cycles would lead, if they drift steadily."""
     drift, before = found.drift(), found.drift(ago=1)
     ratio = drift @ before / (before @ before + 1e-300)
-    if ratio < 0.5 or np.linalg.norm(drift - ratio * before) > 0.1 * np.linalg.norm(drift) + noise:
+    speed, turning = (float(np.linalg.norm(x)) for x in (drift, drift - ratio * before))
+    if ratio < 0.5 or turning > 0.1 * speed + noise:
         return None
     # An unknown that oscillates must not be carried through the centre.
     room = np.where(found.amplitudes > abs(drift), found.amplitudes, 0.25).clip(30 * noise)
     skipped = _STRIDE * (room / np.maximum(abs(drift), 1e-300)).min()
     skipped = min(skipped, ratio / (1 - ratio)) if ratio < 1 else skipped
+    # What turns the drift fades by itself, and skipping would multiply it.
+    skipped = min(skipped, 0.5 * speed / max(turning - 0.1 * noise, 1e-300))
     change = found.points[-1] - found.points[-2]
     return found.points[-1] + skipped * change if skipped > 1 else None
