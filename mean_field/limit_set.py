@@ -41,7 +41,6 @@ class Bifurcation(NamedTuple):
     level: str
     kind: str
     value: float
-    totals: Array
     stable: bool
 
 

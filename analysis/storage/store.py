@@ -25,6 +25,7 @@ _OUTPUTS = {
     "sweep": (
         *("outcomes.parquet", "predictions.parquet", "table.csv", "figure.png"),
         *("equations.parquet", "long_run.parquet", "long_run.csv", "bifurcations.csv"),
+        "branches.parquet",
     ),
     "validate": ("report.html", "verdict.json"),
     "advise": ("report.html", "advice.json"),

@@ -1,6 +1,6 @@
 """The bifurcation diagram: equilibria by stability and the range of cycles, with the agents."""
 
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
@@ -11,16 +11,17 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from analysis.figures.style import AGENTS, GREY, INK, PALETTE, styled
-from analysis.sweeps.branches import NEUTRAL, STABLE, Branch, bifurcations, branches, crossing
 from analysis.sweeps.parameter_axes import Parameter
 
-_MOST_POPULATIONS = 6
+_MOST_POPULATIONS, _MOST_MARKS = 6, 4
 _LEVELS = ("complete", "aggregated")
 _LINES: dict[str, dict[str, Any]] = {
-    "stable equilibrium": {"color": INK, "linewidth": 1.8},
-    "unstable equilibrium": {"color": GREY, "linewidth": 1.2, "linestyle": "--"},
+    "stable equilibrium": {"color": INK, "linewidth": 1.8, "zorder": 2.5},
+    "unstable equilibrium": {"color": GREY, "linewidth": 1.2, "linestyle": "--", "gapcolor": "w"},
     "neutral or undecided equilibrium": {"color": INK, "linewidth": 1.2, "linestyle": ":"},
 }
+_STABLE, _UNSTABLE, _NEUTRAL = _LINES
+_STYLES = {"stable": _STABLE, "unstable": _UNSTABLE, "saddle": _UNSTABLE}
 _RANGES = {
     "limit cycle": ("range of the limit cycle", PALETTE[1]),
     "centre": ("range of the orbit around a centre", PALETTE[2]),
@@ -34,7 +35,13 @@ Legend = dict[str, Any]
 
 @styled
 def bifurcation_figure(
-    long_run: pd.DataFrame, finals: pd.DataFrame | None, name: str, logarithmic: bool, title: str
+    long_run: pd.DataFrame,
+    branches: pd.DataFrame,
+    bifurcations: pd.DataFrame,
+    finals: pd.DataFrame | None,
+    name: str,
+    logarithmic: bool,
+    title: str,
 ) -> Figure:
     """`finals` has the replicates' last densities as `value`, by the parameter `name`."""
     along = Parameter(name, sorted(set(long_run[name])), True, logarithmic)
@@ -47,48 +54,60 @@ def bifurcation_figure(
     legend: Legend = {}
     for level, column in zip(_LEVELS, grid.T, strict=True):
         rows = long_run[long_run["level"] == level]
-        lines = branches(rows, name)
-        column[0].set_title(f"{level.capitalize()} model" + ": there is none" * rows.empty)
-        for index, (population, axes) in enumerate(zip(shown, column, strict=True)):
-            for branch in lines:
-                _draw_branch(axes, branch, index, legend)
+        lines = branches[branches["level"] == level]
+        column[0].set_title(
+            f"{level.capitalize()} model" + ": there is none" * (rows.empty and lines.empty)
+        )
+        for population, axes in zip(shown, column, strict=True):
+            for _, branch in lines[lines["population"] == population].groupby("branch"):
+                _draw_branch(axes, branch, legend)
+            if lines.empty:
+                _draw_points(axes, rows[rows["population"] == population], name, legend)
             _draw_attractors(axes, rows[rows["population"] == population], along, legend)
             if finals is not None:
                 own = finals[finals["population"] == population]
                 axes.plot(own[name], own["value"], **_DOTS)
                 legend["agents: each replicate's final density"] = Line2D([], [], **_DOTS)
-        _mark(column, bifurcations(rows, name))
         along.label(column[-1], "x")
+        column[0].autoscale_view()
+        _mark(column, bifurcations[bifurcations["level"] == level])
+    labels = max(len(axes.texts) for axes in grid[0])
     for population, (axes, _) in zip(shown, grid, strict=True):
         axes.set_ylabel(f"density of {population}" if len(populations) > 1 else "density")
-        top = axes.get_ylim()[1]
-        axes.set_ylim(-0.04 * top, 1.08 * top)
+        # A branch may run to infinity, so those at the study's own values set the height.
+        known = long_run.loc[long_run["population"] == population, "high"].max()
+        top = min(axes.get_ylim()[1], 3 * known) if known > 0 else axes.get_ylim()[1]
+        axes.set_ylim(
+            -0.04 * top, (1.04 + 0.1 * min(labels, _MOST_MARKS) * (axes is grid[0, 0])) * top
+        )
     figure.legend(legend.values(), legend, loc="outside lower center", ncols=min(len(legend), 3))
     figure.suptitle(title, x=0.01, ha="left", fontsize=10.5)
     return figure
 
 
-def _draw_branch(axes: Axes, branch: Branch, population: int, legend: Legend) -> None:
-    """As runs of one stability, which meet where the leading eigenvalue passes 0."""
-    stable, unstable, neutral = _LINES
-    styles = [
-        {STABLE: stable, NEUTRAL: neutral, "": neutral}.get(x.stability, unstable) for x in branch
-    ]
-    places = [np.array([node.value, node.totals[population]]) for node in branch]
-    runs = [(styles[0], [places[0]])]
-    for before, after in pairwise(range(len(branch))):
-        if styles[before] != styles[after]:
-            share = crossing(branch[before], branch[after])
-            share = {styles[before]: 0.0, styles[after]: 1.0}.get(neutral, share)
-            runs[-1][1].append(border := places[before] + share * (places[after] - places[before]))
-            runs.append((styles[after], [border]))
-        runs[-1][1].append(places[after])
-    for style, run in runs:
-        x, y = np.transpose(run)
-        if np.ptp(x) or len(branch) == 1:
-            marker = "" if np.ptp(x) else "."
-            axes.plot(x, y, marker=marker, zorder=2.5 if style == stable else 2, **_LINES[style])
+def _draw_branch(axes: Axes, branch: pd.DataFrame, legend: Legend) -> None:
+    """As runs of one stability. A bifurcation itself is neutral, and ends the runs beside it."""
+    x, y = branch["value"].to_numpy(), branch["density"].to_numpy()
+    styles = [_STYLES.get(each, _NEUTRAL) for each in branch["stability"]]
+    steps = [one if one != _NEUTRAL else other for one, other in pairwise(styles)]
+    for style, run in groupby(range(len(steps)), steps.__getitem__):
+        places = list(run)
+        part = slice(places[0], places[-1] + 2)
+        if np.ptp(x[part]) > 1e-4 * np.ptp(x) or np.ptp(y[part]) > 1e-2 * y.max():
+            axes.plot(x[part], y[part], **_LINES[style])
             legend[style] = Line2D([], [], **_LINES[style])
+
+
+def _draw_points(axes: Axes, rows: pd.DataFrame, name: str, legend: Legend) -> None:
+    """The equilibria at the study's own values, where there are no branches."""
+    for stability, own in rows[rows["kind"] == "equilibrium"].groupby("stability"):
+        style = _STYLES.get(stability, _NEUTRAL)
+        dots: Any = _LINES[style] | {
+            "linestyle": "none",
+            "marker": "o" if stability == "stable" else "x",
+        }
+        axes.plot(own[name], own["low"], **dots)
+        legend[style] = Line2D([], [], **dots)
 
 
 def _draw_attractors(axes: Axes, rows: pd.DataFrame, along: Parameter, legend: Legend) -> None:
@@ -108,14 +127,18 @@ def _draw_attractors(axes: Axes, rows: pd.DataFrame, along: Parameter, legend: L
 
 
 def _mark(column: list[Axes], found: pd.DataFrame) -> None:
+    """Of many, only those at which a stable equilibrium is lost."""
+    found = found[found["stable"]] if len(found) > _MOST_MARKS else found
     for number, (kind, value) in enumerate(zip(found["kind"], found["value"], strict=True)):
         for axes in column:
             axes.axvline(value, color=GREY, linewidth=0.5, zorder=1)
-        place = value, 1 - 0.07 * (number % 3)
+        place = value, 0.99 - 0.075 * (number % _MOST_MARKS)
+        late = column[0].transLimits.transform(column[0].transScale.transform((value, 1)))[0] > 0.6
         column[0].text(
             *place,
-            f" {kind} {value:.3g}",
+            f" {kind} {value:.4g} ",
             transform=column[0].get_xaxis_transform(),
             va="top",
+            ha="right" if late else "left",
             size=8,
         )

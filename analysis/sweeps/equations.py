@@ -64,9 +64,9 @@ class Equations(NamedTuple):
     ) -> Iterator[tuple[int, HawkdoveError]]:
         """The measures if the equations run `alone`, and the long run if there is a diagram."""
         if alone:
-            yield from self.measures.fill(_measure_rows, scenarios, pool, "Equations", 0.2)
+            yield from self.measures.fill(_measure_rows, scenarios, pool, "Equations", 0.02)
         if store.record.get("diagram"):
-            yield from self.long_run.fill(_long_run_rows, scenarios, pool, "Attractors", 1.5)
+            yield from self.long_run.fill(_long_run_rows, scenarios, pool, "Attractors", 0.15)
 
 
 def _attempt(rows: Rows, point: int, scenario: Scenario) -> pa.Table | HawkdoveError:

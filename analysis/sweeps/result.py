@@ -9,16 +9,17 @@ import pyarrow as pa
 
 from analysis.statistics import intervals
 from analysis.statistics.summaries import moments
-from analysis.storage.dataset import Dataset, from_parquet
+from analysis.storage.dataset import Dataset, from_parquet, to_parquet
+from analysis.storage.manifest import reading
 from analysis.storage.result import StoredResult
 from analysis.storage.store import Store
-from analysis.sweeps.branches import bifurcations
+from analysis.sweeps.branches import BIFURCATIONS, BRANCHES, continued
 from analysis.sweeps.designs import GRID
 from analysis.sweeps.equations import Equations
 from analysis.sweeps.jobs import Forecast
 from analysis.sweeps.measures import DIAGRAM, MEASURES, chosen_measures
 from analysis.sweeps.rows import PREDICTIONS, forecasts_in, point_key, prediction_rows
-from scenario import HawkdoveError, InputError
+from scenario import ContinuousScenario, HawkdoveError, InputError
 from scenario.parsing.values import checked
 
 if TYPE_CHECKING:
@@ -98,20 +99,41 @@ class Sweep(StoredResult):
 
     @cached_property
     def long_run(self) -> pd.DataFrame:
-        """The bifurcation diagram's data: each population in each equilibrium and attractor."""
-        if not self._has_diagram:
-            raise InputError(
-                "this sweep has no bifurcation diagram. Vary one number of a model in continuous "
-                f'time, with replicates = 0 or draw = "{DIAGRAM}".'
-            )
+        """Each population in each equilibrium and attractor, at the study's own points."""
+        self._check_diagram()
         if len(self._long_run.missing) == self._count:
             raise HawkdoveError(f"{self.folder}: no point is finished yet. Resume the sweep.")
         return self._with_parameters(self._long_run.read())
 
     @cached_property
     def bifurcations(self) -> pd.DataFrame:
-        """Where a stable equilibrium is lost: a `value` between the points `low` and `high`."""
-        return bifurcations(self.long_run, *self._values)
+        """The `kind` and `value` of each, which lies between the points `low` and `high`."""
+        if self.folder is None or not (self.folder / BIFURCATIONS).exists():
+            return self._continued[1]
+        with reading(self.folder):
+            return pd.read_csv(self.folder / BIFURCATIONS, float_precision="round_trip")
+
+    @property
+    def branches(self) -> pd.DataFrame:
+        """Each population's `density` along each branch of equilibria, in order."""
+        return self._continued[0]
+
+    @cached_property
+    def _continued(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        self._check_diagram()
+        if self.folder and all((self.folder / x).exists() for x in (BRANCHES, BIFURCATIONS)):
+            with reading(self.folder):
+                return from_parquet(self.folder / BRANCHES).to_pandas(), self.bifurcations
+        assert isinstance(self.scenario, ContinuousScenario)
+        ((name, values),) = self._values.items()
+        return continued(self.scenario, name, values, self._logarithmic[name])
+
+    def _check_diagram(self) -> None:
+        if not self._has_diagram:
+            raise InputError(
+                "this sweep has no bifurcation diagram. Vary one number of a model in continuous "
+                f'time, with replicates = 0 or draw = "{DIAGRAM}".'
+            )
 
     def figure(self, *measures: str) -> "Figure":
         """Curves or maps of these measures, or the diagram for "bifurcation".
@@ -157,7 +179,7 @@ class Sweep(StoredResult):
             self.replicates > _MOST_DOTS
         )
         ((name, logarithmic),) = self._logarithmic.items()
-        return bifurcation_figure(long_run, finals, name, logarithmic, title)
+        return bifurcation_figure(long_run, *self._continued, finals, name, logarithmic, title)
 
     def _outcomes(self, replicates: int) -> pd.DataFrame:
         chunks = [
@@ -204,14 +226,16 @@ class Sweep(StoredResult):
 
         if self._has_diagram and store.folder is not None:
             store.write("long_run.csv", to_csv(self.long_run))
-            store.write("bifurcations.csv", to_csv(self.bifurcations))
+            branches, bifurcations = self._continued
+            store.write(BIFURCATIONS, to_csv(bifurcations))
+            store.write(BRANCHES, to_parquet(pa.Table.from_pandas(branches)))
         super()._save(store)
 
     def __str__(self) -> str:
         found = self.bifurcations.itertuples() if self._has_diagram and self.finished else ()
         lines = [
-            f"{one.level.capitalize()} model: {one.kind} near {next(iter(self._values))} = "
-            f"{one.value:.4g}, between the points {one.low:g} and {one.high:g}"
+            f"{one.level.capitalize()} model: {one.kind} at {next(iter(self._values))} = "
+            f"{one.value:.7g}" + ", among unstable equilibria" * (not getattr(one, "stable", True))
             for one in found
         ]
         return "\n".join([repr(self), *lines])

@@ -88,7 +88,7 @@ class Study:
 
     @property
     def wants_diagram(self) -> bool:
-        """It takes seconds a point, so beside the agents of the papers' models it is on request."""
+        """Beside the agents of the papers' models it is on request."""
         usual = not self.draw and isinstance(self.base, Ecosystem)
         return self.can_have_diagram and (usual or DIAGRAM in self.draw or not self.replicates)
 

@@ -1,6 +1,7 @@
 """Where an eigenvalue changes its sign along a branch, and where branches end."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -29,7 +30,7 @@ def crossings(curves: Curves, nodes: list[Node]) -> list[Event]:
             if own[first] == own[last] or last - first > 3:
                 continue
             one, other = nodes[first], nodes[last]
-            node = curves.located(one, other, lambda x, at=rank: float(x.point.rates[at].real))
+            node = curves.located(one, other, partial(_real_part, rank))
             if node is None:
                 continue
             stable = STABLE in (one.point.stability, other.point.stability)
@@ -39,6 +40,10 @@ def crossings(curves: Curves, nodes: list[Node]) -> list[Event]:
     for index in sorted(added, reverse=True):
         nodes.insert(index, added[index])
     return events
+
+
+def _real_part(rank: int, node: Node) -> float:
+    return float(node.point.rates[rank].real)
 
 
 def _kind(curves: Curves, one: Node, node: Node, other: Node, rank: int) -> str:
@@ -63,9 +68,9 @@ def endings(branches: Sequence[list[Node]], known: Sequence[Event]) -> Iterator[
     """Where a branch stops on a kink: of a formula, or where the fast equilibrium changes."""
     ends = [end for nodes in branches for way in (nodes, nodes[::-1]) if (end := _end(way))]
     for end in ends:
-        if any(_meet(end.node, event.node) for event in known):
+        if any(meet(end.node, event.node) for event in known):
             continue
-        others = [other for other in ends if other is not end and _meet(end.node, other.node)]
+        others = [other for other in ends if other is not end and meet(end.node, other.node)]
         stabilities = {x.inner.point.stability for x in (end, *others)}
         if any(other.side != end.side for other in others):
             if len(stabilities) > 1:
@@ -89,7 +94,7 @@ def _end(nodes: list[Node]) -> _End | None:
     return _End(node, np.sign(inner.place - node.place), inner)
 
 
-def _meet(one: Node, other: Node) -> bool:
+def meet(one: Node, other: Node) -> bool:
     first, second = one.point.densities, other.point.densities
     slack = 1e-2 * np.maximum(one.point.scales, other.point.scales) + 1e-4 * first.max() + 1e-6
     return abs(one.place - other.place) < 1e-5 and bool((abs(first - second) < slack).all())

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from mean_field.continuous.continuation.bifurcations import (
     Event,
     crossings,
     endings,
+    meet,
 )
 from mean_field.continuous.continuation.curves import Curves
 from mean_field.continuous.continuation.family import Family, Node
@@ -48,10 +49,7 @@ def diagram(
             stabilities = [node.point.stability for node in nodes]
             result.branches.append(Branch(level, values, totals, stabilities))
         for kind, node, stable in _distinct(events):
-            totals = members @ node.point.densities
-            result.bifurcations.append(
-                Bifurcation(level, kind, family.value(node.place), totals, stable)
-            )
+            result.bifurcations.append(Bifurcation(level, kind, family.value(node.place), stable))
     return result
 
 
@@ -62,7 +60,9 @@ def _followed(family: Family, level: str) -> tuple[list[list[Node]], list[Event]
     curves, branches, events = Curves(family, level, sizes), list[list[Node]](), list[Event]()
     while seeds and len(branches) < MOST_BRANCHES:
         seed = seeds.pop(0)
-        pairs = (pair for nodes in branches if nodes[0].face == seed.face for pair in pairwise(nodes))
+        pairs = (
+            pair for nodes in branches if nodes[0].face == seed.face for pair in pairwise(nodes)
+        )
         if any(curves.passes(*pair, seed) for pair in pairs):
             continue
         if len(nodes := curves.through(seed)) < 2:
@@ -74,7 +74,36 @@ def _followed(family: Family, level: str) -> tuple[list[list[Node]], list[Event]
             places = (round(node.place + side, 5) for side in (-_BESIDE, _BESIDE))
             if 2 * _BESIDE < node.place < 1 - 2 * _BESIDE:
                 seeds += [new for place in places for new in _seeds(family, level, place)]
+    if not family.system(0.5).model.couples_shares:
+        branches, events = _without_repelling_shares(branches, events)
     return branches, [*events, *endings(branches, events)]
+
+
+def _without_repelling_shares(
+    branches: list[list[Node]], events: list[Event]
+) -> tuple[list[list[Node]], list[Event]]:
+    """Branches that differ only in the shares of the absent are one, with the shares that attract.
+
+    Where they meet, nothing happens to the densities.
+    """
+    ends = [end for nodes in branches for end in (nodes[0], nodes[-1])]
+    joints = {
+        event.node
+        for event, end in product(events, ends)
+        if meet(event.node, end)
+        and end.face != event.node.face
+        and np.array_equal(end.point.densities > 0, event.node.point.densities > 0)
+    }
+    kept = []
+    for nodes in branches:
+        for joint in joints.intersection(nodes[1:-1]):
+            if joint in nodes[1:-1]:
+                at = nodes.index(joint)
+                rising = nodes[at + 1].point.signs.sum() > nodes[at - 1].point.signs.sum()
+                nodes = nodes[: at + 1] if rising else nodes[at:]
+        kept.append(nodes)
+    dropped = {node for nodes in branches for node in nodes}.difference(*kept) | joints
+    return kept, [event for event in events if event.node not in dropped]
 
 
 def _seeds(family: Family, level: str, place: float) -> Iterator[Node]:

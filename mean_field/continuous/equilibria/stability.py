@@ -117,8 +117,8 @@ def _eigenvalues(system: System, level: str, point: Array, absent: Mask) -> Rate
             sizes, part = system.sizes(point), system.fast if level == FAST else system.drift
             matrix = part.jacobian(point) * sizes / sizes[:, None]
             kept = system.weights if level == FAST else system.equations.conserved
-    if level == COMPLETE and system.model.couples_shares:
-        # The shares of an absent population relax apart from its decline, and move the others.
+    if level == COMPLETE and system.scenario.rules:
+        # In a game, the shares of an absent population matter, and relax apart from its decline.
         for row in system.holders[absent]:
             growth = row @ system.drift(point) / (row @ point)
             matrix -= growth * (np.diag(row) - np.outer(row * point / sizes, row))

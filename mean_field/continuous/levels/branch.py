@@ -22,7 +22,7 @@ _LEAST = 1e-120
 _NO_WAY = 1e-6
 """A relative change of the slow variables that is too short to halve."""
 
-_BEYOND, _MOST_REVERSALS = 1e-5, 4
+_AT_ONCE, _BEYOND, _MOST_REVERSALS = 1e-8, 1e-5, 4
 
 
 class Jump(NamedTuple):
@@ -66,7 +66,13 @@ class Branch:
             known = waypoints[-1]
         if tried.time == time and tried.last_jump is known.last_jump:
             known = tried
-        waypoints.append(found := self._follow(known, time, list(map(max, totals, self._floors))))
+        found = self._follow(known, time, list(map(max, totals, self._floors)))
+        if found.last_jump is not known.last_jump and (
+            known.time < time and self._distance(known.totals, totals, known.time, time) < _AT_ONCE
+        ):
+            # A jump within so short a step is final, or the solver would slide along the border.
+            waypoints.append(found._replace(time=known.time))
+        waypoints.append(found)
         return found.densities
 
     def passed(self, time: float, totals: list[float]) -> list[float]:

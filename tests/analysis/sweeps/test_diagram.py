@@ -39,7 +39,7 @@ def test_the_hopf_point_of_enrichment_is_at_3_and_lower_in_the_complete_model():
     result = sweep(HOLLING | {"vary": {"K": [2.7, 3.2]}})
     found = result.bifurcations.set_index("level")
     assert list(found["kind"]) == ["Hopf", "Hopf"]
-    assert found.loc["aggregated", "value"] == pytest.approx(3, rel=0.01)
+    assert found.loc["aggregated", "value"] == pytest.approx(3, rel=1e-6)
     assert found.loc["complete", "value"] == pytest.approx(2.92, rel=0.01)
 
     cycles = result.long_run.query("kind == 'limit cycle' and population == 'prey'")
@@ -60,7 +60,16 @@ def test_a_fold_and_a_branch_point_are_found_with_the_unstable_branch_between():
     assert list(between["low"]) == pytest.approx([0, 0.4 - 0.11**0.5, 0.4 + 0.11**0.5])
     assert list(between["stability"]) == ["stable", "unstable", "stable"]
     assert list(between["reached"]) == [False, False, True]
-    assert "Complete model: fold near h = 0.36, between the points 0.34 and 0.38" in str(result)
+    assert "Complete model: fold at h = 0.36\n" in str(result)
+    assert list(found.iloc[1][["low", "high"]]) == [0.34, 0.38]
+    curve = result.branches.query("density > 1e-3")
+    assert list(curve["value"]) == pytest.approx((1 - curve["density"]) * (0.2 + curve["density"]))
+
+
+def test_whole_numbers_have_their_equilibria_and_no_branches():
+    result = sweep(STUDY | {"vary": {"scale": [100, 1000]}})
+    assert result.branches.empty
+    assert [line.get_marker() for line in result.figure().axes[0].lines] == ["o", "x"]
 
 
 def test_it_is_stored_resumed_and_extended_with_agents(tmp_path, monkeypatch):
@@ -68,6 +77,7 @@ def test_it_is_stored_resumed_and_extended_with_agents(tmp_path, monkeypatch):
     long_run = first.long_run
     assert json.loads((tmp_path / "run.json").read_text())["finished"]
     pd.testing.assert_frame_equal(hawkdove.load(tmp_path).table, first.table)
+    pd.testing.assert_frame_equal(hawkdove.load(tmp_path).branches, first.branches)
     assert len(pd.read_csv(tmp_path / "long_run.csv")) == len(long_run)
 
     next((tmp_path / "long_run.parquet").glob("00002-*")).unlink()
