@@ -11,6 +11,7 @@ EVENTS = 5_000  # or switches
 EVENTS_BY_STATE = 20_000
 PARAMETERS = 500
 CHAIN = 9  # of parameters, each defined by the next
+MEETING = 3  # agents on the left of an event
 OFFSPRING = 1_000  # agents on one side of an event
 FORMULA_LENGTH = 1_000
 FORMULA_DEPTH = 80

@@ -33,11 +33,12 @@ class Slot(Formula):
 
 
 class Term(NamedTuple):
-    """An actor's rate that is a formula: times `factor`, and any others in the variable `met`."""
+    """An actor's rate that is a formula: times `factor`, and the ways to meet those `met`."""
 
     rate: Formula
     factor: Slot
-    met: int | None
+    met: tuple[int, ...]
+    """The variable of each other agent on the event's left."""
 
 
 class Jump(NamedTuple):

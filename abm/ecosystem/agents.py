@@ -22,9 +22,9 @@ class Organism(Individual):
     def state(self, state: int) -> None:
         self.model.move(self, self.population, self.population.variable_of(state))
 
-    def take_part(self, event: Outcome, partner: Organism | None) -> None:
+    def take_part(self, event: Outcome, partner: Organism | None, *third: Organism) -> None:
         """I am the first agent on an event's left, and `partner` is the second, if it has one."""
-        agents = [self] if partner is None else [self, partner]
+        agents = [self] if partner is None else [self, partner, *third]
         for parent, population, state in event.births:
             agents[parent].reproduce(population, state)
         for agent, fate in zip(agents, event.fates, strict=True):

@@ -44,16 +44,16 @@ def event_process(scenario: EventScenario) -> Process:
     lowering = _Lowering(scenario)
     rates: dict[tuple[tuple[tuple[int, int], ...], tuple[int, ...]], _Rate] = defaultdict(_Rate)
     for event in scenario.events:
-        rate, met = rates[event.changes, event.left[:1]], (*event.left, None, None)[1]
-        if not tree.is_constant(event.rate):
+        rate, met = rates[event.changes, event.left[:1]], event.left[1:]
+        if len(met) > 1 or not tree.is_constant(event.rate):
             factor = lowering.slot(_in_counts(1.0, event, scenario))
             rate.terms.append(Term(lowering.lower(event.rate, *event.left[:1]), factor, met))
             continue
         value = _in_counts(max(tree.constant_value(event.rate), 0.0), event, scenario)
-        if met is None:
-            rate.constant += value
+        if met:
+            rate.coefficients[met[0]] += value
         else:
-            rate.coefficients[met] += value
+            rate.constant += value
     for game in scenario.games:
         for own, new in itertools.permutations(scenario.spans[game.population], 2):
             rates[tuple(sorted([(own, -1), (new, 1)])), (own,)].revision = own, new
@@ -76,9 +76,9 @@ def event_process(scenario: EventScenario) -> Process:
 
 
 def _in_counts(rate: float, event: Event, scenario: EventScenario) -> float:
-    """From a rate per unit of density to one for each agent, or pair of agents, on the left."""
+    """From a rate per unit of density to one for each choice of the agents on the left."""
     rate = rate / scenario.epsilon if event.fast else rate
-    return (rate * scenario.scale, rate, rate / scenario.scale)[len(event.left)]
+    return rate / scenario.scale ** (len(event.left) - 1) if event.left else rate * scenario.scale
 
 
 def _fault(scenario: EventScenario, counts: Array) -> InputError:

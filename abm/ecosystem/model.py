@@ -96,4 +96,9 @@ class EcosystemModel(ContinuousModel):
             return
         first = self.in_variable[event.left[0]].other_than(None)
         partner = self.in_variable[event.left[1]].other_than(first) if event.left[1:] else None
-        first.take_part(event, partner)
+        if len(event.left) < 3:
+            first.take_part(event, partner)
+            return
+        while (third := self.in_variable[event.left[2]].other_than(first)) is partner:
+            pass
+        first.take_part(event, partner, third)

@@ -54,15 +54,17 @@ class Rates:
         return True
 
     def _event(self, event: Event) -> Function:
-        scenario, (first, second, *_) = self.scenario, (*event.left, None, None)
+        scenario, left = self.scenario, event.left
+        # No agent takes two parts, so each has fewer to be drawn from than the one before it.
+        draws = [(variable, left[:place].count(variable)) for place, variable in enumerate(left)]
         factor = float(scenario.scale) ** (1 - len(event.left))
         factor /= scenario.epsilon if event.fast else 1.0
-        formula = self._function(event.rate, first or 0)
+        formula = self._function(event.rate, *left[:1])
 
         def rate(census: Census) -> float:
-            ways = 1 if first is None else census[first]
-            if second is not None:
-                ways *= census[second] - (second == first)
+            ways = 1
+            for variable, taken in draws:
+                ways *= census[variable] - taken
             if not ways:
                 return 0.0
             try:

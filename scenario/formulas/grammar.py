@@ -4,6 +4,7 @@ sum     = product { ("+" | "-") product }
 product = signed { ("*" | "/") signed }
 signed  = ("+" | "-") signed | atom [ ("^" | "**") signed ]
 atom    = number | name | function "(" sum { "," sum } ")" | "(" sum ")"
+        | "if" "(" sum comparison sum { comparison sum } "," sum "," sum ")"
 
 A word is a function only where a bracket follows it, so users may have names such as `sin`.
 """
@@ -13,14 +14,16 @@ from functools import lru_cache, partial, reduce
 
 from scenario import limits
 from scenario.formulas.tokens import END, NAME, NUMBER, Token, tokens
-from scenario.formulas.tree import Formula, Name, Number, apply, depth
+from scenario.formulas.tree import COMPARISONS, Formula, Name, Number, apply, depth
 from scenario.parsing import values
 
 FUNCTIONS = {
-    **{name: name for name in ("exp", "log", "sqrt", "min", "max")},
-    **{"ln": "log", "pow": "^"},
+    **{name: name for name in ("exp", "log", "log10", "log2", "sqrt", "abs", "sin", "cos", "tanh")},
+    **{"ln": "log", "pow": "^", "min": "min", "max": "max", "if": "if"},
 }
 """The operation that each function stands for."""
+
+_IF = "Write if(test, a, b), as in if(prey < 1, 0, 2)."
 
 
 def parse(text: str, own: frozenset[str] = frozenset()) -> Formula:
@@ -131,7 +134,8 @@ class _Parser:
     def _call(self, function: str) -> Formula:
         if function not in FUNCTIONS:
             raise _no_such_function(function)
-        operation, arguments, commas = FUNCTIONS[function], [self.sum()], []
+        tests = self._tests() if function == "if" else []
+        operation, arguments, commas = FUNCTIONS[function], tests[:1] or [self.sum()], []
         while self._next == ",":
             commas.append(self._pending[-1])
             self._take()
@@ -142,9 +146,21 @@ class _Parser:
                 raise ValueError(f"{function} needs two values or more, as in {function}(0, x).")
             self._check_commas(function, commas)
             return reduce(partial(apply, operation), arguments)
-        if len(arguments) != {"^": 2}.get(operation, 1):
+        if len(arguments) != {"^": 2, "if": 3}.get(operation, 1):
             raise _wrong_count(function, commas)
-        return apply(operation, *arguments)
+        if not tests:
+            return apply(operation, *arguments)
+        _, then, otherwise = arguments
+        return reduce(lambda inner, test: apply("if", test, inner, otherwise), tests[::-1], then)
+
+    def _tests(self) -> list[Formula]:
+        """`a < b < c` is two tests, which must both hold."""
+        tests, left = [], self.sum()
+        while sign := self._accept(*COMPARISONS):
+            tests.append(apply(sign, left, left := self.sum()))
+        if not tests:
+            raise ValueError(f"if starts with a comparison: {' '.join(COMPARISONS)}. {_IF}")
+        return tests
 
     def _check_commas(self, function: str, commas: list[Token]) -> None:
         """Among three values or more, a comma between digits could be a decimal mark."""
@@ -169,6 +185,8 @@ class _Parser:
         if not token:
             problem = f"it ends after '{self._last}'" if self._last else "it is empty"
             return ValueError(f"{problem}. Add a number or a name.")
+        if token in COMPARISONS:
+            return ValueError(f"a comparison stands only as the test of an if, unbracketed. {_IF}")
         return ValueError(
             f"{token!r} cannot stand here. A formula has numbers, names, + - * / ^, round "
             f"brackets, and {', '.join(FUNCTIONS)}."
@@ -177,6 +195,8 @@ class _Parser:
 
 def _how_to_join(first: str, second: str) -> str:
     """A product is proposed only where nothing else is likelier."""
+    if {first, second} & {"if", "else", "and", "or"}:
+        return f"{_IF} For several tests, put one if inside another."
     if first in FUNCTIONS:
         return needs_brackets(first)
     if re.fullmatch(NUMBER, first) and re.fullmatch(NUMBER, second):
@@ -200,7 +220,7 @@ def _no_such_function(word: str) -> ValueError:
 
 
 def _wrong_count(function: str, commas: list[Token]) -> ValueError:
-    usage = {"pow": "two values, as in pow(x, 2)"}
+    usage = {"pow": "two values, as in pow(x, 2)", "if": "a test and two values"}
     hint = ""
     if any(comma.decimal for comma in commas):
         hint = " Decimals take a point, as in 0.5."

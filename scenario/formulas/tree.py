@@ -62,7 +62,10 @@ class Earning(Formula):
 
 @dataclass(frozen=True)
 class Apply(Formula):
-    """One of `REAL`'s operations. `negative`, `exp`, `log` and `sqrt` take one argument."""
+    """One of `REAL`'s operations.
+
+    A comparison is only ever the test of an `if`, whose other branch need have no value.
+    """
 
     operation: str
     arguments: tuple[Formula, ...]
@@ -81,14 +84,25 @@ OPERATORS: Operations = {
     "negative": operator.neg,
 }
 
+COMPARISONS: Operations = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "==": operator.eq,
+    "!=": operator.ne,
+}
+
 REAL: Operations = {
     **OPERATORS,
     "^": math.pow,  # where `**` would give a complex number, this raises
-    "exp": math.exp,
-    "log": math.log,
-    "sqrt": math.sqrt,
+    **{name: getattr(math, name) for name in ("exp", "log", "log10", "log2", "sqrt")},
+    **{name: getattr(math, name) for name in ("sin", "cos", "tanh")},
+    "abs": abs,
     "min": min,
     "max": max,
+    **COMPARISONS,
+    "if": lambda test, then, otherwise: then if test else otherwise,
 }
 
 
@@ -97,11 +111,16 @@ def apply(operation: str, *arguments: Formula) -> Formula:
 
 
 def fold(formula: Formula, leaf: Callable[[Any], Any], operations: Operations) -> Any:
-    """The formula's value, given that of each leaf, in any arithmetic."""
-    if isinstance(formula, Apply):
-        arguments = [fold(argument, leaf, operations) for argument in formula.arguments]
-        return operations[formula.operation](*arguments)
-    return leaf(formula)
+    """The formula's value, given that of each leaf, in any arithmetic.
+
+    Where a test comes out as a plain bool, only the branch that it chooses is worked out.
+    """
+    if not isinstance(formula, Apply):
+        return leaf(formula)
+    first, others = fold(formula.arguments[0], leaf, operations), formula.arguments[1:]
+    if formula.operation == "if" and isinstance(first, bool):
+        return fold(others[0] if first else others[1], leaf, operations)
+    return operations[formula.operation](first, *[fold(x, leaf, operations) for x in others])
 
 
 def substitute(formula: Formula, leaf: Callable[[Any], Formula]) -> Formula:
@@ -124,6 +143,9 @@ def as_function(
     first, *others = (as_function(argument, leaf, operations) for argument in formula.arguments)
     if not others:
         return lambda state: operation(first(state))
+    if formula.operation == "if":
+        then, otherwise = others
+        return lambda state: then(state) if first(state) else otherwise(state)
     (second,) = others
     return lambda state: operation(first(state), second(state))
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from abm.base.arithmetic import ON_ARRAYS, where_below
 from abm.base.jumps import Process
 from abm.engines.counts.rates import Arithmetic, jump_rates, parameters_of
 from scenario import Array
-from scenario.formulas.tree import OPERATORS
 
 
 def _lifted(function: Callable[..., Any]) -> Callable[..., "_Values"]:
@@ -35,10 +35,8 @@ class _Values:
     __neg__, clip = _lifted(operator.neg), _binary(np.maximum)
 
 
-_FUNCTIONS = {"exp": np.exp, "log": np.log, "sqrt": np.sqrt, "^": np.power}
-_FUNCTIONS |= {"min": np.minimum, "max": np.maximum}
-_OPERATIONS = {**OPERATORS, **{name: _lifted(function) for name, function in _FUNCTIONS.items()}}
-_if_below = _lifted(lambda a, b, then, otherwise: np.where(a < b, then, otherwise))
+_OPERATIONS = {name: _lifted(function) for name, function in ON_ARRAYS.items()}
+_if_below = _lifted(where_below)
 
 
 def rate_function(process: Process) -> Callable[[Array], Array]:

@@ -10,11 +10,11 @@ from llvmlite import ir
 
 from abm.base.jumps import Process, Structure
 from abm.engines.counts.gillespie import RatesAt, write_abreast, write_ahead, write_draws
+from abm.engines.counts.operations import ON_LANES
 from abm.engines.counts.rates import Arithmetic, Parameters, jump_rates, parameters_of
 from abm.engines.jit.calls import Writer, build_kernel, compile_rule, write_call
-from abm.engines.jit.lanes import DOUBLE, FUNCTIONS, WORD, Lanes, Memory, Zero
+from abm.engines.jit.lanes import DOUBLE, WORD, Lanes, Memory, Zero
 from scenario import Array
-from scenario.formulas.tree import OPERATORS
 
 _Body = Callable[[Structure, Memory, RatesAt], ir.Value]
 
@@ -111,7 +111,7 @@ def _write(
             lambda *values: write_call(builder, DOUBLE, rule, *values, selection), payoff_range
         )
 
-    how = Arithmetic({**OPERATORS, **FUNCTIONS}, Lanes.if_below, weigh)
+    how = Arithmetic(ON_LANES, Lanes.if_below, weigh)
 
     def rates_at(counts: list[Lanes]) -> Array:
         return jump_rates(structure, Parameters(*arrays), np.array(counts), how)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from abm.base.arithmetic import IfBelow
 from abm.base.jumps import Count, FormulaGame, Jump, Process, Slot, Structure
 from abm.engines.counts.revisions import Round, add_up, formula_round, without_one
 from abm.engines.counts.weights import weight_table
@@ -35,8 +36,7 @@ class Arithmetic(NamedTuple):
     """What numbers and `Lanes` do in different ways."""
 
     operations: Operations
-    if_below: Callable[[Any, Any, Any, Any], Any]
-    """(a, b, then, otherwise). Where a is not a number, it gives `otherwise`."""
+    if_below: IfBelow
     weigh: Callable[[int, Any, Any], Any]
     """(a game's index, advantage, payoff range) -> its rule's weight."""
 
@@ -94,9 +94,10 @@ class _State:
             rate = self._checked(self._value(term.rate), -ROUNDING).clip(0.0) * self._value(
                 term.factor
             )
-            each = each + (
-                rate if term.met is None else self._times(self._met(term.met, jump), rate)
-            )
+            for place, variable in enumerate(term.met):
+                others = self._met(variable, jump)
+                rate = self._times(others - 1.0 if variable in term.met[:place] else others, rate)
+            each = each + rate
         if not jump.actors:
             return each
         actors = self.counts[jump.actors].sum()

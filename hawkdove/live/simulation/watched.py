@@ -88,9 +88,9 @@ class WatchedAnimal(WatchedAgent, Animal):
 
 
 class WatchedOrganism(WatchedPlayer, Organism):
-    def take_part(self, event: Outcome, partner: Organism | None) -> None:
+    def take_part(self, event: Outcome, partner: Organism | None, *third: Organism) -> None:
         self.model.journal.note_rule(event.name, self, partner)
-        super().take_part(event, partner)
+        super().take_part(event, partner, *third)
 
     def reproduce(self, population: Population, state: int) -> Any:
         offspring = super().reproduce(population, state)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from scenario import sides
+from scenario import limits, sides
 
 
 def expand(
@@ -10,9 +10,9 @@ def expand(
 ) -> list[sides.Sides]:
     """The variables on the left and on the right, for each choice of the states left open."""
     left, right = sides.read(text, densities)
-    if len(left) > 2:
+    if len(left) > limits.MEETING:
         raise ValueError(
-            f"it has {len(left)} agents on its left, and at most two can meet. Put the others' "
+            f"it has {len(left)} agents on its left, and at most three can meet. Put the others' "
             "densities into the rate."
         )
     return sides.by_state(left, right, densities, variables)

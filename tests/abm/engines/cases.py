@@ -93,6 +93,16 @@ ECOSYSTEMS = {
         ],
         [("well.a -> well.b", "max(0, 1 - well.b)"), ("2 well.b -> 2 well.a", "2 ^ -ill")],
     ),
+    "three agents, and a choice of functions": ecosystem(
+        {"x": 1.25, "y": 0.75, "z": 0.25},
+        [
+            ("2 x + y -> 3 x", 1.5),
+            ("3 x -> 2 x + z", "tanh(y) + abs(cos(4 * z))"),
+            ("x + y + z -> y", "if(z > 0.25, log2(8 * z - 2) + 1, 2 + sin(x))"),
+            ("z + 2 y ->", "if(x == 1, 3, log10(10 + x))"),
+            ("x -> y", "if(z >= 0.5, 0.3 / z, 0.1)"),
+        ],
+    ),
     "a game with mutation": _predators(imitation="fermi", selection=2, mutation=0.2),
     "an averaged game": _predators(opponents="all"),
     "a game of choice": _predators(imitation="logit", selection=2),

@@ -79,7 +79,7 @@ def _others(state, own):
 
 def _ecosystem(scenario, state):
     """Python evaluates the formulas as they were typed, and each game is a contest of its own."""
-    names = {"exp": math.exp, "log": math.log, "sqrt": math.sqrt}
+    names = {**vars(math), "choose": lambda test, a, b: a() if test else b()}
     for population, span in zip(scenario.population_names, scenario.spans, strict=True):
         names[population] = sum(state[v] for v in span) / scenario.scale
     for (population, own), count in zip(scenario.variables, state, strict=True):
@@ -87,6 +87,7 @@ def _ecosystem(scenario, state):
 
     def value(written, **more):
         text = re.sub(r"(?<=[a-z])\.", "_", str(written)).replace("^", "**")
+        text = re.sub(r"if\(([^,]*),([^,]*),", r"choose(\1, lambda:\2, lambda:", text)
         return eval(text, names | more)
 
     for name, written in scenario.parameters.items():

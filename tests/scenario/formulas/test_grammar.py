@@ -11,6 +11,7 @@ from scenario.formulas.grammar import parse
 from scenario.formulas.tree import REAL, Name, fold
 
 NAMES = {"a": 1.5, "K": 0.25, "prey.open": 3.0, "α": 2.0}
+OF_ONE = ("exp", "log", "log10", "log2", "sqrt", "abs", "sin", "cos", "tanh")
 LEAVES = st.sampled_from([*NAMES, "2.0", "0.5", ".25", "3.", "1e-2", "1.5E+1"])
 
 
@@ -18,7 +19,7 @@ def _larger(inner):
     return st.one_of(
         st.tuples(inner, st.sampled_from(["+", " - ", "*", "/", "**", " ^ "]), inner).map("".join),
         st.tuples(st.sampled_from(["-", "+"]), inner).map("".join),
-        st.tuples(st.sampled_from(["", "exp", "log", "sqrt"]), inner).map("{0[0]}({0[1]})".format),
+        st.tuples(st.sampled_from(["", *OF_ONE]), inner).map("{0[0]}({0[1]})".format),
         st.tuples(st.sampled_from(["min", "max"]), st.lists(inner, min_size=2, max_size=3)).map(
             lambda call: f"{call[0]}({', '.join(call[1])})"
         ),
@@ -34,7 +35,7 @@ def value(text):
 def test_a_formula_has_pythons_value(text):
     code = text.replace("^", "**").replace("prey.open", "3.0")
     try:
-        expected = eval(code, {**vars(math), **NAMES})
+        expected = eval(code, {**vars(math), **NAMES, "abs": math.fabs})
         ours = value(text)
     except (ArithmeticError, ValueError, TypeError):
         with pytest.raises((ArithmeticError, ValueError)):
@@ -56,6 +57,8 @@ def test_any_text_gives_a_tree_or_a_value_error(text):
         *[("-2^2", -4), ("2^3^2", 512), ("2^-1", 0.5), ("8/4/2", 1), ("1 − 2 × a²", -3.5)],
         *[("2²³", 2**23), ("3·2⁻³", 0.375), ("K⁻¹ ÷ 2", 2), ("-prey.open⁴", -81), ("(1+α)⁰", 1)],
         *[("pow(α, 1 + 2)", 8), ("ln(K)", math.log(0.25))],
+        *[("if(a > 1, 2, 1/0)", 2), ("if(a ≤ 1, log(-1), 3)", 3), ("if(a != 1.5, 0,5)", 5)],
+        *[("if(1 < a <= 2, 1, 0)", 1), ("if(0 < a < 1, 1, 0)", 0), ("if(2 < a < 3, 1, 0)", 0)],
         *[("max(0,5)", 5), ("min(3, 0, 5)", 0), ("min(3,2,4)", 2), ("min(a, 1,0.5)", 0.5)],
     ],
 )
@@ -86,7 +89,12 @@ def test_precedence_and_typeset_signs(text, expected):
         ("(a + b", "not closed"),
         ("a +", r"ends after '\+'"),
         ("__import__('os')", "not a function"),
-        ("a if b else c", "nothing joins"),
+        ("a if b else c", r"Write if\(test, a, b\)"),
+        ("if(a < 1 and b < 1, 1, 0)", "one if inside another"),
+        ("if(a = 1, 1, 0)", "starts with a comparison"),
+        ("if(a < 1, 1)", "a test and two values"),
+        ("if(a < 1, 0,5, 1)", "Decimals take a point"),
+        ("2 * (a < 1)", "only as the test"),
         ("n[0]", "cannot stand here"),
         ("(" * 200 + "a" + ")" * 200, "deep"),
         ("+".join("a" * 400), "deep"),

@@ -91,7 +91,7 @@ def test_what_is_shown_reads_back():
         ("-> prey.out", "<-> prey.out -> fox", 20, "Each step of a chain"),
         ('rate = "k"', 'rate = ["k", 1]', 21, "has one rate"),
         ("-> prey.out", "-> prey", 20, "changes nothing"),
-        ("prey + fox ->", "2 prey + fox ->", 24, "3 agents"),
+        ("prey + fox ->", "3 prey + fox ->", 24, "4 agents"),
         ("prey + fox ->", "prey + ->", 24, "stands alone"),
         ("prey + fox ->", "prey ->", 24, "as in fox.hawk"),
         ('population = "fox"', 'population = "prey"', 15, "need `payoffs`"),

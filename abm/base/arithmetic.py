@@ -1,0 +1,42 @@
+"""What formulas need of an arithmetic that cannot branch, such as that of arrays or of lanes."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from scenario.formulas.tree import OPERATORS, Operations
+
+IfBelow = Callable[[Any, Any, Any, Any], Any]
+"""(a, b, then, otherwise). Where a or b is not a number, it gives `otherwise`."""
+
+
+def by_selection(if_below: IfBelow) -> Operations:
+    """`abs`, the comparisons and `if`. A test is 1 or 0, or NaN if it compares such a thing."""
+
+    def below(a: Any, b: Any) -> Any:
+        return if_below(a, b, 1.0, 0.0) + 0.0 * (a + b)
+
+    return {
+        "abs": lambda a: if_below(a, 0.0, -a, a),
+        "<": below,
+        ">": lambda a, b: below(b, a),
+        "<=": lambda a, b: 1.0 - below(b, a),
+        ">=": lambda a, b: 1.0 - below(a, b),
+        "!=": lambda a, b: below(a, b) + below(b, a),
+        "==": lambda a, b: 1.0 - below(a, b) - below(b, a),
+        "if": lambda test, then, otherwise: if_below(test, 0.5, otherwise, then) + 0.0 * test,
+    }
+
+
+def where_below(a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    return np.where(a < b, then, otherwise)
+
+
+ON_ARRAYS: Operations = {
+    **OPERATORS,
+    **{name: getattr(np, name) for name in ("exp", "log", "log10", "log2", "sqrt")},
+    **{name: getattr(np, name) for name in ("sin", "cos", "tanh")},
+    **{"/": np.divide, "^": np.power, "min": np.minimum, "max": np.maximum},
+    **by_selection(where_below),
+}
