@@ -11,7 +11,9 @@ from scenario.kinds.ecosystem import Ecosystem
 from scenario.kinds.seasons import Seasons
 from scenario.kinds.switching import Switching
 from scenario.parsing.values import Array, Counts
+from scenario.pulses import Pulse
 from scenario.reader import Changes, Source, read_scenario
+from scenario.schedule import Stage
 
 __all__ = [
     "Array",
@@ -23,9 +25,11 @@ __all__ = [
     "EventScenario",
     "HawkdoveError",
     "InputError",
+    "Pulse",
     "Scenario",
     "Seasons",
     "Source",
+    "Stage",
     "Switching",
     "read_scenario",
 ]

@@ -11,11 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, Field, PlainValidator, ValidationError
 
-from scenario import limits
+from scenario import limits, sides
 from scenario.errors import BadKey, warn
+from scenario.formulas.periods import common_period, periods
+from scenario.formulas.tree import Formula, Time, nodes
 from scenario.imitation import Rule
-from scenario.parsing import keys
-from scenario.parsing.values import Array, Counts, Names, Positive, Rates, Table, whole
+from scenario.parsing import keys, values
+from scenario.parsing.values import Array, Counts, Names, Positive, Rates, Table, Written, whole
+from scenario.pulses import PulseTable
+from scenario.schedule import Schedule, Stage
 
 _COMMA_HINT = "Decimals take a point, since a comma starts a new entry."
 
@@ -31,6 +35,9 @@ class Scenario(keys.Keyed):
     populations: Names | None = Field(None, description="the populations' names")
     scale: Annotated[int, PlainValidator(whole(1, limits.SCALE))] = Field(
         2000, description="Ω: individuals per unit of density"
+    )
+    pulse: Annotated[tuple[PulseTable, ...], keys.tables("pulse")] | None = Field(
+        None, description="at given times, it removes, moves or adds agents, or sets values"
     )
 
     @classmethod
@@ -48,6 +55,8 @@ class Scenario(keys.Keyed):
             meaning = cls.model_fields[cls.speed_key].description
             raise BadKey(cls.speed_key, f"it is missing. Add it ({meaning}).")
         scenario._check()
+        if scenario.pulse:
+            scenario._check_pulses()
         return scenario
 
     @classmethod
@@ -57,25 +66,39 @@ class Scenario(keys.Keyed):
 
     def _check(self) -> None:
         """Refuse keys that are each valid but do not fit together."""
-        if self.initial_densities.max() * self.scale > 1e15:
+        if self.initial_densities.max() * self.scale > limits.AGENTS:
             raise BadKey("scale", "this starts with over 1e15 individuals. Lower it.")
+
+    def _check_pulses(self) -> None:
+        check_at_most("pulse", self.pulse or (), limits.PULSE_TABLES, "tables")
+        _ = self.stages
+        self.schedule.check_late_ones()
 
     def replace(self, changes: Mapping[str, Any] | None = None, /, **more: Any) -> Self:
         """A copy with other values. Keys may be symbols (`G`, `C12`) or entries (`cost[1,2]`)."""
         cls = type(self)
         keys.check_changes(changes)
         data, changed = keys.apply(cls, self._given(), {**(changes or {}), **more})
-        return self._rebuilt(data, changed)
+        return self.rebuilt(data, changed)
 
-    def _rebuilt(self, data: Mapping[str, Any], changed: set[str]) -> Self:
+    def rebuilt(self, data: Mapping[str, Any], changed: set[str]) -> Self:
         """A scenario from changed values, less those that the `changed` keys have made idle."""
         stale = self.unused(data).keys() - changed
         return self.build({key: value for key, value in data.items() if key not in stale})
+
+    def without_pulses(self, data: Mapping[str, Any], changed: set[str]) -> Self:
+        """`rebuilt`, for the scenario in force between two pulses."""
+        return self.rebuilt({key: data[key] for key in data if key != "pulse"}, changed)
+
+    def number(self, key: str, written: Written, data: Mapping[str, Any]) -> float:
+        """A pulse's number, where `data` has the values in force."""
+        return values.checked(key, values.quantity, written)
 
     def _given(self) -> dict[str, Any]:
         """The values in use, as plain lists and tables, under the keys of a file."""
         data = {key: _unfrozen(getattr(self, key)) for key in type(self).model_fields}
         data = {key: value for key, value in data.items() if value is not None}
+        data = {key: value for key, value in data.items() if key != "pulse" or value}
         unused = self.unused(data).keys() | ({self.speed_key} - self.model_fields_set)
         return {key: value for key, value in data.items() if key not in unused}
 
@@ -144,6 +167,16 @@ class Scenario(keys.Keyed):
         ends = accumulate(map(len, self.population_states), initial=0)
         return tuple(range(first, stop) for first, stop in pairwise(ends))
 
+    @cached_property
+    def groups(self) -> sides.Groups:
+        """The variables that each name in a pulse stands for. A state alone is everyone in it."""
+        groups = {
+            name: [index for index, (_, state) in enumerate(self.variables) if state == name]
+            for name in self.state_names
+        }
+        groups |= {f"{p}.{s}": [index] for index, (p, s) in enumerate(self.variables)}
+        return groups | dict(zip(self.population_names, map(list, self.spans), strict=True))
+
     @property
     def membership(self) -> Array:
         """A row of zeros and ones for each population, which marks its `variables`."""
@@ -160,6 +193,10 @@ class Scenario(keys.Keyed):
 
     def warn_of_rounding(self) -> None:
         """For whoever is about to start agents: the equations keep a density that they lose."""
+        for pulse in dict.fromkeys(pulse for stage in self.stages for pulse in stage.pulses):
+            if pulse.amount and not round(pulse.amount * self.scale):
+                what = f"the amount {pulse.amount:g} of '{pulse.name}'"
+                warn(f"pulse: {rounds_to_nobody(what, pulse.amount, self.scale)}")
         densities = self.initial_densities
         if (lost := np.flatnonzero((densities > 0) & (self.initial_counts == 0))).size:
             named = ", ".join(f"{self.variable_names[v]} = {densities[v]:g}" for v in lost[:5])
@@ -167,8 +204,60 @@ class Scenario(keys.Keyed):
             warn(f"initial: {rounds_to_nobody(named + more, densities[lost].min(), self.scale)}")
 
     @property
+    def formulas(self) -> list[Formula]:
+        """Every rate and payoff that may be a formula."""
+        return []
+
+    @cached_property
+    def depends_on_time(self) -> bool:
+        """Whether a rate or a payoff follows `t`, before any pulse has set one."""
+        return any(isinstance(node, Time) for formula in self.formulas for node in nodes(formula))
+
+    @property
+    def is_forced(self) -> bool:
+        """Whether it has pulses, or depends on time. Then it has no equilibria."""
+        return bool(self.pulse) or self.depends_on_time
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        return Schedule(self, self._given() if self.pulse else {})
+
+    @cached_property
+    def stages(self) -> tuple[Stage, ...]:
+        """The duration, cut at each pulse. The last stage has no length if a pulse ends the run."""
+        return self.stages_until(float(self.times[-1]))
+
+    def stages_until(self, end: float) -> tuple[Stage, ...]:
+        return self.schedule.stages(end) if self.pulse else (Stage(0.0, end, (), self),)
+
+    @property
+    def in_force(self) -> list[Self]:
+        """The scenario of each stage, each once."""
+        return list({id(stage.scenario): stage.scenario for stage in self.stages}.values())
+
+    @cached_property
+    def period(self) -> float | None:
+        """The time after which the forcing repeats; None if there is none, or it does not.
+
+        Where pulses start late or set values, it repeats from one period after the last first time.
+        """
+        intervals = {timing.every for timing in self.schedule.timings}
+        found = periods(x for each in self.schedule.scenarios() for x in each.formulas)
+        if found is None or 0 in intervals or not (found or intervals):
+            return None
+        return common_period(found | intervals)
+
+    @cached_property
     def losable(self) -> NDArray[np.bool_]:
         """For each variable, whether a living population that has lost it never gets it back."""
+        losable = np.logical_and.reduce([scenario._losable() for scenario in self.in_force])
+        for pulse in {pulse for stage in self.stages for pulse in stage.pulses}:
+            moved = [new for old, after in pulse.fates for new in after if new != old]
+            losable[[*pulse.added, *moved]] = False
+        return losable
+
+    def _losable(self) -> NDArray[np.bool_]:
+        """`losable`, were there no pulses."""
         return np.zeros(len(self.variables), dtype=bool)
 
     @property

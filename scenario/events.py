@@ -68,26 +68,38 @@ class EventScenario(ContinuousScenario):
     def rules(self) -> tuple[Rule, ...]:
         return tuple(game.rule for game in self.games)
 
+    @property
+    def formulas(self) -> list[Formula]:
+        payoffs = [entry for game in self.games for row in game.payoffs for entry in row]
+        # Events that differ only in their states share one rate.
+        return [*{id(event.rate): event.rate for event in self.events}.values(), *payoffs]
+
     def game_of(self, variable: int) -> Game | None:
         """The game that agents in this variable play, if any."""
         return next((game for game in self.games if variable in self.spans[game.population]), None)
 
-    def bad_rate(self, event: Event, rate: float, densities: Sequence[float]) -> InputError:
+    def bad_rate(
+        self, event: Event, rate: float, densities: Sequence[float], time: float | None = None
+    ) -> InputError:
         """The error for a rate that has turned negative or is not finite."""
         agents = " and ".join(self.variable_names[variable] for variable in event.left)
         value, fix = "has no finite value", "Look for a division by 0, or a root of a negative."
         if -float("inf") < rate < 0:
             value, fix = f"is {rate:.3g}", "A rate cannot be negative: write max(0, ...) around it."
         whose = f" for {agents}" if agents else ""
-        state = self._state(densities)
+        state = self._state(densities, time)
         return InputError(f"the rate of the event '{event.name}'{whose} {value} at {state}. {fix}")
 
-    def bad_payoff(self, game: Game, densities: Sequence[float]) -> InputError:
+    def bad_payoff(
+        self, game: Game, densities: Sequence[float], time: float | None = None
+    ) -> InputError:
         return InputError(
             f"a payoff in the game of {self.population_names[game.population]} has no finite value "
-            f"at {self._state(densities)}. Look for a division by 0, or a root of a negative."
+            f"at {self._state(densities, time)}. Look for a division by 0, or a root of a "
+            "negative."
         )
 
-    def _state(self, densities: Sequence[float]) -> str:
+    def _state(self, densities: Sequence[float], time: float | None) -> str:
         pairs = zip(self.variable_names, densities, strict=True)
-        return "the densities " + ", ".join(f"{name} = {value:.6g}" for name, value in pairs)
+        when = f"t = {time:.6g} and " if time is not None and self.depends_on_time else ""
+        return f"{when}the densities " + ", ".join(f"{name} = {value:.6g}" for name, value in pairs)

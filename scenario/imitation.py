@@ -121,5 +121,10 @@ def imitation_rule(rule_name: str, *, copies: bool = True) -> Callable[[Weight],
     return register
 
 
+def is_built_in(rule: Rule) -> bool:
+    """Such a rule never fails, and its weight never falls as the advantage grows."""
+    return getattr(rule.weight, "__module__", None) == __name__
+
+
 def find_rule(value: Any) -> Rule:
     return value if isinstance(value, Rule) else RULES[choose(value, RULES)]

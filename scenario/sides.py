@@ -4,6 +4,7 @@ import itertools
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from scenario import limits
 from scenario.errors import brief, suggest
@@ -18,6 +19,12 @@ _ARROW = re.compile(r"-+>|[−–—]>|→|⟶|=>")
 _BOTH_WAYS = re.compile(r"<[-−–—]+>|<=+>|[⇌⇋⇄⇆↔⟷⇔]")
 _COUNTED = re.compile(r"([0-9]{1,9})\s*[*×·]?\s*([^\W\d].*|\d+\..+)")
 _NOTHING = ("", "0", "∅", "Ø", "ø", "⌀")
+
+
+def written(value: Any) -> str:
+    if not isinstance(value, str) or len(value) > limits.FORMULA_LENGTH:
+        raise ValueError(f'{brief(value)} is not an event. Write one, such as "prey -> 2 prey".')
+    return " ".join(value.split())
 
 
 def directions(text: str) -> tuple[str, ...]:

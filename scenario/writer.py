@@ -8,7 +8,7 @@ import tomlkit
 from scenario.base import Scenario
 from scenario.network import network_as_toml
 
-_LAST = ("epsilon", "scale", "initial", "duration", "samples")
+_LAST = ("epsilon", "scale", "initial", "duration", "samples", "pulse")
 _COMMENT_COLUMN = 40
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from scenario.formulas.tree import OPERATORS, Operations
+from scenario.formulas.tree import OPERATORS, REAL, Operations
 
 IfBelow = Callable[[Any, Any, Any, Any], Any]
 """(a, b, then, otherwise). Where a or b is not a number, it gives `otherwise`."""
@@ -40,3 +40,22 @@ ON_ARRAYS: Operations = {
     **{"/": np.divide, "^": np.power, "min": np.minimum, "max": np.maximum},
     **by_selection(where_below),
 }
+
+
+def _never_raising(name: str) -> Callable[..., float]:
+    def apply(*arguments: float) -> float:
+        try:
+            return REAL[name](*arguments)
+        except (ArithmeticError, ValueError):
+            with np.errstate(all="ignore"):
+                return float(ON_ARRAYS[name](*arguments))
+
+    return apply
+
+
+ON_NUMBERS: Operations = {
+    **{name: _never_raising(name) for name in REAL},
+    "min": lambda a, b: a if a < b or a != a else b,
+    "max": lambda a, b: a if a > b or a != a else b,
+}
+"""As `ON_ARRAYS`, with its infinities and NaNs, but far quicker on one number."""

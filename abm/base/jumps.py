@@ -32,6 +32,13 @@ class Slot(Formula):
     index: int
 
 
+@dataclass(frozen=True)
+class Forcing(Formula):
+    """In a jump's formula, one of the process's `forcings`."""
+
+    index: int
+
+
 class Term(NamedTuple):
     """An actor's rate that is a formula: times `factor`, and the ways to meet those `met`."""
 
@@ -74,6 +81,8 @@ class FormulaGame(NamedTuple):
     mutation: Slot
     proportional: bool
     """That rule is written into the kernel. Any other is called."""
+    monotone: bool
+    """Whether the rule's weight is known never to fall as the advantage grows."""
 
 
 @dataclass(frozen=True)
@@ -84,6 +93,8 @@ class Structure:
     jumps: tuple[Jump, ...]
     revision: Revision | None = None
     games: tuple[FormulaGame, ...] = ()
+    forcings: tuple[Formula, ...] = ()
+    """The process's `forcings`, with their numbers in slots."""
 
     @property
     def variables(self) -> int:
@@ -150,12 +161,17 @@ class Process(NamedTuple):
     structure: Structure
     constants: Array
     coefficients: Array
-    fault: Callable[[Array], InputError]
-    """The error for counts at which compiled code has found a rate that is not a number."""
+    fault: Callable[..., InputError]
+    """The error for counts at which compiled code has found a rate that is not a number.
+
+    After the counts it may be given the start and the end of the stage in which that was.
+    """
     game: Game | None = None
     numbers: Array = np.zeros(0)
     rules: tuple[tuple[Rule, float], ...] = ()
     """The rule and the selection of the `game`, or of each `FormulaGame`."""
+    forcings: tuple[Formula, ...] = ()
+    """The parts of the rates that follow the time, and nothing else."""
 
 
 def rule_fault(rule: Rule) -> InputError:

@@ -12,9 +12,11 @@ import numpy as np
 from abm import limits
 from abm.base.individual import Individual
 from abm.base.mesa_versions import DataCollector, Model
+from abm.base.outcomes import Outcome, outcome_of
 from abm.base.population import Crowd, Population
-from scenario import Counts, InputError, Scenario, Source, read_scenario
+from scenario import Counts, InputError, Pulse, Scenario, Source, read_scenario
 from scenario.errors import brief
+from scenario.schedule import Course
 
 
 class ScenarioModel(Model):
@@ -48,6 +50,9 @@ class ScenarioModel(Model):
         ]
         self.apply_parameters()
         self.populate()
+        self._course = Course(self.parameters.schedule)
+        if self._course.time == 0:
+            self._pulse()
         self.datacollector = DataCollector(self._reporters())
         self.datacollector.collect(self)
 
@@ -85,9 +90,12 @@ class ScenarioModel(Model):
         self._note_the_end()
 
     def next_event(self) -> None:
-        """Let exactly one thing happen. Where nobody can ever act again, nothing does."""
-        while not self._event_before(self._next_call()) and self._calls:
+        """Let exactly one thing happen, which may be a pulse. If nothing can, nothing does."""
+        pulse = self._course.time
+        while not self._event_before(self._next_call()) and self._next_call() < math.inf:
             self._make_calls(self._next_call())
+            if self.clock >= pulse:
+                break
         self._make_calls(self.clock)
         self._note_the_end()
 
@@ -109,16 +117,20 @@ class ScenarioModel(Model):
         return np.array(self.census, dtype=np.int64)
 
     def retune(self, scenario: Source) -> None:
-        """Keep the agents, and follow another scenario's rates from now on."""
+        """Keep the agents, and follow another scenario's rates and pulses from now on."""
         old, new = self.parameters, self._read(scenario, {})
         if new.variables != old.variables:
             raise InputError("a running model keeps its populations and states. Start a new one.")
         for key in self.fixed_keys:
             if getattr(new, key) != getattr(old, key):
                 raise InputError(f"{key}: it cannot change in a running model. Start a new one.")
-        self.parameters = new
+        self.parameters, self._course = new, Course(new.schedule, after=self.clock)
         self.apply_parameters()
         self._note_the_end()
+
+    def immigrate(self, population: Population, state: int) -> Individual:
+        """Let one agent in from outside."""
+        return self.agent_class(self, population, state)
 
     def admit(self, agent: Individual) -> None:
         """Count a new agent in. `Individual` calls this."""
@@ -146,14 +158,58 @@ class ScenarioModel(Model):
         return float(times[index] if index < len(times) else index * times[1])
 
     def _next_call(self) -> float:
-        return self._calls[0][0] if self._calls else math.inf
+        return min(self._calls[0][0] if self._calls else math.inf, self._course.time)
 
     def _make_calls(self, until: float) -> None:
         while (time := self._next_call()) <= until:
             if time > self.clock:
                 self._run_to(time)
+            elif self._course.time == time:
+                self._pulse()
             else:
                 self._calls.pop(0)[1]()
+
+    def _pulse(self) -> None:
+        """Apply the pulses that are due. `parameters` then has the values that they set."""
+        before = self._course.setting
+        for pulse in self._course.take():
+            self._strike(pulse)
+        if self._course.setting is not before:
+            self.parameters = self._course.setting.whole
+            self.apply_parameters()
+
+    def _strike(self, pulse: Pulse) -> None:
+        outcomes = {
+            variable: outcome_of(pulse.name, (variable,), after, self.populations)
+            for variable, after in pulse.fates
+        }
+        exposed = [agent for agent in self.community.members if agent.variable in outcomes]
+        hits = [(x, outcomes[x.variable]) for x in exposed if self.random.random() < pulse.chance]
+        for agent, outcome in hits:
+            if agent.alive:
+                self._hit(agent, outcome)
+        arrivals = round(pulse.amount * self.parameters.scale)
+        limits.MESA.check_agents(len(self.community) + arrivals * len(pulse.added), self.clock)
+        newcomers = outcome_of(pulse.name, (), pulse.added, self.populations).births
+        for _, population, state in newcomers * arrivals:
+            self.immigrate(population, state)
+
+    def _hit(self, agent: Any, outcome: Outcome) -> None:
+        """An agent that moves to another population dies, and a new one stands in for it."""
+        for _, population, state in outcome.births:
+            self._descendant(agent, population, state)
+        (fate,) = outcome.fates
+        if fate is not None and fate.population is agent.population:
+            agent.state = fate.state
+            return
+        if fate is not None:
+            self._descendant(agent, *fate)
+        agent.die()
+
+    def _descendant(self, agent: Any, population: Population, state: int) -> Any:
+        if population is agent.population:
+            return agent.give_birth(state)
+        return type(agent)(self, population, state)
 
     def _note_the_end(self) -> None:
         """Stop `running` at the duration. A model that its user has stopped stays stopped."""

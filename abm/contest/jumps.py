@@ -32,7 +32,7 @@ def contest_process(scenario: Contest) -> Process:
         Structure(scenario.spans, jumps, revision),
         np.array(constants),
         np.array(coefficients),
-        lambda counts: rule_fault(rule),
+        lambda *where: rule_fault(rule),
         Game(rate, payoffs, scenario.payoff_range, scenario.selection, rule),
         rules=((rule, scenario.selection),),
     )

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from abm.base.event_loop import ContinuousModel
+from abm.base.population import Population
 from abm.contest.agents import Contestant
 from abm.contest.arenas import Arena, AveragingArena
 from abm.contest.learning import Weights, learning_for
@@ -63,6 +64,12 @@ class ContestModel(ContinuousModel):
         super().admit(agent)
         if self.space is not None:  # somewhere, until it is scattered or settled
             agent.cell = self.random.choice(self.space.places)
+
+    def _descendant(self, agent: Any, population: Population, state: int) -> Any:
+        descendant = super()._descendant(agent, population, state)
+        if self.space is not None:
+            descendant.cell = agent.cell
+        return descendant
 
     def _payoff_range(self) -> float:
         bounds = self.payoff_bounds()

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Self
 from abm.base.individual import Individual
 
 if TYPE_CHECKING:
+    from abm.base.outcomes import Outcome
     from abm.base.population import Population
-    from abm.ecosystem.outcomes import Outcome
 
 
 class Organism(Individual):

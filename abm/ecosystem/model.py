@@ -2,17 +2,21 @@
 
 from bisect import bisect_right
 from itertools import accumulate
-from math import inf
+from math import inf, nan
 from typing import Any
 
 from abm.base.event_loop import ContinuousModel
 from abm.base.individual import Individual
+from abm.base.outcomes import Outcome, outcome_of
 from abm.base.population import Crowd, Population
 from abm.ecosystem.agents import Organism
 from abm.ecosystem.games import GameInPlay
-from abm.ecosystem.outcomes import outcome_of
 from abm.ecosystem.rates import Rates
+from abm.ecosystem.thinning import BoundedRates
 from scenario import Ecosystem, Source
+
+_PATIENCE = 10
+"""In durations."""
 
 
 class EcosystemModel(ContinuousModel):
@@ -33,8 +37,10 @@ class EcosystemModel(ContinuousModel):
 
     def apply_parameters(self) -> None:
         scenario = self.parameters
-        self.rates = Rates(scenario)
-        self.outcomes = [outcome_of(event, self.populations) for event in scenario.events]
+        self.rates = (BoundedRates if scenario.depends_on_time else Rates)(scenario)
+        self.outcomes = [
+            outcome_of(x.name, x.left, x.right, self.populations) for x in scenario.events
+        ]
         self.games = {game.population: GameInPlay(game, self.rates) for game in scenario.games}
         self._players = [self.populations[index] for index in self.games]
 
@@ -62,12 +68,13 @@ class EcosystemModel(ContinuousModel):
                 population.add(agent)
         agent.population, agent.variable = population, variable
 
-    def immigrate(self, population: Population, state: int) -> Individual:
-        """Let one agent in from outside."""
-        return self.agent_class(self, population, state)
+    def _hit(self, agent: Any, outcome: Outcome) -> None:
+        agent.take_part(outcome, None)
 
     def _act(self, until: float, most: int) -> bool:
         rates, done = self.rates, 0
+        if isinstance(rates, BoundedRates):
+            return self._thin(rates, until, most)
         rates.update(self.census)
         bounds = list(accumulate(rates.values))
         # A drawn time stands until the rate changes, so pausing does not alter the path.
@@ -84,6 +91,29 @@ class EcosystemModel(ContinuousModel):
             self.events += done
             self._due, self._total_rate = due, bounds[-1] if due < inf else 0.0
         return done == most
+
+    def _thin(self, rates: BoundedRates, until: float, most: int) -> bool:
+        """`_act`, for rates that follow the time."""
+        began, done, uniform = self.clock, 0, self.random.random
+        # A rate of 0 may yet rise, so a wait without end is given up only after a long time.
+        horizon = until if until < inf else began + _PATIENCE * self.parameters.duration
+        while done < most:
+            is_new = rates.enter(self.clock)
+            rates.update(self.census)
+            bounds = list(accumulate(rates.values))
+            if is_new or bounds[-1] != self._total_rate:
+                self._due, self._total_rate = self._wait(bounds[-1]), bounds[-1]
+            if min(self._due, rates.end) >= horizon:
+                if until == inf:
+                    self.clock, self._total_rate = began, nan
+                return False
+            self.clock, self._total_rate = min(self._due, rates.end), nan
+            if self._due < rates.end:
+                index = bisect_right(bounds, uniform() * bounds[-1])
+                if uniform() < rates.chance(index, self.census, self.clock):
+                    done, self.events = done + 1, self.events + 1
+                    self._happen(index)
+        return True
 
     def _happen(self, index: int) -> None:
         if index >= len(self.outcomes):

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Callable
 
-from scenario import EventScenario
+import numpy as np
+
+from scenario import EventScenario, InputError
 from scenario.events import ROUNDING, Event, Game
 from scenario.formulas import tree
-from scenario.formulas.tree import Density, Earning, Formula
+from scenario.formulas.tree import Density, Earning, Formula, Time
 
 Census = list[int]
 Function = Callable[[Census], float]
@@ -17,6 +19,7 @@ class Rates:
 
     def __init__(self, scenario: EventScenario) -> None:
         self.scenario = scenario
+        self.time = 0.0
         self.payoffs: dict[int, list[list[float]]] = {}
         """By population, the payoffs of the moment."""
         self.payoff_ranges: dict[int, float] = {}
@@ -49,9 +52,12 @@ class Rates:
             if now != before:
                 stale.update(dependants)
         for index in stale:
-            self.values[index] = self._functions[index](census)
+            self.values[index] = self._value(index, census)
         self._census = census.copy()
         return True
+
+    def _value(self, index: int, census: Census) -> float:
+        return self._functions[index](census)
 
     def _event(self, event: Event) -> Function:
         scenario, left = self.scenario, event.left
@@ -75,7 +81,7 @@ class Rates:
                 return ways * factor * value
             if -ROUNDING <= value < 0:
                 return 0.0
-            raise scenario.bad_rate(event, value, self._densities(census))
+            raise scenario.bad_rate(event, value, self._densities(census), self.time)
 
         return rate
 
@@ -92,7 +98,7 @@ class Rates:
             except (ArithmeticError, ValueError):
                 payoffs = [[math.nan]]
             if not math.isfinite(sum(map(sum, payoffs))):
-                raise self.scenario.bad_payoff(game, self._densities(census))
+                raise self.scenario.bad_payoff(game, self._densities(census), self.time)
             span = max(map(max, payoffs)) - min(map(min, payoffs)) or 1.0
             self.payoffs[game.population], self.payoff_ranges[game.population] = payoffs, span
             return players * span / self.scenario.epsilon
@@ -100,7 +106,9 @@ class Rates:
         return rate
 
     def _function(self, formula: Formula, first: int = 0) -> Function:
-        def leaf(leaf: Density | Earning) -> Function:
+        def leaf(leaf: Density | Earning | Time) -> Function:
+            if isinstance(leaf, Time):
+                return lambda census: self.time
             if isinstance(leaf, Earning):
                 return self._earning(leaf.name, first)
             start, stop, scale = leaf.variables.start, leaf.variables.stop, self.scenario.scale
@@ -143,3 +151,32 @@ class Rates:
 
     def _densities(self, census: Census) -> list[float]:
         return [count / self.scenario.scale for count in census]
+
+
+def per_choice(rate: float, event: Event, scenario: EventScenario) -> float:
+    """From a rate per unit of density to one for each choice of the agents on the left."""
+    rate = rate / scenario.epsilon if event.fast else rate
+    return rate / scenario.scale ** (len(event.left) - 1) if event.left else rate * scenario.scale
+
+
+def rate_fault(
+    scenario: EventScenario, census: Census, start: float, stop: float
+) -> InputError | None:
+    """The error of the first formula that is found to fail for this census, between two times."""
+    rates = Rates(scenario)
+    for rates.time in np.linspace(start, stop, 4097 if scenario.depends_on_time else 1).tolist():
+        try:
+            for function in rates._functions:
+                function(census)
+        except InputError as error:
+            return error
+    return None
+
+
+def unbounded(scenario: EventScenario, census: Census, start: float, stop: float) -> InputError:
+    """The error for a rate that follows the time, and that has no upper bound of 0 or more."""
+    return rate_fault(scenario, census, start, stop) or InputError(
+        f"a rate or a payoff has no finite bound somewhere from t = {start:.6g} to {stop:.6g}, and "
+        "the agents need one. Look for a division by something that reaches 0, even in a branch of "
+        "an if that is left there, as in if(t > 0, sin(t) / t, 1)."
+    )

@@ -55,9 +55,18 @@ class Engine(NamedTuple):
     """Whether it runs many replicates together far faster than one by one."""
 
 
-def along_path(pace: Callable[[Array], Array], scenario: Scenario, counts: Array) -> float:
-    """The integral over time of a rate, which `pace` gives for each row of counts."""
+Pace = Callable[[Array, Array], Array]
+"""A rate for each row of counts, at that row's time."""
+
+
+def along_path(pace_in: Callable[[Any], Pace], scenario: Scenario, counts: Array) -> float:
+    """The integral over time of a rate, which `pace_in` gives for the scenario in force."""
     chosen = np.unique(np.linspace(0, len(counts) - 1, _POINTS).astype(int))
-    paces = pace(counts[chosen])
+    times, paces = scenario.times[chosen], np.zeros(len(chosen))
+    places = np.searchsorted([stage.start for stage in scenario.stages], times, side="right")
+    in_force = [scenario.stages[place - 1].scenario for place in places]
+    for each in {id(each): each for each in in_force}.values():
+        own = np.array([other is each for other in in_force])
+        paces[own] = pace_in(each)(counts[chosen[own]], times[own])
     paces[0] = min(paces[:2])  # a fast start is over long before the next time
-    return float(np.trapezoid(paces, scenario.times[chosen]))
+    return float(np.trapezoid(paces, times))

@@ -5,7 +5,7 @@ from pkgutil import resolve_name
 import numpy as np
 
 from abm.engines import counts, individuals, leap, mesa
-from abm.engines.engine import Batch
+from abm.engines.engine import Batch, Engine
 from scenario import InputError, Scenario
 from scenario.errors import brief, suggest
 
@@ -41,12 +41,16 @@ def simulate(
 
 
 def default_engine(scenario: Scenario) -> str:
-    return next(name for name, engine in ENGINES.items() if not engine.refusal(scenario))
+    return next(name for name, engine in ENGINES.items() if not _refusal(engine, scenario))
 
 
 def check_engine(scenario: Scenario, engine: str) -> None:
     """Refuse an engine that cannot run the scenario, and name one that can."""
     if not isinstance(engine, str) or engine not in ENGINES:
         raise InputError(f"There is no engine {brief(engine)}. {suggest(str(engine), ENGINES)}")
-    if reason := ENGINES[engine].refusal(scenario):
+    if reason := _refusal(ENGINES[engine], scenario):
         raise InputError(f'Engine "{engine}" {reason}. Use engine "{default_engine(scenario)}".')
+
+
+def _refusal(engine: Engine, scenario: Scenario) -> str | None:
+    return next(filter(None, map(engine.refusal, scenario.in_force)), None)

@@ -23,12 +23,12 @@ class SeasonsModel(ScenarioModel):
     scenario_class = Seasons
     parameters: Seasons
     round = 0
+    _players: Any = ()
 
     def __init__(
         self, scenario: Source = "chambon-holling", *, rng: int | None = None, **changes: Any
     ) -> None:
         super().__init__(scenario, rng=rng, **changes)
-        self._players = Crowd(self.random)
 
     def apply_parameters(self) -> None:
         scenario = self.parameters

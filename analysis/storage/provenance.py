@@ -29,7 +29,8 @@ def own_code(scenario: Scenario, model: type | None = None) -> dict[str, Any]:
     record: dict[str, Any] = {}
     rules = {
         rule.name: {"copies": rule.copies, "fingerprint": _fingerprint(rule.weight)}
-        for rule in scenario.rules
+        for each in scenario.in_force
+        for rule in each.rules
         if _is_the_users(rule.weight)
     }
     if rules and hasattr(scenario, "imitation"):

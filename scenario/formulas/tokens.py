@@ -37,7 +37,7 @@ def tokens(text: str, own: frozenset[str] = frozenset()) -> list[Token]:
     names = [rf"{re.escape(name)}(?![\w.])" for name in sorted(own)]
     found: list[Token] = []
     for match in re.finditer("|".join([*names, _TOKEN]), text):
-        token, rest = match[0], text[match.end() :]
+        token, rest = match[0], text[match.end() : match.end() + 40]
         if re.fullmatch(_EXPONENT, token):
             parts = re.findall(r"\d+|.", token.translate(_LOWERED))
             found += map(Token, ["^", "(", *parts, ")"])

@@ -131,8 +131,7 @@ class Contest(ContinuousScenario):
     def state_names(self) -> tuple[str, ...]:
         return self.tactics
 
-    @property
-    def losable(self) -> NDArray[np.bool_]:
+    def _losable(self) -> NDArray[np.bool_]:
         newborns_bring_any = self.offspring == "even" and self.birth_rates.all()
         only_copied = self.imitation.copies and self.mutation == 0 and not newborns_bring_any
         return np.full(len(self.variables), only_copied)

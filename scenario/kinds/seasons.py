@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, PlainValidator
 
-from scenario import game, limits
+from scenario import game, limits, sides
 from scenario.base import Scenario, check_shape
 from scenario.errors import BadKey
 from scenario.parsing import values
@@ -115,8 +115,12 @@ class Seasons(Scenario):
     def has_fast_part(self) -> bool:
         return len(self.tactics) > 1 or self.vital_rates == "experience"
 
-    @property
-    def losable(self) -> NDArray[np.bool_]:
+    @cached_property
+    def groups(self) -> sides.Groups:
+        adults = range(1, len(self.state_names))
+        return {"adult": adults, "adults": adults, "juveniles": [0], **super().groups}
+
+    def _losable(self) -> NDArray[np.bool_]:
         shares = self.recruit_shares
         return np.array([False, *([True] * len(self.tactics) if shares is None else shares == 0)])
 

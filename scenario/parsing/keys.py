@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict
+from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 
 from scenario.errors import BadKey, brief, suggest
 from scenario.parsing.values import is_list, plain
@@ -21,6 +21,15 @@ class Keyed(BaseModel):
 
     symbols: ClassVar[Mapping[str, str]] = {}
     """The papers' symbols, and the keys that they stand for."""
+
+
+class Table(Keyed):
+    """A table within a file, such as one headed [[slow]]."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _tidy(cls, data: Any) -> dict[str, Any]:
+        return tidy(data, cls.model_fields, cls.symbols)
 
 
 def tidy(

@@ -5,6 +5,7 @@ import numbers
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import lru_cache
 from typing import Annotated, Any, TypeVar
 
@@ -20,6 +21,7 @@ Array = NDArray[np.float64]
 Counts = NDArray[np.int64]
 Row = tuple[float, ...]
 Table = tuple[Row, ...]
+Written = float | str
 
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,]\d{3})+")
@@ -53,6 +55,15 @@ def number(value: Any, smallest: float = limits.SMALLEST, largest: float = limit
 def quantity(value: Any) -> float:
     """A number whose size depends on the user's units, such as a rate constant of 2e-13."""
     return number(value, limits.SMALLEST_QUANTITY, limits.LARGEST_QUANTITY)
+
+
+def written(value: Any) -> Written:
+    """A number, or the text of a formula for whoever knows its names."""
+    if not isinstance(value, str):
+        return quantity(value)
+    with suppress(ValueError):
+        return quantity(value)
+    return " ".join(value.split())
 
 
 def _thousands_or_decimals(text: str) -> ValueError:
@@ -182,6 +193,7 @@ def one_or_row(entry: Callable[[Any], float]) -> PlainValidator:
 Rate = Annotated[float, PlainValidator(rate)]
 Positive = Annotated[float, PlainValidator(positive)]
 Probability = Annotated[float, PlainValidator(probability)]
+Formulated = Annotated[Written, PlainValidator(written)]
 Name = Annotated[str, PlainValidator(name)]
 Names = Annotated[tuple[str, ...], PlainValidator(names)]
 Rates = Annotated[Table, PlainValidator(table)]

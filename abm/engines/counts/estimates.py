@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from abm.base.arithmetic import ON_ARRAYS, where_below
+from abm.base.forcing import values_at
 from abm.base.jumps import Process
 from abm.engines.counts.rates import Arithmetic, jump_rates, parameters_of
+from abm.engines.engine import Pace
 from scenario import Array
 
 
@@ -39,8 +41,11 @@ _OPERATIONS = {name: _lifted(function) for name, function in ON_ARRAYS.items()}
 _if_below = _lifted(where_below)
 
 
-def rate_function(process: Process) -> Callable[[Array], Array]:
-    """Each jump's rate (..., jump) from the counts (..., variable). A faulty one counts as 0."""
+def rate_function(process: Process) -> Callable[..., Array]:
+    """Each jump's rate (..., jump) from the counts (..., variable) and the times (...).
+
+    A faulty one counts as 0.
+    """
     parameters = parameters_of(process)
 
     def weigh(game: int, advantage: float, payoff_range: float) -> float:
@@ -51,18 +56,20 @@ def rate_function(process: Process) -> Callable[[Array], Array]:
 
     how = Arithmetic(_OPERATIONS, _if_below, _lifted(np.vectorize(weigh, otypes=[float])))
 
-    def rates_at(counts: Array) -> Array:
+    def rates_at(counts: Array, times: Any = 0.0) -> Array:
+        forcings = [_Values(values) for values in values_at(process.forcings, times)]
         columns = np.array([_Values(column) for column in np.moveaxis(counts, -1, 0)])
         rates = np.empty((*counts.shape[:-1], len(process.structure.jumps)))
         with np.errstate(all="ignore"):
-            for jump, rate in enumerate(jump_rates(process.structure, parameters, columns, how)):
+            found = jump_rates(process.structure, parameters, columns, how, forcings)
+            for jump, rate in enumerate(found):
                 rates[..., jump] = getattr(rate, "values", rate)
         return np.nan_to_num(rates)
 
     return rates_at
 
 
-def attempts(process: Process) -> Callable[[Array], Array]:
+def attempts(process: Process) -> Pace:
     """The rate of all events for each row of counts, with revisions that change nothing."""
     structure = process.structure
     if structure.has_formulas:
@@ -75,11 +82,11 @@ def attempts(process: Process) -> Callable[[Array], Array]:
         ]
         weights = np.array([size / (size - 1) if size else 1.0 for size in sizes])
         rates_at = rate_function(process._replace(numbers=numbers))
-        return lambda counts: rates_at(counts) @ weights
+        return lambda counts, times: rates_at(counts, times) @ weights
 
     def total(counts: Array) -> float:
         actors = [counts[jump.actors].sum() if jump.actors else 1.0 for jump in structure.jumps]
         revisions = process.game.rate * counts.sum() if process.game else 0.0
         return float((process.constants + process.coefficients @ counts) @ actors + revisions)
 
-    return lambda rows: np.array([total(counts) for counts in rows])
+    return lambda rows, times: np.array([total(counts) for counts in rows])

@@ -30,7 +30,7 @@ _MOST_TERMS_HELD = 1000
 
 RatesAt = Callable[[list[Lanes]], Array]
 
-_Step = Callable[[Structure, Memory, RatesAt, Lanes, Lanes], None]
+_Step = Callable[[Structure, Memory, Any, Lanes, Lanes], None]
 """Moves the clock and the counts on, given minus a wait at rate 1 and a uniform number."""
 
 
@@ -62,15 +62,15 @@ def write_draws(block: Memory, *, ahead: bool) -> ir.Value:
 
 def write_abreast(structure: Structure, block: Memory, rates_at: RatesAt) -> ir.Value:
     """Steps of one event in each lane's replicate."""
-    return _write_steps(_step_abreast, structure, block, rates_at)
+    return write_steps(_step_abreast, structure, block, rates_at)
 
 
 def write_ahead(structure: Structure, block: Memory, rates_at: RatesAt) -> ir.Value:
     """Steps of one replicate, whose next events take a lane each."""
-    return _write_steps(_step_ahead, structure, block, rates_at)
+    return write_steps(_step_ahead, structure, block, rates_at)
 
 
-def _write_steps(step: _Step, structure: Structure, block: Memory, rates_at: RatesAt) -> ir.Value:
+def write_steps(step: _Step, structure: Structure, block: Memory, rates_at: Any) -> ir.Value:
     """Go on from the draws numbered `STEP`, until they run out or a lane passes its output time.
 
     The kernel answers with the number of steps, negated if a lane has passed.
@@ -146,8 +146,13 @@ def _step_ahead(
 
 def _choose(structure: Structure, rates: Array, choice: Lanes) -> tuple[list[Lanes], Lanes]:
     """What the chosen jump adds to each variable, and the total rate. It takes no branch."""
-    bounds = _running_sums(list(rates))
-    point = choice * bounds[-1]
+    bounds = running_sums(list(rates))
+    # A total of −0 would give a wait of minus infinity.
+    return steps_at(structure, bounds, choice * bounds[-1], choice), bounds[-1] + 0.0
+
+
+def steps_at(structure: Structure, bounds: list[Lanes], point: Lanes, finite: Lanes) -> list[Lanes]:
+    """What is added to each variable by the jump within whose running sum `point` falls."""
 
     def look_up(bounds: list[Lanes], values: list[int]) -> Any:
         """The value at the first bound that is above the point, or the last value if none is."""
@@ -165,14 +170,13 @@ def _choose(structure: Structure, rates: Array, choice: Lanes) -> tuple[list[Lan
         look_up(bounds, [*(dict(jump.changes).get(own, 0) for jump in structure.jumps), 0])
         for own in range(structure.variables)
     ]
-    # A variable may never change. And a total of −0 would give a wait of minus infinity.
-    return [step or 0.0 * choice for step in steps], bounds[-1] + 0.0
+    return [step or 0.0 * finite for step in steps]  # a variable may never change
 
 
-def _running_sums(rates: list[Lanes]) -> list[Lanes]:
+def running_sums(rates: list[Lanes]) -> list[Lanes]:
     """By halves. Even after rounding, a jump of rate zero has the sum before it, so never fires."""
     if len(rates) == 1:
         return rates
     half = (len(rates) + 1) // 2
-    first = _running_sums(rates[:half])
-    return first + [first[-1] + later for later in _running_sums(rates[half:])]
+    first = running_sums(rates[:half])
+    return first + [first[-1] + later for later in running_sums(rates[half:])]

@@ -11,12 +11,14 @@ from llvmlite import ir
 from abm.base.jumps import Process, Structure
 from abm.engines.counts.gillespie import RatesAt, write_abreast, write_ahead, write_draws
 from abm.engines.counts.operations import ON_LANES
-from abm.engines.counts.rates import Arithmetic, Parameters, jump_rates, parameters_of
+from abm.engines.counts.rates import Arithmetic, Parameters, parameters_of
+from abm.engines.counts.symbols import Symbols
+from abm.engines.counts.thinning import write_thinned_abreast, write_thinned_ahead
 from abm.engines.jit.calls import Writer, build_kernel, compile_rule, write_call
 from abm.engines.jit.lanes import DOUBLE, WORD, Lanes, Memory, Zero
 from scenario import Array
 
-_Body = Callable[[Structure, Memory, RatesAt], ir.Value]
+_Body = Callable[[Structure, Memory, Symbols], ir.Value]
 
 _built: dict[object, Any] = {}
 
@@ -37,6 +39,12 @@ def event_kernel(process: Process, width: int = 8, *, ahead: bool, sparse: bool 
     return _kernel(write_ahead if ahead else write_abreast, process, width, sparse=sparse)
 
 
+def thinning_kernel(process: Process, table: Array, width: int, *, ahead: bool) -> Kernel:
+    """`event_kernel` for rates that follow the time, with the bounds of `thinning.table_for`."""
+    code = _kernel(write_thinned_ahead if ahead else write_thinned_abreast, process, width)
+    return code._replace(parameters=np.append(code.parameters, table))
+
+
 def draws_kernel(width: int, *, ahead: bool) -> int:
     """The address of the code that draws a block's random numbers, for any process."""
     return _address(
@@ -46,9 +54,13 @@ def draws_kernel(width: int, *, ahead: bool) -> int:
 
 
 def rates_kernel(process: Process) -> Kernel:
-    """Reads the counts from the start of an array, and writes each jump's rate after them."""
+    """Reads the counts from the start of an array, and writes each jump's rate after them.
+
+    The last of its parameters is the time, which the caller may change.
+    """
     # Given single lanes, LLVM spends long looking for ways to pair them. The second is spare.
-    return _kernel(_write_rates, process, 2)
+    code = _kernel(_write_rates, process, 2)
+    return code._replace(parameters=np.append(code.parameters, 0.0))
 
 
 def _write_rates(structure: Structure, memory: Memory, rates_at: RatesAt) -> ir.Value:
@@ -112,8 +124,6 @@ def _write(
         )
 
     how = Arithmetic(ON_LANES, Lanes.if_below, weigh)
-
-    def rates_at(counts: list[Lanes]) -> Array:
-        return jump_rates(structure, Parameters(*arrays), np.array(counts), how)
-
-    return body(structure, Memory(builder, state, width), rates_at)
+    after = builder.gep(memory.start, [WORD(sum(array.size for array in (rules, *arrays)))])
+    symbols = Symbols(structure, Parameters(*arrays), how, Memory(builder, after, width))
+    return body(structure, Memory(builder, state, width), symbols)

@@ -5,14 +5,14 @@ never branches on a count or a parameter, and takes a maximum as `a.clip(b)`.
 """
 
 import math
-from collections.abc import Callable
-from functools import reduce
+from collections.abc import Callable, Sequence
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from abm.base.arithmetic import IfBelow
-from abm.base.jumps import Count, FormulaGame, Jump, Process, Slot, Structure
+from abm.base.jumps import Count, Forcing, FormulaGame, Jump, Process, Slot, Structure
 from abm.engines.counts.revisions import Round, add_up, formula_round, without_one
 from abm.engines.counts.weights import weight_table
 from scenario import Array
@@ -39,6 +39,15 @@ class Arithmetic(NamedTuple):
     if_below: IfBelow
     weigh: Callable[[int, Any, Any], Any]
     """(a game's index, advantage, payoff range) -> its rule's weight."""
+    checked: Callable[[Any, float], Any] | None = None
+    """In place of `checked`."""
+    as_chance: Callable[[Any], Any] = lambda chance: chance
+    """Bounds on a chance may use that it lies between 0 and 1."""
+
+
+def checked(if_below: IfBelow, value: Any, lowest: float) -> Any:
+    """`value`, or NaN if it is infinite or too low."""
+    return if_below(value, lowest, math.nan, if_below(value, math.inf, value, math.nan))
 
 
 def parameters_of(process: Process) -> Parameters:
@@ -51,10 +60,14 @@ def parameters_of(process: Process) -> Parameters:
 
 
 def jump_rates(
-    structure: Structure, parameters: Parameters, counts: Array, how: Arithmetic
+    structure: Structure,
+    parameters: Parameters,
+    counts: Array,
+    how: Arithmetic,
+    forcings: Sequence[Any],
 ) -> Array:
     """A rate is NaN where a formula or a rule is at fault."""
-    state = _State(structure, parameters, counts, how)
+    state = _State(structure, parameters, counts, how, forcings)
     return np.array([state.rate(index, jump) for index, jump in enumerate(structure.jumps)])
 
 
@@ -62,8 +75,14 @@ class _State:
     """The rates at one set of counts."""
 
     def __init__(
-        self, structure: Structure, parameters: Parameters, counts: Array, how: Arithmetic
+        self,
+        structure: Structure,
+        parameters: Parameters,
+        counts: Array,
+        how: Arithmetic,
+        forcings: Sequence[Any],
     ) -> None:
+        self.forcings, self._checked = forcings, how.checked or partial(checked, how.if_below)
         self.parameters, self.counts, self.how = parameters, counts, how
         self._revising: dict[int, Callable[[int, int], Any]] = {}
         if structure.revision:
@@ -116,13 +135,10 @@ class _State:
         """A formula need not have a value where there is nobody for it to apply to."""
         return self.how.if_below(0.0 * agents, agents, agents * rate, 0.0)
 
-    def _checked(self, value: Any, lowest: float) -> Any:
-        """`value`, or NaN if it is infinite or too low."""
-        finite = self.how.if_below(value, math.inf, value, math.nan)
-        return self.how.if_below(value, lowest, math.nan, finite)
-
     def _value(self, formula: Formula) -> Any:
-        def leaf(leaf: Count | Slot) -> Any:
+        def leaf(leaf: Count | Forcing | Slot) -> Any:
+            if isinstance(leaf, Forcing):
+                return self.forcings[leaf.index]
             if isinstance(leaf, Count):
                 return self.counts[leaf.variable]
             return self.parameters.numbers[leaf.index]
@@ -143,4 +159,7 @@ class _State:
         round_ = formula_round(game.form, payoffs, self.counts[game.tactics], weigh)
         rate, mutation = span * self._value(game.speed), self._value(game.mutation)
         by_chance, by_rule = rate * mutation * (1 / len(game.tactics)), rate * (1.0 - mutation)
-        return lambda own, new: by_chance + by_rule * round_.chance(own - first, new - first)
+        as_chance = self.how.as_chance
+        return lambda own, new: (
+            by_chance + by_rule * as_chance(round_.chance(own - first, new - first))
+        )

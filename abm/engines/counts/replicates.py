@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from numpy.random import SeedSequence
 
-from abm.engines.counts import lockstep, scalar, seasons
+from abm.engines.counts import forced, lockstep, scalar, seasons
 from abm.engines.engine import Batch
 from abm.kinds import describe
 from scenario import ContinuousScenario, Seasons
@@ -13,6 +13,13 @@ from scenario import ContinuousScenario, Seasons
 def simulate(scenario: ContinuousScenario | Seasons, seeds: Sequence[SeedSequence]) -> Batch:
     if isinstance(scenario, Seasons):
         return seasons.simulate(scenario, seeds)
-    process = describe(scenario)
-    method = lockstep if process.structure.is_written_out else scalar
-    return method.simulate(scenario, process, seeds)
+    processes = [describe(each) for each in scenario.in_force]
+    # Only the written-out rates can be formulas, and one stage with them decides for all.
+    structures = [process.structure for process in processes]
+    if not any(x.has_formulas for x in structures) and not all(
+        x.is_written_out for x in structures
+    ):
+        return scalar.simulate(scenario, seeds)
+    if scenario.is_forced:
+        return forced.simulate(scenario, seeds)
+    return lockstep.simulate(scenario, processes[0], seeds)

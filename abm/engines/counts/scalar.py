@@ -5,7 +5,7 @@ revision is an event, with its opponents drawn, though it may change nothing. Th
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -18,8 +18,8 @@ from abm.engines.engine import Batch
 from abm.engines.jit.cache import helper, on_first_call
 from abm.engines.jit.calls import call_rule, compile_rule
 from abm.engines.jit.draws import NOBODY, choose
-from abm.engines.jit.slices import in_slices
-from scenario import Array, ContinuousScenario, Counts
+from abm.engines.pulses import on_counts
+from scenario import Array, ContinuousScenario, Counts, Stage
 
 _EVENTS_A_SLICE = 20_000
 
@@ -47,11 +47,11 @@ class _Game(NamedTuple):
     averaged: bool
 
 
-def simulate(
-    scenario: ContinuousScenario, process: Process, seeds: Sequence[SeedSequence]
-) -> Batch:
-    advance = partial(_advance, _jumps(process), _game(process))
-    return in_slices(scenario, process, seeds, LIMITS, lambda random: partial(advance, random))
+def simulate(scenario: ContinuousScenario, seeds: Sequence[SeedSequence]) -> Batch:
+    def prepare(process: Process, stage: Stage) -> Callable[..., tuple[float, int, int]]:
+        return partial(_advance, _jumps(process), _game(process))
+
+    return on_counts(scenario, seeds, LIMITS, prepare)
 
 
 def _jumps(process: Process) -> _Jumps:

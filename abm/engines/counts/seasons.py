@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from abm.engines.counts.cost import draws_a_year
 from abm.engines.engine import Batch
 from abm.engines.jit.cache import helper, on_first_call
 from abm.engines.jit.draws import add_multinomial, binomial, poisson
+from abm.engines.pulses import year_by_year
 from abm.limits import BeyondLimits
 from scenario import Array, Counts, Seasons
 
@@ -41,17 +43,18 @@ class Life(NamedTuple):
 
 
 def simulate(scenario: Seasons, seeds: Sequence[SeedSequence]) -> Batch:
-    life, batch = life_of(scenario), Batch.empty(scenario, len(seeds))
+    life_in, batch = cache(life_of), Batch.empty(scenario, len(seeds))
     batch.counts[:, 0] = scenario.initial_counts
     batch.events[:] = scenario.duration * draws_a_year(scenario)
     years = max(1, _DRAWS_A_SLICE // draws_a_year(scenario))
-    room = np.zeros(len(life.recruits), dtype=np.int64), np.zeros(len(life.recruits))
+    room = np.zeros(len(scenario.tactics), dtype=np.int64), np.zeros(len(scenario.tactics))
     for counts, seed in zip(batch.counts, seeds, strict=True):
         random = np.random.default_rng(seed)
-        for first in range(0, scenario.duration, years):
-            part = counts[first : first + years + 1]
-            if overflow := _live(random, life, part, *room):
-                raise BeyondLimits(LIMITS.too_many_agents(first + overflow))
+        for stage in year_by_year(scenario, counts, random, LIMITS):
+            for first in range(int(stage.start), int(stage.stop), years):
+                part = counts[first : min(first + years, int(stage.stop)) + 1]
+                if overflow := _live(random, life_in(stage.scenario), part, *room):
+                    raise BeyondLimits(LIMITS.too_many_agents(first + overflow))
     return batch
 
 

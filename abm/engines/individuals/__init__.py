@@ -9,7 +9,8 @@ from abm.engines import counts
 from abm.engines.engine import Engine
 from abm.engines.individuals.cost import cost
 from abm.limits import Limits
-from scenario import Contest, InputError, Scenario, Seasons, imitation
+from scenario import Contest, InputError, Scenario, Seasons
+from scenario.imitation import is_built_in
 
 LIMITS = Limits("individuals", agents=2 * 10**7, events=10**11, keeps_individuals=True)
 
@@ -17,7 +18,7 @@ LIMITS = Limits("individuals", agents=2 * 10**7, events=10**11, keeps_individual
 def _refusal(scenario: Scenario) -> str | None:
     if not isinstance(scenario, Contest | Seasons):
         return "runs only the kinds `contest` and `seasons`"
-    if isinstance(scenario, Contest) and not _is_built_in(scenario.imitation):
+    if isinstance(scenario, Contest) and not is_built_in(scenario.imitation):
         from abm.engines.jit.calls import compile_rule
 
         try:
@@ -25,10 +26,6 @@ def _refusal(scenario: Scenario) -> str | None:
         except InputError:
             return f"needs numba to compile the imitation rule '{scenario.imitation}', which fails"
     return None
-
-
-def _is_built_in(rule: imitation.Rule) -> bool:
-    return getattr(rule.weight, "__module__", None) == imitation.__name__
 
 
 ENGINE = Engine(

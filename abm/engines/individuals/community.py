@@ -12,7 +12,7 @@ from numpy.random import Generator
 from abm.engines.individuals.graphs import Indices
 from abm.engines.jit.cache import helper, inlined, on_first_call
 from abm.engines.jit.words import unsigned
-from scenario import Contest, Counts
+from scenario import Contest, Counts, Pulse
 
 PLACE, VARIABLE = 0, 1
 """The columns of an agent's row."""
@@ -48,6 +48,27 @@ def scatter(scenario: Contest, places: int, random: Generator) -> Community:
     tallies = np.zeros((places, len(initial) + populations + 1), np.uint32)
     community = Community(agents, starts, tallies, population, np.array([-(-size // places)]))
     _count_in(community)
+    return community
+
+
+def struck(community: Community, pulse: Pulse, arrivals: int, random: Generator) -> Community:
+    """After a pulse. Those who stem from an agent take its place, and newcomers random ones."""
+    agents, population = community.agents[: community.starts[-1]], community.population
+    spared, parts = np.ones(len(agents), dtype=bool), []
+    for variable, after in pulse.fates:
+        exposed = np.flatnonzero(agents[:, VARIABLE] == variable)
+        hit = exposed[random.random(len(exposed)) < pulse.chance]
+        spared[hit] = False
+        parts += [(agents[hit, PLACE], new) for new in after]
+    parts += [(random.integers(len(community.tallies), size=arrivals), new) for new in pulse.added]
+    new = [np.column_stack([places, np.full(len(places), variable)]) for places, variable in parts]
+    agents = np.concatenate([agents[spared], *new]).astype(np.uint32)
+    agents = agents[np.argsort(population[agents[:, VARIABLE]], kind="stable")]
+    starts = population[agents[:, VARIABLE]].searchsorted(np.arange(len(community.starts)))
+    community = community._replace(agents=agents, starts=starts.astype(np.int64))
+    community.tallies[:] = 0
+    _count_in(community)
+    community.fullest[0] = max(community.tallies[:, -1].max(), 1)
     return community
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from abm.engines.individuals.community import (
     add,
     remove,
     scatter,
+    struck,
     swap_places,
     with_room,
 )
@@ -35,8 +37,9 @@ from abm.engines.jit.words import (
     uniform,
     unsigned,
 )
+from abm.engines.pulses import through_stages
 from abm.kinds import describe
-from scenario import Array, Contest, Counts
+from scenario import Array, Contest, Counts, Pulse
 
 _WORK_A_SLICE = 2_000_000
 """In events, and places looked at."""
@@ -66,7 +69,7 @@ class _Life(NamedTuple):
 
 
 def simulate(scenario: Contest, seeds: Sequence[SeedSequence]) -> Batch:
-    life, game, draw_graph = _life(scenario), new_game(scenario), drawer(scenario)
+    rules_in, draw_graph = cache(lambda each: (_life(each), new_game(each))), drawer(scenario)
 
     def start(random: Generator) -> Advance:
         graph = draw_graph(random)
@@ -74,13 +77,24 @@ def simulate(scenario: Contest, seeds: Sequence[SeedSequence]) -> Batch:
         arena = new_arena(graph, community, random)
 
         def advance(
-            census: Array, clock: float, times: Array, counts: Counts
+            life: _Life, game: Game, census: Array, clock: float, times: Array, counts: Counts
         ) -> tuple[float, int, int]:
             nonlocal arena
             arena = arena._replace(community=with_room(arena.community))
             return _advance(life, game, arena, census, clock, times, counts)
 
-        return advance
+        def act(census: Array, pulse: Pulse, time: float) -> None:
+            nonlocal arena
+            arrivals = round(pulse.amount * scenario.scale)
+            most = census.sum() + arrivals * len(pulse.added)
+            most += pulse.chance * sum(census[v] * (len(after) - 1) for v, after in pulse.fates)
+            LIMITS.check_agents(most, time)
+            arena = arena._replace(community=struck(arena.community, pulse, arrivals, random))
+            census[:] = arena.community.tallies[:, : len(census)].sum(axis=0)
+
+        return through_stages(
+            scenario, lambda stage: partial(advance, *rules_in(stage.scenario)), act
+        )
 
     return in_slices(scenario, describe(scenario), seeds, LIMITS, start)
 

@@ -5,6 +5,7 @@ A record lasts one year, so between years the counts are all that there is to ke
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from abm.engines.individuals import LIMITS
 from abm.engines.jit.cache import helper, on_first_call
 from abm.engines.jit.draws import poisson
 from abm.engines.jit.words import Stream, new_stream, other_than, uniform, unsigned
+from abm.engines.pulses import year_by_year
 from abm.limits import BeyondLimits
 from scenario import Array, Counts, Seasons
 
@@ -35,19 +37,21 @@ class _Adults(NamedTuple):
 
 
 def simulate(scenario: Seasons, seeds: Sequence[SeedSequence]) -> Batch:
-    life, batch = life_of(scenario), Batch.empty(scenario, len(seeds))
+    life_in, batch = cache(life_of), Batch.empty(scenario, len(seeds))
     batch.counts[:, 0] = scenario.initial_counts
     adults = _room_for(0)
     for replicate, (counts, seed) in enumerate(zip(batch.counts, seeds, strict=True)):
         random = np.random.default_rng(seed)
         stream, year, played, events = new_stream(random), 0, 0, 0
-        while year < scenario.duration:
-            if (size := counts[year, 1:].sum()) > len(adults.tactics):
-                adults = _room_for(2 * size)
-            year, played, more = _live(random, stream, life, adults, counts, year, played)
-            LIMITS.check_agents(counts[year].sum(), year)
-            if (events := events + more) > LIMITS.events:
-                raise BeyondLimits(LIMITS.too_many_events(events, yearly=True))
+        for stage in year_by_year(scenario, counts, random, LIMITS):
+            life, rows = life_in(stage.scenario), counts[: int(stage.stop) + 1]
+            while year < stage.stop:
+                if (size := counts[year, 1:].sum()) > len(adults.tactics):
+                    adults = _room_for(2 * size)
+                year, played, more = _live(random, stream, life, adults, rows, year, played)
+                LIMITS.check_agents(counts[year].sum(), year)
+                if (events := events + more) > LIMITS.events:
+                    raise BeyondLimits(LIMITS.too_many_events(events, yearly=True))
         batch.events[replicate] = events
     return batch
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from abm.engines import counts
 from abm.engines.counts.estimates import rate_function
-from abm.engines.engine import Cost, Engine, along_path
+from abm.engines.engine import Cost, Engine, Pace, along_path
 from abm.kinds import describe
 from abm.limits import Limits
 from scenario import Array, ContinuousScenario, Scenario
@@ -36,19 +36,25 @@ def _refusal(scenario: Scenario) -> str | None:
 
 
 def _cost(scenario: ContinuousScenario, path: Array) -> Cost:
+    seconds = 1e-6 + 1e-8 * describe(scenario).structure.terms
+    return Cost(along_path(_leaps, scenario, path), seconds)
+
+
+def _leaps(scenario: ContinuousScenario) -> Pace:
     process = describe(scenario)
     structure, rates_at = process.structure, rate_function(process)
     together, changed = scenario.membership.T @ scenario.membership, structure.changes[..., 0]
 
-    def leaps(rows: Array) -> Array:
+    def leaps(rows: Array, times: Array) -> Array:
         """The inverse of a leap's length, from the response to one more agent."""
         heads, size = rows @ together, structure.variables
         movers = heads[:, changed].min(axis=2).clip(1)
-        rates = rates_at(rows[:, None] + np.eye(size + 1, size))  # the last has nobody more
+        # The last row has nobody more.
+        rates = rates_at(rows[:, None] + np.eye(size + 1, size), times[:, None])
         responses = np.abs(rates[:, :-1] - rates[:, -1:])
         return ((responses / movers[:, None]).sum(axis=2) * heads).max(axis=1) / LEAP_SHARE
 
-    return Cost(along_path(leaps, scenario, path), 1e-6 + 1e-8 * structure.terms)
+    return leaps
 
 
 ENGINE = Engine(LIMITS, "abm.engines.leap.tau_leaping:simulate", _cost, _refusal, exact=False)

@@ -10,21 +10,22 @@ A jump into or out of a rare variable is not leapt: it fires singly, and cuts th
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 from numpy.random import Generator, SeedSequence
 
+from abm.base.forcing import narrowed
+from abm.base.jumps import Process
 from abm.engines.counts.kernels import Kernel, rates_kernel
 from abm.engines.engine import Batch
 from abm.engines.jit.cache import helper, on_first_call
 from abm.engines.jit.calls import call_kernel
 from abm.engines.jit.draws import NOBODY, choose, poisson
-from abm.engines.jit.slices import in_slices
 from abm.engines.leap import LEAP_SHARE, LIMITS
-from abm.kinds import describe
-from scenario import Array, ContinuousScenario, Counts
+from abm.engines.pulses import on_counts
+from scenario import Array, ContinuousScenario, Counts, Stage
 
 RARE = 30
 """A variable is rare if it holds fewer agents than this, counting those that a leap would bring."""
@@ -32,18 +33,25 @@ RARE = 30
 TOLERANCE = 1e-3
 """A leap is halved if the drift's third difference over it is above this share of all agents."""
 
+_GAP = 0.05
+"""In one leap a forcing changes by at most this share of all that it spans."""
+
 _MOST = float(LIMITS.agents)
 _TERMS_A_SLICE = 10**7
 
 
 def simulate(scenario: ContinuousScenario, seeds: Sequence[SeedSequence]) -> Batch:
-    process = describe(scenario)
-    structure = process.structure
+    return on_counts(scenario, seeds, LIMITS, _prepare)
+
+
+def _prepare(process: Process, stage: Stage) -> Callable[..., tuple[float, int, int]]:
+    structure, knots = process.structure, np.array([math.inf])
+    if process.forcings:
+        knots = np.append(narrowed(process.forcings, stage.start, stage.stop, _GAP).edges, knots)
     spans = [structure.population_of(variable) for variable in range(structure.variables)]
     populations = np.array([(span.start, span.stop) for span in spans])
     leaps = _TERMS_A_SLICE // (structure.terms * (structure.variables + 5) + 300) + 1
-    advance = partial(_advance, rates_kernel(process), structure.changes, populations, leaps)
-    return in_slices(scenario, process, seeds, LIMITS, lambda random: partial(advance, random))
+    return partial(_advance, rates_kernel(process), structure.changes, populations, knots, leaps)
 
 
 @on_first_call
@@ -51,6 +59,7 @@ def _advance(
     kernel: Kernel,
     changes: Counts,
     populations: Counts,
+    knots: Array,
     leaps: int,
     random: Generator,
     state: Array,
@@ -63,6 +72,7 @@ def _advance(
     points = np.zeros((5, variables + len(changes)))
     here, there = points[0], points[1]
     rare, firings = np.zeros(len(changes)), np.zeros(len(changes))
+    knot = np.searchsorted(knots, clock)
     for leap in range(leaps):
         if times[recorded] <= clock:
             for variable in range(variables):
@@ -72,21 +82,28 @@ def _advance(
             return clock, recorded, leap
         for variable in range(variables):
             here[variable] = state[variable]
-        remaining = times[recorded] - clock
+        while knots[knot] <= clock:
+            knot += 1
+        stop = min(times[recorded], knots[knot])
+        remaining, kernel.parameters[-1] = stop - clock, clock
         length = min(
             remaining, LEAP_SHARE / _responsiveness(kernel, changes, populations, here, there)
         )
+        if len(knots) > 1:  # a rare jump keeps one rate through the leap: that of its middle
+            kernel.parameters[-1] = clock + length / 2
+            _rates(kernel, here, variables)
         rare_rate = _set_rare_aside(changes, here, length, there, rare)
+        kernel.parameters[-1] = clock
         if math.isnan(length + _rates(kernel, here, variables)):
             return math.nan, recorded, leap
         wait = random.standard_exponential() / rare_rate
         length = min(length, wait)
-        while not _leap(kernel, changes, random, points, rare, length, firings):
+        while not _leap(kernel, changes, random, points, rare, clock, length, firings):
             length /= 2
         if length == wait:
             firings[choose(random, rare, 0, len(rare), NOBODY)] = 1.0
         _move(changes, here, firings, 1.0, state)
-        clock = times[recorded] if length == remaining else clock + length
+        clock = stop if length == remaining else clock + length
     return clock, recorded, leaps
 
 
@@ -161,6 +178,7 @@ def _leap(
     random: Generator,
     points: Array,
     rare: Array,
+    clock: float,
     length: float,
     firings: Array,
 ) -> bool:
@@ -170,7 +188,9 @@ def _leap(
     for stage in range(1, 4):
         for jump in range(len(changes)):
             firings[jump] = 0.0 if rare[jump] else rates[stage - 1, jump]
-        _move(changes, here, firings, length if stage == 3 else length / 2, points[stage])
+        part = length if stage == 3 else length / 2
+        kernel.parameters[-1] = clock + part
+        _move(changes, here, firings, part, points[stage])
         _rates(kernel, points[stage], variables)
     for jump in range(len(changes)):
         bend = rates[0, jump] - rates[1, jump] - rates[2, jump] + rates[3, jump]

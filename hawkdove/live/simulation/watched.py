@@ -7,12 +7,12 @@ from typing import Any, ClassVar
 
 from abm.base.individual import Individual
 from abm.base.model import ScenarioModel
+from abm.base.outcomes import Outcome
 from abm.base.population import Population
 from abm.contest.agents import Contestant
 from abm.contest.model import ContestModel
 from abm.ecosystem.agents import Organism
 from abm.ecosystem.model import EcosystemModel
-from abm.ecosystem.outcomes import Outcome
 from abm.seasons.agents import Animal
 from abm.seasons.model import SeasonsModel
 from abm.switching.agents import Switcher

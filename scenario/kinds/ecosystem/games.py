@@ -9,9 +9,9 @@ from scenario.events import Game, Matrix
 from scenario.formulas import tree
 from scenario.formulas.tree import Earning, Formula, Number, apply
 from scenario.kinds.ecosystem.names import Names
-from scenario.kinds.ecosystem.tables import GameTable, Written
+from scenario.kinds.ecosystem.tables import GameTable
 from scenario.parsing import values
-from scenario.parsing.values import Array, checked
+from scenario.parsing.values import Array, Written, checked
 
 _ZERO = Number(0.0)
 

@@ -1,15 +1,16 @@
 """What each name in a formula stands for."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 from scenario import limits
 from scenario.base import Scenario
 from scenario.errors import BadKey, suggest
 from scenario.formulas import grammar, tree
-from scenario.formulas.tokens import SUPERSCRIPTS
+from scenario.formulas.tokens import SUPERSCRIPTS, tokens
 from scenario.formulas.tree import (
     Apply,
     Constant,
@@ -20,14 +21,15 @@ from scenario.formulas.tree import (
     Number,
     Parameter,
 )
-from scenario.kinds.ecosystem.tables import EARNINGS, Written
+from scenario.kinds.ecosystem.tables import EARNINGS
 from scenario.parsing import values
-from scenario.parsing.values import checked
+from scenario.parsing.values import Written, checked
 
 _BUILT_IN: dict[str, Formula] = {
     "payoff": tree.apply("-", Earning("gained"), Earning("paid")),
     "gained": Earning("gained"),
     "paid": Earning("paid"),
+    "t": tree.Time(),
     "pi": Constant("pi", math.pi),
     "π": Constant("pi", math.pi),
     "e": Constant("e", math.e),
@@ -41,6 +43,10 @@ class UnusedParameter(BadKey):
     def __init__(self, key: str, problem: str, names: Sequence[str] = ()) -> None:
         super().__init__(key, problem)
         self.names = names
+
+    def dropped_from(self, data: Mapping[str, Any]) -> dict[str, Any]:
+        needed = {name: x for name, x in data["parameters"].items() if name not in self.names}
+        return {**data, "parameters": needed}
 
 
 class Names:
@@ -63,7 +69,8 @@ class Names:
             for name in (*parameters, *self.densities)
             if set(name) & set(SUPERSCRIPTS) and not set(name) & set("²³")
         )
-        for name in parameters.keys() & {*self.densities, *type(scenario).model_fields}:
+        taken = type(scenario).model_fields.keys() - {"pulse"}  # released files may use that name
+        for name in parameters.keys() & {*self.densities, *taken}:
             what = "a population" if name in self.densities else "a key of the scenario"
             raise BadKey(f"parameters.{name}", f"{what} has this name too. Take another.")
 
@@ -90,11 +97,17 @@ class Names:
         formula = self.resolve(key, written)
         if not tree.is_constant(formula):
             raise BadKey(
-                key, "it cannot depend on densities. Give a number, or use only parameters."
+                key, "it cannot depend on densities or on t. Give a number, or use only parameters."
             )
         if not math.isfinite(value := tree.constant_value(formula)):
             raise BadKey(key, "it has no finite value. Look for a division by 0.")
         return value
+
+    def note_uses(self, text: str) -> None:
+        """Count as used the parameters in a text that may be a formula."""
+        for token in tokens(text, self.with_superscripts):
+            if token.text in self._parameters:
+                self._parameter(token.text)
 
     def parse(self, text: str) -> Formula:
         return grammar.parse(text, self.with_superscripts)
@@ -128,6 +141,8 @@ class Names:
         if leaf.name in grammar.FUNCTIONS:
             raise BadKey(key, grammar.needs_brackets(leaf.name))
         hint = suggest(leaf.name, [*self._parameters, *self.densities, *EARNINGS])
+        if leaf.name.casefold() == "time" and not self.is_own("t"):
+            hint = "The time is t."
         raise BadKey(key, f"'{leaf.name}' is neither a parameter nor a density. {hint}")
 
     def _parameter(self, name: str) -> Formula:

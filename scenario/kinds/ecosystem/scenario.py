@@ -19,7 +19,7 @@ from scenario.kinds.ecosystem import doubts, equations, tables
 from scenario.kinds.ecosystem.games import resolve_game
 from scenario.kinds.ecosystem.names import Names, UnusedParameter
 from scenario.parsing import keys, values
-from scenario.parsing.values import Array, checked, choice
+from scenario.parsing.values import Array, Written, checked, choice
 
 ONLY_STATE = "all"
 
@@ -35,8 +35,8 @@ class Ecosystem(EventScenario):
     """A user's own model: fast and slow events whose rates are formulas, and games."""
 
     kind: Annotated[str, choice("ecosystem")] = "ecosystem"
-    parameters: Annotated[dict[str, tables.Written], PlainValidator(tables.parameters)] = Field(
-        {}, description="numbers, or formulas in other parameters and the densities"
+    parameters: Annotated[dict[str, Written], PlainValidator(tables.parameters)] = Field(
+        {}, description="numbers, or formulas in other parameters, the densities and t"
     )
     initial: Annotated[tables.Initial, PlainValidator(tables.initial)] = Field(  # type: ignore[assignment]
         description="the populations, their states, and the densities at time 0"
@@ -61,15 +61,31 @@ class Ecosystem(EventScenario):
             raise BadKey("slow", "nothing ever happens. Add a [[slow]], a [[fast]] or a [[game]].")
         super()._check()
 
-    def _rebuilt(self, data: Mapping[str, Any], changed: set[str]) -> Self:
+    def rebuilt(self, data: Mapping[str, Any], changed: set[str]) -> Self:
         try:
-            return super()._rebuilt(data, changed)
+            return super().rebuilt(data, changed)
         except UnusedParameter as error:
             given = data["parameters"]
             if any(given.get(name, ...) != self.parameters.get(name) for name in error.names):
                 raise
-            needed = {name: value for name, value in given.items() if name not in error.names}
-            return super()._rebuilt({**data, "parameters": needed}, changed)
+            return super().rebuilt(error.dropped_from(data), changed)
+
+    def without_pulses(self, data: Mapping[str, Any], changed: set[str]) -> Self:
+        """The start is past, so its formulas do not follow what a pulse sets."""
+        densities = iter(self.initial_densities.tolist())
+        initial = {
+            name: {state: next(densities) for state in x}
+            if isinstance(x, dict)
+            else next(densities)
+            for name, x in self.initial.items()
+        }
+        try:
+            return super().without_pulses(data := {**data, "initial": initial}, changed)
+        except UnusedParameter as error:
+            return super().without_pulses(error.dropped_from(data), changed)
+
+    def number(self, key: str, written: Written, data: Mapping[str, Any]) -> float:
+        return Names(self, tables.parameters(data["parameters"])).constant(key, written)
 
     @property
     def population_names(self) -> tuple[str, ...]:
@@ -116,8 +132,7 @@ class Ecosystem(EventScenario):
         repeats = (x for way in self.directions for x in doubts.repeated_densities(way, names))
         return list(dict.fromkeys([*doubts.in_formulas(names), *repeats]))
 
-    @cached_property
-    def losable(self) -> NDArray[np.bool_]:
+    def _losable(self) -> NDArray[np.bool_]:
         """The tactics that are only ever copied or inherited."""
         losable = np.zeros(len(self.variables), dtype=bool)
         for game in self.games:
@@ -135,7 +150,7 @@ class Ecosystem(EventScenario):
         return dict(changes)
 
     @property
-    def _densities(self) -> list[dict[str, tables.Written]]:
+    def _densities(self) -> list[dict[str, Written]]:
         return [x if isinstance(x, dict) else {ONLY_STATE: x} for x in self.initial.values()]
 
     @cached_property
@@ -152,6 +167,9 @@ class Ecosystem(EventScenario):
             speed = direction.key.partition("[")[0]
             check_at_most(speed, events, limits.EVENTS_BY_STATE, "events, counted by state,")
         initial = tuple(self._initial(names))
+        for pulse in self.pulse or ():
+            names.note_uses(repr([pulse.at, pulse.every, pulse.chance, pulse.amount]))
+            names.note_uses(repr([*(pulse.set or {}).values()]))
         names.check_all_used()
         return _Meaning(tuple(events), tuple(games.values()), initial, names)
 

@@ -2,32 +2,20 @@
 
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Annotated, Any, ClassVar, NamedTuple
 
-from pydantic import PlainValidator, model_validator
+from pydantic import PlainValidator
 
 from scenario import limits, sides
 from scenario.errors import BadKey, brief
 from scenario.formulas.tokens import WORD
 from scenario.imitation import RULES, Rule, find_rule
 from scenario.parsing import keys, values
-from scenario.parsing.values import Name, checked
-
-Written = float | str
-"""A number, or the text of a formula."""
+from scenario.parsing.values import Formulated, Name, Written, checked, written
 
 Initial = dict[str, Written | dict[str, Written]]
 
 EARNINGS = ("gained", "paid", "payoff")
-
-
-def written(value: Any) -> Written:
-    if not isinstance(value, str):
-        return values.quantity(value)
-    with suppress(ValueError):
-        return values.quantity(value)
-    return " ".join(value.split())
 
 
 def parameters(value: Any) -> dict[str, Written]:
@@ -75,12 +63,6 @@ def _word(name: str) -> str:
     return name
 
 
-def _equation(value: Any) -> str:
-    if not isinstance(value, str) or len(value) > limits.FORMULA_LENGTH:
-        raise ValueError(f'{brief(value)} is not an event. Write one, such as "prey -> 2 prey".')
-    return " ".join(value.split())
-
-
 def _matrix(value: Any) -> tuple[tuple[Written, ...], ...]:
     if not (values.is_list(value) and all(map(values.is_list, value))):
         raise ValueError(
@@ -91,16 +73,6 @@ def _matrix(value: Any) -> tuple[tuple[Written, ...], ...]:
 
 def _rates(value: Any) -> Written | tuple[Written, ...]:
     return tuple(map(written, value)) if values.is_list(value) else written(value)
-
-
-Formulated = Annotated[Written, PlainValidator(written)]
-
-
-class _Table(keys.Keyed):
-    @model_validator(mode="before")
-    @classmethod
-    def _tidy(cls, data: Any) -> dict[str, Any]:
-        return keys.tidy(data, cls.model_fields, cls.symbols)
 
 
 class Direction(NamedTuple):
@@ -114,11 +86,11 @@ class Direction(NamedTuple):
     rate: Written
 
 
-class EventTable(_Table):
+class EventTable(keys.Table):
     """One [[fast]] or [[slow]]."""
 
     name: Name | None = None
-    event: Annotated[str, PlainValidator(_equation)]
+    event: Annotated[str, PlainValidator(sides.written)]
     rate: Annotated[Written | tuple[Written, ...], PlainValidator(_rates)]
 
     def directions(self, key: str) -> list[Direction]:
@@ -138,7 +110,7 @@ class EventTable(_Table):
         return [Direction(key, f"{key}.rate[{n}]", *way) for n, way in enumerate(ways, start=1)]
 
 
-class GameTable(_Table):
+class GameTable(keys.Table):
     """One [[game]]. Its keys mean what they do in a `contest`."""
 
     symbols: ClassVar[Mapping[str, str]] = {"G": "gain", "C": "cost", "μ": "mutation"}

@@ -8,7 +8,6 @@ from scipy import stats
 
 import abm
 from abm.engines.counts import scalar
-from abm.kinds import describe
 from scenario import read_scenario
 from tests.abm.engines.cases import AUGER, CHAMBON, CONTINUOUS, ECOSYSTEMS, YEARLY
 from tests.abm.engines.master import law_at_the_end, p_value
@@ -24,7 +23,7 @@ def run(scenario, engine, replicates):
     if engine != "scalar":
         return abm.simulate(scenario, engine, 1, range(replicates)).counts
     seeds = np.random.SeedSequence(1).spawn(replicates)
-    return scalar.simulate(scenario, describe(scenario), seeds).counts
+    return scalar.simulate(scenario, seeds).counts
 
 
 @cache

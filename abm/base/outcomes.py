@@ -1,10 +1,9 @@
-"""What an event does to real agents: who stays, who changes, who dies and who is born."""
+"""What an event or a pulse does to agents: who stays, who changes, who dies and who is born."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from abm.base.population import Population
-from scenario.events import Event
 
 
 class Place(NamedTuple):
@@ -23,10 +22,12 @@ class Outcome(NamedTuple):
     """Each new agent's parent, as a position on the left, and its population and state."""
 
 
-def outcome_of(event: Event, populations: Sequence[Population]) -> Outcome:
+def outcome_of(
+    name: str, before: tuple[int, ...], after: tuple[int, ...], populations: Sequence[Population]
+) -> Outcome:
     """An agent stays as it is if it can; else it changes state, else population, else it dies."""
     places = [Place(each, state) for each in populations for state in range(len(each.variables))]
-    left, spare = [places[v] for v in event.left], [places[v] for v in event.right]
+    left, spare = [places[v] for v in before], [places[v] for v in after]
     fates: list[Place | None] = [None] * len(left)
     matches: list[Callable[[Place, Place], bool]] = [
         lambda old, new: old == new,
@@ -41,4 +42,4 @@ def outcome_of(event: Event, populations: Sequence[Population]) -> Outcome:
     def parent(child: Place) -> int:
         return next((i for i, old in enumerate(left) if old.population is child.population), 0)
 
-    return Outcome(event.name, event.left, tuple(fates), tuple((parent(x), *x) for x in spare))
+    return Outcome(name, before, tuple(fates), tuple((parent(x), *x) for x in spare))

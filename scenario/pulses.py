@@ -1,0 +1,103 @@
+"""A [[pulse]] table as it is written, and what it does to the agents."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, NamedTuple, Self
+
+import numpy as np
+from pydantic import PlainValidator, model_validator
+
+from scenario import sides
+from scenario.errors import BadKey, brief
+from scenario.parsing import keys, values
+from scenario.parsing.values import Array, Formulated, Name, Written
+
+
+class Pulse(NamedTuple):
+    """What happens in an instant. One that only sets parameters has no `fates` and adds nobody."""
+
+    name: str
+    fates: tuple[tuple[int, tuple[int, ...]], ...] = ()
+    """Each variable whose agents may be hit, and the agents that then stand in place of one."""
+    chance: float = 0.0
+    """Each agent is hit by itself, whatever happens to the others."""
+    added: tuple[int, ...] = ()
+    amount: float = 0.0
+    """A density. The agents in `added` arrive round(scale × amount) times."""
+
+    def changes(self, size: int) -> Array:
+        """By the variable of an agent that is hit, what that adds to each of `size` variables."""
+        changes = np.zeros((size, size))
+        for variable, after in self.fates:
+            changes[variable] = np.bincount(np.array(after, dtype=int), minlength=size)
+            changes[variable, variable] -= 1
+        return changes
+
+    def arrivals(self, size: int) -> Array:
+        """What one arrival adds to each of `size` variables."""
+        return np.bincount(np.array(self.added, dtype=int), minlength=size).astype(float)
+
+
+def _times(value: Any) -> Written | tuple[Written, ...]:
+    if not values.is_list(value):
+        return values.written(value)
+    if len(value) == 0:
+        raise ValueError("the list is empty. Give a time, or remove the pulse.")
+    return tuple(map(values.written, value))
+
+
+def _changes(value: Any) -> dict[str, Any]:
+    if not (isinstance(value, Mapping) and value):
+        raise ValueError(
+            f"{brief(value)} is not a table of values. Write one, as in {{ K = 3.0 }}."
+        )
+    return dict(_flattened(value))
+
+
+def _flattened(table: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """TOML reads an unquoted game.cost as a table inside a table."""
+    for key, value in table.items():
+        if isinstance(value, Mapping):
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value.tolist() if hasattr(value, "tolist") else value
+
+
+class PulseTable(keys.Table):
+    """One [[pulse]]. With both `at` and `every`, it first acts at `at`."""
+
+    name: Name | None = None
+    at: Annotated[Written | tuple[Written, ...], PlainValidator(_times)] | None = None
+    every: Formulated | None = None
+    event: Annotated[str, PlainValidator(sides.written)] | None = None
+    chance: Formulated | None = None
+    amount: Formulated | None = None
+    set: Annotated[dict[str, Any], PlainValidator(_changes)] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.at is None and self.every is None:
+            raise BadKey("at", "it is missing. Give the times as `at`, or an interval as `every`.")
+        if self.event is None and self.set is None:
+            raise BadKey("event", "it is missing. Give an `event`, or values to `set`.")
+        for key in ("chance", "amount"):
+            if self.event is None and getattr(self, key) is not None:
+                raise BadKey(key, "there is no `event`, so it would be ignored. Add one.")
+        return self
+
+    @property
+    def title(self) -> str:
+        changes = ", ".join(f"{key} = {value}" for key, value in (self.set or {}).items())
+        return self.name or self.event or changes
+
+    def size_key(self, has_agent: bool) -> str:
+        """The one of `chance` and `amount` that the event needs."""
+        key, other, meaning = (
+            ("chance", "amount", "the `chance` that it hits each agent on its left")
+            if has_agent
+            else ("amount", "chance", "the density that it adds as `amount`")
+        )
+        if getattr(self, other) is not None:
+            raise BadKey(other, f"this event takes none. Give {meaning}.")
+        if getattr(self, key) is None:
+            raise BadKey(key, f"it is missing. Give {meaning}.")
+        return key
