@@ -63,7 +63,8 @@ class Epsilon:
     def ladder(self, fast_rate: float | None) -> list[float]:
         # At the top rung, the initial layer has shrunk by e^-12 when the comparison starts.
         rate = min(fast_rate or _SLOW_RELAXATION, _SLOW_RELAXATION)
-        top = max(float(f"{rate * SETTLED * self.scenario.duration / 12:.0e}"), 1e-5)
+        span = min(SETTLED * self.scenario.duration, (self.scenario.period or math.inf) / 4)
+        top = max(float(f"{rate * span / 12:.0e}"), 1e-5)
         return [top / 2**halvings for halvings in range(5)]
 
     def slope(self, fast_rate: float | None) -> float | None:
@@ -115,7 +116,16 @@ def time_scale(scenario: Scenario) -> TimeScale:
 
 
 def at_setting(scenario: Scenario, value: float) -> Scenario:
-    return scenario.replace({time_scale(scenario).key: value})
+    """Where a pulse sets the parameter, that changes by the same factor."""
+    scale = time_scale(scenario)
+    changes = {scale.key: value}
+    for place, pulse in enumerate(scenario.pulse or (), start=1):
+        for key, later in (pulse.set or {}).items():
+            if scenario.symbols.get(key, key) == scale.key:
+                changes[f"pulse[{place}].set.{key}"] = (
+                    type(value)(float(later) * value / scale.value) or 1
+                )
+    return scenario.replace(changes)
 
 
 def settled(times: Array) -> slice:

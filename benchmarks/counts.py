@@ -31,7 +31,7 @@ def measure() -> Iterator[Row]:
         yield reported(name, np.nan, "×", f"it did not build ({type(error).__name__})")
     else:
         yield _against(name, PATCHES, 64, solver, None)
-    yield from (*_contests(), _seasons())
+    yield from (*_contests(), _seasons(), *_forced())
 
 
 def _against(name: str, scenario: Scenario, batch: int, run: Rival, target: float | None) -> Row:
@@ -60,6 +60,28 @@ def _contests() -> list[Row]:
         _pace('`contest`, opponents = "all", 64 replicates', AUGER.replace(opponents="all"), 64),
         _pace("`contest`, five populations, scalar method", AUGER.replace(five), 1),
     ]
+
+
+def _forced() -> Iterator[Row]:
+    """Each beside the same model without its forcing."""
+    seasonal = read_scenario("seasonal-gain").replace(scale=10_000, duration=12)
+    cull = {"every": 0.1, "event": "hawk ->", "chance": 0.01}
+    pairs = {
+        "a seasonal gain": (seasonal, seasonal.replace(G=2.0)),
+        "seasonal migration": (
+            REFUGE.replace(
+                m1=f"{REFUGE.to_dict()['parameters']['m1']} * (1 + sin(2 * pi * t) / 2)"
+            ),
+            REFUGE,
+        ),
+        "80 pulses": (AUGER.replace(pulse=[cull]), AUGER),
+    }
+    for name, pair in pairs.items():
+        for batch in (64, 1):
+            forced, plain = paces(*(replicates(each, "counts", batch) for each in pair))
+            detail = f"{forced / 1e6:.0f} against {plain / 1e6:.0f} M events/s"
+            title = f"`counts` with {name} / without, {batch} replicate{'s' * (batch > 1)}"
+            yield at_least(title, forced / plain, "×", 0.333, detail)
 
 
 def _pace(name: str, scenario: Scenario, batch: int) -> Row:

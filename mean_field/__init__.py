@@ -3,7 +3,8 @@
 Numbers go in and come out; `analysis.explanation` puts them into words. Read this file first.
 
 Each function takes a scenario of any kind and starts from its initial densities at time 0. The last
-axis of a result follows `scenario.variables`, and `times=None` means `scenario.times`.
+axis of a result follows `scenario.variables`, and `times=None` means `scenario.times`. Where rates
+follow the time or there are pulses, a kind's module `forced` answers in its place.
 """
 
 from collections.abc import Callable
@@ -15,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from mean_field.diagnoses import Diagnosis
 from mean_field.limit_set import Diagram, LimitSet
+from mean_field.periodic import PeriodMap
 from mean_field.results import (
     EventKind,
     EventRates,
@@ -47,6 +49,7 @@ __all__ = [
     "fast_rate",
     "fluctuations",
     "limit_sets",
+    "period_map",
     "slow_variables",
     "stationary_covariance",
 ]
@@ -55,7 +58,7 @@ __all__ = [
 def _theory(scenario: Scenario) -> ModuleType:
     """Loaded on first use, since SciPy's solvers are slow to import."""
     folder = "continuous" if isinstance(scenario, ContinuousScenario) else scenario.kind
-    return import_module(f"{__name__}.{folder}")
+    return import_module(f"{__name__}.{folder}{'.forced' * scenario.is_forced}")
 
 
 def complete(scenario: Scenario, times: ArrayLike | None = None) -> Array:
@@ -128,6 +131,11 @@ def fast_equilibria(scenario: Scenario) -> list[FastEquilibrium]:
 def fast_flow(scenario: Scenario, shares: ArrayLike) -> Array:
     """How the fast part changes `shares`, a row a population, at the initial totals."""
     return _theory(scenario).fast_flow(scenario, shares)
+
+
+def period_map(scenario: Scenario, *, aggregated: bool) -> PeriodMap:
+    """One period of a scenario that has a `period`, in the complete or the aggregated model."""
+    return _theory(scenario).period_map(scenario, aggregated=aggregated)
 
 
 def limit_sets(scenario: ContinuousScenario) -> list[LimitSet]:

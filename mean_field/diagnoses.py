@@ -71,6 +71,14 @@ class StateEntersOrLeaves(Diagnosis):
 
 
 @dataclass
+class StartsNotHyperbolic(Diagnosis):
+    """The fast equilibrium from `time` on, which is the start, a pulse or a jump of the rates."""
+
+    code = "non-hyperbolic"
+    time: float
+
+
+@dataclass
 class FastEquilibriumEnds(Diagnosis):
     code = "basin-change"
     time: float

@@ -33,6 +33,8 @@ def applicable(scenario: Scenario) -> Contest:
         )
     if not scenario.well_mixed:
         raise InputError('fixation is exact only without a network. Set network = "none".')
+    if scenario.pulse:
+        raise InputError("pulse: fixation is exact only without pulses. Set pulse = [].")
     if len(scenario.tactics) < 2:
         raise InputError("tactics: fixation needs two or more, so that one can invade another.")
     if not 2 <= size_of(scenario) <= LARGEST_SIZE:

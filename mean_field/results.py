@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from scenario import Array, InputError
+import numpy as np
+
+from scenario import Array, InputError, Scenario
 
 
 class NoAggregation(InputError):
@@ -19,12 +21,26 @@ class Fluctuations:
     """The agents' densities have mean `mean + shift/Ω` and covariance `covariance/Ω`.
 
     `propagator[k]` carries a small deviation from output time k to output time k + 1.
+    Where there are pulses, `responses[k]` has the derivatives of the densities at output time k: by
+    the initial densities, and then by each of the `amounts` that the pulses add.
     """
 
     mean: Array
     covariance: Array
     shift: Array
     propagator: Array
+    amounts: tuple[float, ...] = ()
+    responses: Array | None = None
+
+    def rounding(self, agents: Scenario) -> Array:
+        """How far the mean is moved because agents start, and arrive, in whole numbers."""
+        errors = [agents.initial_counts / agents.scale - agents.initial_densities]
+        if self.responses is not None:
+            added = (round(x * agents.scale) / agents.scale - x for x in self.amounts)
+            return self.responses @ np.array([*errors[0], *added])
+        for step in self.propagator:
+            errors.append(step @ errors[-1])
+        return np.array(errors)
 
 
 @dataclass(frozen=True)

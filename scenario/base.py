@@ -2,6 +2,7 @@
 
 import json
 import math
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence, Sized
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -230,6 +231,10 @@ class Scenario(keys.Keyed):
     def stages_until(self, end: float) -> tuple[Stage, ...]:
         return self.schedule.stages(end) if self.pulse else (Stage(0.0, end, (), self),)
 
+    def in_force_at(self, time: float) -> Self:
+        """The scenario of the stage that a time belongs to."""
+        return self.stages[bisect_right(self.stages, time, key=lambda x: x.start) - 1].scenario
+
     @property
     def in_force(self) -> list[Self]:
         """The scenario of each stage, each once."""
@@ -247,13 +252,20 @@ class Scenario(keys.Keyed):
             return None
         return common_period(found | intervals)
 
+    @property
+    def filled(self) -> NDArray[np.bool_]:
+        """For each variable, whether it starts with agents or a pulse may give it some."""
+        filled = self.initial_densities > 0
+        for pulse in {pulse for stage in self.stages for pulse in stage.pulses}:
+            filled[list(pulse.filled)] = True
+        return filled
+
     @cached_property
     def losable(self) -> NDArray[np.bool_]:
         """For each variable, whether a living population that has lost it never gets it back."""
         losable = np.logical_and.reduce([scenario._losable() for scenario in self.in_force])
         for pulse in {pulse for stage in self.stages for pulse in stage.pulses}:
-            moved = [new for old, after in pulse.fates for new in after if new != old]
-            losable[[*pulse.added, *moved]] = False
+            losable[list(pulse.filled)] = False
         return losable
 
     def _losable(self) -> NDArray[np.bool_]:

@@ -24,6 +24,11 @@ class Pulse(NamedTuple):
     amount: float = 0.0
     """A density. The agents in `added` arrive round(scale × amount) times."""
 
+    @property
+    def filled(self) -> set[int]:
+        """The variables that it may give their first agents."""
+        return {*self.added, *(new for old, after in self.fates for new in after if new != old)}
+
     def changes(self, size: int) -> Array:
         """By the variable of an agent that is hit, what that adds to each of `size` variables."""
         changes = np.zeros((size, size))
@@ -85,9 +90,12 @@ class PulseTable(keys.Table):
         return self
 
     @property
+    def settings(self) -> str:
+        return ", ".join(f"{key} = {value}" for key, value in (self.set or {}).items())
+
+    @property
     def title(self) -> str:
-        changes = ", ".join(f"{key} = {value}" for key, value in (self.set or {}).items())
-        return self.name or self.event or changes
+        return self.name or self.event or self.settings
 
     def size_key(self, has_agent: bool) -> str:
         """The one of `chance` and `amount` that the event needs."""

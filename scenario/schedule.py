@@ -40,6 +40,11 @@ class Timing(NamedTuple):
     firsts: tuple[float, ...]
     every: float
 
+    def __str__(self) -> str:
+        *others, last = (f"{time:.10g}" for time in self.firsts)
+        times = f"{', '.join(others)} and {last}" if others else last
+        return f"t = {times}" + f", and again every {self.every:.10g}" * bool(self.every)
+
     def time(self, done: int) -> float:
         """The next time, after it has acted `done` times."""
         laps, place = divmod(done, len(self.firsts))
@@ -97,6 +102,11 @@ class Schedule:
         if not self.tables:
             return [self.scenario]
         return [setting.plain for setting in (self.first, *self._settings.values())]
+
+    def effects(self, index: int) -> list[Pulse]:
+        """What a table does under each setting in which it has acted; or else under the first."""
+        met = (x.following for x in (self.first, *self._settings.values()) if index in x.following)
+        return list(dict.fromkeys(x[index][0] for x in met)) or [self.act(index, self.first)[0]]
 
     def check_late_ones(self) -> None:
         """A pulse after the duration does not act, but a fault in it should not wait."""

@@ -12,7 +12,10 @@ _MOST_HELD = 400_000
 
 
 class Changes(NamedTuple):
-    """Each change of one count from `start` to `end`, in order. `counts` are those at `start`."""
+    """Each change of one count from `start` to `end`, in order. `counts` are those at `start`.
+
+    No pulse lies between the two, and what one does at either is left out.
+    """
 
     start: float
     end: float
@@ -58,10 +61,20 @@ def observed(model_class: Any, watcher: Callable[[], Callable[[Changes], None]])
         def step(self) -> None:
             super().step()
             if len(self.census.log) > _MOST_HELD or self.clock >= self.parameters.times[-1]:
+                self.__finish()
+
+        def _pulse(self) -> None:
+            if self.clock:
+                self.__finish()
+            super()._pulse()
+            self.__start_again()
+
+        def __finish(self) -> None:
+            if self.clock > self.__start:
                 times, *others = np.array(self.census.log, dtype=float).reshape(-1, 4).T
                 whole = (column.astype(np.int64) for column in others)
                 self.__hand_on(Changes(self.__start, self.clock, self.__counts, times, *whole))
-                self.__start_again()
+            self.__start_again()
 
         def __start_again(self) -> None:
             self.__start, self.__counts = self.clock, self.counts()

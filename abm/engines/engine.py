@@ -63,8 +63,7 @@ def along_path(pace_in: Callable[[Any], Pace], scenario: Scenario, counts: Array
     """The integral over time of a rate, which `pace_in` gives for the scenario in force."""
     chosen = np.unique(np.linspace(0, len(counts) - 1, _POINTS).astype(int))
     times, paces = scenario.times[chosen], np.zeros(len(chosen))
-    places = np.searchsorted([stage.start for stage in scenario.stages], times, side="right")
-    in_force = [scenario.stages[place - 1].scenario for place in places]
+    in_force = list(map(scenario.in_force_at, times))
     for each in {id(each): each for each in in_force}.values():
         own = np.array([other is each for other in in_force])
         paces[own] = pace_in(each)(counts[chosen[own]], times[own])

@@ -2,9 +2,13 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
+import numpy as np
+
+import mean_field
 from analysis.progress import progress
-from scenario import Array, ContinuousScenario, Scenario
+from scenario import Array, ContinuousScenario, HawkdoveError, Scenario
 
 _LABEL = "Solving the equations"
 _TRIAL_YEARS = 100
@@ -24,3 +28,19 @@ def _expected_seconds(level: Callable[..., Array], scenario: Scenario) -> float:
     start = time.monotonic()
     level(scenario, [_TRIAL_YEARS])
     return (time.monotonic() - start) * scenario.times[-1] / _TRIAL_YEARS
+
+
+def curves(
+    scenario: Scenario, complete: Array, aggregated: Array | None, times: Array | None = None
+) -> tuple[Array, Array, Array | None]:
+    """Times and both models' densities, to draw. Output times are too few to show a forcing."""
+    times = scenario.times if times is None else times
+    if scenario.is_forced and isinstance(scenario, ContinuousScenario):
+        end = float(times[-1])
+        pulses = np.array([stage.start for stage in scenario.stages_until(end)])
+        count = min(max(24 * end / (scenario.period or end), 600), 5000)
+        fine = np.unique(np.r_[np.linspace(0, end, int(count)), pulses, pulses * (1 - 1e-9)])
+        with suppress(HawkdoveError):  # a stored run may name a rule that is not at hand
+            slow = None if aggregated is None else mean_field.aggregated(scenario, fine)
+            return fine, mean_field.complete(scenario, fine), slow
+    return times, complete, aggregated

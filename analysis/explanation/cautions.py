@@ -37,6 +37,8 @@ def _continuous(diagnosis: diagnoses.Diagnosis, scenario: ContinuousScenario) ->
         f"At ε = {scenario.epsilon:g}, births and deaths carry the complete model into another"
     )
 
+    changing = "conditions" if scenario.is_forced else "totals"
+
     def shares(rows: Array | None) -> str:
         return "no equilibrium" if rows is None else phrases.fast_state(system, rows)
 
@@ -73,14 +75,21 @@ def _continuous(diagnosis: diagnoses.Diagnosis, scenario: ContinuousScenario) ->
         case diagnoses.StateEntersOrLeaves(time):
             state = "tactic" if scenario.rules else "state"
             return (
-                f"At t = {time:.3g} the changing totals make a {state} enter or leave the fast "
-                "equilibrium, which is not hyperbolic there. The complete model follows late, and "
-                f"agents that have lost the {state} may never regain it."
+                f"At t = {time:.3g} the changing {changing} make a {state} enter or leave the "
+                "fast equilibrium, which is not hyperbolic there. The complete model follows late, "
+                f"and agents that have lost the {state} may never regain it."
+            )
+        case diagnoses.StartsNotHyperbolic(time):
+            return (
+                f"At t = {time:.3g} the fast equilibrium is not hyperbolic: in some direction "
+                "nothing pulls the shares back at a steady rate. The aggregated model's error "
+                "need not be of order ε."
             )
         case diagnoses.FastEquilibriumEnds(time):
             return (
-                f"At t = {time:.3g} the changing totals end the fast equilibrium, and the shares "
-                "jump to another. The complete model jumps later, and the agents at random times."
+                f"At t = {time:.3g} the changing {changing} end the fast equilibrium, and the "
+                "shares jump to another. The complete model jumps later, and the agents at random "
+                "times."
             )
         case diagnoses.OtherFastBasin(expected, found):
             return (

@@ -1,11 +1,13 @@
 """A model's expressions in SBML's infix syntax, under identifiers that other tools can set."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from mean_field.continuous.model.reactions import Label, Model
 from mean_field.symbolic.calculus import COMPARISONS
 from mean_field.symbolic.expression import TIME, Expr, ordered
+
+CHOICE = "hawkdove_if"
 
 _SYNTAX = {
     **{op: f"({{}} {op} {{}})" for op in ("/", *COMPARISONS)},
@@ -18,6 +20,7 @@ _SYNTAX = {
     "^": "({} ^ {})",
     "root": "(max(0, {}) ^ {})",
     "if": "piecewise({1}, {0}, {2})",
+    "choice": CHOICE + "({0}, {1}, {2})",
     "share": "piecewise({0} / {1}, {1} != 0, 0)",
 }
 # Our own identifiers, and the words that SBML's formulas read in any letter case.
@@ -32,10 +35,13 @@ _WITHIN_A_POPULATION = ("rate", "per_density", "switches", "revisions", "mutatio
 
 
 class Infix:
-    """Each table is keyed by identifier. Users' names are in `labels`, and never in a formula."""
+    """Each table is keyed by identifier. Users' names are in `labels`, and never in a formula.
 
-    def __init__(self, model: Model) -> None:
-        scenario, self._model = model.scenario, model
+    A number that is `changing` is written as a parameter.
+    """
+
+    def __init__(self, model: Model, changing: Container[Expr] = ()) -> None:
+        scenario, self._model, self._changing = model.scenario, model, changing
         self._populations = _identifiers(scenario.population_names)
         states = dict(zip(scenario.state_names, _identifiers(scenario.state_names), strict=True))
         self._variables = [
@@ -52,11 +58,15 @@ class Infix:
         self.labels |= {ours: name for name, ours in self._own.items() if ours != name}
         self.parameters: dict[str, float] = {}
         self.definitions: dict[str, str] = {}
+        self.functions: dict[str, str] = {}
+        """libRoadRunner compiles a piecewise rule inside a piecewise only as an argument."""
         self._text = dict(zip(model.densities, self.species, strict=True)) | {TIME: "time"}
 
     def identifier(self, label: Label) -> str:
         if label.role == "own":
             return self._own[label.text]
+        if label.role == "number":
+            return f"hawkdove_number_{label.text}"
         parts = [self._variables[index] for index in label.variables]
         words = [
             word
@@ -75,7 +85,10 @@ class Infix:
 
     def _written(self, node: Expr, arguments: list[str]) -> str:
         op, values = node.op, self._model.values
-        if op == "number" or (op == "parameter" and node.tag.role in _UNNAMED):
+        if op == "named" and node.tag.role == "constant":
+            return {"pi": "pi", "e": "exponentiale"}[node.tag.text]
+        unnamed = op == "parameter" and node.tag.role in _UNNAMED and node not in self._changing
+        if op == "number" or unnamed:
             return f"({values.get(node, node.tag)!r})"
         if op == "parameter":
             self.parameters[name := self.identifier(node.tag)] = values[node]
@@ -87,6 +100,8 @@ class Infix:
             return (
                 f"({f' {op} '.join([f'({node.tag!r})'] * (node.tag not in (None, 1)) + arguments)})"
             )
+        if op == "if" and any(x.op in ("if", "share") for x in ordered(node.args[1:])):
+            op, self.functions[CHOICE] = "choice", "lambda(test, a, b, piecewise(a, test, b))"
         if op == "^" and node.args[1].op in ("number", "parameter"):
             op = "^" if values.get(node.args[1], node.args[1].tag).is_integer() else "root"
         return _SYNTAX.get(op, "{}").format(*arguments)

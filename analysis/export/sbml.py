@@ -7,8 +7,8 @@ from typing import Any
 import libsbml
 
 from analysis.export.infix import Infix
-from mean_field.continuous.model import derive
-from mean_field.continuous.model.reactions import EPSILON, Model, Reaction
+from analysis.export.sbml_pulses import Event, Staged
+from mean_field.continuous.model.reactions import EPSILON, Reaction
 from mean_field.continuous.model.rules import BUILT_IN
 from scenario import ContinuousScenario, InputError, Scenario
 
@@ -16,25 +16,25 @@ MOST_TERMS = 20_000
 
 _UNIT = "dimensionless"
 _IF_PRESENT = "hawkdove_if_present"
-"""A function, since libRoadRunner cannot compile a piecewise rule that a piecewise law uses."""
-
 _NUMBER = re.compile(r"(?<![\w.])\d+(?:\.\d*)?(?:e[+-]?\d+)?")
 
 
 def to_sbml(scenario: Scenario) -> str:
-    ours = _model_of(scenario)
-    infix, document = Infix(ours), libsbml.SBMLDocument(3, 2)
+    staged = _staged(scenario)
+    ours = staged.model
+    infix, document = Infix(ours, staged.changing), libsbml.SBMLDocument(3, 2)
     model = _fill(
         document.createModel(),
         Id=f"hawkdove_{scenario.kind}",
         Name=f"The complete model of a hawkdove {scenario.kind} scenario",
         **dict.fromkeys(("TimeUnits", "SubstanceUnits", "ExtentUnits"), _UNIT),
     )
+    ending = ", and later pulses are left out" * bool(scenario.pulse and not staged.repeats)
     model.setNotes(
         '<p xmlns="http://www.w3.org/1999/xhtml">The species hold densities, not counts: multiply '
         f"them by {scenario.scale} for individuals. Integrate this file as an ODE. A stochastic "
         "simulator would take each density for a number of individuals. The scenario runs from "
-        f"time 0 to {scenario.times[-1]:g}.</p>"
+        f"time 0 to {scenario.times[-1]:g}{ending}.</p>"
     )
     _fill(model.createCompartment(), Id="habitat", Size=1.0, Units=_UNIT, Constant=True)
     for name, density in zip(infix.species, scenario.initial_densities.tolist(), strict=True):
@@ -50,11 +50,16 @@ def to_sbml(scenario: Scenario) -> str:
         infix(always)
     for reaction in ours.reactions:
         _add_reaction(model, infix, reaction)
-    _add_parameters(model, infix)
+    for name, body in infix.functions.items():
+        _fill(model.createFunctionDefinition(), Id=name, Math=_math(body))
+    events = list(staged.events(infix))
+    _add_parameters(model, infix, {name for event in events for name in event.assignments})
+    for event in events:
+        _add_event(model, event)
     return libsbml.writeSBMLToString(document)
 
 
-def _model_of(scenario: Scenario) -> Model:
+def _staged(scenario: Scenario) -> Staged:
     if not isinstance(scenario, ContinuousScenario):
         raise InputError(
             f"SBML describes continuous time, and `{scenario.kind}` moves in whole years. "
@@ -65,29 +70,29 @@ def _model_of(scenario: Scenario) -> Model:
             "network: SBML holds the mean field, which has no neighbourhoods. "
             'Set network = "none" to export that, or use the format odd.'
         )
-    for rule in scenario.rules:
+    for rule in (rule for each in scenario.in_force for rule in each.rules):
         if rule not in BUILT_IN:
             raise InputError(
                 f"imitation: '{rule}' is a Python function, which SBML cannot hold. Choose from: "
                 f"{', '.join(map(str, BUILT_IN))}; or use the format odd."
             )
-    model = derive(scenario, most_terms=MOST_TERMS)
-    if any(map(callable, model.values.values())):
+    staged = Staged(scenario, MOST_TERMS)
+    if any(map(callable, staged.model.values.values())):
         raise InputError(
             f"opponents: with single encounters the equations have over {MOST_TERMS:,} terms, "
             'which is more than SBML is written for. Set opponents = "all", or use fewer '
             "populations."
         )
-    return model
+    return staged
 
 
-def _add_parameters(model: Any, infix: Infix) -> None:
+def _add_parameters(model: Any, infix: Infix, assigned: set[str]) -> None:
     def declared(name: str) -> Any:
         label = _label(infix.labels.get(name, ""))
         return _fill(model.createParameter(), Id=name, Name=label, Units=_UNIT)
 
     for name, value in infix.parameters.items():
-        _fill(declared(name), Value=value, Constant=True)
+        _fill(declared(name), Value=value, Constant=name not in assigned)
     for name, formula in infix.definitions.items():
         _fill(declared(name), Constant=False)
         _fill(model.createAssignmentRule(), Variable=name, Math=_math(formula))
@@ -109,13 +114,20 @@ def _add_reaction(model: Any, infix: Infix, reaction: Reaction) -> None:
         # A user's formula need have no value where its agents are absent.
         for species in dict.fromkeys(left):
             flow = f"{_IF_PRESENT}({species}, {flow})"
-        if not model.getNumFunctionDefinitions():
-            body = _math("lambda(density, flow, piecewise(flow, density > 0, 0))")
-            _fill(model.createFunctionDefinition(), Id=_IF_PRESENT, Math=body)
+        infix.functions[_IF_PRESENT] = "lambda(density, flow, piecewise(flow, density > 0, 0))"
     for species in dict.fromkeys(re.findall(r"\bn_\w+", flow)):
         if species not in (*left, *right):
             _fill(element.createModifier(), Species=species)
     _fill(element.createKineticLaw(), Math=_math(f"habitat * {flow}"))
+
+
+def _add_event(model: Any, event: Event) -> None:
+    element = _fill(
+        model.createEvent(), Id=event.id, Name=_label(event.name), UseValuesFromTriggerTime=True
+    )
+    _fill(element.createTrigger(), InitialValue=False, Persistent=True, Math=_math(event.trigger))
+    for name, formula in event.assignments.items():
+        _fill(element.createEventAssignment(), Variable=name, Math=_math(formula))
 
 
 def _label(name: str) -> str:

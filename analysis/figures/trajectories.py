@@ -14,6 +14,7 @@ from analysis.figures.style import (
     AGGREGATED,
     BAND,
     COMPLETE,
+    GREY,
     INK,
     log_axis,
     state_colours,
@@ -24,6 +25,8 @@ from scenario.kinds.ecosystem.scenario import ONLY_STATE
 from scenario.notation import population_title
 
 _OUTLINE: dict[str, Any] = {"linestyle": ":", "linewidth": 1.0}
+_PULSE: dict[str, Any] = {"linestyle": "none", "marker": "v", "markersize": 4, "color": GREY}
+_MOST_PULSE_LINES = 30
 _UNDIVIDED = "#555555"
 _MOST_NAMED = 12
 _MOST_MARKERS = 60
@@ -43,11 +46,12 @@ def trajectories_figure(
     predicted: tuple[Array, Array] | None = None,
     title: str = "",
     times: Array | None = None,
+    curve_times: Array | None = None,
 ) -> Figure:
     """A panel for each population. All arrays are densities by (time, variable).
 
     `low` and `high` bound 95% of the replicates, and `predicted` is the theory's such band.
-    `times` are the scenario's unless they are given.
+    `times` are the scenario's unless they are given, and the two models may have their own.
     """
     populations = min(len(scenario.spans), _MOST_PANELS)
     if populations < len(scenario.spans):
@@ -63,17 +67,21 @@ def trajectories_figure(
     if not scenario.has_fast_part:
         aggregated = None  # it is the complete model
     every = math.ceil(len(times) / _MOST_MARKERS)
-    curves = [(complete, COMPLETE), *([(aggregated, AGGREGATED)] if aggregated is not None else [])]
-    curves += [(bound, _OUTLINE) for bound in predicted or ()]
+    own_times = times if curve_times is None else curve_times
+    curves = [(own_times, complete, COMPLETE)]
+    curves += [(own_times, aggregated, AGGREGATED)] if aggregated is not None else []
+    curves += [(times, bound, _OUTLINE) for bound in predicted or ()]
+    pulses = [stage.start for stage in scenario.stages if stage.pulses and stage.start <= times[-1]]
     for row, population in enumerate(scenario.population_names[:populations]):
         axes = figure.add_subplot(rows, columns, row + 1)
         own = scenario.spans[row]
         for index, state in zip(own, scenario.population_states[row], strict=True):
             colour = colours.get(state, _UNDIVIDED)
             axes.fill_between(times, low[:, index], high[:, index], color=colour, **BAND)
-            for path, style in curves:
-                axes.plot(times, path[:, index], color=colour, **style)
+            for moments, path, style in curves:
+                axes.plot(moments, path[:, index], color=colour, **style)
             axes.plot(times[::every], mean[::every, index], color=colour, clip_on=False, **AGENTS)
+        _mark(axes, pulses)
         if populations > 1 or scenario.populations:
             axes.set_title(population_title(population))
         axes.set_xlabel("year" if isinstance(scenario, Seasons) else "time")
@@ -88,9 +96,24 @@ def trajectories_figure(
         figure.suptitle(title, x=0.01, ha="left", fontsize=10.5)
     solid = "complete model" if scenario.has_fast_part else "equations"
     _legend(
-        figure, colours, bool(np.any(high > low)), solid, aggregated is not None, bool(predicted)
+        figure,
+        colours,
+        bool(np.any(high > low)),
+        solid,
+        aggregated is not None,
+        bool(predicted),
+        bool(pulses),
     )
     return figure
+
+
+def _mark(axes: Axes, pulses: list[float]) -> None:
+    """A mark along the top for each pulse, and a line down from it unless they are crowded."""
+    if pulses:
+        top = axes.get_xaxis_transform()
+        axes.plot(pulses, np.ones(len(pulses)), transform=top, clip_on=False, **_PULSE)
+        if len(pulses) <= _MOST_PULSE_LINES:
+            axes.vlines(pulses, 0, 1, transform=top, color=GREY, linewidth=0.5, zorder=0)
 
 
 def _scale(axes: Axes, mean: Array) -> None:
@@ -109,6 +132,7 @@ def _legend(
     solid: str,
     aggregated: bool,
     predicted: bool,
+    pulses: bool,
 ) -> None:
     marks = [
         (True, "agents, mean" if band else "agents", Line2D([], [], color=INK, **AGENTS)),
@@ -116,10 +140,11 @@ def _legend(
         (predicted, "predicted 95%", Line2D([], [], color=INK, **_OUTLINE)),
         (True, solid, Line2D([], [], color=INK, **COMPLETE)),
         (aggregated, "aggregated model", Line2D([], [], color=INK, **AGGREGATED)),
+        (pulses, "pulse", Line2D([], [], **_PULSE)),
     ]
     shown = [(label, handle) for wanted, label, handle in marks if wanted]
     labels, handles = zip(*shown, strict=True)
-    figure.legend(handles, labels, loc="outside lower center", ncols=5, columnspacing=1.2)
+    figure.legend(handles, labels, loc="outside lower center", ncols=6, columnspacing=1.2)
     # Matplotlib would hide a name that starts with an underscore, were it not for the space.
     named = list(colours.items())[:: math.ceil(len(colours) / _MOST_NAMED)]
     names, patches = [f" {state}" for state, _ in named], [Patch(color=c) for _, c in named]

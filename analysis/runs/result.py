@@ -70,14 +70,24 @@ class Run(StoredResult):
 
     def figure(self) -> "Figure":
         """The agents' mean and 95% band, over the complete and the aggregated model."""
+        from analysis.execution.equations import curves
         from analysis.figures.trajectories import trajectories_figure
 
         mean, low, high = (
             self.summary[f"{name}_density"].to_numpy().reshape(self._fields.complete.shape)
             for name in ("mean", "low", "high")
         )
-        caption = self._caption()
-        return trajectories_figure(self.scenario, mean, low, high, *self._fields, title=caption)
+        times, complete, aggregated = curves(self.scenario, *self._fields)
+        return trajectories_figure(
+            self.scenario,
+            mean,
+            low,
+            high,
+            complete,
+            aggregated,
+            title=self._caption(),
+            curve_times=times,
+        )
 
     def _progress(self) -> tuple[int, int]:
         return self._dataset.finished("", self.replicates), self.replicates

@@ -84,7 +84,8 @@ class Study:
     @property
     def can_have_diagram(self) -> bool:
         numbers = all(isinstance(value, int | float) for value in self.axes[0].values)
-        return isinstance(self.base, ContinuousScenario) and len(self.axes) == 1 and numbers
+        steady = isinstance(self.base, ContinuousScenario) and not self.base.is_forced
+        return steady and len(self.axes) == 1 and numbers
 
     @property
     def wants_diagram(self) -> bool:
@@ -131,8 +132,8 @@ def read_study(source: StudySource, changes: Changes | None = None) -> Study:
         if DIAGRAM in study.draw and not study.can_have_diagram:
             raise BadKey(
                 "draw",
-                "a bifurcation diagram takes a model in continuous time, and one parameter whose "
-                "values are numbers. Vary just one, or draw a measure.",
+                "a bifurcation diagram takes a model in continuous time with no pulses and no t, "
+                "and one parameter whose values are numbers. Vary just one, or draw a measure.",
             )
     keys.check_changes(changes)
     always, later = _split(changes or {}, study.base, axes)

@@ -9,6 +9,7 @@ from scipy.stats import norm
 
 import mean_field
 from analysis import explanation
+from analysis.execution.equations import curves
 from analysis.figures.portraits import fast_portrait
 from analysis.figures.trajectories import trajectories_figure
 from analysis.reports import page
@@ -53,7 +54,7 @@ def report(agents: Scenario, evidence: Evidence, record: dict[str, Any]) -> str:
 
 
 def _portrait(theory: Scenario) -> Figure | None:
-    if not theory.has_fast_part:
+    if theory.is_forced or not theory.has_fast_part:
         return None
     flow = partial(mean_field.fast_flow, theory)
     return fast_portrait(theory, flow, mean_field.fast_equilibria(theory))
@@ -84,15 +85,19 @@ def _trajectories(rung: Rung, evidence: Evidence) -> Figure:
     low, high = np.quantile(rung.densities, [(1 - BAND) / 2, (1 + BAND) / 2], axis=0)
     variance = prediction.variance[:, : prediction.mean.shape[1]] / rung.scale
     margin = norm.ppf((1 + BAND) / 2) * np.sqrt(variance)
+    times, complete, aggregated = curves(
+        prediction.scenario, prediction.mean, evidence.aggregated, prediction.times
+    )
     return trajectories_figure(
         rung.scenario,
         rung.densities.mean(axis=0),
         low,
         high,
-        prediction.mean,
-        evidence.aggregated,
+        complete,
+        aggregated,
         predicted=(np.maximum(prediction.mean - margin, 0.0), prediction.mean + margin),
         times=prediction.times,
+        curve_times=times,
     )
 
 

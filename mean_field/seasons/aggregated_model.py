@@ -32,10 +32,15 @@ class Season:
     start: Array
     settled: Array
 
+    @property
+    def densities(self) -> Array:
+        """Once the game has come to rest."""
+        return np.concatenate([self.start[:1], self.start[1:].sum() * self.settled])
 
-def _seasons(scenario: Seasons) -> Iterator[Season]:
+
+def seasons_from(scenario: Seasons, densities: Array) -> Iterator[Season]:
     """Marvá's auxiliary system (5): each game starts from last year's survivors and recruits."""
-    densities, last = scenario.initial_densities, None
+    last = None
     while True:
         settled = settle(scenario.fitness, adult_shares(densities))
         yield Season(densities, settled)
@@ -57,10 +62,10 @@ def aggregated(scenario: Seasons, times: ArrayLike | None = None) -> Array:
     totals tend to these, but its split of the adults does not.
     """
     years = whole_years(scenario, times)
-    rows = []
-    for year, season in enumerate(islice(_seasons(scenario), max(years) + 1)):
-        start = check_bounded(season.start, year)
-        rows.append([start[0], *start[1:].sum() * season.settled])
+    rows, seasons = [], seasons_from(scenario, scenario.initial_densities)
+    for year, season in enumerate(islice(seasons, max(years) + 1)):
+        check_bounded(season.start, year)
+        rows.append(season.densities)
     return np.array(rows)[years]
 
 
@@ -68,7 +73,7 @@ def aggregated(scenario: Seasons, times: ArrayLike | None = None) -> Array:
 def course(scenario: Seasons) -> tuple[Season, ...]:
     """The years of the aggregated model, up to the long run."""
     seasons = []
-    for season in islice(_seasons(scenario), _LONG_RUN):
+    for season in islice(seasons_from(scenario, scenario.initial_densities), _LONG_RUN):
         seasons.append(season)
         if not 1e-100 < season.start.sum() < 1e100:
             break

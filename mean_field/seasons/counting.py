@@ -61,6 +61,16 @@ class YearlyRates:
         return means, np.hstack([births + scatter, deaths * surviving, recruits * (1 - shares)])
 
     def along(self, times: Array, counts: Array) -> Array:
+        if self._scenario.pulse:
+            stages = ((x, (x.start <= times) & (times <= x.stop)) for x in self._scenario.stages)
+            return np.sum(
+                [
+                    YearlyRates(x.scenario).along(times[own], counts[own])
+                    for x, own in stages
+                    if own.sum() > 1
+                ],
+                axis=0,
+            )
         years, played = counts[:-1], counts[:-1, None, 1:]
         slow = self.at_a_years_end(years, played, years[:, 0])[0].sum(axis=0)
         fast = self.in_a_round(years[:, 1:])[0].sum(axis=0) * self._scenario.rounds

@@ -28,12 +28,19 @@ _TINY = 1e-30
 
 def fluctuations(scenario: Seasons, times: ArrayLike | None = None) -> Fluctuations:
     """The mean, spread and bias of finitely many agents who start from the initial densities."""
-    years = whole_years(scenario, times)
+    years, none = whole_years(scenario, times), _certain(len(scenario.variables))
+    return yearly_noise(scenario, 0, years, scenario.initial_densities, none.covariance, none.shift)
+
+
+def yearly_noise(
+    scenario: Seasons, first: int, years: list[int], mean: Array, covariance: Array, shift: Array
+) -> Fluctuations:
+    """From the moments in the year `first`, to those so many `years` later."""
     size = len(scenario.variables)
-    means, moments = [scenario.initial_densities], [_certain(size)]
+    means, moments = [mean], [Moments(shift, covariance, np.eye(size))]
     for number in range(1, max(years) + 1):
         year, last = live_year(scenario, means[-1]), moments[-1]
-        means.append(check_bounded(year.end, number))
+        means.append(check_bounded(year.end, first + number))
         start = last.derivative if number - 1 not in years[:-1] else np.eye(size)
         moments.append(_through_year(scenario, year, Moments(last.shift, last.covariance, start)))
     steps = [

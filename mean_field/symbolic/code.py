@@ -158,10 +158,10 @@ class Code:
 
 
 class Function:
-    """`Code` at given values of its parameters."""
+    """`Code` at given values of its parameters. `time` serves where a call gives none."""
 
-    def __init__(self, code: Code, values: Mapping[Expr, Any]) -> None:
-        self.code, self._values = code, values
+    def __init__(self, code: Code, values: Mapping[Expr, Any], time: float = 0.0) -> None:
+        self.code, self._values, self._time = code, values, time
 
     @cached_property
     def at(self) -> Rate:
@@ -175,8 +175,9 @@ class Function:
         except (ArithmeticError, ValueError):
             return carefully
 
-    def __call__(self, points: Array, time: Array | float = 0.0) -> Array:
+    def __call__(self, points: Array, time: Array | float | None = None) -> Array:
         """The outputs (..., m) at `points` (..., n), and at one time or at one for each."""
+        time = self._time if time is None else time
         if points.ndim == 1:
             return np.array(self.at(float(time), points.tolist()), dtype=float)
         *batch, size = points.shape
@@ -190,7 +191,7 @@ class Function:
             values = np.concatenate([self._on_arrays(points[x], times[x]) for x in parts])
         return values.reshape(*batch, outputs)
 
-    def jacobian(self, points: Array, time: Array | float = 0.0) -> Array:
+    def jacobian(self, points: Array, time: Array | float | None = None) -> Array:
         """The derivatives (..., m, n)."""
         entries, places = self._derivatives
         shape = len(self.code.outputs), len(self.code.inputs)
@@ -201,7 +202,7 @@ class Function:
     @cached_property
     def _derivatives(self) -> tuple["Function", Any]:
         code, places = self.code.derivatives
-        return Function(code, self._values), np.array(places, dtype=int)
+        return Function(code, self._values, self._time), np.array(places, dtype=int)
 
     @cached_property
     def _array_evaluator(self) -> Callable[..., Any]:

@@ -12,7 +12,7 @@ from scenario import limits
 from scenario.base import check_at_most, check_shape
 from scenario.errors import BadKey, brief
 from scenario.events import Event, EventScenario
-from scenario.formulas.tree import Number
+from scenario.formulas.tree import Formula, Number
 from scenario.parsing import keys, values
 from scenario.parsing.values import Array, Name, Names, Rate, Rates
 
@@ -124,6 +124,10 @@ class Switching(EventScenario):
             "deaths": scaled("death", "crowding"),
             "switches": {"epsilon": self.epsilon / factor},
         }
+
+    @property
+    def formulas(self) -> list[Formula]:
+        return []
 
     @cached_property
     def events(self) -> tuple[Event, ...]:

@@ -1,15 +1,19 @@
 """A derivation as a document that compiles as it is, and whose equations can be copied."""
 
+import re
 import textwrap
 from collections.abc import Iterator, Mapping
 
+import numpy as np
 import sympy
 from sympy import Expr, Symbol
 
+from analysis.export.latex import notation
 from analysis.export.latex.aggregation import Derivation, derive
 from analysis.export.latex.symbols import system_of
+from analysis.export.latex.system import number
 from analysis.export.latex.typesetting import Printer, aligned, number_tex
-from scenario import Scenario
+from scenario import Pulse, Scenario
 
 _OPENING = r"""\documentclass{article}
 \usepackage[margin=25mm]{geometry}
@@ -47,6 +51,8 @@ class _Document:
         elif self.system.fast:
             sections["The fast equilibrium"] = self._equilibrium()
             sections["The aggregated model"] = self._aggregated()
+        if self.system.scenario.pulse:
+            sections["Pulses"] = self._pulses()
         sections["Values"] = self._values()
         for heading, parts in sections.items():
             yield f"\n\\section*{{{heading}}}"
@@ -156,6 +162,36 @@ class _Document:
             where = f", {self._where(regime.conditions)}," if regime.conditions else ""
             yield f"With the shares written out{where} this is"
             yield self._growth(regime.growth)
+
+    def _pulses(self) -> Iterator[str]:
+        system, schedule = self.system, self.system.scenario.schedule
+        yield "Pulses at one time act in the order below. A $+$ marks a density just after one."
+        for index, (table, timing) in enumerate(
+            zip(schedule.tables, schedule.timings, strict=True)
+        ):
+            when = "At " + re.sub(r"t = \S*\d", r"$\g<0>$", str(timing))
+            if table.event:
+                pulses = schedule.effects(index)
+                yield f"{when}:"
+                yield self._struck(pulses[0])
+                if pulses[1:]:
+                    yield "Its size follows the values that pulses set."
+            if table.set:
+                lead = "Then" if table.event else f"{when},"
+                yield f"{lead} these values take effect: {notation.text(table.settings)}."
+        if system.fast:
+            yield "In the aggregated model a pulse acts on the fast equilibrium."
+
+    def _struck(self, pulse: Pulse) -> str:
+        densities = self.system.densities
+        changes = pulse.chance * pulse.changes(len(densities)).T
+        added, rows = pulse.amount * pulse.arrivals(len(densities)), []
+        for own, row in enumerate(changes + np.eye(len(densities))):
+            if changes[own].any() or added[own]:
+                terms = (number(x) * density for x, density in zip(row, densities, strict=True))
+                value = sympy.Add(number(added[own]), *terms)
+                rows.append((f"{{{self.tex[densities[own]]}}}^+", self.printer.pieces(value)))
+        return aligned(rows)
 
     def _values(self) -> Iterator[str]:
         system = self.system

@@ -52,7 +52,9 @@ def system_of(scenario: Scenario) -> System:
             "Use the format odd."
         )
     system = System(scenario, getattr(scenario, "parameters", ()))
-    model = derive(scenario, most_terms=_MOST_OUTCOMES)
+    model = derive(
+        scenario, most_terms=_MOST_OUTCOMES, present=scenario.membership @ scenario.filled > 0
+    )
     parts = ours.ordered(reaction.rate for reaction in model.reactions)
     system.spend(sum(len(part.args) for part in parts if part.varies and part.op == "+"))
     system.spend(sum(len(reaction.changes) for reaction in model.reactions))
@@ -120,7 +122,7 @@ class _Symbols:
             return system.shares[label.variables[0]]
         if role == "weight":
             return self._weight(label, node.args[2])(self(node.args[1]))
-        if value == 0 and role in _LEFT_OUT_AT_0:
+        if value == 0 and role in _LEFT_OUT_AT_0 and len(self._scenario.in_force) == 1:
             return sympy.S.Zero
         if role == "constant":
             return system.parameter(notation.parameter(label.text), node.args[0].tag)

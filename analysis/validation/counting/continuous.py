@@ -11,7 +11,11 @@ _AT_ONCE = 2_000_000
 
 def add_changes(cells: Cells, tally: Tally, changes: Changes) -> None:
     assert isinstance(cells.rates, JumpRates)
-    instants, events = np.unique(changes.times, return_inverse=True)
+    # Rates that follow the time are taken in the middle of each wait, so long waits are cut.
+    cuts = cells.rates.cuts
+    cuts = cuts[(changes.start < cuts) & (cuts < changes.end)]
+    instants = np.union1d(changes.times, cuts)
+    events = instants.searchsorted(changes.times)
     steps = np.zeros((len(instants) + 1, len(changes.counts)), dtype=np.int64)
     np.add.at(steps, (events + 1, changes.variables), changes.steps)
     counts, times = changes.counts + steps.cumsum(axis=0), np.append(changes.start, instants)
@@ -29,14 +33,13 @@ def add_changes(cells: Cells, tally: Tally, changes: Changes) -> None:
     tally.unexpected[0] += np.count_nonzero(seen[~known])
 
     # A run visits the same counts again and again, and their rates are worked out once.
-    _, firsts, places = np.unique(
-        counts @ weights + strata[:, 0], return_index=True, return_inverse=True
-    )
+    states = np.arange(len(counts)) if len(cells.rates.cuts) else counts @ weights + strata[:, 0]
+    _, firsts, places = np.unique(states, return_index=True, return_inverse=True)
     stays, before = np.bincount(places, waits), tally.expected.copy()
     for part in np.array_split(
         np.arange(len(firsts)), len(firsts) * len(cells.kinds) // _AT_ONCE + 1
     ):
         rows = firsts[part]
-        means = cells.rates.at(counts[rows]) * stays[part, None]
+        means = cells.rates.at(counts[rows], (times + waits / 2)[rows]) * stays[part, None]
         cells.add_expected(tally, means, strata[rows], sizes[rows], slice(None))
     np.add.at(tally.variance, cells.channel_of, tally.expected - before)

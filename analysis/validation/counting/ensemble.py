@@ -45,7 +45,7 @@ class CountedEnsemble(Ensemble):
         cells, rows, ours = self.cells, list[Array](), model_for(self.scenario)
         add: Any = continuous.add_changes
         if isinstance(self.scenario, Seasons):
-            add = partial(seasons.add_changes, rounds=self.scenario.rounds)
+            add = seasons.add_changes
 
         def watcher() -> Callable[[Changes], None]:
             rows.append(np.zeros(cells.size))

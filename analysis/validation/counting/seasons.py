@@ -5,13 +5,14 @@ import numpy as np
 from abm.base.census import Changes
 from analysis.validation.counting.tallies import Cells, Tally, by_stratum
 from mean_field.seasons.counting import YearlyRates
-from scenario import Array, Counts
+from scenario import Array, Counts, Seasons
 
 
-def add_changes(cells: Cells, tally: Tally, changes: Changes, rounds: int) -> None:
+def add_changes(cells: Cells, tally: Tally, changes: Changes) -> None:
     """Each kind has a channel of its own. A year's *moments* are its `rounds`, and then its end."""
-    rates, size = cells.rates, len(changes.counts)
-    assert isinstance(rates, YearlyRates)
+    scenario = cells.scenario.in_force_at(changes.start)
+    assert isinstance(scenario, Seasons)
+    rates, rounds, size = YearlyRates(scenario), scenario.rounds, len(changes.counts)
     gained, lost = _gains_and_losses(changes, rounds)
     net = (gained - lost).reshape(-1, size)
     before = (changes.counts + net.cumsum(axis=0) - net).reshape(gained.shape)

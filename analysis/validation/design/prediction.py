@@ -31,6 +31,7 @@ class Prediction:
         self.covariance = fluctuations.covariance
         self.shift = fluctuations.shift
         self.propagator = fluctuations.propagator
+        self._rounding = fluctuations.rounding
         self.slow = mean_field.compared_sums(scenario)
         """A row for each sum in which the aggregated model is compared with the others."""
         sums = _sums(scenario)
@@ -39,10 +40,7 @@ class Prediction:
 
     def expected(self, agents: Scenario) -> Array:
         """The mean densities of finitely many agents, who start from whole numbers."""
-        rounding = [agents.initial_counts / agents.scale - agents.initial_densities]
-        for step in self.propagator:
-            rounding.append(step @ rounding[-1])
-        return self.mean + self.shift / agents.scale + np.array(rounding)
+        return self.mean + self.shift / agents.scale + self._rounding(agents)
 
     @cached_property
     def variance(self) -> Array:

@@ -97,6 +97,8 @@ class Evidence:
         counted, top = self.counted, self.fitted[-1]
         if not (counted and self.resolution) or counted.faults or counted.unexpected:
             return False
+        if self.prediction.scenario.pulse:  # what they do is not counted
+            return False
         astray = abs(top.counts[:, 0] - self.prediction.mean[0] * top.scale).max()
         return self.resolution.sharp and bool(astray <= 1)
 

@@ -74,7 +74,6 @@ class AggregatedFlow:
         tolerance: float = TOLERANCE,
         most_calls: int = MOST_CALLS,
         change: Rate | None = None,
-        since: float = 0.0,
     ) -> Solution:
         """`change` gives other rates of the slow variables, from the fast equilibrium."""
         system, jacobian = self.system, None
@@ -89,8 +88,9 @@ class AggregatedFlow:
         def rate(time: float, totals: list[float]) -> list[float]:
             return rates(time, densities(time, totals))
 
-        field = Field(rate, jacobian, self.field.sizes, self.field.groups, system.signed)
-        path = integrate(field, start.logs, times, tolerance, most_calls, since)
+        sizes, groups = self.field.sizes, self.field.groups
+        field = Field(rate, jacobian, sizes, groups, system.signed, system.landmarks)
+        path = integrate(field, start.logs, times, tolerance, most_calls, system.since)
 
         def visited() -> tuple[Array, Array]:
             if isinstance(branch, Branch):
@@ -122,7 +122,7 @@ class AggregatedFlow:
 
     def moved(self, state: State) -> State:
         """With the densities that belong to its slow variables, on the branch that it has."""
-        return self._state(self.branch_from(state.densities), 0.0, state.logs)
+        return self._state(self.branch_from(state.densities), self.system.since, state.logs)
 
     def densities(self, start: State, times: Array, tolerance: float) -> Array:
         return self.on(self.follow(start, times, tolerance), times)

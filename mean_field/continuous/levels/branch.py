@@ -55,7 +55,7 @@ class Branch:
         self._floors = np.where(system.signed, -np.inf, _LEAST).tolist()
         self._precision = 1e-12 if system.model.is_discontinuous else 1e-7
         self._neutral = 1e-9 * system.fast_speed
-        self.waypoints = [self._waypoint(0.0, start, None)]
+        self.waypoints = [self._waypoint(system.since, start, None)]
 
     def at(self, time: float, totals: list[float]) -> list[float]:
         """The densities at a solver's trial step. One that goes back in time undoes later ones."""
@@ -172,7 +172,7 @@ class Branch:
         factor = _BEYOND / way if way else 0.0
         beyond = totals + factor * np.subtract(totals, known.totals)
         start = system.rescaled(point + _NO_WAY * system.sizes(point), beyond)
-        if not (end := settle(system, start, time + factor * (time - known.time))):
+        if not (end := settle(system.at(time + factor * (time - known.time)), start)):
             raise NoAggregation(
                 "as the totals change, the fast part ceases to settle, so aggregation "
                 "does not apply. Use the complete model."

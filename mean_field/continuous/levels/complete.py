@@ -7,7 +7,7 @@ from mean_field.continuous.equilibria.balance import COMPLETE
 from mean_field.continuous.levels.aggregated import AggregatedFlow
 from mean_field.continuous.levels.fast import settle
 from mean_field.continuous.levels.flows import DensityFlow, refuse_unfinished
-from mean_field.continuous.numerics.orbits import STABLE
+from mean_field.continuous.numerics.orbits import STABLE, State
 from mean_field.continuous.numerics.solver import TOO_LONG, Path, output_times
 from mean_field.continuous.system import System, system_of
 from scenario import Array, ContinuousScenario
@@ -23,7 +23,9 @@ def complete(scenario: ContinuousScenario, times: ArrayLike | None = None) -> Ar
 
 
 def complete_flow(system: System) -> DensityFlow:
-    return DensityFlow(system, COMPLETE, system.start)
+    flow = DensityFlow(system, COMPLETE, system.start)
+    flow.start = State(system.start_logs, system.start)
+    return flow
 
 
 def complete_solution(system: System, times: Array) -> Path:
@@ -42,7 +44,7 @@ def _pinned(flow: DensityFlow, unfinished: Path, times: Array) -> Path | None:
     no solver can follow them all. Once they stay within `_PINNED`, the model is the aggregated one.
     """
     system, (moments, logs) = flow.system, unfinished.steps
-    centre = settle(system, flow.field.representable(logs[-1]))
+    centre = settle(system.at(moments[-1]), flow.field.representable(logs[-1]))
     if not centre or centre.stability != STABLE:
         return None
     far = abs(system.shares(np.exp(logs)) - system.shares(centre.point)).max(axis=1) > _PINNED
@@ -50,7 +52,7 @@ def _pinned(flow: DensityFlow, unfinished: Path, times: Array) -> Path | None:
         return None
     since = moments[np.flatnonzero(np.r_[True, far])[-1]]
     early, _ = flow.solve(flow.start, np.r_[times[times <= since], since])
-    rest = AggregatedFlow(system, centre.point, system.weights @ np.exp(early.logs[-1]))
+    rest = AggregatedFlow(system.at(since), centre.point, system.weights @ np.exp(early.logs[-1]))
     late = times[times > since]
-    densities = rest.on(rest.follow(rest.start, late, since=since), late)
+    densities = rest.on(rest.follow(rest.start, late), late)
     return Path(np.r_[early.logs[:-1], flow.field.logs(densities)], None, 0, early.stretches)

@@ -2,7 +2,8 @@
 
 Write the complete model as dx/dt = f(x)/ε + g(x), with the slow variables y = L·x and the fast
 equilibrium x₀(y). After the initial layer the densities are x₀ + ε·x₁, where L·x₁ = 0 and
-(∂f/∂x)·x₁ = dx₀/dt − g. The layer itself adds ε ∫ L·(g(x(τ)) − g(x₀)) dτ to y.
+(∂f/∂x)·x₁ = dx₀/dt − g. The layer itself adds ε ∫ L·(g(x(τ)) − g(x₀)) dτ to y. Where f follows the
+time, x₀ moves with it as well as with y.
 """
 
 import numpy as np
@@ -29,12 +30,12 @@ def corrected(scenario: ContinuousScenario, times: ArrayLike | None = None) -> A
     system, times = system_of(scenario), output_times(scenario, times)
     if not system.has_fast_part:
         return complete(scenario, times)
-    densities = system.expand(_corrected(system, times))
+    densities = system.expand(corrected_solution(system, times))
     densities[times == 0] = scenario.initial_densities
     return densities
 
 
-def _corrected(system: System, times: Array) -> Array:
+def corrected_solution(system: System, times: Array) -> Array:
     point, epsilon = aggregation_point(system), system.scenario.epsilon
     if point.stability != STABLE:
         raise NoAggregation(
@@ -44,21 +45,22 @@ def _corrected(system: System, times: Array) -> Array:
     relaxation, totals = -point.rate.real / epsilon, system.weights @ system.start
     if not totals[~system.signed].all():
         # The layer of a slow variable that starts at 0 has no expansion, so it is solved in full.
-        end = min(_LAYER / relaxation, times[-1]) or epsilon
+        end = min(system.since + _LAYER / relaxation, times[-1]) or epsilon
         early = np.exp(complete_solution(system, np.append(times[times <= end], end)).logs)
         if end >= times[-1]:
             return early[:-1]
-        late = _outer(system, point, system.weights @ early[-1], times[times > end], end)
+        late = _outer(system.at(end), point, system.weights @ early[-1], times[times > end])
         return np.concatenate([early[:-1], late])
 
-    inner, gains = _initial_layer(system, point, np.append(times / epsilon, np.inf))
+    elapsed = times - system.since
+    inner, gains = _initial_layer(system, point, np.append(elapsed / epsilon, np.inf))
 
     def shifted(values: Array, gains: Array) -> Array:
         """In proportion where they are sizes, so that none turns negative."""
         factors = np.exp(epsilon * gains / np.where(system.signed, np.inf, totals))
         return np.where(system.signed, values + epsilon * gains, values * factors)
 
-    found = _outer(system, point, shifted(totals, gains[-1]), np.append(0.0, times))
+    found = _outer(system, point, shifted(totals, gains[-1]), np.append(system.since, times))
     start, outer = found[0], found[1:]
     # The lag builds up over the layer, so that the shares start where they should.
     unheld = ~system.holders.any(axis=0)
@@ -66,21 +68,19 @@ def _corrected(system: System, times: Array) -> Array:
     def units(densities: Array) -> Array:
         return np.where(unheld, 1.0, system.sizes(densities))
 
-    fading = np.exp(-min(relaxation, 1e100) * times)[:, None]
+    fading = np.exp(-min(relaxation, 1e100) * elapsed)[:, None]
     usual = point.point / units(point.point)
     layer = inner[:-1] / units(point.point) - usual - fading * (start / units(start) - usual)
     targets = shifted(outer @ system.weights.T, gains[:-1] - gains[-1])
     return np.array(list(map(system.rescaled, (outer + layer * units(outer)).clip(0.0), targets)))
 
 
-def _outer(
-    system: System, point: Equilibrium, totals: Array, times: Array, since: float = 0.0
-) -> Array:
+def _outer(system: System, point: Equilibrium, totals: Array, times: Array) -> Array:
     def change(time: float, densities: list[float]) -> list[float]:
         return system.aggregated.at(time, _lagging(system, np.array(densities), time).tolist())
 
     flow = AggregatedFlow(system, point.point, totals)
-    found = flow.on(flow.follow(flow.start, times, change=change, since=since), times)
+    found = flow.on(flow.follow(flow.start, times, change=change), times)
     return np.array([_lagging(system, x, t) for x, t in zip(found, times.tolist(), strict=True)])
 
 
@@ -90,6 +90,9 @@ def _lagging(system: System, point: Array, time: float) -> Array:
     lifted = point * np.maximum(1e-140 / system.sizes(point), 1.0)
     slow = system.slow(lifted, time)
     push = response(system, lifted, time) @ (system.weights @ slow) - slow
+    if system.equations.fast_code.follows_time:
+        change = system.function(system.equations.fast_in_time)(lifted, time)[:, None]
+        push += fast_solve(system, lifted, -change, np.zeros((len(totals), 1)), time)[:, 0]
     lag = fast_solve(system, lifted, push[:, None], np.zeros((len(totals), 1)), time)[:, 0]
     lag *= system.sizes(point) / system.sizes(lifted) * ((totals == 0) @ system.holders == 0)
     moved = point + system.scenario.epsilon * np.nan_to_num(lag)
@@ -102,7 +105,7 @@ def _initial_layer(system: System, point: Equilibrium, fast_times: Array) -> tup
     usual, sizes = system.aggregated(point.point), abs(system.weights) @ system.sizes(point.point)
 
     def rate(time: float, values: list[float]) -> list[float]:
-        gains = np.subtract(system.aggregated.at(0.0, values[:size]), usual)
+        gains = np.subtract(system.aggregated.at(system.since, values[:size]), usual)
         return flow.field.rate(time, values[:size]) + gains.tolist()
 
     gains = range(size, size + len(sizes))

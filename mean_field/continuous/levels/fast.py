@@ -26,13 +26,13 @@ _MOST_CALLS = 40_000
 _MOTIONS = {UNBOUNDED: "grows without bound", UNDETERMINED: "had not settled when the search ended"}
 
 
-def settle(system: System, densities: Array, time: float = 0.0) -> Equilibrium | None:
+def settle(system: System, densities: Array) -> Equilibrium | None:
     """The equilibrium that the fast part leads to from these densities; None if there is none."""
-    return _orbit(system, densities, time).equilibrium
+    return _orbit(system, densities).equilibrium
 
 
-def _orbit(system: System, densities: Array, time: float = 0.0) -> Orbit[Equilibrium]:
-    flow = DensityFlow(system, FAST, densities * (TRACE / system.sizes(densities)).clip(1), time)
+def _orbit(system: System, densities: Array) -> Orbit[Equilibrium]:
+    flow = DensityFlow(system, FAST, densities * (TRACE / system.sizes(densities)).clip(1))
     if system.has_fast_part:
         return long_run(flow, flow.start, _MOST_CALLS)
     root = Root(densities, np.ones(system.size, dtype=bool), 1.0)

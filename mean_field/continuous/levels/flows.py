@@ -28,13 +28,13 @@ def noise_of(system: System) -> float:
 
 
 class DensityFlow:
-    """At the level FAST, the time is the fast one, and the slow time stays at `time`."""
+    """At the level FAST, the time is the fast one, and the slow time stays at the system's."""
 
-    def __init__(self, system: System, level: str, start: Array, time: float = 0.0) -> None:
-        self.system, self.level, self.noise, self._time = system, level, noise_of(system), time
+    def __init__(self, system: System, level: str, start: Array) -> None:
+        self.system, self.level, self.noise = system, level, noise_of(system)
         unsigned, self._densities = np.zeros(system.size, dtype=bool), start
         if level == FAST:
-            part = system.fast
+            part, time = system.fast, system.since
             self.field = Field(
                 lambda _, point: part.at(time, point),
                 lambda point, _: part.jacobian(point, time),
@@ -44,7 +44,9 @@ class DensityFlow:
             )
         else:
             part = system.drift
-            self.field = Field(part.at, part.jacobian, system.typical, system.groups, unsigned)
+            self.field = Field(
+                part.at, part.jacobian, system.typical, system.groups, unsigned, system.landmarks
+            )
         self.start = State(self.field.logs(start), start)
 
     @property
@@ -62,12 +64,13 @@ class DensityFlow:
         tolerance: float = TOLERANCE,
         most_calls: int = MOST_CALLS,
     ) -> tuple[Path, Callable[[float, Array], State]]:
-        path = integrate(self.field, start.logs, times, tolerance, most_calls)
+        since = 0.0 if self.level == FAST else self.system.since
+        path = integrate(self.field, start.logs, times, tolerance, most_calls, since)
 
         def visited() -> tuple[Array, Array]:
             moments, logs = path.steps
             if self.level == FAST:
-                moments, logs = np.array([self._time]), logs[:1]
+                moments, logs = np.array([self.system.since]), logs[:1]
             return moments, np.exp(np.where(logs > -np.inf, logs.clip(-200, 200), logs))
 
         check_rates(self.system, visited)

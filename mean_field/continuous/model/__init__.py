@@ -3,7 +3,7 @@
 This is the only derivation of the equations. The solvers and the exports all start from it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from mean_field.continuous.model.contest import add_contest
@@ -19,8 +19,14 @@ _KINDS: dict[str, Callable[[Model, Any], None]] = {
 }
 
 
-def derive(scenario: ContinuousScenario, *, finite: bool = False, most_terms: int = 1_500) -> Model:
-    """The scenario's complete model. `Model` says what the options mean."""
-    model = Model(scenario, finite, most_terms)
+def derive(
+    scenario: ContinuousScenario,
+    *,
+    finite: bool = False,
+    most_terms: int = 1_500,
+    present: Iterable[bool] | None = None,
+) -> Model:
+    """The scenario's complete model, without its pulses. `Model` says what the options mean."""
+    model = Model(scenario, finite, most_terms, None if present is None else tuple(present))
     _KINDS[scenario.kind](model, scenario)
     return model

@@ -26,8 +26,10 @@ def add_contest(model: Model, scenario: Contest) -> None:
                 Reaction(Label("deaths", (own,)), "deaths", False, (own,), (), rate)
             )
 
-    # A population that starts empty takes no part in the game.
-    present = [population for population, row in enumerate(scenario.initial) if any(row)]
+    # An empty population takes no part in the game.
+    present = list(
+        itertools.compress(itertools.count(), model.present or map(any, scenario.initial))
+    )
     equal = scenario.encounters == "equal"
     model.couples_shares = equal and len(present) > 1
     everything = [payoff for rows in payoffs for row in rows for payoff in row]

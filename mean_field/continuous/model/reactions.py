@@ -66,11 +66,19 @@ class Model:
 
     If it is `finite`, no agent meets itself, and each reaction is one jump of the agents, with
     its exact rate at the density `INVERSE_SCALE` of one agent. Otherwise it is their limit.
-    A sum of over `most_terms` terms is left to an array.
+    A sum of over `most_terms` terms is left to an array. `present` marks the populations that
+    have members, if those are not the ones that start with some.
     """
 
-    def __init__(self, scenario: ContinuousScenario, finite: bool, most_terms: int) -> None:
+    def __init__(
+        self,
+        scenario: ContinuousScenario,
+        finite: bool,
+        most_terms: int,
+        present: tuple[bool, ...] | None,
+    ) -> None:
         self.scenario, self.finite, self.most_terms = scenario, finite, most_terms
+        self.present = present
         self.densities = [variable(index) for index in range(len(scenario.variables))]
         self.totals = [
             named(Label("total", populations=(index,)), add(*self.densities[x.start : x.stop]))

@@ -1,11 +1,11 @@
 """The terms of the system-size expansion, in densities: drift, diffusion and their derivatives."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from mean_field.continuous.model import derive
-from mean_field.continuous.model.reactions import EPSILON, INVERSE_SCALE
+from mean_field.continuous.model.reactions import EPSILON, INVERSE_SCALE, Model
 from mean_field.continuous.system import System
 from mean_field.symbolic.calculus import along
 from mean_field.symbolic.code import Code, Function
@@ -16,11 +16,16 @@ RAREST = 1 / limits.SCALE
 """The density of one agent at the largest scale. A rarer population is expanded about this."""
 
 
+@lru_cache(maxsize=8)
+def _finite(limit: Model) -> Model:
+    return derive(limit.scenario, finite=True, present=limit.present)
+
+
 class Expansion:
     """Each term takes densities (..., n), and a time or one for each."""
 
     def __init__(self, system: System) -> None:
-        self.system, self._jumps = system, derive(system.scenario, finite=True)
+        self.system, self._jumps = system, _finite(system.model)
         reactions = self._jumps.reactions
         self._flows = tuple(self._jumps.flow(x) / (EPSILON if x.fast else 1) for x in reactions)
         changes = np.zeros((len(reactions), len(system.scenario.variables)))

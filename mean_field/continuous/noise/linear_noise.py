@@ -16,6 +16,7 @@ from mean_field.continuous.noise.expansion import Expansion
 from mean_field.continuous.noise.propagation import CEILING, bounded, exact_steps
 from mean_field.continuous.numerics.solver import output_times
 from mean_field.continuous.system import System, system_of
+from mean_field.continuous.system.landmarks import subdivided
 from mean_field.deadline import check_deadline
 from mean_field.results import Fluctuations
 from scenario import Array, ContinuousScenario
@@ -27,15 +28,29 @@ _NUMBERS_AT_ONCE = 4_000_000
 def fluctuations(scenario: ContinuousScenario, times: ArrayLike | None = None) -> Fluctuations:
     system, times = system_of(scenario), output_times(scenario, times)
     mean = complete(scenario, times)
-    count, size = mean.shape
+    size = mean.shape[1]
+    return linear_noise(system, times, mean, np.zeros((size, size)), np.zeros(size))
+
+
+def linear_noise(
+    system: System,
+    times: Array,
+    mean: Array,
+    first_covariance: Array,
+    first_shift: Array,
+    least_steps: int = LEAST_STEPS,
+) -> Fluctuations:
+    """About the solution `mean`, from the moments at the system's start. All variables count."""
+    (count, size), here = mean.shape, system.active
     covariance, propagator = np.zeros((count, size, size)), np.zeros((count, size, size))
     shift = np.zeros((count, size))
     if system.size:
-        expansion, grid = Expansion(system), _grid(system, times)
+        expansion, grid = Expansion(system), _grid(system, times, least_steps)
+        first = first_covariance[np.ix_(here, here)], first_shift[here]
         halved = np.union1d(grid, (grid[:-1] + grid[1:]) / 2)
         logs = complete_solution(system, halved).logs
-        coarse = _moments(expansion, grid, logs[np.searchsorted(halved, grid)], times)
-        fine, here = _moments(expansion, halved, logs, times), system.active
+        coarse = _moments(expansion, grid, logs[np.searchsorted(halved, grid)], times, *first)
+        fine = _moments(expansion, halved, logs, times, *first)
         block = np.s_[:, here[:, None], here]
         covariance[block], shift[:, here], propagator[block] = map(_extrapolate, coarse, fine)
         covariance[:, here, here] = covariance[:, here, here].clip(0.0)  # rounding, about a true 0
@@ -47,24 +62,26 @@ def _extrapolate(coarse: Array, fine: Array) -> Array:
     return fine + np.clip((fine - coarse) / 3, -0.05 * abs(fine), 0.05 * abs(fine))
 
 
-def _grid(system: System, times: Array) -> Array:
+def _grid(system: System, times: Array, least_steps: int) -> Array:
     """The output times, and every other step of the solver, which crowd where the path bends."""
     end, steps = float(times[-1]), complete_solution(system, times).steps[0]
     # The covariance has its own initial layer, even where the path has none.
     layer = system.scenario.epsilon / system.fast_speed * np.geomspace(0.01, 100, 40)
-    points = np.concatenate([steps[::2], layer, np.linspace(0, end, LEAST_STEPS + 1), times])
+    even = np.linspace(system.since, end, least_steps + 1)
+    # Rates may follow the time even where their effects on the path cancel.
+    forced = subdivided(system.landmarks, system.since, end, 8)
+    points = np.concatenate([steps[::2], system.since + layer, even, forced, times])
     return np.unique(points[points <= end])
 
 
 def _moments(
-    expansion: Expansion, grid: Array, logs: Array, times: Array
+    expansion: Expansion, grid: Array, logs: Array, times: Array, covariance: Array, shift: Array
 ) -> tuple[Array, Array, Array]:
     """At each of `times`: the covariance, the shift, and the propagator from the time before."""
     size = logs.shape[1]
     outputs = set(times.tolist())
-    identity = np.eye(size)
-    covariance, shift, propagator = np.zeros((size, size)), np.zeros(size), identity
-    kept = {0.0: (covariance, shift, propagator)}
+    propagator = identity = np.eye(size)
+    kept = {float(grid[0]): (covariance, shift, propagator)}
     length = max(2, _NUMBERS_AT_ONCE // (size * (10 * size + len(expansion.changes))))
     for start in range(0, len(grid) - 1, length):  # in pieces that share their ends
         check_deadline()

@@ -37,6 +37,8 @@ class Field:
     """The unknowns whose ratios matter however small they are, such as a population's states."""
     signed: Mask
     """Which may be negative. Their `logs` are inverse hyperbolic sines."""
+    landmarks: Array | None = None
+    """Times, in order, at which the solver must take a step."""
 
     def logs(self, values: Array) -> Array:
         with np.errstate(divide="ignore"):

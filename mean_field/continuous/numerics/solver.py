@@ -21,6 +21,7 @@ LARGEST_DENSITY = 1e100
 EXPLODED, STALLED, TOO_LONG = "exploded", "stalled", "too long"
 
 _CALLS_BETWEEN_CHECKS = 500
+_CALLS_A_LANDMARK = 200
 _ONE_AT_A_TIME = threading.RLock()
 _running: list[None] = []
 
@@ -121,16 +122,23 @@ def _stretch(field: Field, start: Array, times: Array, tolerance: float, most_ca
         return coordinates.jacobian(origin + time, point)
 
     check_deadline()
-    stop, points = None, coordinates.start[None]
+    stop, points, wanted, critical = None, coordinates.start[None], times, times[-1:]
+    if (marks := field.landmarks) is not None and len(marks):
+        margin = 1e-9 * times[-1]
+        critical = np.r_[marks[(origin + margin < marks) & (marks < times[-1] - margin)], times[-1]]
+        times = np.union1d(times, critical)
+        most_calls += _CALLS_A_LANDMARK * (len(critical) - 1)
     try:
         points = _solve(
             watched,
             jacobian if field.jacobian else None,
             coordinates.start,
             times - origin,
+            critical - origin,
             rtol=tolerance,
             atol=tolerance * np.where(field.signed, 1e-2, RARE) * field.sizes,
         )
+        points = points if times is wanted else points[times.searchsorted(wanted)]
         seen_times.append(times[-1] - origin)
         seen_points.append(points[-1].tolist())
         stop = EXPLODED if points.max() > LARGEST_DENSITY else None
@@ -158,13 +166,14 @@ def _solve(
     jacobian: Callable[[float, Array], Array] | None,
     start: Array,
     times: Array,
+    critical: Array,
     **tolerances: float | Array,
 ) -> Array:
     with _solving():
         if len(_running) == 1:
             options = {"tfirst": True, "full_output": True, "mxstep": 10**8, "mxhnil": 1}
             points, report = odeint(
-                rate, start, times, Dfun=jacobian, tcrit=times[-1:], **options, **tolerances
+                rate, start, times, Dfun=jacobian, tcrit=critical, **options, **tolerances
             )
             solved = "successful" in report["message"]
         else:

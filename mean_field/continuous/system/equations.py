@@ -9,9 +9,9 @@ import numpy as np
 
 from mean_field.continuous.model.reactions import EPSILON, Model
 from mean_field.continuous.system.stoichiometry import Row, invariants
-from mean_field.symbolic.calculus import gains_and_losses
+from mean_field.symbolic.calculus import along, gains_and_losses
 from mean_field.symbolic.code import Code
-from mean_field.symbolic.expression import ZERO, Expr, add, substitute, variable
+from mean_field.symbolic.expression import ONE, TIME, ZERO, Expr, add, substitute, variable
 from scenario import Array
 
 
@@ -114,6 +114,11 @@ class Equations:
     @cached_property
     def fast_code(self) -> Code:
         return Code(self.densities, self.fast)
+
+    @cached_property
+    def fast_in_time(self) -> Code:
+        """The fast part's derivative by the time."""
+        return Code(self.densities, along(self.fast, {TIME: ONE}))
 
     @cached_property
     def slow_code(self) -> Code:

@@ -35,10 +35,10 @@ def check_rates(system: System, visited: Callable[[], tuple[Array, Array]]) -> N
     for step, column in np.argwhere(np.c_[~np.isfinite(payoffs), faults])[:1]:
         state = everyone[step].tolist()
         if column < len(model.payoffs):
-            raise scenario.bad_payoff(model.payoffs[column][0], state)
+            raise scenario.bad_payoff(model.payoffs[column][0], state, times[step])
         event = reactions[column - len(model.payoffs)].event
         assert event is not None
-        raise scenario.bad_rate(event, float(values[step, column]), state)
+        raise scenario.bad_rate(event, float(values[step, column]), state, times[step])
 
 
 def _doubtful(system: System, formulas: tuple[Expr, ...], payoffs: int) -> Code:

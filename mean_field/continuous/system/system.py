@@ -19,7 +19,15 @@ TRACE = 1e-40
 
 
 class System:
-    """Arrays of densities end in the active variables; `expand` gives all of the scenario's."""
+    """Arrays of densities end in the active variables; `expand` gives all of the scenario's.
+
+    Its solutions leave the densities `start` at the time `since`. Whatever takes no time, such as
+    the fast part's equilibrium, is that of this moment.
+    """
+
+    since = 0.0
+    landmarks: Array = np.empty(0)
+    """Times at which a solver must take a step, or it could miss a change of the rates."""
 
     def __init__(self, model: Model, occupied: Sequence[bool]) -> None:
         """The variables that are `occupied` are active, and so are all that they lead to."""
@@ -30,9 +38,23 @@ class System:
         self.membership = self.scenario.membership[:, self.active]
         self._functions: dict[Code, Function] = {}
 
+    @cached_property
+    def start_logs(self) -> Array:
+        with np.errstate(divide="ignore"):
+            return np.log(self.start)
+
+    def at(self, time: float, logs: Array | None = None) -> Self:
+        """The same equations from another time, and from other densities if these are given."""
+        other = copy(self)
+        other.since, other._smoothed = time, {}
+        other._functions = {x: f for x, f in self._functions.items() if not x.follows_time}
+        if logs is not None:
+            other.start, other.start_logs = np.exp(logs), logs
+        return other
+
     def function(self, code: Code) -> Function:
         if code not in self._functions:
-            self._functions[code] = Function(code, self.values)
+            self._functions[code] = Function(code, self.values, self.since)
         return self._functions[code]
 
     def generated(self, key: Hashable, generate: Callable[[], Code]) -> Function:
@@ -183,4 +205,7 @@ def system_of(scenario: ContinuousScenario) -> System:
 
 @lru_cache(maxsize=16)
 def _remembered(scenario: ContinuousScenario, rules: object) -> System:
-    return System(derive(scenario), (scenario.initial_densities > 0).tolist())
+    if not scenario.pulse:
+        return System(derive(scenario), (scenario.initial_densities > 0).tolist())
+    filled = scenario.filled
+    return System(derive(scenario, present=scenario.membership @ filled > 0), filled.tolist())

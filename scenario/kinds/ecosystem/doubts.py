@@ -1,7 +1,7 @@
 """What in a valid `ecosystem` was probably meant otherwise."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from scenario import sides
 from scenario.formulas import grammar, tree
@@ -22,23 +22,45 @@ def in_formulas(names: Names) -> Iterator[str]:
             )
 
 
-def repeated_densities(direction: Direction, names: Names) -> Iterator[str]:
-    """Papers print an event's whole term, and a rate is that term without the left side."""
+def repeated_densities(directions: Iterable[Direction], names: Names) -> list[str]:
+    """Papers print an event's whole term, and a rate is that term without the left side.
+
+    Crowding has the same form, so it is only mentioned where another rate has the fault.
+    """
+    found = {way: message for way in directions if (message := _repetition(way, names))}
+    return [] if all(_may_be_crowding(way, names) for way in found) else list(found.values())
+
+
+def _repetition(direction: Direction, names: Names) -> str | None:
     if not isinstance(direction.rate, str):
-        return
+        return None
     left = Counter(sides.read(direction.event, names.densities)[0])
     factors = list(_factors(names.parse(direction.rate)))
     repeated = left & Counter(factor.name for factor in factors if isinstance(factor, Name))
     densities = [x for x in tree.nodes(names.parse(direction.rate)) if names.is_density(x)]
     # Where the rate is a function of just one of two agents' densities, that may well be meant.
-    if repeated and (repeated == left or len(densities) == repeated.total()):
-        twice = " * ".join(repeated.elements())
-        yield (
-            f"{direction.key}.rate: '{direction.event}' happens at its rate times "
-            f'{" * ".join(left.elements())}, so the rate "{direction.rate}" counts {twice} a '
-            f"second time. Leave {twice} out of it; or, if that is meant, name the rate under "
-            "[parameters]."
-        )
+    if not (repeated and (repeated == left or len(densities) == repeated.total())):
+        return None
+    twice = " * ".join(repeated.elements())
+    return (
+        f"{direction.key}.rate: '{direction.event}' happens at its rate times "
+        f'{" * ".join(left.elements())}, so the rate "{direction.rate}" counts {twice} a '
+        f"second time. Leave {twice} out of it; or, if that is meant, name the rate under "
+        "[parameters]."
+    )
+
+
+def _may_be_crowding(direction: Direction, names: Names) -> bool:
+    """One agent dies or moves sooner among more of its kind, or finds a mate more easily."""
+    left, right = sides.read(direction.event, names.densities)
+    if len(left) != 1 or any(x.partition(".")[0] != left[0].partition(".")[0] for x in right):
+        return False
+    divisors = (
+        node.arguments[1]
+        for node in tree.nodes(names.parse(str(direction.rate)))
+        if isinstance(node, Apply) and node.operation == "/"
+    )
+    return len(right) < 2 or any(Name(left[0]) in tree.nodes(x) for x in divisors)
 
 
 def _factors(formula: Formula) -> Iterator[Formula]:

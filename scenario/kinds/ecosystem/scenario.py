@@ -129,7 +129,7 @@ class Ecosystem(EventScenario):
     @property
     def doubts(self) -> list[str]:
         names = self._meaning.names
-        repeats = (x for way in self.directions for x in doubts.repeated_densities(way, names))
+        repeats = doubts.repeated_densities(self.directions, names)
         return list(dict.fromkeys([*doubts.in_formulas(names), *repeats]))
 
     def _losable(self) -> NDArray[np.bool_]:

@@ -36,10 +36,11 @@ SCENARIOS = {
 SCENARIOS = {name: one for name, one in SCENARIOS.items() if isinstance(one, ContinuousScenario)}
 
 
-def evaluator(derivation, densities):
+def evaluator(derivation, densities, time=0.0):
     system, scenario = derivation.system, derivation.system.scenario
     totals = scenario.membership @ densities
     known = {
+        **{symbol: time for symbol, tex in system.tex.items() if tex == "t"},
         **system.values,
         **system.definitions,
         **derivation.equilibrium.sums,
@@ -90,7 +91,7 @@ def test_the_aggregated_equations_are_the_numerical_ones(scenario):
     before, densities, after = mean_field.aggregated(scenario, [1 - step, 1, 1 + step])
     weights = mean_field.slow_variables(scenario).weights
     growth = pytest.approx(weights @ (after - before) / (2 * step), rel=1e-4, abs=1e-7)
-    value, equilibrium = evaluator(derivation, densities), derivation.equilibrium
+    value, equilibrium = evaluator(derivation, densities, 1.0), derivation.equilibrium
     assert list(map(value, derivation.growth)) == growth
     assert all(abs(value(balance)) < 1e-8 for balance in derivation.balances)
 

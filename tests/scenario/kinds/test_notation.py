@@ -133,6 +133,10 @@ def test_the_messages_give_the_limits_that_hold():
         ("x + y -> y", "x / (1 + x^2)", None),
         ("x ->", "(1 - x) * y * e^-x", None),
         ("-> x", "2 * x", None),
+        ("x ->", "x", None),
+        ("x ->", "0.5 * x / 3", None),
+        ("x -> 2 x", "x / (1 + x)", None),
+        ("x -> 2 x", "2 * x * (1 - x / 3)", "Leave x out"),
     ],
 )
 def test_what_was_probably_meant_otherwise_gets_one_warning(event, rate, told):
@@ -142,6 +146,13 @@ def test_what_was_probably_meant_otherwise_gets_one_warning(event, rate, told):
     if told:
         assert caught[0].category is ScenarioWarning
         assert re.search(told, str(caught[0].message))
+
+
+def test_a_rate_that_could_be_crowding_is_named_beside_a_plain_mistake():
+    slow = [{"event": "x + y -> 2 y", "rate": "3 * x * y"}, {"event": "y ->", "rate": "y / 2"}]
+    with pytest.warns(ScenarioWarning) as caught:
+        read_scenario(model(slow=slow), set={"scale": 10})
+    assert {str(x.message)[:7] for x in caught} == {"slow[1]", "slow[2]"}
 
 
 @pytest.mark.filterwarnings("error")

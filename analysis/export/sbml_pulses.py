@@ -1,0 +1,128 @@
+"""A scenario's pulses as SBML's events, and one model that serves for all of its stages."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from analysis.export.infix import Infix
+from mean_field.continuous.model import derive
+from mean_field.continuous.model.reactions import Label, Model, Reaction
+from mean_field.periodic import one_period
+from mean_field.stages import after, initial_logs, struck
+from mean_field.symbolic.expression import ZERO, Expr, apply, parameter, substitute
+from scenario import ContinuousScenario, Stage
+
+STAGE = parameter(Label("hawkdove", text="stage"))
+"""Where pulses change the form of a rate, it numbers the form in force."""
+
+_EARLY = 1 - 1e-12
+"""So that an output at a pulse's time comes after the pulse, whatever the rounding."""
+
+_MOST_REPEATED = 200
+
+
+class Event(NamedTuple):
+    id: str
+    name: str
+    trigger: str
+    assignments: dict[str, str]
+
+
+class Staged:
+    """`model` has the first stage's values. `changing` are the parameters that pulses set."""
+
+    def __init__(self, scenario: ContinuousScenario, most_terms: int) -> None:
+        self._scenario, self._stages, self._once = scenario, *_stages(scenario)
+        keys = list(
+            zip((x.scenario for x in self._stages), _present(scenario, self._stages), strict=True)
+        )
+        forms = {
+            key: derive(key[0], most_terms=most_terms, present=key[1])
+            for key in dict.fromkeys(keys)
+        }
+        self.models = list(forms.values())
+        self._values = [forms[key].values | {STAGE: float([*forms].index(key))} for key in keys]
+        self.model = _merged(self.models)
+        self.model.values = {x: y for values in self._values[::-1] for x, y in values.items()}
+        self.changing = {
+            x for values in self._values for x, y in values.items() if y != self.model.values[x]
+        }
+        self.repeats = self._once < len(self._stages)
+
+    def events(self, infix: Infix) -> Iterator[Event]:
+        """One for all the pulses of an instant. One that repeats counts how often it has acted."""
+        for place, stage in enumerate(self._stages):
+            assignments = dict(self._effects(stage, infix)) | {
+                name: f"({value!r})"
+                for symbol, value in self._values[place].items()
+                if symbol in self.changing
+                and (name := infix.identifier(symbol.tag)) in infix.parameters
+                and any(x.get(symbol) != value for x in self._before(place))
+            }
+            name, time = f"hawkdove_pulse_{place}", repr(stage.start * _EARLY)
+            if assignments and place >= self._once:
+                infix.parameters[count := f"{name}_count"] = 0.0
+                time += f" + {count} * {(self._scenario.period or 0.0) * _EARLY!r}"
+                assignments[count] = f"{count} + 1"
+            if assignments:
+                title = "; ".join(pulse.name for pulse in stage.pulses)
+                yield Event(name, title, f"time >= {time}", assignments)
+
+    def _before(self, place: int) -> list[dict[Expr, float]]:
+        """The values of the stages that can come just before one."""
+        return [self._values[max(place - 1, 0)], *self._values[-1:] * (place == self._once)]
+
+    def _effects(self, stage: Stage, infix: Infix) -> Iterator[tuple[str, str]]:
+        size = len(infix.species)
+        added = after(np.zeros(size), stage.pulses)
+        hits = [pulse._replace(amount=0.0) for pulse in stage.pulses]
+        matrix = np.transpose([after(one, hits) for one in np.eye(size)])
+        for own, (row, amount) in enumerate(zip(matrix.tolist(), added.tolist(), strict=True)):
+            if amount or row != np.eye(size)[own].tolist():
+                terms = [f"{x!r} * {name}" for x, name in zip(row, infix.species, strict=True) if x]
+                yield infix.species[own], " + ".join(terms + [repr(amount)] * bool(amount)) or "0"
+
+
+def _stages(scenario: ContinuousScenario) -> tuple[list[Stage], int]:
+    """The stages to write, and how many of them come only once. The rest are one period."""
+    if scenario.pulse and scenario.period:
+        before, period = one_period(scenario)
+        if len(period) <= _MOST_REPEATED:
+            later = [x._replace(start=x.start + scenario.period) for x in period]
+            present = _present(scenario, [*before, *period, *later])[len(before) :]
+            if present[: len(period)] == present[len(period) :]:
+                return [*before, *period], len(before)
+    return list(scenario.stages), len(scenario.stages)
+
+
+def _present(scenario: ContinuousScenario, stages: list[Stage]) -> list[tuple[bool, ...]]:
+    """In each stage, the populations that have members. Only they play in a `contest`."""
+    logs, found = initial_logs(scenario), []
+    for stage in stages:
+        logs = struck(logs, stage.pulses)
+        found.append(tuple((scenario.membership @ (logs > -np.inf) > 0).tolist()))
+    return found
+
+
+def _merged(models: list[Model]) -> Model:
+    """The first, with the reactions of all. A rate that has several forms chooses by `STAGE`."""
+    found: dict[Reaction, list[Expr]] = {}
+    firsts: dict[Reaction, Reaction] = {}
+    for place, model in enumerate(models):
+        for one in model.reactions:
+            key = one._replace(rate=ZERO, event=None)
+            firsts.setdefault(key, one)
+            found.setdefault(key, [ZERO] * len(models))[place] = one.rate
+    merged, labels = models[0], set[Label]()
+    merged.reactions = []
+    for key, (rate, *later) in found.items():
+        first = rate
+        for place, other in enumerate(later, start=1):
+            if other is not first:  # a name in it may stand for something else than at first
+                rate = apply("if", apply("==", STAGE, place), *substitute([other], {}), rate)
+        label = key.label
+        label = label._replace(text=f"{label.text}v{len(labels)}") if label in labels else label
+        labels.add(label)
+        merged.reactions.append(firsts[key]._replace(label=label, rate=rate))
+    return merged

@@ -1,0 +1,79 @@
+"""Where the fast part fails to keep up with the forcing."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from mean_field import diagnoses
+from mean_field.continuous.forced.levels import Piece, aggregated_logs, from_the_start
+from mean_field.continuous.levels.aggregated import aggregated_solution
+from mean_field.continuous.levels.branch import Branch
+from mean_field.continuous.levels.fast import aggregation_point, settle
+from mean_field.continuous.numerics.orbits import STABLE
+from mean_field.deadline import OutOfTime
+from mean_field.diagnoses import Diagnosis
+from mean_field.results import NoAggregation
+from scenario import ContinuousScenario, HawkdoveError
+
+_MOST_MOMENTS = 24
+
+
+def diagnose(scenario: ContinuousScenario) -> list[Diagnosis]:
+    """The first time at which each thing goes wrong."""
+    found: list[Diagnosis] = [] if scenario.well_mixed else [diagnoses.OnNetwork()]
+    try:
+        for piece in from_the_start(aggregated_logs, scenario, scenario.times):
+            found += [x for x in _diagnoses(piece) if type(x) not in map(type, found)]
+    except NoAggregation as error:
+        found.append(diagnoses.NoFastEquilibrium(error))
+    except OutOfTime:
+        raise
+    except HawkdoveError:
+        pass  # the path cannot be followed to the end, which `solve` reports
+    return found
+
+
+def _diagnoses(piece: Piece) -> Iterator[Diagnosis]:
+    system, start = piece.system, piece.stage.start
+    if not system.has_fast_part:
+        return
+    point = aggregation_point(system)
+    if point.stability != STABLE:
+        yield diagnoses.StartsNotHyperbolic(start)
+    empty = (system.start < 1e-9 * system.sizes(system.start)) & (
+        system.fast(system.start) < 1e-9 * system.fast_speed * system.sizes(system.start)
+    )
+    occupied = system.weights @ system.start @ system.holders > 0
+    if start and (empty & occupied & (point.point > 1e-6 * point.scales)).any():
+        yield diagnoses.StateEntersOrLeaves(start)
+    branch = aggregated_solution(system, tuple(piece.times.tolist()))[0].branch
+    if isinstance(branch, Branch):
+        if (time := branch.first_turn()) is not None:
+            yield diagnoses.StateEntersOrLeaves(time)
+        if (time := branch.first_jump()) is not None:
+            yield diagnoses.FastEquilibriumEnds(time)
+
+
+def fast_rate(scenario: ContinuousScenario) -> float | None:
+    """The least among some moments of the run."""
+    return _fast_rate(scenario, scenario.rules)
+
+
+@lru_cache(maxsize=4)
+def _fast_rate(scenario: ContinuousScenario, rules: object) -> float | None:
+    # Uneven steps do not all fall in the same season.
+    times = np.sort(np.arange(_MOST_MOMENTS) * 0.618034 % 1) * scenario.duration
+    least = np.inf
+    try:
+        for _, system, own, logs in from_the_start(aggregated_logs, scenario, times):
+            for time, row in (
+                zip(own[1:-1], logs[1:-1], strict=True) if system.has_fast_part else ()
+            ):
+                point = settle(system.at(time), np.exp(row[system.active]))
+                if not (point and point.stability == STABLE):
+                    return None
+                least = min(least, -point.rate.real)
+    except NoAggregation:
+        return None
+    return least

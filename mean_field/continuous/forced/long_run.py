@@ -1,0 +1,64 @@
+"""One period of the forcing, as the map in which `mean_field.periodic` seeks the long run."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from mean_field.continuous.forced.levels import (
+    Level,
+    aggregated_logs,
+    complete_logs,
+    pieces,
+    system_in,
+)
+from mean_field.continuous.system.landmarks import subdivided
+from mean_field.continuous.system.stoichiometry import invariants
+from mean_field.periodic import Mask, PeriodMap, one_period, reached_through
+from mean_field.stages import initial_logs
+from scenario import Array, ContinuousScenario, Stage
+
+_POINTS = 2000
+
+
+def period_map(scenario: ContinuousScenario, *, aggregated: bool) -> PeriodMap:
+    level, (before, stages) = aggregated_logs if aggregated else complete_logs, one_period(scenario)
+    return PeriodMap(
+        stages,
+        _through(level, before, initial_logs(scenario)),
+        partial(_through, level, stages),
+        partial(_course, level, stages),
+        partial(reached_through, stages, within=_filled),
+        partial(_conserved, stages),
+    )
+
+
+def stationary_covariance(scenario: ContinuousScenario) -> None:
+    """There is no equilibrium."""
+
+
+def _through(level: Level, stages: Sequence[Stage], logs: Array) -> Array:
+    return [*pieces(level, stages, logs, np.empty(0))][-1].logs[-1] if stages else logs
+
+
+def _course(level: Level, stages: Sequence[Stage], logs: Array) -> tuple[Array, Array]:
+    first, last = stages[0].start, stages[-1].stop
+    marks = [x.system.landmarks for x in pieces(level, stages[-1:], logs, np.empty(0))][-1]
+    even = np.linspace(first, last, _POINTS + 1)
+    found = list(pieces(level, stages, logs, np.union1d(even, subdivided(marks, first, last, 40))))
+    return np.concatenate([x.times for x in found]), np.exp(np.vstack([x.logs for x in found]))
+
+
+def _filled(stage: Stage, occupied: Mask) -> Mask:
+    return np.isin(np.arange(len(occupied)), system_in(stage, occupied).active)
+
+
+def _conserved(stages: Sequence[Stage], occupied: Mask) -> Array:
+    size, changes = len(occupied), []
+    for stage in stages:
+        system = system_in(stage, occupied)
+        changes += [system.expand(system.equations.stoichiometry(fast=x)) for x in (True, False)]
+        changes += [x.changes(size)[occupied] for x in stage.pulses if x.chance]
+        changes += [x.arrivals(size)[None] for x in stage.pulses if x.amount]
+    sums = invariants(map(tuple, np.vstack(changes).astype(int).tolist()), size)
+    return sums[(sums[:, occupied] != 0).any(axis=1)]

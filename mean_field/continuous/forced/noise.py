@@ -1,0 +1,24 @@
+"""The linear noise approximation, from stage to stage."""
+
+import math
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mean_field.continuous.forced.levels import Piece, complete_logs, from_the_start
+from mean_field.continuous.noise.linear_noise import LEAST_STEPS, linear_noise
+from mean_field.continuous.numerics.solver import output_times
+from mean_field.results import Fluctuations
+from mean_field.stages import noise_through
+from scenario import Array, ContinuousScenario
+
+
+def fluctuations(scenario: ContinuousScenario, times: ArrayLike | None = None) -> Fluctuations:
+    found = list(from_the_start(complete_logs, scenario, output_times(scenario, times)))
+    steps = math.ceil(LEAST_STEPS / math.sqrt(len(found)))
+    return noise_through(scenario, [(x.stage, partial(_within, x, steps)) for x in found])
+
+
+def _within(piece: Piece, steps: int, mean: Array, covariance: Array, shift: Array) -> Fluctuations:
+    return linear_noise(piece.system, piece.times, np.exp(piece.logs), covariance, shift, steps)

@@ -1,0 +1,92 @@
+"""The times at which rates that follow `t` jump, peak or change sign.
+
+A solver takes long steps where nothing moves, and could pass over a short season. These times are
+found from the parts of the rates that depend on the time alone.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mean_field.continuous.model.reactions import Model
+from mean_field.symbolic.calculus import COMPARISONS, along
+from mean_field.symbolic.code import Code, Function
+from mean_field.symbolic.expression import ONE, TIME, Expr, ordered, substitute
+from scenario import Array, InputError
+
+PRECISION = 1e-13
+"""Of a jump's time, as a share of the duration."""
+
+_FEWEST_POINTS, _MOST_POINTS = 2**10, 2**19
+_POINTS_A_CHANGE = 6
+
+
+class Landmarks(NamedTuple):
+    jumps: Array
+    """Where the outcome of a test changes."""
+    times: Array
+    """Where any part is 0 or has an extreme."""
+
+
+def landmarks(model: Model, end: float) -> Landmarks:
+    parts = _in_time_alone(substitute([reaction.rate for reaction in model.reactions], {}))
+    tests = [x.args[0] - x.args[1] for x in parts if x.op in COMPARISONS]
+    tests += [x.args[0] for x in parts if x.op == "step"]
+    smooth = [x for x in parts if x.op not in (*COMPARISONS, "step", "call")]
+    if not parts:
+        return Landmarks(np.empty(0), np.empty(0))
+    shape = Function(Code([], [*smooth, *along(smooth, {TIME: ONE})]), model.values)
+    count = _FEWEST_POINTS
+    while True:
+        # Uneven steps cannot keep time with a period.
+        grid = (
+            end / count * np.r_[0, np.arange(count) + np.arange(count) ** 2 * 0.618034 % 1, count]
+        )
+        changes = np.count_nonzero(np.diff(_signs(shape, grid), axis=0), axis=0)
+        if _POINTS_A_CHANGE * changes.max() < count:
+            break
+        if (count := 8 * count) > _MOST_POINTS:
+            raise InputError(
+                f"the rates rise and fall too often before t = {end:g} for the equations to follow "
+                "them. Shorten duration, or give such a rate its mean value."
+            )
+    times = _changes_of_sign(shape, grid)
+    jumps = _changes_of_sign(Function(Code([], tests), model.values), np.union1d(grid, times))
+    return Landmarks(_apart(jumps, 8 * PRECISION * end), _apart(times, 1e-9 * end))
+
+
+def subdivided(times: Array, start: float, stop: float, parts: int) -> Array:
+    """Times from `start` to `stop` that cut each gap between these into equal parts."""
+    knots = np.r_[start, times[(start < times) & (times < stop)], stop]
+    places = np.arange((len(knots) - 1) * parts + 1) / parts
+    return np.interp(places, np.arange(len(knots)), knots)
+
+
+def _in_time_alone(outputs: list[Expr]) -> list[Expr]:
+    found: dict[Expr, None] = {}
+    for node in ordered(outputs):
+        if node is TIME or (
+            node.varies and node.args and all(x in found or not x.varies for x in node.args)
+        ):
+            found[node] = None
+    return list(found)
+
+
+def _signs(function: Function, times: Array) -> Array:
+    """By time and output. An output with no value has the sign 2."""
+    return np.nan_to_num(np.sign(function(np.empty((len(times), 0)), times)), nan=2.0)
+
+
+def _changes_of_sign(function: Function, grid: Array) -> Array:
+    signs = _signs(function, grid)
+    places, outputs = np.nonzero(np.diff(signs, axis=0))
+    early, late, before = grid[places], grid[places + 1], signs[places, outputs]
+    while (late - early).max(initial=0.0) > PRECISION / 100 * grid[-1]:
+        middle = (early + late) / 2
+        same = _signs(function, middle)[np.arange(len(middle)), outputs] == before
+        early, late = np.where(same, middle, early), np.where(same, late, middle)
+    return np.unique(late)
+
+
+def _apart(times: Array, gap: float) -> Array:
+    return times[np.diff(times, prepend=0.0) > gap]

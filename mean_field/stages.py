@@ -1,0 +1,74 @@
+"""What pulses do to the densities and their noise, and solutions that go on from stage to stage.
+
+A pulse hits each agent by itself. So it multiplies the densities by a matrix, and the numbers hit
+are binomial.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+import numpy as np
+
+from mean_field.results import Fluctuations
+from scenario import Array, Pulse, Scenario, Stage
+
+Noise = Callable[[Array, Array, Array], Fluctuations]
+"""From the mean, covariance and shift at a stage's start, to those at its `divided` times."""
+
+
+def divided(stages: Sequence[Stage], times: Array) -> Iterator[tuple[Stage, Array]]:
+    """Each stage with its start, those of the `times` that belong to it, and its stop."""
+    parts = np.split(times, times.searchsorted([stage.start for stage in stages[1:]]))
+    for stage, own in zip(stages, parts, strict=True):
+        yield stage, np.concatenate([[stage.start], own, [stage.stop]])
+
+
+def struck(logs: Array, pulses: Iterable[Pulse]) -> Array:
+    """The densities after the pulses. They are logarithms, since one may be exp(−1/ε)."""
+    for pulse in pulses:
+        with np.errstate(divide="ignore"):
+            kept = np.log(_matrix(pulse, len(logs))) + logs
+            added = np.log(pulse.amount * pulse.arrivals(len(logs)))
+        logs = np.logaddexp(np.logaddexp.reduce(kept, axis=1), added)
+    return logs
+
+
+def initial_logs(scenario: Scenario) -> Array:
+    with np.errstate(divide="ignore"):
+        return np.log(scenario.initial_densities)
+
+
+def after(densities: Array, pulses: Iterable[Pulse]) -> Array:
+    """`struck`, for the densities themselves."""
+    for pulse in pulses:
+        size = len(densities)
+        densities = _matrix(pulse, size) @ densities + pulse.amount * pulse.arrivals(size)
+    return densities
+
+
+def noise_through(scenario: Scenario, parts: Sequence[tuple[Stage, Noise]]) -> Fluctuations:
+    """The fluctuations at the output times, from a way to find them within each stage."""
+    mean, size = scenario.initial_densities, len(scenario.variables)
+    amounts = sorted({pulse.amount for stage, _ in parts for pulse in stage.pulses if pulse.amount})
+    covariance, shift, identity = np.zeros((size, size)), np.zeros(size), np.eye(size)
+    carry, response, rows = identity, np.eye(size, size + len(amounts)), []
+    for stage, within in parts:
+        for pulse in stage.pulses:
+            matrix, changes = _matrix(pulse, size), pulse.changes(size)
+            hits = (changes.T * mean * pulse.chance * (1 - pulse.chance)) @ changes
+            mean, covariance = after(mean, [pulse]), matrix @ covariance @ matrix.T + hits
+            shift, carry, response = matrix @ shift, matrix @ carry, matrix @ response
+            if pulse.amount:
+                response[:, size + amounts.index(pulse.amount)] += pulse.arrivals(size)
+        found = within(mean, covariance, shift)
+        for place, step in enumerate(found.propagator, start=1):
+            mean, covariance, shift = found.mean[place], found.covariance[place], found.shift[place]
+            carry, response = step @ carry, step @ response
+            if place < len(found.propagator):
+                rows.append((mean, covariance, shift, carry, response))
+                carry = identity
+    means, covariances, shifts, carries, responses = map(np.array, zip(*rows, strict=True))
+    return Fluctuations(means, covariances, shifts, carries[1:], tuple(amounts), responses)
+
+
+def _matrix(pulse: Pulse, size: int) -> Array:
+    return np.eye(size) + pulse.chance * pulse.changes(size).T
