@@ -144,6 +144,7 @@ class ScenarioModel(Model):
         self.community.remove(agent)
         agent.population.remove(agent)
         self.census[agent.variable] -= 1
+        agent.population.last_loss = self.clock
 
     def _time_to_come(self, name: str, time: Any) -> float:
         if not (isinstance(time, numbers.Real) and self.clock <= float(time) < math.inf):

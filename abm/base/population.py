@@ -1,7 +1,7 @@
 """Groups of agents from which one is drawn, or removed, in constant time."""
 
 from collections.abc import Iterable
-from math import floor
+from math import floor, inf
 from random import Random
 from typing import Any
 
@@ -60,6 +60,8 @@ class Population(Crowd):
         self.index = index
         self.state_names = scenario.population_states[index]
         self.variables = scenario.spans[index]
+        self.last_loss = -inf
+        """When a member last died or left."""
 
     def variable_of(self, state: Any) -> int:
         """A state's place among the scenario's variables."""

@@ -21,11 +21,24 @@ class Batch(NamedTuple):
     events: Counts
     """The work done in each replicate: events, leaps, or for `seasons` random draws."""
 
+    emptied: Array
+    """By replicate and population: the moment from which it has had no members.
+
+    That is infinite if it has some at the end, and minus infinity if it never had any. It is NaN
+    where the output times tell as much, as in whole years.
+    """
+
     @classmethod
     def empty(cls, scenario: Scenario, replicates: int) -> "Batch":
         """Zeros, for an engine to fill."""
         shape = replicates, len(scenario.times), len(scenario.variables)
-        return cls(np.zeros(shape, dtype=np.int64), np.zeros(replicates, dtype=np.int64))
+        emptied = np.full((replicates, len(scenario.spans)), np.nan)
+        return cls(np.zeros(shape, dtype=np.int64), np.zeros(replicates, dtype=np.int64), emptied)
+
+
+def emptied_at(emptied: Array | float, counts: Any, time: float) -> Array:
+    """`Batch.emptied`, brought up to a time at which there are these counts."""
+    return np.where(counts > 0, np.inf, np.minimum(emptied, time))
 
 
 class Cost(NamedTuple):

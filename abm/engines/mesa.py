@@ -1,6 +1,7 @@
 """The engine `mesa`: replicates of the Mesa models, one after another."""
 
 from collections.abc import Sequence
+from math import inf
 from typing import Any
 
 from numpy.random import SeedSequence
@@ -43,6 +44,8 @@ def simulate(scenario: Scenario, seeds: Sequence[SeedSequence], model: type | No
                 )
             batch.counts[replicate, index] = run.counts()
         batch.events[replicate] = run.events
+        if isinstance(scenario, ContinuousScenario):
+            batch.emptied[replicate] = [inf if x else x.last_loss for x in run.populations]
     return batch
 
 

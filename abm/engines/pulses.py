@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator, SeedSequence
 
 from abm.base.jumps import Process
-from abm.engines.engine import Batch
+from abm.engines.engine import Batch, emptied_at
 from abm.engines.jit.slices import Advance, in_slices
 from abm.kinds import describe
 from abm.limits import Limits
@@ -72,12 +72,15 @@ def through_stages(
     stages = iter(scenario.stages)
     stage, within, is_over = scenario.stages[0], None, True
 
-    def advance(state: Array, clock: float, times: Array, counts: Counts) -> tuple[float, int, int]:
+    def advance(
+        state: Array, emptied: Array, clock: float, times: Array, counts: Counts
+    ) -> tuple[float, int, int]:
         nonlocal stage, within, is_over
         if is_over:
             stage, is_over = next(stages), False
             for pulse in stage.pulses:
                 act(state, pulse, clock)
+                emptied[:] = emptied_at(emptied, state, clock)
             within = advance_in(stage) if stage.start < stage.stop else None
         if within is None:
             counts[0] = state
@@ -86,7 +89,7 @@ def through_stages(
         if is_cut := stage is not scenario.stages[-1]:
             own = np.append(times[: times.searchsorted(stage.stop)], stage.stop)
             rows = np.zeros((len(own), len(state)), dtype=np.int64)
-        clock, filled, events = within(state, clock, own, rows)
+        clock, filled, events = within(state, emptied, clock, own, rows)
         if math.isnan(clock):
             raise describe(stage.scenario).fault(state, stage.start, stage.stop)
         if is_cut:

@@ -13,7 +13,7 @@ from analysis.execution.workers import Pool
 from analysis.progress import progress
 from analysis.storage.dataset import Dataset
 from analysis.storage.store import Store
-from analysis.sweeps.measures import observe
+from analysis.sweeps.measures import predict
 from analysis.sweeps.rows import labels, point_key
 from scenario import Array, ContinuousScenario, HawkdoveError, InputError, Scenario
 
@@ -81,7 +81,7 @@ def _measure_rows(point: int, scenario: Scenario) -> pa.Table:
     columns = {}
     for name, solve in (("complete", mean_field.complete), ("predicted", mean_field.aggregated)):
         path = _path(solve, scenario)
-        quantities, (values,) = observe(scenario, np.nan_to_num(path)[None] * scenario.scale)
+        quantities, values = predict(scenario, np.nan_to_num(path), solve)
         columns[name] = np.where(np.isfinite(path).all(), values, np.nan)
     return pa.table({"point": [point] * len(quantities), **labels(quantities, 1), **columns})
 

@@ -7,7 +7,7 @@ import numpy as np
 
 import abm
 import mean_field
-from analysis.sweeps.measures import Quantity, observe
+from analysis.sweeps.measures import Quantity, observe, predict
 from scenario import Array, HawkdoveError, Scenario
 
 
@@ -27,19 +27,26 @@ def forecast(scenario: Scenario, engine: str) -> Forecast | HawkdoveError:
     """A point's prediction and cost. A refusal is returned, so that it keeps its point."""
     try:
         try:
-            path, exists = mean_field.aggregated(scenario), True
+            path = mean_field.aggregated(scenario)
+            quantities, predicted = predict(scenario, path, mean_field.aggregated)
         except HawkdoveError:  # it has no aggregated model, or one that explodes
-            path, exists = mean_field.complete(scenario), False
+            path, quantities = mean_field.complete(scenario), quantities_of(scenario)
+            predicted = np.full(len(quantities), np.nan)
         seconds = abm.check_size(scenario, engine, path).seconds
     except HawkdoveError as error:
         return error
-    quantities, (predicted,) = observe(scenario, path[None] * scenario.scale)
-    return Forecast(quantities, np.where(exists, predicted, np.nan), seconds)
+    return Forecast(quantities, predicted, seconds)
 
 
-def measure(scenario: Scenario, simulate: Callable[[], abm.Batch]) -> Array | HawkdoveError:
-    """Values by (replicate, quantity), which are far less to send than the trajectories."""
+def measure(
+    scenario: Scenario, simulate: Callable[[], abm.Batch], moments: bool = True
+) -> Array | HawkdoveError:
+    """Values by (replicate, quantity), which are far less to send than the trajectories.
+
+    Without `moments`, extinctions are seen only at the output times.
+    """
     try:
-        return observe(scenario, simulate().counts)[1]
+        batch = simulate()
+        return observe(scenario, batch.counts, batch.emptied if moments else None)[1]
     except HawkdoveError as error:
         return error

@@ -1,13 +1,13 @@
 """What a sweep measures in each replicate, and in the aggregated model by the same rules."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from analysis.statistics.losses import lost
-from scenario import Array, Counts, Scenario, limits
+from scenario import Array, ContinuousScenario, Counts, Scenario, limits
 from scenario.parsing.values import choose, is_list
 
 
@@ -47,17 +47,53 @@ def chosen_measures(given: Any) -> tuple[str, ...]:
     return chosen
 
 
-def observe(scenario: Scenario, counts: NDArray[Any]) -> tuple[list[Quantity], Array]:
+def observe(
+    scenario: Scenario, counts: NDArray[Any], emptied: Array | None = None
+) -> tuple[list[Quantity], Array]:
     """The quantities, and their values by (replicate, quantity). NaN is a value that has none.
 
     `counts` is by (replicate, time, variable). The mean field's need not be whole: in them, a state
-    with under half an individual is empty.
+    with under half an individual is empty. `emptied` is that of an `abm.Batch`. Without it, a
+    population dies out at the first output time with none.
     """
-    quantities, columns = zip(*_observations(scenario, counts), strict=True)
+    quantities, columns = zip(*_observations(scenario, counts, emptied), strict=True)
     return list(quantities), np.column_stack(columns).astype(float)
 
 
-def _observations(scenario: Scenario, counts: NDArray[Any]) -> Iterator[tuple[Quantity, Any]]:
+def predict(
+    scenario: Scenario, path: Array, solve: Callable[[Scenario, Array], Array]
+) -> tuple[list[Quantity], Array]:
+    """The quantities and their values on a `path` of densities, which `solve` has given."""
+    emptied, times = np.full(len(scenario.spans), np.nan), scenario.times
+    if isinstance(scenario, ContinuousScenario):
+        for index, span in enumerate(scenario.spans):
+            living = path[:, span].max(axis=1) * scenario.scale >= 0.5
+            if living.any() and not living[-1]:
+                last = np.flatnonzero(living)[-1]
+                emptied[index] = _last_crossing(scenario, solve, span, *times[last : last + 2])
+    quantities, (values,) = observe(scenario, path[None] * scenario.scale, emptied[None])
+    return quantities, values
+
+
+def _last_crossing(
+    scenario: Scenario,
+    solve: Callable[[Scenario, Array], Array],
+    span: range,
+    early: float,
+    late: float,
+) -> float:
+    """When the last of some variables falls below half an individual, between two output times."""
+    for _ in range(3):
+        times = np.linspace(early, late, 65)
+        living = solve(scenario, times)[1:-1, span].max(axis=1) * scenario.scale >= 0.5
+        last = np.flatnonzero(np.r_[True, living])[-1]
+        early, late = times[last : last + 2]
+    return late
+
+
+def _observations(
+    scenario: Scenario, counts: NDArray[Any], emptied: Array | None
+) -> Iterator[tuple[Quantity, Any]]:
     times, membership = scenario.times, scenario.membership
     present: Any = counts >= 0.5
     present[:, 0] = scenario.initial_counts > 0
@@ -81,9 +117,11 @@ def _observations(scenario: Scenario, counts: NDArray[Any]) -> Iterator[tuple[Qu
             Quantity("growth_factor", population),
             _growth_factor(times, size, living.argmax(axis=1), last),
         )
-        yield Quantity("extinction", population), extinct[:, index]
-        end = times[np.minimum(last + 1, len(times) - 1)]
-        yield Quantity("extinction_time", population), np.where(extinct[:, index], end, np.nan)
+        end = np.where(extinct[:, index], times[np.minimum(last + 1, len(times) - 1)], np.nan)
+        if emptied is not None:
+            end = np.where(np.isfinite(emptied[:, index]), emptied[:, index], end)
+        yield Quantity("extinction", population), ~np.isnan(end)
+        yield Quantity("extinction_time", population), end
         if len(span) > 1 and index in scenario.players:
             yield Quantity("tactic_loss", population), tactics_lost[:, span].any(axis=1)
     if scenario.shape[0] > 1:

@@ -53,6 +53,7 @@ def run_study(study: Study, pool: Pool, *, model: type | None, out: Out) -> Swee
         ]
         if study.replicates:
             max(scenarios, key=_rounded_away).warn_of_rounding()
+        moments = _has_moments(store)
         _record_points(study, store, points)
         _check_measures(study, store, scenarios)
         forecasts, equations = [], Equations.of(store)
@@ -70,7 +71,7 @@ def run_study(study: Study, pool: Pool, *, model: type | None, out: Out) -> Swee
                 work = ensemble.work(
                     dataset.missing(rows.point_key(index), total), forecasts[index].seconds
                 )
-                works.append(work._replace(job=partial(_measuring, ensemble)))
+                works.append(work._replace(job=partial(_measuring, ensemble, moments)))
             for index, span, values in run_chunks(works, pool, "Replicates"):
                 values = _unless_failed(values, points[index])
                 chunk = rows.outcome_rows(index, span, forecasts[index].quantities, values)
@@ -100,8 +101,15 @@ def _forewarn(study: Study, store: Store, points: list[Point], engine: str, pool
     forewarn(f"{len(points):,} points", here + shared / pool.width(shared))
 
 
-def _measuring(ensemble: Ensemble, span: range) -> Callable[[], Any]:
-    return partial(jobs.measure, ensemble.scenario, ensemble.job(span))
+def _has_moments(store: Store) -> bool:
+    """A sweep whose first replicates saw extinctions only at the output times goes on that way."""
+    if "values" not in store.record:
+        store.note(extinction_moments=True)
+    return "extinction_moments" in store.record
+
+
+def _measuring(ensemble: Ensemble, moments: bool, span: range) -> Callable[[], Any]:
+    return partial(jobs.measure, ensemble.scenario, ensemble.job(span), moments)
 
 
 def _scenario_at(

@@ -5,6 +5,7 @@ loop with the events they would take more registers than AVX2 has, and keep the 
 """
 
 from collections.abc import Callable
+from functools import reduce
 from itertools import accumulate
 from typing import Any
 
@@ -20,9 +21,10 @@ from scenario import Array
 DRAWN = 64
 """Steps that are drawn for at once. Their numbers must stay in the CPU's first cache."""
 
-# The rows of a block. After the counts come the counts before the last event.
+# The rows of a block. After the counts come the counts before the last event, and then for each
+# population the time of the last event before the `END` at which it still had members, if few.
 STREAM, STEP, WAITS, CHOICES = 0, 4, 5, 5 + DRAWN
-NEXT_OUTPUT = CHOICES + DRAWN
+END, NEXT_OUTPUT = CHOICES + DRAWN, CHOICES + DRAWN + 1
 CLOCK, COUNTS = NEXT_OUTPUT + 1, NEXT_OUTPUT + 2
 
 _MOST_TERMS_HELD = 1000
@@ -32,6 +34,10 @@ RatesAt = Callable[[list[Lanes]], Array]
 
 _Step = Callable[[Structure, Memory, Any, Lanes, Lanes], None]
 """Moves the clock and the counts on, given minus a wait at rate 1 and a uniform number."""
+
+
+def rows_of(structure: Structure) -> int:
+    return COUNTS + 2 * structure.variables + len(structure.populations)
 
 
 def write_draws(block: Memory, *, ahead: bool) -> ir.Value:
@@ -62,24 +68,27 @@ def write_draws(block: Memory, *, ahead: bool) -> ir.Value:
 
 def write_abreast(structure: Structure, block: Memory, rates_at: RatesAt) -> ir.Value:
     """Steps of one event in each lane's replicate."""
-    return write_steps(_step_abreast, structure, block, rates_at)
+    return write_steps(_step_abreast, structure, block, rates_at, ahead=False)
 
 
 def write_ahead(structure: Structure, block: Memory, rates_at: RatesAt) -> ir.Value:
     """Steps of one replicate, whose next events take a lane each."""
-    return write_steps(_step_ahead, structure, block, rates_at)
+    return write_steps(_step_ahead, structure, block, rates_at, ahead=True)
 
 
-def write_steps(step: _Step, structure: Structure, block: Memory, rates_at: Any) -> ir.Value:
+def write_steps(
+    step: _Step, structure: Structure, block: Memory, rates_at: Any, *, ahead: bool
+) -> ir.Value:
     """Go on from the draws numbered `STEP`, until they run out or a lane passes its output time.
 
     The kernel answers with the number of steps, negated if a lane has passed.
     """
-    builder, rows = block.builder, range(CLOCK, COUNTS + 2 * structure.variables)
+    builder, rows = block.builder, range(CLOCK, rows_of(structure))
     # While nothing is stored in the block, LLVM spreads each parameter over the lanes only once.
     held = block.local(rows.stop) if structure.terms <= _MOST_TERMS_HELD else block
     for row in rows:
         held[row] = block[row]
+    is_small = _could_die_out(structure, held, DRAWN * (block.width if ahead else 1))
     first = builder.fptoui(builder.extract_element(block[STEP].value, WORD(0)), WORD)
     start, again, over = builder.block, builder.append_basic_block(), builder.append_basic_block()
     builder.branch(again)
@@ -88,6 +97,8 @@ def write_steps(step: _Step, structure: Structure, block: Memory, rates_at: Any)
     index = builder.phi(WORD)
     draws = block.from_row(index)
     step(structure, held, rates_at, draws[WAITS], draws[CHOICES])
+    with builder.if_then(is_small, likely=False):
+        _note_members(structure, held, block[END])
     passed, following = held[CLOCK].any_beyond(block[NEXT_OUTPUT]), builder.add(index, WORD(1))
     index.add_incoming(first, start)
     index.add_incoming(following, builder.block)
@@ -99,6 +110,24 @@ def write_steps(step: _Step, structure: Structure, block: Memory, rates_at: Any)
         block[row] = held[row]
     steps = builder.sub(following, first)
     return builder.select(passed, builder.neg(steps), steps)
+
+
+def _members(structure: Structure, block: Memory, first: int) -> list[Lanes]:
+    return [add_up([block[first + own] for own in span]) for span in structure.populations]
+
+
+def _could_die_out(structure: Structure, block: Memory, events: int) -> ir.Value:
+    """Whether so many events could empty a population in some lane."""
+    loss = max(sum(max(-change, 0) for _, change in jump.changes) for jump in structure.jumps)
+    least = reduce(lambda x, y: x.if_below(y, x, y), _members(structure, block, COUNTS))
+    return (loss * events + 0.5 - least).any_beyond(0)
+
+
+def _note_members(structure: Structure, block: Memory, end: Lanes) -> None:
+    """If a population ends empty, its row then has the moment at which it died out."""
+    clock, before = block[CLOCK], COUNTS + structure.variables
+    for row, members in enumerate(_members(structure, block, before), before + structure.variables):
+        block[row] = members.if_below(0.5, block[row], clock.if_below(end, clock, block[row]))
 
 
 def _step_abreast(

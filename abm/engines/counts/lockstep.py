@@ -2,20 +2,31 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.random import SeedSequence
 
-from abm.base.jumps import Process
+from abm.base.jumps import Process, Structure
 from abm.engines.counts import LIMITS
-from abm.engines.counts.gillespie import CLOCK, COUNTS, DRAWN, NEXT_OUTPUT, STEP, STREAM
-from abm.engines.counts.kernels import Kernel, draws_kernel, event_kernel
+from abm.engines.counts.gillespie import (
+    CLOCK,
+    COUNTS,
+    DRAWN,
+    END,
+    NEXT_OUTPUT,
+    STEP,
+    STREAM,
+    rows_of,
+)
+from abm.engines.counts.kernels import Kernel, draws_kernel, event_kernel, thinning_kernel
+from abm.engines.counts.thinning import table_for
 from abm.engines.engine import Batch
 from abm.engines.jit import processor
 from abm.engines.jit.cache import on_first_call
 from abm.engines.jit.calls import call_kernel
 from abm.limits import Watch
-from scenario import Array, ContinuousScenario, Counts
+from scenario import Array, ContinuousScenario, Counts, Stage
 
 _TOGETHER = 64
 """Replicates that are set up at once, and share each return to Python."""
@@ -36,29 +47,49 @@ _CACHE_LINE = 8
 def simulate(
     scenario: ContinuousScenario, process: Process, seeds: Sequence[SeedSequence]
 ) -> Batch:
-    times, batch = scenario.times, Batch.empty(scenario, len(seeds))
-    width, ahead = _width(len(seeds)), len(seeds) == 1
+    starts = np.tile(scenario.initial_counts, (len(seeds), 1))
+    streams = [seed.generate_state(4, np.uint64) for seed in seeds]
+    return run(process, scenario.stages[0], scenario.times, starts, streams)
+
+
+def run(process: Process, stage: Stage, times: Array, starts: Counts, streams: list[Any]) -> Batch:
+    """One stage, on a clock that starts at 0. Each replicate has its counts and four words."""
+    structure, (replicates, size) = process.structure, starts.shape
+    batch = Batch(
+        np.zeros((replicates, len(times), size), dtype=np.int64),
+        np.zeros(replicates, dtype=np.int64),
+        np.zeros((replicates, len(structure.populations))),
+    )
+    width, ahead = _width(replicates), replicates == 1
     each = width if ahead else 1  # a lone replicate has all the lanes
-    kernel = event_kernel(process, width, ahead=ahead)
+    if process.forcings:
+        kernel = thinning_kernel(process, table_for(process, stage), width, ahead=ahead)
+    else:
+        kernel = event_kernel(process, width, ahead=ahead)
     draws = draws_kernel(width, ahead=ahead)
-    most = _TERMS_A_SLICE // (process.structure.terms + 30)
-    could_recompile = not ahead and process.structure.terms <= _MOST_TERMS_RECOMPILED
-    for first in range(0, len(seeds), _TOGETHER):
+    most = _TERMS_A_SLICE // (structure.terms + 30)
+    could_recompile = not (ahead or process.forcings) and structure.terms <= _MOST_TERMS_RECOMPILED
+    for first in range(0, replicates, _TOGETHER):
         part = slice(first, first + _TOGETHER)
         counts, events = batch.counts[part], batch.events[part]
-        blocks = _blocks(scenario.initial_counts, seeds[part], width, each)
+        blocks = _blocks(structure, starts[part], streams[part], times[-1], width, each)
         recorded = np.zeros(len(events), dtype=np.int64)
-        watch, steps = Watch(LIMITS, scenario.duration), np.zeros(len(blocks), dtype=np.int64)
+        watch, steps = Watch(LIMITS, float(times[-1])), np.zeros(len(blocks), dtype=np.int64)
         while (running := np.flatnonzero(recorded < len(times))).size:
             clocks = blocks[:, CLOCK].ravel()[(running + 1) * each - 1]
             if np.isnan(clocks).any():
-                raise process.fault(_before_fault(blocks, running, each))
+                lanes = _lanes(blocks, each)[running]
+                before = lanes[np.isnan(lanes[..., 0])][0, 1 + size : 1 + 2 * size]
+                raise process.fault(before, stage.start, stage.stop)
             if steps.any():
                 watch.check(int(steps.max()) * each, float(clocks.min()))
                 if could_recompile:  # the run is long enough to be worth a second kernel
                     kernel = event_kernel(process, width, ahead=False, sparse=True)
                     could_recompile = False
             _advance(kernel, draws, blocks, each, times, counts, recorded, events, steps, most)
+        batch.emptied[part] = _lanes(blocks, each)[: len(events), :, 1 + 2 * size :].max(axis=1)
+    firsts = [span.start for span in structure.populations]
+    batch.emptied[np.add.reduceat(batch.counts[:, -1], firsts, axis=1) > 0] = np.inf
     return batch
 
 
@@ -67,28 +98,28 @@ def _width(replicates: int) -> int:
     return width if replicates > _NARROW else min(width, _NARROW)
 
 
-def _blocks(initial: Counts, seeds: Sequence[SeedSequence], width: int, each: int) -> Array:
+def _blocks(
+    structure: Structure, starts: Counts, streams: list[Any], end: float, width: int, each: int
+) -> Array:
     """The state by block, row and lane. Spare lanes hold nobody, and wait for no output."""
-    used, rows = len(seeds) * each, COUNTS + 2 * len(initial)
+    used, rows = len(starts) * each, rows_of(structure)
     size = math.ceil(used / width) * width * rows
     # A row that straddled two cache lines would be slower to load and to store.
     space = np.zeros(size + _CACHE_LINE)
     start = -space.ctypes.data // 8 % _CACHE_LINE
     blocks = space[start : start + size].reshape(-1, rows, width)
     block, lane = np.divmod(np.arange(used), width)
-    blocks[:, NEXT_OUTPUT] = np.inf
+    blocks[:, END], blocks[:, NEXT_OUTPUT] = end, np.inf
+    blocks[:, COUNTS + 2 * structure.variables :] = -np.inf
     blocks[block, NEXT_OUTPUT, lane] = 0.0
-    blocks[block, COUNTS : COUNTS + len(initial), lane] = initial
-    streams = [seed.generate_state(4, np.uint64) for seed in seeds]
+    blocks[block, COUNTS : COUNTS + structure.variables, lane] = starts.repeat(each, axis=0)
     blocks.view(np.uint64)[block, STREAM:STEP, lane] = np.repeat(streams, each, axis=0)
     return blocks
 
 
-def _before_fault(blocks: Array, running: Counts, each: int) -> Array:
-    """The counts at which an unfinished replicate's rates were not numbers."""
-    lanes = blocks.transpose(0, 2, 1).reshape(-1, each, blocks.shape[1])[running]
-    lane = lanes[np.isnan(lanes[..., CLOCK])][0]
-    return lane[(len(lane) + COUNTS) // 2 :]
+def _lanes(blocks: Array, each: int) -> Array:
+    """The rows from the clock on, by replicate and lane."""
+    return blocks[:, CLOCK:].transpose(0, 2, 1).reshape(-1, each, blocks.shape[1] - CLOCK)
 
 
 @on_first_call

@@ -18,6 +18,7 @@ from abm.engines.engine import Batch
 from abm.engines.jit.cache import helper, on_first_call
 from abm.engines.jit.calls import call_rule, compile_rule
 from abm.engines.jit.draws import NOBODY, choose
+from abm.engines.jit.slices import note_emptied
 from abm.engines.pulses import on_counts
 from scenario import Array, ContinuousScenario, Counts, Stage
 
@@ -86,6 +87,7 @@ def _advance(
     game: _Game,
     random: Generator,
     state: Array,
+    emptied: Array,
     clock: float,
     times: Array,
     counts: Counts,
@@ -107,6 +109,7 @@ def _advance(
             jump = choose(random, rates, 0, len(rates), NOBODY)
             for change in range(jumps.changes.shape[1]):
                 state[jumps.changes[jump, change, 0]] += jumps.changes[jump, change, 1]
+            note_emptied(emptied, state, clock)
             changed = True
         else:
             source = choose(random, state, 0, len(state), NOBODY)

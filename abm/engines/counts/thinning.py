@@ -63,12 +63,12 @@ def _table(forcings: tuple[Formula, ...], start: float, length: float, width: fl
 
 def write_thinned_abreast(structure: Structure, block: Memory, symbols: Symbols) -> ir.Value:
     """`gillespie.write_abreast`, for rates that follow the time."""
-    return write_steps(_step_abreast, structure, block, symbols)
+    return write_steps(_step_abreast, structure, block, symbols, ahead=False)
 
 
 def write_thinned_ahead(structure: Structure, block: Memory, symbols: Symbols) -> ir.Value:
     """`gillespie.write_ahead`, whose lanes now guess their windows too."""
-    return write_steps(_step_ahead, structure, block, symbols)
+    return write_steps(_step_ahead, structure, block, symbols, ahead=True)
 
 
 def _step_abreast(

@@ -26,7 +26,7 @@ from abm.engines.individuals.learning import Arena, Game, new_arena, new_game, r
 from abm.engines.individuals.neighbours import looked_at
 from abm.engines.jit.cache import helper, inlined, on_first_call
 from abm.engines.jit.draws import NOBODY
-from abm.engines.jit.slices import Advance, in_slices
+from abm.engines.jit.slices import Advance, in_slices, note_emptied
 from abm.engines.jit.words import (
     Stream,
     below,
@@ -77,11 +77,17 @@ def simulate(scenario: Contest, seeds: Sequence[SeedSequence]) -> Batch:
         arena = new_arena(graph, community, random)
 
         def advance(
-            life: _Life, game: Game, census: Array, clock: float, times: Array, counts: Counts
+            life: _Life,
+            game: Game,
+            census: Array,
+            emptied: Array,
+            clock: float,
+            times: Array,
+            counts: Counts,
         ) -> tuple[float, int, int]:
             nonlocal arena
             arena = arena._replace(community=with_room(arena.community))
-            return _advance(life, game, arena, census, clock, times, counts)
+            return _advance(life, game, arena, census, emptied, clock, times, counts)
 
         def act(census: Array, pulse: Pulse, time: float) -> None:
             nonlocal arena
@@ -119,13 +125,14 @@ def _advance(
     game: Game,
     arena: Arena,
     census: Array,
+    emptied: Array,
     clock: float,
     times: Array,
     counts: Counts,
 ) -> tuple[float, int, int]:
     """A slice of a replicate, which also ends when there is no room for a birth."""
     actors = np.empty(_AHEAD, np.uint64)
-    return _run(life, game, arena, actors, census, clock, times, counts)
+    return _run(life, game, arena, actors, census, emptied, clock, times, counts)
 
 
 @helper
@@ -135,6 +142,7 @@ def _run(
     arena: Arena,
     actors: Stream,
     census: Array,
+    emptied: Array,
     clock: float,
     times: Array,
     counts: Counts,
@@ -165,6 +173,7 @@ def _run(
             turn, events = turn + 1, events + done
         if product >= at_output:
             clock = min(clock - math.log(product) / rate, times[recorded])
+            note_emptied(emptied, census, clock)
             continue
         clock = times[recorded]  # a wait has no memory, so the next can start from here
         for variable in range(len(census)):

@@ -10,15 +10,24 @@ import numpy as np
 from numpy.random import Generator, SeedSequence
 
 from abm.base.jumps import Process
-from abm.engines.engine import Batch
+from abm.engines.engine import Batch, emptied_at
+from abm.engines.jit.cache import helper
 from abm.limits import Limits, Watch
 from scenario import Array, ContinuousScenario, Counts
 
-Advance = Callable[[Array, float, Array, Counts], tuple[float, int, int]]
-"""(state, clock, times to come, their rows of counts) -> (clock, rows filled, events).
+Advance = Callable[[Array, Array, float, Array, Counts], tuple[float, int, int]]
+"""(state, emptied, clock, times to come, their rows of counts) -> (clock, rows filled, events).
 
-It changes the state in place. A clock of NaN means that a rate is at fault in that state.
+It changes the state in place, and calls `note_emptied` whenever a population may have filled or
+died out. A clock of NaN means that a rate is at fault in that state.
 """
+
+
+@helper
+def note_emptied(emptied: Array, state: Array, clock: float) -> None:
+    """`emptied_at`, in place and by variable. A population's moment is the latest of its own."""
+    for variable in range(len(state)):
+        emptied[variable] = math.inf if state[variable] > 0 else min(emptied[variable], clock)
 
 
 def in_slices(
@@ -33,14 +42,15 @@ def in_slices(
     for replicate, seed in enumerate(seeds):
         advance, watch = start(np.random.default_rng(seed)), Watch(limits, scenario.duration)
         state, counts = scenario.initial_counts.astype(float), batch.counts[replicate]
-        clock, recorded, events = 0.0, 0, 0
+        clock, recorded, events, emptied = 0.0, 0, 0, emptied_at(-np.inf, state, 0.0)
         while recorded < len(times):
             if events:
                 watch.check(events, clock)
-            clock, rows, more = advance(state, clock, times[recorded:], counts[recorded:])
+            clock, rows, more = advance(state, emptied, clock, times[recorded:], counts[recorded:])
             if math.isnan(clock):
                 raise process.fault(state)
             limits.check_agents(state.sum(), clock)
             recorded, events = recorded + rows, events + more
         batch.events[replicate] = events
+        batch.emptied[replicate] = np.maximum.reduceat(emptied, [x.start for x in scenario.spans])
     return batch

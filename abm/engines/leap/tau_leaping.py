@@ -23,6 +23,7 @@ from abm.engines.engine import Batch
 from abm.engines.jit.cache import helper, on_first_call
 from abm.engines.jit.calls import call_kernel
 from abm.engines.jit.draws import NOBODY, choose, poisson
+from abm.engines.jit.slices import note_emptied
 from abm.engines.leap import LEAP_SHARE, LIMITS
 from abm.engines.pulses import on_counts
 from scenario import Array, ContinuousScenario, Counts, Stage
@@ -63,6 +64,7 @@ def _advance(
     leaps: int,
     random: Generator,
     state: Array,
+    emptied: Array,
     clock: float,
     times: Array,
     counts: Counts,
@@ -104,6 +106,7 @@ def _advance(
             firings[choose(random, rare, 0, len(rare), NOBODY)] = 1.0
         _move(changes, here, firings, 1.0, state)
         clock = stop if length == remaining else clock + length
+        note_emptied(emptied, state, clock)
     return clock, recorded, leaps
 
 

@@ -40,7 +40,7 @@ def test_the_table_is_each_points_own_stream_beside_its_prediction():
 def test_extinction_and_its_time_match_a_pure_death_process():
     study = {"scenario": DYING, "vary": {"death[1,1]": [1.0, 1.3]}, "replicates": 20_000, "seed": 1}
     table = hawkdove.sweep(study, workers=1).table.set_index(["point", "measure"])
-    times = np.linspace(0, 2, 21)
+    times = np.linspace(0, 2, 20_001)
     dead = (1 - np.exp(-times)) ** 3
     exact = {"extinction": dead[-1], "extinction_time": np.diff(dead) @ times[1:] / dead[-1]}
     for measure, value in exact.items():
@@ -49,7 +49,7 @@ def test_extinction_and_its_time_match_a_pure_death_process():
             error = (row["high"] - row["low"]) / (2 * 1.96)
             assert (abs(row["estimate"] - value) < 3.3 * error) == agrees
     # The equations keep 3·exp(−t) individuals, which falls below a half at t = 1.79.
-    assert table.loc[(0, "extinction_time"), "predicted"] == pytest.approx(1.8)
+    assert table.loc[(0, "extinction_time"), "predicted"] == pytest.approx(np.log(6))
     assert table.loc[(0, "growth_factor"), "predicted"] == pytest.approx(np.exp(-1))
 
 
