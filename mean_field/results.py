@@ -1,11 +1,18 @@
 """What the mean field of every kind gives back."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scenario import Array, InputError, Scenario
+
+_NEGLIGIBLE = 0.02
+"""A shift by kinks of under so many standard deviations leaves the noise Gaussian, or nearly."""
+
+_MOST_FEEDBACK = 0.15
+"""There is 0.4 or more if nothing pulls back from one side, and under this if both pull alike."""
 
 
 class NoAggregation(InputError):
@@ -17,8 +24,25 @@ class TooManyOutcomes(InputError):
 
 
 @dataclass(frozen=True)
+class KinkShifts:
+    """What kinks add to the agents' mean, by (time, variable, scale), for Gaussian noise."""
+
+    SCALES: ClassVar[Array] = 2.0 ** np.arange(41)
+    values: Array
+    feedback: Array
+    """By (time, scale): by how many deviations that moves the gap between a kink's sides."""
+
+    @classmethod
+    def weights(cls, scale: float) -> Array:
+        """Those of the `SCALES`, for a straight line in the logarithm."""
+        logs = np.log(cls.SCALES)
+        return np.array([np.interp(np.log(scale), logs, row) for row in np.eye(len(logs))])
+
+
+@dataclass(frozen=True)
 class Fluctuations:
-    """The agents' densities have mean `mean + shift/Ω` and covariance `covariance/Ω`.
+    """Away from kinks, the agents' densities have mean `mean + shift/Ω` and covariance
+    `covariance/Ω`.
 
     `propagator[k]` carries a small deviation from output time k to output time k + 1.
     Where there are pulses, `responses[k]` has the derivatives of the densities at output time k: by
@@ -31,6 +55,7 @@ class Fluctuations:
     propagator: Array
     amounts: tuple[float, ...] = ()
     responses: Array | None = None
+    kinks: KinkShifts | None = None
 
     def rounding(self, agents: Scenario) -> Array:
         """How far the mean is moved because agents start, and arrive, in whole numbers."""
@@ -41,6 +66,31 @@ class Fluctuations:
         for step in self.propagator:
             errors.append(step @ errors[-1])
         return np.array(errors)
+
+    def shift_by_kinks(self, scale: float) -> Array:
+        if self.kinks is None:
+            return np.zeros_like(self.mean)
+        return self.kinks.values @ (KinkShifts.weights(scale) * np.sqrt(KinkShifts.SCALES / scale))
+
+    def whole_shift(self, scale: float) -> Array:
+        """The agents' mean less `mean`."""
+        return self.shift / scale + self.shift_by_kinks(scale)
+
+    def reaches_a_kink(self, scale: float) -> bool:
+        """Whether the noise does so for long enough that its size and the shift are only rough."""
+        deviation = np.sqrt(self.covariance.diagonal(axis1=1, axis2=2).clip(0.0) / scale)
+        least = np.where(deviation * scale > 2, _NEGLIGIBLE * deviation, 1 / scale)  # one agent
+        return bool((abs(self.shift_by_kinks(scale)) > least).any())
+
+    def is_undetermined(self, scale: float) -> NDArray[np.bool_]:
+        """By time: whether a kink has shaped the very noise that reaches it.
+
+        The noise and the shift are then still of order Ω^(-1/2), but may be many times those here.
+        """
+        if self.kinks is None or not self.reaches_a_kink(scale):
+            return np.zeros(len(self.mean), dtype=bool)
+        feedback = self.kinks.feedback @ KinkShifts.weights(scale)
+        return np.logical_or.accumulate(feedback > _MOST_FEEDBACK)
 
 
 @dataclass(frozen=True)

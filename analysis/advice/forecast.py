@@ -73,10 +73,13 @@ class Forecast:
         self._fast = time_scale(scenario).relaxation(mean_field.fast_rate(scenario))
 
     def at(self, scale: float) -> Outcome:
-        bias = self.reference.error(self.path + self._noise.shift / scale)
+        bias = self.reference.error(self.path + self._noise.whole_shift(scale))
         error = np.sqrt(bias**2 + self.reference.variance(self._noise.covariance) / scale)
         tactics = self._risk(self._tactics, scale, self._fast)
         return Outcome(float(error), tactics, self._risk(self._populations, scale, 0.0))
+
+    def is_rough(self, scale: float) -> bool:
+        return self._noise.reaches_a_kink(scale)
 
     def smallest_scale(self, tolerance: float, risk: float) -> float | None:
         """The scale above which the outcome is within bounds, to 1%."""

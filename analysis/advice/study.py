@@ -15,7 +15,7 @@ from analysis.advice.result import Advice
 from analysis.advice.search import NoSetting, Recommendation, advised_scale, confirm, predict
 from analysis.execution.replicates import Ensemble, simulate_ensembles
 from analysis.execution.workers import Pool
-from analysis.explanation.cautions import cautions
+from analysis.explanation.cautions import cautions, on_a_kink
 from analysis.reports import page
 from analysis.storage.store import Out, open_store
 from analysis.time_scales import at_setting, time_scale
@@ -66,6 +66,10 @@ def _record(
     as_given = Forecast(scenario, found.forecast.reference).at(scenario.scale)
     bound = "at most" if timescale.faster(timescale.value, 2) < timescale.value else "at least"
     details = [f"Predicted there: {_words(found.predicted)}."]
+    if found.forecast.is_rough(found.scale):
+        details.append(
+            f"{on_a_kink(found.scale)} So trust the replicates, and not the predictions."
+        )
     if measured := found.measured:
         low, high = measured.error_interval
         details.append(

@@ -142,3 +142,11 @@ def _yearly(diagnosis: diagnoses.Diagnosis, scenario: Seasons) -> str:
                 "The population dies out, and in its last years too few agents are left to average."
             )
     raise TypeError(diagnosis)
+
+
+def on_a_kink(scale: int) -> str:
+    return (
+        f"At scale {scale:,} the noise reaches across a kink of a rate, where `min`, `max` or "
+        "`abs` changes sides. There the noise need not be Gaussian, and the mean's shift falls "
+        "only as Ω^(−1/2)."
+    )

@@ -41,13 +41,14 @@ def report(agents: Scenario, evidence: Evidence, record: dict[str, Any]) -> str:
         sharpest=sharpest,
         mean_residual=_mean_residual(sharpest, evidence),
         band=BAND,
+        on_a_kink=bool(evidence.on_a_kink),
         trajectories=_trajectories(shown, evidence),
         ladders=ladders_figure(
             record,
             evidence.aggregation.timescale if evidence.aggregation else None,
             "complete" if theory.has_fast_part else "equations",
         ),
-        residuals=_residuals(tested, evidence),
+        residuals=_residuals(moments.gaussian(tested, evidence.prediction), evidence),
         portrait=_portrait(theory),
         reference=evidence.reference,
     )

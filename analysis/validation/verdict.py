@@ -1,6 +1,7 @@
 """From the checks to one verdict, and the notes that go with it."""
 
 import abm
+from analysis.explanation.cautions import on_a_kink
 from analysis.statistics import losses
 from analysis.validation import causes, time_steps
 from analysis.validation.checks import (
@@ -75,6 +76,14 @@ def _own_noise(evidence: Evidence, variance: Finding) -> str:
     return f"The agents have a noise of their own: {ratio}. The verdict is about their limit only."
 
 
+def _kink_note(evidence: Evidence) -> str:
+    tested = "tested only at larger scales" if evidence.variance else "not tested"
+    return (
+        f"{on_a_kink(evidence.on_a_kink[-1].scale)} So the test of the mean forgives a shift of "
+        f"that order, and the variance is {tested}."
+    )
+
+
 def notes(evidence: Evidence, checks: list[Check], reason: str) -> list[str]:
     """What a reader should know besides the verdict's `reason`."""
     found = [d.message for d in evidence.diagnoses if d.code in NOTES and d.message not in reason]
@@ -86,6 +95,8 @@ def notes(evidence: Evidence, checks: list[Check], reason: str) -> list[str]:
         found += map(causes.fading_note, evidence.counted.fading)
     if evidence.variance and evidence.has_own_noise:
         found.append(_own_noise(evidence, evidence.variance))
+    if evidence.on_a_kink:
+        found.append(_kink_note(evidence))
     found += time_steps.notes(evidence, reason)
     if any(losses.lost(rung.scenario, rung.counts)[1].any() for rung in evidence.rungs):
         found += [GAME_SHRINKS] * game_can_shrink(evidence)

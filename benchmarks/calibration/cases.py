@@ -10,6 +10,7 @@ import numpy as np
 import hawkdove
 import mean_field
 from benchmarks.calibration import faults
+from benchmarks.calibration.kinked_models import KINKED
 from benchmarks.calibration.plain_models import MODELS
 from scenario import Contest, Scenario, presets, read_scenario
 
@@ -165,6 +166,17 @@ def saved_steps() -> Iterator[Case]:
         yield _plain("saved output, 20% off", name, 1, 1.2, step=0.02, saved=True)
 
 
+def kinks() -> Iterator[Case]:
+    """The right ones are on the kink, or so near it that only some scales' noise reaches it."""
+    for _ in range(SEEDS):
+        for b, (name, data) in product((1.0, 1.002, 1.01, 1.03, 1.1, 0.99), KINKED.items()):
+            scenario = read_scenario(data, set={"b": b})
+            yield Case("on or near a kink, right", f"{name}, b = {b}", scenario, scenario)
+        for name, data in KINKED.items():
+            agents = read_scenario(data, set={"b": 1.05})
+            yield Case("on a kink, 5% off", name, agents, read_scenario(data))
+
+
 def _plain(group: str, name: str, rate: int = 0, factor: float = 1.0, **more: Any) -> Case:
     data, _, twin = MODELS[name]
     theory, (key, value) = read_scenario(data), list(data["parameters"].items())[rate]
@@ -229,4 +241,5 @@ GROUPS = {
     "faulty-twins": faulty_twins,
     "plain-agents": plain_agents,
     "saved-steps": saved_steps,
+    "kinks": kinks,
 }

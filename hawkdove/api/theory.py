@@ -1,6 +1,7 @@
 """The equations: their solutions, and what they predict."""
 
 import json
+import math
 import os
 from typing import TYPE_CHECKING
 
@@ -35,8 +36,9 @@ def solve(
 
     `level` is "complete" (fast and slow parts together), "aggregated" (the totals, split by the
     fast equilibrium) or "corrected" (the aggregated model to first order in ε). The table's
-    `attrs["cautions"]` lists any reasons to doubt an aggregated or corrected solution; they are
-    sought when the list is first read. `out` is a file that gets the table as CSV.
+    `attrs["cautions"]` lists any reasons to doubt the noise, or an aggregated or corrected
+    solution; the latter are sought when the list is first read. `out` is a file that gets the
+    table as CSV.
 
     With `noise`, the complete model also gives what agents add at the scenario's scale Ω, to first
     order in 1/Ω: the `shift` of their mean, their `sd`, and a `covariance_` with each variable.
@@ -48,12 +50,14 @@ def solve(
     if noise and level != "complete":
         raise InputError("noise: agents scatter about the complete model. Leave `level` out.")
     table = labels(resolved, density=solved(_LEVELS[level], resolved).ravel())
+    doubts = [] if level == "complete" else DeferredList(lambda: _doubts(resolved))
     if noise:
-        table = table.assign(**_noise(resolved))
+        columns, doubts = _noise(resolved)
+        table = table.assign(**columns)
     if out is not None:
         with progress("Writing"):
             write(to_csv(table))
-    table.attrs["cautions"] = [] if level == "complete" else DeferredList(lambda: _doubts(resolved))
+    table.attrs["cautions"] = doubts
     return table
 
 
@@ -64,17 +68,24 @@ def _doubts(scenario: Scenario) -> list[str]:
         return [each.message for each in cautions(scenario) if each.code != "extinction"]
 
 
-def _noise(scenario: Scenario) -> dict[str, Array]:
+def _noise(scenario: Scenario) -> tuple[dict[str, Array], list[str]]:
+    """Its columns, and any reason to doubt them."""
+    from analysis.explanation.cautions import on_a_kink
+
     with progress("Working out the noise"):
-        found = mean_field.fluctuations(scenario)
-    covariance = found.covariance / scenario.scale
+        found, scale = mean_field.fluctuations(scenario), scenario.scale
+    shift, covariance = found.whole_shift(scale), found.covariance / scale
+    unknown, advice = found.is_undetermined(scale), "So `shift` and `sd` are only rough."
+    if unknown.any():
+        shift[unknown], covariance[unknown] = math.nan, math.nan
+        advice = f"From t = {scenario.times[unknown][0]:g} on, both are not determined: use `run`."
     columns = {
-        "shift": found.shift.ravel() / scenario.scale,
+        "shift": shift.ravel(),
         "sd": covariance.diagonal(axis1=1, axis2=2).clip(0).ravel() ** 0.5,
     }
     for index, (population, state) in enumerate(scenario.variables):
         columns[f"covariance_{population}.{state}"] = covariance[..., index].ravel()
-    return columns
+    return columns, [f"{on_a_kink(scale)} {advice}"] * found.reaches_a_kink(scale)
 
 
 def explain(

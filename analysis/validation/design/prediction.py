@@ -24,14 +24,13 @@ class Prediction:
     """
 
     def __init__(self, scenario: Scenario, times: Array) -> None:
-        fluctuations = mean_field.fluctuations(scenario, times)
+        self.fluctuations = fluctuations = mean_field.fluctuations(scenario, times)
         self.scenario = scenario
         self.times = times
         self.mean = fluctuations.mean
         self.covariance = fluctuations.covariance
         self.shift = fluctuations.shift
         self.propagator = fluctuations.propagator
-        self._rounding = fluctuations.rounding
         self.slow = mean_field.compared_sums(scenario)
         """A row for each sum in which the aggregated model is compared with the others."""
         sums = _sums(scenario)
@@ -40,7 +39,8 @@ class Prediction:
 
     def expected(self, agents: Scenario) -> Array:
         """The mean densities of finitely many agents, who start from whole numbers."""
-        return self.mean + self.shift / agents.scale + self._rounding(agents)
+        noise = self.fluctuations
+        return self.mean + noise.whole_shift(agents.scale) + noise.rounding(agents)
 
     @cached_property
     def variance(self) -> Array:

@@ -91,6 +91,11 @@ class Evidence:
     def testable(self) -> list[Rung]:
         return moments.testable(self.rungs, self.prediction)
 
+    @cached_property
+    def on_a_kink(self) -> list[Rung]:
+        """The testable rungs whose noise reaches across one."""
+        return [x for x in self.testable if self.prediction.fluctuations.reaches_a_kink(x.scale)]
+
     @property
     def event_counts_suffice(self) -> bool:
         """Whether the start and every counted rate are right, sharply enough to stand alone."""

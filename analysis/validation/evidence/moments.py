@@ -2,7 +2,8 @@
 
 Each is a family of Student tests, held together to the level `ALPHA` by Bonferroni's bound. Each
 forgives a deviation as large as the terms that the expansion in 1/Ω leaves out. That allowance
-shrinks as 1/Ω, so it excuses nothing that remains in the limit.
+shrinks as 1/Ω, so it excuses nothing that remains in the limit. On a kink it shrinks as Ω^(-1/2),
+and the variance is not tested.
 """
 
 from collections.abc import Sequence
@@ -25,6 +26,10 @@ NOISIEST = 0.35
 """A rung with more relative noise than this is beyond the expansion, and is not tested."""
 
 _GAUSSIAN_VARIANCE = 25.0  # in individuals squared
+
+_KINK_MARGIN, _WIDER_MARGIN = 2.0, 6.0
+"""By how many times itself the shift by kinks may be off: for Gaussian noise, and for any other.
+Noise that is held back on one side only has a mean of 1.3 deviations, where 0.4 is estimated."""
 
 _HIGHER_ORDERS = 5.0
 """The usual size of the variance's next term, in squares of the relative noise. Our models have up
@@ -66,6 +71,11 @@ def testable(rungs: Sequence[Rung], prediction: Prediction) -> list[Rung]:
     return [rung for rung in quiet if not drifted(rung)]
 
 
+def gaussian(rungs: Sequence[Rung], prediction: Prediction) -> list[Rung]:
+    """The rungs whose noise stays clear of kinks."""
+    return [rung for rung in rungs if not prediction.fluctuations.reaches_a_kink(rung.scale)]
+
+
 class MeanTest:
     """Is the bias zero once the 1/Ω term is taken off? A small one that stays put fails.
 
@@ -94,7 +104,8 @@ class MeanTest:
             variances.append(variance / rung.replicates)
             ratios.append(variance.sum() * rung.scale / max(predicted.sum(), 1e-300))
             higher_orders = prediction.noise(rung.scale) ** 2 * deviation / np.sqrt(rung.scale)
-            allowances.append(higher_orders + one_individual / rung.scale)
+            kinks = (blocks @ _kink_allowance(rung, prediction)).ravel()
+            allowances.append(higher_orders + kinks + one_individual / rung.scale)
 
         sizes = np.array([rung.replicates for rung in rungs])
         weights, omitted = limit_weights(rungs)
@@ -129,6 +140,21 @@ class MeanTest:
         return float((needed / abs(self.averages(change)).clip(1e-300)).min())
 
 
+def _kink_allowance(rung: Rung, prediction: Prediction) -> Array:
+    """By (time, observable). The noise may be wider than predicted, as it is at a smaller scale."""
+    noise = prediction.fluctuations
+    if noise.kinks is None:
+        return np.zeros_like(prediction.variance)
+    seen = (rung.counts @ prediction.observables.T).var(axis=0, ddof=1)
+    excess = seen.mean(axis=0) / (prediction.variance.mean(axis=0) * rung.scale + 1)
+    scale = rung.scale / excess.max(initial=1.0)
+    shift = abs(noise.shift_by_kinks(scale) @ prediction.observables.T)
+    # The estimate may pass through 0 where the true shift does not.
+    shift = np.maximum.accumulate(shift / prediction.unit) * prediction.unit
+    wider = _WIDER_MARGIN * shift + _KINK_MARGIN * np.sqrt(seen) / rung.scale
+    return np.where(noise.is_undetermined(scale)[:, None], wider, _KINK_MARGIN * shift)
+
+
 def variance_ratio(
     rungs: Sequence[Rung], prediction: Prediction, slack: float = 0.0
 ) -> Finding | None:
@@ -138,6 +164,8 @@ def variance_ratio(
     Generalised least squares takes that multiple as one more random error, shared by the rungs.
     A log ratio of up to `slack` is forgiven.
     """
+    if not (rungs := gaussian(rungs, prediction)):
+        return None
     squares = [_mean_squares(rung, prediction) for rung in rungs]
     sizes = np.array([each.count(axis=0) for each in squares])
     usable = sizes.sum(axis=0) > 0

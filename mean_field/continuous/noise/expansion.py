@@ -6,10 +6,11 @@ import numpy as np
 
 from mean_field.continuous.model import derive
 from mean_field.continuous.model.reactions import EPSILON, INVERSE_SCALE, Model
+from mean_field.continuous.noise.kinks import Kinks
 from mean_field.continuous.system import System
 from mean_field.symbolic.calculus import along
 from mean_field.symbolic.code import Code, Function
-from mean_field.symbolic.expression import ONE, ZERO, substitute, variable
+from mean_field.symbolic.expression import ONE, ZERO, Expr, substitute, variable
 from scenario import Array, limits
 
 RAREST = 1 / limits.SCALE
@@ -64,16 +65,25 @@ class Expansion:
     def curvature(self, densities: Array, covariance: Array, time: Array) -> Array:
         """½ Σ_jk ∂²drift/∂x_j∂x_k · covariance_jk: how fluctuations move the mean.
 
-        A kink adds nothing to it, and a fast part that jumps is left out.
+        A kink adds nothing to it, but has a term of its own.
         """
         function = self.system.generated("curvature", self._second_derivative)
         parts = densities[..., None, :], np.eye(self.system.size), covariance
         terms = function(np.concatenate(np.broadcast_arrays(*parts), axis=-1), time[..., None])
         return np.nan_to_num(terms, posinf=0.0, neginf=0.0).sum(axis=-2) / 2
 
-    def _second_derivative(self) -> Code:
+    @cached_property
+    def kinks(self) -> Kinks:
+        return Kinks(self.system, self._continuous_drift)
+
+    @property
+    def _continuous_drift(self) -> list[Expr]:
+        """A fast part that jumps is left out."""
         equations = self.system.equations
-        outputs = equations.slow if self.system.model.is_discontinuous else equations.drift.outputs
+        return equations.slow if self.system.model.is_discontinuous else equations.drift.outputs
+
+    def _second_derivative(self) -> Code:
+        equations, outputs = self.system.equations, self._continuous_drift
         inputs = list(equations.densities)
         for name in "uv":
             direction = {x: variable((name, x.tag)) for x in equations.densities}

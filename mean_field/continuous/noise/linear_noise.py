@@ -4,6 +4,8 @@ With the drift's Jacobian J and the diffusion D, the covariance Σ and shift m s
 
     dΣ/dt = JΣ + ΣJᵀ + D        dm/dt = Jm + curvature(Σ) + self-exclusion.
 
+Kinks add a term to the last that depends on the scale, so it is followed at each of many scales.
+
 Each step of a grid is solved exactly, half with the coefficients of either end. That is of second
 order however small ε is, and two grids are extrapolated to fourth order.
 """
@@ -18,7 +20,7 @@ from mean_field.continuous.numerics.solver import output_times
 from mean_field.continuous.system import System, system_of
 from mean_field.continuous.system.landmarks import subdivided
 from mean_field.deadline import check_deadline
-from mean_field.results import Fluctuations
+from mean_field.results import Fluctuations, KinkShifts
 from scenario import Array, ContinuousScenario
 
 LEAST_STEPS = 200
@@ -43,7 +45,7 @@ def linear_noise(
     """About the solution `mean`, from the moments at the system's start. All variables count."""
     (count, size), here = mean.shape, system.active
     covariance, propagator = np.zeros((count, size, size)), np.zeros((count, size, size))
-    shift = np.zeros((count, size))
+    shift, kinks = np.zeros((count, size)), None
     if system.size:
         expansion, grid = Expansion(system), _grid(system, times, least_steps)
         first = first_covariance[np.ix_(here, here)], first_shift[here]
@@ -52,9 +54,13 @@ def linear_noise(
         coarse = _moments(expansion, grid, logs[np.searchsorted(halved, grid)], times, *first)
         fine = _moments(expansion, halved, logs, times, *first)
         block = np.s_[:, here[:, None], here]
-        covariance[block], shift[:, here], propagator[block] = map(_extrapolate, coarse, fine)
+        covariance[block], shifts, propagator[block] = map(_extrapolate, coarse, fine)
+        shift[:, here], by_kinks = shifts[..., 0], shifts[..., 1:]
+        if by_kinks.any():
+            feedback = expansion.kinks.feedback(mean[:, here], covariance[block], times, by_kinks)
+            kinks = KinkShifts(system.expand(by_kinks.mT).mT, feedback)
         covariance[:, here, here] = covariance[:, here, here].clip(0.0)  # rounding, about a true 0
-    return Fluctuations(mean, covariance, shift, propagator[1:])
+    return Fluctuations(mean, covariance, shift, propagator[1:], kinks=kinks)
 
 
 def _extrapolate(coarse: Array, fine: Array) -> Array:
@@ -77,9 +83,13 @@ def _grid(system: System, times: Array, least_steps: int) -> Array:
 def _moments(
     expansion: Expansion, grid: Array, logs: Array, times: Array, covariance: Array, shift: Array
 ) -> tuple[Array, Array, Array]:
-    """At each of `times`: the covariance, the shift, and the propagator from the time before."""
+    """At each of `times`: the covariance, the shifts, and the propagator from the time before.
+
+    The first column of the shifts is m, and the others are those by kinks.
+    """
     size = logs.shape[1]
     outputs = set(times.tolist())
+    shift = np.c_[shift, np.zeros((size, len(expansion.kinks.scales)))]
     propagator = identity = np.eye(size)
     kept = {float(grid[0]): (covariance, shift, propagator)}
     length = max(2, _NUMBERS_AT_ONCE // (size * (10 * size + len(expansion.changes))))
@@ -106,7 +116,9 @@ def _moments(
 
         pushes = expansion.curvature(densities, np.array(covariances), nodes)
         pushes = (pushes + expansion.self_exclusion(densities, nodes))[..., None]
-        gains = (second.carry @ first.gather @ pushes[:-1] + second.gather @ pushes[1:])[..., 0]
+        early, late = expansion.kinks.pushes(densities, np.array(covariances), nodes)
+        early, late = np.dstack([pushes[:-1], early]), np.dstack([pushes[1:], late])
+        gains = second.carry @ first.gather @ early + second.gather @ late
         for step, time in enumerate(nodes[1:].tolist()):
             shift = (carries[step] @ shift + gains[step]).clip(-ceiling, ceiling)
             propagator = bounded(carries[step] @ propagator)
