@@ -73,7 +73,9 @@ class Forecast:
         self._fast = time_scale(scenario).relaxation(mean_field.fast_rate(scenario))
 
     def at(self, scale: float) -> Outcome:
-        bias = self.reference.error(self.path + self._noise.whole_shift(scale))
+        # A shift that is not determined is left to the replicates, which raise the scale.
+        shift = self._noise.whole_shift(scale) * ~self._noise.is_undetermined(scale)[:, None]
+        bias = self.reference.error(self.path + shift)
         error = np.sqrt(bias**2 + self.reference.variance(self._noise.covariance) / scale)
         tactics = self._risk(self._tactics, scale, self._fast)
         return Outcome(float(error), tactics, self._risk(self._populations, scale, 0.0))

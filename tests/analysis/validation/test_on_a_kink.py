@@ -36,3 +36,9 @@ def test_advice_counts_the_shift_and_says_what_it_rests_on():
     low, high = advice["measured"]["error_interval"]
     assert abs(advice["predicted"]["error"] - advice["measured"]["error"]) < high - low
     assert any("across a kink" in line for line in advice["details"])
+
+
+@pytest.mark.slow
+def test_advice_takes_its_scale_from_replicates_where_the_shift_is_not_determined():
+    advice = hawkdove.advise(KINKED["culling above a quota"], seed=1, workers=1).to_dict()
+    assert 0.05 / 2 < advice["measured"]["error"] < 0.05
