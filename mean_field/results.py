@@ -11,9 +11,6 @@ from scenario import Array, InputError, Scenario
 _NEGLIGIBLE = 0.02
 """A shift by kinks of under so many standard deviations leaves the noise Gaussian, or nearly."""
 
-_MOST_FEEDBACK = 0.15
-"""There is 0.4 or more if nothing pulls back from one side, and under this if both pull alike."""
-
 
 class NoAggregation(InputError):
     """The fast part has no equilibrium to aggregate on. The message says why."""
@@ -29,14 +26,14 @@ class KinkShifts:
 
     SCALES: ClassVar[Array] = 2.0 ** np.arange(41)
     values: Array
-    feedback: Array
-    """By (time, scale): by how many deviations that moves the gap between a kink's sides."""
+    undetermined: NDArray[np.bool_]
+    """By (time, scale): whether the noise has met a jump, or been shaped by a kink."""
 
-    @classmethod
-    def weights(cls, scale: float) -> Array:
-        """Those of the `SCALES`, for a straight line in the logarithm."""
-        logs = np.log(cls.SCALES)
-        return np.array([np.interp(np.log(scale), logs, row) for row in np.eye(len(logs))])
+    def at(self, scale: float) -> Array:
+        """Between the scales, exact for a term in Ω^(-1/2), and within 2% for one in 1/Ω."""
+        logs = np.log(self.SCALES)
+        weights = [np.interp(np.log(scale), logs, row) for row in np.eye(len(logs))]
+        return self.values @ (weights * np.sqrt(self.SCALES / scale))
 
 
 @dataclass(frozen=True)
@@ -68,9 +65,7 @@ class Fluctuations:
         return np.array(errors)
 
     def shift_by_kinks(self, scale: float) -> Array:
-        if self.kinks is None:
-            return np.zeros_like(self.mean)
-        return self.kinks.values @ (KinkShifts.weights(scale) * np.sqrt(KinkShifts.SCALES / scale))
+        return self.kinks.at(scale) if self.kinks else np.zeros_like(self.mean)
 
     def whole_shift(self, scale: float) -> Array:
         """The agents' mean less `mean`."""
@@ -80,17 +75,14 @@ class Fluctuations:
         """Whether the noise does so for long enough that its size and the shift are only rough."""
         deviation = np.sqrt(self.covariance.diagonal(axis1=1, axis2=2).clip(0.0) / scale)
         least = np.where(deviation * scale > 2, _NEGLIGIBLE * deviation, 1 / scale)  # one agent
-        return bool((abs(self.shift_by_kinks(scale)) > least).any())
+        moved = abs(self.shift_by_kinks(scale)) > least
+        return bool(moved.any() or self.is_undetermined(scale).any())
 
     def is_undetermined(self, scale: float) -> NDArray[np.bool_]:
-        """By time: whether a kink has shaped the very noise that reaches it.
-
-        The noise and the shift are then still of order Ω^(-1/2), but may be many times those here.
-        """
-        if self.kinks is None or not self.reaches_a_kink(scale):
+        """By time: whether the noise and the shift are known only to be of order Ω^(-1/2)."""
+        if self.kinks is None:
             return np.zeros(len(self.mean), dtype=bool)
-        feedback = self.kinks.feedback @ KinkShifts.weights(scale)
-        return np.logical_or.accumulate(feedback > _MOST_FEEDBACK)
+        return self.kinks.undetermined[:, abs(np.log(KinkShifts.SCALES / scale)).argmin()]
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from mean_field.results import Fluctuations
+from mean_field.results import Fluctuations, KinkShifts
 from scenario import Array, Pulse, Scenario, Stage
 
 Noise = Callable[[Array, Array, Array], Fluctuations]
@@ -51,23 +51,36 @@ def noise_through(scenario: Scenario, parts: Sequence[tuple[Stage, Noise]]) -> F
     amounts = sorted({pulse.amount for stage, _ in parts for pulse in stage.pulses if pulse.amount})
     covariance, shift, identity = np.zeros((size, size)), np.zeros(size), np.eye(size)
     carry, response, rows = identity, np.eye(size, size + len(amounts)), []
+    # The shifts by kinks are linear too: earlier stages' are carried, and each stage adds its own.
+    earlier, by_kinks = np.zeros((size, len(KinkShifts.SCALES))), []
+    undetermined = np.zeros(len(KinkShifts.SCALES), dtype=bool)
     for stage, within in parts:
         for pulse in stage.pulses:
             matrix, changes = _matrix(pulse, size), pulse.changes(size)
             hits = (changes.T * mean * pulse.chance * (1 - pulse.chance)) @ changes
             mean, covariance = after(mean, [pulse]), matrix @ covariance @ matrix.T + hits
             shift, carry, response = matrix @ shift, matrix @ carry, matrix @ response
+            earlier = matrix @ earlier
             if pulse.amount:
                 response[:, size + amounts.index(pulse.amount)] += pulse.arrivals(size)
         found = within(mean, covariance, shift)
         for place, step in enumerate(found.propagator, start=1):
             mean, covariance, shift = found.mean[place], found.covariance[place], found.shift[place]
-            carry, response = step @ carry, step @ response
+            carry, response, earlier = step @ carry, step @ response, step @ earlier
+            own = found.kinks.values[place] if found.kinks else 0.0
+            undetermined = undetermined | (
+                found.kinks.undetermined[place] if found.kinks else False
+            )
             if place < len(found.propagator):
                 rows.append((mean, covariance, shift, carry, response))
+                by_kinks.append((earlier + own, undetermined))
                 carry = identity
+            else:
+                earlier = earlier + own
     means, covariances, shifts, carries, responses = map(np.array, zip(*rows, strict=True))
-    return Fluctuations(means, covariances, shifts, carries[1:], tuple(amounts), responses)
+    values, flags = map(np.array, zip(*by_kinks, strict=True))
+    kinks = KinkShifts(values, flags) if values.any() or flags.any() else None
+    return Fluctuations(means, covariances, shifts, carries[1:], tuple(amounts), responses, kinks)
 
 
 def _matrix(pulse: Pulse, size: int) -> Array:

@@ -146,7 +146,7 @@ def _yearly(diagnosis: diagnoses.Diagnosis, scenario: Seasons) -> str:
 
 def on_a_kink(scale: int) -> str:
     return (
-        f"At scale {scale:,} the noise reaches across a kink of a rate, where `min`, `max` or "
-        "`abs` changes sides. There the noise need not be Gaussian, and the mean's shift falls "
-        "only as Ω^(−1/2)."
+        f"At scale {scale:,} the noise reaches across a kink or a jump of a rate, where `min`, "
+        "`max`, `abs` or `if` changes sides. There linear noise does not hold, and the mean's "
+        "shift may fall as slowly as Ω^(−1/2)."
     )

@@ -115,11 +115,12 @@ class ModelStudy:
         own = [Rung(x.scenario, x.engine, x.counts, x.scale in fitted, x.step) for x in own]
         others = rungs[len(own) :]
         beyond = [rung for rung in others if (rung.step or 0) > steps.coarsest]
+        can_follow = trial.spacing == trial.step and not prediction.scenario.is_forced
         external = External(
             trial.step if trial.has_steps else None,
             others[: len(others) - len(beyond)],
             next(iter(beyond), None),
-            partial(self._every_step, cost, pool, store) if trial.spacing == trial.step else None,
+            partial(self._every_step, cost, pool, store) if can_follow else None,
             trial.neighbours,
         )
         notes = trial.notes + [_limited(own)] * kept["limited"]

@@ -5,6 +5,7 @@ depends on their code, so four usual ones are followed: agents who act all at on
 the chance rate × dt or 1 − exp(−rate × dt).
 """
 
+import itertools
 import math
 from functools import cached_property
 from typing import Any
@@ -14,6 +15,7 @@ from scipy.special import exprel
 
 import mean_field
 from analysis.validation.design.prediction import Prediction
+from mean_field.stages import after
 from scenario import Array
 
 _MANY = 10**9
@@ -37,9 +39,10 @@ class Stepping:
             for variable, change in kind.changes:
                 row[variable] = change
         everyone = np.maximum(path.mean(axis=0), 1e-3 * path.max())
-        self._needs = (self._flows(everyone * (1 - np.eye(variables))) == 0).T
+        points = np.vstack([everyone * (1 - np.eye(variables)), everyone])
+        happens = np.any([self._flows(points, time) > 0 for time in prediction.times], axis=0)
+        self._needs = (~happens[:-1] & happens[-1]).T
         """By (kind, variable), whether nothing happens without that variable."""
-        self._needs &= (self._flows(everyone[None]) > 0).T
         # The agent who draws is one who leaves its state, or failing that, one who is needed.
         self._actor = (2 * (self._changes < 0) + self._needs).argmax(axis=1)
         self._has_actor = ((self._changes < 0) | self._needs).any(axis=1)
@@ -50,7 +53,7 @@ class Stepping:
         path = self._prediction.mean
         sizes = path.sum(axis=1, keepdims=True).clip(1e-300)
         shares = np.where(self._needs, (path / sizes)[:, None], 1.0)
-        rates = self._flows(path) / sizes / shares.prod(axis=2).clip(1e-300)
+        rates = self._flows(path, self._prediction.times) / sizes / shares.prod(axis=2).clip(1e-300)
         fastest = rates[(shares.min(axis=2) > 1e-4) & self._has_actor].max(initial=0.0)
         return float(f"{fastest:.6g}")
 
@@ -60,8 +63,11 @@ class Stepping:
         followed = max(step, min(_FINE / max(self.fastest_rate, 1e-300), end / 100))
         grid = followed * np.arange(min(math.ceil(end / followed - 1e-9), _MOST_STEPS) + 1)
         states, highest = [np.tile(prediction.mean[0], (4, 1))], 1e3 * prediction.mean.max()
-        for _ in grid[1:]:
-            states.append(self._after(states[-1], followed).clip(0, highest))
+        stages = prediction.scenario.stages_until(float(grid[-1]))
+        for now, then in itertools.pairwise(grid):
+            pulses = [x for stage in stages if now < stage.start <= then for x in stage.pulses]
+            stepped = self._after(states[-1], now, followed).clip(0, highest)
+            states.append(np.array([after(state, pulses) for state in stepped]))
         gaps = np.array(states) - mean_field.complete(prediction.scenario, grid)[:, None]
         at_times = np.apply_along_axis(lambda gap: np.interp(prediction.times, grid, gap), 0, gaps)
         return at_times.swapaxes(0, 1) * step / followed
@@ -70,16 +76,16 @@ class Stepping:
         """The largest relative error of a map."""
         return max(self._prediction.relative_size(effect) for effect in self.effects(step))
 
-    def _flows(self, densities: Array) -> Array:
-        return self._rates.at(densities * _MANY) / _MANY
+    def _flows(self, densities: Array, times: Array | float) -> Array:
+        return self._rates.at(densities * _MANY, times) / _MANY
 
-    def _after(self, start: Array, step: float) -> Array:
+    def _after(self, start: Array, time: float, step: float) -> Array:
         """A step of each map. In turn, agents see the counts of the moment, but each draws once."""
         actors = np.eye(start.shape[1])[self._actor] * self._has_actor[:, None]
         leaves = (self._changes * actors < 0).any(axis=1)
 
         def change(seen: Array) -> Array:
-            flows, present = self._flows(seen), seen[:, self._actor].clip(1e-300)
+            flows, present = self._flows(seen, time), seen[:, self._actor].clip(1e-300)
             each = flows / present
             # Ways of leaving a state compete for one draw.
             exposure = step * np.where(leaves, (each * leaves) @ actors @ actors.T, 0.0)

@@ -1,27 +1,76 @@
-"""How noise that reaches across a kink of `min`, `max` or `abs` moves the agents' mean.
+"""How noise that reaches across a kink of `min`, `max`, `abs` or `if` moves the agents' mean.
 
-Each of them is a smooth part plus a multiple of |g|, where g is the gap between its two sides. If
-g is normal, with mean μ and standard deviation σ, the mean of |g| exceeds |μ| by 2σ·ψ(|μ|/σ),
-where ψ(z) = φ(z) − z·Φ(−z). Along a kink that is of order Ω^(-1/2). Where the solution crosses
-one, it adds up to a term in 1/Ω, and far from one it is nothing. But g is normal only if the kinks
-do not act on g itself, so that is measured too.
+Each of them is one formula, plus a *change* h wherever a *gap* g is positive. At a kink, h is some
+multiple β of g. If g is normal, with mean μ and standard deviation σ, the noise then adds
+β·σ·ψ(|μ|/σ) to the mean, where ψ(z) = φ(z) − z·Φ(−z). Along a kink that is of order Ω^(-1/2). Where
+the solution crosses one, it adds up to a term in 1/Ω, and far from one it is nothing.
+
+But g is not normal if the kinks act on g itself, and linear noise does not hold past a jump, where
+h is not 0 at g = 0. So both are looked for.
 """
 
+from typing import NamedTuple
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from mean_field.continuous.system import System
 from mean_field.results import KinkShifts
 from mean_field.symbolic.calculus import along
 from mean_field.symbolic.code import Code
-from mean_field.symbolic.expression import Expr, number, ordered
+from mean_field.symbolic.expression import ONE, Expr, ordered
 from scenario import Array
 
-_MULTIPLES = {"abs": 1.0, "max": 0.5, "min": -0.5}
-"""Of |g|, as in min(a, b) = (a + b)/2 − |a − b|/2."""
+_NEAR, _FAR = 4.0, 8.0
+"""In standard deviations: the noise's reach, and the distance beyond which ψ is 0."""
 
-_FAR = 8.0
-"""Standard deviations beyond which nothing is reached."""
+_MOST_FEEDBACK = 0.15
+"""By how many deviations the kinks may move a gap. They move it by 0.4 or more if nothing pulls it
+back from one side."""
+
+
+class Near(NamedTuple):
+    """The kinks along a path. Each array begins with the axes (time, kink)."""
+
+    gaps: Array
+    slopes: Array
+    """Of the gap, in each density."""
+    deviations: Array
+    """Of the gap, at each scale."""
+    weights: Array
+    """β times the kink's weight in each variable's drift."""
+    jumps: NDArray[np.bool_]
+
+    def pushes(self) -> tuple[Array, Array]:
+        """By (step, variable, scale): the drift that is added in each step's first half and second.
+
+        A kink may be crossed well within a step, so ψ is averaged over it, with μ/σ as a line.
+        """
+        start, end = self._distances()
+        middle, deviations = (start + end) / 2, self.deviations
+        return (
+            self.weights[:-1].mT @ (deviations[:-1] * _mean_excess(start, middle)),
+            self.weights[1:].mT @ (deviations[1:] * _mean_excess(middle, end)),
+        )
+
+    def undetermined(self, shifts: Array) -> NDArray[np.bool_]:
+        """By (step, scale): whether the noise meets a jump, or the `shifts` move a gap that it meets.
+
+        The `shifts` are those by kinks, at each step's end.
+        """
+        start, end = self._distances()
+        is_met = (start * end <= 0) | (np.minimum(abs(start), abs(end)) < _NEAR)
+        slopes, deviations = self.slopes[1:], self.deviations[1:]
+        one_agent = abs(slopes).sum(axis=-1, keepdims=True) / KinkShifts.SCALES
+        moved = abs(slopes @ shifts) > _MOST_FEEDBACK * (deviations + one_agent)
+        jumps = self.jumps[:-1] & self.jumps[1:]
+        return (is_met & (deviations > 0) & (moved | jumps)).any(axis=1)
+
+    def _distances(self) -> tuple[Array, Array]:
+        """μ/σ at each step's start and end."""
+        in_step = np.maximum((self.deviations[:-1] + self.deviations[1:]) / 2, 1e-100)
+        return self.gaps[:-1] / in_step, self.gaps[1:] / in_step
 
 
 class Kinks:
@@ -29,51 +78,42 @@ class Kinks:
 
     def __init__(self, system: System, drift: list[Expr]) -> None:
         inputs = system.equations.densities
-        nodes = [x for x in ordered(drift) if x.op in _MULTIPLES and x.varies]
+        found = {node: sides for node in ordered(drift) if (sides := _gap_and_change(node))}
 
-        def gaps() -> Code:
-            return Code(inputs, [x.args[0] - x.args[1] if x.args[1:] else x.args[0] for x in nodes])
+        def sides() -> Code:
+            return Code(inputs, [pair[side] for side in (0, 1) for pair in found.values()])
 
         def weights() -> Code:
-            slopes = (along(drift, {x: number(_MULTIPLES[x.op])}) for x in nodes)
-            return Code(inputs, [slope for row in slopes for slope in row])
+            return Code(inputs, [slope for node in found for slope in along(drift, {node: ONE})])
 
-        self.scales = KinkShifts.SCALES if nodes else KinkShifts.SCALES[:0]
-        """Those at which the pushes are given."""
-        self._gaps = system.generated("gaps of kinks", gaps)
+        self.count = len(found)
+        self._sides = system.generated("sides of kinks", sides)
         self._weights = system.generated("weights of kinks", weights)
 
-    def pushes(self, densities: Array, covariance: Array, times: Array) -> tuple[Array, Array]:
-        """By (step, variable, scale): the drift that is added in each step's first half and second.
+    def near(self, densities: Array, covariance: Array, times: Array) -> Near:
+        gaps, changes = np.split(_finite(self._sides(densities, times))[..., None], 2, axis=1)
+        slopes, others = np.split(_finite(self._sides.jacobian(densities, times)), 2, axis=1)
+        weights = _finite(self._weights(densities, times)).reshape(slopes.shape)
+        spread = slopes @ covariance
+        variances = (spread * slopes).sum(axis=-1, keepdims=True).clip(0.0)
+        shared = (spread * others).sum(axis=-1, keepdims=True)
+        beta = shared / np.where(variances > 0, variances, np.inf)
+        rounding = 1e-9 * abs(others) @ densities[..., None]
+        jumps = abs(changes - beta * gaps) > abs(changes) / 2 + rounding
+        jumps &= abs(weights).max(axis=-1, keepdims=True) > 0
+        return Near(gaps, slopes, np.sqrt(variances / KinkShifts.SCALES), beta * weights, jumps)
 
-        A kink may be crossed well within a step, so ψ is averaged over it, with μ/σ as a line.
-        """
-        if not len(self.scales):
-            nothing = np.zeros((len(times) - 1, densities.shape[1], 0))
-            return nothing, nothing
-        gaps, slopes, deviations = self._about(densities, covariance, times)
-        weights = _finite(self._weights(densities, times)).reshape(slopes.shape).mT
-        in_step = np.maximum((deviations[:-1] + deviations[1:]) / 2, 1e-150)
-        start, end = gaps[:-1] / in_step, gaps[1:] / in_step
-        middle = (start + end) / 2
-        return (
-            weights[:-1] @ (2 * deviations[:-1] * _mean_excess(start, middle)),
-            weights[1:] @ (2 * deviations[1:] * _mean_excess(middle, end)),
-        )
 
-    def feedback(self, densities: Array, covariance: Array, times: Array, shifts: Array) -> Array:
-        """By (time, scale): how many standard deviations the `shifts` move a gap that is near 0."""
-        gaps, slopes, deviations = self._about(densities, covariance, times)
-        one_agent = abs(slopes).sum(axis=-1, keepdims=True) / self.scales
-        moved = abs(slopes @ shifts) / (deviations + one_agent).clip(1e-150)
-        return (moved * (abs(gaps) < _FAR / 2 * deviations)).max(axis=1)
-
-    def _about(self, densities: Array, covariance: Array, times: Array) -> tuple[Array, ...]:
-        """By (time, kink): the gap, its slope in each density, and its σ at each scale."""
-        slopes = _finite(self._gaps.jacobian(densities, times))
-        variances = ((slopes @ covariance) * slopes).sum(axis=-1, keepdims=True).clip(0.0)
-        gaps = _finite(self._gaps(densities, times))[..., None]
-        return gaps, slopes, np.sqrt(variances / self.scales)
+def _gap_and_change(node: Expr) -> tuple[Expr, Expr] | None:
+    op, args = node.op, node.args
+    if op == "abs" and node.varies:
+        return args[0], 2 * args[0]
+    if op in ("min", "max") and node.varies:
+        return (args[0] - args[1]) * (1 if op == "max" else -1), args[0] - args[1]
+    if op == "if" and args[0].varies and args[0].op in ("<", "<=", ">", ">="):
+        left, right = args[0].args
+        return (left - right) * (1 if ">" in args[0].op else -1), args[1] - args[2]
+    return None
 
 
 def _mean_excess(start: Array, end: Array) -> Array:

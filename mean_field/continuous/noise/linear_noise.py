@@ -11,7 +11,7 @@ order however small ε is, and two grids are extrapolated to fourth order.
 """
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from mean_field.continuous.levels.complete import complete, complete_solution
 from mean_field.continuous.noise.expansion import Expansion
@@ -54,11 +54,10 @@ def linear_noise(
         coarse = _moments(expansion, grid, logs[np.searchsorted(halved, grid)], times, *first)
         fine = _moments(expansion, halved, logs, times, *first)
         block = np.s_[:, here[:, None], here]
-        covariance[block], shifts, propagator[block] = map(_extrapolate, coarse, fine)
+        covariance[block], shifts, propagator[block] = map(_extrapolate, coarse[:3], fine[:3])
         shift[:, here], by_kinks = shifts[..., 0], shifts[..., 1:]
-        if by_kinks.any():
-            feedback = expansion.kinks.feedback(mean[:, here], covariance[block], times, by_kinks)
-            kinks = KinkShifts(system.expand(by_kinks.mT).mT, feedback)
+        if by_kinks.any() or fine[3].any():
+            kinks = KinkShifts(system.expand(by_kinks.mT).mT, fine[3])
         covariance[:, here, here] = covariance[:, here, here].clip(0.0)  # rounding, about a true 0
     return Fluctuations(mean, covariance, shift, propagator[1:], kinks=kinks)
 
@@ -82,14 +81,16 @@ def _grid(system: System, times: Array, least_steps: int) -> Array:
 
 def _moments(
     expansion: Expansion, grid: Array, logs: Array, times: Array, covariance: Array, shift: Array
-) -> tuple[Array, Array, Array]:
-    """At each of `times`: the covariance, the shifts, and the propagator from the time before.
+) -> tuple[Array, Array, Array, NDArray[np.bool_]]:
+    """At each of `times`: the covariance, the shifts, the propagator from the time before, and the
+    scales at which they are undetermined.
 
-    The first column of the shifts is m, and the others are those by kinks.
+    The first column of the shifts is m, and any others are those by kinks.
     """
     size = logs.shape[1]
     outputs = set(times.tolist())
-    shift = np.c_[shift, np.zeros((size, len(expansion.kinks.scales)))]
+    kinks, undetermined = expansion.kinks, np.zeros((len(grid), len(KinkShifts.SCALES)), bool)
+    shift = np.c_[shift, np.zeros((size, len(KinkShifts.SCALES) if kinks.count else 0))]
     propagator = identity = np.eye(size)
     kept = {float(grid[0]): (covariance, shift, propagator)}
     length = max(2, _NUMBERS_AT_ONCE // (size * (10 * size + len(expansion.changes))))
@@ -116,15 +117,20 @@ def _moments(
 
         pushes = expansion.curvature(densities, np.array(covariances), nodes)
         pushes = (pushes + expansion.self_exclusion(densities, nodes))[..., None]
-        early, late = expansion.kinks.pushes(densities, np.array(covariances), nodes)
-        early, late = np.dstack([pushes[:-1], early]), np.dstack([pushes[1:], late])
+        early, late, shifts = pushes[:-1], pushes[1:], []
+        if near := kinks.count and kinks.near(densities, np.array(covariances), nodes):
+            early, late = map(np.dstack, zip((early, late), near.pushes(), strict=True))
         gains = second.carry @ first.gather @ early + second.gather @ late
         for step, time in enumerate(nodes[1:].tolist()):
             shift = (carries[step] @ shift + gains[step]).clip(-ceiling, ceiling)
+            shifts.append(shift[:, 1:])
             propagator = bounded(carries[step] @ propagator)
             if time in outputs:
                 kept[time] = covariances[step + 1], shift, propagator
                 propagator = identity
+        if near:
+            undetermined[start + 1 : start + len(nodes)] = near.undetermined(np.array(shifts))
     covariance, shift, propagator = map(np.array, zip(*map(kept.get, times.tolist()), strict=True))
     propagator[1:][np.diff(times) == 0] = identity
-    return (covariance + covariance.mT) / 2, shift, propagator
+    undetermined = np.logical_or.accumulate(undetermined)[grid.searchsorted(times)]
+    return (covariance + covariance.mT) / 2, shift, propagator, undetermined
