@@ -1,4 +1,4 @@
-"""Scenarios whose solutions run along a kink, or end on one, when their parameter `b` is 1."""
+"""Scenarios whose solutions run along a kink, end on one or cross a jump, when `b` is 1."""
 
 from typing import Any
 
@@ -28,6 +28,18 @@ KINKED = {
     "a queue at its capacity": _scenario(12, {"X": 0.2}, {"-> X": "b", "X ->": "min(1, 1 / X)"}),
     "culling above a quota": _scenario(
         4, {"X": 1.3}, {"-> X": "b", "X ->": "(1 + 20 * max(X - 1, 0)) / X"}
+    ),
+    "two sexes, by `if`": _scenario(
+        4, {"M": 0.5, "F": 0.5}, _SEXES | {"-> F": "2 * if(M >= F, F, M)"}
+    ),
+    "two sexes, halved every year": _scenario(
+        4,
+        {"M": 0.5, "F": 0.5},
+        _SEXES,
+        pulse=[{"every": 1.0, "event": f"{sex} ->", "chance": 0.5} for sex in "MF"],
+    ),
+    "arrivals that drop at a threshold": _scenario(
+        2, {"X": 0.2}, {"-> X": "b * if(X < 1, 4, 1.5)", "X ->": "1"}
     ),
     "fast escape from the fuller patch": _scenario(
         4,

@@ -55,7 +55,7 @@ class Near(NamedTuple):
         )
 
     def undetermined(self, shifts: Array) -> NDArray[np.bool_]:
-        """By (step, scale): whether the noise meets a jump, or the `shifts` move a gap that it meets.
+        """By (step, scale): whether the noise meets a jump, or a gap that the `shifts` move.
 
         The `shifts` are those by kinks, at each step's end.
         """

@@ -132,3 +132,15 @@ def test_a_cause_must_fit_the_noise_too():
         cause = hawkdove.validate(SIS, trajectories=tables, time_step=0.02).cause
         assert (cause["what"], cause["explains"]) == ("recovery", group == 1)
         assert ("times the variance that this would give" in cause["message"]) == (group == 2)
+
+
+def test_the_maps_follow_the_time_and_the_pulses():
+    forced = SIS | {"pulse": [{"at": 2.0, "event": "I -> S", "chance": 0.5}]}
+    forced["slow"] = [SIS["slow"][0] | {"rate": "1 - cos(t)"}, SIS["slow"][1]]
+    prediction = Prediction(hawkdove.read_scenario(forced), np.arange(21) / 4)
+    ill = [0.1]
+    for time in prediction.times[:-1]:
+        after = ill[-1] * (1 + ((1 - np.cos(time)) * (1 - ill[-1]) - 1) / 4)
+        ill.append(after / 2 if time == 1.75 else after)
+    found = Stepping(prediction).effects(0.25)[0] + prediction.mean
+    np.testing.assert_allclose(found[:, 1], ill, atol=1e-6)

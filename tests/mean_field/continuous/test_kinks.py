@@ -18,13 +18,16 @@ def scenario(initial, duration, slow):
     return hawkdove.read_scenario(data)
 
 
-@pytest.mark.parametrize(("rate", "sign"), [("min(A, B)", -1), ("max(A, B)", 1)])
-@pytest.mark.parametrize("scale", [300, 5000, 100_000])
-def test_along_a_kink_the_shift_is_that_of_two_poisson_numbers(rate, sign, scale):
+@pytest.mark.parametrize(
+    ("rate", "multiple"),
+    [("min(A, B)", -1), ("max(A, B)", 1), ("if(A < B, A, B)", -1), ("1 + abs(A - B)", 2)],
+)
+@pytest.mark.parametrize("scale", [300, 20_000])
+def test_along_a_kink_the_shift_is_that_of_two_poisson_numbers(rate, multiple, scale):
     slow = {"-> A": "1", "-> B": "1", "A ->": "1", "B ->": "1", "-> C": rate, "C ->": "1"}
     found = mean_field.fluctuations(scenario({"A": 1, "B": 1, "C": 1}, 20, slow))
     gaps = np.arange(1, 12 * scale**0.5, dtype=int)
-    exact = sign * gaps @ stats.skellam.pmf(gaps, scale, scale) / scale
+    exact = multiple * gaps @ stats.skellam.pmf(gaps, scale, scale) / scale
     np.testing.assert_allclose(found.whole_shift(scale)[-1], [0, 0, exact], rtol=2e-3, atol=1e-12)
     assert found.reaches_a_kink(scale)
     assert not found.is_undetermined(scale).any()
@@ -50,11 +53,23 @@ def test_kinks_that_cancel_in_the_drift_are_none():
     assert not mean_field.fluctuations(scenario({"A": 1, "B": 1}, 4, slow)).reaches_a_kink(400)
 
 
-def test_solve_gives_the_shift_that_agents_have_and_a_caution():
-    table = hawkdove.solve(SEXES, noise=True)
+def test_noise_is_undetermined_past_a_jump_in_the_densities_but_not_one_in_time():
+    def undetermined(test):
+        slow = {"-> X": f"if({test}, 4, 1.5)", "X ->": "1"}
+        return mean_field.fluctuations(scenario({"X": 0.2}, 2, slow)).is_undetermined(10**6)
+
+    crossing = np.log(3.8 / 3)
+    np.testing.assert_array_equal(undetermined("X < 1"), np.linspace(0, 2, 41) > crossing)
+    assert not (undetermined("t < 1").any() or undetermined("X < 9").any())
+
+
+@pytest.mark.parametrize("name", ["two sexes", "two sexes, halved every year"])
+def test_solve_gives_the_shift_that_agents_have_and_a_caution(name):
+    sexes = hawkdove.read_scenario(KINKED[name], set={"scale": 1600, "duration": 3.5})
+    table = hawkdove.solve(sexes, noise=True)
     assert "across a kink" in table.attrs["cautions"][0]
-    runs = hawkdove.run(SEXES, replicates=200, seed=1, workers=1).trajectories
-    ends = runs[runs["time"] == 4].groupby("replicate")["count"].mean() / 1600
+    runs = hawkdove.run(sexes, replicates=200, seed=1, workers=1).trajectories
+    ends = runs[runs["time"] == 3.5].groupby("replicate")["count"].mean() / 1600
     seen, shift = ends.mean() - table["density"].iloc[-1], table["shift"].iloc[-1]
     assert abs(seen - shift) < 3.5 * ends.sem() < abs(seen) / 2
 
