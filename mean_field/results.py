@@ -24,7 +24,7 @@ class TooManyOutcomes(InputError):
 class KinkShifts:
     """What kinks add to the agents' mean, by (time, variable, scale), for Gaussian noise."""
 
-    SCALES: ClassVar[Array] = 2.0 ** np.arange(41)
+    SCALES: ClassVar[Array] = np.logspace(0, 40, 41, base=2)
     values: Array
     undetermined: NDArray[np.bool_]
     """By (time, scale): whether the noise has met a jump, or been shaped by a kink."""

@@ -78,10 +78,10 @@ class Kinks:
 
     def __init__(self, system: System, drift: list[Expr]) -> None:
         inputs = system.equations.densities
-        found = {node: sides for node in ordered(drift) if (sides := _gap_and_change(node))}
+        found = {node: pair for node in ordered(drift) if (pair := _gap_and_change(node))}
 
         def sides() -> Code:
-            return Code(inputs, [pair[side] for side in (0, 1) for pair in found.values()])
+            return Code(inputs, [x[side] for side in (0, 1) for x in found.values()])
 
         def weights() -> Code:
             return Code(inputs, [slope for node in found for slope in along(drift, {node: ONE})])

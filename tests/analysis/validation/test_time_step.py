@@ -136,7 +136,7 @@ def test_a_cause_must_fit_the_noise_too():
 
 def test_the_maps_follow_the_time_and_the_pulses():
     forced = SIS | {"pulse": [{"at": 2.0, "event": "I -> S", "chance": 0.5}]}
-    forced["slow"] = [SIS["slow"][0] | {"rate": "1 - cos(t)"}, SIS["slow"][1]]
+    forced["slow"] = [SIS["slow"][0] | {"rate": "infection * (1 - cos(t)) / 2"}, SIS["slow"][1]]
     prediction = Prediction(hawkdove.read_scenario(forced), np.arange(21) / 4)
     ill = [0.1]
     for time in prediction.times[:-1]:

@@ -60,7 +60,7 @@ def test_noise_is_undetermined_past_a_jump_in_the_densities_but_not_one_in_time(
 
     crossing = np.log(3.8 / 3)
     np.testing.assert_array_equal(undetermined("X < 1"), np.linspace(0, 2, 41) > crossing)
-    assert not (undetermined("t < 1").any() or undetermined("X < 9").any())
+    assert not (undetermined("t < 1") | undetermined("X < 9")).any()
 
 
 @pytest.mark.parametrize("name", ["two sexes", "two sexes, halved every year"])
