@@ -19,6 +19,7 @@ TOLERANCE = 1e-11
 MOST_CALLS = 400_000
 LARGEST_DENSITY = 1e100
 EXPLODED, STALLED, TOO_LONG = "exploded", "stalled", "too long"
+_CREEPING = "creeping"
 
 _CALLS_BETWEEN_CHECKS = 500
 _CALLS_A_LANDMARK = 200
@@ -77,7 +78,11 @@ def integrate(
         wanted = times[(now < times) & (times <= until)]
         path = _stretch(field, logs, np.r_[now, wanted, until], tolerance, most_calls - calls)
         dying = np.zeros(len(logs), dtype=bool)
-        if path.stop == STALLED:
+        if path.stop == _CREEPING:  # a new start makes the solver forget the jump
+            until, calls = float(path.steps[0][-1]), calls + path.calls
+            wanted = np.r_[now, wanted[wanted <= until], until]
+            path = _stretch(field, logs, wanted, tolerance, most_calls - calls, may_creep=True)
+        elif path.stop == STALLED:
             step_times, step_logs = path.steps
             dying = (step_logs[-1] < np.log(RARE**2 * field.sizes)) & (step_logs[-1] > -np.inf)
             dying &= step_logs[-1] < step_logs[max(len(step_logs) - 20, 0)] - 1e-3
@@ -86,7 +91,12 @@ def integrate(
                 wanted = wanted[wanted <= until]
                 calls += path.calls
                 path = _stretch(
-                    field, logs, np.r_[now, wanted, until], tolerance, most_calls - calls
+                    field,
+                    logs,
+                    np.r_[now, wanted, until],
+                    tolerance,
+                    most_calls - calls,
+                    may_creep=True,
                 )
         calls += path.calls
         stretches += path.stretches
@@ -99,7 +109,15 @@ def integrate(
     return Path(np.concatenate(outputs), None, calls, stretches)
 
 
-def _stretch(field: Field, start: Array, times: Array, tolerance: float, most_calls: int) -> Path:
+def _stretch(
+    field: Field,
+    start: Array,
+    times: Array,
+    tolerance: float,
+    most_calls: int,
+    *,
+    may_creep: bool = False,
+) -> Path:
     """One run of the solver, from the first of `times`."""
     coordinates, rate, origin = Coordinates(field, start), field.rate, float(times[0])
     threshold, decode = float(coordinates.thresholds.max()), coordinates.decode
@@ -113,6 +131,8 @@ def _stretch(field: Field, start: Array, times: Array, tolerance: float, most_ca
         if not (due := due - 1):
             due = _CALLS_BETWEEN_CHECKS
             _check(seen_times, unknowns, most_calls)
+            if not may_creep and _creeps(seen_times):
+                raise _Stopped(_CREEPING)
         if min(unknowns) > threshold:
             return rate(origin + time, unknowns)
         densities, slopes = decode(unknowns)
@@ -159,6 +179,12 @@ def _check(times: list[float], point: list[float], most_calls: int) -> None:
         raise _Stopped(TOO_LONG)
     if np.ptp(times[-_CALLS_BETWEEN_CHECKS // 2 :]) <= 1e-13 * times[-1]:
         raise _Stopped(STALLED)
+
+
+def _creeps(times: list[float]) -> bool:
+    """Past a jump of the rates, LSODA may take it for stiffness and keep one tiny step."""
+    first, middle, last = times[-401], times[-201], times[-1]
+    return 0 < last - middle < 1e-7 * last and abs((middle - first) / (last - middle) - 1) < 0.02
 
 
 def _solve(

@@ -82,3 +82,11 @@ def test_solve_gives_no_noise_where_a_kink_shapes_it():
     ]
     assert "not determined" in table.attrs["cautions"][0]
     assert hawkdove.solve(QUOTA, noise=True, set={"b": 3}).attrs["cautions"] == []
+
+
+def test_the_solver_gets_past_a_jump_wherever_it_lies():
+    data = KINKED["arrivals that drop at a threshold"]
+    for b in np.linspace(1, 1.1, 41).tolist():
+        crossing = np.log((4 * b - 0.2) / (4 * b - 1))
+        end = mean_field.complete(hawkdove.read_scenario(data, set={"b": b}))[-1, 0]
+        assert end == pytest.approx(1.5 * b + (1 - 1.5 * b) * np.exp(crossing - 2), rel=1e-8)
