@@ -63,7 +63,7 @@ def _time_step(axes: Axes, found: Mapping[str, Any]) -> None:
         axes.errorbar(found["step"], error, bars, fmt="s", linewidth=1, label="your step", **style)
     log_axis(axes, "x")
     log_axis(axes, "y")
-    axes.legend(loc="lower right", fontsize=8.5)
+    axes.legend(loc="upper left", fontsize=8.5, frameon=True, edgecolor="none", framealpha=0.9)
 
 
 def _sampling(axes: Axes, sampling: Mapping[str, Any], reference: str) -> None:

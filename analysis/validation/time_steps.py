@@ -42,7 +42,7 @@ def own_error(evidence: Evidence) -> str:
     size = f"of {100 * found.error:.1f}% ({low} to {high})"
     size = size if found.error >= 0.001 else f"under {high}"
     if found.error <= ADVISED_ERROR:
-        advice = f"steps of up to {found.advised:g} stay within {ADVISED_ERROR:.0%}"
+        advice = f"steps of up to {found.advised:g} should stay within {ADVISED_ERROR:.0%}"
     return f"Your step of {found.step:g} causes an error {size}; {advice}."
 
 
