@@ -23,6 +23,7 @@ KINDS = {
     "contest": Kind("abm.contest.model:ContestModel", 3e-6, contest_process),
     "switching": Kind("abm.switching.model:SwitchingModel", 3e-6, event_process),
     "seasons": Kind("abm.seasons.model:SeasonsModel", 1e-6),
+    "leslie": Kind("abm.leslie.model:LeslieModel", 3e-6),
     "ecosystem": Kind("abm.ecosystem.model:EcosystemModel", 6e-6, event_process),
 }
 

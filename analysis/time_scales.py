@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from scenario import Array, ContinuousScenario, Scenario, Seasons, limits
+from scenario import Array, ContinuousScenario, Scenario, YearlyScenario, limits
 
 SETTLED = 1 / 40
 """The share of the duration that is left to the initial layer."""
@@ -76,7 +76,7 @@ class Epsilon:
 
 @dataclass(frozen=True)
 class Rounds:
-    scenario: Seasons
+    scenario: YearlyScenario
     key = "rounds"
     symbol = "k"
     span = (1.0, 4096.0)
@@ -88,7 +88,7 @@ class Rounds:
     @property
     def geometric(self) -> bool:
         # A year's own experience includes its first rounds, whose weight fades only as 1/k.
-        return self.scenario.vital_rates == "tactic"
+        return self.scenario.forgets_rounds
 
     def faster(self, value: float, factor: float) -> float:
         return min(max(round(value * factor), 1), limits.ROUNDS)
@@ -109,7 +109,7 @@ class Rounds:
 
 
 def time_scale(scenario: Scenario) -> TimeScale:
-    if isinstance(scenario, Seasons):
+    if isinstance(scenario, YearlyScenario):
         return Rounds(scenario)
     assert isinstance(scenario, ContinuousScenario)
     return Epsilon(scenario)

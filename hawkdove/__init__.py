@@ -43,6 +43,8 @@ _HOMES = {
     "Organism": "abm.ecosystem.agents",
     "SeasonsModel": "abm.seasons.model",
     "Animal": "abm.seasons.agents",
+    "LeslieModel": "abm.leslie.model",
+    "Creature": "abm.leslie.agents",
 }
 
 __all__ = sorted(_HOMES)

@@ -3,8 +3,8 @@
 Numbers go in and come out; `analysis.explanation` puts them into words. Read this file first.
 
 Each function takes a scenario of any kind and starts from its initial densities at time 0. The last
-axis of a result follows `scenario.variables`, and `times=None` means `scenario.times`. Where rates
-follow the time or there are pulses, a kind's module `forced` answers in its place.
+axis of a result follows `scenario.variables`, and `times=None` means `scenario.times`.
+`yearly` has life cycles, and `continuous` for the rest; or its `forced`, with pulses or `t`.
 """
 
 from collections.abc import Callable
@@ -57,8 +57,9 @@ __all__ = [
 
 def _theory(scenario: Scenario) -> ModuleType:
     """Loaded on first use, since SciPy's solvers are slow to import."""
-    folder = "continuous" if isinstance(scenario, ContinuousScenario) else scenario.kind
-    return import_module(f"{__name__}.{folder}{'.forced' * scenario.is_forced}")
+    if not isinstance(scenario, ContinuousScenario):
+        return import_module(f"{__name__}.yearly")
+    return import_module(f"{__name__}.continuous{'.forced' * scenario.is_forced}")
 
 
 def complete(scenario: Scenario, times: ArrayLike | None = None) -> Array:
@@ -138,7 +139,7 @@ def period_map(scenario: Scenario, *, aggregated: bool) -> PeriodMap:
     return _theory(scenario).period_map(scenario, aggregated=aggregated)
 
 
-def limit_sets(scenario: ContinuousScenario) -> list[LimitSet]:
+def limit_sets(scenario: Scenario) -> list[LimitSet]:
     """The complete and the aggregated model's equilibria, and where each goes from the start."""
     return _theory(scenario).limit_sets(scenario)
 

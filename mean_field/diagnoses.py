@@ -122,3 +122,15 @@ class PopulationsVanish(Diagnosis):
 
 class DiesOut(Diagnosis):
     code = "extinction"
+
+
+class RoundsNotHyperbolic(Diagnosis):
+    code = "non-hyperbolic"
+
+
+@dataclass
+class Chaos(Diagnosis):
+    """Deviations grow by the factor exp(`exponent`) a year."""
+
+    code = "chaos"
+    exponent: float

@@ -24,6 +24,8 @@ class LimitSet:
     rate: complex = complex(math.nan, math.nan)
     """An equilibrium's eigenvalue with the largest real part."""
     period: float = math.nan
+    points: Array | None = None
+    """The totals that a map visits, a row a year. Its `rate` is the Lyapunov exponent."""
 
 
 class Branch(NamedTuple):

@@ -6,6 +6,7 @@ from bisect import bisect_right
 from collections.abc import Mapping, Sequence, Sized
 from functools import cached_property
 from itertools import accumulate, pairwise
+from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
@@ -48,10 +49,7 @@ class Scenario(keys.Keyed):
         for key, reason in cls.unused(spelled).items():
             if key in spelled:
                 raise BadKey(key, f"{reason}, so it would be ignored. Remove it.")
-        try:
-            scenario = cls.model_validate(spelled)
-        except ValidationError as error:
-            raise _first_fault(cls, error) from None
+        scenario = cls.with_checked_keys(spelled)
         if scenario.has_fast_part and cls.speed_key not in spelled:
             meaning = cls.model_fields[cls.speed_key].description
             raise BadKey(cls.speed_key, f"it is missing. Add it ({meaning}).")
@@ -59,6 +57,19 @@ class Scenario(keys.Keyed):
         if scenario.pulse:
             scenario._check_pulses()
         return scenario
+
+    @classmethod
+    def with_checked_keys(cls, data: Mapping[str, Any]) -> Self:
+        """Each value is valid by itself. Whether they fit together is left to `build`."""
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            raise _first_fault(cls, error) from None
+
+    @classmethod
+    def in_folder(cls, data: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+        """A file's values, in which the names of other files start from its folder."""
+        return dict(data)
 
     @classmethod
     def unused(cls, data: Mapping[str, Any]) -> dict[str, str]:
@@ -286,6 +297,15 @@ class Scenario(keys.Keyed):
     def has_fast_part(self) -> bool:
         """Whether anything happens on the fast time scale. If not, no text should speak of it."""
         raise NotImplementedError
+
+    @property
+    def has_random_environments(self) -> bool:
+        """Whether each replicate draws its own, so that no one solution describes them all."""
+        return False
+
+    def in_one_sequence(self) -> Self:
+        """The scenario in which all replicates and the equations meet the same environments."""
+        return self
 
     @property
     def well_mixed(self) -> bool:

@@ -101,7 +101,7 @@ def _read_file(path: Path) -> Scenario:
         if plain(key) == "network" and names_a_file(value):
             data[key] = path.parent / value.strip()
     try:
-        return _build(data)
+        return _build(_kind(data).in_folder(data, path.parent))
     except BadKey as error:
         line = _line_of(error.key, text, data)
         raise InputError(f"{path}{f', line {line}' if line else ''}: {error}") from None

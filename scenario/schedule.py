@@ -17,7 +17,7 @@ from scenario.parsing.values import checked
 from scenario.pulses import Pulse, PulseTable
 
 _FIXED = {"kind", "populations", "scale", "initial", "duration", "samples", "pulse", "states"}
-_FIXED |= {"tactics", "network", "neighbours", "rewiring", "vital_rates"}
+_FIXED |= {"tactics", "network", "neighbours", "rewiring", "vital_rates", "environment", "sequence"}
 """The keys that no pulse can set: they say what the agents are, and what is recorded."""
 
 

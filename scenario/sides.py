@@ -47,14 +47,19 @@ def read(text: str, groups: Groups) -> tuple[list[str], list[str]]:
 
 
 def by_state(
-    left: list[str], right: list[str], groups: Groups, variables: Sequence[tuple[str, str]]
+    left: list[str],
+    right: list[str],
+    groups: Groups,
+    variables: Sequence[tuple[str, str]],
+    *,
+    keep_idle: bool = False,
 ) -> list[Sides]:
     """The sides for each choice of the states that are left open, where anything changes."""
     found = []
     remain = {variable for name in set(right) for variable in groups[name]}
     for agents in itertools.product(*(groups[name] for name in left)):
         results = {name: _result(name, groups[name], agents, remain, variables) for name in right}
-        if sorted(agents) != sorted(after := tuple(results[name] for name in right)):
+        if sorted(agents) != sorted(after := tuple(results[name] for name in right)) or keep_idle:
             found.append((agents, after))
     if not found:
         raise ValueError("both sides are the same, so it changes nothing. Correct it or remove it.")

@@ -19,7 +19,7 @@ class Batch(NamedTuple):
     """By replicate, output time and variable."""
 
     events: Counts
-    """The work done in each replicate: events, leaps, or for `seasons` random draws."""
+    """The work done in each replicate: events, leaps, or for a yearly kind random draws."""
 
     emptied: Array
     """By replicate and population: the moment from which it has had no members.
@@ -27,6 +27,9 @@ class Batch(NamedTuple):
     That is infinite if it has some at the end, and minus infinity if it never had any. It is NaN
     where the output times tell as much, as in whole years.
     """
+
+    environments: Counts | None = None
+    """By replicate and year, the index of its environment, if the scenario has any."""
 
     @classmethod
     def empty(cls, scenario: Scenario, replicates: int) -> "Batch":

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from math import inf
 from typing import Any
 
+import numpy as np
 from numpy.random import SeedSequence
 
 from abm import limits
@@ -11,7 +12,7 @@ from abm.contest.places import count_edges, count_places, places_searched
 from abm.engines.counts.cost import agent_events
 from abm.engines.engine import Batch, Cost, Engine
 from abm.kinds import KINDS, model_for
-from scenario import Array, Contest, ContinuousScenario, InputError, Scenario, Seasons
+from scenario import Array, Contest, ContinuousScenario, InputError, Leslie, Scenario, Seasons
 from scenario.errors import brief
 
 _DRAW, _NEIGHBOUR, _SEARCH = 2e-6, 2e-7, 8e-7
@@ -31,6 +32,7 @@ def simulate(scenario: Scenario, seeds: Sequence[SeedSequence], model: type | No
             f"Give a subclass of hawkdove.{ours.__name__} (the class, not an instance)."
         )
     times, batch = scenario.times, Batch.empty(scenario, len(seeds))
+    drawn = []
     for replicate, seed in enumerate(seeds):
         rng = int.from_bytes(seed.generate_state(4).astype("<u4").tobytes(), "little")
         run = model_class(scenario, rng=rng)
@@ -46,10 +48,12 @@ def simulate(scenario: Scenario, seeds: Sequence[SeedSequence], model: type | No
         batch.events[replicate] = run.events
         if isinstance(scenario, ContinuousScenario):
             batch.emptied[replicate] = [inf if x else x.last_loss for x in run.populations]
-    return batch
+        if isinstance(scenario, Leslie) and scenario.environment:
+            drawn.append(run.environments)
+    return batch._replace(environments=np.array(drawn)) if drawn else batch
 
 
-def _cost(scenario: ContinuousScenario | Seasons, counts: Array) -> Cost:
+def _cost(scenario: ContinuousScenario | Seasons | Leslie, counts: Array) -> Cost:
     events, each = agent_events(scenario, counts), KINDS[scenario.kind].seconds
     if not isinstance(scenario, Contest) or scenario.well_mixed:
         return Cost(events, each)

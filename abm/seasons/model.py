@@ -6,14 +6,14 @@ import numpy as np
 
 from abm import limits
 from abm.base.individual import Individual
-from abm.base.model import ScenarioModel
 from abm.base.population import Crowd
+from abm.base.years import YearlyModel
 from abm.seasons.agents import JUVENILE, Animal
 from abm.seasons.vital_rates import vital_rates
-from scenario import InputError, Seasons, Source
+from scenario import Seasons, Source
 
 
-class SeasonsModel(ScenarioModel):
+class SeasonsModel(YearlyModel):
     """One population of animals. `changes` are scenario keys, as in `SeasonsModel(rounds=10)`.
 
     `clock` counts whole years, and `round` the rounds played so far this year.
@@ -22,7 +22,6 @@ class SeasonsModel(ScenarioModel):
     agent_class = Animal
     scenario_class = Seasons
     parameters: Seasons
-    round = 0
     _players: Any = ()
 
     def __init__(
@@ -35,35 +34,9 @@ class SeasonsModel(ScenarioModel):
         outcomes = np.stack([scenario.gains, scenario.costs, scenario.fitness], axis=-1)
         self.outcomes = np.pad(outcomes, [(1, 0), (1, 0), (0, 0)]).tolist()  # juveniles come first
 
-    def _event_before(self, until: float) -> bool:
-        """Play one round or, after the last round, end the year."""
-        if self.clock >= until:
-            return False
-        if self.round < self.parameters.rounds:
-            self.play_round()
-            self.round += 1
-        else:
-            self.end_year()
-            self.round = 0
-            self.clock += 1
-        return True
-
     def play_round(self) -> None:
-        """Each adult plays a random opponent; then all copy role models, drawn by their fitness."""
-        players = self._players = Crowd(self.random, self.adults())
-        self.events += len(players)
-        if len(players) < 2:
-            return
-        for adult in players.members.copy():
-            if adult.alive and (opponent := players.other_than(adult)) is not None:
-                adult.play(opponent)
-        adults = players.members.copy()
-        fitness = [adult.fitness for adult in adults]
-        if any(fitness):
-            role_models = self.random.choices(adults, fitness, k=len(adults))
-            for adult, role_model in zip(adults, role_models, strict=True):
-                if adult.alive and role_model.alive:
-                    adult.imitate(role_model)
+        self._players = Crowd(self.random, self.adults())
+        self.play_game(self._players)
 
     def end_year(self) -> None:
         """Adults breed and face the winter; last year's young face it too, and then mature."""
@@ -100,14 +73,3 @@ class SeasonsModel(ScenarioModel):
             return self.parameters.recruit_shares.tolist()
         adults = self.census[JUVENILE + 1 :]
         return adults if any(adults) else None
-
-    def _time_to_come(self, name: str, time: Any) -> float:
-        if not (year := super()._time_to_come(name, time)).is_integer():
-            raise InputError(f"{name}: {year:g} is within a year. Give a whole number of years.")
-        return year
-
-    def _run_to(self, until: float) -> None:
-        while self.clock < until:
-            self.next_event()
-            if self.events > limits.MESA.events:
-                raise limits.BeyondLimits(limits.MESA.too_many_events(self.events, yearly=True))

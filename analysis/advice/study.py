@@ -22,6 +22,8 @@ from analysis.time_scales import at_setting, time_scale
 from scenario import Counts, InputError, Scenario
 from scenario.writer import to_toml
 
+_ONE_DRAW = "This holds for one draw of the environments, which the report gives as `sequence`."
+
 
 def advise(
     scenario: Scenario,
@@ -35,6 +37,7 @@ def advise(
     """The trust map takes most of the time, so it is made only for a report that is kept."""
     if not (scenario.initial_densities.any() or mean_field.complete(scenario).any()):
         raise InputError("initial: nobody is there, so there is nothing to advise on. Add some.")
+    scenario, has_draw = scenario.in_one_sequence(), scenario.has_random_environments
     engine, streams = abm.default_engine(scenario), count()
     identity = {"scenario": scenario.to_dict(), "tolerance": tolerance, "risk": risk}
     with open_store(out, "advise", identity, seed) as store:
@@ -52,6 +55,7 @@ def advise(
             record |= dict.fromkeys(("settings", "predicted", "measured", "as_given"))
         else:
             record |= _record(scenario, found, tolerance, risk)
+            record["details"] += [_ONE_DRAW] * has_draw
             if out is not None:
                 grid = trust.trust_map(
                     found.forecast, found.scale, tolerance, risk, engine, simulate

@@ -1,13 +1,15 @@
 """The mean field's diagnoses, in words."""
 
+import math
 from dataclasses import dataclass
+from typing import Any
 
 import mean_field
 from analysis.explanation import phrases
 from analysis.explanation.layout import mixture
 from mean_field import diagnoses
 from mean_field.continuous.system import system_of
-from scenario import Array, ContinuousScenario, Scenario, Seasons
+from scenario import Array, ContinuousScenario, Scenario
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,6 @@ def _message(diagnosis: diagnoses.Diagnosis, scenario: Scenario) -> str:
         return phrases.sentence(str(diagnosis.error))
     if isinstance(scenario, ContinuousScenario):
         return _continuous(diagnosis, scenario)
-    assert isinstance(scenario, Seasons)
     return _yearly(diagnosis, scenario)
 
 
@@ -116,8 +117,9 @@ def _continuous(diagnosis: diagnoses.Diagnosis, scenario: ContinuousScenario) ->
     raise TypeError(diagnosis)
 
 
-def _yearly(diagnosis: diagnoses.Diagnosis, scenario: Seasons) -> str:
-    tactics = scenario.tactics
+def _yearly(diagnosis: diagnoses.Diagnosis, scenario: Any) -> str:
+    """Only `seasons` has diagnoses that give shares, which are those of its `tactics`."""
+    tactics = getattr(scenario, "tactics", ())
     match diagnosis:
         case diagnoses.GameNotHyperbolic(shares):
             cause = "G = C, so the" if scenario.gain and scenario.gain == scenario.cost else "The"
@@ -125,6 +127,23 @@ def _yearly(diagnosis: diagnoses.Diagnosis, scenario: Seasons) -> str:
                 f"{cause} fast equilibrium ({mixture(tactics, shares)}) is not hyperbolic: some "
                 "tactic does exactly as well there. Convergence in k is not geometric, and chance "
                 "can carry the agents away."
+            )
+        case diagnoses.RoundsNotHyperbolic():
+            return (
+                "In some years the fast equilibrium is not a hyperbolic sink: in some direction "
+                "nothing pulls the shares back at a steady rate. Convergence in k need not be "
+                "geometric, and chance can carry the agents away."
+            )
+        case diagnoses.Chaos(exponent):
+            return (
+                f"Under chaos a small deviation doubles about every {math.log(2) / exponent:.2g} "
+                "years. So agents follow the equations only for a time, which grows with the "
+                "logarithm of the scale. Their events keep the equations' rates throughout."
+            )
+        case diagnoses.YearStartsNearSeparatrix() if not tactics:
+            return (
+                "A year's rounds start near the divide between two of their outcomes, so chance "
+                "may take the agents to the other one. Move `initial` or the newcomers' shares."
             )
         case diagnoses.YearStartsNearSeparatrix():
             return (

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from textwrap import fill
 
+from scenario.notation import typeset
+
 WIDTH = 92
 
 
@@ -43,6 +45,11 @@ def percentages(states: Sequence[str], shares: Iterable[float]) -> list[str]:
 def mixture(states: Sequence[str], shares: Iterable[float]) -> str:
     """Shares in words, as in "25% hawk and 75% dove"."""
     return listed(percentages(states, shares))
+
+
+def decimals(value: float | None) -> str:
+    """Four decimals, since λ lies near 1 and a column of sensitivities should line up."""
+    return "undefined" if value is None else typeset(value, "z.4f" if abs(value) < 1e6 else ".4g")
 
 
 def listed(items: Iterable[str]) -> str:

@@ -55,6 +55,7 @@ _TEMPLATES = Environment(
 )
 _TEMPLATES.filters["listed"] = _listed
 _TEMPLATES.filters["code"] = _code
+_TEMPLATES.filters["markdown"] = _Markdown
 _TEMPLATES.globals.update(table=_table, matrix=_matrix, zip=zip)
 
 

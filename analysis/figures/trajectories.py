@@ -20,8 +20,8 @@ from analysis.figures.style import (
     state_colours,
     styled,
 )
-from scenario import Array, Scenario, Seasons
-from scenario.kinds.ecosystem.scenario import ONLY_STATE
+from scenario import Array, Scenario, YearlyScenario
+from scenario.kinds.ecosystem.notation import ONLY_STATE
 from scenario.notation import population_title
 
 _OUTLINE: dict[str, Any] = {"linestyle": ":", "linewidth": 1.0}
@@ -84,7 +84,7 @@ def trajectories_figure(
         _mark(axes, pulses)
         if populations > 1 or scenario.populations:
             axes.set_title(population_title(population))
-        axes.set_xlabel("year" if isinstance(scenario, Seasons) else "time")
+        axes.set_xlabel("year" if isinstance(scenario, YearlyScenario) else "time")
         axes.set_ylabel("density")
         axes.set_xlim(times[0], times[-1])
         _scale(axes, mean[:, own])
@@ -95,6 +95,7 @@ def trajectories_figure(
     if title:
         figure.suptitle(title, x=0.01, ha="left", fontsize=10.5)
     solid = "complete model" if scenario.has_fast_part else "equations"
+    solid += ", mean" * scenario.has_random_environments
     _legend(
         figure,
         colours,

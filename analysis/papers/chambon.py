@@ -14,7 +14,7 @@ from analysis.papers.figures.surfaces import (
     viability_figure,
 )
 from analysis.papers.paper import Paper, Plate, Simulate
-from mean_field.seasons.evolution import WIDE, surface, uphill_path
+from mean_field.yearly.seasons.evolution import WIDE, surface, uphill_path
 from scenario import Seasons
 
 _TRIALS = list(product(np.linspace(0.15, 2.37, 7), np.linspace(1.2, 9.6, 7)))

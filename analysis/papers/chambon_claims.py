@@ -9,9 +9,9 @@ import numpy as np
 from analysis.papers import deer
 from analysis.papers.claims import Claim, agree, always, formula, outcome, written
 from analysis.papers.deer import seasons
-from mean_field.seasons import leslie_matrix
-from mean_field.seasons.demography import analyse
-from mean_field.seasons.evolution import WIDE, Surface, Window, surface
+from mean_field.yearly.seasons.aggregated_model import leslie_matrix
+from mean_field.yearly.seasons.demography import analyse
+from mean_field.yearly.seasons.evolution import WIDE, Surface, Window, surface
 from scenario import Seasons
 
 INJURIES = {0.4: "the text's", 1.0: "the caption's"}

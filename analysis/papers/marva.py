@@ -10,8 +10,8 @@ from analysis.papers import deer
 from analysis.papers.claims import Claim, agree, always, formula
 from analysis.papers.figures.surfaces import Section, equilibrium_figure
 from analysis.papers.paper import Paper, Plate, Simulate
-from mean_field.seasons.demography import crowded_equilibrium
-from mean_field.seasons.evolution import WINDOW, rates_over
+from mean_field.yearly.seasons.demography import crowded_equilibrium
+from mean_field.yearly.seasons.evolution import WINDOW, rates_over
 from scenario import Array, Seasons
 from scenario.notation import typeset
 

@@ -1,6 +1,7 @@
 """What `run` returns."""
 
-from functools import cached_property, partial
+from collections.abc import Iterator
+from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -11,7 +12,8 @@ from analysis.statistics.summaries import moments, quantiles
 from analysis.storage.dataset import Dataset, from_parquet, to_parquet
 from analysis.storage.result import StoredResult
 from analysis.storage.store import Store
-from scenario import HawkdoveError
+from scenario import Counts, HawkdoveError, InputError
+from scenario.parsing.values import checked, positive
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,6 +31,7 @@ class Run(StoredResult):
     def __init__(self, store: Store, dataset: Dataset, replicates: int, fields: MeanFields) -> None:
         super().__init__(store, dataset, replicates)
         self._fields = fields
+        self._threshold: float | None = store.record.get("threshold")
         self._rows_each = len(self.scenario.times) * len(self.scenario.variables)
 
     @classmethod
@@ -40,20 +43,17 @@ class Run(StoredResult):
 
     @cached_property
     def trajectories(self) -> "pd.DataFrame":
-        """`replicate`, `time`, `population`, `state` and `count`, read into memory."""
+        """`replicate`, `time`, `population`, `state` `count` and any `environment`, in memory."""
         no_rows = trajectory_rows(self.scenario, range(0), np.empty(0, dtype=np.int64))
-        chunks = self._dataset.tables("", self.replicates, self._rows_each)
-        return pa.concat_tables([from_parquet(to_parquet(no_rows)), *chunks]).to_pandas()
+        chunks = list(self._dataset.tables("", self.replicates, self._rows_each))
+        return pa.concat_tables(chunks or [from_parquet(to_parquet(no_rows))]).to_pandas()
 
     @cached_property
     def summary(self) -> "pd.DataFrame":
         """For each time, population and state: the agents' mean and band, and the mean fields."""
         from analysis.storage.tables import labels
 
-        done, scale = self._progress()[0], self.scenario.scale
-        if not done:
-            raise HawkdoveError(f"{self.folder}: no replicate is finished yet. Resume the run.")
-        blocks = partial(self._dataset.blocks, "", self.replicates, self._rows_each, "count")
+        done, scale, blocks = self._progress()[0], self.scenario.scale, self._blocks
         _, mean, sd = moments(blocks(), self._rows_each)
         low, high = quantiles(blocks, BAND)
         complete, aggregated = self._fields
@@ -67,6 +67,18 @@ class Run(StoredResult):
             complete_density=complete.ravel(),
             aggregated_density=np.nan if aggregated is None else aggregated.ravel(),
         )
+
+    def risk(self, threshold: float | None = None) -> "pd.DataFrame":
+        """For each `time`, the `chance` of having fallen below `threshold` individuals in all.
+
+        `low` and `high` are its 95% interval. By default the threshold is that of the run.
+        """
+        from analysis.runs.risk import risk_table
+
+        threshold = self._threshold if threshold is None else threshold
+        if threshold is None:
+            raise InputError("threshold: it is missing. Give a number of individuals.")
+        return risk_table(self.scenario, self._blocks(), checked("threshold", positive, threshold))
 
     def figure(self) -> "Figure":
         """The agents' mean and 95% band, over the complete and the aggregated model."""
@@ -88,6 +100,28 @@ class Run(StoredResult):
             title=self._caption(),
             curve_times=times,
         )
+
+    def _blocks(self) -> Iterator[Counts]:
+        if not self._progress()[0]:
+            raise HawkdoveError(f"{self.folder}: no replicate is finished yet. Resume the run.")
+        return self._dataset.blocks("", self.replicates, self._rows_each, "count")
+
+    def _save(self, store: Store) -> None:
+        if self._threshold is not None and store.folder is not None:
+            from analysis.figures.style import render
+            from analysis.runs.risk import risk_figure
+            from analysis.storage.tables import to_csv
+
+            store.write("risk.csv", to_csv(risk := self.risk()))
+            store.write("risk.png", render(risk_figure(self.scenario, risk, self._caption())))
+        super()._save(store)
+
+    def __str__(self) -> str:
+        if self._threshold is None or not self._progress()[0]:
+            return repr(self)
+        from analysis.runs.risk import in_words
+
+        return f"{self!r}\n{in_words(self.scenario, self.risk())}"
 
     def _progress(self) -> tuple[int, int]:
         return self._dataset.finished("", self.replicates), self.replicates

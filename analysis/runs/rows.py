@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from analysis.storage.dataset import from_parquet, repeated, to_parquet
-from scenario import Array, Counts, Scenario
+from scenario import Array, Counts, Scenario, YearlyScenario
 
 MEAN_FIELD = "mean_field.parquet"
 
@@ -35,11 +35,24 @@ class MeanFields(NamedTuple):
         return cls(complete, None if np.isnan(aggregated).all() else aggregated)
 
 
-def trajectory_rows(scenario: Scenario, span: range, counts: Counts) -> pa.Table:
+def trajectory_rows(
+    scenario: Scenario, span: range, counts: Counts, environments: Counts | None = None
+) -> pa.Table:
+    """A row's `environment` is that of the year which has just ended."""
     rows_each = len(scenario.times) * len(scenario.variables)
     replicate = np.repeat(np.arange(span.start, span.stop, dtype=np.int64), rows_each)
     labels = _labels(scenario, len(span))
-    return pa.table({"replicate": replicate, **labels, "count": counts.ravel()})
+    table = pa.table({"replicate": replicate, **labels, "count": counts.ravel()})
+    if environments is None:
+        return table
+    assert isinstance(scenario, YearlyScenario)
+    codes = np.pad(environments, [(0, 0), (1, 0)], constant_values=-1).repeat(
+        len(scenario.variables)
+    )
+    names = pa.DictionaryArray.from_arrays(
+        codes.astype(np.int32), scenario.environments.names, mask=codes < 0
+    )
+    return table.append_column("environment", names)
 
 
 def _labels(scenario: Scenario, replicates: int) -> dict[str, pa.Array]:

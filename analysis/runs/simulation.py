@@ -26,6 +26,7 @@ def run_replicates(
     replicates: int,
     seed: int | None,
     out: Out,
+    threshold: float | None = None,
 ) -> Run:
     rows_each = len(scenario.times) * len(scenario.variables)
     check_rows(replicates * rows_each, out is not None, "the number of output times")
@@ -41,8 +42,12 @@ def run_replicates(
             ensemble = Ensemble(scenario, engine, store.seed, total, model=model)
             work = ensemble.work(dataset.missing("", total), seconds)
             for _, span, batch in run_chunks([work], pool, "Replicates"):
-                dataset.put("", span, trajectory_rows(scenario, span, batch.counts))
+                dataset.put(
+                    "", span, trajectory_rows(scenario, span, batch.counts, batch.environments)
+                )
             pool.close()
+            if threshold is not None:
+                store.note(threshold=threshold)
             whole = Run(store, dataset, total, fields)
             whole._save(store)
     return whole if total == replicates else Run(store, dataset, replicates, fields)

@@ -16,6 +16,10 @@ _OF_BRANCHES = ["level", "branch", "value", "stability", "population", "density"
 _OF_BIFURCATIONS = ["level", "kind", "value", "low", "high", "stable"]
 
 
+def no_branches() -> pd.DataFrame:
+    return pd.DataFrame([], columns=_OF_BRANCHES)
+
+
 def continued(
     scenario: ContinuousScenario, name: str, values: Sequence[float], logarithmic: bool
 ) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -98,7 +98,6 @@ def _path(solve: Callable[[Scenario], Array], scenario: Scenario) -> Array:
 
 def _long_run_rows(point: int, scenario: Scenario) -> pa.Table:
     """A row for each population in each equilibrium, cycle or other attractor."""
-    assert isinstance(scenario, ContinuousScenario)
     rows = [
         {
             "point": point,
@@ -114,7 +113,20 @@ def _long_run_rows(point: int, scenario: Scenario) -> pa.Table:
             "rate": one.rate.real,
             "frequency": abs(one.rate.imag),
         }
+        | ({} if isinstance(scenario, ContinuousScenario) else {"visited": _visited(one, place)})
         for number, one in enumerate(mean_field.limit_sets(scenario))
-        for population, low, high in zip(scenario.population_names, one.low, one.high, strict=True)
+        for place, (population, low, high) in enumerate(
+            zip(scenario.population_names, one.low, one.high, strict=True)
+        )
     ]
-    return pa.Table.from_pylist(rows)
+    table = pa.Table.from_pylist(rows)
+    if "visited" not in table.column_names:
+        return table
+    # Where all the lists are empty, their type would be left open.
+    return table.drop_columns("visited").append_column(
+        "visited", table["visited"].cast(pa.list_(pa.float64()))
+    )
+
+
+def _visited(found: mean_field.LimitSet, population: int) -> list[float]:
+    return [] if found.points is None else found.points[:, population].tolist()

@@ -13,19 +13,19 @@ from analysis.storage.dataset import Dataset, from_parquet, to_parquet
 from analysis.storage.manifest import reading
 from analysis.storage.result import StoredResult
 from analysis.storage.store import Store
-from analysis.sweeps.branches import BIFURCATIONS, BRANCHES, continued
+from analysis.sweeps.branches import BIFURCATIONS, BRANCHES, continued, no_branches
 from analysis.sweeps.designs import GRID
 from analysis.sweeps.equations import Equations
 from analysis.sweeps.jobs import Forecast
 from analysis.sweeps.measures import DIAGRAM, MEASURES, chosen_measures
 from analysis.sweeps.rows import PREDICTIONS, forecasts_in, point_key, prediction_rows
-from scenario import ContinuousScenario, HawkdoveError, InputError
+from scenario import ContinuousScenario, HawkdoveError, InputError, YearlyScenario
 from scenario.parsing.values import checked
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_DOTS = 32
+_MOST_DOTS, _MOST_CHANGES = 32, 12
 _USUALLY_DRAWN = ("total_density", "share", "extinction", "tactic_loss")
 
 
@@ -100,6 +100,23 @@ class Sweep(StoredResult):
     @cached_property
     def long_run(self) -> pd.DataFrame:
         """Each population in each equilibrium and attractor, at the study's own points."""
+        return self._limit_sets.drop(columns="visited", errors="ignore")
+
+    @cached_property
+    def orbits(self) -> pd.DataFrame:
+        """For a life cycle, each stage's `density` in each year of the cycle, or in many years."""
+        if "visited" not in (rows := self._limit_sets):
+            raise InputError("orbits: only a `leslie` scenario has them. Use `branches`.")
+        visits = rows[["point", *self._values, "level", "population", "visited"]].explode("visited")
+        return (
+            visits.dropna()
+            .astype({"visited": float})
+            .rename(columns={"visited": "density"})
+            .reset_index(drop=True)
+        )
+
+    @cached_property
+    def _limit_sets(self) -> pd.DataFrame:
         self._check_diagram()
         if len(self._long_run.missing) == self._count:
             raise HawkdoveError(f"{self.folder}: no point is finished yet. Resume the sweep.")
@@ -124,15 +141,18 @@ class Sweep(StoredResult):
         if self.folder and all((self.folder / x).exists() for x in (BRANCHES, BIFURCATIONS)):
             with reading(self.folder):
                 return from_parquet(self.folder / BRANCHES).to_pandas(), self.bifurcations
-        assert isinstance(self.scenario, ContinuousScenario)
         ((name, values),) = self._values.items()
+        if not isinstance(self.scenario, ContinuousScenario):
+            from analysis.sweeps.orbits import changes_of_attractor
+
+            return no_branches(), changes_of_attractor(self.long_run, name)
         return continued(self.scenario, name, values, self._logarithmic[name])
 
     def _check_diagram(self) -> None:
         if not self._has_diagram:
             raise InputError(
                 "this sweep has no bifurcation diagram. Vary one number of a model in continuous "
-                f'time, with replicates = 0 or draw = "{DIAGRAM}".'
+                f'time or a `leslie`, with replicates = 0 or draw = "{DIAGRAM}".'
             )
 
     def figure(self, *measures: str) -> "Figure":
@@ -155,7 +175,7 @@ class Sweep(StoredResult):
             happens = table[(table["estimate"] > 0) | (table["predicted"] > 0)]["measure"]
             chosen = tuple(name for name in _USUALLY_DRAWN if name in set(happens))
         title = self._caption()
-        if "share" in chosen and self.scenario.kind == "seasons":
+        if "share" in chosen and isinstance(self.scenario, YearlyScenario):
             whose = "agents'" if self.replicates else "complete model's"
             title += f"\nThe {whose} shares include the new recruits, who have not yet played."
         return sweep_figure(
@@ -170,6 +190,7 @@ class Sweep(StoredResult):
 
     def _diagram(self) -> "Figure":
         from analysis.sweeps.diagram import bifurcation_figure
+        from analysis.sweeps.orbits import orbit_figure
 
         long_run, finals = self.long_run, None
         if self.replicates and self._dataset.reach():
@@ -179,6 +200,8 @@ class Sweep(StoredResult):
             self.replicates > _MOST_DOTS
         )
         ((name, logarithmic),) = self._logarithmic.items()
+        if not isinstance(self.scenario, ContinuousScenario):
+            return orbit_figure(long_run, self.orbits, finals, name, logarithmic, title)
         return bifurcation_figure(long_run, *self._continued, finals, name, logarithmic, title)
 
     def _outcomes(self, replicates: int) -> pd.DataFrame:
@@ -238,6 +261,14 @@ class Sweep(StoredResult):
             f"{one.value:.7g}" + ", among unstable equilibria" * (not getattr(one, "stable", True))
             for one in found
         ]
+        if not isinstance(self.scenario, ContinuousScenario) and lines:
+            lines = [
+                f"{one.level.capitalize()} model: {one.kind} between {next(iter(self._values))} = "
+                f"{one.low:.7g} and {one.high:.7g}"
+                for one in self.bifurcations.head(_MOST_CHANGES).itertuples()
+            ] + [f"The first {_MOST_CHANGES} of {len(lines)} changes."] * (
+                len(lines) > _MOST_CHANGES
+            )
         return "\n".join([repr(self), *lines])
 
 

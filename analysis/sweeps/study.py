@@ -14,7 +14,15 @@ from analysis.storage.seeds import resolve_seed
 from analysis.sweeps.axes import POINTS, Axis, own_parameters, proper_name, read_axis
 from analysis.sweeps.designs import DESIGNS, GRID, SOBOL, Point, probes
 from analysis.sweeps.measures import DIAGRAM, chosen_measures
-from scenario import Changes, ContinuousScenario, Ecosystem, InputError, Scenario, read_scenario
+from scenario import (
+    Changes,
+    ContinuousScenario,
+    Ecosystem,
+    InputError,
+    Leslie,
+    Scenario,
+    read_scenario,
+)
 from scenario.errors import BadKey, brief
 from scenario.network import names_a_file
 from scenario.parsing import keys, values
@@ -84,7 +92,8 @@ class Study:
     @property
     def can_have_diagram(self) -> bool:
         numbers = all(isinstance(value, int | float) for value in self.axes[0].values)
-        steady = isinstance(self.base, ContinuousScenario) and not self.base.is_forced
+        steady = not (self.base.is_forced or self.base.has_random_environments)
+        steady &= isinstance(self.base, ContinuousScenario | Leslie)
         return steady and len(self.axes) == 1 and numbers
 
     @property
@@ -132,8 +141,9 @@ def read_study(source: StudySource, changes: Changes | None = None) -> Study:
         if DIAGRAM in study.draw and not study.can_have_diagram:
             raise BadKey(
                 "draw",
-                "a bifurcation diagram takes a model in continuous time with no pulses and no t, "
-                "and one parameter whose values are numbers. Vary just one, or draw a measure.",
+                "a bifurcation diagram takes a model in continuous time or of the kind `leslie`, "
+                "with no pulses, t or random environments, and one parameter whose values are "
+                "numbers. Vary just one, or draw a measure.",
             )
     keys.check_changes(changes)
     always, later = _split(changes or {}, study.base, axes)

@@ -16,7 +16,7 @@ from analysis.validation.evidence.resolution import Resolution, needed
 
 MEMORY = "memory"
 
-_PLAIN = ("births", "deaths", "revisions", "switches", "recruits")
+_PLAIN = ("births", "deaths", "revisions", "switches", "recruits", "transitions", "moves")
 
 
 @dataclass(frozen=True)

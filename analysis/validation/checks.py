@@ -23,7 +23,7 @@ ON_PACE, STUCK = 0.75, 0.2
 """Bounds on the aggregation error's last step, as a share of the expected slope."""
 
 _FORKS = ("fast-separatrix", "slow-separatrix", "basin-change")
-NOTES = ("extinction", "network")  # diagnoses that inform, and leave the verdict to the tests
+NOTES = ("extinction", "network", "chaos")  # they inform, and leave the verdict to the tests
 GAME_SHRINKS = (
     "A population died out in some replicates. Its term then leaves the agents' game but stays in "
     "the equations, so the survivors' shares can differ from theirs."

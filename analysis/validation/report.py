@@ -57,8 +57,10 @@ def report(agents: Scenario, evidence: Evidence, record: dict[str, Any]) -> str:
 def _portrait(theory: Scenario) -> Figure | None:
     if theory.is_forced or not theory.has_fast_part:
         return None
+    if not (equilibria := mean_field.fast_equilibria(theory)) and theory.kind == "leslie":
+        return None
     flow = partial(mean_field.fast_flow, theory)
-    return fast_portrait(theory, flow, mean_field.fast_equilibria(theory))
+    return fast_portrait(theory, flow, equilibria)
 
 
 def _failing(evidence: Evidence, record: dict[str, Any]) -> Rung | None:

@@ -41,6 +41,7 @@ def validate_agents(
 ) -> Validation:
     """Simulate `agents` and judge them. With no `engine`, Mesa runs beside the fastest one."""
     chosen = resolve_engine(agents, engine, model)
+    agents, theory, notes = _in_one_sequence(agents, theory)
     _check_comparable(agents, theory)
     prediction = Prediction(theory, agents.times)
 
@@ -68,7 +69,7 @@ def validate_agents(
         counting = counting_step(agents) if counted else None
         ladders = steps, joint, [counting] if counting else []
         data = simulate_ladders(agents, prediction, ladders, model, pool, store)
-        return _judge(agents, data, store)
+        return _judge(agents, data, store, notes)
 
 
 def validate_any_model(
@@ -143,7 +144,32 @@ def _identity(agents: Scenario, theory: Scenario, method: dict[str, Any]) -> dic
     return {"scenario": agents.to_dict(), "against": against, **method}
 
 
+def _in_one_sequence(agents: Scenario, theory: Scenario) -> tuple[Scenario, Scenario, list[Note]]:
+    """Agents converge to the equations given the environments, so both get the same ones."""
+    fixed = agents.in_one_sequence()
+    if not (agents.has_random_environments or theory.has_random_environments):
+        return agents, theory, []
+    given = fixed.to_dict()
+    sequence = given.get("sequence") or [table["name"] for table in given.get("environment", ())]
+    try:
+        theory = theory.replace(sequence=sequence)
+    except InputError:
+        raise InputError(
+            "against: its environments are not the agents'. Name them alike."
+        ) from None
+    note = (
+        "The agents and the equations all met one draw of the environments, which the report gives "
+        "as `sequence`. Set another to test it too."
+    )
+    return fixed, theory, [Note(note)]
+
+
 def _check_comparable(agents: Scenario, theory: Scenario) -> None:
+    if theory.has_random_environments:
+        raise InputError(
+            "environment: they are random, and runs can be judged only against the ones that they "
+            'met. Let all runs meet the same, and list those, as in sequence = ["dry", "wet"].'
+        )
     if (agents.kind, agents.population_states) != (theory.kind, theory.population_states):
         raise InputError(
             f"against: it is {_outline(theory)}, but the agents are {_outline(agents)}. "

@@ -20,12 +20,14 @@ from analysis.validation.evidence.collection import Evidence
 from analysis.validation.evidence.moments import Finding
 from scenario.notation import typeset
 
+_HARMLESS = ("extinction", "chaos")
+
 
 def conclude(evidence: Evidence, found: list[Check]) -> tuple[str, str]:
     """The verdict, and its reason in a sentence or two."""
     for status in (DIVERGES, INCONCLUSIVE):
         if faults := [check for check in found if check.status == status]:
-            theory = [d.message for d in evidence.diagnoses if d.code != "extinction"][:1]
+            theory = [d.message for d in evidence.diagnoses if d.code not in _HARMLESS][:1]
             finding = [faults[0].message]
             if status == DIVERGES and (cause := causes.cause(evidence)):
                 finding = finding if cause.message in faults[0].message else [cause.message]

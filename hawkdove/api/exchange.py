@@ -16,7 +16,8 @@ def export(scenario: Source, *, format: str, set: Changes | None = None, out: Ou
     """A scenario as text in another `format`.
 
     "sbml" is the complete model for other simulators, "latex" the complete and the aggregated
-    equations, and "odd" the agents' rules in words. `out` is a file that gets the text too.
+    equations, "odd" the agents' rules in words, and "graph" a yearly life cycle drawn as SVG.
+    `out` is a file that gets the text too.
     """
     to_text = _WRITERS[checked("format", one_of(_WRITERS), format)]
     write = text_writer(out, scenario)
@@ -56,4 +57,10 @@ def _latex(scenario: Scenario) -> str:
     return to_latex(scenario)
 
 
-_WRITERS = {"sbml": _sbml, "odd": _odd, "latex": _latex}
+def _graph(scenario: Scenario) -> str:
+    from analysis.export.graph import to_svg
+
+    return to_svg(scenario)
+
+
+_WRITERS = {"sbml": _sbml, "odd": _odd, "latex": _latex, "graph": _graph}

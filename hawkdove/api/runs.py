@@ -13,6 +13,7 @@ from analysis.storage.seeds import resolve_seed
 from analysis.storage.store import Out
 from hawkdove import extras
 from scenario import Changes, InputError, Source, read_scenario
+from scenario.parsing.values import checked, positive
 
 if TYPE_CHECKING:
     from analysis.runs.result import Run
@@ -40,17 +41,20 @@ def run(
     workers: int | None = None,
     cluster: Cluster | None = None,
     out: Out = None,
+    threshold: float | None = None,
 ) -> "Run":
     """Simulate replicates of a scenario, and summarise them beside its mean fields.
 
     `engine` is "counts"; "individuals" on a network or by experience; "mesa" for a `model` (a
     subclass of our Mesa model). "leap" is approximate. With `out`, results stream to that folder,
     where the same call resumes them and more `replicates` extend them. `cluster` is a Dask
-    scheduler's address, or a Dask cluster or client.
+    scheduler's address, or a Dask cluster or client. With `threshold`, a number of individuals,
+    the result has the chance of having fallen below it by each time: `run(...).risk()`.
     """
     from analysis.runs.simulation import run_replicates
 
     resolved = read_scenario(scenario, set=set)
+    threshold = None if threshold is None else checked("threshold", positive, threshold)
     with progress("Working"), open_pool(workers, cluster) as pool:
         return run_replicates(
             resolved,
@@ -60,6 +64,7 @@ def run(
             replicates=arguments.resolve_replicates(replicates),
             seed=seed,
             out=out,
+            threshold=threshold,
         )
 
 

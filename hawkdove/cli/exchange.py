@@ -13,7 +13,8 @@ commands = typer.Typer()
 Format = Annotated[
     str,
     typer.Option(
-        metavar="sbml|latex|odd", help="SBML for other simulators; LaTeX or ODD for a paper."
+        metavar="sbml|latex|odd|graph",
+        help="SBML for other simulators; LaTeX, ODD or a life cycle's graph (SVG) for a paper.",
     ),
 ]
 

@@ -37,6 +37,10 @@ def run(
     workers: Workers = None,
     cluster: Cluster = None,
     out: Folder = None,
+    threshold: Annotated[
+        float | None,
+        typer.Option(help="Give the chance of having fallen below so many individuals in all."),
+    ] = None,
 ) -> None:
     """Simulate replicates, and store them with a summary and a figure. Repeat it to resume."""
     result = hawkdove.run(
@@ -49,8 +53,9 @@ def run(
         workers=workers,
         cluster=cluster,
         out=folder(out, "run", scenario),
+        threshold=threshold,
     )
-    print(f"{result!r}\nResults are in {result.folder}")
+    print(f"{result}\nResults are in {result.folder}")
 
 
 @commands.command()

@@ -3,6 +3,7 @@
 from scenario.base import Scenario
 from scenario.kinds.contest import Contest
 from scenario.kinds.ecosystem import Ecosystem
+from scenario.kinds.leslie import Leslie
 from scenario.kinds.seasons import Seasons
 from scenario.kinds.switching import Switching
 
@@ -11,4 +12,5 @@ KINDS: dict[str, type[Scenario]] = {
     "switching": Switching,
     "seasons": Seasons,
     "ecosystem": Ecosystem,
+    "leslie": Leslie,
 }

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial, reduce
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
@@ -12,8 +12,33 @@ from pydantic import Field, PlainValidator
 from scenario import game, limits, sides
 from scenario.base import Scenario, check_shape
 from scenario.errors import BadKey
+from scenario.events import Matrix
+from scenario.formulas.grammar import parse
+from scenario.formulas.tree import Density, Earning, Formula, Name, Number, apply, substitute
 from scenario.parsing import values
 from scenario.parsing.values import Array, Payoffs, Positive, Probability, Rate, Row, choice, whole
+from scenario.yearly import Flow, LifeCycle, Rivals, StageGame, YearlyScenario
+
+_FECUNDITY = {
+    "holling": "max_fecundity * gained / (half_saturation + gained)",
+    "threshold": (
+        "max_fecundity / (1 + threshold / sqrt(1 + threshold^2)) * max(0, threshold / sqrt(1 + "
+        "threshold^2) + (gained - threshold) / sqrt(1 + (gained - threshold)^2))"
+    ),
+}
+_SURVIVAL = "adult_survival * exp(-injury * paid)", "juvenile_survival / (1 + crowding * rivals)"
+
+
+def _numbers(rows: Any) -> Matrix:
+    return tuple(tuple(map(Number, row.tolist())) for row in rows)
+
+
+def _over_pairs(entries: Array, shares: list[Formula]) -> Formula:
+    terms = (
+        apply("*", Number(float(entry)), apply("*", shares[own], shares[other]))
+        for (own, other), entry in np.ndenumerate(entries)
+    )
+    return reduce(partial(apply, "+"), terms)
 
 
 def _recruits(value: Any) -> str | float | Row:
@@ -27,7 +52,7 @@ def _recruits(value: Any) -> str | float | Row:
     return values.probability(value)
 
 
-class Seasons(Scenario):
+class Seasons(YearlyScenario):
     """One population. A year is `rounds` rounds of the game, then one demographic step."""
 
     symbols: ClassVar[Mapping[str, str]] = {
@@ -37,7 +62,6 @@ class Seasons(Scenario):
         **{"α": "injury", "alpha": "injury", "β": "crowding", "beta": "crowding"},
         **{"γ": "half_saturation", "gamma": "half_saturation"},
     }
-    speed_key: ClassVar[str] = "rounds"
 
     kind: Annotated[str, choice("seasons")] = "seasons"
     payoffs: Payoffs | None = Field(None, description="your own game: the row against the column")
@@ -108,12 +132,12 @@ class Seasons(Scenario):
         return np.array(self.initial)
 
     @property
-    def times(self) -> Array:
-        return np.arange(self.duration + 1.0)
-
-    @property
     def has_fast_part(self) -> bool:
         return len(self.tactics) > 1 or self.vital_rates == "experience"
+
+    @property
+    def forgets_rounds(self) -> bool:
+        return self.vital_rates == "tactic"
 
     @cached_property
     def groups(self) -> sides.Groups:
@@ -123,11 +147,6 @@ class Seasons(Scenario):
     def _losable(self) -> NDArray[np.bool_]:
         shares = self.recruit_shares
         return np.array([False, *([True] * len(self.tactics) if shares is None else shares == 0)])
-
-    def check_time(self, time: float) -> float:
-        if time != round(time) or time > limits.SAMPLES:
-            raise ValueError(f"{time:g} is not a year. Give a whole number to {limits.SAMPLES:,}.")
-        return time
 
     @property
     def total_names(self) -> tuple[str, ...]:
@@ -172,6 +191,33 @@ class Seasons(Scenario):
         """q belongs to the hawks wherever they stand, and to the first tactic without them."""
         shares = np.array([hawks, 1 - hawks])
         return shares[::-1] if self.tactics[1] == "hawk" else shares
+
+    @cached_property
+    def cycles(self) -> tuple[LifeCycle, ...]:
+        """By experience it is the limit of endless rounds, in which all earn the adults' mean."""
+        tactics = range(1, len(self.state_names))
+        adults, even = Density("adults", tactics), Number(1 / len(tactics))
+        shares = [
+            apply("if", apply(">", adults, Number(0.0)), apply("/", own, adults), even)
+            for own in (Density(self.state_names[x], range(x, x + 1)) for x in tactics)
+        ]
+        names: dict[str, Formula] = {key: Number(x) for key, x in self if isinstance(x, float)}
+        names["rivals"] = Rivals("juveniles", range(1))
+        for name, entries in (("gained", self.gains), ("paid", self.costs)):
+            names[name] = Earning(name) if self.forgets_rounds else _over_pairs(entries, shares)
+
+        def rate(text: str) -> Formula:
+            return substitute(parse(text), lambda x: names[x.name] if isinstance(x, Name) else x)
+
+        fecundity, survival, maturing = map(rate, (_FECUNDITY[self.fecundity], *_SURVIVAL))
+        recruits = shares if self.recruit_shares is None else _numbers([self.recruit_shares])[0]
+        game = StageGame(0, tactics, *map(_numbers, (self.gains, self.costs, self.fitness)))
+        births = [Flow(x, 0, fecundity, "max_fecundity") for x in tactics]
+        transitions = [Flow(x, x, survival, "adult_survival") for x in tactics] + [
+            Flow(0, x, apply("*", maturing, share), "juvenile_survival")
+            for x, share in zip(tactics, recruits, strict=True)
+        ]
+        return (LifeCycle((game,), (), tuple(births), tuple(transitions)),)
 
     def faster_rates(self, factor: float) -> dict[str, dict[str, Any]]:
         """Deaths from injuries and crowding have keys of their own, and rounds are whole."""

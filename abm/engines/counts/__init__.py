@@ -2,7 +2,7 @@
 
 Read `rates.py` first: it gives a jump process's rates. `kernels` turns those and `gillespie` into
 machine code. `replicates` then runs a process in `lockstep`, or by the `scalar` method if it is
-large, and `seasons` runs the yearly kind. `cost` judges the work from `estimates` of the rates.
+large, and `seasons` and `leslie` run the yearly kinds. `cost` judges the work from `estimates`.
 """
 
 from abm.base.jumps import MOST_TERMS, Structure
@@ -10,7 +10,7 @@ from abm.engines.counts.cost import cost
 from abm.engines.engine import Engine
 from abm.kinds import describe
 from abm.limits import Limits
-from scenario import ContinuousScenario, EventScenario, Scenario, Seasons
+from scenario import EventScenario, Scenario, Seasons
 
 LIMITS = Limits(
     "counts",
@@ -48,5 +48,5 @@ ENGINE = Engine(
     "abm.engines.counts.replicates:simulate",
     cost,
     refusal,
-    batched=lambda scenario: isinstance(scenario, ContinuousScenario),
+    batched=lambda scenario: not isinstance(scenario, Seasons),
 )

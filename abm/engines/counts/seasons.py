@@ -10,6 +10,7 @@ from numpy.random import Generator, SeedSequence
 
 from abm.engines.counts import LIMITS
 from abm.engines.counts.cost import draws_a_year
+from abm.engines.counts.games import play_round
 from abm.engines.engine import Batch
 from abm.engines.jit.cache import helper, on_first_call
 from abm.engines.jit.draws import add_multinomial, binomial, poisson
@@ -64,7 +65,7 @@ def life_of(scenario: Seasons) -> Life:
     fitness, gains, costs = (np.array(array, dtype=float, order="C") for array in arrays)
     return Life(
         scenario.rounds,
-        fitness,
+        fitness.ravel(),
         gains,
         costs,
         np.zeros(len(scenario.tactics)) if recruits is None else np.array(recruits),
@@ -88,7 +89,7 @@ def _live(random: Generator, life: Life, counts: Counts, adults: Counts, weights
             adults[tactic] = counts[year - 1, 1 + tactic]
             everyone += adults[tactic]
         for _ in range(life.rounds if everyone > 1 else 0):
-            _play_round(random, life, adults, everyone, weights)
+            play_round(random, life.fitness, adults, everyone, weights)
         offspring = _breed_and_die(random, life, adults, everyone, counts[year])
         # The cap is beyond the limit, and keeps the draw within an integer's range.
         counts[year, 0] = poisson(random, min(offspring, 2 * _MOST))
@@ -96,27 +97,6 @@ def _live(random: Generator, life: Life, counts: Counts, adults: Counts, weights
         if sum(counts[year]) > _MOST:
             return year
     return 0
-
-
-@helper
-def _play_round(
-    random: Generator, life: Life, adults: Counts, everyone: int, weights: Array
-) -> None:
-    """Every adult meets another, and then all at once take a role model's tactic."""
-    total = 0.0
-    for own in range(len(adults)):
-        unmatched, candidates, weights[own] = adults[own], everyone - 1, 0.0
-        for other in range(len(adults)):
-            if unmatched:
-                opponents = adults[other] - (other == own)
-                met = binomial(random, unmatched, opponents / candidates)
-                unmatched, candidates = unmatched - met, candidates - opponents
-                weights[own] += met * life.fitness[own, other]
-        total += weights[own]
-    if total > 0:
-        for tactic in range(len(adults)):
-            adults[tactic] = 0
-        add_multinomial(random, everyone, weights, adults)
 
 
 @helper

@@ -8,16 +8,16 @@ import numpy as np
 
 from analysis.explanation.cautions import cautions
 from analysis.explanation.scatter import scatter
+from mean_field import stationary_covariance
 from mean_field.results import NoAggregation
-from mean_field.seasons import evolution
-from mean_field.seasons.aggregated_model import (
+from mean_field.yearly.seasons import evolution
+from mean_field.yearly.seasons.aggregated_model import (
     contraction,
     equilibrium_shares,
     fast_equilibria,
     fast_rate,
 )
-from mean_field.seasons.demography import analyse, attractor
-from mean_field.seasons.noise import stationary_covariance
+from mean_field.yearly.seasons.demography import analyse, attractor
 from scenario import Seasons
 
 _AGGREGATED_KEYS = (

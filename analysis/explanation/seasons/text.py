@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from analysis.explanation.layout import equilibria_table, mixture, page, paragraph, table
+from analysis.explanation.layout import decimals, equilibria_table, mixture, page, paragraph, table
 from analysis.explanation.result import Explanation
 from analysis.explanation.seasons.findings import findings
 from scenario import Seasons
-from scenario.notation import typeset
 
 Data = dict[str, Any]
 
@@ -82,7 +81,7 @@ def _demography(scenario: Seasons, data: Data) -> Iterator[str]:
         ("adult's reproductive value", values[1], "against 1 for a juvenile"),
         ("damping ratio", data["damping_ratio"], "how fast the age structure settles"),
     ]
-    yield table((name, _decimals(value), meaning) for name, value, meaning in rows)
+    yield table((name, decimals(value), meaning) for name, value, meaning in rows)
 
 
 def _sensitivities(data: Data) -> Iterator[str]:
@@ -92,11 +91,10 @@ def _sensitivities(data: Data) -> Iterator[str]:
     matrices = [
         np.array(x) for x in (data["leslie_matrix"], slopes["matrix"], elasticities["matrix"])
     ]
-    entries = [(name, *(_decimals(x[cell]) for x in matrices)) for name, cell in _ENTRIES.items()]
-    ranked = sorted(elasticities["parameters"].items(), key=lambda item: -abs(item[1]))
+    entries = [(name, *(decimals(x[cell]) for x in matrices)) for name, cell in _ENTRIES.items()]
+    ranked = sorted(elasticities["parameters"].items(), key=lambda item: -round(abs(item[1]), 12))
     parameters = [
-        (name, "", _decimals(slopes["parameters"][name]), _decimals(value))
-        for name, value in ranked
+        (name, "", decimals(slopes["parameters"][name]), decimals(value)) for name, value in ranked
     ]
     header = ("value", "sensitivity", "elasticity")
     rows = [("Leslie matrix entry", *header), *entries, ("",) * 4, ("parameter", "", *header[1:])]
@@ -138,8 +136,3 @@ def _evolution(data: Data) -> Iterator[str]:
 
 def _mixture(scenario: Seasons, shares: list[list[float]]) -> str:
     return mixture(scenario.tactics, shares[0])
-
-
-def _decimals(value: float | None) -> str:
-    """Four decimals, since λ lies near 1 and a column of sensitivities should line up."""
-    return "undefined" if value is None else typeset(value, "z.4f" if abs(value) < 1e6 else ".4g")

@@ -8,12 +8,12 @@ import numpy as np
 import sympy
 from sympy import Expr, Symbol
 
-from analysis.export.latex import notation
+from analysis.export.latex import life_cycle, notation
 from analysis.export.latex.aggregation import Derivation, derive
 from analysis.export.latex.symbols import system_of
 from analysis.export.latex.system import number
 from analysis.export.latex.typesetting import Printer, aligned, number_tex
-from scenario import Pulse, Scenario
+from scenario import Leslie, Pulse, Scenario
 
 _OPENING = r"""\documentclass{article}
 \usepackage[margin=25mm]{geometry}
@@ -24,7 +24,11 @@ _OPENING = r"""\documentclass{article}
 
 
 def to_latex(scenario: Scenario) -> str:
-    parts = _Document(derive(system_of(scenario))).parts()
+    if isinstance(scenario, Leslie):
+        sections = life_cycle.sections(scenario)
+    else:
+        sections = _Document(derive(system_of(scenario))).sections()
+    parts = (x for title, own in sections.items() for x in (f"\n\\section*{{{title}}}", *own))
     return "\n".join([_OPENING, *map(_wrapped, filter(None, parts)), "\n\\end{document}\n"])
 
 
@@ -44,7 +48,7 @@ class _Document:
         self.tex = self.system.tex
         self.printer = Printer(self.tex)
 
-    def parts(self) -> Iterator[str]:
+    def sections(self) -> dict[str, Iterator[str]]:
         sections = {"The complete model" if self.system.fast else "The model": self._complete()}
         if self.system.fast and self.derivation.sums is not None:
             sections["The aggregated model"] = self._in_slow_variables(self.derivation.sums)
@@ -54,9 +58,7 @@ class _Document:
         if self.system.scenario.pulse:
             sections["Pulses"] = self._pulses()
         sections["Values"] = self._values()
-        for heading, parts in sections.items():
-            yield f"\n\\section*{{{heading}}}"
-            yield from parts
+        return sections
 
     def _complete(self) -> Iterator[str]:
         system, derivation = self.system, self.derivation

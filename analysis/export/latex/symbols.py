@@ -48,8 +48,8 @@ _WEIGHTS = {
 def system_of(scenario: Scenario) -> System:
     if not isinstance(scenario, ContinuousScenario):
         raise InputError(
-            f"LaTeX is written for continuous time, and `{scenario.kind}` moves in whole years. "
-            "Use the format odd."
+            f"LaTeX is not written for `{scenario.kind}`, which moves in whole years. "
+            "Use the format odd, or write the model as a `leslie`."
         )
     system = System(scenario, getattr(scenario, "parameters", ()))
     model = derive(

@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from analysis.figures.style import AGENTS, AGGREGATED, GREY, INK, PALETTE, styled
-from mean_field.seasons.evolution import Surface
+from mean_field.yearly.seasons.evolution import Surface
 from scenario import Array, Seasons
 
 _DOMAINS = {"mixed": "#A6CEE3", "pure hawk": "#F5C6A0"}

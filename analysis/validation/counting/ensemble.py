@@ -11,9 +11,11 @@ import abm
 from abm.base.census import Changes, observed
 from abm.kinds import model_for
 from analysis.execution.replicates import Ensemble
-from analysis.validation.counting import continuous, seasons
+from analysis.validation.counting import continuous, life_cycle, seasons
 from analysis.validation.counting.tallies import Cells, Tally
-from scenario import Array, Counts, Scenario, Seasons
+from scenario import Array, Counts, Scenario
+
+_TALLIES = {"seasons": seasons.add_changes, "leslie": life_cycle.add_changes}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,9 +45,7 @@ class CountedEnsemble(Ensemble):
 
     def _simulate(self, span: range) -> abm.Batch:
         cells, rows, ours = self.cells, list[Array](), model_for(self.scenario)
-        add: Any = continuous.add_changes
-        if isinstance(self.scenario, Seasons):
-            add = seasons.add_changes
+        add = _TALLIES.get(self.scenario.kind, continuous.add_changes)
 
         def watcher() -> Callable[[Changes], None]:
             rows.append(np.zeros(cells.size))

@@ -4,7 +4,7 @@ import numpy as np
 
 from abm.base.census import Changes
 from analysis.validation.counting.tallies import Cells, Tally, by_stratum
-from mean_field.seasons.counting import YearlyRates
+from mean_field.yearly.seasons.counting import YearlyRates
 from scenario import Array, Counts, Seasons
 
 

@@ -7,13 +7,13 @@ import numpy as np
 import mean_field
 from analysis.statistics import losses
 from analysis.validation.design.times import time_blocks
-from scenario import Array, Scenario
+from scenario import Array, Scenario, YearlyScenario
 
 NOTICEABLE = 0.05
 """A variable under this share of the community is too rare to steer it, unless it is a tactic that
 the equations keep and the agents could lose for good."""
 
-_MANY = 10**6
+_MANY, _MAGNIFIED = 10**6, 20.0
 
 
 class Prediction:
@@ -65,6 +65,18 @@ class Prediction:
         return (self.noise(1) / noise) ** 2
 
     @cached_property
+    def horizon(self) -> int | None:
+        """How many outputs come before a map has magnified small errors, as chaos does."""
+        if not isinstance(self.scenario, YearlyScenario):
+            return None
+        sizes, carried = self.mean.sum(axis=1), np.diag(self.mean[1])
+        for index, step in enumerate(self.propagator[1:], start=2):
+            carried = step @ carried
+            if abs(self.slow @ carried).sum() > _MAGNIFIED * max(sizes[index], sizes[1]):
+                return max(index, 3)
+        return None
+
+    @cached_property
     def growing(self) -> bool:
         """Whether the community still grows about exponentially at the end."""
         community = self.mean.sum(axis=1)
@@ -111,7 +123,11 @@ class Prediction:
 
 
 def _whose(scenario: Scenario, population: str) -> str:
-    return f"population {population}'s" if scenario.shape[0] > 1 else "the"
+    return (
+        f"{'stage' if scenario.kind == 'leslie' else 'population'} {population}'s"
+        if scenario.shape[0] > 1
+        else "the"
+    )
 
 
 def _parts(scenario: Scenario) -> list[str]:

@@ -45,7 +45,7 @@ def measure_aggregation(prediction: Prediction, aggregated: Array) -> Aggregatio
     timescale, rate = time_scale(scenario), mean_field.fast_rate(scenario)
     asymptotic = timescale.ladder(rate)
     ladder = sorted({timescale.value, *asymptotic}, reverse=asymptotic[0] > asymptotic[-1])
-    late = settled(times)
+    late = slice(settled(times).start, prediction.horizon)
 
     def size(densities: Array) -> float:
         totals = densities @ prediction.slow.T / prediction.unit

@@ -28,7 +28,7 @@ from analysis.validation.evidence.moments import Finding
 from analysis.validation.evidence.rates import CountedRates, weigh_rates
 from analysis.validation.evidence.resolution import Resolution
 from analysis.validation.evidence.time_step import StepCurve, StepError
-from scenario import Array, ContinuousScenario, Seasons
+from scenario import Array, ContinuousScenario, YearlyScenario
 
 
 @dataclass(frozen=True)
@@ -157,9 +157,9 @@ def collect_evidence(data: Data, seed: int) -> Evidence:
     if theory.has_fast_part:
         _aggregate(evidence, data.joint)
 
-    if isinstance(theory, Seasons):
+    if isinstance(theory, YearlyScenario):
         evidence.growth = _growth(evidence) if prediction.growing else None
-        if theory.vital_rates == "experience" and tested:
+        if tested and not theory.forgets_rounds:
             papers = Prediction(theory.replace(vital_rates="tactic"), prediction.times)
             evidence.papers_bias = moments.MeanTest(tested, papers).finding
     return evidence

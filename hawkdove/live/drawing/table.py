@@ -8,7 +8,8 @@ import numpy as np
 from hawkdove.live.drawing.shapes import FAINT, MUTED, Box, Lines, Shape, Text, shortened
 from hawkdove.live.simulation.curves import states
 from hawkdove.live.simulation.narration import short_number
-from scenario import Array, Contest, Ecosystem, Scenario, Seasons, Switching
+from mean_field.yearly.paths import years_of
+from scenario import Array, Contest, Ecosystem, Leslie, Scenario, Seasons, Switching
 from scenario.formulas import tree
 from scenario.formulas.tree import Formula
 
@@ -82,10 +83,18 @@ def _ecosystem(scenario: Ecosystem) -> Table:
     return Table("Events", rows, [("rate", MUTED)], rates)
 
 
+def _leslie(scenario: Leslie) -> Table:
+    """In the first environment, and for formulas at the initial densities."""
+    matrix = np.add(*years_of(scenario)[0].end.matrices(scenario.initial_densities, 0.0))
+    names = _headings(scenario)
+    return Table("From column to row in a year, at the start", names, names, _written(matrix))
+
+
 _TABLES: dict[type, Callable[[Any], Table]] = {
     Contest: _contest,
     Switching: _switching,
     Seasons: _seasons,
+    Leslie: _leslie,
     Ecosystem: _ecosystem,
 }
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from hawkdove.live.material.controls import Slider
 from hawkdove.live.simulation.forecast import starting_at
-from scenario import Contest, Ecosystem, InputError, Scenario, Seasons, Switching
+from scenario import Contest, Ecosystem, InputError, Leslie, Scenario, Seasons, Switching
 
 SCALES = (10, 20, 30, 50, 100, 150, 200, 300, 400, 500, 750, 900, 1000, 1500, 2000, 3000)
 _EPSILONS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0)
@@ -170,10 +170,10 @@ def _seasons(scenario: Seasons, preset: str) -> Iterator[Slider]:
     yield _plain("injury", "Harm from injuries", "α", steps(0, 3))
     yield _plain("max_fecundity", "Most young a year", "F", steps(0, 2))
     yield _plain("crowding", "Crowding of the young", "β", steps(0, 6))
-    yield _plain("rounds", "Rounds a year", "k", _ROUNDS)
+    yield _ROUNDS_A_YEAR
 
 
-def _ecosystem(scenario: Ecosystem, preset: str) -> Iterator[Slider]:
+def _ecosystem(scenario: Ecosystem | Leslie, preset: str) -> Iterator[Slider]:
     """A parameter that is a formula follows the others, and has no slider."""
     for name, value in scenario.parameters.items():
         if not isinstance(value, str):
@@ -181,7 +181,7 @@ def _ecosystem(scenario: Ecosystem, preset: str) -> Iterator[Slider]:
             stops = _allowed(scenario, key, value, _around(value))
             yield Slider(key, "Parameter", name, _entry("parameters", name), stops)
     if scenario.has_fast_part:
-        yield _EPSILON
+        yield _ROUNDS_A_YEAR if isinstance(scenario, Leslie) else _EPSILON
 
 
 def _allowed(scenario: Scenario, key: str, value: float, stops: list[float]) -> list[float]:
@@ -215,9 +215,11 @@ def _starting_total(scenario: Scenario) -> float:
 
 
 _EPSILON = _plain("epsilon", "Time-scale ratio", "ε", _EPSILONS)
+_ROUNDS_A_YEAR = _plain("rounds", "Rounds a year", "k", _ROUNDS)
 _OWN: dict[type, Callable[[Any, str], Iterator[Slider]]] = {
     Contest: _contest,
     Switching: _switching,
     Seasons: _seasons,
     Ecosystem: _ecosystem,
+    Leslie: _ecosystem,
 }

@@ -10,7 +10,7 @@ import numpy as np
 import mean_field
 from analysis import explanation
 from mean_field.deadline import deadline
-from scenario import Array, Counts, HawkdoveError, Scenario, Seasons
+from scenario import Array, Counts, HawkdoveError, Leslie, Scenario, YearlyScenario
 
 BAND = 1.96
 """The band's half width in standard deviations: it should hold the agents 95% of the time."""
@@ -58,8 +58,11 @@ class Forecast:
         return times[times <= self.stop + 1e-9]
 
 
-def restarted(scenario: Scenario, counts: Counts, duration: float) -> Scenario:
-    """The scenario as if it began with `counts`."""
+def restarted(scenario: Scenario, counts: Counts, duration: float, time: float = 0.0) -> Scenario:
+    """The scenario as if it began with `counts`, and with the environments from `time` on."""
+    if time and isinstance(scenario, Leslie) and scenario.environment:
+        order = np.roll(scenario.environments.order, -int(time))
+        scenario = scenario.replace(sequence=[scenario.environments.names[x] for x in order])
     return lasting(starting_at(scenario, counts / scenario.scale), duration)
 
 
@@ -76,7 +79,7 @@ def starting_at(scenario: Scenario, densities: Array) -> Scenario:
 
 
 def lasting(scenario: Scenario, duration: float, samples: int = _SAMPLES) -> Scenario:
-    if isinstance(scenario, Seasons):
+    if isinstance(scenario, YearlyScenario):
         return scenario.replace(duration=round(duration))
     return scenario.replace(duration=float(duration), samples=samples)
 

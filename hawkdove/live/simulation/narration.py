@@ -6,7 +6,7 @@ from typing import Any
 
 from hawkdove.live.simulation.curves import states
 from hawkdove.live.simulation.journal import Event, Sighting
-from scenario import Contest, Ecosystem, Seasons, Switching
+from scenario import Contest, Ecosystem, Leslie, Seasons, Switching
 from scenario.notation import typeset
 
 _GAMES = ("game", "fight")
@@ -129,6 +129,24 @@ def _seasons(model: Any, story: list[Event]) -> Tale:
     return _tale([heading, *_rounds([own], [peers]), _outcome(convert)], [own, peers])
 
 
+def _leslie(model: Any, story: list[Event]) -> Tale:
+    kinds = [event.kind for event in story]
+    if not model.round:
+        weather = f" It was {model.environment}." * bool(model.environment)
+        return Tale(
+            (
+                f"Year {model.clock:g} ends.{weather} {kinds.count('birth')} are born.",
+                f"{kinds.count('death')} die, and {kinds.count('maturing')} change stage.",
+            )
+        )
+    moves = [event for event in story if event.kind == "conversion" and not event.other]
+    if "game" in kinds or not moves:
+        return _seasons(model, [event for event in story if event.other])
+    move = moves[model.round % len(moves)]
+    heading = f"Round {model.round} of {model.parameters.rounds}: {len(moves)} move."
+    return _tale([heading, f"{_switcher(move.who)} goes to {move.who.agent.state_name}."], [move])
+
+
 def _birth(birth: Event, name: Callable[[Sighting], str]) -> Tale:
     assert birth.other
     by_parent = birth._replace(who=birth.other, other=birth.who)
@@ -174,5 +192,6 @@ _NARRATORS: dict[type, Callable[[Any, list[Event]], Tale]] = {
     Contest: _contest,
     Switching: _switching,
     Seasons: _seasons,
+    Leslie: _leslie,
     Ecosystem: _ecosystem,
 }

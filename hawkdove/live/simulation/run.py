@@ -15,10 +15,11 @@ from hawkdove.live.simulation.seating import Seating
 from hawkdove.live.simulation.watched import (
     WatchedContest,
     WatchedEcosystem,
+    WatchedLeslie,
     WatchedSeasons,
     WatchedSwitching,
 )
-from scenario import Array, Contest, Counts, Ecosystem, Scenario, Seasons, Switching
+from scenario import Array, Contest, Counts, Ecosystem, Leslie, Scenario, Seasons, Switching
 
 _RECORDS = 200
 """Records in one duration of a continuous model."""
@@ -51,6 +52,7 @@ class Run:
     time_name: ClassVar[str] = "time"
 
     def __init__(self, scenario: Scenario, seed: int, most_agents: float = math.inf) -> None:
+        scenario = scenario.in_one_sequence()  # so that the curves can meet the agents' years
         self.start, self.seed, self.most_agents = scenario, seed, most_agents
         self.duration = self.end = float(scenario.times[-1])
         prediction = predict(restarted(scenario, scenario.initial_counts, self.end), most_agents)
@@ -130,7 +132,7 @@ class Run:
             counts, time = np.array(record), float(self._record_time(index))
             if vanished(self.scenario, self._known, counts).any():
                 self._tell_losses(counts, time)
-                ahead = restarted(self.scenario, counts, self.end - time or self.duration)
+                ahead = restarted(self.scenario, counts, self.end - time or self.duration, time)
                 return Loss(self.origin, time, ahead)
         return None
 
@@ -159,6 +161,7 @@ class Run:
 
     def retune(self, scenario: Scenario) -> None:
         """Follow other rates from now on, with time enough left to see what they do."""
+        scenario = scenario.in_one_sequence()
         self._forecast(scenario, self._end_after(self.now + self.duration / 2))
         self.model.retune(scenario)
         self._tell_losses(self.model.counts(), self.now)
@@ -182,7 +185,7 @@ class Run:
 
     def _forecast(self, scenario: Scenario, end: float) -> None:
         clock = self.model.clock
-        ahead = restarted(scenario, self.model.counts(), end - clock)
+        ahead = restarted(scenario, self.model.counts(), end - clock, clock)
         self.origin = Forecast(predict(ahead, self.most_agents), clock, end)
         self._append(self.origin)
         self.end, self._looked_at = end, len(self.records)
@@ -245,6 +248,7 @@ _KINDS: dict[type, tuple[type[Run], type]] = {
     Switching: (Run, WatchedSwitching),
     Ecosystem: (Run, WatchedEcosystem),
     Seasons: (YearlyRun, WatchedSeasons),
+    Leslie: (YearlyRun, WatchedLeslie),
 }
 
 

@@ -13,6 +13,8 @@ from abm.contest.agents import Contestant
 from abm.contest.model import ContestModel
 from abm.ecosystem.agents import Organism
 from abm.ecosystem.model import EcosystemModel
+from abm.leslie.agents import Creature
+from abm.leslie.model import LeslieModel
 from abm.seasons.agents import Animal
 from abm.seasons.model import SeasonsModel
 from abm.switching.agents import Switcher
@@ -109,6 +111,34 @@ class WatchedOrganism(WatchedPlayer, Organism):
         self.model.seating.seat(self)
 
 
+class WatchedCreature(WatchedAgent, Creature):
+    def play(self, opponent: Creature) -> float:
+        payoff = super().play(opponent)
+        self.model.journal.note_game(self, opponent, payoff)
+        return payoff
+
+    def imitate(self, role_model: Creature) -> None:
+        if role_model.played != self.state:
+            self.model.journal.note("conversion", self, role_model)
+        super().imitate(role_model)
+
+    def switch(self, variable: int) -> None:
+        self.model.journal.note("conversion", self)
+        super().switch(variable)
+
+    def breed(self, variable: int, fecundity: float) -> Any:
+        young = super().breed(variable, fecundity)
+        for offspring in young:
+            self.model.journal.note("birth", offspring, self)
+        return young
+
+    def grow(self, variable: int) -> None:
+        self.model.journal.note("maturing", self)
+        self.model.seating.unseat(self)
+        super().grow(variable)
+        self.model.seating.seat(self)
+
+
 class WatchedModel(ScenarioModel):
     def __init__(self, scenario: Scenario, seed: int, seating: Seating) -> None:
         self.journal = Journal(scenario)
@@ -146,3 +176,7 @@ class WatchedEcosystem(WatchedModel, EcosystemModel):
 
 class WatchedSeasons(WatchedModel, SeasonsModel):
     agent_class: ClassVar[Any] = WatchedAnimal
+
+
+class WatchedLeslie(WatchedModel, LeslieModel):
+    agent_class: ClassVar[Any] = WatchedCreature

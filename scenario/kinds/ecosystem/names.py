@@ -118,8 +118,9 @@ class Names:
     def is_density(self, node: Formula) -> bool:
         return isinstance(node, Name) and node.name in self.densities
 
-    def check_all_used(self) -> None:
-        unused = [name for name in self._parameters if name not in self._resolved]
+    def check_all_used(self, *others: "Names") -> None:
+        used = {name for names in (self, *others) for name in names._resolved}
+        unused = [name for name in self._parameters if name not in used]
         for name in unused:
             self._parameter(name)  # a fault in it, such as a circle, is the likelier cause
         if unused:

@@ -2,9 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import cached_property, partial
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,15 +13,14 @@ from pydantic import Field, PlainValidator
 from scenario import limits
 from scenario.base import check_at_most
 from scenario.errors import BadKey
-from scenario.events import ROUNDING, Event, EventScenario, Game
+from scenario.events import Event, EventScenario, Game
 from scenario.formulas import tree
 from scenario.kinds.ecosystem import doubts, equations, tables
 from scenario.kinds.ecosystem.games import resolve_game
-from scenario.kinds.ecosystem.names import Names, UnusedParameter
-from scenario.parsing import keys, values
+from scenario.kinds.ecosystem.names import Names
+from scenario.kinds.ecosystem.notation import Notation, is_rounding
+from scenario.parsing import keys
 from scenario.parsing.values import Array, Written, checked, choice
-
-ONLY_STATE = "all"
 
 
 class _Meaning(NamedTuple):
@@ -31,7 +30,7 @@ class _Meaning(NamedTuple):
     names: Names
 
 
-class Ecosystem(EventScenario):
+class Ecosystem(Notation, EventScenario):
     """A user's own model: fast and slow events whose rates are formulas, and games."""
 
     kind: Annotated[str, choice("ecosystem")] = "ecosystem"
@@ -51,54 +50,11 @@ class Ecosystem(EventScenario):
         (), description="each happens at rate × the densities on its left"
     )
 
-    @classmethod
-    def unused(cls, data: Mapping[str, Any]) -> dict[str, str]:
-        return {"populations": "[initial] declares them"}
-
     def _check(self) -> None:
         check_at_most("slow", self.fast + self.slow, limits.EVENTS, "events")
         if not (self.game or self.fast or self.slow):
             raise BadKey("slow", "nothing ever happens. Add a [[slow]], a [[fast]] or a [[game]].")
         super()._check()
-
-    def rebuilt(self, data: Mapping[str, Any], changed: set[str]) -> Self:
-        try:
-            return super().rebuilt(data, changed)
-        except UnusedParameter as error:
-            given = data["parameters"]
-            if any(given.get(name, ...) != self.parameters.get(name) for name in error.names):
-                raise
-            return super().rebuilt(error.dropped_from(data), changed)
-
-    def without_pulses(self, data: Mapping[str, Any], changed: set[str]) -> Self:
-        """The start is past, so its formulas do not follow what a pulse sets."""
-        densities = iter(self.initial_densities.tolist())
-        initial = {
-            name: {state: next(densities) for state in x}
-            if isinstance(x, dict)
-            else next(densities)
-            for name, x in self.initial.items()
-        }
-        try:
-            return super().without_pulses(data := {**data, "initial": initial}, changed)
-        except UnusedParameter as error:
-            return super().without_pulses(error.dropped_from(data), changed)
-
-    def number(self, key: str, written: Written, data: Mapping[str, Any]) -> float:
-        return Names(self, tables.parameters(data["parameters"])).constant(key, written)
-
-    @property
-    def population_names(self) -> tuple[str, ...]:
-        return tuple(self.initial)
-
-    @property
-    def population_states(self) -> tuple[tuple[str, ...], ...]:
-        return tuple(tuple(states) for states in self._densities)
-
-    @property
-    def state_names(self) -> tuple[str, ...]:
-        """The states of all populations, each name once."""
-        return tuple(dict.fromkeys(state for _, state in self.variables))
 
     @property
     def initial_densities(self) -> Array:
@@ -149,10 +105,6 @@ class Ecosystem(EventScenario):
             changes["revisions"]["epsilon"] = self.epsilon / factor
         return dict(changes)
 
-    @property
-    def _densities(self) -> list[dict[str, Written]]:
-        return [x if isinstance(x, dict) else {ONLY_STATE: x} for x in self.initial.values()]
-
     @cached_property
     def _meaning(self) -> _Meaning:
         names, games = Names(self, self.parameters), dict[str, Game]()
@@ -167,19 +119,9 @@ class Ecosystem(EventScenario):
             speed = direction.key.partition("[")[0]
             check_at_most(speed, events, limits.EVENTS_BY_STATE, "events, counted by state,")
         initial = tuple(self._initial(names))
-        for pulse in self.pulse or ():
-            names.note_uses(repr([pulse.at, pulse.every, pulse.chance, pulse.amount]))
-            names.note_uses(repr([*(pulse.set or {}).values()]))
+        self._note_pulses(names)
         names.check_all_used()
         return _Meaning(tuple(events), tuple(games.values()), initial, names)
-
-    def _initial(self, names: Names) -> Iterator[float]:
-        for population, given in self.initial.items():
-            for state, written in given.items() if isinstance(given, dict) else [("", given)]:
-                key = f"initial.{population}.{state}".rstrip(".")
-                density = names.constant(key, written)
-                rounded = density < 0 and _is_rounding(density, names.resolve(key, written))
-                yield 0.0 if rounded else checked(key, values.rate, density)
 
     def _events(self, way: tables.Direction, names: Names, players: set[int]) -> Iterator[Event]:
         key, fast = way.key, way.key.startswith("fast")
@@ -187,7 +129,7 @@ class Ecosystem(EventScenario):
         sides = checked(f"{key}.event", expand, way.event)
         rate = names.resolve(f"{key}.rate", way.rate)
         value = tree.constant_value(rate) if tree.is_constant(rate) else 0.0
-        if not (0 <= value < math.inf or _is_rounding(value, rate)):
+        if not (0 <= value < math.inf or is_rounding(value, rate)):
             problem = f"it is {value:g}" if value < 0 else "it has no finite value"
             raise BadKey(f"{key}.rate", f"{problem}. Give a rate of 0 or more.")
         earns = any(isinstance(node, tree.Earning) for node in tree.nodes(rate))
@@ -199,9 +141,3 @@ class Ecosystem(EventScenario):
                     "game here. Put a player first.",
                 )
             yield Event(way.name, fast, left, right, rate)
-
-
-def _is_rounding(value: float, formula: tree.Formula) -> bool:
-    """Whether a value below zero may be a true zero, as 0.3 - 0.1 - 0.2 is and -2e-13 is not."""
-    operations = {x.operation for x in tree.nodes(formula) if isinstance(x, tree.Apply)}
-    return -ROUNDING <= value < 0 and bool(operations - {"negative", "*", "/", "^"})

@@ -75,6 +75,10 @@ def _rates(value: Any) -> Written | tuple[Written, ...]:
     return tuple(map(written, value)) if values.is_list(value) else written(value)
 
 
+Payoffs = Annotated[tuple[tuple[Written, ...], ...], PlainValidator(_matrix)]
+Rates = Annotated[Written | tuple[Written, ...], PlainValidator(_rates)]
+
+
 class Direction(NamedTuple):
     """One way in which an event goes, as it is written."""
 
@@ -91,23 +95,24 @@ class EventTable(keys.Table):
 
     name: Name | None = None
     event: Annotated[str, PlainValidator(sides.written)]
-    rate: Annotated[Written | tuple[Written, ...], PlainValidator(_rates)]
+    rate: Rates
 
-    def directions(self, key: str) -> list[Direction]:
-        """The way forward, and the way back if the event has one."""
+    def directions(self, key: str, word: str = "rate") -> list[Direction]:
+        """The way forward, and the way back if the event has one. `word` is `rate`'s key."""
         events = sides.directions(self.event)
         if len(events) == 1 and not isinstance(self.rate, tuple):
-            return [Direction(key, f"{key}.rate", self.name or self.event, self.event, self.rate)]
+            return [Direction(key, f"{key}.{word}", self.name or self.event, self.event, self.rate)]
         if len(events) == 1:
-            raise BadKey(f"{key}.rate", "an event with -> has one rate. With <-> it has two.")
+            raise BadKey(f"{key}.{word}", f"an event with -> has one {word}. With <-> it has two.")
         if not (isinstance(self.rate, tuple) and len(self.rate) == 2):
             raise BadKey(
-                f"{key}.rate",
-                "an event that goes both ways has two rates, forward and back, as in [2.0, 0.5].",
+                f"{key}.{word}",
+                f"an event that goes both ways has two {word}s, forward and back, as in "
+                "[0.2, 0.5].",
             )
         names = (self.name, f"{self.name}, back") if self.name else events
         ways = zip(names, events, self.rate, strict=True)
-        return [Direction(key, f"{key}.rate[{n}]", *way) for n, way in enumerate(ways, start=1)]
+        return [Direction(key, f"{key}.{word}[{n}]", *way) for n, way in enumerate(ways, start=1)]
 
 
 class GameTable(keys.Table):
@@ -118,7 +123,7 @@ class GameTable(keys.Table):
     population: Name
     gain: Formulated | None = None
     cost: Formulated | None = None
-    payoffs: Annotated[tuple[tuple[Written, ...], ...], PlainValidator(_matrix)] | None = None
+    payoffs: Payoffs | None = None
     imitation: Annotated[Rule, PlainValidator(find_rule)] = RULES["proportional"]
     selection: Formulated | None = None
     mutation: Formulated = 0.0

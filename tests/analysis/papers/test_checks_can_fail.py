@@ -8,7 +8,7 @@ import pytest
 
 from analysis.papers import games, poggiale_claims
 from analysis.papers.reproduction import PAPERS
-from mean_field.seasons import complete_model
+from mean_field.yearly.year import Year
 from scenario import Contest, game
 
 
@@ -55,8 +55,12 @@ def misread(births, rivalry):
 
 
 def fertile_in_the_complete_model(patch):
-    original = complete_model.rates_by_tactic
-    patch.setattr(complete_model, "rates_by_tactic", lambda *at: (1.0, original(*at)[1]))
+    original = Year.complete
+
+    def with_one_young_each(year, densities, time):
+        return np.append(densities[1:].sum(), original(year, densities, time)[1:])
+
+    patch.setattr(Year, "complete", with_one_young_each)
 
 
 def wrong_competition(patch):

@@ -17,7 +17,7 @@ ROCK_PAPER_SCISSORS = AUGER.replace(
 MIXED_SURVIVOR = AUGER.replace(
     cost=[[1, 5], [3.5, 1]], offspring="even", initial=[[0.099, 0.001], [0.4, 0.4]], duration=30
 )
-CONTINUOUS_PRESETS = [name for name in presets.FILES if read_scenario(name).kind != "seasons"]
+CONTINUOUS_PRESETS = [name for name in presets.FILES if read_scenario(name).speed_key == "epsilon"]
 RULES = ("proportional", "fermi", "better", "logit", "best-response")
 
 

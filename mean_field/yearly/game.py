@@ -1,21 +1,14 @@
-"""The fast part: rounds of the discrete replicator among adults, and its fixed points."""
+"""A game within a stage: rounds of the discrete replicator, their noise, and fixed points."""
 
 from itertools import combinations
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from scenario import Array, Seasons
+from scenario import Array
 
 NEUTRAL = 1e-9
 """A multiplier this near to 1 neither attracts nor repels."""
-
-
-def adult_shares(densities: Array) -> Array:
-    """Each tactic's share of the adults; even shares when there are none."""
-    adults = densities[1:]
-    total = adults.sum()
-    return adults / total if total > 0 else np.full(len(adults), 1 / len(adults))
 
 
 def play_round(fitness: Array, shares: Array) -> Array:
@@ -37,10 +30,52 @@ def play(fitness: Array, shares: Array, rounds: int) -> Array:
     return path
 
 
-def fast_flow(scenario: Seasons, shares: ArrayLike) -> Array:
-    """The change of the adults' shares in one round."""
-    before = np.asarray(shares, dtype=float)
-    return play_round(scenario.fitness, before.ravel()) - before
+def imitation(fitness: Array, players: Array) -> Array:
+    """A player's chances to go from the column's tactic to the row's. It takes stacks."""
+    shares = _shares(players)
+    weights = shares * (fitness * shares[..., None, :]).sum(axis=-1)
+    has_models = weights.sum(axis=-1)[..., None, None] > 0
+    return np.where(has_models, _shares(weights)[..., None], np.eye(shares.shape[-1]))
+
+
+def encounter_noise(fitness: Array, players: Array) -> Array:
+    """The covariance, times Ω, that comes of all copying by the same round's luck."""
+    shares = _shares(players)
+    each, squares = ((x * shares[..., None, :]).sum(axis=-1) for x in (fitness, fitness**2))
+    total = (shares * each).sum(axis=-1, keepdims=True)
+    total = np.where(total > 0, total, np.inf)
+    spreads = players * (squares - each**2).clip(0) / total / total
+    response = np.eye(shares.shape[-1]) - (shares * each / total)[..., None]
+    return (response * spreads[..., None, :]) @ response.swapaxes(-1, -2)
+
+
+def _shares(amounts: Array) -> Array:
+    total = amounts.sum(axis=-1, keepdims=True)
+    return amounts / np.where(total > 0, total, 1.0)
+
+
+def revisions(fitness: Array, players: Array) -> tuple[Array, Array]:
+    """The mean and the variance of how many players change to each tactic, by row of counts.
+
+    All draw a role model by the tactics' summed fitness W, which is itself random. The mean of
+    W[s]/ΣW is taken to second order, which leaves an error of order 1/N².
+    """
+    met = opponents(players)
+    each = (fitness * met).sum(axis=-1)
+    sums, spreads = players * each, players * ((fitness**2 * met).sum(axis=-1) - each**2)
+    total, spread = (x.sum(axis=-1, keepdims=True) for x in (sums, spreads))
+    total = np.where(total > 0, total, np.inf)
+    chances = sums / total
+    wobble = (spreads * (1 - 2 * chances) + chances**2 * spread) / total**2
+    chances = (chances + (chances * spread - spreads) / total**2).clip(0.0, 1.0)
+    others = players.sum(axis=-1, keepdims=True) - players
+    return others * chances, others * chances * (1 - chances) + others * (others - 1) * wobble
+
+
+def opponents(players: Array) -> Array:
+    """(n, s, v): the chance that a player with tactic s draws one with v."""
+    others = (players[:, None, :] - np.eye(players.shape[-1])).clip(0)
+    return others / (players.sum(axis=-1) - 1).clip(1)[:, None, None]
 
 
 def equal_fitness(fitness: Array) -> Array:

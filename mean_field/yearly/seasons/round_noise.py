@@ -10,7 +10,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from mean_field.seasons.complete_model import Year
+from mean_field.yearly.seasons.experience import Experience
+from mean_field.yearly.year import Moments
 from scenario import Array
 
 _ABSENT = 1e-30
@@ -18,20 +19,13 @@ _ABSENT = 1e-30
 
 
 @dataclass(frozen=True)
-class Moments:
-    """The shift and the covariance, times Ω, of some variables, and their derivatives."""
+class Lived:
+    """One year of the complete model. `shares` has a row before each round, and one after."""
 
-    shift: Array
-    covariance: Array
-    derivative: Array
-
-    def through(self, jacobian: Array, bias: Array, noise: Array) -> "Moments":
-        """The moments after a step that adds its own bias and noise."""
-        return Moments(
-            jacobian @ self.shift + bias,
-            jacobian @ self.covariance @ jacobian.T + noise,
-            jacobian @ self.derivative,
-        )
+    start: Array
+    shares: Array
+    experience: Experience
+    end: Array
 
 
 def multinomial(chances: Array) -> Array:
@@ -39,18 +33,16 @@ def multinomial(chances: Array) -> Array:
     return np.diag(chances) - chances[:, np.newaxis] * chances
 
 
-def through_rounds(fitness: Array, year: Year, moments: Moments) -> Moments:
+def through_rounds(fitness: Array, year: Lived, moments: Moments) -> Moments:
     """Carry the moments of (juveniles, adults, shares, tallies) through the year's rounds."""
     size, adults = len(fitness), year.start[1:].sum()
     summed_fitness = (np.eye(size)[:, :, np.newaxis] * fitness).reshape(size, -1)
-    curvature = np.empty(0) if year.experience is None else year.experience.curvature
+    curvature = year.experience.curvature
     for index, (shares, after) in enumerate(pairwise(year.shares)):
-        readouts = summed_fitness
-        if year.experience is not None:
-            readouts = np.vstack([summed_fitness, year.experience.influence[index]])
+        readouts = np.vstack([summed_fitness, year.experience.influence[index]])
         before = moments
         moments = _round(readouts, curvature, shares, after, adults, moments)
-        if index % 64 == 63 and (after == year.shares[-1]).all() and _unchanged(before, moments):
+        if index % 64 == 63 and (after == year.shares[-1]).all() and moments.is_near(before):
             break
     return moments
 
@@ -85,8 +77,3 @@ def _round(
     added = outcome @ noise @ outcome.T
     added[played, played] += multinomial(after) / adults
     return moments.through(jacobian, outcome @ bias, added)
-
-
-def _unchanged(before: Moments, after: Moments) -> bool:
-    pairs = zip(vars(before).values(), vars(after).values(), strict=True)
-    return all(abs(new - old).max() <= 1e-15 * abs(new).max() for old, new in pairs)

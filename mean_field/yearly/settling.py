@@ -5,7 +5,7 @@ from scipy.integrate import LSODA
 
 from mean_field.deadline import check_deadline
 from mean_field.results import NoAggregation
-from mean_field.seasons.game import NEUTRAL, equal_fitness, multipliers, play
+from mean_field.yearly.game import NEUTRAL, equal_fitness, multipliers, play
 from scenario import Array
 
 _ROUNDS, _BLOCKS, _SOLVER_STEPS = 100, 5, 3000

@@ -1,13 +1,13 @@
 """Leslie analysis of the aggregated model, in the terms of Caswell's Matrix Population Models."""
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from mean_field.seasons.aggregated_model import equilibrium_shares, fast_rate, leslie_at
-from mean_field.seasons.game import equal_fitness
+from mean_field.yearly.game import equal_fitness
+from mean_field.yearly.matrices import Projection
+from mean_field.yearly.seasons.aggregated_model import equilibrium_shares, fast_rate, leslie_at
 from scenario import Array, Seasons
 
 _GAME = ("gain", "cost")
@@ -30,34 +30,20 @@ def analyse(scenario: Seasons) -> dict[str, Any]:
     """
     shares = equilibrium_shares(scenario)
     matrix = leslie_at(scenario, shares)
-    (_, fecundity), (maturing, survival) = matrix.tolist()
-    rate = float(growth_rate(fecundity, maturing, survival))
-    ages, values = np.array([fecundity, rate]), np.array([maturing, rate])
-    offspring = _ratio(fecundity * maturing, 1 - survival)
-    analysis = {
-        "leslie_matrix": matrix.tolist(),
-        "growth_rate": rate,
-        "stable_ages": _ratio(ages, ages.sum()),
-        "reproductive_values": _ratio(values, maturing),
-        "net_reproductive_rate": offspring,
-        "generation_time": _generation_time(offspring, rate, survival),
-        "damping_ratio": _ratio(rate**2, fecundity * maturing),
-        "sensitivities": None,
-        "elasticities": None,
-    }
-    if (overlap := values @ ages) > 0:
-        to_entries = np.outer(values, ages) / overlap
+    projection = Projection(matrix * [[0], [1]], matrix * [[1], [0]])
+    rate, to_entries = projection.growth_rate, projection.sensitivities
+    analysis = projection.to_dict()
+    if not rate:  # at most one entry is not 0, and its row or column is an eigenvector
+        analysis["stable_ages"] = [1.0, 0.0] if matrix[0, 1] else None
+        analysis["reproductive_values"] = [1.0, 0.0] if matrix[1, 0] else None
+    if to_entries is not None:
         slopes = {
             name: (value, float((to_entries * change).sum()))
             for name, value, change in _changes(scenario, shares)
         }
-        analysis["sensitivities"] = {
-            "matrix": to_entries.tolist(),
-            "parameters": {name: slope for name, (_, slope) in slopes.items()},
-        }
-        analysis["elasticities"] = {
-            "matrix": (to_entries * matrix / rate).tolist(),
-            "parameters": {name: x * slope / rate for name, (x, slope) in slopes.items()},
+        analysis["sensitivities"]["parameters"] = {name: x for name, (_, x) in slopes.items()}
+        analysis["elasticities"]["parameters"] = {
+            name: value * slope / rate for name, (value, slope) in slopes.items()
         }
     return analysis
 
@@ -90,19 +76,6 @@ def attractor(scenario: Seasons, matrix: Array) -> tuple[str, list[float] | None
         adults = (maturing * juveniles + adults) / (maturing * fecundity + 1)
         return "persistence", [fecundity * adults, adults]
     return "persistence", crowded_equilibrium(scenario, fecundity, survival).tolist()
-
-
-def _ratio(top: Any, bottom: float) -> Any:
-    return np.divide(top, bottom).tolist() if bottom > 1e-290 else None
-
-
-def _generation_time(offspring: float | None, rate: float, survival: float) -> float | None:
-    """The years in which the population grows R0-fold."""
-    if not offspring or not rate:
-        return None
-    if abs(rate - 1) < 1e-8:
-        return 2 + survival / (1 - survival)  # the limit: the mean age of a cohort's parents
-    return math.log(offspring) / math.log(rate)
 
 
 def _changes(scenario: Seasons, shares: Array) -> Iterator[tuple[str, float, Array]]:

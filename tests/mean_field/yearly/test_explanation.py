@@ -5,8 +5,9 @@ import pytest
 
 import mean_field
 from analysis import explanation
-from mean_field.seasons import evolution, leslie_matrix
-from mean_field.seasons.demography import analyse
+from mean_field.yearly.seasons import evolution
+from mean_field.yearly.seasons.aggregated_model import leslie_matrix
+from mean_field.yearly.seasons.demography import analyse
 from scenario import read_scenario
 
 DEER = read_scenario("chambon-holling")

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mean_field.seasons.aggregated_model import mean_rates, present_tactics
-from mean_field.seasons.demography import growth_rate
+from mean_field.yearly.seasons.aggregated_model import mean_rates, present_tactics
+from mean_field.yearly.seasons.demography import growth_rate
 from scenario import Array, Seasons
 from scenario.game import chances
 

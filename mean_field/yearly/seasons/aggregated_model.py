@@ -1,24 +1,17 @@
 """The aggregated model: a 2×2 Leslie matrix at the game's equilibrium."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mean_field.results import FastEquilibrium, NoAggregation, SlowVariables
-from mean_field.seasons.game import adult_shares, fixed_points, multipliers, stability
-from mean_field.seasons.settling import settle
-from mean_field.seasons.slow import (
-    check_bounded,
-    demographic_step,
-    rates_at_equilibrium,
-    recruitment,
-    whole_years,
-)
+from mean_field.results import FastEquilibrium, NoAggregation
+from mean_field.yearly.game import fixed_points, multipliers, play_round, stability
+from mean_field.yearly.seasons.slow import adult_shares, rates_at_equilibrium
+from mean_field.yearly.settling import settle
+from mean_field.yearly.year import Year
 from scenario import Array, Seasons
 
 _LONG_RUN = 50
@@ -32,51 +25,17 @@ class Season:
     start: Array
     settled: Array
 
-    @property
-    def densities(self) -> Array:
-        """Once the game has come to rest."""
-        return np.concatenate([self.start[:1], self.start[1:].sum() * self.settled])
-
-
-def seasons_from(scenario: Seasons, densities: Array) -> Iterator[Season]:
-    """Marvá's auxiliary system (5): each game starts from last year's survivors and recruits."""
-    last = None
-    while True:
-        settled = settle(scenario.fitness, adult_shares(densities))
-        yield Season(densities, settled)
-        if (key := settled.tobytes()) != last:
-            last = key
-            rates = rates_at_equilibrium(
-                scenario, settled, scenario.gains @ settled, scenario.costs @ settled
-            )
-        # With no adults nobody has played, and recruits have nothing to inherit.
-        juveniles, adults = densities[0], densities[1:].sum()
-        recruits = recruitment(scenario, juveniles, settled if adults else adult_shares(densities))
-        densities = demographic_step(juveniles, adults * settled, *rates, recruits)
-
-
-def aggregated(scenario: Seasons, times: ArrayLike | None = None) -> Array:
-    """Chambon-Dubreuil 2006, (21), and Marvá (7), with the adults split by the fast equilibrium.
-
-    The complete model is recorded before the game has acted on the year's recruits. As k grows its
-    totals tend to these, but its split of the adults does not.
-    """
-    years = whole_years(scenario, times)
-    rows, seasons = [], seasons_from(scenario, scenario.initial_densities)
-    for year, season in enumerate(islice(seasons, max(years) + 1)):
-        check_bounded(season.start, year)
-        rows.append(season.densities)
-    return np.array(rows)[years]
-
 
 @lru_cache(maxsize=16)
 def course(scenario: Seasons) -> tuple[Season, ...]:
     """The years of the aggregated model, up to the long run."""
-    seasons = []
-    for season in islice(seasons_from(scenario, scenario.initial_densities), _LONG_RUN):
-        seasons.append(season)
-        if not 1e-100 < season.start.sum() < 1e100:
+    seasons, densities = [], scenario.initial_densities
+    year = Year(scenario, scenario.cycles[0])
+    for _ in range(_LONG_RUN):
+        seasons.append(Season(densities, settle(scenario.fitness, adult_shares(densities))))
+        if not 1e-100 < densities.sum() < 1e100:
             break
+        densities = year.end(np.append(densities[0], densities[1:].sum() * seasons[-1].settled), 0)
     return tuple(season for season in seasons if season.start[1:].any()) or (seasons[0],)
 
 
@@ -101,6 +60,9 @@ def contraction(scenario: Seasons) -> float:
 
 def fast_rate(scenario: Seasons) -> float | None:
     """−log of the contraction; None where convergence in k is not geometric."""
+    if scenario.pulse:
+        rates = [fast_rate(each) for each in scenario.in_force]
+        return None if None in rates else min(filter(None, rates))
     try:
         factor = contraction(scenario)
     except NoAggregation:
@@ -146,5 +108,7 @@ def leslie_matrix(scenario: Seasons) -> Array:
     return leslie_at(scenario, equilibrium_shares(scenario))
 
 
-def slow_variables(scenario: Seasons) -> SlowVariables:
-    return SlowVariables(scenario.total_names, scenario.summing)
+def fast_flow(scenario: Seasons, shares: ArrayLike) -> Array:
+    """The change of the adults' shares in one round."""
+    before = np.asarray(shares, dtype=float)
+    return play_round(scenario.fitness, before.ravel()) - before

@@ -3,8 +3,9 @@
 import numpy as np
 
 from mean_field.results import EventKind
-from mean_field.seasons.experience import Experience
-from mean_field.seasons.game import adult_shares
+from mean_field.yearly.game import opponents, revisions
+from mean_field.yearly.seasons.experience import Experience
+from mean_field.yearly.seasons.slow import adult_shares
 from scenario import Array, Seasons
 
 
@@ -21,21 +22,7 @@ class YearlyRates:
         ]
 
     def in_a_round(self, adults: Array) -> tuple[Array, Array]:
-        """Of the adults who change to each tactic.
-
-        All draw a role model by the tactics' summed fitness W, which is itself random. The mean of
-        W[s]/ΣW is taken to second order, which leaves an error of order 1/N².
-        """
-        fitness, opponents = self._scenario.fitness, _opponents(adults)
-        each = (fitness * opponents).sum(axis=-1)
-        sums, spreads = adults * each, adults * ((fitness**2 * opponents).sum(axis=-1) - each**2)
-        total, spread = (x.sum(axis=-1, keepdims=True) for x in (sums, spreads))
-        total = np.where(total > 0, total, np.inf)
-        chances = sums / total
-        wobble = (spreads * (1 - 2 * chances) + chances**2 * spread) / total**2
-        chances = (chances + (chances * spread - spreads) / total**2).clip(0.0, 1.0)
-        others = adults.sum(axis=-1, keepdims=True) - adults
-        return others * chances, others * chances * (1 - chances) + others * (others - 1) * wobble
+        return revisions(self._scenario.fitness, adults)
 
     def at_a_years_end(self, counts: Array, rounds: Array, matured: Array) -> tuple[Array, Array]:
         """Of births, deaths and recruits, in the order of `kinds`.
@@ -47,9 +34,9 @@ class YearlyRates:
         if scenario.vital_rates == "experience":
             fecundity, survival, scatter = np.array(list(map(self._lived, rounds))).T[..., None]
         else:
-            opponents, scatter = _opponents(adults), np.zeros(1)
-            fecundity = scenario.fecundity_at((scenario.gains * opponents).sum(axis=-1))
-            survival = scenario.survival_at((scenario.costs * opponents).sum(axis=-1))
+            met, scatter = opponents(adults), np.zeros(1)
+            fecundity = scenario.fecundity_at((scenario.gains * met).sum(axis=-1))
+            survival = scenario.survival_at((scenario.costs * met).sum(axis=-1))
         crowding = scenario.crowding * (juveniles - 1).clip(0) / scenario.scale
         surviving = np.hstack([scenario.juvenile_survival / (1 + crowding), survival + 0 * adults])
         shares = scenario.recruit_shares
@@ -83,9 +70,3 @@ class YearlyRates:
             return self._scenario.fecundity_at(0.0), self._scenario.adult_survival, 0.0
         year = Experience(self._scenario, rounds / sizes)
         return year.fecundity, year.survival, year.fecundity_variance
-
-
-def _opponents(adults: Array) -> Array:
-    """(n, s, v): the chance that an adult with tactic s draws one with v."""
-    others = (adults[:, None, :] - np.eye(adults.shape[-1])).clip(0)
-    return others / (adults.sum(axis=-1) - 1).clip(1)[:, None, None]

@@ -8,10 +8,12 @@ import numpy as np
 from mean_field import diagnoses
 from mean_field.diagnoses import Diagnosis
 from mean_field.results import NoAggregation
-from mean_field.seasons.aggregated_model import Season, course, fast_rate, leslie_matrix
-from mean_field.seasons.demography import attractor
-from mean_field.seasons.game import adult_shares, multipliers, stability
-from mean_field.seasons.settling import settle
+from mean_field.yearly.game import multipliers, stability
+from mean_field.yearly.paths import aggregated
+from mean_field.yearly.seasons.aggregated_model import Season, course, fast_rate, leslie_matrix
+from mean_field.yearly.seasons.demography import attractor
+from mean_field.yearly.seasons.slow import adult_shares
+from mean_field.yearly.settling import settle
 from scenario import Array, Seasons
 
 _NUDGE = 0.02
@@ -20,6 +22,10 @@ _NUDGE = 0.02
 def diagnose(scenario: Seasons) -> list[Diagnosis]:
     """Each reason to distrust the aggregated model, or to expect the agents to stray from it."""
     try:
+        if scenario.pulse:  # what there is against the game under any of the values that it has
+            aggregated(scenario)
+            each = {type(x): x for own in scenario.in_force[::-1] for x in diagnose(own)}
+            return [x for x in each.values() if not isinstance(x, diagnoses.DiesOut)]
         seasons = course(scenario)
     except NoAggregation as error:
         return [diagnoses.NoFastEquilibrium(error)]

@@ -1,0 +1,1 @@
+"""The explanation of a `leslie` scenario. Read `text.py` first."""
