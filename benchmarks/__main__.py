@@ -9,6 +9,7 @@ from benchmarks.rows import HEADER, markdown
 NAMES = (
     "equations",
     "counts",
+    "life_cycles",
     "compiling",
     "leap",
     "agents",

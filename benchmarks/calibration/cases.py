@@ -11,8 +11,9 @@ import hawkdove
 import mean_field
 from benchmarks.calibration import faults
 from benchmarks.calibration.kinked_models import KINKED
+from benchmarks.calibration.life_cycles import life_cycles
 from benchmarks.calibration.plain_models import MODELS
-from scenario import Contest, Scenario, presets, read_scenario
+from scenario import Contest, InputError, Scenario, presets, read_scenario
 
 SEEDS, BRIEF_SEEDS, PLAIN_SEEDS = 8, 40, 40
 MATTERS = 0.005
@@ -177,6 +178,29 @@ def kinks() -> Iterator[Case]:
             yield Case("on a kink, 5% off", name, agents, read_scenario(data))
 
 
+def right_life_cycles() -> Iterator[Case]:
+    for _, (name, scenario) in product(range(BRIEF_SEEDS), life_cycles().items()):
+        yield Case("life cycles, right", name, scenario, scenario)
+
+
+def right_life_cycle_events() -> Iterator[Case]:
+    for _, (name, scenario) in product(range(BRIEF_SEEDS), life_cycles().items()):
+        yield Case("life cycles, right, events alone", name, scenario, scenario, None, brief=True)
+
+
+def faulty_life_cycles() -> Iterator[Case]:
+    """Each sort of event comes once before any comes twice."""
+    cases = [(x, name, rate) for name, x in life_cycles().items() for rate in _sorts(x)]
+    for turn in range(len(cases)):
+        for rate in dict.fromkeys(rate for *_, rate in cases):
+            for scenario, name, _ in [case for case in cases if case[2] == rate][turn : turn + 1]:
+                agents, group = (
+                    faults.with_fewer("leslie", rate, 0.02),
+                    "Mesa, 2% fewer events: `leslie`",
+                )
+                yield Case(group, name, scenario, scenario, None, planted=agents, cause=rate)
+
+
 def _plain(group: str, name: str, rate: int = 0, factor: float = 1.0, **more: Any) -> Case:
     data, _, twin = MODELS[name]
     theory, (key, value) = read_scenario(data), list(data["parameters"].items())[rate]
@@ -200,7 +224,10 @@ def wrong_models() -> Iterator[Case]:
         keys = [key for key in _PARAMETERS if key in theory.to_dict()]
         keys += theory.to_dict().get("parameters", {})
         for key, factor in product(keys, (1.05, 0.95)):
-            agents = _scaled(theory, key, factor)
+            try:
+                agents = _scaled(theory, key, factor)
+            except InputError:  # a chance has left its range
+                continue
             moved = np.linalg.norm(mean_field.complete(agents) - path) / np.linalg.norm(path)
             if moved >= MATTERS:
                 yield Case("a parameter off by 5%", f"{name}, {key} × {factor}", agents, theory)
@@ -242,4 +269,7 @@ GROUPS = {
     "plain-agents": plain_agents,
     "saved-steps": saved_steps,
     "kinks": kinks,
+    "right-life-cycles": right_life_cycles,
+    "right-life-cycle-events": right_life_cycle_events,
+    "faulty-life-cycles": faulty_life_cycles,
 }

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from hawkdove import Animal, Contestant, Organism, Switcher
+from hawkdove import Animal, Contestant, Creature, Organism, Switcher
 
 Plant = Callable[[float], type]
 """From the share of events that go missing to the agents' class."""
@@ -37,6 +37,24 @@ def _milder_winter(share: float) -> type:
     return Hardy
 
 
+def _fewer_offspring(share: float) -> type:
+    class Barren(Creature):
+        def breed(self, variable: int, fecundity: float) -> Any:
+            return super().breed(variable, fecundity * (1 - share))
+
+    return Barren
+
+
+def _fewer_deaths(share: float) -> type:
+    class Hardy(Creature):
+        def overwinter(self, options: Any) -> None:
+            survival = sum(chance for _, chance in options)
+            factor = (1 - (1 - survival) * (1 - share)) / survival if survival else 1.0
+            super().overwinter([(variable, chance * factor) for variable, chance in options])
+
+    return Hardy
+
+
 _RATES: dict[str, dict[str, Plant]] = {
     "contest": {
         "births": _skipping(Contestant, "reproduce"),
@@ -52,6 +70,13 @@ _RATES: dict[str, dict[str, Plant]] = {
         "births": _fewer_young,
         "deaths": _milder_winter,
         "revisions": _skipping(Animal, "imitate"),
+    },
+    "leslie": {
+        "births": _fewer_offspring,
+        "deaths": _fewer_deaths,
+        "transitions": _skipping(Creature, "grow"),
+        "moves": _skipping(Creature, "move"),
+        "revisions": _skipping(Creature, "imitate"),
     },
     "ecosystem": {"revisions": _skipping(Organism, "revise")},
 }

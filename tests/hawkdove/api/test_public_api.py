@@ -15,7 +15,7 @@ FUNCTIONS = {
     "read_scenario": "scenario * set",
     "solve": "scenario * level noise set out",
     "explain": "scenario * set out",
-    "run": f"scenario * set {SIMULATING}",
+    "run": f"scenario * set {SIMULATING} threshold",
     "sweep": f"study * set {SIMULATING}",
     "load": "folder",
     "validate": "scenario * set against arguments trajectories columns time_step scales "
@@ -31,6 +31,7 @@ FUNCTIONS = {
     "SwitchingModel": "scenario * rng",
     "EcosystemModel": "scenario * rng",
     "SeasonsModel": "scenario * rng",
+    "LeslieModel": "scenario * rng",
 }
 MODEL = "step advance next_event counts retune call_at agent_class"
 CLASSES = {
@@ -42,6 +43,8 @@ CLASSES = {
     "SeasonsModel": MODEL,
     "Contestant": "step imitate play_round play copy adopt reproduce compete die tactic state",
     "Switcher": "step meet switch reproduce die state state_name",
+    "LeslieModel": f"{MODEL} environment draw_environment",
+    "Creature": "move switch play imitate breed overwinter grow die state state_name",
     "Animal": "die tactic state",
     "HawkdoveError": "args",
     "InputError": "args",
@@ -52,7 +55,7 @@ FLAGS = {
     "show": "set out",
     "solve": "set level noise out",
     "explain": "set json out",
-    "run": "set engine replicates seed workers cluster out",
+    "run": "set engine replicates seed workers cluster out threshold",
     "sweep": "set engine replicates seed workers cluster out",
     "load": "",
     "validate": f"set against argument trajectories column time-step scales {SIMULATING}",
