@@ -14,6 +14,7 @@ from matplotlib.patches import Circle, FancyArrowPatch
 from matplotlib.path import Path
 
 from analysis.figures.style import GREY, INK, PALETTE, render, styled
+from mean_field.yearly.growth import RARE
 from mean_field.yearly.paths import years_of
 from scenario import Array, InputError, Scenario, YearlyScenario
 from scenario.formulas.tree import is_constant
@@ -39,9 +40,9 @@ def to_svg(scenario: Scenario) -> str:
 
 
 def _arrows(scenario: YearlyScenario) -> Iterator[tuple[str, int, int, str]]:
-    """Each one's sort, source, target and label. A ~ marks a value that varies."""
+    """Each one's sort, source, target and label. A * marks a value that varies."""
     rates, varies = defaultdict[tuple[str, int, int], float](float), set()
-    start, first = scenario.initial_densities, set()
+    start, first = np.full(len(scenario.variables), RARE), set()
     each = zip(scenario.environments.shares, years_of(scenario), strict=True)
     for index, (share, year) in enumerate(each):
         for step in (year.round, year.end):
@@ -56,7 +57,7 @@ def _arrows(scenario: YearlyScenario) -> Iterator[tuple[str, int, int, str]]:
                     varies.add(key)
     for key, rate in rates.items():
         if rate or key in varies:
-            yield *key, f"{'~' * (key in varies)}{rate:.3g}"
+            yield *key, f"{rate:.3g}{'*' * (key in varies)}"
     for game in scenario.cycles[0].games:
         for one, other in zip(game.tactics, game.tactics[1:], strict=False):
             yield from (("change of tactic", *pair, "") for pair in ((one, other), (other, one)))
@@ -98,10 +99,11 @@ def life_cycle_figure(scenario: YearlyScenario) -> Figure:
         for sort in _STYLES
         if any(x[0] == sort for x in arrows)
     }
-    if is_labelled and any(label.startswith("~") for *_, label in arrows):
+    if is_labelled and any(label.endswith("*") for *_, label in arrows):
+        even = " with even shares" * bool(scenario.players)
         mean = ", as a mean over the environments" * (len(scenario.cycles) > 1)
         axes.set_title(
-            f"~ varies; shown at the initial densities{mean}", size=8.5, color=GREY, loc="center"
+            f"* varies; shown at low density{even}{mean}", size=8.5, color=GREY, loc="center"
         )
     figure.legend(shown.values(), shown, loc="outside lower center", ncols=4)
     figure.set_size_inches(max(size[0] * inches, 6.4), size[1] * inches + 0.7)
@@ -123,7 +125,7 @@ def _bulge(start: Array, end: Array, sort: str) -> float:
 def _draw(axes: Axes, start: Array, end: Array, sort: str, label: str, inches: float) -> None:
     side = -1.0 if start[1] < 0 else 1.0  # arcs bend away from the middle row
     if (start == end).all():
-        angle = math.radians(side * (130 if sort == "offspring" else -50 if not start[1] else 35))
+        angle = math.radians(side * (130 if sort == "offspring" else -90 if not start[1] else 35))
         ends = [np.array([math.cos(angle + x), math.sin(angle + x)]) for x in (-0.45, 0.45)]
         points = [
             start + _RADIUS * x * y

@@ -29,6 +29,7 @@ class Life(NamedTuple):
 
     rounds: int
     fitness: Array
+    """The rows of its matrix, end to end."""
     gains: Array
     costs: Array
     recruits: Array

@@ -111,7 +111,7 @@ def _play_round(stream: Stream, life: Life, adults: _Adults, size: int, weights:
         own, other = tactics[row], tactics[unsigned(other_than(stream, size, row))]
         adults.gained[row] += life.gains[own, other]
         adults.paid[row] += life.costs[own, other]
-        weights[own] += life.fitness[own, other]
+        weights[own] += life.fitness[own * len(weights) + other]
     for tactic in range(1, len(weights)):
         weights[tactic] += weights[tactic - 1]
     total = weights[-1]

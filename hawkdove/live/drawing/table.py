@@ -86,8 +86,8 @@ def _ecosystem(scenario: Ecosystem) -> Table:
 def _leslie(scenario: Leslie) -> Table:
     """In the first environment, and for formulas at the initial densities."""
     matrix = np.add(*years_of(scenario)[0].end.matrices(scenario.initial_densities, 0.0))
-    names = _headings(scenario)
-    return Table("From column to row in a year, at the start", names, names, _written(matrix))
+    names = _headings(scenario) if len(matrix) <= 5 else []  # longer names would not fit
+    return Table("Column to row, in year 1", names, names, _written(matrix))
 
 
 _TABLES: dict[type, Callable[[Any], Table]] = {
