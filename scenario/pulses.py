@@ -78,6 +78,15 @@ class PulseTable(keys.Table):
     amount: Formulated | None = None
     set: Annotated[dict[str, Any], PlainValidator(_changes)] | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _no_rate(cls, data: Any) -> Any:
+        for key in (key for key in data if values.plain(str(key)) == "rate"):
+            raise BadKey(
+                key, "a pulse takes no time, so it has no rate. Give a `chance` or an `amount`."
+            )
+        return data
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.at is None and self.every is None:

@@ -217,7 +217,7 @@ def _solution(scenario: Scenario, solution: Data | None) -> Iterator[str]:
         shown = (
             [number(t), *map(number, x)] for t, x in rows[:: math.ceil(len(rows) / _SHOWN_PHASES)]
         )
-        yield table([["time in the cycle", *scenario.variable_names], *shown], numbers=True)
+        yield table([["t", *scenario.variable_names], *shown], numbers=True)
     if solution["multiplier"] < 1 - periodic.NEUTRAL:
         factor = f"{solution['multiplier']:.2g}" if solution["multiplier"] > 1e-3 else "under 0.001"
         yield paragraph(

@@ -10,7 +10,7 @@ from mean_field.continuous.model import derive
 from mean_field.continuous.model.reactions import Label, Model, Reaction
 from mean_field.periodic import one_period
 from mean_field.stages import after, initial_logs, struck
-from mean_field.symbolic.expression import ZERO, Expr, apply, parameter, substitute
+from mean_field.symbolic.expression import ZERO, Expr, apply, ordered, parameter, substitute
 from scenario import ContinuousScenario, Stage
 
 STAGE = parameter(Label("hawkdove", text="stage"))
@@ -41,9 +41,12 @@ class Staged:
             key: derive(key[0], most_terms=most_terms, present=key[1])
             for key in dict.fromkeys(keys)
         }
-        self.models = list(forms.values())
+        first, *later = forms.values()
+        for model in later:
+            _renamed(model, first)
         self._values = [forms[key].values | {STAGE: float([*forms].index(key))} for key in keys]
-        self.model = _merged(self.models)
+        self.model = _merged([first, *later])
+        self.model.scenario = scenario  # a stage's own lacks the parameters that it does not use
         self.model.values = {x: y for values in self._values[::-1] for x, y in values.items()}
         self.changing = {
             x for values in self._values for x, y in values.items() if y != self.model.values[x]
@@ -103,6 +106,20 @@ def _present(scenario: ContinuousScenario, stages: list[Stage]) -> list[tuple[bo
         logs = struck(logs, stage.pulses)
         found.append(tuple((scenario.membership @ (logs > -np.inf) > 0).tolist()))
     return found
+
+
+def _renamed(model: Model, first: Model) -> None:
+    """Give other names to the parameters that are formulas in the first stage."""
+    formulas = {x.tag for x in ordered(one.rate for one in first.reactions) if x.op == "named"}
+    names = {
+        old: parameter(Label("hawkdove", text=f"later_{place}"))
+        for place, old in enumerate(parameter(label) for label in sorted(formulas))
+        if old in model.values
+    }
+    if names:
+        model.values = {names.get(old, old): value for old, value in model.values.items()}
+        rates = substitute([one.rate for one in model.reactions], names)
+        model.reactions = [x._replace(rate=y) for x, y in zip(model.reactions, rates, strict=True)]
 
 
 def _merged(models: list[Model]) -> Model:

@@ -207,6 +207,10 @@ def _how_to_join(first: str, second: str) -> str:
         )
     if re.fullmatch(NUMBER, first) and re.fullmatch(r"x\d*", second):
         return "A product takes a *, as in 2 * x or 2 * 10^3."
+    if second[0] == "π" and second[1:]:
+        return f"Write {first} * π * {second[1:]}."
+    if first == ")" and second == "(":
+        return "A product takes a *. A function's power comes last, as in sin(t)^2."
     return f"Write {first} * {second}." if second != "(" else f"Write {first} * (...)."
 
 

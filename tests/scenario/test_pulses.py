@@ -99,6 +99,9 @@ def test_the_period_is_common_to_all_formulas_and_pulses(rate, pulse, period):
         ("{ K = 3.0 }", "{ scale = 3 }", 23, "cannot change during a run"),
         ("{ K = 3.0 }", "{ K = 5 }", 19, "not a probability"),
         ("0.5\nset = { K = 3.0 }", "50\nset = { K = -1 }", 23, "Give a rate of 0 or more"),
+        ('chance = "share"', 'rate = "share"', 19, "it has no rate"),
+        ('"1 / K"', '"Pi / K"', 14, "π is pi"),
+        ('"1 / K"', '"sin²(t) / K"', 14, "power comes last"),
         ('"1 / K"', '"time / K"', 14, "The time is t"),
     ],
 )

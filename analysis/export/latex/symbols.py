@@ -138,6 +138,8 @@ class _Symbols:
             symbol = system.symbol(DEFINED, tex)
         else:
             symbol = system.define(tex, self(node.args[0]), users=users)
+            if users and [x for x in ours.ordered([node]) if x.op == "variable"] == [ours.TIME]:
+                system.forcings.add(symbol)
         if role in _NOTES:
             system.notes.append(_NOTES[role].replace("SYMBOL", system.tex[symbol]))
         return symbol

@@ -36,6 +36,8 @@ class System:
         self.values: dict[Symbol, float] = {}
         self.definitions: dict[Symbol, Expr] = {}
         """In order: each uses only earlier ones."""
+        self.forcings: set[Symbol] = set()
+        """Those that follow the time alone. They are never written out."""
         self.notes: list[str] = []
         """Sentences on what the symbols mean."""
         self.fast: list[Flow] = []
@@ -124,7 +126,7 @@ class System:
 
     def in_shares(self, expression: Expr) -> Expr:
         """With the definitions written out, and each state's density as a share of its total."""
-        while defined := expression.free_symbols & self.definitions.keys():
+        while defined := expression.free_symbols & self.definitions.keys() - self.forcings:
             expression = expression.xreplace({x: self.definitions[x] for x in defined})
         states = zip(self.densities, self.shares, self.owner, strict=True)
         return expression.xreplace({n: share * self.totals[owner] for n, share, owner in states})

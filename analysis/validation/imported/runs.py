@@ -95,7 +95,9 @@ class Runs:
             return len(times) - 1, []
         rates = mean_field.event_rates(self._scenario.replace(scale=self.scale))
         held = counts[:, [-1, -1]].astype(float)
-        going = [k for k in early if rates.along(times[-2:], held[k]).any()]
+        going = [
+            k for k in early if self._scenario.is_forced or rates.along(times[-2:], held[k]).any()
+        ]
         notes = []
         if dead := len(early) - len(going):
             text = (

@@ -11,6 +11,7 @@ import mean_field
 from analysis import explanation
 from mean_field.deadline import deadline
 from scenario import Array, Counts, HawkdoveError, Leslie, Scenario, YearlyScenario
+from scenario.shifting import from_time
 
 BAND = 1.96
 """The band's half width in standard deviations: it should hold the agents 95% of the time."""
@@ -58,8 +59,12 @@ class Forecast:
         return times[times <= self.stop + 1e-9]
 
 
-def restarted(scenario: Scenario, counts: Counts, duration: float, time: float = 0.0) -> Scenario:
-    """The scenario as if it began with `counts`, and with the environments from `time` on."""
+def restarted(
+    scenario: Scenario, counts: Counts, duration: float, time: float | None = None
+) -> Scenario:
+    """The scenario as if it began with `counts`, and with the forcing that comes after `time`."""
+    if time is not None:
+        scenario = from_time(scenario, time)
     if time and isinstance(scenario, Leslie) and scenario.environment:
         order = np.roll(scenario.environments.order, -int(time))
         scenario = scenario.replace(sequence=[scenario.environments.names[x] for x in order])

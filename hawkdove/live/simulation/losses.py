@@ -30,7 +30,8 @@ def lost_populations(scenario: Scenario, before: Array, after: Counts) -> Flags:
 
 
 def has_immigrants(scenario: Scenario) -> bool:
-    return any(not event.left for event in getattr(scenario, "events", ()))
+    released = any(pulse.amount for pulse in scenario.pulse or ())
+    return released or any(not event.left for event in getattr(scenario, "events", ()))
 
 
 def tell_losses(scenario: Scenario, before: Array, after: Counts, when: str) -> str:
@@ -52,4 +53,6 @@ def _refillable(scenario: Scenario) -> Flags:
     refillable = np.zeros(len(scenario.spans), dtype=bool)
     for event in getattr(scenario, "events", ()):
         refillable[list({owners[v] for v in event.right} - {owners[v] for v in event.left})] = True
+    for pulse in {pulse for stage in scenario.stages for pulse in stage.pulses}:
+        refillable[[owners[variable] for variable in pulse.filled]] = True
     return refillable

@@ -144,17 +144,19 @@ class Run:
         """Go on to the next event worth telling, and tell it."""
         journal = self.model.journal
         story: list[Event] = []
-        journal.story = story
+        journal.story, self.model.struck = story, []
         try:
             for _ in range(_PATIENCE):
                 before = self.model.census.copy()
                 self.model.next_event()
                 self._record(self._at_missed_records(before))
-                if story or self.now >= self.end:
+                if story or self.model.struck or self.now >= self.end:
                     break
         finally:
             journal.story = None
         self._goal = self.now
+        if self.model.struck:
+            return Tale(tuple(f"The pulse '{name}' acts." for name in self.model.struck))
         if story:
             return narrate(self.model, story)
         return Tale(("Nothing happens: nobody meets anybody from whom there is more to learn.",))

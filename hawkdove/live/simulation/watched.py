@@ -21,7 +21,7 @@ from abm.switching.agents import Switcher
 from abm.switching.model import SwitchingModel
 from hawkdove.live.simulation.journal import Journal
 from hawkdove.live.simulation.seating import Seating
-from scenario import Scenario
+from scenario import Pulse, Scenario
 
 
 class WatchedAgent(Individual):
@@ -143,7 +143,17 @@ class WatchedModel(ScenarioModel):
     def __init__(self, scenario: Scenario, seed: int, seating: Seating) -> None:
         self.journal = Journal(scenario)
         self.seating = seating
+        self.struck: list[str] = []
+        """The names of the pulses that acted last."""
         super().__init__(scenario, rng=seed)
+
+    def _pulse(self) -> None:
+        self.struck = []
+        super()._pulse()
+
+    def _strike(self, pulse: Pulse) -> None:
+        self.struck.append(pulse.name)
+        super()._strike(pulse)
 
     @property
     def event_rate(self) -> float:

@@ -142,8 +142,10 @@ class Names:
         if leaf.name in grammar.FUNCTIONS:
             raise BadKey(key, grammar.needs_brackets(leaf.name))
         hint = suggest(leaf.name, [*self._parameters, *self.densities, *EARNINGS])
-        if leaf.name.casefold() == "time" and not self.is_own("t"):
-            hint = "The time is t."
+        if leaf.name.casefold() in ("time", "t") and not self.is_own("t"):
+            hint = "The time is t. Any other name goes under [parameters]."
+        elif leaf.name.casefold() == "pi" and not self.is_own("pi"):
+            hint = "The number π is pi."
         raise BadKey(key, f"'{leaf.name}' is neither a parameter nor a density. {hint}")
 
     def _parameter(self, name: str) -> Formula:

@@ -13,7 +13,17 @@ OWN_NAMES = events(
     pulse=[{"at": 10, "event": "t -> 2 t", "chance": 0.5, "set": {"sin": 0.4}}],
 )
 BREEDING = hawkdove.read_scenario("seasonal-gain", set={"slow[1].rate": "if(G > 1, gained, 0)"})
-ALL = CASES | {"own names": OWN_NAMES, "earnings in a choice": BREEDING}
+SETTLING = events(
+    {"x": 1.0},
+    [("x ->", "k * x"), ("-> x", "b")],
+    parameters={"k": "1 + sin(t)", "b": 1.0, "later": 0.3},
+    pulse=[{"at": 3, "set": {"k": 0.7}}, {"at": 6, "set": {"b": "2 * later"}}],
+)
+ALL = CASES | {
+    "a formula that ends": SETTLING,
+    "own names": OWN_NAMES,
+    "earnings in a choice": BREEDING,
+}
 
 
 @pytest.mark.slow

@@ -17,7 +17,9 @@ from scenario import read_scenario
 from tests.abm.engines.cases import CONTINUOUS, ECOSYSTEMS, YEARLY
 from tests.abm.engines.counts.reference import after
 from tests.abm.engines.master import moves
+from tests.mean_field import forced_cases as forced
 
+HARVEST = {"every": 1, "event": "adult ->", "chance": 0.3, "set": {"S": 0.6, "rounds": 2}}
 SHORT = {
     "contest": read_scenario("auger-coexistence").replace(epsilon=4, duration=4, samples=5),
     "switching": read_scenario("poggiale-logistic").replace(epsilon=2, duration=2, samples=5),
@@ -26,11 +28,18 @@ SHORT = {
 }
 
 
-def tallied(scenario, agents=None, replicates=4, seed=1):
+def tallied(scenario, agents=None, replicates=4, seed=1, theory=None):
     model = agents and type("Planted", (model_for(scenario),), {"agent_class": agents})
     path = np.outer([0.5, 2], scenario.initial_densities)
     ensemble = CountedEnsemble(
-        scenario, "mesa", seed, replicates, (scenario.scale,), model, theory=scenario, path=path
+        scenario,
+        "mesa",
+        seed,
+        replicates,
+        (scenario.scale,),
+        model,
+        theory=theory or scenario,
+        path=path,
     )
     rows = ensemble.job(range(replicates))().counts[:, None]
     return ensemble.cells, *ensemble.split(rows)
@@ -106,6 +115,35 @@ def test_a_rate_that_is_off_is_named_with_its_factor(kind, events):
     assert (cause.what, cause.where, cause.explains) == (events, None, True)
     assert abs(cause.factor - 0.75) < np.ptp(cause.interval)  # four standard errors
     assert "the other rates agree" in cause.message
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("scenario", "other"),
+    [
+        (forced.CULLED.replace(scale=10, epsilon=1), {"slow[1].rate": "1.5 + 1.5 * sin(2*pi*t/5)"}),
+        (forced.CASES["a closed season"].replace(scale=50), {"pulse[1].set.effort": 1.6}),
+        (
+            YEARLY["three tactics"].replace(scale=50, duration=3, pulse=HARVEST),
+            {"pulse.set.S": 0.8},
+        ),
+    ],
+    ids=["time", "values that are set", "years"],
+)
+def test_events_are_counted_against_the_rates_of_the_moment(scenario, other):
+    for theory in (scenario, scenario.replace(other)):
+        cells, _, tally = tallied(scenario, replicates=40, theory=theory)
+        found = weigh_rates(cells, [tally], set())
+        assert (bool(found.faults), found.unexpected) == (theory is not scenario, 0)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("chance", "verdict"), [(0.8, "converges"), (0.75, "diverges")])
+def test_a_pulse_is_judged_by_what_follows_it(chance, verdict):
+    theory = forced.CULLED.replace(epsilon=0.5)
+    agents = theory.replace({"pulse.chance": chance})
+    keys = {"engine": "counts", "scales": [200, 800, 3200], "replicates": 100, "workers": 1}
+    assert hawkdove.validate(agents, against=theory, seed=1, **keys).verdict == verdict
 
 
 @pytest.mark.slow

@@ -12,12 +12,16 @@ from hawkdove.live.simulation import curves, forecast
 from hawkdove.live.simulation.run import start_run
 from scenario import read_scenario
 
+CULL = {"every": 0.3, "event": "hawk ->", "chance": 0.3}
 KINDS = {
     "contest": ("auger-coexistence", {"scale": 300, "duration": 1}),
     "lattice": ("auger-coexistence", {"scale": 300, "duration": 1, "network": "lattice"}),
     "switching": ("poggiale-competition", {"scale": 100, "duration": 1}),
     "seasons": ("marva-holling", {"scale": 100, "duration": 4, "rounds": 5}),
     "predators": ("auger-predators", {"scale": 100, "duration": 1}),
+    "seasonal": ("seasonal-gain", {"scale": 100, "duration": 1}),
+    "culled": ("auger-coexistence", {"scale": 300, "duration": 1, "pulse": CULL}),
+    "harvested": ("marva-holling", {"scale": 100, "duration": 4, "pulse": CULL | {"every": 1}}),
     "epidemic": ("epidemic-patches", {"scale": 100, "duration": 1}),
 }
 
@@ -42,6 +46,17 @@ def test_the_record_is_that_of_the_plain_model_at_any_pace(kind):
     assert run.records == expected
     assert run.times[-1] == run.end
     assert set(run.model.seating.seated) == set(run.model.agents)
+
+
+def test_a_new_forecast_keeps_the_season_and_the_pulses_to_come():
+    pulses = [{"at": 1, "set": {"C": 5}}, {"every": 2, "event": "birds ->", "chance": 0.5}]
+    scenario = read_scenario("seasonal-gain").replace(scale=100, duration=12, pulse=pulses)
+    (start, *later), times = mean_field.complete(scenario, [3, 3.9, 4, 9]), [0.9, 1, 6]
+    ahead = forecast.restarted(scenario.replace(C=5), start * 100, 9, 3.0)
+    assert mean_field.complete(ahead, times) == pytest.approx(np.array(later))
+    run = start_run(scenario, 1)
+    run.advance_to(2 - 1e-9)
+    assert run.encounter().lines == ("The pulse 'birds ->' acts.",)
 
 
 def test_a_contest_tale_matches_the_payoffs_and_the_census():
