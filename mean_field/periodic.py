@@ -9,6 +9,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -116,34 +117,33 @@ def _without(densities: Array, rare: Mask, sums: Array) -> Array | None:
     return None
 
 
+class _NoLongerRare(Exception):
+    """Within one period a trace has grown large, or vanished."""
+
+
 def _growth(period: PeriodMap, densities: Array, rare: Mask) -> float:
     """Each period, the rare ones are scaled back to a trace."""
-    growth = math.nan
-
-    def lowered(logs: Array) -> Array:
-        return np.where(rare, logs + _TRACE - np.logaddexp.reduce(logs[rare]), logs)
+    growths: list[float] = []
 
     def step(logs: Array) -> Array:
-        nonlocal growth
-        found = period.solve(lowered(logs))
-        growth = float(np.logaddexp.reduce(found[rare])) - _TRACE
-        return np.where(rare, found - _TRACE - max(growth, -1e300), found)
+        found = period.solve(np.where(rare, logs + _TRACE - np.logaddexp.reduce(logs[rare]), logs))
+        if not _LEAST < (size := float(np.logaddexp.reduce(found[rare]))) < 2 * _GONE:
+            raise _NoLongerRare
+        growths.append(size - _TRACE)
+        return np.where(rare, found - size, found)
 
     with np.errstate(divide="ignore"):
         shares = densities / max(densities[rare].sum(), 1e-300)
         start = np.log(np.where(rare, shares + 1e-6, densities))
-    step(start)
-    if not _LEAST < _TRACE + growth < 2 * _GONE:
-        return math.copysign(math.inf, growth)  # it is gone, or no longer rare, within a period
-    orbit = _settled(period._replace(conserved=lambda x: period.conserved(x & ~rare)), step, start)
-    if orbit.kind != PERIODIC:
+    others = period._replace(conserved=lambda occupied: period.conserved(occupied & ~rare))
+    try:
+        if (orbit := _settled(others, step, start)).kind != PERIODIC:
+            return math.nan
+        _repeated(step, orbit.repeats, orbit.logs)
+    except _NoLongerRare:
         return math.nan
-    logs, total = orbit.logs, 0.0
-    for _ in range(orbit.repeats):
-        logs = step(logs)
-        total += growth
-    length = orbit.repeats * (period.stages[-1].stop - period.stages[0].start)
-    return total / length if abs(total) > 1e-7 else 0.0
+    mean = fmean(growths[-orbit.repeats :])
+    return mean / (period.stages[-1].stop - period.stages[0].start) if abs(mean) > 1e-7 else 0.0
 
 
 def _settled(period: PeriodMap, step: Callable[[Array], Array], start: Array) -> Orbit:

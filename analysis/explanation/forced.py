@@ -15,7 +15,7 @@ from analysis.explanation.layout import listed, page, paragraph, table
 from analysis.explanation.phrases import number
 from analysis.explanation.result import Explanation
 from mean_field import periodic
-from mean_field.deadline import deadline
+from mean_field.deadline import OutOfTime, deadline
 from scenario import Array, ContinuousScenario, HawkdoveError, InputError, Scenario
 
 Data = dict[str, Any]
@@ -28,7 +28,8 @@ _LEVELS = {"complete": "periodic_solution", "aggregated": "aggregated_periodic_s
 
 
 def explain(scenario: Scenario) -> Explanation:
-    data = _findings(scenario)
+    failed: dict[str, str] = {}
+    data = _findings(scenario, failed)
     summary = _summary(scenario, data)
     model = " of the complete model" * scenario.has_fast_part
     sections = {
@@ -37,18 +38,13 @@ def explain(scenario: Scenario) -> Explanation:
         "Aggregated model": _aggregated(scenario, data),
         "Invasion": _invasion(scenario, data["invasion"]),
         "Where the theory may fail": (paragraph(x["message"]) for x in data["diagnoses"]),
-        "Not determined": [
-            paragraph(f"The search for {listed(x)} took too long, or failed.")
-            for x in [data["not_determined"]]
-            if x
-        ],
+        "Not determined": (paragraph(f"{phrases.sentence(x)}: {y}") for x, y in failed.items()),
     }
     return Explanation(data, summary, page(summary, sections))
 
 
-def _findings(scenario: Scenario) -> Data:
-    """Every key is always there, with None where it does not apply."""
-    failed: list[str] = []
+def _findings(scenario: Scenario, failed: dict[str, str]) -> Data:
+    """Every key is always there. `failed` gets the parts that are not determined, and why."""
 
     def attempt(part: str, work: Callable[[], Any]) -> Any:
         try:
@@ -59,10 +55,11 @@ def _findings(scenario: Scenario) -> Data:
         except HawkdoveError as error:
             if isinstance(error, InputError):
                 raise
-            failed.append(part)
+            failed[part] = "it takes too long." if isinstance(error, OutOfTime) else str(error)
             return None
 
-    attempt("the solution", partial(mean_field.complete, scenario))  # a rate may make no sense
+    if not scenario.period:  # a rate may make no sense
+        attempt("the solution", partial(mean_field.complete, scenario))
     slow = mean_field.slow_variables(scenario)
     data: Data = {
         "kind": scenario.kind,
@@ -84,8 +81,10 @@ def _findings(scenario: Scenario) -> Data:
             attempt(f"{whose}invasion rates", partial(_add_rates, scenario, level, rates))
         data["invasion"] = list(rates.values())
         data |= _outcome(scenario, data["periodic_solution"])
-    data["diagnoses"] = [asdict(x) for x in attempt("cautions", partial(cautions, scenario)) or ()]
-    return data | {"not_determined": failed}
+    data["diagnoses"] = [
+        asdict(x) for x in attempt("where the theory may fail", partial(cautions, scenario)) or ()
+    ]
+    return data | {"not_determined": list(failed)}
 
 
 def _long_run(scenario: Scenario, level: str) -> Data:
@@ -138,7 +137,7 @@ def _add_rates(scenario: Scenario, level: str, rates: dict[tuple[int, ...], Data
         row = rates.setdefault(
             group, {"populations": names, "invades": None, **dict.fromkeys(_LEVELS)}
         )
-        row[level] = rate if math.isfinite(rate) else None
+        row[level] = None if math.isnan(rate) else rate
         if level == "complete" and abs(rate) > 0:
             row["invades"] = rate > 0
 

@@ -109,6 +109,15 @@ def test_the_aggregated_model_leaves_a_branch_that_the_time_ends():
     assert jump.time == pytest.approx(60 + 20 / 27**0.5, abs=0.01)
 
 
+@pytest.mark.slow
+def test_best_responders_follow_the_seasons_along_the_jump_of_their_rule():
+    rule = {"game.imitation": "best-response", "game.opponents": "all", "duration": 12}
+    scenario = read_scenario("seasonal-gain", set=rule)
+    hawks, doves = mean_field.aggregated(scenario).T
+    expected = 0.5 + 0.3 * np.sin(scenario.times * np.pi / 6)
+    assert hawks / (hawks + doves) == pytest.approx(expected, abs=1e-5)
+
+
 def test_a_rate_that_turns_negative_is_refused_with_its_time():
     with pytest.raises(InputError, match=r"is -.* at t = 3\.\d+ and"):
         mean_field.complete(events({"x": 1.0}, [("x ->", "sin(t)")]))

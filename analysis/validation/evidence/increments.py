@@ -23,6 +23,8 @@ def told_apart(fits: list[Fit], rungs: Sequence[Rung]) -> list[Fit]:
 
     If the steps suit none of them, the agents have a noise of their own, and it tells nothing.
     """
+    if rungs[0].scenario.is_forced:  # a step's rates then depend on more than its counts
+        return fits
     misfits, freedoms = zip(*(_misfit(fit, rungs) for fit in fits), strict=True)
     if min(misfits) > stats.chi2.isf(0.001, max(*freedoms, 1)):
         return fits

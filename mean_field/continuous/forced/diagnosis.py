@@ -9,7 +9,7 @@ from mean_field import diagnoses
 from mean_field.continuous.forced.levels import Piece, aggregated_logs, from_the_start
 from mean_field.continuous.levels.aggregated import aggregated_solution
 from mean_field.continuous.levels.branch import Branch
-from mean_field.continuous.levels.fast import aggregation_point, settle
+from mean_field.continuous.levels.fast import aggregation_point, relaxes, settle
 from mean_field.continuous.numerics.orbits import STABLE
 from mean_field.deadline import OutOfTime
 from mean_field.diagnoses import Diagnosis
@@ -39,7 +39,7 @@ def _diagnoses(piece: Piece) -> Iterator[Diagnosis]:
     if not system.has_fast_part:
         return
     point = aggregation_point(system)
-    if point.stability != STABLE:
+    if not relaxes(system, point):
         yield diagnoses.StartsNotHyperbolic(start)
     empty = (system.start < 1e-9 * system.sizes(system.start)) & (
         system.fast(system.start) < 1e-9 * system.fast_speed * system.sizes(system.start)

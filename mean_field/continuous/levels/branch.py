@@ -11,6 +11,7 @@ from mean_field.continuous.levels.charts import Chart
 from mean_field.continuous.levels.fast import settle
 from mean_field.continuous.numerics.orbits import STABLE
 from mean_field.continuous.system import System
+from mean_field.continuous.system.system import NARROWING
 from mean_field.results import NoAggregation
 from mean_field.symbolic.code import Rate
 from scenario import Array
@@ -125,8 +126,12 @@ class Branch:
     ) -> Waypoint | None:
         """A stable equilibrium, by steps that keep getting shorter."""
         chart, count = known.chart, 3 + len(shares)
-        sizes = totals + chart.units
+        sizes, roots = totals + chart.units, list[list[float]]()
         for step in steps:
+            if len(roots) > 1:  # a root on a jump moves in proportion to the width
+                shares = [
+                    max(x + (x - y) / NARROWING, 0.0) for y, x in zip(*roots[-2:], strict=True)
+                ]
             before = 1.0
             for _ in range(70):
                 found = step(time, sizes + shares)
@@ -138,6 +143,7 @@ class Branch:
                 before = length
             else:
                 return None
+            roots.append(shares)
         densities = found[count:]
         if not found[1] < self._neutral:
             return None

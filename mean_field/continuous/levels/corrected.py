@@ -13,10 +13,9 @@ from mean_field.continuous.equilibria.balance import FAST
 from mean_field.continuous.equilibria.stability import Equilibrium, fast_solve, response
 from mean_field.continuous.levels.aggregated import AggregatedFlow
 from mean_field.continuous.levels.complete import complete, complete_solution
-from mean_field.continuous.levels.fast import aggregation_point, seeded_start
+from mean_field.continuous.levels.fast import aggregation_point, relaxes, seeded_start
 from mean_field.continuous.levels.flows import DensityFlow, refuse_unfinished
 from mean_field.continuous.numerics.coordinates import Field
-from mean_field.continuous.numerics.orbits import STABLE
 from mean_field.continuous.numerics.solver import integrate, output_times
 from mean_field.continuous.system import System, system_of
 from mean_field.results import NoAggregation
@@ -37,7 +36,7 @@ def corrected(scenario: ContinuousScenario, times: ArrayLike | None = None) -> A
 
 def corrected_solution(system: System, times: Array) -> Array:
     point, epsilon = aggregation_point(system), system.scenario.epsilon
-    if point.stability != STABLE:
+    if not relaxes(system, point):
         raise NoAggregation(
             "the fast equilibrium is not hyperbolic, so the error has no expansion in powers of "
             "ε. Use the complete or the aggregated model."

@@ -9,6 +9,7 @@ from mean_field.continuous.equilibria.stability import Equilibrium, examine
 from mean_field.continuous.levels.flows import DensityFlow
 from mean_field.continuous.numerics.orbits import (
     EQUILIBRIUM,
+    STABLE,
     UNBOUNDED,
     UNDETERMINED,
     Orbit,
@@ -61,6 +62,12 @@ def fast_orbit(system: System) -> Orbit[Equilibrium]:
 
 def reached(system: System) -> Equilibrium | None:
     return fast_orbit(system).equilibrium
+
+
+def relaxes(system: System, point: Equilibrium) -> bool:
+    """Whether it is hyperbolic, and its rate is more than a rounding error of the time."""
+    lifetimes = -point.rate.real * system.scenario.duration / system.scenario.epsilon
+    return point.stability == STABLE and (lifetimes > 1e-5 or not system.scenario.depends_on_time)
 
 
 def aggregation_point(system: System) -> Equilibrium:

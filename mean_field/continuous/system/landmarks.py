@@ -23,7 +23,7 @@ _POINTS_A_CHANGE = 6
 
 class Landmarks(NamedTuple):
     jumps: Array
-    """Where the outcome of a test changes."""
+    """Where the outcome of a test changes, or a fast rate has a kink."""
     times: Array
     """Where any part is 0 or has an extreme."""
 
@@ -32,6 +32,9 @@ def landmarks(model: Model, end: float) -> Landmarks:
     parts = _in_time_alone(substitute([reaction.rate for reaction in model.reactions], {}))
     tests = [x.args[0] - x.args[1] for x in parts if x.op in COMPARISONS]
     tests += [x.args[0] for x in parts if x.op == "step"]
+    # Where a fast event stops or starts, the fast equilibrium may jump.
+    fast = substitute([x.rate for x in model.reactions if x.fast and x.event], {})
+    tests += [x.args[0] - x.args[1] for x in _in_time_alone(fast) if x.op in ("min", "max")]
     smooth = [x for x in parts if x.op not in (*COMPARISONS, "step", "call")]
     if not parts:
         return Landmarks(np.empty(0), np.empty(0))

@@ -17,6 +17,9 @@ from scenario import Array, ContinuousScenario
 TRACE = 1e-40
 """An absent slow variable is held at this, where it has shares and a growth rate but no effect."""
 
+NARROWING = 3.0
+"""The ratio of one of a jump's `widths` to the next."""
+
 
 class System:
     """Arrays of densities end in the active variables; `expand` gives all of the scenario's.
@@ -98,7 +101,7 @@ class System:
     @cached_property
     def typical(self) -> Array:
         """A density for each variable: its population's first total, or else the largest one's."""
-        totals = (self.membership @ self.start) @ self.membership
+        totals = self.membership @ self.scenario.initial_densities[self.active] @ self.membership
         return np.where(totals > 0, totals, totals.max(initial=0.0) or 1.0)
 
     @cached_property
@@ -194,7 +197,7 @@ class System:
         """Newton's method finds a root on a jump by narrowing it through these widths."""
         if not self.model.is_discontinuous:
             return [0.0]
-        return [self.values[SMOOTHING] * 3.0**power for power in range(12, -1, -1)]
+        return [self.values[SMOOTHING] * NARROWING**power for power in range(12, -1, -1)]
 
 
 def system_of(scenario: ContinuousScenario) -> System:

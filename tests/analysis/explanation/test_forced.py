@@ -40,6 +40,21 @@ def test_the_hawks_share_follows_the_seasons():
     assert not data["diagnoses"]
 
 
+@pytest.mark.slow
+def test_the_invasion_rate_is_right_where_the_doves_nearly_vanish_each_summer():
+    gains = 3.5 * (1 + 0.6 * np.sin(np.linspace(0, 2 * np.pi, 10_000, endpoint=False)))
+    (found,) = explained(hawkdove.read_scenario("seasonal-gain", set={"G0": 3.5})).data["invasion"]
+    rates = gains / 2 - 2 * (gains / 4).clip(max=1) ** 2
+    assert found["aggregated"] == pytest.approx(rates.mean(), rel=1e-4)
+
+
+@pytest.mark.slow
+def test_nothing_is_said_of_invading_a_population_that_never_settles():
+    slow = [("x -> 2 x", "1 + 0.1 * sin(t)"), ("x + y -> 2 y", 1), ("y ->", 1), ("2 y -> y", 0.5)]
+    found = explained(events({"x": 0.5, "y": 0.5}, slow)).data["invasion"]
+    assert [row["invades"] for row in found] == [True, None]
+
+
 def test_forcing_that_does_not_repeat_has_no_long_run():
     found = explained(CULLED)
     assert "no long run to report" in found.summary
