@@ -118,6 +118,13 @@ def test_best_responders_follow_the_seasons_along_the_jump_of_their_rule():
     assert hawks / (hawks + doves) == pytest.approx(expected, abs=1e-5)
 
 
+@pytest.mark.parametrize("death", [20, 1000])
+def test_a_density_that_has_all_but_vanished_is_fed_again_in_spring(death):
+    scenario = events({"x": 0.1}, [("-> x", "max(0, sin(t))"), ("x ->", death)], duration=8)
+    expected = (death * math.sin(8) - math.cos(8)) / (1 + death**2)
+    assert mean_field.complete(scenario)[-1, 0] == pytest.approx(expected, rel=1e-8)
+
+
 def test_a_rate_that_turns_negative_is_refused_with_its_time():
     with pytest.raises(InputError, match=r"is -.* at t = 3\.\d+ and"):
         mean_field.complete(events({"x": 1.0}, [("x ->", "sin(t)")]))

@@ -19,6 +19,9 @@ Mask = NDArray[np.bool_]
 RARE = 1e-6
 """c, as a share of a typical size."""
 
+INSTANT = 1e-10
+"""A share of the whole time in which nothing of note happens."""
+
 _LINEAR = 36.0
 """Where v/c is beyond this, the limiting forms are exact to rounding."""
 
@@ -52,6 +55,30 @@ class Field:
     def representable(self, logs: Array) -> Array:
         """`values` of one state, with those that could underflow raised by `compressed`."""
         return self.values(np.array(compressed(logs.tolist(), self.groups)))
+
+    def lifted(self, logs: Array, time: float, end: float) -> Array:
+        """With each density raised to what flows into it just after `time`, if that is more.
+
+        No step can follow a logarithm from far below that. An inflow that rises from 0 is given
+        longer, since at first it is lost in the rounding of the time.
+        """
+        short, long = INSTANT * end, 1e3 * INSTANT * end
+
+        def is_flooded(logs: Array, index: int) -> bool:
+            values = self.representable(logs).tolist()
+            first, later = (self.rate(time + x, values)[index] for x in (2 * short, long))
+            return (later * long / 2 if first < later / 50 else first * short) > values[index]
+
+        logs, ceilings = logs.copy(), np.log(RARE * self.sizes)
+        rare = np.flatnonzero(~self.signed & (-np.inf < logs) & (logs < ceilings)).tolist()
+        for index in rare * min(len(rare), 3):  # one may feed the next
+            if is_flooded(logs, index):
+                low, high = logs[index], ceilings[index]
+                while high - low > 0.1:
+                    logs[index] = middle = (low + high) / 2
+                    low, high = (middle, high) if is_flooded(logs, index) else (low, middle)
+                logs[index] = high
+        return logs
 
 
 def compressed(logs: list[float], groups: Sequence[Sequence[int]]) -> list[float]:

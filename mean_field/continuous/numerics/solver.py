@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.integrate import odeint, solve_ivp
 
-from mean_field.continuous.numerics.coordinates import RARE, Coordinates, Field
+from mean_field.continuous.numerics.coordinates import INSTANT, RARE, Coordinates, Field
 from mean_field.deadline import check_deadline
 from scenario import Array, InputError, Scenario
 
@@ -72,6 +72,8 @@ def integrate(
     outputs = [np.tile(start, (int((times <= now).sum()), 1))]
     stretches = [lambda: (np.array([since]), start[None])]
     logs, span = start, (end - now) / 30**4
+    if since and field.landmarks is not None and len(field.landmarks):
+        logs = field.lifted(logs, now, end)
     while now < end and len(start):
         # A density of 0 gets a logarithm as soon as it has one, lest it dwindle again.
         until = min(now + span, end) if (logs == -np.inf).any() else end
@@ -82,6 +84,10 @@ def integrate(
             until, calls = float(path.steps[0][-1]), calls + path.calls
             wanted = np.r_[now, wanted[wanted <= until], until]
             path = _stretch(field, logs, wanted, tolerance, most_calls - calls, may_creep=True)
+        elif path.stop == STALLED and (
+            before := _before_inflow(field, path, logs, np.r_[now, wanted, until], tolerance)
+        ):
+            until, path = before
         elif path.stop == STALLED:
             step_times, step_logs = path.steps
             dying = (step_logs[-1] < np.log(RARE**2 * field.sizes)) & (step_logs[-1] > -np.inf)
@@ -107,6 +113,30 @@ def integrate(
     if not len(start):
         outputs = [np.zeros((len(times), 0))]
     return Path(np.concatenate(outputs), None, calls, stretches)
+
+
+def _before_inflow(
+    field: Field, stalled: Path, start: Array, times: Array, tolerance: float
+) -> tuple[float, Path] | None:
+    """If the solver stalled where a density next to 0 is suddenly fed: a time, and the way there.
+
+    That time is just before, and the way ends with that density `lifted`.
+    """
+    (moments, logs), moment = stalled.steps, INSTANT * times[-1]
+    if not (logs < np.log(RARE**2 * field.sizes)).any():
+        return None
+    # The last steps may have been trials beyond the cause.
+    causes = np.r_[field.landmarks if field.landmarks is not None else [], moments[-1]]
+    until = max(causes[abs(causes - moments[-1]) < 1e4 * moment][0] - moment, times[0])
+    wanted = np.r_[times[0], times[1:-1][times[1:-1] <= until], until]
+    path = Path(np.array([start, start]), None, 0, [])
+    if until > times[0]:
+        path = _stretch(field, start, wanted, tolerance, MOST_CALLS, may_creep=True)
+    lifted = field.lifted(path.logs[-1], until, times[-1])
+    if path.stop or (lifted == path.logs[-1]).all():
+        return None
+    calls = stalled.calls + path.calls
+    return until, Path(np.vstack([path.logs[:-1], lifted]), None, calls, path.stretches)
 
 
 def _stretch(
