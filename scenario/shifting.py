@@ -23,7 +23,7 @@ def from_time(scenario: Kind, time: float) -> Kind:
         for table, timing in zip(data.get("pulse", ()), scenario.schedule.timings, strict=True)
         if (later := _still_to_come(timing, time))
     ]
-    if "parameters" in data and "t" not in (*data["parameters"], *scenario.population_names):
+    if any(each.depends_on_time for each in scenario.in_force):
         for key in data.keys() & {"parameters", "game", "fast", "slow", "pulse"}:
             data[key] = _later(data[key], time, is_table=key != "parameters")
     return scenario.rebuilt(data, set())

@@ -121,7 +121,7 @@ def test_a_rate_that_is_off_is_named_with_its_factor(kind, events):
 @pytest.mark.parametrize(
     ("scenario", "other"),
     [
-        (forced.CULLED.replace(scale=10, epsilon=1), {"slow[1].rate": "1.5 + 1.5 * sin(2*pi*t/5)"}),
+        (forced.CULLED.replace(scale=10, epsilon=1), {"slow[1].rate": "0.3 * t"}),
         (forced.CASES["a closed season"].replace(scale=50), {"pulse[1].set.effort": 1.6}),
         (
             YEARLY["three tactics"].replace(scale=50, duration=3, pulse=HARVEST),
