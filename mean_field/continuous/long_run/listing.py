@@ -10,6 +10,7 @@ import numpy as np
 
 from mean_field.continuous.equilibria.balance import AGGREGATED, COMPLETE, FAST, Balance, Root
 from mean_field.continuous.equilibria.faces import aggregated_starts, closure, fast_starts
+from mean_field.continuous.equilibria.intervals import enclosed_roots
 from mean_field.continuous.equilibria.stability import (
     UNSTABLE,
     Equilibrium,
@@ -23,8 +24,9 @@ from mean_field.continuous.long_run.attractors import Attractor
 from mean_field.continuous.long_run.trials import disturbances, ending_from
 from mean_field.continuous.numerics.orbits import NEUTRAL, STABLE, UNBOUNDED, UNDETERMINED
 from mean_field.continuous.system import System
+from mean_field.continuous.system.system import TRACE
 from mean_field.results import NoAggregation
-from scenario import HawkdoveError
+from scenario import Array, HawkdoveError
 
 PROVED, CHECKED, UNKNOWN = "proved", "checked", "unknown"
 
@@ -77,17 +79,54 @@ def accepted(system: System, roots: Iterable[Root]) -> Iterator[Equilibrium]:
 
 def listing(system: System, reached: Attractor) -> Listing:
     """The isolated equilibria that the conserved sums allow, and the one that is reached."""
-    (found, complete), ends = searched(system), [reached, *_probes(system)]
+    found, complete = searched(system)
     known = list(found)
+    proved = _completed_by_proof(system, known)
+    ends = [reached, *(() if proved else _probes(system))]
     for index, end in enumerate(x.equilibrium for x in ends):
         if end and (end.isolated or not index) and not any(end.is_at(x) for x in known):
             known.append(end)
     bounded = all(end.kind != UNBOUNDED for end in ends)
-    if not (bounded and _indices_add_up(system, known)):
-        complete = UNKNOWN
+    if proved or not (bounded and _indices_add_up(system, known)):
+        complete = PROVED if proved else UNKNOWN
     known = [with_trials(system, one) for one in known]
     known.sort(key=lambda x: (np.count_nonzero(~x.absent), tuple(x.absent), x.densities.sum()))
     return Listing(tuple(known), complete)
+
+
+def _completed_by_proof(system: System, known: list[Equilibrium]) -> bool:
+    """Whether `known` is shown to hold every root, once those that it lacked have been added."""
+    # In a contest the shares of the absent still count, and densities cannot tell those.
+    if system.model.couples_shares and len(system.groups) > 1:
+        return False
+    if (roots := enclosed_roots(system)) is None:
+        return False
+    proved = True
+    for root in roots:
+        if _fast_part_repels(system, root) or any(_has(one, root) for one in known):
+            continue
+        near = equilibrium_near(system, AGGREGATED, root, root == 0)
+        new = list(accepted(system, [Root(near.point, near.absent, 1.0)] if near else []))
+        if new and _has(new[0], root):
+            known += new
+        else:
+            proved = False
+    return proved
+
+
+def _has(point: Equilibrium, densities: Array) -> bool:
+    return bool(np.allclose(point.densities, densities, rtol=1e-5, atol=0.0))
+
+
+def _fast_part_repels(system: System, root: Array) -> bool:
+    """Among the slow variables that are present."""
+    there = (system.weights @ root == 0) @ system.holders == 0
+    if not (system.has_fast_part and there.any()):
+        return False
+    slopes = system.fast.jacobian(np.where(there, root, TRACE))[np.ix_(there, there)]
+    if not np.isfinite(slopes).all():
+        return False
+    return bool(np.linalg.eigvals(slopes).real.max() > 1e-5 * abs(slopes).max())
 
 
 def with_trials(system: System, point: Equilibrium) -> Equilibrium:

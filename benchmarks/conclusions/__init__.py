@@ -1,0 +1,1 @@
+"""What `explain` says of random textbook models, against code that shares nothing with it."""
