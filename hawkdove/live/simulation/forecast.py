@@ -108,15 +108,13 @@ def predict(scenario: Scenario, most_agents: float) -> Prediction:
     with suppress(HawkdoveError), deadline(_SECONDS):
         explained = explanation.explain(scenario)
         summary, findings = explained.summary, explained.data
-    threshold, settles = _threshold(findings), findings.get("equilibrium") is not None
+    threshold = _threshold(findings)
     toss_up = _reaches(threshold, complete, covariance)
     if toss_up:
         summary = (
             f"So near the threshold of {threshold:.3g}, chance decides whether the population "
             "grows or dies out."
         )
-    elif settles and "complete model" not in summary and _end_apart(scenario, complete, aggregated):
-        summary += " That is the aggregated model: the complete one ends elsewhere."
     if not scenario.well_mixed:
         summary += " That is if anyone could meet anyone."
     return Prediction(scenario, complete, aggregated, covariance, summary, threshold, toss_up)
@@ -133,10 +131,3 @@ def _reaches(threshold: float | None, complete: Array, covariance: Array | None)
         return False
     deviations = np.sqrt(covariance.sum(axis=(1, 2)).clip(0))
     return bool((abs(complete.sum(axis=1) - threshold) < BAND * deviations).any())
-
-
-def _end_apart(scenario: Scenario, complete: Array, aggregated: Array | None) -> bool:
-    if aggregated is None:
-        return False
-    totals = np.stack([complete, aggregated]) @ scenario.summing.T
-    return bool(np.ptp(totals[:, -1], axis=0).max() > 0.25 * totals.max())

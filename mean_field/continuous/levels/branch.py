@@ -8,7 +8,7 @@ import numpy as np
 
 from mean_field.continuous.equilibria.balance import FAST, Balance
 from mean_field.continuous.levels.charts import Chart
-from mean_field.continuous.levels.fast import settle
+from mean_field.continuous.levels.fast import orbit_from, unsettled
 from mean_field.continuous.numerics.orbits import STABLE
 from mean_field.continuous.system import System
 from mean_field.continuous.system.system import NARROWING
@@ -178,11 +178,9 @@ class Branch:
         factor = _BEYOND / way if way else 0.0
         beyond = totals + factor * np.subtract(totals, known.totals)
         start = system.rescaled(point + _NO_WAY * system.sizes(point), beyond)
-        if not (end := settle(system.at(time + factor * (time - known.time)), start)):
-            raise NoAggregation(
-                "as the totals change, the fast part ceases to settle, so aggregation "
-                "does not apply. Use the complete model."
-            )
+        orbit = orbit_from(system.at(time + factor * (time - known.time)), start)
+        if not (end := orbit.equilibrium):
+            raise unsettled(orbit, "once the totals have changed, ")
         landing = system.rescaled(end.point, np.array(totals))
         found = self._waypoint(time, landing, known.last_jump, singular=end.stability != STABLE)
         found = self._newton(found, time, totals, found.shares, found.chart.steps[-1:]) or found

@@ -24,15 +24,14 @@ SEED = 1e-9
 """The share with which a state starts when only the slow part has yet to fill it."""
 
 _MOST_CALLS = 40_000
-_MOTIONS = {UNBOUNDED: "grows without bound", UNDETERMINED: "had not settled when the search ended"}
 
 
 def settle(system: System, densities: Array) -> Equilibrium | None:
     """The equilibrium that the fast part leads to from these densities; None if there is none."""
-    return _orbit(system, densities).equilibrium
+    return orbit_from(system, densities).equilibrium
 
 
-def _orbit(system: System, densities: Array) -> Orbit[Equilibrium]:
+def orbit_from(system: System, densities: Array) -> Orbit[Equilibrium]:
     flow = DensityFlow(system, FAST, densities * (TRACE / system.sizes(densities)).clip(1))
     if system.has_fast_part:
         return long_run(flow, flow.start, _MOST_CALLS)
@@ -46,7 +45,7 @@ def seeded_start(system: System) -> Array:
     if start.all():
         return start
     order = np.array([system.equations.arrivals[variable] for variable in system.active])
-    first = np.where(system.holders > 0, order, np.inf).min(axis=1, initial=np.inf) @ system.holders
+    first = np.where(system.holders > 0, order, system.size).min(axis=1) @ system.holders
     empty = (system.weights @ start == 0) @ system.holders > 0
     filled = system.fast(start) > 0
     seeds = np.where(empty, TRACE * np.where(order <= first, 1.0, SEED), SEED * system.sizes(start))
@@ -57,7 +56,7 @@ def seeded_start(system: System) -> Array:
 @lru_cache(maxsize=16)
 def fast_orbit(system: System) -> Orbit[Equilibrium]:
     """What the fast part does from the scenario's initial state."""
-    return _orbit(system, seeded_start(system))
+    return orbit_from(system, seeded_start(system))
 
 
 def reached(system: System) -> Equilibrium | None:
@@ -74,10 +73,7 @@ def aggregation_point(system: System) -> Equilibrium:
     """The fast equilibrium that the aggregated model starts from."""
     point = reached(system)
     if point is None:
-        motion = _MOTIONS.get(fast_orbit(system).kind, "cycles without settling")
-        raise NoAggregation(
-            f"the fast part {motion}, so aggregation does not apply. Use the complete model."
-        )
+        raise unsettled(fast_orbit(system))
     if not point.attracts:
         raise NoAggregation(
             "the fast part starts on a border between its basins, so aggregation does not apply. "
@@ -85,3 +81,12 @@ def aggregation_point(system: System) -> Equilibrium:
             "the complete model."
         )
     return point
+
+
+def unsettled(orbit: Orbit[Equilibrium], when: str = "") -> NoAggregation:
+    """The error for a fast part that reaches no equilibrium."""
+    motion = "grows without bound" if orbit.kind == UNBOUNDED else "cycles without settling"
+    reason = f"{motion}, so aggregation does not apply"
+    if orbit.kind == UNDETERMINED:
+        reason = "had not settled when the search ended, so the aggregated model is not determined"
+    return NoAggregation(f"{when}the fast part {reason}. Use the complete model.")

@@ -1,0 +1,97 @@
+"""Across each lesson's sliders, "Theory" says where equations that are written here end up."""
+
+import re
+
+import numpy as np
+import pytest
+from scipy.integrate import odeint
+from scipy.optimize import brentq
+
+from hawkdove.live.material.controls import Slider
+from hawkdove.live.simulation.forecast import predict
+
+
+def hawk_share(gain, cost, mutation, start):
+    """Where one population's game ends."""
+    span = max(gain, (gain + cost) / 2) if cost > gain else gain
+
+    def change(x):
+        return (1 - mutation) * x * (1 - x) * (gain - cost * x) / 2 + span * mutation * (0.5 - x)
+
+    if start in (0, 1) and not mutation:
+        return start
+    return 1.0 if change(1 - 1e-9) > 0 else brentq(change, 1e-9, 1 - 1e-9)
+
+
+def contest(scenario):
+    keys = scenario.to_dict()
+    totals, costs = np.sum(keys["initial"], axis=1), np.array(keys["cost"])
+    gain, shares = keys["gain"], []
+    if len(scenario.tactics) == 2:
+        start = keys["initial"][0][0] / totals[0]
+        shares = [hawk_share(gain, costs[0, 0], keys["mutation"], start)]
+    harm = keys["competition"] * (gain + costs * (shares or [1])[0] ** 2) / 2
+    return (lambda n: keys["growth"] - harm @ n), totals, lambda _: shares
+
+
+def allee(scenario):
+    keys = scenario.to_dict()
+    finding, birth = keys["switch"][0]["per_density"]["1"], keys["birth"][0][1]
+
+    def shares(n):
+        weights = np.array([1, finding * n[0], finding * n[0] ** 2])
+        return weights / weights.sum()
+
+    return (lambda n: [shares(n) @ [-1, birth, -1]]), np.sum(keys["initial"], axis=1), shares
+
+
+def predators(scenario):
+    cost, capacity, death = (scenario.parameters[name] for name in ("C", "K", "mu"))
+
+    def per_head(n):
+        hawks = min(1, n[0] / cost)
+        return 1 - n[0] / capacity - n[1], n[0] - cost * hawks**2 - death
+
+    return per_head, np.array([1.0, 0.3]), lambda n: [min(1, n[0] / cost)] * bool(n[1] > 1e-6)
+
+
+MODELS = {"allee": allee, "predators": predators}
+LESSONS = ("hawks", "coexistence", "time-scales", "drift", "allee", "lattice", "predators")
+
+
+def check(lesson, scenario):
+    per_head, start, shares = MODELS.get(lesson, contest)(scenario)
+    times = np.r_[0, np.linspace(1e5, 1.001e5, 500)]
+    path = odeint(
+        lambda logs, _: per_head(np.exp(logs)), np.log(start), times, rtol=1e-10, mxstep=10**6
+    )
+    late, prediction = np.exp(path[1:]), predict(scenario, np.inf)
+    sentence = re.split(r"\. (?=[A-Z])", prediction.summary)[0]
+    if prediction.toss_up:
+        below, above = (per_head([prediction.threshold * x])[0] for x in (0.999, 1.001))
+        assert below < 0 < above
+        return
+    assert np.ptp(late, axis=0).max() < 1e-5, sentence
+    alive = late[-1] > 1e-3
+    totals, _, rest = sentence.partition(", with ")
+    told = re.findall(r"\d[\d.]*\d|\d", totals.partition(" of ")[2])
+    assert list(map(float, told)) == pytest.approx(late[-1, alive], rel=2e-3), sentence
+    assert ("die" in totals or "exclude" in totals) == (not alive.all()), sentence
+    expected = 100 * np.array(shares(late[-1]))[: 3 * alive.any()]
+    percentages = list(map(float, re.findall(r"([\d.]+)%", rest)))
+    if "100% dove" in rest:
+        percentages = [0.0]
+    assert percentages == pytest.approx(expected, abs=0.06), sentence
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("lesson", LESSONS)
+def test_it_is_true_across_each_slider(visit, lesson):
+    visit.act("topic", lesson)
+    for setting in list(visit.topic.settings)[-2:]:
+        visit.act("setting", setting)
+        base = visit.setup
+        for slider in base.controls.values():
+            if isinstance(slider, Slider):
+                for place in np.linspace(0, len(slider.stops) - 1, 5).astype(int):
+                    check(lesson, slider.write(base.scenario, slider.stops[place]))
