@@ -4,6 +4,7 @@ import argparse
 import os
 import time
 from collections import Counter
+from statistics import fmean
 
 import hawkdove
 from benchmarks.conclusions.claims import FALSE, OPEN, UNTESTED, findings
@@ -14,7 +15,7 @@ from benchmarks.conclusions.truth import Truth
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.conclusions", description=__doc__)
     parser.add_argument("--models", type=int, default=1000, help="how many")
-    parser.add_argument("--first", type=int, default=0, help="the first one's seed")
+    parser.add_argument("--first", type=int, default=1000, help="the first one's seed")
     options, counts, seconds = parser.parse_args(), Counter[str](), []
     os.environ["HAWKDOVE_PROGRESS"] = "0"
     for seed in range(options.first, options.first + options.models):
@@ -29,9 +30,7 @@ def main() -> int:
     for status in (FALSE, OPEN, UNTESTED):
         print(f"  {counts[status]} with a statement that is {status}")
     print(f"  {counts['proved']} lists of equilibria proved, and {counts['checked']} checked")
-    print(
-        f"  `explain` took {sum(seconds) / len(seconds):.2f} s on average, and at most {max(seconds):.1f} s"
-    )
+    print(f"  `explain` took {fmean(seconds):.2f} s on average, and at most {max(seconds):.1f} s")
     return int(counts[FALSE] > 0)
 
 
