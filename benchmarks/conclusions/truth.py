@@ -162,7 +162,7 @@ class Truth:
             ):
                 values = [mpmath.mpf((absent | root)[x]) for x in self.totals]
                 condition, matrix = at(*values)
-                if condition > 0:
+                if condition > 0 or (condition == 0 and regime is self.regimes[0]):
                     rates = [matrix[0]] if len(matrix) == 1 else mpmath.eig(matrix, right=False)
                     rates = [mpmath.chop(x, 1e-40) for x in rates]
                     yield Point(np.array(values, dtype=float), np.array(rates, dtype=complex))

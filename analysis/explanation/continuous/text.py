@@ -169,6 +169,7 @@ def _slow(theory: Theory, data: Data) -> Iterator[str]:
     rows = [
         [name, *(number(values[row]) for values in columns.values())]
         for row, name in zip(present, names, strict=True)
+        if any(values[row] is not None for values in columns.values())
     ]
     if columns:
         yield table([["population", *columns], *rows])

@@ -71,6 +71,7 @@ def examine(system: System, level: str, root: Root) -> Equilibrium:
             for x in others
         )
         or _vanishes_at_once(system, point, absent)
+        or (level == AGGREGATED and _fast_part_is_singular(system, point))
     ):
         rates, signs, kind = rates * np.nan, np.zeros(len(rates)), UNDETERMINED
     else:
@@ -93,6 +94,14 @@ def _classified(growing: Mask, shrinking: Mask) -> str:
 def _vanishes_at_once(system: System, point: Array, absent: Mask) -> bool:
     """Whether an absent slow variable's rate per head has no limit."""
     return bool(absent.any() and (abs(system.aggregated(point)[absent]) > 1e15 * TRACE).any())
+
+
+def _fast_part_is_singular(system: System, point: Array) -> bool:
+    """Then its equilibrium has no derivative by the slow variables."""
+    if not system.has_fast_part or system.has_constant_shares:
+        return False
+    rates = _eigenvalues(system, FAST, point, np.zeros(len(system.weights), dtype=bool))
+    return bool(abs(rates).min() < 1e-7 * system.fast_speed)
 
 
 def _turnover(system: System, level: str, point: Array) -> float:
