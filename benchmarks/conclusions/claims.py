@@ -89,8 +89,8 @@ def _ending(truth: Truth, end: Data, rates: Any, start: Array, sums: Array) -> I
     if end["kind"] == OPEN:
         yield Finding(OPEN, "the long run")
         return
-    span, before = max(5 * truth.keys["duration"], 40 * (end["period"] or 0)), None
-    for _ in range(7):
+    span, before = max(truth.keys["duration"], 40 * (end["period"] or 0)), None
+    for _ in range(8):
         times = (
             np.r_[np.linspace(0, 0.9, 2_000, endpoint=False), np.linspace(0.9, 1, 40_000)] * span
         )

@@ -71,7 +71,6 @@ def examine(system: System, level: str, root: Root) -> Equilibrium:
             for x in others
         )
         or _vanishes_at_once(system, point, absent)
-        or (level == AGGREGATED and _fast_part_is_singular(system, point))
     ):
         rates, signs, kind = rates * np.nan, np.zeros(len(rates)), UNDETERMINED
     else:
@@ -94,14 +93,6 @@ def _classified(growing: Mask, shrinking: Mask) -> str:
 def _vanishes_at_once(system: System, point: Array, absent: Mask) -> bool:
     """Whether an absent slow variable's rate per head has no limit."""
     return bool(absent.any() and (abs(system.aggregated(point)[absent]) > 1e15 * TRACE).any())
-
-
-def _fast_part_is_singular(system: System, point: Array) -> bool:
-    """Then its equilibrium has no derivative by the slow variables."""
-    if not system.has_fast_part or system.has_constant_shares:
-        return False
-    rates = _eigenvalues(system, FAST, point, np.zeros(len(system.weights), dtype=bool))
-    return bool(abs(rates).min() < 1e-7 * system.fast_speed)
 
 
 def _turnover(system: System, level: str, point: Array) -> float:
@@ -167,8 +158,27 @@ def fast_solve(system: System, point: Array, fast: Array, slow: Array, time: flo
 
 
 def aggregated_jacobian(system: System, point: Array) -> Array:
+    """NaN where the fast equilibrium is singular, and so has no derivative."""
     slopes = system.aggregated.jacobian(point)
-    return slopes @ response(system, point) if system.has_fast_part else slopes
+    if not system.has_fast_part:
+        return slopes
+    following, absent = response(system, point), abs(system.weights) @ point < 1e10 * TRACE
+    everyone = np.ones(system.size, dtype=bool)
+    if not system.has_constant_shares and _zero_rates(system, point, everyone) > len(absent):
+        lost = absent @ system.holders > 0
+        if _zero_rates(system, point, ~lost) > np.count_nonzero(~absent):
+            return slopes @ following * np.nan
+        # The growth of the absent depends on their shares, but not on how those change.
+        following[lost] = (system.holders * point / system.sizes(point)).T[lost] * absent
+    return slopes @ following
+
+
+def _zero_rates(system: System, point: Array, among: Mask) -> int:
+    """How many of the fast part's eigenvalues are 0. Each slow variable accounts for one."""
+    sizes = system.sizes(point)
+    block = (system.fast.jacobian(point) * sizes / sizes[:, None])[np.ix_(among, among)]
+    rates = np.linalg.eigvals(np.nan_to_num(block, posinf=0.0, neginf=0.0))
+    return int(np.count_nonzero(abs(rates) < 1e-9 * system.fast_speed))
 
 
 def equilibrium_near(system: System, level: str, point: Array, gone: Mask) -> Equilibrium | None:

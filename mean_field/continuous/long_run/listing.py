@@ -166,7 +166,7 @@ def _indices_add_up(system: System, known: list[Equilibrium]) -> bool:
 
 def _can_be_invaded(system: System, point: Equilibrium) -> bool:
     block = aggregated_jacobian(system, point.point)[np.ix_(point.absent, point.absent)]
-    return bool(np.linalg.eigvals(block).real.max(initial=-1.0) > 0)
+    return bool(np.linalg.eigvals(np.nan_to_num(block)).real.max(initial=-1.0) > 0)
 
 
 def counterpart(system: System, point: Equilibrium) -> Equilibrium | None:

@@ -80,7 +80,7 @@ def integrate(
         wanted = times[(now < times) & (times <= until)]
         path = _stretch(field, logs, np.r_[now, wanted, until], tolerance, most_calls - calls)
         dying = np.zeros(len(logs), dtype=bool)
-        if path.stop == _CREEPING:  # a new start makes the solver forget the jump
+        if path.stop == _CREEPING:  # a new start lets the solver choose its steps afresh
             until, calls = float(path.steps[0][-1]), calls + path.calls
             wanted = np.r_[now, wanted[wanted <= until], until]
             path = _stretch(field, logs, wanted, tolerance, most_calls - calls, may_creep=True)
@@ -161,7 +161,7 @@ def _stretch(
         if not (due := due - 1):
             due = _CALLS_BETWEEN_CHECKS
             _check(seen_times, unknowns, most_calls)
-            if not may_creep and _creeps(seen_times):
+            if not may_creep and (_creeps(seen_times) or _is_straight(seen_times, seen_points)):
                 raise _Stopped(_CREEPING)
         if min(unknowns) > threshold:
             return rate(origin + time, unknowns)
@@ -209,6 +209,17 @@ def _check(times: list[float], point: list[float], most_calls: int) -> None:
         raise _Stopped(TOO_LONG)
     if np.ptp(times[-_CALLS_BETWEEN_CHECKS // 2 :]) <= 1e-13 * times[-1]:
         raise _Stopped(STALLED)
+
+
+def _is_straight(times: list[float], points: list[list[float]]) -> bool:
+    """Where no error is left to see, LSODA can fail to notice that the equations are stiff."""
+    places = [-_CALLS_BETWEEN_CHECKS, -_CALLS_BETWEEN_CHECKS // 2, -1]
+    (early, now, late), (first, middle, last) = ([x[at] for at in places] for x in (times, points))
+    share = (now - early) / (late - early) if early < now < late else 0.0
+    return bool(share) and all(
+        abs(x + share * (z - x) - y) < 1e-7 * abs(z - x) + 1e-9 * abs(y)
+        for x, y, z in zip(first, middle, last, strict=True)
+    )
 
 
 def _creeps(times: list[float]) -> bool:
