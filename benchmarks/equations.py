@@ -4,6 +4,7 @@ import itertools
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,10 +18,11 @@ from scenario import ContinuousScenario, presets, read_scenario
 # A preset, a parameter as `set` and as SBML name it, and a value to vary it about.
 SOLVED = (
     ("holling-handling", "K", "K", 4.0),
-    ("auger-predators", "K", "K", 10.0),
+    ("auger-predators", "K", "K", 2.0),
     ("poggiale-allee", "epsilon", "epsilon", 0.05),
     ("auger-coexistence", "gain", "gain", 2.0),
 )
+ENRICHMENT = Path(__file__).parents[1] / "runs/enrichment.toml"
 TARGETS = {"complete": 15, "aggregated": 25}
 
 _factors = (1 + 1e-6 * step for step in itertools.count(1))
@@ -33,8 +35,10 @@ def measure() -> Iterator[Row]:
     yield _first_solve()
     yield from _explained()
     yield _growth()
-    seconds = cpu_seconds(lambda: hawkdove.advise(_patches(32)), tries=1)
-    yield reported("`advise`, 2 populations in 32 patches", seconds, "s")
+    seconds = cpu_seconds(lambda: hawkdove.advise(_patches(32), workers=1), tries=1)
+    yield reported("`advise`, 2 populations in 32 patches", seconds, "s", "mostly replicates")
+    seconds = cpu_seconds(lambda: hawkdove.sweep(ENRICHMENT, replicates=0, workers=1).figure(), 1)
+    yield at_most("`runs/enrichment.toml` without replicates", seconds, "s", 10)
 
 
 def _runner(text: str) -> Any:
@@ -52,7 +56,7 @@ def _warm(name: str, key: str, identifier: str, value: float) -> Iterator[Row]:
         runner[identifier] = value * next(_factors)
         runner.simulate(0, scenario.times[-1], len(scenario.times))
 
-    def ours(level: str) -> Callable[[], object]:
+    def ours(level: str) -> Callable[[], Any]:
         return lambda: hawkdove.solve(name, level=level, set={key: value * next(_factors)})
 
     theirs, *own = (1e3 / x for x in paces(*map(_repeated, [rival, *map(ours, TARGETS)]), turns=7))
@@ -61,6 +65,8 @@ def _warm(name: str, key: str, identifier: str, value: float) -> Iterator[Row]:
         yield at_most(
             f"`solve` / libRoadRunner, `{name}`, {level}", spent / theirs, "×", target, detail
         )
+    checked = cpu_seconds(lambda: list(ours("aggregated")().attrs["cautions"]))
+    yield reported(f"`solve`, `{name}`, aggregated, with its cautions read", 1e3 * checked, "ms")
 
 
 def _repeated(work: Callable[[], object], times: int = 10) -> Callable[[], float]:

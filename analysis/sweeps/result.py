@@ -128,7 +128,7 @@ class Sweep(StoredResult):
         if self.folder is None or not (self.folder / BIFURCATIONS).exists():
             return self._continued[1]
         with reading(self.folder):
-            return pd.read_csv(self.folder / BIFURCATIONS, float_precision="round_trip")
+            return pd.read_csv(self.folder / BIFURCATIONS)
 
     @property
     def branches(self) -> pd.DataFrame:
