@@ -152,12 +152,12 @@ def _stretch(
     coordinates, rate, origin = Coordinates(field, start), field.rate, float(times[0])
     threshold, decode = float(coordinates.thresholds.max()), coordinates.decode
     seen_times, seen_points, due = [0.0], [coordinates.start.tolist()], _CALLS_BETWEEN_CHECKS
+    note_time, note_point = seen_times.append, seen_points.append
 
     def watched(time: float, point: Array) -> list[float]:
         nonlocal due
-        unknowns = point.tolist()
-        seen_times.append(time)
-        seen_points.append(unknowns)
+        note_time(time)
+        note_point(unknowns := point.tolist())
         if not (due := due - 1):
             due = _CALLS_BETWEEN_CHECKS
             _check(seen_times, unknowns, most_calls)
