@@ -27,7 +27,15 @@ _COMMA_HINT = "Decimals take a point, since a comma starts a new entry."
 
 
 class Scenario(keys.Keyed):
-    """What is simulated. It cannot be changed; `replace` gives a checked copy."""
+    """What is simulated. `read_scenario` makes one, and its keys are its attributes.
+
+    It cannot be changed. `replace` gives a checked copy.
+
+    Example:
+        >>> scenario = hawkdove.read_scenario("auger-coexistence").replace(C12=2)
+        >>> scenario.variables[0], scenario.to_dict()["cost"][0]
+        (('1', 'hawk'), [4.0, 2.0])
+    """
 
     symbols: ClassVar[Mapping[str, str]] = {"Ω": "scale", "omega": "scale"}
     speed_key: ClassVar[str]

@@ -6,15 +6,32 @@ from difflib import get_close_matches
 
 
 class HawkdoveError(Exception):
-    """A failure with a known cause. The command line prints it and exits with status 4."""
+    """A failure with a known cause. The command line prints it and exits with status 4.
+
+    Example:
+        >>> hawkdove.solve("poggiale-malthus", set={"duration": 1e5})
+        Traceback (most recent call last):
+        scenario.errors.HawkdoveError: population '1' explodes: ...
+    """
 
 
 class InputError(HawkdoveError, ValueError):
-    """Something that the user gave is wrong or ambiguous. The command line exits with status 2."""
+    """Something that the user gave is wrong or ambiguous. The command line exits with status 2.
+
+    Example:
+        >>> hawkdove.read_scenario("auger")
+        Traceback (most recent call last):
+        scenario.errors.InputError: 'auger' is neither a preset nor a file. ...
+    """
 
 
 class ScenarioWarning(UserWarning):
-    """A scenario is valid, but probably not what was meant. It is used as it is written."""
+    """A scenario is valid, but probably not what was meant. It is used as it is written.
+
+    Example:
+        >>> import warnings
+        >>> warnings.simplefilter("ignore", hawkdove.ScenarioWarning)
+    """
 
 
 class BadKey(InputError):

@@ -105,11 +105,27 @@ _BUILT_IN = frozenset(RULES)
 
 
 def imitation_rule(rule_name: str, *, copies: bool = True) -> Callable[[Weight], Weight]:
-    """Register `weight(advantage, payoff_range, selection)` as a value for the key `imitation`.
+    """Register a function `weight(advantage, payoff_range, selection)` as an imitation rule.
 
-    The function returns the chance of copying a role model who earned `advantage` more. With
-    `copies=False` it weighs a tactic that earns `advantage` (0 or less) more than the best one.
     It may use arithmetic and `math`, since the `counts` engine compiles it.
+
+    Args:
+        rule_name: The value of the key `imitation` that chooses it.
+        copies: If true, the function gives the chance of copying a role model who earned
+            `advantage` more. If false, it weighs a tactic that earns `advantage` (0 or less) more
+            than the best one.
+
+    Returns:
+        A decorator for the function.
+
+    Raises:
+        InputError: The name is that of a built-in rule.
+
+    Example:
+        >>> @hawkdove.imitation_rule("cautious")
+        ... def cautious(advantage, payoff_range, selection):
+        ...     return max(advantage, 0.0) ** 2 / payoff_range**2
+        >>> scenario = hawkdove.read_scenario("auger-coexistence", set={"imitation": "cautious"})
     """
     if rule_name in _BUILT_IN:
         raise InputError(f"'{rule_name}' is a built-in imitation rule. Give yours another name.")

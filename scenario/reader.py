@@ -26,7 +26,22 @@ _PRESETS = frozenset(presets.FILES.values())
 
 
 def read_scenario(scenario: Source, *, set: Changes | None = None) -> Scenario:
-    """A checked scenario from a preset's name, a TOML file or a mapping, changed by `set`."""
+    """Read and check a scenario.
+
+    Args:
+        scenario: A preset's name, a TOML file, its keys as a mapping, or a `Scenario`.
+        set: Values to change, such as `{"gain": 2.5}`.
+
+    Returns:
+        The scenario, which every other function takes.
+
+    Raises:
+        InputError: A key or a value is wrong. The message names it, with its line in a file.
+
+    Example:
+        >>> hawkdove.read_scenario("holling-handling", set={"K": 4}).parameters["K"]
+        4.0
+    """
     if isinstance(scenario, Scenario):
         result = scenario
     elif isinstance(scenario, Mapping):

@@ -5,7 +5,24 @@ from abm.base.mesa_versions import CellAgent
 
 
 class Contestant(Individual, CellAgent):
-    """An animal that knows its own tactic, and of the others only whom it meets."""
+    """An animal that knows its own tactic, and of the others only whom it meets.
+
+    The model creates its agents. To change what they do, give it a subclass as `agent_class`.
+
+    Example:
+        >>> class Counting(hawkdove.Contestant):
+        ...     changes = 0
+        ...
+        ...     def adopt(self, state):
+        ...         self.changes += 1
+        ...         super().adopt(state)
+        >>> class Model(hawkdove.ContestModel):
+        ...     agent_class = Counting
+        >>> model = Model(rng=1, scale=100)
+        >>> model.step()
+        >>> any(agent.changes for agent in model.agents)
+        True
+    """
 
     tactic = Individual.state_name
 

@@ -15,9 +15,24 @@ from scenario.errors import brief
 
 
 class ContestModel(ContinuousModel):
-    """Populations of contestants. `changes` are scenario keys, as in `ContestModel(gain=3)`.
+    """The Mesa model of a `contest`, whose agents are `Contestant`s.
 
-    With a `network`, `space` is a Mesa `Network` and each agent has a `cell`; else both are None.
+    With a `network`, `space` is a Mesa `Network` and each agent has a `cell`. Otherwise both are
+    None.
+
+    Args:
+        scenario: A preset's name, a TOML file, its keys as a mapping, or a `Scenario`.
+        rng: The seed.
+        **kwargs: Values of the scenario to change, such as `gain=3`.
+
+    Raises:
+        InputError: The scenario is wrong, or of another kind.
+
+    Example:
+        >>> model = hawkdove.ContestModel(rng=1, scale=100, gain=3)
+        >>> model.step()
+        >>> len(model.agents) == int(sum(model.counts))
+        True
     """
 
     agent_class = Contestant

@@ -12,7 +12,24 @@ if TYPE_CHECKING:
 
 
 class Organism(Individual):
-    """A member of any population. The model picks an event, and then those to whom it happens."""
+    """A member of any population. The model picks an event, and then those to whom it happens.
+
+    The model creates its agents. To change what they do, give it a subclass as `agent_class`.
+
+    Example:
+        >>> class Counting(hawkdove.Organism):
+        ...     changes = 0
+        ...
+        ...     def switch(self, state):
+        ...         self.changes += 1
+        ...         super().switch(state)
+        >>> class Model(hawkdove.EcosystemModel):
+        ...     agent_class = Counting
+        >>> model = Model(rng=1, scale=100)
+        >>> model.step()
+        >>> any(agent.changes for agent in model.agents)
+        True
+    """
 
     @property
     def state(self) -> int:

@@ -20,10 +20,24 @@ _PATIENCE = 10
 
 
 class EcosystemModel(ContinuousModel):
-    """Populations of organisms. `changes` are keys or parameters, as in `EcosystemModel(K=3)`.
+    """The Mesa model of an `ecosystem`, whose agents are `Organism`s.
 
-    A formula has no bound, so agents cannot tick at a common rate. Instead the model draws the next
+    A formula has no bound, so agents cannot act at a common rate. Instead the model draws the next
     event by Gillespie's direct method, and then draws its agents uniformly.
+
+    Args:
+        scenario: A preset's name, a TOML file, its keys as a mapping, or a `Scenario`.
+        rng: The seed.
+        **kwargs: Values of the scenario to change, such as `K=3`.
+
+    Raises:
+        InputError: The scenario is wrong, or of another kind.
+
+    Example:
+        >>> model = hawkdove.EcosystemModel(rng=1, scale=100, K=3)
+        >>> model.step()
+        >>> len(model.agents) == int(sum(model.counts))
+        True
     """
 
     agent_class = Organism

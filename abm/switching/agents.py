@@ -4,7 +4,24 @@ from abm.base.individual import Individual
 
 
 class Switcher(Individual):
-    """An animal whose state sets its rates. It feels density only by meeting others."""
+    """An animal whose state sets its rates. It feels density only by meeting others.
+
+    The model creates its agents. To change what they do, give it a subclass as `agent_class`.
+
+    Example:
+        >>> class Counting(hawkdove.Switcher):
+        ...     changes = 0
+        ...
+        ...     def switch(self, state):
+        ...         self.changes += 1
+        ...         super().switch(state)
+        >>> class Model(hawkdove.SwitchingModel):
+        ...     agent_class = Counting
+        >>> model = Model(rng=1, scale=100)
+        >>> model.step()
+        >>> any(agent.changes for agent in model.agents)
+        True
+    """
 
     def step(self) -> None:
         """Act of my own accord, or meet somebody, each in proportion to its rate."""

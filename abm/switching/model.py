@@ -26,7 +26,22 @@ class Effects:
 
 
 class SwitchingModel(ContinuousModel):
-    """Populations of switchers. `changes` are scenario keys, as in `SwitchingModel(scale=500)`."""
+    """The Mesa model of a `switching` scenario, whose agents are `Switcher`s.
+
+    Args:
+        scenario: A preset's name, a TOML file, its keys as a mapping, or a `Scenario`.
+        rng: The seed.
+        **kwargs: Values of the scenario to change, such as `epsilon=0.1`.
+
+    Raises:
+        InputError: The scenario is wrong, or of another kind.
+
+    Example:
+        >>> model = hawkdove.SwitchingModel(rng=1, scale=100, epsilon=0.1)
+        >>> model.step()
+        >>> len(model.agents) == int(sum(model.counts))
+        True
+    """
 
     agent_class = Switcher
     scenario_class = Switching

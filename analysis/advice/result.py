@@ -6,7 +6,17 @@ from analysis.reports.result import Reported
 
 
 class Advice(Reported):
-    """Settings at which the aggregated model can be trusted. In a notebook it shows its report."""
+    """What `advise` returns: settings at which the aggregated model can be trusted.
+
+    In a notebook it shows its report.
+
+    Attributes:
+        report: The report's file, or None if it was not stored.
+
+    Example:
+        >>> advice = hawkdove.advise("poggiale-logistic", tolerance=0.1, seed=1)
+        >>> run = hawkdove.run("poggiale-logistic", set=advice.settings, replicates=8)
+    """
 
     record_name = "advice.json"
 

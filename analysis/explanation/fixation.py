@@ -22,11 +22,20 @@ _MOST_SHOWN = 5
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fixation:
-    """Exact results for one population of `size` individuals, with no births or deaths.
+    """What `fixation` returns: exact results for one population with no births or deaths.
 
-    `invasions` has a row for each (invader, resident): `probability`, `fixation_time` and
-    `absorption_time`, and each again with `log10_` in front, for values that no float can hold.
-    `stationary` is the probability of each count of the tactics, or None; `note` then says why.
+    Attributes:
+        size: How many individuals it has.
+        invasions: A row for each invader and resident, with the `probability`, `fixation_time` and
+            `absorption_time`. Each comes again with `log10_` in front, for values that no float can
+            hold.
+        stationary: The probability of each count of the tactics, or None.
+        note: Why `stationary` is None.
+
+    Example:
+        >>> one = {"cost": 4, "initial": [[0.5, 0.5]], "scale": 20}
+        >>> len(hawkdove.fixation("auger-coexistence", set=one).invasions)
+        2
     """
 
     size: int

@@ -7,7 +7,17 @@ from typing import Any
 
 @dataclass(frozen=True, repr=False)
 class Explanation:
-    """What the theory predicts: as `data` fit for JSON, in one sentence, and in full."""
+    """What `explain` returns.
+
+    Attributes:
+        data: The findings, fit for JSON.
+        summary: Where the model ends up, in a sentence or two.
+        text: The whole explanation, which is also what printing gives.
+
+    Example:
+        >>> round(hawkdove.explain("poggiale-allee").data["allee_threshold"][0], 4)
+        0.25
+    """
 
     data: dict[str, Any]
     summary: str

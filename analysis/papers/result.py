@@ -25,7 +25,18 @@ Row = dict[str, Any]
 
 
 class Reproduction(Reported):
-    """The papers' claims and figures, recomputed. In a notebook it shows its report."""
+    """What `reproduce` returns: the papers' claims and figures, recomputed.
+
+    In a notebook it shows its report.
+
+    Attributes:
+        report: The report's file, or None if it was not stored.
+
+    Example:
+        >>> claims = hawkdove.reproduce("marva", seed=1, workers=1).claims
+        >>> claims.loc[~claims["holds"], "place"].tolist()
+        ['Proposition 2']
+    """
 
     record_name = "claims.json"
 

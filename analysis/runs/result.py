@@ -23,7 +23,22 @@ BAND = (0.025, 0.975)
 
 
 class Run(StoredResult):
-    """Replicates of one scenario, beside its mean fields."""
+    """What `run` returns: replicates of one scenario, beside its equations.
+
+    Attributes:
+        scenario: What was run.
+        engine: The engine's name.
+        approximate: Whether that engine is approximate.
+        seed: The seed that repeats it.
+        replicates: How many were asked for.
+        folder: Where it is stored, or None.
+
+    Example:
+        >>> run = hawkdove.run("poggiale-allee", replicates=8, seed=1)
+        >>> run.figure().savefig("allee.png")
+        >>> run.engine, run.finished
+        ('counts', True)
+    """
 
     dataset = "trajectories.parquet"
     table_file = "summary.csv"

@@ -30,7 +30,16 @@ _USUALLY_DRAWN = ("total_density", "share", "extinction", "tactic_loss")
 
 
 class Sweep(StoredResult):
-    """Estimates over a design of parameter values, beside the aggregated prediction."""
+    """What `sweep` returns: estimates over a design of values, beside the aggregated prediction.
+
+    It says what was run by the same attributes as a `Run`.
+
+    Example:
+        >>> study = {"scenario": "poggiale-allee", "vary": {"scale": [50, 100]}}
+        >>> sweep = hawkdove.sweep(study, replicates=8, seed=1)
+        >>> sweep.table["scale"].unique().tolist()
+        [50, 100]
+    """
 
     dataset = "outcomes.parquet"
     table_file = "table.csv"

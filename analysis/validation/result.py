@@ -6,7 +6,18 @@ from analysis.reports.result import Reported
 
 
 class Validation(Reported):
-    """A verdict, with the measurements behind it. In a notebook it shows its report."""
+    """What `validate` returns: a verdict, with the measurements behind it.
+
+    In a notebook it shows its report.
+
+    Attributes:
+        report: The report's file, or None if it was not stored.
+
+    Example:
+        >>> found = hawkdove.validate("poggiale-logistic", engine="counts", seed=1)
+        >>> found.verdict, found.cause
+        ('converges', None)
+    """
 
     record_name = "verdict.json"
 
@@ -17,10 +28,12 @@ class Validation(Reported):
 
     @property
     def reason(self) -> str:
+        """Why, in a few sentences."""
         return self._record["reason"]
 
     @property
     def notes(self) -> list[str]:
+        """What else the reader should know, such as a check that was left out."""
         return self.to_dict()["notes"]
 
     @property

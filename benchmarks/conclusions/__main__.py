@@ -15,7 +15,7 @@ from benchmarks.conclusions.truth import Truth
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.conclusions", description=__doc__)
     parser.add_argument("--models", type=int, default=1000, help="how many")
-    parser.add_argument("--first", type=int, default=1000, help="the first one's seed")
+    parser.add_argument("--first", type=int, default=2000, help="the first one's seed")
     options, counts, seconds = parser.parse_args(), Counter[str](), []
     os.environ["HAWKDOVE_PROGRESS"] = "0"
     for seed in range(options.first, options.first + options.models):

@@ -13,11 +13,25 @@ if TYPE_CHECKING:
 
 
 def export(scenario: Source, *, format: str, set: Changes | None = None, out: Out = None) -> str:
-    """A scenario as text in another `format`.
+    """Write a scenario for another tool.
 
-    "sbml" is the complete model for other simulators, "latex" the complete and the aggregated
-    equations, "odd" the agents' rules in words, and "graph" a yearly life cycle drawn as SVG.
-    `out` is a file that gets the text too.
+    Args:
+        scenario: A preset's name, a TOML file, its keys as a mapping, or a `Scenario`.
+        format: "sbml" is the complete model for other simulators, "latex" the complete and the
+            aggregated equations, "odd" the agents' rules in words, and "graph" a yearly life cycle
+            drawn as SVG.
+        set: Values to change, such as `{"gain": 2.5}`.
+        out: A file that gets the text too.
+
+    Returns:
+        The text.
+
+    Raises:
+        InputError: The scenario is wrong, or the format cannot hold it.
+
+    Example:
+        >>> "align" in hawkdove.export("holling-handling", format="latex")
+        True
     """
     to_text = _WRITERS[checked("format", one_of(_WRITERS), format)]
     write = text_writer(out, scenario)
@@ -27,9 +41,22 @@ def export(scenario: Source, *, format: str, set: Changes | None = None, out: Ou
 
 
 def fixation(scenario: Source, *, set: Changes | None = None) -> "Fixation":
-    """Exact fixation probabilities and times, and the stationary distribution.
+    """Find exact fixation probabilities and times, and the stationary distribution.
 
-    The scenario is a `contest` with one population, whose size is held at its initial count.
+    Args:
+        scenario: A `contest` with one population, whose size is held at its initial count.
+        set: Values to change, such as `{"gain": 2.5}`.
+
+    Returns:
+        The results for each pair of an invading and a resident tactic.
+
+    Raises:
+        InputError: The scenario is wrong, or is not of that form.
+
+    Example:
+        >>> one = {"cost": 4, "initial": [[0.5, 0.5]], "scale": 20}
+        >>> hawkdove.fixation("auger-coexistence", set=one).size
+        20
     """
     from analysis.explanation.fixation import Fixation
     from mean_field.fixation import applicable

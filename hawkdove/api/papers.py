@@ -16,9 +16,22 @@ def reproduce(
 ) -> Reproduction:
     """Check a paper's claims and redraw its figures, with agents laid over the curves.
 
-    `paper` is "sanchez", "auger", "poggiale", "chambon" or "marva"; by default, all five. `out`
-    gets `report.html`, `claims.csv`, and `figures/` with each figure as PNG and PDF. The seed
-    moves only the agents in the figures, never a claim.
+    Args:
+        paper: "sanchez", "auger", "poggiale", "chambon" or "marva". The default is all five.
+        out: A folder for `report.html`, `claims.csv`, and each figure as PNG and PDF.
+        seed: Fixes the agents in the figures. No claim depends on it.
+        workers: How many local processes to use. The default is one for each core.
+
+    Returns:
+        The claims, each beside what was computed.
+
+    Raises:
+        InputError: There is no such paper.
+
+    Example:
+        >>> claims = hawkdove.reproduce("marva", seed=1, workers=1).claims
+        >>> set(claims["paper"])
+        {'marva'}
     """
     names = paper_names(paper)
     with progress("Working"), Pool(workers) as pool:

@@ -43,13 +43,34 @@ def run(
     out: Out = None,
     threshold: float | None = None,
 ) -> "Run":
-    """Simulate replicates of a scenario, and summarise them beside its mean fields.
+    """Simulate replicates of a scenario, and summarise them beside its equations.
 
-    `engine` is "counts"; "individuals" on a network or by experience; "mesa" for a `model` (a
-    subclass of our Mesa model). "leap" is approximate. With `out`, results stream to that folder,
-    where the same call resumes them and more `replicates` extend them. `cluster` is a Dask
-    scheduler's address, or a Dask cluster or client. With `threshold`, a number of individuals,
-    the result has the chance of having fallen below it by each time: `run(...).risk()`.
+    Args:
+        scenario: A preset's name, a TOML file, its keys as a mapping, or a `Scenario`.
+        set: Values to change, such as `{"gain": 2.5}`.
+        engine: "counts", "individuals" or "mesa", which are exact, or "leap". The default is the
+            first of those that can run the scenario.
+        model: Your subclass of one of our Mesa models, which runs on "mesa".
+        replicates: How many to run.
+        seed: Fixes the random numbers. Without one, a seed is drawn and recorded.
+        workers: How many local processes to use. The default is one for each core.
+        cluster: A Dask scheduler's address, or a Dask cluster or client, to work on instead.
+        out: A folder for the results. The same call resumes them, and more `replicates` extend
+            them.
+        threshold: A number of individuals. The result's `risk()` then has the chance of having
+            fallen below it by each time.
+
+    Returns:
+        The replicates, their summary and a figure.
+
+    Raises:
+        InputError: An argument is wrong, or the folder holds another run.
+        HawkdoveError: A replicate fails, as when its population explodes.
+
+    Example:
+        >>> run = hawkdove.run("poggiale-allee", replicates=8, seed=1)
+        >>> run.trajectories["replicate"].nunique()
+        8
     """
     from analysis.runs.simulation import run_replicates
 
@@ -82,9 +103,28 @@ def sweep(
 ) -> "Sweep":
     """Run a study: replicates at each point of a design, beside the aggregated prediction.
 
-    `study` is a TOML file, or its keys as a mapping. `set` changes its scenario, and `engine`,
-    `replicates` and `seed` replace its own. With 0 replicates the equations run alone, and one
-    parameter gives a bifurcation diagram. The rest is as for `run`.
+    Args:
+        study: A TOML file, or its keys as a mapping.
+        set: Values of the study's scenario to change.
+        engine: As for `run`. It replaces the study's own.
+        model: Your subclass of one of our Mesa models.
+        replicates: How many at each point, in place of the study's own number. With 0 the equations
+            run alone, and one parameter gives a bifurcation diagram.
+        seed: Replaces the study's own.
+        workers: How many local processes to use. The default is one for each core.
+        cluster: A Dask scheduler's address, or a Dask cluster or client, to work on instead.
+        out: A folder for the results, which the same call resumes.
+
+    Returns:
+        A table of estimates, and their figure.
+
+    Raises:
+        InputError: The study is wrong at some point, or the folder holds another.
+
+    Example:
+        >>> study = {"scenario": "holling-handling", "vary": {"K": [2, 4]}}
+        >>> hawkdove.sweep(study, replicates=0).bifurcations["value"].round(3).tolist()
+        [2.926, 3.0]
     """
     from analysis.sweeps.simulation import run_study
     from analysis.sweeps.study import read_study, study_replicates
@@ -102,9 +142,23 @@ def sweep(
 
 
 def load(folder: str | os.PathLike[str]) -> Any:
-    """The result stored in a folder, as the function that made it would return it.
+    """Open a stored result.
 
-    A run or a sweep opens even if it is unfinished, with the replicates that are there.
+    Args:
+        folder: What was given as `out`. A run or a sweep opens even if it is unfinished, with the
+            replicates that are there.
+
+    Returns:
+        A `Run`, `Sweep`, `Validation`, `Advice` or `Reproduction`, as the function that made it
+            would return.
+
+    Raises:
+        InputError: The folder holds no result, or a damaged one.
+
+    Example:
+        >>> _ = hawkdove.run("poggiale-allee", replicates=8, seed=1, out="allee")
+        >>> hawkdove.load("allee").seed
+        1
     """
     path = as_folder(folder, "folder")
     command = read_manifest(path)["command"]

@@ -13,7 +13,15 @@ if TYPE_CHECKING:
 
 
 def list() -> "pd.DataFrame":
-    """The presets: `name`, `kind` and `title`."""
+    """List the presets.
+
+    Returns:
+        A table with each preset's `name`, `kind` and `title`.
+
+    Example:
+        >>> hawkdove.list()["name"][0]
+        'auger-coexistence'
+    """
     import pandas as pd  # `show` has no use for it, and it is slow to load
 
     rows = [
@@ -24,7 +32,24 @@ def list() -> "pd.DataFrame":
 
 
 def show(scenario: Source, *, set: Changes | None = None, out: Out = None) -> str:
-    """A scenario as commented TOML, with every default filled in. `out` is a file for it."""
+    """Write out a scenario as commented TOML, with every default filled in.
+
+    Args:
+        scenario: A preset's name, a TOML file, its keys as a mapping, or a `Scenario`.
+        set: Values to change, such as `{"gain": 2.5}`.
+        out: A file that gets the text too.
+
+    Returns:
+        The text, which is a scenario file.
+
+    Raises:
+        InputError: The scenario or another argument is wrong.
+
+    Example:
+        >>> text = hawkdove.show("auger-coexistence", set={"gain": 3}, out="mine.toml")
+        >>> hawkdove.read_scenario("mine.toml").gain
+        3.0
+    """
     write = text_writer(out)
     resolved = read_scenario(scenario, set=set)
     notes = presets.notes(locate(scenario)) if isinstance(scenario, str | os.PathLike) else ""

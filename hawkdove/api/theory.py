@@ -32,16 +32,31 @@ def solve(
     set: Changes | None = None,
     out: Out = None,
 ) -> "pd.DataFrame":
-    """The mean field at the output times: `time`, `population`, `state` and `density`.
+    """Solve a scenario's equations.
 
-    `level` is "complete" (fast and slow parts together), "aggregated" (the totals, split by the
-    fast equilibrium) or "corrected" (the aggregated model to first order in ε). The table's
-    `attrs["cautions"]` lists any reasons to doubt the noise, or an aggregated or corrected
-    solution; the latter are sought when the list is first read. `out` is a file that gets the
-    table as CSV.
+    Args:
+        scenario: A preset's name, a TOML file, its keys as a mapping, or a `Scenario`.
+        level: "complete" has the fast and the slow part together. "aggregated" has the fast part at
+            its equilibrium. "corrected" is the aggregated model to first order in ε.
+        noise: Whether to add what agents at the scenario's scale Ω do, to first order in 1/Ω: the
+            `shift` of their mean, their `sd`, and a `covariance_` with each variable. It needs the
+            complete model.
+        set: Values to change, such as `{"gain": 2.5}`.
+        out: A file that gets the table as CSV.
 
-    With `noise`, the complete model also gives what agents add at the scenario's scale Ω, to first
-    order in 1/Ω: the `shift` of their mean, their `sd`, and a `covariance_` with each variable.
+    Returns:
+        A table of `time`, `population`, `state` and `density`, at the output times. Its
+            `attrs["cautions"]` lists any reasons to doubt it. Those of an aggregated or corrected
+            solution are sought when the list is first read.
+
+    Raises:
+        InputError: The scenario is wrong, or has no model at this level.
+        HawkdoveError: The solution cannot be followed, as when a population explodes.
+
+    Example:
+        >>> table = hawkdove.solve("enzyme")
+        >>> round(float(table["density"].iloc[-1]), 4)
+        0.4864
     """
     from analysis.storage.tables import labels, to_csv  # `explain` need not wait for pandas
 
@@ -91,9 +106,22 @@ def _noise(scenario: Scenario) -> tuple[dict[str, Array], list[str]]:
 def explain(
     scenario: Source, *, set: Changes | None = None, out: Out = None
 ) -> explanation.Explanation:
-    """What the theory predicts and why: `summary` in a sentence, `text` in full, and `data`.
+    """Say what the theory predicts for a scenario, and why.
 
-    `out` is a file that gets the text or, if its name ends in .json, the data.
+    Args:
+        scenario: A preset's name, a TOML file, its keys as a mapping, or a `Scenario`.
+        set: Values to change, such as `{"gain": 2.5}`.
+        out: A file that gets the text or, if its name ends in .json, the data.
+
+    Returns:
+        The equilibria, the long run, the noise, and where the theory may fail.
+
+    Raises:
+        InputError: The scenario is wrong, or a rate turns negative.
+
+    Example:
+        >>> hawkdove.explain("epidemic-patches").data["outcome"]
+        'coexistence'
     """
     resolved, write = read_scenario(scenario, set=set), text_writer(out, scenario)
     with progress("Analysing the equations"):

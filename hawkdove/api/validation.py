@@ -38,18 +38,39 @@ def validate(
     cluster: Cluster | None = None,
     out: Out = None,
 ) -> Validation:
-    """Test whether a scenario's agents converge to its complete and aggregated models.
+    """Test whether agents converge to a scenario's complete and aggregated models.
 
-    `against` takes the equations from another scenario. By default the fastest engine runs the
-    ladder, and the Mesa agents' events are counted; `engine` runs one alone. `scales` and
-    `replicates` replace the automatic ladder. `out` is a folder for the report and its record.
+    By default the fastest engine runs at several scales, and the Mesa agents' events are counted.
+    To judge your own code, give `model` or `trajectories`.
 
-    To judge your own code, give `model` or `trajectories`. `model` is any Mesa model, or a function
-    that returns one or a table of one run. Its arguments are filled by name, and `arguments` maps
-    the rest to our names, formulas or constants. `columns` maps the names of its reporters or of a
-    table's columns to ours, and `time_step` is the model time of one step:
+    Args:
+        scenario: A preset's name, a TOML file, its keys as a mapping, or a `Scenario`.
+        set: Values to change, such as `{"gain": 2.5}`.
+        against: Another scenario, to take the equations from.
+        engine: One engine to run alone.
+        model: Any Mesa model, or a function that returns one or a table of one run. Its arguments
+            are filled by name.
+        arguments: Maps the model's other arguments to our names, formulas or constants, as in
+            `{"n": "scale"}`.
+        trajectories: Another simulator's output: a table, a file, a folder or a pattern of files.
+        columns: Maps the names of the model's reporters, or of the table's columns, to ours.
+        time_step: The model time of one step of your model.
+        scales: The scales to run, in place of the automatic choice.
+        replicates: How many at each scale, in place of the automatic choice.
+        seed: Fixes the random numbers. Without one, a seed is drawn and recorded.
+        workers: How many local processes to use. The default is one for each core.
+        cluster: A Dask scheduler's address, or a Dask cluster or client, to work on instead.
+        out: A folder for the report and its record.
 
-        validate("sis.toml", model=SIS, arguments={"n": "scale"}, time_step=0.05)
+    Returns:
+        The verdict, with the measurements behind it.
+
+    Raises:
+        InputError: An argument is wrong, or your model or table cannot be read.
+
+    Example:
+        >>> hawkdove.validate("poggiale-logistic", engine="counts", seed=1).verdict
+        'converges'
     """
     agents = read_scenario(scenario, set=set)
     theory = agents if against is None else read_scenario(against)
@@ -98,11 +119,28 @@ def advise(
     workers: int | None = None,
     out: Out = None,
 ) -> Advice:
-    """Find the smallest scale, and the largest ε or smallest k, at which aggregation will do.
+    """Find the smallest scale, and the largest ε or fewest rounds, at which aggregation will do.
 
-    `tolerance` bounds the relative error of the totals, and `risk` the chance of losing a tactic
-    or a population. The prediction is confirmed by simulation. `out` is a folder for advice.json
-    and a report, which then has a trust map.
+    The prediction is confirmed by simulation.
+
+    Args:
+        scenario: A preset's name, a TOML file, its keys as a mapping, or a `Scenario`.
+        set: Values to change, such as `{"gain": 2.5}`.
+        tolerance: The greatest relative error of the totals.
+        risk: The greatest chance of losing a tactic or a population.
+        seed: Fixes the random numbers. Without one, a seed is drawn and recorded.
+        workers: How many local processes to use. The default is one for each core.
+        out: A folder for `advice.json` and a report, which has a map of the error.
+
+    Returns:
+        The settings, if any will do.
+
+    Raises:
+        InputError: The scenario or another argument is wrong.
+
+    Example:
+        >>> sorted(hawkdove.advise("poggiale-logistic", tolerance=0.1, seed=1).settings)
+        ['epsilon', 'scale']
     """
     resolved = read_scenario(scenario, set=set)
     tolerance = values.checked("tolerance", _share, tolerance)
