@@ -31,7 +31,7 @@ class ContestModel(ContinuousModel):
     Example:
         >>> model = hawkdove.ContestModel(rng=1, scale=100, gain=3)
         >>> model.step()
-        >>> len(model.agents) == int(sum(model.counts))
+        >>> len(model.agents) == int(model.counts().sum())
         True
     """
 

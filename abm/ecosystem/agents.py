@@ -20,9 +20,9 @@ class Organism(Individual):
         >>> class Counting(hawkdove.Organism):
         ...     changes = 0
         ...
-        ...     def switch(self, state):
+        ...     def adopt(self, state):
         ...         self.changes += 1
-        ...         super().switch(state)
+        ...         super().adopt(state)
         >>> class Model(hawkdove.EcosystemModel):
         ...     agent_class = Counting
         >>> model = Model(rng=1, scale=100)

@@ -36,7 +36,7 @@ class EcosystemModel(ContinuousModel):
     Example:
         >>> model = hawkdove.EcosystemModel(rng=1, scale=100, K=3)
         >>> model.step()
-        >>> len(model.agents) == int(sum(model.counts))
+        >>> len(model.agents) == int(model.counts().sum())
         True
     """
 

@@ -39,7 +39,7 @@ class SwitchingModel(ContinuousModel):
     Example:
         >>> model = hawkdove.SwitchingModel(rng=1, scale=100, epsilon=0.1)
         >>> model.step()
-        >>> len(model.agents) == int(sum(model.counts))
+        >>> len(model.agents) == int(model.counts().sum())
         True
     """
 

@@ -31,7 +31,7 @@ def validate(
     trajectories: Trajectories | None = None,
     columns: Mapping[str, str] | None = None,
     time_step: float | None = None,
-    scales: Sequence[int] | None = None,
+    scales: Sequence[int | str] | None = None,
     replicates: int | None = None,
     seed: int | None = None,
     workers: int | None = None,

@@ -214,7 +214,8 @@ def _check(times: list[float], point: list[float], most_calls: int) -> None:
 def _is_straight(times: list[float], points: list[list[float]]) -> bool:
     """Where no error is left to see, LSODA can fail to notice that the equations are stiff."""
     places = [-_CALLS_BETWEEN_CHECKS, -_CALLS_BETWEEN_CHECKS // 2, -1]
-    (early, now, late), (first, middle, last) = ([x[at] for at in places] for x in (times, points))
+    early, now, late = (times[place] for place in places)
+    first, middle, last = (points[place] for place in places)
     share = (now - early) / (late - early) if early < now < late else 0.0
     return bool(share) and all(
         abs(x + share * (z - x) - y) < 1e-7 * abs(z - x) + 1e-9 * abs(y)

@@ -1,0 +1,47 @@
+"""Each public name documents its arguments, and has an example that runs."""
+
+import ast
+import doctest
+import inspect
+import re
+from pathlib import Path
+
+import pytest
+
+import hawkdove
+from scenario.imitation import RULES
+
+UNFINISHED = {"animate", "classroom", "SeasonsModel", "Animal"}
+NAMES = [name for name in hawkdove.__all__ if name not in UNFINISHED]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_sections_are_there(name):
+    public = getattr(hawkdove, name)
+    text = inspect.getdoc(public)
+    assert ">>>" in text.partition("Example:")[2]
+    if inspect.isfunction(public) or name.endswith("Model"):
+        arguments = re.findall(r"^    \**(\w+):", text.partition("\n\nRa")[0], re.MULTILINE)
+        assert arguments == list(inspect.signature(public).parameters)
+        assert "Raises:" in text or not arguments
+    if inspect.isfunction(public) and inspect.signature(public).return_annotation is not None:
+        assert "Returns:" in text
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", NAMES)
+def test_the_example_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text, rules = inspect.getdoc(getattr(hawkdove, name)), set(RULES)
+    example = doctest.DocTestParser().get_doctest(text, {"hawkdove": hawkdove}, name, None, 0)
+    try:
+        assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example).failed == 0
+    finally:
+        for added in RULES.keys() - rules:
+            del RULES[added]
+
+
+def test_editors_see_the_same_names():
+    stub = ast.parse(Path(hawkdove.__file__).with_suffix(".pyi").read_text(encoding="utf-8"))
+    imports = (node for node in stub.body if isinstance(node, ast.ImportFrom))
+    assert {x.name: node.module for node in imports for x in node.names} == hawkdove._HOMES
