@@ -4,6 +4,8 @@ from abm.contest.agents import Contestant as Contestant
 from abm.contest.model import ContestModel as ContestModel
 from abm.ecosystem.agents import Organism as Organism
 from abm.ecosystem.model import EcosystemModel as EcosystemModel
+from abm.leslie.agents import Creature as Creature
+from abm.leslie.model import LeslieModel as LeslieModel
 from abm.seasons.agents import Animal as Animal
 from abm.seasons.model import SeasonsModel as SeasonsModel
 from abm.switching.agents import Switcher as Switcher

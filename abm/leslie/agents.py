@@ -10,7 +10,22 @@ Options = Sequence[tuple[int, float]]
 
 
 class Creature(Individual):
-    """A member of one stage of a life cycle, which is its `population`."""
+    """A member of one stage of a life cycle, which is its `population`.
+
+    The model creates its agents. To change what they do, give it a subclass as `agent_class`.
+
+    Example:
+        >>> dead = []
+        >>> class Counted(hawkdove.Creature):
+        ...     def die(self):
+        ...         dead.append(self.state_name)
+        ...         super().die()
+        >>> class Model(hawkdove.LeslieModel):
+        ...     agent_class = Counted
+        >>> Model(rng=1, scale=100).step()
+        >>> len(dead) > 0
+        True
+    """
 
     played = 0
     """The state in which I played the latest round, which is what others copy."""

@@ -12,10 +12,24 @@ from scenario import Leslie, Source
 
 
 class LeslieModel(YearlyModel):
-    """The stages of a life cycle. `changes` are keys or parameters, as in `LeslieModel(rounds=8)`.
+    """The Mesa model of a `leslie` scenario, whose agents are `Creature`s.
 
-    `environments` has the index of each year's environment so far, and `environment` is the name
-    of the latest.
+    `environments` has the index of each year's environment so far, and `environment` is the name of
+    the latest.
+
+    Args:
+        scenario: A preset's name, a TOML file, its keys as a mapping, or a `Scenario`.
+        rng: The seed.
+        **kwargs: Values of the scenario to change, such as `rounds=8`.
+
+    Raises:
+        InputError: The scenario is wrong, or of another kind.
+
+    Example:
+        >>> model = hawkdove.LeslieModel(rng=1, scale=100, rounds=8)
+        >>> model.step()
+        >>> int(model.clock)
+        1
     """
 
     agent_class = Creature

@@ -9,7 +9,22 @@ JUVENILE = 0
 
 
 class Animal(Individual):
-    """A juvenile, or an adult with a tactic."""
+    """A juvenile, or an adult with a tactic.
+
+    The model creates its agents. To change what they do, give it a subclass as `agent_class`.
+
+    Example:
+        >>> dead = []
+        >>> class Counted(hawkdove.Animal):
+        ...     def die(self):
+        ...         dead.append(self.state_name)
+        ...         super().die()
+        >>> class Model(hawkdove.SeasonsModel):
+        ...     agent_class = Counted
+        >>> Model(rng=1, scale=100).step()
+        >>> len(dead) > 0
+        True
+    """
 
     # With one population the state is the variable, and this reads it several times as fast.
     state = Individual.state.getter(attrgetter("variable"))  # type: ignore[attr-defined]

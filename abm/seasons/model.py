@@ -14,9 +14,23 @@ from scenario import Seasons, Source
 
 
 class SeasonsModel(YearlyModel):
-    """One population of animals. `changes` are scenario keys, as in `SeasonsModel(rounds=10)`.
+    """The Mesa model of a `seasons` scenario, whose agents are `Animal`s.
 
     `clock` counts whole years, and `round` the rounds played so far this year.
+
+    Args:
+        scenario: A preset's name, a TOML file, its keys as a mapping, or a `Scenario`.
+        rng: The seed.
+        **kwargs: Values of the scenario to change, such as `rounds=10`.
+
+    Raises:
+        InputError: The scenario is wrong, or of another kind.
+
+    Example:
+        >>> model = hawkdove.SeasonsModel(rng=1, scale=100, rounds=10)
+        >>> model.step()
+        >>> int(model.clock)
+        1
     """
 
     agent_class = Animal

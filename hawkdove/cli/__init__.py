@@ -12,13 +12,35 @@ from contextlib import contextmanager
 from typing import Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperGroup
 
 import hawkdove
 from hawkdove.cli import exchange, papers, runs, scenarios, teaching, theory, validation
 
 BAD_INPUT, FAILURE, INTERRUPTED = 2, 4, 130
 
+
+class _Commands(TyperGroup):
+    """Typer would print `<bool>` after each flag, as if it took a value."""
+
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        _unmark_flags(self, ctx)
+        super().format_help(ctx, formatter)
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        if command := super().get_command(ctx, cmd_name):
+            _unmark_flags(command, ctx)
+        return command
+
+
+def _unmark_flags(command: Any, context: Any) -> None:
+    for option in command.get_params(context):
+        if getattr(option, "is_flag", False):
+            option.metavar = ""
+
+
 app = typer.Typer(
+    cls=_Commands,
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

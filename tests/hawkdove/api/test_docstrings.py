@@ -11,7 +11,7 @@ import pytest
 import hawkdove
 from scenario.imitation import RULES
 
-UNFINISHED = {"animate", "classroom", "SeasonsModel", "Animal"}
+UNFINISHED = {"animate", "classroom"}
 NAMES = [name for name in hawkdove.__all__ if name not in UNFINISHED]
 
 

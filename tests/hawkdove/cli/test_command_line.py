@@ -109,3 +109,10 @@ def test_an_accented_path_is_named_in_an_ascii_locale(cli_process, monkeypatch):
     done = cli_process("show", "été.toml")
     assert done.returncode == 2
     assert "été.toml: cannot be read" in done.stderr
+
+
+@pytest.mark.parametrize("command", [(), ("solve",), ("classroom",)])
+def test_help_shows_no_value_after_a_flag(cli, command):
+    text = cli(*command, "--help").stdout
+    assert "--help" in text
+    assert "<bool" not in text
