@@ -20,22 +20,31 @@ if TYPE_CHECKING:
 
 
 def classroom(
-    *files: str | os.PathLike[str], host: str = "127.0.0.1", port: int = 8765, browser: bool = True
+    *files: str | os.PathLike[str],
+    host: str = "127.0.0.1",
+    port: int = 8765,
+    browser: bool = True,
+    public_address: str | None = None,
+    game: str | os.PathLike[str] = "runs/out/class-game.json",
 ) -> None:
     """Serve the classroom and the class game until Ctrl-C, and open it if there is a `browser`.
 
     `files` of scenarios or lessons join the menu, and the page opens on the first. Only this
-    computer can reach it, unless `host` says otherwise. Port 0 takes any free one.
+    computer can reach it, unless `host` says otherwise. Port 0 takes any free one. Behind a
+    proxy, give the `public_address` that students open. The class game is saved in `game`.
     """
     port = checked("port", whole(0, 65535), port)
     if not isinstance(host, str) or not host.strip():
         raise BadKey("host", f"{brief(host)} is not an address. Give one such as 127.0.0.1.")
+    if not (isinstance(game, str | os.PathLike) and Path(game).name):
+        raise BadKey("game", f"{brief(game)} is not a file's name. Give one such as game.json.")
     if _in_event_loop():
         raise HawkdoveError(
             "the classroom cannot share a notebook's kernel. In a terminal, run: hawkdove classroom"
         )
+    from hawkdove.live.game.saving import SavedGame
     from hawkdove.live.material.menu import Menu
-    from hawkdove.live.web import server
+    from hawkdove.live.web import origins, server
 
     def announce(here: str, others: list[str], secret: str) -> None:
         notice(f"The classroom is at {here}  (Ctrl-C stops it)")
@@ -44,13 +53,16 @@ def classroom(
         notice(
             f"Run the class game from {here}/game?teacher={secret}  (keep this link to yourself)"
         )
+        if played := len(saved.game.rounds):
+            notice(f"The class game goes on after round {played}, from {saved.path}")
         if browser and _has_screen():
             own = f"{here}/?teacher={secret}"
             threading.Thread(target=webbrowser.open, args=[own], daemon=True).start()
 
-    menu = Menu(files)
+    public = None if public_address is None else origins.public_address(public_address)
+    menu, saved = Menu(files), SavedGame(Path(game).expanduser())
     with server.listen(host.strip(), port) as listener:
-        server.serve(listener, menu, announce)
+        server.serve(listener, menu, saved, public, announce)
 
 
 def animate(

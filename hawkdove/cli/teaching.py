@@ -22,9 +22,22 @@ def classroom(
     host: Annotated[str, Option(help="0.0.0.0 lets in students on your network.")] = "127.0.0.1",
     port: Annotated[int, Option(help="0 takes any free one.")] = 8765,
     browser: Annotated[bool, Option(help="Open the page in a browser.")] = True,
+    public_address: Annotated[
+        str | None, Option(metavar="URL", help="What students open, if there is a proxy.")
+    ] = None,
+    game: Annotated[
+        str, Option(metavar="FILE", help="Where the class game is saved, and resumed from.")
+    ] = "runs/out/class-game.json",
 ) -> None:
     """Watch the agents live beside the equations, or let the class play hawk and dove."""
-    hawkdove.classroom(*files or (), host=host, port=port, browser=browser)
+    hawkdove.classroom(
+        *files or (),
+        host=host,
+        port=port,
+        browser=browser,
+        public_address=public_address,
+        game=game,
+    )
 
 
 @commands.command()

@@ -2,7 +2,6 @@
 
 import secrets
 from dataclasses import dataclass
-from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,9 +53,9 @@ class Game:
     """
 
     def __init__(self, seed: int | None = None) -> None:
-        self.rules, self.fill, self.revealed = Rules(2.0, 6.0), 20, True
+        self.rules, self.fill, self.revealed = Rules(2.0, 6.0), 20, False
         self.players: dict[str, Player] = {}
-        self._rng, self._numbers = np.random.default_rng(seed), count(1)
+        self._rng = np.random.default_rng(seed)
         self.restart()
 
     @property
@@ -78,16 +77,17 @@ class Game:
         """Forget the rounds and the scores. The players stay."""
         self.rounds: list[Round] = []
         self.open = False
-        self._agents: Counts = np.empty(0, dtype=np.int64)
+        self.agents: Counts = np.empty(0, dtype=np.int64)
         for player in self.players.values():
             player.choice, player.score, player.seat = None, 0.0, None
 
     def join(self, token: Any) -> tuple[str, Player]:
         """The player whom `token` stands for, or a new one with a new token."""
         if not (isinstance(token, str) and token in self.players):
+            number = max((player.number for player in self.players.values()), default=0) + 1
             self._make_room()
             token = secrets.token_urlsafe(12)
-            self.players[token] = Player(next(self._numbers))
+            self.players[token] = Player(number)
         self.players[token].phones += 1
         return token, self.players[token]
 
@@ -115,15 +115,13 @@ class Game:
             return
         students, rules, rng = self.chosen, self.rules, self._rng
         wanted = self.size(len(students)) - len(students)
-        newcomers = rng.integers(2, size=max(wanted - len(self._agents), 0))
-        self._agents = np.concatenate([self._agents, newcomers])
+        newcomers = rng.integers(2, size=max(wanted - len(self.agents), 0))
+        self.agents = np.concatenate([self.agents, newcomers])
         choices = np.array([student.choice for student in students], dtype=np.int64)
-        tactics = np.concatenate([choices, self._agents[:wanted]])
+        tactics = np.concatenate([choices, self.agents[:wanted]])
         meetings = rules.meet(tactics, rng)
-        self._agents[:wanted] = rules.imitate(tactics, meetings, rng)[len(students) :]
-        if not self.rounds:
-            self._imitators = Imitators(tactics, rng)
-        band = self._imitators.play(len(tactics), rules)
+        self.agents[:wanted] = rules.imitate(tactics, meetings, rng)[len(students) :]
+        band = self.imitated(tactics, rules)
         self.rounds.append(Round(rules, [one.number for one in students], tactics, meetings, band))
         for player in self.players.values():
             player.choice = player.seat = None
@@ -131,6 +129,12 @@ class Game:
             student.seat = seat
             student.score += float(meetings.payoffs[seat])
         self.open = False
+
+    def imitated(self, tactics: Counts, rules: Rules) -> tuple[float, float]:
+        """Let the simulated classes play the next round too, and give their band."""
+        if not self.rounds:
+            self._imitators = Imitators(tactics, self._rng)
+        return self._imitators.play(len(tactics), rules)
 
     def set_gain(self, value: Any) -> None:
         self._set_rules(checked("G", _stake, value), self.rules.cost)

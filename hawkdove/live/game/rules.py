@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from scenario import Array, Contest, Counts, read_scenario
 
-HAWK, DOVE = 0, 1
+HAWK = 0
 TACTICS = ("hawk", "dove")
 
 _REPLICATES = 1000

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from analysis.storage.tables import to_csv
@@ -38,6 +39,7 @@ def for_teacher(game: Game, box: Box) -> dict[str, Any]:
         "revealed": game.revealed,
         "both": chart.has_both(game),
         "summary": _summary(game.rounds[-1]) if game.rounds else "",
+        "earned": _earned(game.rounds) if game.rounds else "",
         "chart": {
             "size": box[2:],
             "svg": to_svg(chart.draw(game, box)),
@@ -85,12 +87,23 @@ def _result(last: Round, seat: int) -> dict[str, Any]:
 
 
 def _summary(last: Round) -> str:
-    hawks, payoffs = last.tactics == HAWK, last.meetings.payoffs
-    groups = {"hawks": payoffs[hawks], "doves": payoffs[~hawks]}
-    means = [f"{name} {_written(round(own.mean(), 2))}" for name, own in groups.items() if own.size]
+    hawks = last.tactics == HAWK
     return (
         f"{hawks.sum()} of {hawks.size} played hawk ({last.share:.0%}). "
-        f"Average payoff: {', '.join(means)}."
+        f"Average payoff: {_mean_payoffs([last])}."
+    )
+
+
+def _earned(rounds: list[Round]) -> str:
+    return f"Average payoff in all rounds so far: {_mean_payoffs(rounds)}."
+
+
+def _mean_payoffs(rounds: list[Round]) -> str:
+    hawks = np.concatenate([one.tactics for one in rounds]) == HAWK
+    payoffs = np.concatenate([one.meetings.payoffs for one in rounds])
+    groups = {"hawks": payoffs[hawks], "doves": payoffs[~hawks]}
+    return ", ".join(
+        f"{name} {_written(round(x.mean(), 2))}" for name, x in groups.items() if x.size
     )
 
 

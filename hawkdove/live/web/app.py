@@ -6,11 +6,12 @@ from pathlib import Path
 
 from starlette.applications import Starlette
 from starlette.requests import Request
-from starlette.responses import Response
+from starlette.responses import PlainTextResponse, RedirectResponse, Response
 from starlette.routing import Route, WebSocketRoute
 
 from hawkdove.live.web.channel import guarded
-from hawkdove.live.web.hall import Hall
+from hawkdove.live.web.game_server import GameServer
+from hawkdove.live.web.origins import Origins
 from hawkdove.live.web.room import Room
 
 _STATIC = Path(__file__).with_name("static")
@@ -23,17 +24,30 @@ _HEADERS = {
 }
 
 
-def application(room: Room, hall: Hall) -> Starlette:
+def application(room: Room, games: GameServer, origins: Origins) -> Starlette:
     """Every file is named here, so no address can reach another."""
     files = {f"/static/{path.name}": path for path in _STATIC.iterdir()}
     files |= {"/": _STATIC / "classroom.html", "/game": _STATIC / "game.html"}
-    return Starlette(
+    sockets = {"/socket": room.attend, "/game/socket": games.attend}
+
+    async def why_not(request: Request) -> Response:
+        origin = request.query_params.get("origin", request.headers.get("origin"))
+        return PlainTextResponse(origins.failure(origin, request.headers), 426, _HEADERS)
+
+    app = Starlette(
         routes=[
             *(Route(address, _giving(path)) for address, path in files.items()),
-            WebSocketRoute("/socket", guarded(room.attend)),
-            WebSocketRoute("/game/socket", guarded(hall.attend)),
+            Route("/game/", _to_the_game),
+            *(WebSocketRoute(address, guarded(x, origins)) for address, x in sockets.items()),
+            *(Route(address, why_not) for address in sockets),
         ]
     )
+    app.router.redirect_slashes = False  # it would drop a proxy's path prefix
+    return app
+
+
+async def _to_the_game(request: Request) -> Response:
+    return RedirectResponse("../game" + f"?{request.url.query}" * bool(request.url.query))
 
 
 def _giving(path: Path) -> Callable[[Request], Awaitable[Response]]:

@@ -6,11 +6,11 @@ import time
 from collections.abc import Awaitable, Callable, Collection
 from contextlib import suppress
 from typing import Any
-from urllib.parse import urlsplit
 
 from starlette.websockets import WebSocket, WebSocketDisconnect, WebSocketState
 
 from hawkdove.live import limits
+from hawkdove.live.web.origins import Origins
 
 MALFORMED, FORBIDDEN, FULL = 1007, 1008, 1013
 """The websocket standard's codes for closing."""
@@ -70,12 +70,14 @@ class Channel:
             raise Refusal(FORBIDDEN, "The page sent too many messages.")
 
 
-def guarded(attend: Callable[[Channel], Awaitable[None]]) -> Callable[[WebSocket], Awaitable[None]]:
+def guarded(
+    attend: Callable[[Channel], Awaitable[None]], origins: Origins
+) -> Callable[[WebSocket], Awaitable[None]]:
     """An endpoint that hands `attend` a channel, and closes it on a `Refusal`."""
 
     async def endpoint(socket: WebSocket) -> None:
         with suppress(WebSocketDisconnect):
-            if not _is_ours(socket):
+            if origins.refusal(socket.headers.get("origin"), socket.headers):
                 await socket.close(FORBIDDEN)
                 return
             await socket.accept()
@@ -86,12 +88,3 @@ def guarded(attend: Callable[[Channel], Awaitable[None]]) -> Callable[[WebSocket
                     await socket.close(refusal.code, refusal.reason)
 
     return endpoint
-
-
-def _is_ours(socket: WebSocket) -> bool:
-    """Any site that a visitor has open could otherwise connect. Only browsers name an origin."""
-    origin, host = socket.headers.get("origin"), socket.headers.get("host", "")
-    try:
-        return origin is None or urlsplit(origin).netloc.lower() == host.lower()
-    except ValueError:
-        return False

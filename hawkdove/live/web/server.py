@@ -7,14 +7,15 @@ import struct
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
-from ipaddress import ip_address
 
 import uvicorn
 
 from hawkdove.live import limits
+from hawkdove.live.game.saving import SavedGame
 from hawkdove.live.material.menu import Menu
 from hawkdove.live.web.app import application
-from hawkdove.live.web.hall import Hall
+from hawkdove.live.web.game_server import GameServer
+from hawkdove.live.web.origins import Origins, is_loopback
 from hawkdove.live.web.room import Room
 from scenario import HawkdoveError, InputError
 
@@ -29,7 +30,8 @@ _OPEN_FILES = 4096
 def listen(host: str, port: int) -> socket.socket:
     try:
         family = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0][0]
-        return socket.create_server((host, port), family=family, backlog=1024)
+        both = host == "::" and socket.has_dualstack_ipv6()
+        return socket.create_server((host, port), family=family, backlog=1024, dualstack_ipv6=both)
     except (socket.gaierror, UnicodeError):
         raise InputError(
             f"host: '{host}' is not an address. Give 127.0.0.1, or 0.0.0.0 to let others in."
@@ -45,20 +47,27 @@ def addresses(listener: socket.socket) -> tuple[str, list[str]]:
     """The page's address on this computer, and those that others may use, the likeliest first."""
     host, port = listener.getsockname()[:2]
     hosts = [*_own_hosts(), socket.gethostname()] if host in _LOOPBACKS else [host]
-    others = [_url(each, port) for each in dict.fromkeys(hosts) if not _is_loopback(each)]
+    if host == "::" and listener.getsockopt(socket.IPPROTO_IPV6, socket.IPV6_V6ONLY):
+        hosts = [socket.gethostname()]
+    others = [_url(each, port) for each in dict.fromkeys(hosts) if not is_loopback(each)]
     return _url(_LOOPBACKS.get(host, host), port), others
 
 
 def serve(
-    listener: socket.socket, menu: Menu, on_ready: Callable[[str, list[str], str], None]
+    listener: socket.socket,
+    menu: Menu,
+    saved: SavedGame,
+    public: str | None,
+    on_ready: Callable[[str, list[str], str], None],
 ) -> None:
     """Serve until Ctrl-C. `on_ready` gets the `addresses`, and the teacher's secret."""
     here, others = addresses(listener)
-    hall, switching = Hall(here, others), sys.getswitchinterval()
+    others = [public] if public else others
+    games, switching = GameServer(saved, here, others, public), sys.getswitchinterval()
     _allow_many_connections()
-    with closing(Room(menu)) as room:
+    with closing(Room(menu)) as room, closing(saved):
         config = uvicorn.Config(
-            application(room, hall),
+            application(room, games, Origins(public)),
             loop="asyncio",
             lifespan="off",
             log_level="error",
@@ -73,9 +82,8 @@ def serve(
         sys.setswitchinterval(0.0005)
         gc.freeze()
         try:
-            on_ready(
-                here, others, hall.secret
-            )  # whoever comes at once waits in the listener's queue
+            # Whoever comes at once waits in the listener's queue.
+            on_ready(here, others, saved.secret)
             uvicorn.Server(config).run([listener])
         finally:
             gc.unfreeze()
@@ -84,12 +92,6 @@ def serve(
 
 def _url(host: str, port: int) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-
-
-def _is_loopback(host: str) -> bool:
-    with suppress(ValueError):
-        return ip_address(host).is_loopback
-    return host == "localhost"
 
 
 def _own_hosts() -> Iterator[str]:

@@ -46,6 +46,7 @@ def missing():
 
 @contextmanager
 def serving(*files, program=("-m", "hawkdove")):
+    """`files` may end in further options."""
     with tempfile.TemporaryDirectory() as folder, Path(folder, "log").open("w") as output:
         log = Path(output.name)
         command = [sys.executable, *program, "classroom", *files, "--port", "0", "--no-browser"]

@@ -12,7 +12,7 @@ from tests.hawkdove.live import browsing
 def server():
     with browsing.serving("hawks", *browsing.TEACHERS_FILES) as running:
         yield running
-        assert running.complaints() == []
+        assert [x for x in running.complaints() if "refuses pages from" not in x] == []
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,7 @@ export function connect(path, greeting, hear) {
   const address = new URL(path, location.href);
   address.protocol = location.protocol === "https:" ? "wss:" : "ws:";
   const banner = find("#offline");
-  let socket, retry;
+  let socket, retry, failures = 0;
 
   function open() {
     clearTimeout(retry);
@@ -21,14 +21,21 @@ export function connect(path, greeting, hear) {
     socket.onopen = () => send("hello", greeting());
     socket.onmessage = ({ data }) => {
       banner.hidden = true;
+      failures = 0;
       hear(JSON.parse(data));
     };
-    socket.onclose = ({ code, reason }) => {
-      const refused = REFUSALS.includes(code);
-      banner.textContent = `${(refused && reason) || "The connection is lost."} Trying again…`;
+    socket.onclose = async ({ code, reason }) => {
+      const cause = REFUSALS.includes(code) ? reason : ++failures > 2 && (await whyNot());
+      banner.textContent = `${cause || "The connection is lost."} Trying again…`;
       banner.hidden = false;
-      retry = setTimeout(open, (refused ? 5000 : 700) * (1 + Math.random()));
+      retry = setTimeout(open, (cause ? 5000 : 700) * (1 + Math.random()));
     };
+  }
+
+  /** A browser does not tell why a websocket failed, but a server that can be reached does. */
+  async function whyNot() {
+    const answer = await fetch(`${path}?origin=${encodeURIComponent(location.origin)}`).catch(() => null);
+    return answer?.status === 426 ? answer.text() : "";
   }
 
   function send(action, value = null) {

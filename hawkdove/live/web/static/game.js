@@ -5,7 +5,7 @@ import { find, make, press, roomFor, saveFile, setText } from "./dom.js";
 
 const secret = takeSecret();
 const state = { token: remember("localStorage", "player") };
-const server = connect("game/socket", () => ({ secret, token: state.token }), hear);
+const server = connect("game/socket", () => ({ secret, token: state.token, page: location.origin + location.pathname }), hear);
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 const tactic = (name) => make("b", { class: name }, name);
 let seen = {};
@@ -82,6 +82,7 @@ function showProjector(message) {
   setText("#round", open ? `Round ${played + 1}: ${chosen} of ${students} have chosen` : over);
   const rules = "Choose on your phone. You meet another player at random.";
   setText("#summary", open && played ? `In round ${played}, ${state.summary}` : state.summary || rules);
+  setText("#earned", played > 1 ? state.earned : "");
   setText("#next", open ? "Finish the round" : `Start round ${played + 1}`);
   Object.assign(find("#progress"), { max: students || 1, value: open ? chosen : 0 });
   setText("#reveal", state.revealed ? "Hide the prediction" : "Show the prediction");

@@ -197,7 +197,7 @@ def test_a_crowd_gets_fewer_frames_and_less_work_and_nobody_gets_two_at_once():
 def test_students_get_an_address_only_if_they_can_reach_it(bound, here, others, monkeypatch):
     monkeypatch.setattr(serving, "_own_hosts", lambda: ["127.0.1.1", "192.0.2.7"])
     monkeypatch.setattr(socket, "gethostname", lambda: "lab")
-    listener = SimpleNamespace(getsockname=lambda: (bound, 8765))
+    listener = SimpleNamespace(getsockname=lambda: (bound, 8765), getsockopt=lambda *_: 0)
     expected = f"http://{here}:8765", [f"http://{host}:8765" for host in others]
     assert serving.addresses(listener) == expected
 
@@ -210,7 +210,16 @@ def test_a_busy_port_is_explained(cli):
     assert "--port" in done.stderr
 
 
-@pytest.mark.parametrize("bad", [{"port": 70000}, {"port": "x"}, {"host": " "}, {"host": None}])
+@pytest.mark.parametrize(
+    "bad",
+    [
+        {"port": 70000},
+        {"port": "x"},
+        {"host": " "},
+        {"host": None},
+        {"public_address": "example.org"},
+    ],
+)
 def test_bad_arguments_are_named(bad):
     with pytest.raises(hawkdove.InputError, match=f"^{next(iter(bad))}: "):
         hawkdove.classroom(**bad)

@@ -15,7 +15,9 @@ from hawkdove.live import limits
 from hawkdove.live.drawing.shapes import Box, sized
 from hawkdove.live.game import views
 from hawkdove.live.game.game import Game, Player
+from hawkdove.live.game.saving import SavedGame
 from hawkdove.live.web.channel import FULL, Channel, Refusal
+from hawkdove.live.web.origins import is_loopback
 from scenario import HawkdoveError, InputError
 
 _TEACHERS_CONTROLS: dict[str, Callable[[Game, Any], None]] = {
@@ -51,11 +53,14 @@ class _Follower:
                 await asyncio.sleep(_SECONDS_BETWEEN_UPDATES)
 
 
-class Hall:
+class GameServer:
     """`addresses` are those at which phones may reach this server, the likeliest first."""
 
-    def __init__(self, here: str, addresses: Sequence[str]) -> None:
-        self.secret, self.game = secrets.token_urlsafe(16), Game()
+    def __init__(
+        self, saved: SavedGame, here: str, addresses: Sequence[str], public: str | None
+    ) -> None:
+        self._public = public
+        self._saved, self.secret, self.game = saved, saved.secret, saved.game
         self._offered = [f"{address}/game" for address in addresses]
         self._address = next(iter(self._offered), f"{here}/game")
         self._phones: set[_Follower] = set()
@@ -66,9 +71,25 @@ class Hall:
         if len(self._phones) >= 2 * limits.PLAYERS:
             raise Refusal(FULL, "This game is full.")
         if secrets.compare_digest(str(wishes.get("secret")).encode(), self.secret.encode()):
+            self._offer(None if self._public else wishes.get("page"))
             await self._attend_teacher(channel)
         else:
             await self._attend_player(channel, wishes)
+
+    def _offer(self, page: Any) -> None:
+        """If the teacher's page has an address that we do not know, it is a proxy's."""
+        with suppress(InputError):
+            address = _checked_address(page)
+            if address not in self._offered and not is_loopback(urlsplit(address).hostname or ""):
+                self._offered.insert(0, address)
+                self._address = address
+
+    def _save(self) -> None:
+        try:
+            self._saved.save()
+        except HawkdoveError as error:
+            for projector in self._projectors:
+                projector.wake(fault=str(error))
 
     async def _attend_player(self, channel: Channel, wishes: dict[str, Any]) -> None:
         try:
@@ -86,6 +107,8 @@ class Hall:
         _, choice = await phone.channel.receive(["choose"])
         played = len(self.game.rounds)
         self.game.choose(player, choice)
+        if len(self.game.rounds) > played:
+            self._save()
         _wake(self._phones if len(self.game.rounds) > played else {phone})
 
     async def _attend_teacher(self, channel: Channel) -> None:
@@ -110,6 +133,8 @@ class Hall:
             _TEACHERS_CONTROLS[action](self.game, value)
             _wake(self._phones)
         projector.wake(fault="")
+        if action in _TEACHERS_CONTROLS:
+            self._save()
 
     async def _follow(
         self, follower: _Follower, among: set[_Follower], hear: Callable[[], Awaitable[None]]
