@@ -55,6 +55,11 @@ def _fewer_deaths(share: float) -> type:
     return Hardy
 
 
+def _can_stay(agent: Creature, variable: int) -> bool:
+    transitions = agent.model.parameters.cycles[0].transitions
+    return any(flow.source == flow.target == agent.variable for flow in transitions)
+
+
 _RATES: dict[str, dict[str, Plant]] = {
     "contest": {
         "births": _skipping(Contestant, "reproduce"),
@@ -74,7 +79,7 @@ _RATES: dict[str, dict[str, Plant]] = {
     "leslie": {
         "births": _fewer_offspring,
         "deaths": _fewer_deaths,
-        "transitions": _skipping(Creature, "grow"),
+        "transitions": _skipping(Creature, "grow", _can_stay),
         "moves": _skipping(Creature, "move"),
         "revisions": _skipping(Creature, "imitate"),
     },

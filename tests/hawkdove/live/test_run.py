@@ -14,6 +14,7 @@ from scenario import read_scenario
 
 CULL = {"every": 0.3, "event": "hawk ->", "chance": 0.3}
 KINDS = {
+    "leslie": ("three-ages", {"scale": 100, "duration": 6}),
     "contest": ("auger-coexistence", {"scale": 300, "duration": 1}),
     "lattice": ("auger-coexistence", {"scale": 300, "duration": 1, "network": "lattice"}),
     "switching": ("poggiale-competition", {"scale": 100, "duration": 1}),
