@@ -163,4 +163,5 @@ class YearlyScenario(Scenario):
         """A state, as an error tells it."""
         pairs = list(zip(self.variable_names, densities, strict=True))
         shown = ", ".join(f"{name} = {value:.6g}" for name, value in pairs[:8])
-        return f"at t = {year:g} and the densities {shown}{' and more' * (len(pairs) > 8)}"
+        when = f"t = {year:g} and " * self.depends_on_time
+        return f"at {when}the densities {shown}{' and more' * (len(pairs) > 8)}"

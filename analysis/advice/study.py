@@ -98,10 +98,12 @@ def _record(
     if scenario.losable.any():
         details.append("A far faster game raises the risk that drift removes a tactic.")
     details += [diagnosis.message for diagnosis in cautions(found.forecast.scenario)]
+    model, speed = "aggregated model", f" and {timescale.symbol} of {bound} {timescale.value:g}"
+    if not scenario.has_fast_part:
+        model, speed = "equations", ""
     return {
-        "summary": f"To keep the totals within {100 * tolerance:g}% of the aggregated model, take "
-        f"a scale of at least {found.scale:,} and {timescale.symbol} of {bound} "
-        f"{timescale.value:g}.",
+        "summary": f"To keep the totals within {100 * tolerance:g}% of the {model}, take "
+        f"a scale of at least {found.scale:,}{speed}.",
         "details": details,
         "settings": {"scale": found.scale, timescale.key: timescale.value},
         "predicted": asdict(found.predicted),

@@ -151,6 +151,8 @@ def _outcome(scenario: Scenario, solution: Data | None) -> Data:
 
 
 def _summary(scenario: Scenario, data: Data) -> str:
+    if scenario.has_random_environments:
+        return "With forcing and random environments together, the long run is not determined."
     if not scenario.period:
         return "The forcing does not repeat, so there is no long run to report."
     opening, solution = (
@@ -199,7 +201,7 @@ def _forcing(scenario: Scenario) -> Iterator[str]:
         yield "Some rates or payoffs follow the time t."
     for pulse, timing in zip(scenario.pulse or (), scenario.schedule.timings, strict=True):
         yield f"The pulse '{pulse.title}' acts at {timing}."
-    if not scenario.period:
+    if not (scenario.period or scenario.has_random_environments):
         yield (
             "`solve` follows the equations through the duration. A long run needs forcing that "
             "repeats: t only inside sines and cosines, pulses with `every`, and a period that is "

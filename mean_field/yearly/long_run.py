@@ -90,7 +90,9 @@ def attractor(step: Map, start: Array, most_years: int = MOST_YEARS) -> Attracto
         if not totals[-1] < _BOUNDLESS:
             return Attractor(UNBOUNDED)
         is_fading = totals[-1] < 1e-12 * start.sum() and _keeps_falling(totals)
-        if not totals[-1] or (is_fading and _shrinks_when_rare(step, path[-1])):
+        if not totals[-1]:  # a crash can round to 0, from which the equations would recover
+            return Attractor(EXTINCTION if _shrinks_when_rare(step, start) else UNDETERMINED)
+        if is_fading and _shrinks_when_rare(step, path[-1]):
             return Attractor(EXTINCTION)
         if cycle := _cycle(step, path):
             return cycle
@@ -118,7 +120,7 @@ def _keeps_falling(totals: Array) -> bool:
 def _shrinks_when_rare(step: Map, densities: Array) -> bool:
     logs = []
     for _ in range(600):
-        densities = step(densities / densities.sum() * RARE)
+        densities = step(densities / (densities.sum() or 1.0) * RARE)
         if not densities.any():
             return True
         logs.append(math.log(densities.sum() / RARE))

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -105,6 +106,7 @@ def _matrix(sheet: Sheet) -> MatrixFile:
     body = [index for index in kept if _has_numbers(rows[index])]
     if not body:
         raise InputError(f"{sheet.origin}: it has no rows of numbers. Is it the right file?")
+    rows = _with_names_first(rows, body)
     width = max(len(rows[index]) for index in body)
     if width > limits.STAGES_BY_STATE + 1:
         raise InputError(f"{sheet.origin}: a matrix has at most {limits.STAGES_BY_STATE} columns.")
@@ -135,6 +137,18 @@ def _matrix(sheet: Sheet) -> MatrixFile:
     if len(names) == 2 and names[0] != names[1] and sorted(names[0]) == sorted(names[1]):
         entries = [[row[names[1].index(name)] for name in names[0]] for row in entries]
     return MatrixFile(entries, names[0] if names else None)
+
+
+def _with_names_first(rows: list[list[str]], body: list[int]) -> list[list[str]]:
+    """The first column of words has the stages' names. Any other has remarks, and is left out."""
+    columns = list(zip_longest(*(rows[index] for index in body), fillvalue=""))
+    words = [
+        x for x, own in enumerate(columns) if 2 * sum(not _is_entry(y) for y in own) > len(own)
+    ]
+    if words in ([], [0]):
+        return rows
+    order = words[:1] + [x for x in range(len(columns)) if x not in words]
+    return [[row[x] for x in order if x < len(row)] or row for row in rows]
 
 
 def _is_entry(cell: str) -> bool:

@@ -100,6 +100,7 @@ def test_a_reducible_matrix_agrees_with_linear_algebra():
         ([[0, 0], [0.5, 0]], [1, 1], "λ is 0"),
         ([[0.9, 0], [0, 0.9]], [1, 1], "grow equally fast"),
         ([["3 * a / (1 + a^2)"]], [1], "Other starts end elsewhere"),
+        ([["exp(9 * (1 - a))"]], [0.3], "The long run is not determined"),
         ([["1.001 / (1 + a)"]], [0.001], "comes down to 2 agents"),
     ],
 )

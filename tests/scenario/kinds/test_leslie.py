@@ -34,6 +34,10 @@ FILES = {
         ";;;\nyoung cow;0,4;;\ncow;-;0,6;0,75\n;;;",
         NAMED,
     ),
+    "names last, and remarks": (
+        "A,B,C,stage,note\n0,1.5,2.25,calf,a\n0.4,0,0,young cow,b\n0,0.6,0.75,cow,c",
+        NAMED,
+    ),
     "columns in another order": (
         ",cow,calf,young cow\ncalf,2.25,0,1.5\nyoung cow,0,0.4,0\ncow,0.75,0,0.6",
         NAMED,
