@@ -138,10 +138,12 @@ def _ending(found: Data | None) -> str:
 def _fast_part(scenario: Leslie, data: Data) -> Iterator[str]:
     if not data["fast_equilibrium"]:
         return
+    linked = (row["weights"] for row in data["slow_variables"] if sum(row["weights"]) > 1)
+    mixing = {scenario.variables[weights.index(1)][0] for weights in linked}
     stages = zip(
         scenario.population_names, scenario.population_states, data["fast_equilibrium"], strict=True
     )
-    rows = [(name, mixture(states, x)) for name, states, x in stages if x and len(x) > 1]
+    rows = [(name, mixture(states, x)) for name, states, x in stages if x and name in mixing]
     formulas = {tuple(cycle.round_formulas) for cycle in scenario.cycles}
     varies = len(formulas) > 1 or not all(map(is_constant, formulas.pop()))
     year = min(scenario.duration, diagnosis.MOST_YEARS)

@@ -143,7 +143,8 @@ class Fitter:
         margin = stats.norm.ppf((1 + LEVEL) / 2) * np.sqrt(
             max(misfit / self.freedom, 1) / information
         )
-        factor, low, high = np.exp([logarithm, logarithm - margin, logarithm + margin]).tolist()
+        with np.errstate(over="ignore"):  # a value that hardly matters has no upper bound
+            factor, low, high = np.exp([logarithm, logarithm - margin, logarithm + margin]).tolist()
         # The noise is that of the equations as they stand, and a fault changes it too.
         allowed = stats.chi2.isf(0.001, self.freedom) * max(factor, 1 / factor) ** 2
         return Fit(what, is_rate, factor, (low, high), misfit, bool(misfit < allowed), changed)
