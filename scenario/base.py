@@ -38,6 +38,7 @@ class Scenario(keys.Keyed):
     """
 
     symbols: ClassVar[Mapping[str, str]] = {"Ω": "scale", "omega": "scale"}
+    population_word: ClassVar[str] = "population"
     speed_key: ClassVar[str]
     """The key that says how fast the fast part runs. Without one it may be left out, and is 1."""
 

@@ -13,9 +13,15 @@ from abm.kinds import model_for
 from analysis.execution.replicates import Ensemble
 from analysis.validation.counting import continuous, life_cycle, seasons
 from analysis.validation.counting.tallies import Cells, Tally
+from mean_field.yearly.counting import LifeCycleRates
+from mean_field.yearly.seasons.counting import YearlyRates
 from scenario import Array, Counts, Scenario
 
-_TALLIES = {"seasons": seasons.add_changes, "leslie": life_cycle.add_changes}
+_TALLIES: dict[type, Any] = {
+    YearlyRates: seasons.add_changes,
+    LifeCycleRates: life_cycle.add_changes,
+}
+"""How the census is read, for each form of expected events."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +51,7 @@ class CountedEnsemble(Ensemble):
 
     def _simulate(self, span: range) -> abm.Batch:
         cells, rows, ours = self.cells, list[Array](), model_for(self.scenario)
-        add = _TALLIES.get(self.scenario.kind, continuous.add_changes)
+        add = _TALLIES.get(type(cells.rates), continuous.add_changes)
 
         def watcher() -> Callable[[Changes], None]:
             rows.append(np.zeros(cells.size))

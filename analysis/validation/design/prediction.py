@@ -123,11 +123,7 @@ class Prediction:
 
 
 def _whose(scenario: Scenario, population: str) -> str:
-    return (
-        f"{'stage' if scenario.kind == 'leslie' else 'population'} {population}'s"
-        if scenario.shape[0] > 1
-        else "the"
-    )
+    return f"{scenario.population_word} {population}'s" if scenario.shape[0] > 1 else "the"
 
 
 def _parts(scenario: Scenario) -> list[str]:

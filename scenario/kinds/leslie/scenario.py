@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,6 +42,8 @@ class _Meaning(NamedTuple):
 
 class Leslie(Notation, YearlyScenario):
     """A user's own life cycle. Its populations are ages or stages."""
+
+    population_word: ClassVar[str] = "stage"
 
     kind: Annotated[str, choice("leslie")] = "leslie"
     rounds: Annotated[int, PlainValidator(whole(1, limits.ROUNDS))] = Field(
