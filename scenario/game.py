@@ -11,15 +11,28 @@ from scenario.base import check_at_most
 from scenario.errors import BadKey
 from scenario.parsing.values import Array, choose, names
 
-TACTICS = ("hawk", "dove", "retaliator", "bully")
+TACTICS = ("hawk", "dove", "retaliator", "bully", "bourgeois")
 
-# Maynard Smith's four tactics; the row plays against the column. A retaliator displays, but fights
-# back. A bully threatens, but runs from a fight.
+# Maynard Smith's five tactics; the row plays against the column. A retaliator displays, but fights
+# back. A bully threatens, but runs from a fight. A bourgeois is a hawk when it owns the resource,
+# and a dove when it intrudes; it is the owner in half of its contests.
 _CHANCE_OF_WINNING = np.array(
-    [[0.5, 1.0, 0.5, 1.0], [0.0, 0.5, 0.5, 0.0], [0.5, 0.5, 0.5, 1.0], [0.0, 1.0, 0.0, 0.5]]
+    [
+        [0.5, 1.0, 0.5, 1.0, 0.75],
+        [0.0, 0.5, 0.5, 0.0, 0.25],
+        [0.5, 0.5, 0.5, 1.0, 0.5],
+        [0.0, 1.0, 0.0, 0.5, 0.5],
+        [0.25, 0.75, 0.5, 0.5, 0.5],
+    ]
 )
 _CHANCE_OF_INJURY = np.array(
-    [[0.5, 0.0, 0.5, 0.0], [0.0, 0.0, 0.0, 0.0], [0.5, 0.0, 0.0, 0.0], [0.0, 0.0, 0.0, 0.0]]
+    [
+        [0.5, 0.0, 0.5, 0.0, 0.25],
+        [0.0, 0.0, 0.0, 0.0, 0.0],
+        [0.5, 0.0, 0.0, 0.0, 0.25],
+        [0.0, 0.0, 0.0, 0.0, 0.0],
+        [0.25, 0.0, 0.25, 0.0, 0.0],
+    ]
 )
 
 

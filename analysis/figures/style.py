@@ -26,7 +26,9 @@ COMPLETE: dict[str, Any] = {"linestyle": "-", "linewidth": 1.6}
 AGGREGATED: dict[str, Any] = {"linestyle": "--", "linewidth": 1.4}
 BAND: dict[str, Any] = {"alpha": 0.2, "linewidth": 0}
 
-_STATE_COLOURS = dict(zip(("hawk", "dove", "retaliator", "bully"), PALETTE, strict=False))
+_STATE_COLOURS = dict(
+    zip(("hawk", "dove", "retaliator", "bully", "bourgeois"), PALETTE, strict=False)
+)
 _RC: Any = {
     "axes.prop_cycle": cycler(color=PALETTE),
     "axes.spines.top": False,

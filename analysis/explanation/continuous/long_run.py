@@ -91,7 +91,10 @@ def complete_contrast(theory: Theory) -> str:
 def ending(system: System, end: Attractor, *, excluded: bool = False) -> str:
     """What becomes of the totals, with the shares in an equilibrium."""
     shares = phrases.mixture(system, end.equilibrium.densities) if end.equilibrium else ""
-    return phrases.ending(system, end, excluded=excluded) + f", with {shares}" * bool(shares)
+    link = "with"
+    if phrases.outcome(system, end) == "constant totals":
+        link = f"and {phrases.verb('tend', phrases.names(system))} to"
+    return phrases.ending(system, end, excluded=excluded) + f", {link} {shares}" * bool(shares)
 
 
 def _end_apart(system: System, one: Attractor, other: Attractor) -> bool:

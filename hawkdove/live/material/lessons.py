@@ -1,8 +1,10 @@
 """From a file of lessons to checked topics. The format is in `docs/lessons.md`."""
 
+import re
 import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +13,7 @@ from hawkdove.live.material.sliders import sliders_for, steps
 from hawkdove.live.material.topics import Topic, Wish, check_start, is_one_game
 from hawkdove.live.simulation.curves import VIEWS
 from scenario import Contest, InputError, Scenario, presets, read_scenario
-from scenario.errors import BadKey, brief, suggest
+from scenario.errors import BadKey, brief, suggest, warn
 from scenario.network import names_a_file
 from scenario.parsing import values
 from scenario.parsing.keys import tidy
@@ -23,6 +25,12 @@ _LONGEST = {"title": 60, "introduction": 1200, "question": 160, "task": 400, "no
 
 _KEYS = (*_LONGEST, "view", "scenario", "settings", "controls", "terms")
 _MOST_LESSONS, _MOST_SETTINGS, _MOST_STOPS, _LONGEST_TERM = 100, 6, 1000, 400
+
+# In double quotes TOML reads the start of \frac or \times as a control character.
+_ESCAPED_COMMAND = re.compile(
+    r"[\f\x08](?=[a-z])|\t(?=(?:imes|heta|au|ext|frac|ilde|anh?)(?![a-z]))"
+    r"|\r(?=ho|ight)|\n(?=(?:eq|abla)(?![a-z])|u[$_^])"
+)
 
 
 def read_tables(path: Path) -> dict[str, Any]:
@@ -78,6 +86,12 @@ def _lesson(name: str, table: Mapping[str, Any], folder: Path) -> Topic:
     texts["title"] = texts["title"] or name
     settings = _settings(base, _table("settings", given.get("settings", {})))
     terms = _table("terms", given.get("terms", {}))
+    for term in terms:
+        if get_close_matches(values.plain(term), set(_KEYS) - given.keys(), cutoff=0.85):
+            warn(
+                f"lesson {brief(name)}: {brief(term)} stands under [{name}.terms], so it is a word "
+                f"to explain. If it is the lesson's own key, move it up, directly under [{name}]."
+            )
     topic = Topic(
         name,
         settings=settings,
@@ -188,8 +202,15 @@ def _text(key: str, value: Any, longest: int) -> str:
     """Paragraphs, each on one line. An empty line in the file parts two of them."""
     if not isinstance(value, str):
         raise BadKey(key, f"{brief(value)} is not text. Put it in quotes.")
+    if (written := _ESCAPED_COMMAND.sub(_as_typed, value)) != value:
+        warn(f"{key}: LaTeX is shown as it is typed. Write a formula plainly, such as G/C.")
+        value = written
     lines = "\n".join(line.strip() for line in unicodedata.normalize("NFC", value).split("\n"))
     text = "\n".join(filter(None, (" ".join(part.split()) for part in lines.split("\n\n"))))
     if len(text) > longest:
         raise BadKey(key, f"it has {len(text):,} characters. Shorten it to {longest:,}.")
     return text
+
+
+def _as_typed(escape: re.Match[str]) -> str:
+    return "\\" + "fbtrn"["\f\b\t\r\n".index(escape[0])]

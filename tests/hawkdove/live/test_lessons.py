@@ -126,7 +126,7 @@ def test_predators_whose_fights_cost_more_are_more_numerous_and_peaceful(visit):
         run = played(visit, "predators", setting)
         prey, hawks, doves = run.densities[-1]
         ends[setting] = np.array([prey, hawks + doves]), deviation(run, "totals"), doves > hawks
-    mild, severe = visit.topic.settings.values()
+    mild, severe, _ = visit.topic.settings.values()
     assert mild.replace(C=4) == severe
     expected = [((1.6, 0.2), False), ((0.735, 0.632), True)]
     for (totals, spread, peaceful), (equilibrium, mostly_doves) in zip(
@@ -134,3 +134,38 @@ def test_predators_whose_fights_cost_more_are_more_numerous_and_peaceful(visit):
     ):
         assert (abs(totals - equilibrium) < SIGMAS * spread).all()
         assert peaceful == mostly_doves
+
+
+def test_predators_die_out_between_mild_and_severe_injuries(visit):
+    run = played(visit, "predators", "In between")
+    assert run.densities[-1, 1:].sum() < 0.02
+    assert "predator dies out" in run.forecasts[0].prediction.summary
+
+
+@pytest.mark.parametrize(
+    ("setting", "hawks"),
+    [("Mutant hawks", 0.5), ("Mutant doves", 0.5), ("Mutant doves, cheap fights", 1)],
+)
+def test_a_mutant_invades_unless_the_rest_have_an_ess(visit, setting, hawks):
+    run = played(visit, "selection", setting)
+    end = run.densities[-1]
+    assert abs(end[0] / end.sum() - hawks) <= SIGMAS * deviation(run) < 0.3
+
+
+def test_owners_take_over_unless_fights_are_cheap(visit):
+    for setting in ("Some bourgeois", "Nearly all bourgeois"):
+        assert played(visit, "owners", setting).densities[-1, 2] > 0.97
+    played(visit, "owners", "Nearly all bourgeois", share=0)
+    finish(visit, "C", 1)
+    assert visit.run.densities[-1, 0] > 0.9
+
+
+def test_safer_adults_help_more_than_more_young(visit):
+    ends = []
+    for setting, percent in {"As it is": -3, "More young": 2, "Safer adults": 6}.items():
+        run = played(visit, "life-cycle", setting)
+        births, maturing, survival = run.scenario.parameters.values()
+        factor = np.linalg.eigvals([[0, births], [maturing, survival]]).max()
+        assert round(100 * (factor - 1)) == percent
+        ends.append(run.densities[-1].sum())
+    assert ends == sorted(ends)

@@ -55,8 +55,14 @@ def predators(scenario):
     return per_head, np.array([1.0, 0.3]), lambda n: [min(1, n[0] / cost)] * bool(n[1] > 1e-6)
 
 
-MODELS = {"allee": allee, "predators": predators}
-LESSONS = ("hawks", "coexistence", "time-scales", "drift", "allee", "lattice", "predators")
+def selection(scenario):
+    gain, cost = (scenario.parameters[name] for name in "GC")
+    hawks = min(1, gain / cost)
+    return (lambda n: 4 + (gain - cost * hawks**2) / 2 - 4 * n), [1.0], lambda _: [hawks]
+
+
+MODELS = {"selection": selection, "allee": allee, "predators": predators}
+LESSONS = ("hawks", "coexistence", "time-scales", "drift", "lattice", *MODELS)
 
 
 def check(lesson, scenario):
@@ -73,7 +79,7 @@ def check(lesson, scenario):
         return
     assert np.ptp(late, axis=0).max() < 1e-5, sentence
     alive = late[-1] > 1e-3
-    totals, _, rest = sentence.partition(", with ")
+    totals, _, rest = sentence.replace(", and tends to ", ", with ").partition(", with ")
     told = re.findall(r"\d[\d.]*\d|\d", totals.partition(" of ")[2])
     assert list(map(float, told)) == pytest.approx(late[-1, alive], rel=2e-3), sentence
     assert ("die" in totals or "exclude" in totals) == (not alive.all()), sentence

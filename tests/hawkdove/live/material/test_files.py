@@ -2,6 +2,7 @@
 
 import pytest
 
+import hawkdove
 from hawkdove import InputError
 from hawkdove.live.material.lessons import read_lessons
 from hawkdove.live.material.menu import Menu
@@ -10,6 +11,19 @@ from tests.hawkdove.live.browsing import TEACHERS_FILES
 
 LESSONS, POND = TEACHERS_FILES
 PLAIN = '[mine]\nscenario = "poggiale-logistic"\n'
+
+
+def test_latex_and_a_stray_key_are_told_and_nothing_is_lost(tmp_path):
+    (path := tmp_path / "mine.toml").write_text(
+        '[mine]\nscenario = "poggiale-allee"\nnotice = "It is \\frac{G}{C} \\times \\beta."\n'
+        '[mine.terms]\nrut = "A season."\nQuestion = "Why?"\n'
+    )
+    with pytest.warns(hawkdove.ScenarioWarning) as warned:
+        (lesson,) = read_lessons(path).values()
+    assert lesson.notice == r"It is \frac{G}{C} \times \beta."
+    first, second = (str(one.message) for one in warned)
+    assert "LaTeX" in first
+    assert "'Question' stands under [mine.terms]" in second
 
 
 def test_the_lessons_of_release_1_1_are_read_whole():

@@ -232,7 +232,10 @@ def test_a_game_with_several_players(opened, chromium, server):
     assert phones[1].text("body") == seen
     projector.open(projector.page.url)
     assert "3 students and 7 agents" in projector.text("#who")
-    assert "G/C" in projector.text("#plot svg")
+    assert "G/C" not in projector.text("#plot svg")
+    assert "in all rounds so far: hawks" in projector.text("#earned")
+    projector.press("Show the prediction")
+    projector.page.locator("#plot svg", has_text="G/C").wait_for()
     with projector.page.expect_download() as download:
         projector.press("Save CSV")
     assert len(pd.read_csv(download.value.path())) == 20
