@@ -116,15 +116,13 @@ def time_scale(scenario: Scenario) -> TimeScale:
 
 
 def at_setting(scenario: Scenario, value: float) -> Scenario:
-    """Where a pulse sets the parameter, that changes by the same factor."""
+    """Any value but the scenario's own holds throughout, whatever its pulses set."""
     scale = time_scale(scenario)
     changes = {scale.key: value}
     for place, pulse in enumerate(scenario.pulse or (), start=1):
-        for key, later in (pulse.set or {}).items():
-            if scenario.symbols.get(key, key) == scale.key:
-                changes[f"pulse[{place}].set.{key}"] = (
-                    type(value)(float(later) * value / scale.value) or 1
-                )
+        for key in pulse.set or ():
+            if scenario.symbols.get(key, key) == scale.key and value != scale.value:
+                changes[f"pulse[{place}].set.{key}"] = value
     return scenario.replace(changes)
 
 

@@ -145,7 +145,8 @@ def _legend(
     ]
     shown = [(label, handle) for wanted, label, handle in marks if wanted]
     labels, handles = zip(*shown, strict=True)
-    figure.legend(handles, labels, loc="outside lower center", ncols=6, columnspacing=1.2)
+    columns = 5 if len(shown) < 6 else 3
+    figure.legend(handles, labels, loc="outside lower center", ncols=columns, columnspacing=1.2)
     # Matplotlib would hide a name that starts with an underscore, were it not for the space.
     named = list(colours.items())[:: math.ceil(len(colours) / _MOST_NAMED)]
     names, patches = [f" {state}" for state, _ in named], [Patch(color=c) for _, c in named]

@@ -8,6 +8,7 @@ from scipy.integrate import quad, solve_ivp
 
 import abm
 import mean_field
+from analysis.time_scales import at_setting
 from hawkdove import InputError, read_scenario
 from tests.mean_field.forced_cases import CASES, CONTEST, CULLED, PATCHES, events
 
@@ -137,6 +138,12 @@ YEARLY = read_scenario("marva-holling").replace(
         {"at": 4, "event": "-> juvenile", "amount": 0.1, "set": {"S": 0.5}},
     ],
 )
+
+
+def test_a_ladder_of_rounds_overrides_a_pulse_that_sets_them():
+    scenario = YEARLY.replace(pulse={"at": 2, "set": {"k": 5}})
+    assert [x.rounds for x in at_setting(scenario, 70).in_force] == [70, 70]
+    assert at_setting(scenario, scenario.rounds) == scenario
 
 
 def test_the_yearly_aggregated_model_is_still_the_limit_of_many_rounds():

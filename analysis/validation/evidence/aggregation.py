@@ -44,6 +44,8 @@ def measure_aggregation(prediction: Prediction, aggregated: Array) -> Aggregatio
     scenario, times = prediction.scenario, prediction.times
     timescale, rate = time_scale(scenario), mean_field.fast_rate(scenario)
     asymptotic = timescale.ladder(rate)
+    if scenario.pulse:  # at its own value, a pulse may set another
+        asymptotic = [value for value in asymptotic if value != timescale.value]
     ladder = sorted({timescale.value, *asymptotic}, reverse=asymptotic[0] > asymptotic[-1])
     late = slice(settled(times).start, prediction.horizon)
 
