@@ -6,7 +6,7 @@ from functools import partial
 from analysis.execution.replicates import Ensemble, simulate_ensembles
 from analysis.execution.workers import Pool
 from analysis.storage.store import Store
-from analysis.time_scales import time_scale
+from analysis.time_scales import at_setting, time_scale
 from analysis.validation.counting.ensemble import CountedEnsemble
 from analysis.validation.counting.memory import find_memory
 from analysis.validation.design.ladder import Step
@@ -70,15 +70,13 @@ def simulate_ladders(
 
 def _equations_for(rung: Scenario, agents: Scenario, theory: Scenario) -> Scenario:
     """The theory at a rung's scale, with its fast part slowed down as much as the agents' is."""
+    equations = theory.replace(scale=rung.scale, duration=rung.times[-1])
     if not theory.has_fast_part:
-        return theory.replace(scale=rung.scale, duration=rung.times[-1])
-    equations, slowing = (
-        theory.replace(scale=rung.scale),
-        time_scale(agents).value / time_scale(rung).value,
-    )
+        return equations
+    setting = time_scale(rung).value
     if isinstance(equations, ContinuousScenario):
-        return equations.replace(epsilon=equations.epsilon / slowing, duration=rung.times[-1])
-    return equations.replace(rounds=time_scale(rung).value, duration=rung.times[-1])
+        setting = equations.epsilon / (time_scale(agents).value / setting)
+    return at_setting(equations, setting)
 
 
 def _has_random_payoffs(model: type | None) -> bool:
