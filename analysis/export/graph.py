@@ -43,6 +43,7 @@ def _arrows(scenario: YearlyScenario) -> Iterator[tuple[str, int, int, str]]:
     """Each one's sort, source, target and label. A * marks a value that varies."""
     rates, varies = defaultdict[tuple[str, int, int], float](float), set()
     start, first = np.full(len(scenario.variables), RARE), set()
+    found_in = defaultdict(set)
     each = zip(scenario.environments.shares, years_of(scenario), strict=True)
     for index, (share, year) in enumerate(each):
         for step in (year.round, year.end):
@@ -51,10 +52,12 @@ def _arrows(scenario: YearlyScenario) -> Iterator[tuple[str, int, int, str]]:
             values = step.rates(start, 0.0).tolist()
             for sort, flow, value in zip(sorts, step.choices + step.births, values, strict=True):
                 rates[key := (sort, flow.source, flow.target)] += share * value
+                found_in[key].add(index)
                 if not index:
                     first.add((key, value))
                 if not is_constant(flow.rate) or (key, value) not in first:
                     varies.add(key)
+    varies |= {key for key in rates if len(found_in[key]) < len(scenario.cycles)}
     for key, rate in rates.items():
         if rate or key in varies:
             yield *key, f"{rate:.3g}{'*' * (key in varies)}"

@@ -77,6 +77,7 @@ def orbit_figure(
             for dots, size in ((own[is_dense], 0.9), (own[~is_dense], 2.2)):
                 axes.plot(dots[name], dots["density"], **_VISITED, markersize=size, rasterized=True)
             others = rows[(rows["population"] == stage) & ~rows["reached"]]
+            others = others[others["stability"].isin(["stable", "unstable"])]
             for is_stable, some in others.groupby(others["stability"] == "stable"):
                 words, style = _OTHERS[is_stable]
                 axes.plot(some[name], some["low"], **style)

@@ -29,7 +29,8 @@ class LifeCycleRates:
         staying = {source for source, target in transitions if source == target}
         kinds = {(False, -1, x): EventKind("births", ((x, 1),)) for _, x in births}
         for variable in range(len(scenario.variables)):
-            kinds[False, variable, -1] = EventKind("deaths", ((variable, -1),))
+            may_live = any(source == variable for source, _ in transitions)
+            kinds[False, variable, -1] = EventKind("deaths", ((variable, -1),), False, may_live)
         for source, target in (pair for pair in transitions if pair[0] != pair[1]):
             # Where nobody can stay, the number who go on is that of the survivors.
             name = "transitions" if source in staying else "recruits"

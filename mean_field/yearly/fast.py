@@ -16,6 +16,9 @@ from scenario import Array, YearlyScenario
 from scenario.formulas import tree
 from scenario.formulas.tree import Density, Formula
 
+ON_A_KINK = 1e-8
+"""A point that is relatively so near to a kink has no Jacobian."""
+
 _FIRST_ROUNDS, _MOST_ROUNDS = 8, 50_000
 
 _NEVER = (
@@ -85,8 +88,13 @@ class FastPart:
         shapes = null_space(self.weights[:, present]) if present.any() else np.empty((0, 0))
         if not shapes.size:
             return 0.0
-        jacobian = self._jacobian(settled, time, present)
-        return float(abs(np.linalg.eigvals(shapes.T @ jacobian @ shapes)).max())
+        points = [settled]
+        if self.round.distance_to_kinks(settled, time, settled) < ON_A_KINK:  # the worst side
+            points = list(
+                settled * (1 + 1e-6 * np.random.default_rng(0).normal(size=(8, len(settled))))
+            )
+        jacobians = np.array([self._jacobian(point, time, present) for point in points])
+        return float(abs(np.linalg.eigvals(shapes.T @ jacobians @ shapes)).max())
 
     def _is_slow(self, formula: Formula) -> bool:
         """Whether the rounds leave it as it is."""

@@ -90,7 +90,9 @@ def _alike(one: Attractor, other: Attractor) -> bool:
     return np.allclose(first, second, 1e-4, 0.0)
 
 
-def equilibria(scenario: Leslie, level: str, own: Attractor) -> Iterator[tuple[Array, str, float]]:
+def equilibria(
+    scenario: Leslie, level: str, own: Attractor
+) -> Iterator[tuple[Array, str, float | None]]:
     """Those with anybody alive that are found from many starts. The list may be incomplete."""
     start = scenario.initial_densities
     step, size = Map(scenario, level), start.sum() or 1.0
@@ -118,6 +120,7 @@ def limit_sets(scenario: Leslie) -> list[LimitSet]:
             kind = long_run.EQUILIBRIUM if own.kind == EXTINCTION else own.kind
             rate = complex(math.nan if own.exponent is None else own.exponent, 0.0)
             stability = "non-hyperbolic" if (own.multiplier or 0) > 1 - 1e-9 else "stable"
+            stability = UNDETERMINED if own.period and own.multiplier is None else stability
             bounds, period = (totals.min(axis=0), totals.max(axis=0)), float(own.period or math.nan)
             found.append(
                 LimitSet(
@@ -141,5 +144,5 @@ def _others(scenario: Leslie, level: str, own: Attractor, reached: Array) -> Ite
     for point, stability, multiplier in equilibria(scenario, level, own):
         totals = scenario.membership @ point
         if len(reached) > 1 or not np.allclose(totals, reached[0], 1e-6, 1e-9 * totals.sum()):
-            rate = complex(math.log(multiplier) if multiplier else -math.inf, 0.0)
+            rate = complex(math.log(multiplier) if multiplier else math.nan, 0.0)
             yield LimitSet(level, long_run.EQUILIBRIUM, False, totals, totals, stability, rate)

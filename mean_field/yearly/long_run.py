@@ -14,6 +14,7 @@ from functools import lru_cache
 import numpy as np
 
 from mean_field.deadline import check_deadline
+from mean_field.yearly.fast import ON_A_KINK
 from mean_field.yearly.game import NEUTRAL, stability
 from mean_field.yearly.growth import RARE
 from mean_field.yearly.matrices import Mask
@@ -38,7 +39,7 @@ class Attractor:
     points: Array | None = None
     period: int | None = None
     multiplier: float | None = None
-    """The largest in size, over one period. At 1, other starts end elsewhere."""
+    """The largest in size, over one period. At 1, other starts end elsewhere; a kink has none."""
     exponent: float | None = None
     """Lyapunov's largest, per year."""
     exponent_error: float | None = None
@@ -64,6 +65,14 @@ class Map:
             if len(self.years) > 1:
                 densities = getattr(year, self.level)(densities, 0.0)
         return directions
+
+    def meets_a_kink(self, path: Array) -> bool:
+        for densities in path:
+            for year, step in zip(self.years, self._steps, strict=True):
+                if year.distance_to_kinks(self.level, densities, 0.0, densities) < ON_A_KINK:
+                    return True
+                densities = step(densities, 0.0) if len(self.years) > 1 else densities
+        return False
 
     def each_year(self, path: Array) -> Array:
         """What is recorded in each year of a path."""
@@ -157,9 +166,12 @@ def _cycle(step: Map, path: Array) -> Attractor | None:
         if not len(years) % shift
         and (abs(np.roll(years, shift, 0) - years) <= 1e-7 * _units(years)).all()
     )
+    kind = EQUILIBRIUM if own == 1 else CYCLE
+    if step.meets_a_kink(points):
+        return Attractor(kind, years[:own], own)
     exponent = math.log(largest) / len(years) if largest else None
     factor = largest ** (own / len(years))
-    return Attractor(EQUILIBRIUM if own == 1 else CYCLE, years[:own], own, factor, exponent, 0.0)
+    return Attractor(kind, years[:own], own, factor, exponent, 0.0)
 
 
 def _fixed_point(
@@ -218,7 +230,7 @@ def _aperiodic(step: Map, path: Array) -> Attractor:
     return Attractor(kind, points, exponent=float(exponent), exponent_error=float(error))
 
 
-def equilibria(step: Map, guesses: list[Array]) -> Iterator[tuple[Array, str, float]]:
+def equilibria(step: Map, guesses: list[Array]) -> Iterator[tuple[Array, str, float | None]]:
     """Those with anybody alive that Newton's method finds: each, its stability and its multiplier.
 
     Stability is against all variables, also those that are absent there.
@@ -232,7 +244,9 @@ def equilibria(step: Map, guesses: list[Array]) -> Iterator[tuple[Array, str, fl
             known.append(point)
             probe = point + 1e-30 * point.sum()
             jacobian = step.tangent(probe, np.eye(len(point)))
-            if np.isfinite(jacobian).all():
+            if step.meets_a_kink(point[None]):
+                yield step.each_year(point[None])[0], UNDETERMINED, None
+            elif np.isfinite(jacobian).all():
                 factors = _multipliers(jacobian)
                 name = stability(factors)
                 yield (

@@ -4,6 +4,7 @@ A pulse acts at the turn of a year: after its end, and before the next rounds. T
 aggregated model too, since it is the limit of the complete one.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache, partial
 from itertools import pairwise
@@ -14,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from mean_field.deadline import check_deadline
 from mean_field.periodic import Mask, PeriodMap, one_period, reached_through
-from mean_field.results import Fluctuations
+from mean_field.results import Fluctuations, KinkShifts
 from mean_field.stages import after, divided, noise_through
 from mean_field.yearly.matrices import reached
 from mean_field.yearly.seasons.by_experience import YearByExperience
@@ -25,7 +26,7 @@ from scenario.formulas.tree import Apply, Formula, constant_value, is_constant
 SEQUENCES = 200
 """Where rates follow the densities, the mean over random environments is over this many."""
 
-_LARGEST = 1e250
+_LARGEST, _KINK_DEVIATIONS = 1e250, 4.0
 
 
 @lru_cache(maxsize=32)
@@ -165,7 +166,29 @@ def _noise(
         covariance=np.array([moments[year].covariance for year in outputs]),
         shift=np.array([moments[year].shift for year in outputs]),
         propagator=np.array(steps).reshape(-1, size, size),
+        kinks=_kinks(years, first, means, moments, outputs),
     )
+
+
+def _kinks(
+    years: Sequence[Year],
+    first: int,
+    means: list[Array],
+    moments: list[Moments],
+    outputs: list[int],
+) -> KinkShifts | None:
+    """Once the noise may have reached a kink, it and the shift are not determined."""
+    distances = [math.inf]
+    for passed, mean in enumerate(means[:-1]):
+        year, time = years[(first + passed) % len(years)], first + passed
+        variances = moments[passed].covariance.diagonal()
+        if year.round.choices or year.round.games:  # about what the rounds can add to each state
+            variances = (variances + mean) @ year.fast.weights.T @ year.fast.weights
+        distances.append(year.distance_to_kinks("complete", mean, time, np.sqrt(variances.clip(0))))
+    nearest = np.minimum.accumulate(distances)[outputs]
+    undetermined = nearest[:, None] * np.sqrt(KinkShifts.SCALES) < _KINK_DEVIATIONS
+    values = np.zeros((len(outputs), len(means[0]), len(KinkShifts.SCALES)))
+    return KinkShifts(values, undetermined) if undetermined.any() else None
 
 
 def is_zero(rate: Formula) -> bool:

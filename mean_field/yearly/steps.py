@@ -1,13 +1,14 @@
 """The two steps of a life cycle, a round and the year's end, as expressions in the densities."""
 
 import copy
+import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
 
-from mean_field.symbolic.calculus import along
+from mean_field.symbolic.calculus import COMPARISONS, along
 from mean_field.symbolic.code import Code, Function
 from mean_field.symbolic.expression import (
     TIME,
@@ -16,6 +17,7 @@ from mean_field.symbolic.expression import (
     add,
     apply,
     number,
+    ordered,
     parameter,
     substitute,
     variable,
@@ -204,6 +206,29 @@ class Step:
         parts = np.split(entries, np.cumsum(np.square(sizes))[:-1], axis=-1)
         return [x.reshape(*x.shape[:-1], n, n) for x, n in zip(parts, sizes, strict=True)]
 
+    def distance_to_kinks(self, densities: Array, time: float, deviations: Array) -> float:
+        """To the nearest `min`, `max`, `abs` or `if`, in the most that such deviations move it."""
+        if not self.has_kinks:
+            return math.inf
+        gaps = self._function("gaps")
+        reach = np.nan_to_num(abs(gaps.jacobian(densities, time)) @ deviations)
+        distances = abs(gaps(densities, time))[reach > 0] / reach[reach > 0]
+        return float(np.nanmin(distances, initial=math.inf))
+
+    @property
+    def has_kinks(self) -> bool:
+        return bool(self._gaps)
+
+    @cached_property
+    def _gaps(self) -> list[Expr]:
+        """Between the two sides of each kink in a user's formulas."""
+        if not self.scenario.formulas:
+            return []
+        fitness = [x for matrix in self._fitness for row in matrix for x in row]
+        parts = ordered(substitute(self.rate_expressions + fitness, {_INDIVIDUAL: ZERO}))
+        kinks = (x for x in parts if x.varies and x.op in ("abs", "min", "max", *COMPARISONS))
+        return [x.args[0] - add(*x.args[1:]) for x in kinks]
+
     @cached_property
     def work(self) -> int:
         """About how many operations it takes."""
@@ -260,6 +285,8 @@ class Step:
         fitness = [x for matrix in self._fitness for row in matrix for x in row]
         if name == "rates":
             return Code([*densities, _INDIVIDUAL], self.rate_expressions)
+        if name == "gaps":
+            return Code(densities, self._gaps)
         if name == "fitness":
             return Code(densities, fitness)
         if name == "exclusion":

@@ -1,6 +1,7 @@
 """One year of a life cycle in one environment: k rounds, and then the slow step."""
 
 import copy
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -135,6 +136,24 @@ class Year:
                 moments = moments.through(chances, 0 * densities, noise)
                 densities = chances @ densities
             return _through(self.end, 1, densities, time, moments)
+
+    def distance_to_kinks(
+        self, level: str, densities: Array, time: float, deviations: Array
+    ) -> float:
+        """The least of the year's steps. Of many rounds, the first ones and the last count."""
+        found = math.inf
+        if level == "complete" and self.round.has_kinks:
+            point = densities
+            for _ in range(min(self.rounds, _ROUNDS_AT_ONCE)):
+                found = min(found, self.round.distance_to_kinks(point, time, deviations))
+                point = self.round(point, time)
+        if self.round.has_kinks or self.end.has_kinks:
+            last = (self.played if level == "complete" else self.settled)(densities, time)
+            found = min(
+                found,
+                *(x.distance_to_kinks(last, time, deviations) for x in (self.round, self.end)),
+            )
+        return found
 
     def work(self, level: str) -> float:
         """About how many microseconds a year takes. Unlike a clock, it repeats itself."""

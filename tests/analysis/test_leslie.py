@@ -51,6 +51,23 @@ def test_agents_and_equations_meet_the_same_environments():
         hawkdove.validate("three-ages", set={"environment": DRY}, model=lambda scale: None)
 
 
+@pytest.mark.parametrize(
+    ("offspring", "off"),
+    [
+        ("1.5 - 0.5 * n - 0.3 * abs(n - 1)", 1.0),
+        ("1.5 - 0.5 * n - 0.3 * abs(n - 1)", 1.02),
+        ("min(3, 2 / n)", 1.0),
+    ],
+)
+def test_a_kink_does_not_decide_the_verdict(offspring, off):
+    theory = {"kind": "leslie", "duration": 20, "initial": {"n": 1}, "matrix": [[offspring]]}
+    found = hawkdove.validate(
+        theory, set={"factors.births": off}, against=theory, engine="counts", **QUICK
+    )
+    assert found.verdict == ("converges" if off == 1 else "diverges"), found.reason
+    assert ("on a kink" in hawkdove.explain(theory).text) == ("abs" in offspring)
+
+
 def test_a_wrong_rate_is_named_from_the_trajectories():
     changes = {"factors": {"deaths": 1.02}}
     found = hawkdove.validate(

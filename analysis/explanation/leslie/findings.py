@@ -198,7 +198,8 @@ class _Search:
 
     def _noise(self) -> None:
         own = self.fates.get("complete")
-        if own and own.period == 1 and own.points is not None and not self.scenario.environment:
+        is_smooth = own and own.multiplier is not None and not self.scenario.environment
+        if own and is_smooth and own.period == 1 and own.points is not None:
             covariance = long_run.covariance_at(self.scenario, own.points[0])
             if covariance is not None:
                 self.data["stationary_noise"] = scatter(self.scenario, covariance)

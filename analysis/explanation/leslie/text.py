@@ -129,7 +129,7 @@ def _ending(found: Data | None) -> str:
         return f"the densities are chaotic (Lyapunov exponent {exponent}), with {span}"
     if found["kind"] == long_run.LOOP:
         return f"the densities oscillate with no period that was found and no chaos, with {span}"
-    start = ", which depends on the start" * (found["multiplier"] > 1 - 1e-9)
+    start = ", which depends on the start" * ((found["multiplier"] or 0) > 1 - 1e-9)
     if found["kind"] == long_run.CYCLE:
         return f"the densities come to a cycle of period {found['period']}, with {span}{start}"
     return f"the densities settle at {span}{start}"
@@ -203,7 +203,11 @@ def _long_run(scenario: Leslie, data: Data) -> Iterator[str]:
         yield from _shortened(["stage", *(level or "density" for level in lasting)], rows)
     for level, own in found.items():
         whose = f"In the {level} model, " * bool(level)
-        if own["period"] and own["multiplier"] < 1 - 1e-9:
+        if own["period"] and own["multiplier"] is None:
+            yield paragraph(
+                sentence(f"{whose}that lies on a kink, so its stability is not determined.")
+            )
+        elif own["period"] and own["multiplier"] < 1 - 1e-9:
             what, time = ("cycle", "period") if own["period"] > 1 else ("equilibrium", "year")
             factor = number(own["multiplier"]) if own["multiplier"] > 1e-6 else "next to 0"
             yield paragraph(

@@ -205,7 +205,7 @@ class Leslie(Notation, YearlyScenario):
         stays = ({flow.source == flow.target for flow in flows} for flows in own)
         happen = {
             "births": any(cycle.births for cycle in self.cycles),
-            "deaths": True,
+            "deaths": bool(own),
             "transitions": {True, False} in stays,
             "moves": bool(self.fast),
         }
