@@ -149,6 +149,7 @@ def _cycle(step: Map, path: Array) -> Attractor | None:
     if not returns.size or len(path) < _FIRST_YEARS:
         return None
     period = int(returns[0]) + 1
+    units = _units(path[-period:])  # by earlier years, a dwindling path would seem to stand still
     if (abs(path[-period:] - path[-2 * period : -period]) > 100 * _NEAR * units).any():
         return None
     if (found := _fixed_point(step, path[-1], period, units, recent.max(axis=0) > 0)) is None:

@@ -110,7 +110,7 @@ def test_borderline_matrices_are_told_as_they_are(matrix, start, words):
     json.dumps(found.data, allow_nan=False)
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 355])  # the last dies out slowly
 def test_the_long_run_of_random_life_cycles_is_that_of_plain_iteration(seed):
     assert judged(seed)[1] is None
 
