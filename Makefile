@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test verify classroom lint test-install bench calibrate conclusions pins
+.PHONY: demo test verify classroom lint test-install bench calibrate conclusions docs pins
 
 demo: $(VENV)/.has-base
 	$(BIN)/hawkdove validate auger-coexistence
@@ -36,6 +36,9 @@ calibrate: $(VENV)/.has-base
 
 conclusions: $(VENV)/.has-base
 	$(BIN)/python -m benchmarks.conclusions
+
+docs: $(VENV)/.has-docs
+	$(BIN)/python -m website
 
 # uv's own lock file would record where each package came from; this one does not.
 pins: $(VENV)/.has-test

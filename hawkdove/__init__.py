@@ -11,7 +11,7 @@ from hawkdove.shadowing import refuse_shadows
 
 refuse_shadows()
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 # A name is imported on first use, since Mesa, numba and Matplotlib each take a while to load.
 _HOMES = {

@@ -15,7 +15,7 @@ from scenario.errors import brief
 
 
 class ContestModel(ContinuousModel):
-    """The Mesa model of a `contest`, whose agents are `Contestant`s.
+    """The Mesa model of a `contest`, with agents of the class `Contestant`.
 
     With a `network`, `space` is a Mesa `Network` and each agent has a `cell`. Otherwise both are
     None.

@@ -20,7 +20,7 @@ _PATIENCE = 10
 
 
 class EcosystemModel(ContinuousModel):
-    """The Mesa model of an `ecosystem`, whose agents are `Organism`s.
+    """The Mesa model of an `ecosystem`, with agents of the class `Organism`.
 
     A formula has no bound, so agents cannot act at a common rate. Instead the model draws the next
     event by Gillespie's direct method, and then draws its agents uniformly.

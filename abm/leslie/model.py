@@ -12,7 +12,7 @@ from scenario import Leslie, Source
 
 
 class LeslieModel(YearlyModel):
-    """The Mesa model of a `leslie` scenario, whose agents are `Creature`s.
+    """The Mesa model of a `leslie` scenario, with agents of the class `Creature`.
 
     `environments` has the index of each year's environment so far, and `environment` is the name of
     the latest.

@@ -14,7 +14,7 @@ from scenario import Seasons, Source
 
 
 class SeasonsModel(YearlyModel):
-    """The Mesa model of a `seasons` scenario, whose agents are `Animal`s.
+    """The Mesa model of a `seasons` scenario, with agents of the class `Animal`.
 
     `clock` counts whole years, and `round` the rounds played so far this year.
 

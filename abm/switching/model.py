@@ -26,7 +26,7 @@ class Effects:
 
 
 class SwitchingModel(ContinuousModel):
-    """The Mesa model of a `switching` scenario, whose agents are `Switcher`s.
+    """The Mesa model of a `switching` scenario, with agents of the class `Switcher`.
 
     Args:
         scenario: A preset's name, a TOML file, its keys as a mapping, or a `Scenario`.

@@ -10,9 +10,6 @@ class Advice(Reported):
 
     In a notebook it shows its report.
 
-    Attributes:
-        report: The report's file, or None if it was not stored.
-
     Example:
         >>> advice = hawkdove.advise("poggiale-logistic", tolerance=0.1, seed=1)
         >>> run = hawkdove.run("poggiale-logistic", set=advice.settings, replicates=8)

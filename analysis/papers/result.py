@@ -29,9 +29,6 @@ class Reproduction(Reported):
 
     In a notebook it shows its report.
 
-    Attributes:
-        report: The report's file, or None if it was not stored.
-
     Example:
         >>> claims = hawkdove.reproduce("marva", seed=1, workers=1).claims
         >>> claims.loc[~claims["holds"], "place"].tolist()

@@ -10,9 +10,6 @@ class Validation(Reported):
 
     In a notebook it shows its report.
 
-    Attributes:
-        report: The report's file, or None if it was not stored.
-
     Example:
         >>> found = hawkdove.validate("poggiale-logistic", engine="counts", seed=1)
         >>> found.verdict, found.cause

@@ -150,7 +150,7 @@ def load(folder: str | os.PathLike[str]) -> Any:
 
     Returns:
         A `Run`, `Sweep`, `Validation`, `Advice` or `Reproduction`, as the function that made it
-            would return.
+        would return.
 
     Raises:
         InputError: The folder holds no result, or a damaged one.

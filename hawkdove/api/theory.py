@@ -46,8 +46,8 @@ def solve(
 
     Returns:
         A table of `time`, `population`, `state` and `density`, at the output times. Its
-            `attrs["cautions"]` lists any reasons to doubt it. Those of an aggregated or corrected
-            solution are sought when the list is first read.
+        `attrs["cautions"]` lists any reasons to doubt it. Those of an aggregated or corrected
+        solution are sought when the list is first read.
 
     Raises:
         InputError: The scenario is wrong, or has no model at this level.

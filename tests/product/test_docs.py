@@ -18,7 +18,7 @@ import pytest
 import hawkdove
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"(?:<!-- (not run|file): ([^\n]*?) -->\n+)?```(\w*)\n(.*?)```", re.DOTALL)
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
@@ -67,3 +67,9 @@ def test_the_source_files_that_are_named_exist(page):
     packages = "abm|analysis|hawkdove|mean_field|scenario|tests|benchmarks"
     named = re.findall(rf"`((?:{packages})/[\w./-]*)`", page.read_text(encoding="utf-8"))
     assert [path for path in named if not (ROOT / path).exists()] == []
+
+
+def test_the_citation_and_the_package_have_this_version():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    assert project["version"] == hawkdove.__version__
+    assert f"\nversion: {hawkdove.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")

@@ -1,0 +1,38 @@
+"""Sphinx's settings."""
+
+from typing import Any
+
+from docutils import nodes
+from latex2mathml.converter import convert
+
+import hawkdove
+
+project, release = "hawkdove", hawkdove.__version__
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+root_doc, exclude_patterns = "README", ["extra"]
+default_role = "code"
+
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 3
+
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+
+html_theme, html_title = "furo", f"hawkdove {release}"
+html_extra_path = ["../build/site-source/extra"]
+html_show_copyright = html_show_sphinx = html_copy_source = False
+html_math_renderer = "mathml"
+
+
+def setup(app: Any) -> None:
+    """Browsers typeset MathML themselves, so the pages need no script from elsewhere."""
+    app.add_html_math_renderer("mathml", (_write_mathml, None), (_write_mathml, None))
+
+
+def _write_mathml(writer: Any, node: nodes.Element) -> None:
+    if isinstance(node, nodes.math_block):
+        formula = convert(node.astext(), display="block")
+        writer.body.append(f'<div style="overflow-x: auto; padding: 0.5em 0">{formula}</div>')
+    else:
+        writer.body.append(convert(node.astext()))
+    raise nodes.SkipNode
