@@ -15,7 +15,8 @@ import llvmlite
 import numba
 import numpy as np
 import platformdirs
-from numba.core.compiler_lock import global_compiler_lock
+from numba.core import caching
+from numba.core.ccallback import CFunc
 from numba.extending import register_jitable
 
 from abm.engines.jit import processor
@@ -30,31 +31,76 @@ inlined = register_jitable(error_model="numpy", _nrt=False, forceinline=True)
 """A `helper` in a hot loop, where passing its arrays would cost more than its work."""
 
 
-_released = partial(numba.njit, nogil=True)
-"""Lets other threads run meanwhile, such as a Dask worker's or the classroom's."""
+class _Locator:
+    """Tells numba where one function's machine code is kept: in `cache_folder`, by module.
+
+    numba's own locators notice edits only to the function's file, and not to the helpers it calls.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._folder = cache_folder() / function.__module__
+        self._line = function.__code__.co_firstlineno
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], file: str) -> "_Locator":
+        return cls(function)
+
+    def get_cache_path(self) -> str:
+        return str(self._folder)
+
+    def ensure_cache_path(self) -> None:
+        self._folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=self._folder).close()
+
+    def get_source_stamp(self) -> str:
+        return _version()
+
+    def get_disambiguator(self) -> str:
+        return str(self._line)
 
 
-@global_compiler_lock
-def compiled(function: Callable[..., Any], signature: Any, decorator: Any = _released) -> Any:
-    """Load `function` from the cache, or compile it. With no usable cache it still works."""
-    theirs = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+class _Cache(caching.FunctionCache):
+    """numba's cache with our locator. The user's own numba functions keep their settings."""
+
+    class _Implementation(caching.CompileResultCacheImpl):
+        _locator_classes: Any = (_Locator,)
+
+    _impl_class = _Implementation
+
+
+def _python_callable(function: Callable[..., Any], signature: Any, code_cache: Any) -> Any:
+    # Releasing the GIL lets other threads run, such as a Dask worker's or the classroom's.
+    dispatcher: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    dispatcher._cache = code_cache
+    dispatcher.compile(signature)
+    dispatcher.disable_compile()
+    return dispatcher
+
+
+def _c_callable(function: Callable[..., Any], signature: Any, code_cache: Any) -> Any:
+    types = signature.args, signature.return_type
+    callback: Any = CFunc(function, types, locals={}, options={"error_model": "numpy"})
+    callback._cache = code_cache
+    callback.compile()
+    return callback
+
+
+def compiled(function: Callable[..., Any], signature: Any, *, for_c: bool = False) -> Any:
+    """Load `function` from the cache, or compile it. With no usable cache it still works.
+
+    The result is called from Python, or with `for_c` from other compiled code, by its `address`.
+    """
+    build = partial(_c_callable if for_c else _python_callable, function, signature)
     try:
-        folder = cache_folder()
-        folder.mkdir(parents=True, exist_ok=True)
-        # numba would turn to the installation's own folder, which misses edits to helpers.
-        tempfile.TemporaryFile(dir=folder).close()
-        numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
-        cached = decorator(signature, error_model="numpy", cache=True)
+        _Locator(function).ensure_cache_path()
+        code_cache = _Cache(function)
         try:
-            return cached(function)
-        except (EOFError, pickle.UnpicklingError):
-            for damaged in folder.rglob(f"*.{function.__qualname__}-*"):
-                damaged.unlink(missing_ok=True)
-            return cached(function)
+            return build(code_cache)
+        except (EOFError, pickle.UnpicklingError):  # a damaged file
+            code_cache.flush()
+            return build(code_cache)
     except (OSError, RuntimeError, EOFError, pickle.UnpicklingError):
-        return decorator(signature, error_model="numpy")(function)
-    finally:
-        numba.config.CACHE_DIR = theirs  # type: ignore[attr-defined]
+        return build(caching.NullCache())
 
 
 def on_first_call(function: Callable[..., Any]) -> Callable[..., Any]:

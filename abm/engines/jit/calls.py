@@ -43,7 +43,7 @@ def build_kernel(write: Writer, key: object) -> Any:
     # numba names a cache file after the function, and cannot key it on a closure such as `body`.
     function = FunctionType(_kernel.__code__, {"__name__": __name__, "_body": body})
     function.__qualname__ = f"kernel_{digest(key)}"
-    return compiled(function, _KERNEL, numba.cfunc)
+    return compiled(function, _KERNEL, for_c=True)
 
 
 _body: Any = None

@@ -66,7 +66,21 @@ def double(x):
     return 2 * x
 
 
-def test_a_cache_that_cannot_be_written_is_done_without(tmp_path, monkeypatch):
+def test_numbas_own_cache_folder_is_neither_used_nor_changed(tmp_path, monkeypatch):
+    monkeypatch.setenv("HAWKDOVE_CACHE", str(tmp_path / "ours"))
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "theirs"))
+    assert Path(compiled(double, (numba.int64,)).stats.cache_path).parent == cache_folder()
+    assert str(tmp_path / "theirs") == numba.config.CACHE_DIR
+    assert not (tmp_path / "theirs").exists()
+
+
+def test_a_c_function_is_cached_too(tmp_path, monkeypatch):
+    monkeypatch.setenv("HAWKDOVE_CACHE", str(tmp_path))
+    first, second = (compiled(double, numba.int64(numba.int64), for_c=True) for _ in range(2))
+    assert (first.cache_hits, second.cache_hits, second.ctypes(4)) == (0, 1, 8)
+
+
+def test_compiling_works_without_a_writable_cache(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("HAWKDOVE_CACHE", str(tmp_path / "file" / "cache"))
     function = compiled(double, (numba.int64,))
