@@ -129,11 +129,12 @@ def _integrate(flow: Flow, shares: Array) -> list[Array]:
         if (speed := np.linalg.norm(change)) < 1e-12:
             break
         ahead = flow(_on_simplex(path[-1] + step / 2 * change / speed))
-        if np.vdot(ahead, change) <= 0:
-            step /= 2
-            continue
-        path.append(_on_simplex(path[-1] + step * ahead / np.linalg.norm(ahead)))
-        if np.linalg.norm(path[-1] - path[-2]) < step / 2:
+        if np.vdot(ahead, change) > 0:
+            move = step * ahead / np.linalg.norm(ahead)
+        else:  # The flow turns back. Short steps to and fro slide along a border where it jumps.
+            move = step / 4 * change / speed
+        path.append(_on_simplex(path[-1] + move))
+        if len(path) > 20 and np.linalg.norm(path[-1] - path[-21]) < step / 2:
             step /= 2
     return path
 

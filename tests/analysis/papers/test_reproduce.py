@@ -60,13 +60,16 @@ def test_without_a_folder_nothing_is_written(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("paper", FIGURES)
 @pytest.mark.slow
-def test_every_figure_can_be_drawn(paper):
+def test_every_figure_has_a_caption_and_data_in_each_panel(paper):
     def noiseless(scenarios, replicates):
         return [np.tile(mean_field.aggregated(one), (replicates, 1, 1)) for one in scenarios]
 
     plates = list(PAPERS[paper].plates(noiseless))
     assert len({plate.name for plate in plates}) == FIGURES[paper]
-    assert all(render(plate.figure, dpi=30).startswith(b"\x89PNG") for plate in plates)
+    for plate in plates:
+        assert render(plate.figure, dpi=30).startswith(b"\x89PNG")
+        assert plate.caption, plate.name
+        assert all(axes.has_data() for axes in plate.figure.axes), plate.name
 
 
 @pytest.mark.parametrize(
