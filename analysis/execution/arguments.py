@@ -1,6 +1,7 @@
 """The engine and the number of replicates, checked as they come from a user."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import abm
@@ -16,8 +17,12 @@ ROWS = 5_000_000_000
 ROWS_IN_MEMORY = 100_000_000
 
 
-class Usual(str):
-    """The name of an engine that nobody chose, which gives way to that of a resumed folder."""
+@dataclass(frozen=True)
+class EngineChoice:
+    """An engine's name, and whether it is the default because the user named none."""
+
+    name: str
+    is_default: bool = False
 
 
 def resolve_replicates(replicates: Any) -> int:
@@ -28,32 +33,32 @@ def engine_named(word: Any) -> str:
     return checked("engine", one_of(abm.ENGINES), word)
 
 
-def resolve_engine(scenario: Scenario, engine: Any, model: type | None = None) -> str:
-    """The engine that was asked for, if it can run the scenario; for None, the usual one."""
+def resolve_engine(scenario: Scenario, engine: Any, model: type | None = None) -> EngineChoice:
+    """The engine that was asked for, if it can run the scenario; for None, the default."""
     if engine is None and model is None:
-        return Usual(abm.default_engine(scenario))
+        return EngineChoice(abm.default_engine(scenario), is_default=True)
     name = engine_named("mesa" if engine is None else engine)
     if model is not None and not isinstance(model, type):
         raise BadKey("model", f"{brief(model)} is not a class. Give a subclass of our Mesa model.")
     if model is not None and name != "mesa":
         raise BadKey("model", f"the '{name}' engine has no Mesa model. Use the engine 'mesa'.")
     abm.check_engine(scenario, name)
-    return name
+    return EngineChoice(name)
 
 
 def engine_for_folder(
-    engine: str,
+    engine: EngineChoice,
     out: Out,
     command: str,
     identity_on: Callable[[str], Mapping[str, Any]],
     seed: int | None,
 ) -> str:
-    """`engine`, or if nobody chose it and `out` has this result begun on "mesa", then "mesa".
+    """The name of the engine to run on. A default gives way to "mesa" if `out` was begun on that.
 
-    Among numbered folders that goes only for the scenarios whose default was "mesa" in release 1.0.
+    In a numbered folder this applies only to scenarios whose default was "mesa" in release 1.0.
     """
-    name = str(engine)
-    if not isinstance(engine, Usual) or out is None:
+    name = engine.name
+    if not engine.is_default or out is None:
         return name
     if isinstance(out, Numbered) and name != "individuals":
         return name

@@ -3,7 +3,7 @@
 from functools import partial
 
 import mean_field
-from analysis.execution.arguments import check_rows, engine_for_folder
+from analysis.execution.arguments import EngineChoice, check_rows, engine_for_folder
 from analysis.execution.chunks import run_chunks
 from analysis.execution.equations import solved
 from analysis.execution.replicates import Ensemble, checked_seconds
@@ -21,7 +21,7 @@ def run_replicates(
     scenario: Scenario,
     pool: Pool,
     *,
-    engine: str,
+    choice: EngineChoice,
     model: type | None,
     replicates: int,
     seed: int | None,
@@ -32,7 +32,7 @@ def run_replicates(
     check_rows(replicates * rows_each, out is not None, "the number of output times")
     scenario.warn_of_rounding()
     identity_on = partial(identity, scenario, code=own_code(scenario, model))
-    engine = engine_for_folder(engine, out, "run", identity_on, seed)
+    engine = engine_for_folder(choice, out, "run", identity_on, seed)
     with open_store(out, "run", identity_on(engine), seed) as store:
         complete = solved(mean_field.complete, scenario)
         seconds = checked_seconds(scenario, engine, complete)

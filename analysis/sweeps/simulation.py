@@ -38,9 +38,9 @@ def run_study(study: Study, pool: Pool, *, model: type | None, out: Out) -> Swee
         _scenario_at(study, point) for point in tracked("Checking the values", probes(study.axes))
     ]
     with study.origin.locating():
-        engine = resolve_engine(max(tried, key=_demands), study.engine, model)
+        choice = resolve_engine(max(tried, key=_demands), study.engine, model)
     identity_on = partial(_identity, study, model=model, tried=tried)
-    engine = engine_for_folder(engine, out, "sweep", identity_on, study.seed)
+    engine = engine_for_folder(choice, out, "sweep", identity_on, study.seed)
     with open_store(out, "sweep", identity_on(engine), study.seed) as store:
         points = design_points(study.design, study.axes, study.points, store.seed)
         if study.replicates:

@@ -40,7 +40,7 @@ def validate_agents(
     out: Out,
 ) -> Validation:
     """Simulate `agents` and judge them. With no `engine`, Mesa runs beside the fastest one."""
-    chosen = resolve_engine(agents, engine, model)
+    choice = resolve_engine(agents, engine, model)
     agents, theory, notes = _in_one_sequence(agents, theory)
     _check_comparable(agents, theory)
     prediction = Prediction(theory, agents.times)
@@ -59,10 +59,11 @@ def validate_agents(
         }
         return steps, joint, _identity(agents, theory, method)
 
+    chosen = choice.name
     if chosen == "individuals":
         with suppress(HawkdoveError):  # what is too large for Mesa was not begun there
-            chosen = engine_for_folder(chosen, out, "validate", lambda name: design(name)[2], seed)
-    steps, joint, identity = design(str(chosen))
+            chosen = engine_for_folder(choice, out, "validate", lambda name: design(name)[2], seed)
+    steps, joint, identity = design(chosen)
     automatic = scales is None and replicates is None
     counted = automatic if chosen == "mesa" else engine is None
     with open_store(out, "validate", identity, seed) as store:

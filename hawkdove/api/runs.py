@@ -80,7 +80,7 @@ def run(
         return run_replicates(
             resolved,
             pool,
-            engine=arguments.resolve_engine(resolved, engine, model),
+            choice=arguments.resolve_engine(resolved, engine, model),
             model=model,
             replicates=arguments.resolve_replicates(replicates),
             seed=seed,

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -52,10 +53,27 @@ def test_a_stored_sweep_keeps_its_values():
     assert_frame_equal(table[written.columns], written, rtol=1e-12)
 
 
-@pytest.mark.parametrize(("command", "source"), [("run", "contest"), ("sweep", "study")])
-def test_a_stored_result_can_be_extended(tmp_path, unrendered, command, source):
+@pytest.mark.parametrize(
+    ("command", "source", "table"),
+    [("run", "contest", "trajectories"), ("sweep", "study", "outcomes")],
+)
+def test_extending_a_stored_result_keeps_its_replicates_and_adds_those_of_its_seed(
+    tmp_path, unrendered, command, source, table
+):
     out = shutil.copytree(FIXTURES / command, tmp_path / "copy")
-    assert getattr(hawkdove, command)(FIXTURES / f"{source}.toml", replicates=4, out=out).finished
+    stored = hawkdove.load(FIXTURES / command)
+    simulate = partial(getattr(hawkdove, command), FIXTURES / f"{source}.toml", replicates=4)
+    simulate(out=out)
+    extended = hawkdove.load(out)
+    assert (extended.finished, extended.replicates, extended.seed) == (True, 4, stored.seed)
+
+    def rows(result, which):
+        return getattr(result, table).query(which).reset_index(drop=True)
+
+    assert_frame_equal(rows(extended, "replicate < 3"), getattr(stored, table))
+    added = rows(extended, "replicate == 3")
+    assert len(added) == len(getattr(stored, table)) / 3
+    assert_frame_equal(added, rows(simulate(seed=stored.seed), "replicate == 3"))
 
 
 @pytest.mark.parametrize(
