@@ -79,6 +79,11 @@ def _totals(model: Model, densities: Array, years: int) -> tuple[Array, Array]:
     return np.array(totals), densities
 
 
+def _period(totals: Array) -> int | None:
+    gaps = (abs(totals[x:] - totals[:-x]).max() / totals.max() for x in range(1, PERIODS))
+    return next((x for x, gap in enumerate(gaps, start=1) if gap < 1e-7), None)
+
+
 def _exponent(model: Model, one: Array) -> float:
     """From two nearby solutions, whose distance is set back every year."""
     other, logs = one * (1 + 1e-8 * np.sin(1 + np.arange(len(one)))), []
@@ -109,8 +114,10 @@ def judged(seed: int) -> tuple[str, str | None]:
         return kind, None if is_right else f"the total changes by {change:.3g}"
     if len(totals) < YEARS:
         return kind, f"the total ends at {totals[-1]:.3g}"
-    gaps = (abs(tail[x:] - tail[:-x]).max() / tail.max() for x in range(1, PERIODS))
-    period = next((x for x, gap in enumerate(gaps, start=1) if gap < 1e-7), None)
+    period = _period(tail)
+    if said["period"] and period != said["period"]:  # near a bifurcation, iteration is slow
+        tail = _totals(model, last, 10 * YEARS)[0][-2 * PERIODS :]
+        period = _period(tail)
     if said["period"]:
         is_right = period == said["period"] and np.allclose(
             said["total"], [tail.min(), tail.max()], 1e-5, 1e-9 * tail.max()
