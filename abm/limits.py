@@ -55,7 +55,7 @@ MESA = Limits(
 )
 
 
-class Watch:
+class EventBudget:
     """Stops a replicate as soon as its pace shows that it will pass the limit on events."""
 
     def __init__(self, limits: Limits, duration: float) -> None:
@@ -65,7 +65,8 @@ class Watch:
     def check(self, events: int, clock: float) -> None:
         """Call this now and then, with the events and the model time so far."""
         pace = (events - self.events) / max(clock - self.clock, 1e-300)
-        # Neither a short burst nor a falling pace proves anything: the rates may die down.
+        # Neither a short burst nor a falling rate of events proves anything: the rates may die
+        # down.
         lasting = pace >= self.pace and events > self.limits.events / 10_000
         to_come = pace * (self.duration - clock) if lasting else 0.0
         self.events, self.clock, self.pace = events, clock, pace

@@ -66,7 +66,7 @@ _open = _Open()
 @contextmanager
 def progress(label: str, total: float = 0.0, *, seconds: float = 0.0) -> Iterator[Advance]:
     """Give `advance(amount)`, which counts towards `total`. `seconds` is the time expected."""
-    forewarn(label, seconds)
+    announce_duration(label, seconds)
     phase, phases = Phase(label, total, seconds), _open.phases
     phases.append(phase)
     try:
@@ -87,7 +87,7 @@ def tracked(label: str, items: Collection[Item]) -> Iterator[Item]:
             advance(1)
 
 
-def forewarn(label: str, seconds: float) -> None:
+def announce_duration(label: str, seconds: float) -> None:
     if seconds > LONG and not _quiet():
         notice(f"{label}: this should take roughly {duration(seconds)}. Ctrl-C stops it.")
 

@@ -36,7 +36,7 @@ class TimeScale(Protocol):
         """The setting at which the fast part runs `factor` times as fast as at `value`."""
 
     def ladder(self, fast_rate: float | None) -> list[float]:
-        """Settings, slowest first, at which the leading error term rules."""
+        """Settings, slowest first, at which the leading error term dominates."""
 
     def slope(self, fast_rate: float | None) -> float | None:
         """The slope of log error that the theory predicts."""
@@ -116,7 +116,7 @@ def time_scale(scenario: Scenario) -> TimeScale:
 
 
 def at_setting(scenario: Scenario, value: float) -> Scenario:
-    """Any value but the scenario's own holds throughout, whatever its pulses set."""
+    """The scenario at another ε or k, which then holds throughout, whatever its pulses set."""
     scale = time_scale(scenario)
     changes = {scale.key: value}
     for place, pulse in enumerate(scenario.pulse or (), start=1):

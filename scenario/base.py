@@ -69,7 +69,7 @@ class Scenario(keys.Keyed):
 
     @classmethod
     def with_checked_keys(cls, data: Mapping[str, Any]) -> Self:
-        """Each value is valid by itself. Whether they fit together is left to `build`."""
+        """A scenario whose values are each valid. Whether they fit together is left to `build`."""
         try:
             return cls.model_validate(data)
         except ValidationError as error:
@@ -93,7 +93,7 @@ class Scenario(keys.Keyed):
     def _check_pulses(self) -> None:
         check_at_most("pulse", self.pulse or (), limits.PULSE_TABLES, "tables")
         _ = self.stages
-        self.schedule.check_late_ones()
+        self.schedule.check_late_pulses()
 
     def replace(self, changes: Mapping[str, Any] | None = None, /, **more: Any) -> Self:
         """A copy with other values. Keys may be symbols (`G`, `C12`) or entries (`cost[1,2]`)."""
@@ -103,7 +103,7 @@ class Scenario(keys.Keyed):
         return self.rebuilt(data, changed)
 
     def rebuilt(self, data: Mapping[str, Any], changed: set[str]) -> Self:
-        """A scenario from changed values, less those that the `changed` keys have made idle."""
+        """A scenario from changed values, less those that the `changed` keys have made unused."""
         stale = self.unused(data).keys() - changed
         return self.build({key: value for key, value in data.items() if key not in stale})
 
@@ -213,7 +213,7 @@ class Scenario(keys.Keyed):
         return []
 
     def warn_of_rounding(self) -> None:
-        """For whoever is about to start agents: the equations keep a density that they lose."""
+        """Warn if an initial density rounds to no agents, since the equations keep it."""
         for pulse in dict.fromkeys(pulse for stage in self.stages for pulse in stage.pulses):
             if pulse.amount and not round(pulse.amount * self.scale):
                 what = f"the amount {pulse.amount:g} of '{pulse.name}'"
@@ -236,7 +236,7 @@ class Scenario(keys.Keyed):
 
     @property
     def is_forced(self) -> bool:
-        """Whether it has pulses, or depends on time. Then it has no equilibria."""
+        """Whether it has pulses, or depends on time. Such a scenario has no equilibria."""
         return bool(self.pulse) or self.depends_on_time
 
     @cached_property
@@ -257,7 +257,7 @@ class Scenario(keys.Keyed):
 
     @property
     def in_force(self) -> list[Self]:
-        """The scenario of each stage, each once."""
+        """The distinct scenarios that hold during the stages."""
         return list({id(stage.scenario): stage.scenario for stage in self.stages}.values())
 
     @cached_property
@@ -309,7 +309,7 @@ class Scenario(keys.Keyed):
 
     @property
     def has_random_environments(self) -> bool:
-        """Whether each replicate draws its own, so that no one solution describes them all."""
+        """Whether each replicate draws its own environments, so no one solution describes all."""
         return False
 
     def in_one_sequence(self) -> Self:
@@ -326,7 +326,7 @@ class Scenario(keys.Keyed):
         raise NotImplementedError
 
     def check_time(self, time: float) -> float:
-        """`time`, if the model has a state then."""
+        """`time`, checked to be one at which the model has a state."""
         return time
 
     @property

@@ -138,7 +138,7 @@ def imitation_rule(rule_name: str, *, copies: bool = True) -> Callable[[Weight],
 
 
 def is_built_in(rule: Rule) -> bool:
-    """Such a rule never fails, and its weight never falls as the advantage grows."""
+    """Whether a rule is one of ours. Those never fail, and never fall as the advantage grows."""
     return getattr(rule.weight, "__module__", None) == __name__
 
 

@@ -7,5 +7,5 @@ def typeset(value: float, style: str) -> str:
 
 
 def population_title(name: str) -> str:
-    """A number needs the word before it, and a name such as "prey" does not."""
+    """A population in a sentence: "population 1" for a number, and just "prey" for a name."""
     return f"population {name}" if name.isdigit() else name

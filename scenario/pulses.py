@@ -13,7 +13,7 @@ from scenario.parsing.values import Array, Formulated, Name, Written
 
 
 class Pulse(NamedTuple):
-    """What happens in an instant. One that only sets parameters has no `fates` and adds nobody."""
+    """A pulse's effect. One that only sets parameters has no `fates`, and adds no agents."""
 
     name: str
     fates: tuple[tuple[int, tuple[int, ...]], ...] = ()

@@ -50,10 +50,11 @@ def read_scenario(scenario: Source, *, set: Changes | None = None) -> Scenario:
         path = locate(scenario)
         result = _read_preset(path) if path in _PRESETS else _read_file(path)
     changed = result.replace(set) if set is not None else result
-    # A doubt is about a text, so new numbers bring no new one.
+    # Warnings are about formulas' texts, so changing only numbers brings no new one.
     if result is not scenario or not all(isinstance(x, int | float) for x in (set or {}).values()):
         for doubt in changed.doubts:
-            if not (result is scenario and doubt in result.doubts):  # it was told on reading
+            # The warning was given when it was read.
+            if not (result is scenario and doubt in result.doubts):
                 warn(doubt)
     return changed
 

@@ -1,6 +1,6 @@
 """A scenario's pulses in order of time, and the scenario in force between them.
 
-Most consumers need only `Scenario.stages`. A model that runs without end follows a `Course`.
+Most consumers need only `Scenario.stages`. A model that runs without end uses a `Cursor`.
 """
 
 import json
@@ -47,14 +47,14 @@ class Timing(NamedTuple):
 
     def time(self, done: int) -> float:
         """The next time, after it has acted `done` times."""
-        laps, place = divmod(done, len(self.firsts))
-        if laps and not self.every:
+        cycles, place = divmod(done, len(self.firsts))
+        if cycles and not self.every:
             return math.inf
-        return float(f"{self.firsts[place] + laps * self.every:.14g}")  # so 3 × 0.1 is 0.3
+        return float(f"{self.firsts[place] + cycles * self.every:.14g}")  # so 3 × 0.1 is 0.3
 
 
 class Setting:
-    """The values in force at some time. It remembers where each pulse leads from here."""
+    """The values in force at some time. It caches the setting that each pulse leads to."""
 
     def __init__(self, origin: Any, data: Mapping[str, Any], changed: set[str]) -> None:
         self.origin, self.data, self.changed = origin, data, changed
@@ -84,18 +84,18 @@ class Schedule:
                 self.timings.append(self._timing(table))
 
     def stages(self, end: float) -> tuple[Stage, ...]:
-        course, stages, done = Course(self), list[Stage](), 0
-        start, pulses = 0.0, course.take() if course.time == 0 else ()
-        while course.time <= end:
-            stages.append(Stage(start, course.time, pulses, course.setting.plain))
-            start, pulses = course.time, course.take()
+        cursor, stages, done = Cursor(self), list[Stage](), 0
+        start, pulses = 0.0, cursor.take() if cursor.time == 0 else ()
+        while cursor.time <= end:
+            stages.append(Stage(start, cursor.time, pulses, cursor.setting.plain))
+            start, pulses = cursor.time, cursor.take()
             if (done := done + len(pulses)) > limits.PULSES:
                 raise BadKey(
                     "pulse",
                     f"over {limits.PULSES:,} act by time {start:g}. Lengthen `every`, or write so "
                     "frequent an event with a rate.",
                 )
-        return (*stages, Stage(start, end, pulses, course.setting.plain))
+        return (*stages, Stage(start, end, pulses, cursor.setting.plain))
 
     def scenarios(self) -> list[Any]:
         """The scenario under each setting that has been met."""
@@ -108,8 +108,8 @@ class Schedule:
         met = (x.following for x in (self.first, *self._settings.values()) if index in x.following)
         return list(dict.fromkeys(x[index][0] for x in met)) or [self.act(index, self.first)[0]]
 
-    def check_late_ones(self) -> None:
-        """A pulse after the duration does not act, but a fault in it should not wait."""
+    def check_late_pulses(self) -> None:
+        """Check the pulses after the duration too, although they do not act."""
         for index, timing in enumerate(self.timings):
             if timing.time(0) > self.scenario.times[-1]:
                 self.act(index, self.first)
@@ -166,8 +166,8 @@ class Schedule:
         return after
 
 
-class Course:
-    """A place in a schedule, without end. `time` is that of the next pulse, or infinite."""
+class Cursor:
+    """A position in a schedule that has no end. `time` is that of the next pulse, or infinite."""
 
     def __init__(self, schedule: Schedule, after: float = -math.inf) -> None:
         """The pulses up to the time `after` are left out, with whatever they would have set."""
@@ -195,7 +195,7 @@ class Course:
         self._due[index] = self._time(index)
 
     def _time(self, index: int) -> float:
-        """A time that differs from an output time only by rounding is that time."""
+        """A pulse's time, set to an output time if it differs from one only by rounding."""
         time, outputs = self.schedule.timings[index].time(self._done[index]), self._outputs
         if time == math.inf:
             return time

@@ -40,7 +40,7 @@ class StageGame(NamedTuple):
 
 
 class LifeCycle(NamedTuple):
-    """A round has the `games` and the `moves`. The year's end has the other two."""
+    """A year's flows: `games` and `moves` in each round, and the others at the year's end."""
 
     games: tuple[StageGame, ...]
     moves: tuple[Flow, ...]
@@ -66,7 +66,7 @@ def by_source(flows: Sequence[Flow]) -> dict[int, list[Flow]]:
 
 @dataclass(frozen=True, eq=False)
 class Environments:
-    """Either they follow an `order`, which repeats, or row i of `chances` has those after an i."""
+    """Environments that repeat in an `order`, or a Markov chain with the matrix `chances`."""
 
     names: tuple[str, ...] = ()
     order: tuple[int, ...] = (0,)
@@ -78,7 +78,7 @@ class Environments:
 
     @cached_property
     def shares(self) -> Array:
-        """Of the years in the long run. A chain draws its first year by these."""
+        """Each environment's long-run share of the years. A chain's first year is drawn by it."""
         if self.chances is None:
             return np.bincount(self.order, minlength=len(self.names)) / len(self.order)
         size = len(self.chances)
@@ -160,7 +160,7 @@ class YearlyScenario(Scenario):
         )
 
     def in_words(self, densities: Any, year: float) -> str:
-        """A state, as an error tells it."""
+        """A state in words, for an error message."""
         pairs = list(zip(self.variable_names, densities, strict=True))
         shown = ", ".join(f"{name} = {value:.6g}" for name, value in pairs[:8])
         when = f"t = {year:g} and " * self.depends_on_time

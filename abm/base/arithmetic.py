@@ -1,4 +1,4 @@
-"""What formulas need of an arithmetic that cannot branch, such as that of arrays or of lanes."""
+"""Comparisons and `if` for formulas on arrays or SIMD lanes, which cannot branch."""
 
 from collections.abc import Callable
 from typing import Any
@@ -12,7 +12,7 @@ IfBelow = Callable[[Any, Any, Any, Any], Any]
 
 
 def by_selection(if_below: IfBelow) -> Operations:
-    """`abs`, the comparisons and `if`. A test is 1 or 0, or NaN if it compares such a thing."""
+    """`abs`, the comparisons and `if`. A comparison gives 1 or 0, or NaN if it has a NaN."""
 
     def below(a: Any, b: Any) -> Any:
         return if_below(a, b, 1.0, 0.0) + 0.0 * (a + b)

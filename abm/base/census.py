@@ -1,4 +1,4 @@
-"""Watching a model's census, so that what its agents do is seen whatever their code says."""
+"""Logging every change of a model's counts, whichever code of its agents makes it."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -41,7 +41,7 @@ class _LoggedCensus(list[int]):
 
 
 def observed(model_class: Any, watcher: Callable[[], Callable[[Changes], None]]) -> type:
-    """A subclass that runs alike. Each model asks `watcher` whom to hand its changes to."""
+    """A subclass that logs its changes. `watcher` gives each model a function to send them to."""
 
     class Observed(model_class):
         census: Any
@@ -53,7 +53,7 @@ def observed(model_class: Any, watcher: Callable[[], Callable[[Changes], None]])
             self.__start_again()
 
         def apply_parameters(self) -> None:
-            """This is the first that a new model does with its census."""
+            """Start the log here, since a new model calls this before it changes any count."""
             if not isinstance(self.census, _LoggedCensus):
                 self.census = _LoggedCensus(self.census, self)
             super().apply_parameters()

@@ -24,7 +24,7 @@ class ContinuousModel(ScenarioModel):
         return self._act(until, 1)
 
     def _run_to(self, until: float) -> None:
-        watch = limits.Watch(limits.MESA, until)
+        watch = limits.EventBudget(limits.MESA, until)
         while self._act(until, 100_000):
             watch.check(self.events, self.clock)
         self.clock = until

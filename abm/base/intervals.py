@@ -25,7 +25,7 @@ class Intervals:
             **by_selection(self.if_below),
             **{name: self._rising(name) for name in ("exp", "tanh", "min", "max")},
             **{name: self._of_positives(name) for name in ("sqrt", "log", "log10", "log2")},
-            **{name: self._wave(name) for name in ("sin", "cos")},
+            **{name: self._sinusoid(name) for name in ("sin", "cos")},
             "abs": self._magnitude,
             "^": self._power,
         }
@@ -74,12 +74,12 @@ class Intervals:
         return apply
 
     def _of_positives(self, name: str) -> Callable[["Interval"], "Interval"]:
-        """The part below zero is left out: an `if` may keep the formula from there."""
+        """Bounds over the non-negative part of an interval. An `if` may exclude the rest."""
         rising = self._rising(name)
         return lambda x: rising(x if x.is_point else self.between(x.clip(0.0).low, x.high))
 
-    def _wave(self, name: str) -> Callable[["Interval"], "Interval"]:
-        """Its curvature is at most 1, so it strays from a chord by at most width²/8."""
+    def _sinusoid(self, name: str) -> Callable[["Interval"], "Interval"]:
+        """Bounds on a sine or cosine, which is within width²/8 of its chord."""
         function = self.on_ends[name]
 
         def apply(x: "Interval") -> "Interval":
@@ -118,7 +118,7 @@ class Intervals:
 
 
 class Interval:
-    """Ends that are one object make a point, whose arithmetic costs no more than a number's."""
+    """An interval. If both ends are one object it is a point, which costs no more than a number."""
 
     def __init__(self, within: Intervals, low: Any, high: Any, signed: bool) -> None:
         """Unless `signed`, it is known to hold no negative number, which makes products cheap."""
@@ -185,7 +185,7 @@ class Interval:
     __radd__, __rmul__ = __add__, __mul__
 
     def clip(self, lowest: Any) -> "Interval":
-        """The larger of the two."""
+        """The elementwise maximum, as NumPy's `clip` with only a lower bound."""
         select, floor = self.within.select, self.within.exactly(lowest)
         high = select(self.high, floor.high, floor.high, self.high)
         is_point = self.is_point and floor.is_point

@@ -1,4 +1,4 @@
-"""A continuous scenario as a jump process: its structure, and apart from that its numbers."""
+"""A continuous scenario as a jump process: a `Structure` to compile, and the numbers for it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -40,7 +40,7 @@ class Forcing(Formula):
 
 
 class Term(NamedTuple):
-    """An actor's rate that is a formula: times `factor`, and the ways to meet those `met`."""
+    """A formula in an actor's rate, to be multiplied by `factor` and the ways to choose `met`."""
 
     rate: Formula
     factor: Slot
@@ -145,7 +145,7 @@ class Structure:
         return self.terms <= SMALL_TERMS or self.has_formulas
 
 
-class Game(NamedTuple):
+class RevisionParameters(NamedTuple):
     """The numbers of a `Revision`. `rate` leaves out the revisions that are mutations."""
 
     rate: float
@@ -166,7 +166,7 @@ class Process(NamedTuple):
 
     After the counts it may be given the start and the end of the stage in which that was.
     """
-    game: Game | None = None
+    game: RevisionParameters | None = None
     numbers: Array = np.zeros(0)
     rules: tuple[tuple[Rule, float], ...] = ()
     """The rule and the selection of the `game`, or of each `FormulaGame`."""
@@ -175,5 +175,5 @@ class Process(NamedTuple):
 
 
 def rule_fault(rule: Rule) -> InputError:
-    """For compiled code, which can say only that the rule was at fault."""
+    """The error for a faulty imitation rule in compiled code, which can give no details."""
     return rule.fault("fails, or gives a weight outside [0, 1]")

@@ -16,7 +16,7 @@ from abm.base.outcomes import Outcome, outcome_of
 from abm.base.population import Crowd, Population
 from scenario import Counts, InputError, Pulse, Scenario, Source, read_scenario
 from scenario.errors import brief
-from scenario.schedule import Course
+from scenario.schedule import Cursor
 
 
 class ScenarioModel(Model):
@@ -50,8 +50,8 @@ class ScenarioModel(Model):
         ]
         self.apply_parameters()
         self.populate()
-        self._course = Course(self.parameters.schedule)
-        if self._course.time == 0:
+        self._cursor = Cursor(self.parameters.schedule)
+        if self._cursor.time == 0:
             self._pulse()
         self.datacollector = DataCollector(self._reporters())
         self.datacollector.collect(self)
@@ -87,17 +87,17 @@ class ScenarioModel(Model):
         until = self._time_to_come("until", until)
         self._make_calls(until)
         self._run_to(until)
-        self._note_the_end()
+        self._stop_at_duration()
 
     def next_event(self) -> None:
         """Let exactly one thing happen, which may be a pulse. If nothing can, nothing does."""
-        pulse = self._course.time
+        pulse = self._cursor.time
         while not self._event_before(self._next_call()) and self._next_call() < math.inf:
             self._make_calls(self._next_call())
             if self.clock >= pulse:
                 break
         self._make_calls(self.clock)
-        self._note_the_end()
+        self._stop_at_duration()
 
     def call_at(self, time: float, function: Callable[[], object]) -> None:
         """Call `function()` when `clock` reaches `time`, and before that time's counts are taken.
@@ -124,9 +124,9 @@ class ScenarioModel(Model):
         for key in self.fixed_keys:
             if getattr(new, key) != getattr(old, key):
                 raise InputError(f"{key}: it cannot change in a running model. Start a new one.")
-        self.parameters, self._course = new, Course(new.schedule, after=self.clock)
+        self.parameters, self._cursor = new, Cursor(new.schedule, after=self.clock)
         self.apply_parameters()
-        self._note_the_end()
+        self._stop_at_duration()
 
     def immigrate(self, population: Population, state: int) -> Individual:
         """Let one agent in from outside."""
@@ -159,27 +159,27 @@ class ScenarioModel(Model):
         return float(times[index] if index < len(times) else index * times[1])
 
     def _next_call(self) -> float:
-        return min(self._calls[0][0] if self._calls else math.inf, self._course.time)
+        return min(self._calls[0][0] if self._calls else math.inf, self._cursor.time)
 
     def _make_calls(self, until: float) -> None:
         while (time := self._next_call()) <= until:
             if time > self.clock:
                 self._run_to(time)
-            elif self._course.time == time:
+            elif self._cursor.time == time:
                 self._pulse()
             else:
                 self._calls.pop(0)[1]()
 
     def _pulse(self) -> None:
         """Apply the pulses that are due. `parameters` then has the values that they set."""
-        before = self._course.setting
-        for pulse in self._course.take():
-            self._strike(pulse)
-        if self._course.setting is not before:
-            self.parameters = self._course.setting.whole
+        before = self._cursor.setting
+        for pulse in self._cursor.take():
+            self._apply_pulse(pulse)
+        if self._cursor.setting is not before:
+            self.parameters = self._cursor.setting.whole
             self.apply_parameters()
 
-    def _strike(self, pulse: Pulse) -> None:
+    def _apply_pulse(self, pulse: Pulse) -> None:
         outcomes = {
             variable: outcome_of(pulse.name, (variable,), after, self.populations)
             for variable, after in pulse.fates
@@ -188,15 +188,15 @@ class ScenarioModel(Model):
         hits = [(x, outcomes[x.variable]) for x in exposed if self.random.random() < pulse.chance]
         for agent, outcome in hits:
             if agent.alive:
-                self._hit(agent, outcome)
+                self._apply_pulse_to(agent, outcome)
         arrivals = round(pulse.amount * self.parameters.scale)
         limits.MESA.check_agents(len(self.community) + arrivals * len(pulse.added), self.clock)
         newcomers = outcome_of(pulse.name, (), pulse.added, self.populations).births
         for _, population, state in newcomers * arrivals:
             self.immigrate(population, state)
 
-    def _hit(self, agent: Any, outcome: Outcome) -> None:
-        """An agent that moves to another population dies, and a new one stands in for it."""
+    def _apply_pulse_to(self, agent: Any, outcome: Outcome) -> None:
+        """Apply a pulse to one agent. One that changes population is replaced by a new agent."""
         for _, population, state in outcome.births:
             self._descendant(agent, population, state)
         (fate,) = outcome.fates
@@ -212,7 +212,7 @@ class ScenarioModel(Model):
             return agent.give_birth(state)
         return type(agent)(self, population, state)
 
-    def _note_the_end(self) -> None:
+    def _stop_at_duration(self) -> None:
         """Stop `running` at the duration. A model that its user has stopped stays stopped."""
         if self.clock >= self.parameters.times[-1]:
             self.running = False
@@ -235,7 +235,7 @@ class ScenarioModel(Model):
 
 
 def _plain_seed(rng: Any) -> int | None:
-    """Mesa's versions agree only on a plain int."""
+    """The seed as a plain int, the only type that all versions of Mesa treat alike."""
     if isinstance(rng, np.random.SeedSequence | np.random.Generator | np.random.BitGenerator):
         return int.from_bytes(np.random.default_rng(rng).bytes(16), "little")
     if rng is None:

@@ -12,7 +12,7 @@ class Place(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """An event as its agents live it."""
+    """What an event does to each of the agents who take part in it."""
 
     name: str
     left: tuple[int, ...]
@@ -25,7 +25,7 @@ class Outcome(NamedTuple):
 def outcome_of(
     name: str, before: tuple[int, ...], after: tuple[int, ...], populations: Sequence[Population]
 ) -> Outcome:
-    """An agent stays as it is if it can; else it changes state, else population, else it dies."""
+    """Match the sides: an agent stays if it can, else changes state or population, or dies."""
     places = [Place(each, state) for each in populations for state in range(len(each.variables))]
     left, spare = [places[v] for v in before], [places[v] for v in after]
     fates: list[Place | None] = [None] * len(left)

@@ -32,7 +32,7 @@ class Crowd:
         self.members.append(agent)
 
     def remove(self, agent: Any) -> None:
-        """The last member takes the empty seat, so that nobody else has to move."""
+        """Remove an agent. The last member fills the gap, so that no other has to move."""
         seat, last = self._seats.pop(agent), self.members.pop()
         if last is not agent:
             self.members[seat] = last

@@ -48,7 +48,7 @@ class Contestant(Individual, CellAgent):
             self.copy(role_model)
 
     def play_round(self) -> float:
-        """The sum of what I earn as I `play` each opponent whom the arena sends my way."""
+        """The sum of what I earn as I `play` each opponent that the arena draws for me."""
         return self.model.arena.hold_round(self)
 
     def play(self, opponent: "Contestant") -> float:

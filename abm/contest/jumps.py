@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from abm.base.jumps import Game, Jump, Process, Revision, Structure, rule_fault
+from abm.base.jumps import Jump, Process, Revision, RevisionParameters, Structure, rule_fault
 from scenario import Array, Contest
 
 
@@ -33,6 +33,6 @@ def contest_process(scenario: Contest) -> Process:
         np.array(constants),
         np.array(coefficients),
         lambda *where: rule_fault(rule),
-        Game(rate, payoffs, scenario.payoff_range, scenario.selection, rule),
+        RevisionParameters(rate, payoffs, scenario.payoff_range, scenario.selection, rule),
         rules=((rule, scenario.selection),),
     )

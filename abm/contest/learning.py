@@ -12,7 +12,7 @@ _REMEMBERED = 10_000
 
 
 class Weights(dict[float, float]):
-    """`weights[advantage]` is the imitation rule's weight. The same few come up again and again."""
+    """A cache of the imitation rule's weights, by advantage. The same few advantages recur."""
 
     def __init__(self, scenario: Contest, payoff_range: float, own_payoffs: bool) -> None:
         self.scenario = scenario
@@ -103,9 +103,9 @@ class Mixing:
         self.then.revise(agent)
 
 
-def learning_for(scenario: Contest, haste: float) -> Learning:
-    """Where revisions come `haste` times as often, mutations and swaps keep their rates."""
+def learning_for(scenario: Contest, speedup: float) -> Learning:
+    """The scenario's way to learn. If revisions speed up, mutations and swaps keep their rates."""
     learning: Learning = Imitation() if scenario.imitation.copies else Response()
     if scenario.mutation:
-        learning = Mutation(scenario.mutation / haste, learning)
-    return Mixing(scenario.mixing / haste, learning) if scenario.mixing else learning
+        learning = Mutation(scenario.mutation / speedup, learning)
+    return Mixing(scenario.mixing / speedup, learning) if scenario.mixing else learning

@@ -52,14 +52,16 @@ class ContestModel(ContinuousModel):
         self.arena = self._arena()
         self.weights = Weights(scenario, self._payoff_range(), self.agent_class is not Contestant)
 
-        # What a wider range takes from the chance to copy, more frequent imitation gives back.
-        haste = 1 + (self.weights.shrinkage - 1) * (1 - scenario.mutation)
-        self.learning = learning_for(scenario, haste)
-        self.revision_rate = scenario.revision_rate * haste
+        # A wider range of payoffs lowers the chance to copy, so agents imitate more often to make
+        # up.
+        speedup = 1 + (self.weights.shrinkage - 1) * (1 - scenario.mutation)
+        self.learning = learning_for(scenario, speedup)
+        self.revision_rate = scenario.revision_rate * speedup
         self.birth_rates = scenario.birth_rates.tolist()
         self.solitary_rate = self.revision_rate + max(self.birth_rates)
 
-        # Agents meet as often as the deadliest pairing needs, and survive the milder ones by luck.
+        # Agents meet at the highest death rate of any pairing, and survive other pairings by
+        # chance.
         deaths = scenario.death_matrix.reshape(size, size)
         deadliest = float(deaths.max())
         self.meeting_rate = deadliest / scenario.scale

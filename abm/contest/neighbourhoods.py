@@ -76,9 +76,10 @@ class NeighbourhoodArena(Arena):
     def _further(
         self, home: Place, ring: list[Place], crowd: Crowd, engaged: list[Contestant]
     ) -> list[Contestant]:
-        """Search outward, ring by ring, until it is quicker to ask where each member lives."""
+        """Search outward ring by ring, until it is quicker to look up each member's distance."""
         seen, size = set(ring), len(crowd)
-        # Asking takes a map of the whole network for each member, which pays only if it is kept.
+        # A look-up needs the distances from each member's place, which pays only if they are
+        # cached.
         patience = 4 * size if self.space.can_map(size * len(self.model.populations)) else inf
         while (searched := len(seen)) < patience:
             ring = list({new: None for place in ring for new in place.adjacent if new not in seen})

@@ -65,7 +65,7 @@ def event_process(scenario: EventScenario) -> Process:
 def _fault(
     scenario: EventScenario, counts: Array, start: float = 0.0, stop: float | None = None
 ) -> InputError:
-    """Python can say which formula is at fault. If none is, it was an imitation rule or a bound."""
+    """The error that names the faulty formula, or else the imitation rule or a missing bound."""
     census, stop = counts.astype(int).tolist(), scenario.duration if stop is None else stop
     if error := rate_fault(scenario, census, start, stop):
         return error

@@ -81,7 +81,7 @@ class Lowering:
 
 
 def _is_forcing(formula: Formula) -> bool:
-    """Whether it follows the time alone. Constant terms and factors are left outside.
+    """Whether a formula depends on time alone. Constant terms and factors are left outside it.
 
     Then G/2 and (G − C)/2 share the sine in G.
     """

@@ -82,7 +82,7 @@ class EcosystemModel(ContinuousModel):
                 population.add(agent)
         agent.population, agent.variable = population, variable
 
-    def _hit(self, agent: Any, outcome: Outcome) -> None:
+    def _apply_pulse_to(self, agent: Any, outcome: Outcome) -> None:
         agent.take_part(outcome, None)
 
     def _act(self, until: float, most: int) -> bool:

@@ -28,8 +28,8 @@ class Rates:
         self._census = [-1] * len(scenario.variables)
 
         # Only the rates that depend on a changed count are worked out again.
-        felt = [self._felt(event.rate, event.left) for event in scenario.events]
-        felt += [self._felt_in(game) for game in scenario.games]
+        felt = [self._dependencies(event.rate, event.left) for event in scenario.events]
+        felt += [self._game_dependencies(game) for game in scenario.games]
         self._dependants = [
             [
                 index
@@ -40,11 +40,11 @@ class Rates:
         ]
 
     def __reduce__(self) -> tuple[type, tuple[EventScenario]]:
-        """A copy makes its own functions, which cannot be pickled."""
+        """Pickle without the compiled functions, which a copy makes anew."""
         return type(self), (self.scenario,)
 
     def update(self, census: Census) -> bool:
-        """Follow the census. False if it has not changed."""
+        """Update the rates to the current counts. False if those have not changed."""
         if census == self._census:
             return False
         stale: set[int] = set()
@@ -135,18 +135,18 @@ class Rates:
 
         return mean
 
-    def _felt(self, formula: Formula, left: tuple[int, ...] = ()) -> set[int]:
+    def _dependencies(self, formula: Formula, left: tuple[int, ...] = ()) -> set[int]:
         """The variables on which an event's rate depends."""
         felt = set(left)
         for node in tree.nodes(formula):
             if isinstance(node, Density):
                 felt.update(node.variables)
             elif isinstance(node, Earning) and (game := self.scenario.game_of(left[0])):
-                felt |= self._felt_in(game)
+                felt |= self._game_dependencies(game)
         return felt
 
-    def _felt_in(self, game: Game) -> set[int]:
-        entries = (self._felt(entry) for row in game.payoffs for entry in row)
+    def _game_dependencies(self, game: Game) -> set[int]:
+        entries = (self._dependencies(entry) for row in game.payoffs for entry in row)
         return set(self.scenario.spans[game.population]).union(*entries)
 
     def _densities(self, census: Census) -> list[float]:

@@ -50,9 +50,9 @@ class BoundedRates(Rates):
             return False
         if not (self._edges and self._edges[0] <= clock < self._edges[-1]):
             duration = self.scenario.duration
-            laps = clock // duration
-            laps += clock >= (laps + 1) * duration
-            span = min(laps * duration, clock), (laps + 1) * duration
+            cycles = clock // duration
+            cycles += clock >= (cycles + 1) * duration
+            span = min(cycles * duration, clock), (cycles + 1) * duration
             self._windows = narrowed(tuple(self._lowering.forcings), *span, _GAP)
             self._edges = self._windows.edges.tolist()
         window = bisect_right(self._edges, clock) - 1
@@ -62,7 +62,7 @@ class BoundedRates(Rates):
         return True
 
     def chance(self, index: int, census: Census, clock: float) -> float:
-        """That of accepting a proposal. For a game, this sets the payoffs of the moment."""
+        """The chance of accepting a proposed event. For a game, this also sets the payoffs."""
         if index not in self._forced:
             return 1.0
         self.time = clock
@@ -97,6 +97,6 @@ class BoundedRates(Rates):
 
 
 def _widest_range(payoffs: list[Interval]) -> float:
-    """Where all payoffs are equal, the range counts as 1."""
+    """An upper bound on the payoffs' range, which counts as 1 where all payoffs are equal."""
     most, least = (reduce(_NUMBERS.operations[end], payoffs) for end in ("max", "min"))
     return _NUMBERS.if_below(least, most, most - least, 1.0).high

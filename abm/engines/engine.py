@@ -40,7 +40,7 @@ class Batch(NamedTuple):
 
 
 def emptied_at(emptied: Array | float, counts: Any, time: float) -> Array:
-    """`Batch.emptied`, brought up to a time at which there are these counts."""
+    """Update `Batch.emptied`, the extinction times, given the counts at a time."""
     return np.where(counts > 0, np.inf, np.minimum(emptied, time))
 
 
@@ -52,7 +52,7 @@ class Cost(NamedTuple):
 
     @property
     def seconds(self) -> float:
-        """Of the whole replicate, with setting it up."""
+        """The CPU seconds of the whole replicate, including its set-up."""
         return self.events * self.seconds_each + 1e-4
 
 

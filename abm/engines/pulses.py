@@ -16,7 +16,7 @@ from abm.limits import Limits
 from scenario import Array, ContinuousScenario, Counts, Pulse, Scenario, Stage
 
 
-def strike(counts: Any, pulse: Pulse, scale: int, random: Generator) -> None:
+def apply_pulse(counts: Any, pulse: Pulse, scale: int, random: Generator) -> None:
     """Change one replicate's counts in place."""
     hits = [random.binomial(int(counts[variable]), pulse.chance) for variable, _ in pulse.fates]
     for hit, (variable, after) in zip(hits, pulse.fates, strict=True):
@@ -44,7 +44,7 @@ def on_counts(
             return partial(ready[key], random)
 
         def act(state: Array, pulse: Pulse, time: float) -> None:
-            strike(state, pulse, scenario.scale, random)
+            apply_pulse(state, pulse, scenario.scale, random)
             limits.check_agents(state.sum(), time)
 
         return through_stages(scenario, advance_in, act)
@@ -58,7 +58,7 @@ def year_by_year(
     """Each stage of a yearly replicate, once its pulses have changed the row of its first year."""
     for stage in scenario.stages:
         for pulse in stage.pulses:
-            strike(counts[int(stage.start)], pulse, scenario.scale, random)
+            apply_pulse(counts[int(stage.start)], pulse, scenario.scale, random)
             limits.check_agents(counts[int(stage.start)].sum(), stage.start)
         yield stage
 

@@ -55,7 +55,7 @@ class Switcher(Individual):
         return self.give_birth(self.state)
 
     def _consider(self, switches: list[tuple[int, float]], draw: float) -> None:
-        """Take the switch whose share `draw` falls in, if any."""
+        """Make the switch whose interval of chance contains `draw`, if any."""
         for state, share in switches:
             draw -= share
             if draw < 0:

@@ -9,7 +9,7 @@ from scenario import Array, Source, Switching
 
 
 @dataclass(frozen=True, slots=True)
-class Habits:
+class SolitaryRates:
     """The rates at which an agent in one state acts of its own accord."""
 
     birth: float
@@ -58,7 +58,7 @@ class SwitchingModel(ContinuousModel):
         switches = scenario.switch_rates / scenario.epsilon
         self.solitary_rate = float((births + deaths + switches.sum(axis=1)).max())
         self.habits = [
-            Habits(float(births[own]), float(deaths[own]), self._by_state(switches[own]))
+            SolitaryRates(float(births[own]), float(deaths[own]), self._by_state(switches[own]))
             for own in variables
         ]
 

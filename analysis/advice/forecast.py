@@ -15,8 +15,10 @@ _DWINDLED = 0.1
 
 
 class Reference:
-    """The aggregated model's slow variables. An error is the RMS over time of the distance from
-    them, as a share of their size; once they dwindle below a tenth of their start, of that tenth.
+    """The aggregated model's slow variables, against which errors are measured.
+
+    An error is the RMS over time of the distance from them, relative to their size. That size
+    counts as at least a tenth of the initial one.
     """
 
     def __init__(self, scenario: Scenario) -> None:
@@ -25,13 +27,13 @@ class Reference:
         start = np.linalg.norm(self._summing @ scenario.initial_densities)
         self._size = np.maximum(np.linalg.norm(self._totals, axis=1), _DWINDLED * start)
 
-    def misses(self, densities: Array) -> Array:
+    def relative_errors(self, densities: Array) -> Array:
         """The relative distance at each time after the start, for one path or many."""
         totals = densities[..., 1:, :] @ self._summing.T
         return np.linalg.norm(totals - self._totals, axis=-1) / self._size
 
     def error(self, densities: Array) -> float:
-        return float(np.sqrt(np.mean(self.misses(densities) ** 2)))
+        return float(np.sqrt(np.mean(self.relative_errors(densities) ** 2)))
 
     def variance(self, covariance: Array) -> float:
         """What noise of this covariance adds to the squared error."""
@@ -110,7 +112,7 @@ class Forecast:
         return 1.0 if rounded_away.any() else float(-np.expm1(-hazard.sum()))
 
     def measure(self, counts: Counts, scale: int) -> Measured:
-        distance = Distance.of(self.reference.misses(counts / scale))
+        distance = Distance.of(self.reference.relative_errors(counts / scale))
         tactics, populations = losses.lost_by_drift(self.scenario, counts, self.path)
         return Measured(
             distance.error,

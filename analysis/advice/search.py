@@ -38,7 +38,7 @@ class Recommendation:
 
 
 def predict(scenario: Scenario, tolerance: float, risk: float) -> tuple[Forecast, int]:
-    """Aggregation may take half of the squared tolerance; sampling gets the rest."""
+    """The setting that theory advises. Aggregation may take half of the squared tolerance."""
     for diagnosis in cautions(scenario):
         if diagnosis.code in _BLOCKING:
             raise NoSetting(diagnosis.message)
@@ -62,7 +62,7 @@ def advised_scale(forecast: Forecast, tolerance: float, risk: float) -> int | No
 def confirm(
     forecast: Forecast, scale: int, tolerance: float, risk: float, engine: str, simulate: Simulate
 ) -> Recommendation:
-    """Simulate the predicted setting, and raise the scale until the agents bear it out."""
+    """Simulate the predicted setting, and raise the scale until the agents confirm it."""
     predicted = scale
     for _ in range(_ATTEMPTS):
         trial = forecast.scenario.replace(scale=scale)

@@ -34,7 +34,7 @@ def advise(
     seed: int | None,
     out: Out,
 ) -> Advice:
-    """The trust map takes most of the time, so it is made only for a report that is kept."""
+    """Find and confirm a setting. The trust map is slow, so it is made only for a stored report."""
     if not (scenario.initial_densities.any() or mean_field.complete(scenario).any()):
         raise InputError("initial: nobody is there, so there is nothing to advise on. Add some.")
     scenario, has_draw = scenario.in_one_sequence(), scenario.has_random_environments

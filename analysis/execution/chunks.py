@@ -1,4 +1,4 @@
-"""Cutting replicates into chunks: long enough to be worth a job, short enough to be lost."""
+"""Cutting replicates into chunks: long enough to be worth a job, short enough to redo if lost."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -53,7 +53,7 @@ def run_chunks(works: Sequence[Work], pool: Pool, label: str) -> Iterator[tuple[
 
 
 def _wall_seconds(total: float, width: int, costs: list[float]) -> float:
-    """One replicate cannot be shared among workers."""
+    """The elapsed time of all the work, which is at least that of one replicate."""
     return max(total / width, min(max(costs), total))
 
 

@@ -1,4 +1,4 @@
-"""Workers on a Dask cluster. A job travels whole, so they need no shared disk."""
+"""Workers on a Dask cluster. A job carries all its data, so they need no shared disk."""
 
 import io
 import logging
@@ -32,7 +32,7 @@ Result = TypeVar("Result")
 
 
 class ClusterWorkers:
-    """Jobs go out whether or not there are workers: an adaptive cluster starts some only then."""
+    """A Dask cluster. Jobs are sent even with no workers, since an adaptive one waits for jobs."""
 
     def __init__(self, cluster: Any) -> None:
         self._manager = cluster.cluster if isinstance(cluster, Client) else cluster
@@ -48,17 +48,19 @@ class ClusterWorkers:
         self._counted, self._last_seen = -_RECOUNT, time.monotonic()
 
     def submit(self, job: Callable[[], Result]) -> Future[Result]:
-        packer = _Packer(payload := io.BytesIO())
+        packer = _BytecodeDetector(payload := io.BytesIO())
         try:
             packer.dump(job)
         except (TypeError, cloudpickle.pickle.PicklingError) as error:
             raise InputError(f"your model or rule cannot be sent ({error}). Remove that.") from None
         if packer.holds_code and self._python is None:
             self._python, self._checked = _minor(platform.python_version()), set()
-        return self._executor.submit(_run_if_fit, payload.getvalue(), self._version, self._python)
+        return self._executor.submit(
+            _run_if_compatible, payload.getvalue(), self._version, self._python
+        )
 
     def count(self) -> int:
-        """Workers come and go, so this asks again every few seconds, and checks the new ones."""
+        """The number of worker threads, asked for every few seconds since workers come and go."""
         now = time.monotonic()
         if now - self._counted >= _RECOUNT:
             if self._client.status != "running":
@@ -79,7 +81,7 @@ class ClusterWorkers:
     def explain(self, error: BaseException) -> BaseException:
         if isinstance(error, CancelledError | CommClosedError | ClosedClientError):
             return self._lost()
-        if isinstance(error, _Unfit | KilledWorker | ImportError | AttributeError):
+        if isinstance(error, _IncompatibleWorker | KilledWorker | ImportError | AttributeError):
             try:
                 self._checked_workers()  # one that joined a moment ago may be the cause
             except HawkdoveError as cause:
@@ -94,12 +96,12 @@ class ClusterWorkers:
         return error
 
     def close(self) -> None:
-        """The scheduler drops the jobs of a client that has left. The user's own client stays."""
+        """Close our own client, so that the scheduler drops our jobs. The user's stays open."""
         with suppress(TimeoutError):
             self._client.close(timeout=1)
 
     def _checked_workers(self) -> dict[str, int]:
-        """Each worker's number of threads. One that does not fit is refused by name."""
+        """Each worker's number of threads. A worker with incompatible versions is refused."""
         threads = self._client.nthreads()
         if new := [worker for worker in threads if worker not in self._checked]:
             versions = self._client.run(version, "hawkdove", workers=new, on_error="return")
@@ -123,8 +125,8 @@ class ClusterWorkers:
         return HawkdoveError(f"cluster {self._address}: the scheduler is gone. Start it again.")
 
 
-class _Packer(cloudpickle.Pickler):
-    """Notes whether it packed bytecode, which crashes any other minor version of Python."""
+class _BytecodeDetector(cloudpickle.Pickler):
+    """A pickler that notes whether it wrote bytecode, which crashes other versions of Python."""
 
     holds_code = False
 
@@ -133,7 +135,7 @@ class _Packer(cloudpickle.Pickler):
         return super().reducer_override(thing)
 
 
-class _Unfit(HawkdoveError):
+class _IncompatibleWorker(HawkdoveError):
     """A worker's refusal of a job that reached it before it was checked."""
 
 
@@ -181,10 +183,10 @@ def _fault(hawkdove: Any, python: str, our_hawkdove: str, our_python: str | None
     return None
 
 
-def _run_if_fit(payload: bytes, hawkdove: str, python: str | None) -> Any:
+def _run_if_compatible(payload: bytes, hawkdove: str, python: str | None) -> Any:
     """Unpack a job only on the worker, so that the scheduler needs none of the user's code."""
     if fault := _fault(version("hawkdove"), platform.python_version(), hawkdove, python):
-        raise _Unfit(f"cluster: a worker {fault}")
+        raise _IncompatibleWorker(f"cluster: a worker {fault}")
     try:
         job = cloudpickle.loads(payload)
     except ImportError as error:

@@ -21,7 +21,7 @@ def solved(level: Callable[..., Array], scenario: Scenario) -> Array:
 
 
 def _expected_seconds(level: Callable[..., Array], scenario: Scenario) -> float:
-    """Years cost alike, so a few tell the time of all. An ODE's steps do not, and give 0."""
+    """The time to solve a yearly model, from timing a few years. An ODE gives 0, for unknown."""
     if isinstance(scenario, ContinuousScenario) or scenario.times[-1] < 10 * _TRIAL_YEARS:
         return 0.0
     level(scenario, [1])  # the first call loads the solver

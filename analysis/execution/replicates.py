@@ -92,7 +92,7 @@ def _counts(dataset: Dataset, key: str, ensemble: Ensemble) -> Counts:
 
 
 def _key(ensemble: Ensemble) -> str:
-    """The same for two ensembles only if replicate i has the same numbers in both."""
+    """An ensemble's key in the store, which is shared only if the replicates are the same."""
     code = own_code(ensemble.scenario, ensemble.model)
     parts = [ensemble.scenario.to_dict(), ensemble.engine, ensemble.seed, ensemble.stream, code]
     return hashlib.sha256(json.dumps([*parts, *ensemble.method], default=int).encode()).hexdigest()[

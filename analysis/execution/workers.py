@@ -40,7 +40,7 @@ class Workers(Protocol):
         """How many jobs can run at once just now."""
 
     def explain(self, error: BaseException) -> BaseException:
-        """A failure of the workers themselves as one of our errors; any other as it is."""
+        """Turn a failure of the workers themselves into our error. Others pass unchanged."""
 
     def close(self) -> None:
         """Drop whatever is still running."""
@@ -70,7 +70,7 @@ class Pool:
 
     def width(self, seconds: float) -> int:
         """How many jobs will run at once, if together they take `seconds` of CPU time."""
-        if self._stays_here(seconds):
+        if self._runs_in_this_process(seconds):
             return 1
         return self._cores if self._cluster is None else max(self._started().count(), 1)
 
@@ -82,7 +82,7 @@ class Pool:
         Jobs are drawn only as workers fall free, so that there may be any number of them.
         """
         waiting = iter(jobs)
-        if self._stays_here(seconds):
+        if self._runs_in_this_process(seconds):
             deadline = None
             for tag, job in waiting:
                 yield tag, job()
@@ -91,9 +91,9 @@ class Pool:
                 if self._cores > 1 and time.monotonic() > deadline:
                     break
         if first := list(islice(waiting, 1)):
-            yield from self._farm_out(chain(first, waiting))
+            yield from self._distribute(chain(first, waiting))
 
-    def _stays_here(self, seconds: float) -> bool:
+    def _runs_in_this_process(self, seconds: float) -> bool:
         if self._cluster is not None or self._workers is not None:
             return False
         return self._cores == 1 or seconds < WORTH_WORKERS
@@ -107,7 +107,7 @@ class Pool:
             self._workers = LocalWorkers(self._cores)
         return self._workers
 
-    def _farm_out(
+    def _distribute(
         self, waiting: Iterator[tuple[Tag, Callable[[], Result]]]
     ) -> Iterator[tuple[Tag, Result]]:
         workers = self._started()
@@ -171,11 +171,11 @@ class LocalWorkers:
 
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """Workers started meanwhile inherit the hold, so Ctrl-C cannot break into their imports."""
+    """Block Ctrl-C. Workers started meanwhile inherit that, so their imports run undisturbed."""
     if os.name != "posix":
         yield
         return
-    resource_tracker.ensure_running()  # starting it later would lift the hold
+    resource_tracker.ensure_running()  # starting it later would unblock the signal
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield
@@ -184,7 +184,7 @@ def _interrupts_held() -> Iterator[None]:
 
 
 def _serve(lifeline: Any) -> None:
-    """Leave Ctrl-C to the parent, and end with it, even if it is killed outright."""
+    """Set a worker up to ignore Ctrl-C, and to end with its parent even if that is killed."""
 
     def watch() -> None:
         try:

@@ -44,7 +44,7 @@ def explain(scenario: Scenario) -> Explanation:
 
 
 def _findings(scenario: Scenario, failed: dict[str, str]) -> Data:
-    """Every key is always there. `failed` gets the parts that are not determined, and why."""
+    """The findings, with every key. `failed` gets the parts that are not determined, and why."""
 
     def attempt(part: str, work: Callable[[], Any]) -> Any:
         try:
@@ -130,7 +130,7 @@ def _long_run(scenario: Scenario, level: str) -> Data:
 
 
 def _add_rates(scenario: Scenario, level: str, rates: dict[tuple[int, ...], Data]) -> None:
-    """One by one, so that those found in time are kept."""
+    """Add the invasion rates one by one, so that those found before the deadline are kept."""
     period = mean_field.period_map(scenario, aggregated=level == "aggregated")
     for group, rate in periodic.invasions(scenario, period):
         names = [scenario.population_names[index] for index in group]

@@ -42,13 +42,13 @@ def verb(word: str, subjects: Sequence[str]) -> str:
 
 
 def names(system: System) -> list[str]:
-    """Of the populations that take part."""
+    """The names of the populations that take part."""
     pairs = zip(system.scenario.population_names, system.membership, strict=True)
     return [name for name, members in pairs if members.any()]
 
 
 def totals_of(system: System, densities: Array) -> Array:
-    """Of the populations that take part."""
+    """The totals of the populations that take part."""
     return densities @ system.membership[system.membership.any(axis=1)].T
 
 
@@ -159,7 +159,7 @@ def motion(system: System, kind: str, cycle: Cycle | None) -> str:
 
 
 def _ranges(system: System, cycle: Cycle) -> str:
-    """Of the populations, or of the slow variables where only those change."""
+    """The ranges of the populations in words, or of the slow variables where only those change."""
     labels = [f"population {name}" for name in names(system)]
     low, high = cycle.range_of(system.membership[system.membership.any(axis=1)])
     if (high - low < 1e-6 * high).all():

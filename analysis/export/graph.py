@@ -40,7 +40,7 @@ def to_svg(scenario: Scenario) -> str:
 
 
 def _arrows(scenario: YearlyScenario) -> Iterator[tuple[str, int, int, str]]:
-    """Each one's sort, source, target and label. A * marks a value that varies."""
+    """Each arrow's sort, source, target and label. A * marks a value that varies."""
     rates, varies = defaultdict[tuple[str, int, int], float](float), set()
     start, first = np.full(len(scenario.variables), RARE), set()
     found_in = defaultdict(set)

@@ -35,9 +35,10 @@ _WITHIN_A_POPULATION = ("rate", "per_density", "switches", "revisions", "mutatio
 
 
 class Infix:
-    """Each table is keyed by identifier. Users' names are in `labels`, and never in a formula.
+    """Writes expressions as SBML formulas, and collects their parameters in tables by identifier.
 
-    A number that is `changing` is written as a parameter.
+    Users' names are in `labels`, and never in a formula. A number that is `changing` is written as
+    a parameter.
     """
 
     def __init__(self, model: Model, changing: Container[Expr] = ()) -> None:
@@ -77,7 +78,7 @@ class Infix:
         return "_".join(filter(None, [label.role, *words, label.text]))
 
     def __call__(self, expression: Expr) -> str:
-        """Its text. The parameters and the named parts in it enter the tables."""
+        """An expression's text. Its parameters and named parts are added to the tables."""
         for node in ordered([expression], lambda node: node not in self._text):
             if node not in self._text:
                 self._text[node] = self._written(node, [self._text[arg] for arg in node.args])

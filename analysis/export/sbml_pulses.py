@@ -54,7 +54,7 @@ class Staged:
         self.repeats = self._once < len(self._stages)
 
     def events(self, infix: Infix) -> Iterator[Event]:
-        """One for all the pulses of an instant. One that repeats counts how often it has acted."""
+        """One SBML event for the pulses of each instant. A repeating one counts its repeats."""
         for place, stage in enumerate(self._stages):
             assignments = dict(self._effects(stage, infix)) | {
                 name: f"({value!r})"
@@ -123,7 +123,7 @@ def _renamed(model: Model, first: Model) -> None:
 
 
 def _merged(models: list[Model]) -> Model:
-    """The first, with the reactions of all. A rate that has several forms chooses by `STAGE`."""
+    """The first stage's model with the reactions of all stages. `STAGE` selects a rate's form."""
     found: dict[Reaction, list[Expr]] = {}
     firsts: dict[Reaction, Reaction] = {}
     for place, model in enumerate(models):

@@ -50,7 +50,7 @@ def fallback_families(written: str, own: Iterable[str]) -> list[str]:
 
 @contextmanager
 def without_font_warnings() -> Iterator[None]:
-    """Matplotlib warns of each missing glyph, and of a fallback font that has no bold."""
+    """Silence Matplotlib's warnings of missing glyphs, and of a fallback font that has no bold."""
 
     def is_news(record: logging.LogRecord) -> bool:
         return "Failed to find font weight" not in str(record.msg)
@@ -77,7 +77,7 @@ def _covering(wanted: frozenset[str]) -> tuple[list[str], frozenset[str]]:
 
 def _installed() -> dict[str, str]:
     """A file of each family, with the plain sans-serif ones first."""
-    # Matplotlib lists the fonts once for all, and would miss one that was installed on our advice.
+    # Matplotlib caches its list of fonts, and would miss one that was installed on our advice.
     for path in set(font_manager.findSystemFonts()) - {font.fname for font in fontManager.ttflist}:
         with suppress(OSError, RuntimeError, ValueError):
             fontManager.addfont(path)

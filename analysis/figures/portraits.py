@@ -140,7 +140,7 @@ def _integrate(flow: Flow, shares: Array) -> list[Array]:
 
 
 def _on_simplex(shares: Array) -> Array:
-    """Back inside, but off the edge, along which a lost tactic could never return."""
+    """Shares moved back into the simplex, but off its edge, where a lost tactic stays lost."""
     inside = np.where(shares < 0, 1e-6, shares)
     return inside / inside.sum(axis=1, keepdims=True)
 

@@ -88,7 +88,7 @@ def log_axis(axes: Axes, which: Literal["x", "y"]) -> None:
 
 
 def plain_log_ticks(axis: Axis) -> None:
-    """Matplotlib writes powers of ten as mathtext, which our style turns off."""
+    """Label a log axis in plain text, since our style turns Matplotlib's mathtext off."""
     axis.set_major_formatter(FuncFormatter(_plain_or_power))
     axis.set_minor_formatter(NullFormatter())
 

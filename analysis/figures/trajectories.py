@@ -118,7 +118,7 @@ def _mark(axes: Axes, pulses: list[float]) -> None:
 
 
 def _scale(axes: Axes, mean: Array) -> None:
-    """Exponential growth would press most of its course flat against a linear axis."""
+    """Choose the y axis: logarithmic for exponential growth, which a linear one would flatten."""
     sizes = mean.sum(axis=1)
     if sizes[-1] > _LOGARITHMIC_GROWTH * sizes[len(sizes) // 3] > 0:
         log_axis(axes, "y")

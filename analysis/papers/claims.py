@@ -1,4 +1,4 @@
-"""A paper's claim beside what we compute. Each way to make one works out whether it holds.
+"""A paper's claim beside what we compute. Each constructor here works out whether it holds.
 
 How a failure is classed is not computed. It is our judgement, and comes with its reason.
 """

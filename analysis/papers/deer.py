@@ -36,7 +36,7 @@ def totals_in(scenario: Seasons, year: int) -> Array:
 
 
 def printed_rates(scenario: Seasons) -> tuple[float, float]:
-    """F̄ and S̄ by the papers' formulas in G and C, which owe nothing to our table of payoffs."""
+    """F̄ and S̄ by the papers' formulas in G and C, independently of our table of payoffs."""
     gain, cost = scenario.gain or 0.0, scenario.cost or 0.0
     hawks = min(1.0, gain / cost)
     fecundities = scenario.fecundity_at(gain * np.array([1 - hawks / 2, (1 - hawks) / 2]))

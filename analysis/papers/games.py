@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 import mean_field
 from analysis import explanation
 from analysis.papers.claims import Claim, agree, always, written
-from analysis.papers.figures.contests import Game
+from analysis.papers.figures.contests import FastGame
 from analysis.papers.paper import REPLICATES, Simulate
 from scenario import Array, Contest, read_scenario
 
@@ -111,7 +111,7 @@ def setting(scenario: Contest) -> str:
 
 
 def bistable(place: str, condition: str, scenario: Contest) -> Claim:
-    """That a game which meets `condition` has a stable equilibrium on each axis."""
+    """The claim that a game which meets `condition` has a stable equilibrium on each axis."""
     points = [
         p.shares[:, 0] for p in mean_field.fast_equilibria(scenario) if p.stability == "stable"
     ]
@@ -171,7 +171,7 @@ def shared_claims(all_hawks: str, appendix: str) -> Iterator[Claim]:
     ).as_conclusion()
 
 
-def games_alone(scenarios: list[Contest], simulate: Simulate) -> list[Game]:
+def games_alone(scenarios: list[Contest], simulate: Simulate) -> list[FastGame]:
     """Each scenario's fast part, with agents who play it and are neither born nor die."""
     alone = [
         scenario.replace(growth=0, competition=0, epsilon=1, duration=20, samples=41)
@@ -181,7 +181,9 @@ def games_alone(scenarios: list[Contest], simulate: Simulate) -> list[Game]:
     for scenario, densities in zip(alone, simulate(alone, REPLICATES), strict=True):
         hawks = densities[..., ::2] / (densities @ scenario.summing.T)
         flow = partial(mean_field.fast_flow, scenario)
-        games.append(Game(scenario, flow, mean_field.fast_equilibria(scenario), hawks.mean(axis=0)))
+        games.append(
+            FastGame(scenario, flow, mean_field.fast_equilibria(scenario), hawks.mean(axis=0))
+        )
     return games
 
 

@@ -29,7 +29,7 @@ class Plate:
 
 @dataclass(frozen=True)
 class Paper:
-    """`choices` are those of ours that the notes of `presets` do not give."""
+    """A paper to reproduce. `choices` are our own that the notes of its `presets` do not give."""
 
     title: str
     reference: str
@@ -40,7 +40,7 @@ class Paper:
 
 
 @dataclass(frozen=True)
-class Course:
+class TotalsOverTime:
     """A scenario's totals at the three levels. The equations' are at the finer `times`."""
 
     scenario: ContinuousScenario
@@ -61,11 +61,11 @@ def isoclines(scenario: Scenario) -> Array:
     return np.divide(findings["carrying_capacity"], findings["competition"])
 
 
-def courses(scenarios: Sequence[ContinuousScenario], simulate: Simulate) -> list[Course]:
+def courses(scenarios: Sequence[ContinuousScenario], simulate: Simulate) -> list[TotalsOverTime]:
     found = []
     for scenario, agents in zip(scenarios, simulate(scenarios, REPLICATES), strict=True):
         times, to_totals = np.linspace(0, scenario.duration, _SMOOTH), scenario.summing.T
         complete = mean_field.complete(scenario, times) @ to_totals
         aggregated = mean_field.aggregated(scenario, times) @ to_totals
-        found.append(Course(scenario, agents @ to_totals, times, complete, aggregated))
+        found.append(TotalsOverTime(scenario, agents @ to_totals, times, complete, aggregated))
     return found

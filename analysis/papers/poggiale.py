@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from analysis.papers.figures.courses import competition_figure, growth_figure
-from analysis.papers.paper import Course, Paper, Plate, Simulate, courses, isoclines
+from analysis.papers.paper import Paper, Plate, Simulate, TotalsOverTime, courses, isoclines
 from analysis.papers.poggiale_claims import at_total, claims, growth_per_head, model
 from scenario import Array, Switching
 
@@ -40,7 +40,7 @@ def plates(simulate: Simulate) -> Iterator[Plate]:
         yield Plate(f"poggiale-{name}", f"{caption} With {runs[name].setting}.", figure)
 
 
-def _growth_curve(scenario: Switching, course: Course) -> tuple[Array, Array]:
+def _growth_curve(scenario: Switching, course: TotalsOverTime) -> tuple[Array, Array]:
     """Totals, and the aggregated model's dn/dt at each."""
     totals = 1.25 * course.aggregated.max() * np.linspace(0.02, 1, 50) ** 1.5
     return totals, totals * [growth_per_head(at_total(scenario, total)) for total in totals]

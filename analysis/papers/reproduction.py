@@ -14,7 +14,7 @@ from analysis.figures.style import render
 from analysis.papers import auger, chambon, marva, poggiale, sanchez
 from analysis.papers.claims import STATUSES, TOLERANCE, Claim
 from analysis.papers.paper import REPLICATES, Paper, Plate
-from analysis.papers.result import FATES, SOURCE, Reproduction, gist, headline
+from analysis.papers.result import FATES, SOURCE, Reproduction, headline, without_case
 from analysis.progress import progress
 from analysis.reports import page
 from analysis.storage.store import Out, Store, open_store
@@ -80,7 +80,8 @@ def _chapter(name: str, pool: Pool, store: Store) -> Chapter:
     paper = PAPERS[name]
 
     def simulate(scenarios: Sequence[Scenario], replicates: int) -> list[Array]:
-        # A stream that depends on the scenario alone gives a paper the same figures in any company.
+        # The stream depends only on the scenario, so a paper's figures are the same alone or with
+        # others.
         ensembles = [
             Ensemble(one, "counts", store.seed, replicates, (zlib.crc32(repr(one).encode()),))
             for one in scenarios
@@ -111,7 +112,7 @@ def _report(chapters: list[Chapter], seed: int) -> str:
         statuses=STATUSES,
         source=SOURCE,
         fates=FATES,
-        gist=gist,
+        without_case=without_case,
         picture=partial(render, dpi=_SCREEN_DPI),
         seed=seed,
         replicates=REPLICATES,

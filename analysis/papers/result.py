@@ -66,7 +66,7 @@ class Reproduction(Reported):
         for paper, claims in papers.items():
             lines.append(f"{paper}: {headline(claims)}")
             lines += [
-                f"  {FATES[row['status']]} ({row['place']}): {gist(row['claim'])}"
+                f"  {FATES[row['status']]} ({row['place']}): {without_case(row['claim'])}"
                 for row in claims
                 if row["conclusion"] and row["status"] in FATES
             ]
@@ -82,7 +82,7 @@ def headline(claims: list[Row]) -> str:
     return f"{', '.join(parts)}. {_tally(claims)}"
 
 
-def gist(claim: str) -> str:
+def without_case(claim: str) -> str:
     """A claim without the case that we try, which follows its semicolon."""
     return f"{claim.partition(';')[0].rstrip('.')}."
 

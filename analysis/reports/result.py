@@ -15,7 +15,7 @@ REPORT = "report.html"
 
 
 class Reported:
-    """The page is drawn only when it is saved or shown, since its figures take seconds."""
+    """A result with a JSON record and an HTML report, which is drawn only when saved or shown."""
 
     record_name: ClassVar[str]
 

@@ -13,7 +13,7 @@ from scenario import Counts, Scenario, YearlyScenario
 
 
 def risk_table(scenario: Scenario, blocks: Iterable[Counts], threshold: float) -> pd.DataFrame:
-    """`blocks` have a row for each replicate, with its counts by time and variable."""
+    """The risk by time. `blocks` have a row of counts, by time and variable, for each replicate."""
     fallen, replicates = np.zeros(len(scenario.times)), 0
     for block in blocks:
         totals = block.reshape(len(block), len(fallen), -1).sum(axis=2)

@@ -38,7 +38,7 @@ class MeanFields(NamedTuple):
 def trajectory_rows(
     scenario: Scenario, span: range, counts: Counts, environments: Counts | None = None
 ) -> pa.Table:
-    """A row's `environment` is that of the year which has just ended."""
+    """Counts as rows. A row's `environment` is that of the year which has just ended."""
     rows_each = len(scenario.times) * len(scenario.variables)
     replicate = np.repeat(np.arange(span.start, span.stop, dtype=np.int64), rows_each)
     labels = _labels(scenario, len(span))

@@ -37,7 +37,7 @@ def run_replicates(
         complete = solved(mean_field.complete, scenario)
         seconds = checked_seconds(scenario, engine, complete)
         fields = MeanFields(complete, _aggregated(scenario))
-        store.write(MEAN_FIELD, fields.to_bytes(scenario), groundwork=True)
+        store.write(MEAN_FIELD, fields.to_bytes(scenario), provisional=True)
         with extending(store, Run, replicates) as (dataset, total):
             ensemble = Ensemble(scenario, engine, store.seed, total, model=model)
             work = ensemble.work(dataset.missing("", total), seconds)

@@ -19,7 +19,7 @@ def for_mean(number: Counts | int, mean: Estimates, sd: Estimates) -> tuple[Any,
 
 
 def for_chance(number: Counts | int, share: Estimates) -> tuple[Any, Any]:
-    """Wilson's interval (1927), which keeps a width when no replicate, or each one, says yes."""
+    """Wilson's interval (1927), which has a width even when the observed share is 0 or 1."""
     weight = ndtri(_UPPER) ** 2 / np.maximum(number, 1)
     centre = (share + weight / 2) / (1 + weight)
     margin = np.sqrt(weight * share * (1 - share) + weight**2 / 4) / (1 + weight)

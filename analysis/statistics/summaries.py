@@ -12,7 +12,7 @@ _MOST_TALLIES = 2**21
 
 
 class Moments(NamedTuple):
-    """For each column. Where there are too few values, the mean or the `sd` is NaN."""
+    """Statistics of each column. Where there are too few values, the mean or the `sd` is NaN."""
 
     number: Counts
     mean: Array
@@ -53,7 +53,7 @@ def quantiles(blocks: Callable[[], Iterable[Counts]], levels: Sequence[float]) -
 def _order_statistics(
     blocks: Callable[[], Iterable[Counts]], ranks: Counts, least: Counts, most: Counts
 ) -> Counts:
-    """Each pass tallies the values in bins, and keeps the one bin that holds the rank."""
+    """The values at given ranks. Each pass counts values in bins, and keeps the rank's bin."""
     low, high = np.tile(least, (len(ranks), 1)), np.tile(most, (len(ranks), 1))
     bins = int(max(min(_MOST_TALLIES // low.size, (most - least).max() + 1), 2))
     starts = np.arange(len(least)) * (bins + 2) + 1  # a bin more on each side takes the rest

@@ -17,7 +17,7 @@ _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, errno.
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """The system drops this lock when the process ends, so a killed run blocks nothing."""
+    """Lock a folder. The lock ends with the process, so a killed run blocks nothing."""
     created = [path for path in (folder, *folder.parents) if not path.exists()]
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -68,7 +68,7 @@ def _acquired(path: Path) -> Any:
 
 
 def _raise_the_cause(path: Path) -> NoReturn:
-    """An older filelock reports any failure as a lock that is held, so ask the system itself."""
+    """Raise the system's own error, since an older filelock reports any failure as a held lock."""
     if sys.platform != "win32":
         import fcntl
 

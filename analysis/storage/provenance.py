@@ -68,7 +68,7 @@ def _is_the_users(thing: Any) -> bool:
 
 
 def _fingerprint(thing: Any) -> str:
-    """It changes with the code and the constants that it names, but not with comments."""
+    """A digest of some code and the constants that it names. Comments do not change it."""
     return hashlib.sha256("\0".join(_parts(thing, set())).encode()).hexdigest()[:16]
 
 

@@ -35,7 +35,7 @@ _OUTPUTS = {
 
 @dataclass(frozen=True)
 class Numbered(os.PathLike[str]):
-    """A folder that nobody chose. If it holds another result, NAME-2, NAME-3 and so on will do."""
+    """A default folder. If it holds another result, NAME-2, NAME-3 and so on are tried."""
 
     first: Path
 
@@ -54,10 +54,10 @@ class Store:
         self._groundwork: set[str] = set()
         self._has_results = False
 
-    def write(self, name: str, content: bytes | str, *, groundwork: bool = False) -> None:
+    def write(self, name: str, content: bytes | str, *, provisional: bool = False) -> None:
         """Write a file whole or not at all. `name` may start with a subfolder.
 
-        `groundwork` is worth nothing by itself: it goes again if a new run fails with no result.
+        A `provisional` file is removed again if a new run fails with no result.
         """
         if self.folder is None:
             return
@@ -69,7 +69,7 @@ class Store:
                 f"{path}: cannot be written ({error.strerror or error}). What was finished is "
                 "kept: make room or fix the folder, and the same command resumes."
             ) from None
-        if groundwork:
+        if provisional:
             self._groundwork.add(name)
         else:
             self._has_results = True
@@ -78,7 +78,7 @@ class Store:
         """Add to run.json what may change while the result stays the same one."""
         self.record |= details
         text = json.dumps(self.record, indent=2, ensure_ascii=False)
-        self.write(manifest.NAME, f"{text}\n", groundwork=True)
+        self.write(manifest.NAME, f"{text}\n", provisional=True)
 
     def remove(self, *names: str) -> None:
         if self.folder is not None:
@@ -86,7 +86,7 @@ class Store:
                 (self.folder / name).unlink(missing_ok=True)
 
     def withdraw(self) -> None:
-        """Leave no trace unless something was finished, so that a corrected command can run."""
+        """Remove a run that has finished nothing, so that a corrected command can run."""
         if not self._has_results:
             self.remove(*self._groundwork)
 

@@ -148,7 +148,7 @@ def _takes_whole_numbers(name: str, base: Scenario) -> bool:
 
 
 def _typed(value: Any, whole: bool) -> Any:
-    """Numbers, quoted or not, as numbers. The scenario will judge whatever this leaves."""
+    """Turn numbers, quoted or not, into numbers. The scenario checks any other values."""
     if is_list(value):
         return [_typed(item, whole) for item in value]
     try:

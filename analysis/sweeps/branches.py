@@ -23,7 +23,7 @@ def no_branches() -> pd.DataFrame:
 def continued(
     scenario: ContinuousScenario, name: str, values: Sequence[float], logarithmic: bool
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Both are empty if the scenario has no meaning between the values, as for whole numbers."""
+    """The branches and bifurcations. Both are empty if the parameter is not continuous."""
     grid, found = np.unique(values), mean_field.Diagram([], [])
     if len(grid) > 1:
         with suppress(InputError), progress("Following the equilibria"):

@@ -86,7 +86,7 @@ def bifurcation_figure(
 
 
 def _draw_branch(axes: Axes, branch: pd.DataFrame, legend: Legend) -> None:
-    """As runs of one stability. A bifurcation itself is neutral, and ends the runs beside it."""
+    """Draw a branch in pieces of one stability. A bifurcation ends the pieces on both its sides."""
     x, y = branch["value"].to_numpy(), branch["density"].to_numpy()
     styles = [_STYLES.get(each, _NEUTRAL) for each in branch["stability"]]
     steps = [one if one != _NEUTRAL else other for one, other in pairwise(styles)]
@@ -127,7 +127,7 @@ def _draw_attractors(axes: Axes, rows: pd.DataFrame, along: Parameter, legend: L
 
 
 def _mark(column: list[Axes], found: pd.DataFrame) -> None:
-    """Of many, only those at which a stable equilibrium is lost."""
+    """Mark the bifurcations; of many, only those at which a stable equilibrium is lost."""
     found = found[found["stable"]] if len(found) > _MOST_MARKS else found
     for number, (kind, value) in enumerate(zip(found["kind"], found["value"], strict=True)):
         for axes in column:

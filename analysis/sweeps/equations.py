@@ -87,7 +87,7 @@ def _measure_rows(point: int, scenario: Scenario) -> pa.Table:
 
 
 def _path(solve: Callable[[Scenario], Array], scenario: Scenario) -> Array:
-    """A model that explodes at some points is a finding. A rate that makes no sense is a fault."""
+    """A model's solution at one point. An explosion is a result, but an invalid rate an error."""
     try:
         return solve(scenario)
     except HawkdoveError as error:

@@ -24,7 +24,7 @@ def quantities_of(scenario: Scenario) -> list[Quantity]:
 
 
 def forecast(scenario: Scenario, engine: str) -> Forecast | HawkdoveError:
-    """A point's prediction and cost. A refusal is returned, so that it keeps its point."""
+    """A point's prediction and cost. An error is returned, so the caller can name its point."""
     try:
         try:
             path = mean_field.aggregated(scenario)

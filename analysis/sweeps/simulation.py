@@ -13,7 +13,7 @@ from analysis.execution.arguments import check_rows, engine_for_folder, resolve_
 from analysis.execution.chunks import run_chunks
 from analysis.execution.replicates import Ensemble
 from analysis.execution.workers import Pool
-from analysis.progress import forewarn, progress, tracked
+from analysis.progress import announce_duration, progress, tracked
 from analysis.storage.dataset import Dataset, from_parquet, to_parquet
 from analysis.storage.manifest import reading
 from analysis.storage.provenance import own_code
@@ -33,18 +33,19 @@ _MANY_POINTS, _TRIAL_POINTS = 500, 5
 
 
 def run_study(study: Study, pool: Pool, *, model: type | None, out: Out) -> Sweep:
-    # Each value of each axis is tried first: that needs no seed, and a fault is then its own.
+    # Each value of each axis is tried first. That needs no seed, and an error names just that
+    # value.
     tried = [
         _scenario_at(study, point) for point in tracked("Checking the values", probes(study.axes))
     ]
     with study.origin.locating():
-        choice = resolve_engine(max(tried, key=_demands), study.engine, model)
+        choice = resolve_engine(max(tried, key=_default_engine_rank), study.engine, model)
     identity_on = partial(_identity, study, model=model, tried=tried)
     engine = engine_for_folder(choice, out, "sweep", identity_on, study.seed)
     with open_store(out, "sweep", identity_on(engine), study.seed) as store:
         points = design_points(study.design, study.axes, study.points, store.seed)
         if study.replicates:
-            _forewarn(study, store, points, engine, pool)
+            _announce_duration(study, store, points, engine, pool)
         # A grid with one axis has just been built.
         known = dict(enumerate(tried)) if len(study.axes) == 1 and study.design == GRID else {}
         scenarios = [
@@ -53,7 +54,7 @@ def run_study(study: Study, pool: Pool, *, model: type | None, out: Out) -> Swee
         ]
         if study.replicates:
             max(scenarios, key=_rounded_away).warn_of_rounding()
-        moments = _has_moments(store)
+        moments = _keeps_extinction_times(store)
         _record_points(study, store, points)
         _check_measures(study, store, scenarios)
         forecasts, equations = [], Equations.of(store)
@@ -84,7 +85,9 @@ def run_study(study: Study, pool: Pool, *, model: type | None, out: Out) -> Swee
     return Sweep(store, dataset, study.replicates, forecasts, equations)
 
 
-def _forewarn(study: Study, store: Store, points: list[Point], engine: str, pool: Pool) -> None:
+def _announce_duration(
+    study: Study, store: Store, points: list[Point], engine: str, pool: Pool
+) -> None:
     """Tell a new, large study's time from a few points, since even checking them all is slow."""
     if len(points) < _MANY_POINTS or (store.folder and (store.folder / rows.PREDICTIONS).exists()):
         return
@@ -98,11 +101,11 @@ def _forewarn(study: Study, store: Store, points: list[Point], engine: str, pool
         working.append(time.monotonic() - checked + study.replicates * forecast.seconds)
     # The first trial has also loaded the solvers.
     here, shared = (len(points) * fmean(seconds[1:]) for seconds in (checking, working))
-    forewarn(f"{len(points):,} points", here + shared / pool.width(shared))
+    announce_duration(f"{len(points):,} points", here + shared / pool.width(shared))
 
 
-def _has_moments(store: Store) -> bool:
-    """A sweep whose first replicates saw extinctions only at the output times goes on that way."""
+def _keeps_extinction_times(store: Store) -> bool:
+    """Whether exact extinction times are kept. A sweep begun without them goes on that way."""
     if "values" not in store.record:
         store.note(extinction_moments=True)
     return "extinction_moments" in store.record
@@ -127,8 +130,8 @@ def _rounded_away(scenario: Scenario) -> int:
     return int((scenario.initial_densities[scenario.initial_counts == 0] > 0).sum())
 
 
-def _demands(scenario: Scenario) -> int:
-    """Its default engine's place among all. A later default can run whatever an earlier one can."""
+def _default_engine_rank(scenario: Scenario) -> int:
+    """The rank of a scenario's default engine. A later one can run whatever an earlier one can."""
     return list(abm.ENGINES).index(abm.default_engine(scenario))
 
 
@@ -186,7 +189,7 @@ def _forecasts(
             found[index] = _unless_failed(forecast, points[index])
             advance(1)
     forecasts = [found[index] for index in range(len(points))]
-    store.write(rows.PREDICTIONS, to_parquet(rows.prediction_rows(forecasts)), groundwork=True)
+    store.write(rows.PREDICTIONS, to_parquet(rows.prediction_rows(forecasts)), provisional=True)
     return forecasts
 
 

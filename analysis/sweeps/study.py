@@ -55,7 +55,7 @@ class Origin:
             raise InputError(f"{', '.join(filter(None, place)) or 'study'}: {error}") from None
 
     def beside(self, value: Any) -> Any:
-        """A file's name counts from the study's own folder."""
+        """Resolve a file's name relative to the study's own folder."""
         if self.path is None or not isinstance(value, str):
             return value
         path = self.path.parent / Path(value.strip()).expanduser()
@@ -98,13 +98,13 @@ class Study:
 
     @property
     def wants_diagram(self) -> bool:
-        """Beside the agents of the papers' models it is on request."""
+        """Whether to draw a bifurcation diagram. With agents, only an ecosystem does unasked."""
         usual = not self.draw and isinstance(self.base, Ecosystem)
         return self.can_have_diagram and (usual or DIAGRAM in self.draw or not self.replicates)
 
     def scenario_at(self, point: Point) -> Scenario:
-        idle = _idle(self.base, self.occasional, point)
-        used = {key: value for key, value in self.occasional.items() if key not in idle}
+        unused = _unused_keys(self.base, self.occasional, point)
+        used = {key: value for key, value in self.occasional.items() if key not in unused}
         return self.base.replace({**used, **point})
 
 
@@ -155,7 +155,7 @@ def read_study(source: StudySource, changes: Changes | None = None) -> Study:
 
 
 def study_replicates(replicates: Any) -> int:
-    """With none, a study runs the equations alone."""
+    """A checked number of replicates. With 0, a study runs the equations alone."""
     return checked("replicates", values.whole(0, REPLICATES), replicates)
 
 
@@ -217,7 +217,7 @@ def _axes(varied: Mapping[str, Any], scenario: Scenario, design: str) -> tuple[A
     return tuple(axes.values())
 
 
-def _idle(scenario: Scenario, changes: Changes, point: Point) -> set[str]:
+def _unused_keys(scenario: Scenario, changes: Changes, point: Point) -> set[str]:
     """The keys of `changes` that play no part at a point."""
     kind = type(scenario)
     unused = kind.unused(keys.apply(kind, scenario.to_dict(), {**changes, **point})[0])
@@ -229,8 +229,8 @@ def _split(
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The changes that belong in the base scenario, and those that only some points use."""
     choices = [axis for axis in axes if isinstance(axis.values[0], str | Path)]
-    idle = [_idle(scenario, changes, point) for point in probes(choices)]
-    some = {key for key in changes if 0 < sum(key in each for each in idle) < len(idle)}
+    unused = [_unused_keys(scenario, changes, point) for point in probes(choices)]
+    some = {key for key in changes if 0 < sum(key in each for each in unused) < len(unused)}
     always = {key: value for key, value in changes.items() if key not in some}
     return always, {key: value for key, value in changes.items() if key in some}
 

@@ -1,4 +1,4 @@
-"""The cause of a `diverges`, and the sharpness of a `converges`, as data and in words."""
+"""Why the agents diverge, or how precisely they converge, as data and in words."""
 
 import math
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from analysis.statistics.slopes import Interval
 from analysis.validation import time_steps
 from analysis.validation.counting.contrasts import TIME
 from analysis.validation.design.times import onset
-from analysis.validation.evidence.blame import is_imitated
+from analysis.validation.evidence.attribution import may_be_due_to_neighbours
 from analysis.validation.evidence.collection import Evidence
 from analysis.validation.evidence.fitting import Fit
 from analysis.validation.evidence.rates import CountedRates, Rate
@@ -21,9 +21,10 @@ _PLAIN = ("births", "deaths", "revisions", "switches", "recruits", "transitions"
 
 @dataclass(frozen=True)
 class Cause:
-    """`what` is `factor` times what the equations have, in the part `where` if that is named.
+    """The agents' `what` is `factor` times that of the equations, in the part `where` if given.
 
-    The time step has no factor. For memory, `where` is the sort of event, and the factor is its.
+    A cause that is the time step has no factor. If the cause is memory, `where` names the sort of
+    event, and `factor` is that of its rate.
     """
 
     what: str
@@ -37,14 +38,18 @@ class Cause:
 
 def cause(evidence: Evidence) -> Cause | None:
     """Prefer the cause found from event counts, unless a parameter of `against` explains all."""
-    counted, blame, theory = evidence.counted, evidence.blame, evidence.prediction.scenario
-    agents, fits = evidence.fitted[-1].scenario.replace(scale=theory.scale), blame.fits
+    counted, attribution, theory = (
+        evidence.counted,
+        evidence.attribution,
+        evidence.prediction.scenario,
+    )
+    agents, fits = evidence.fitted[-1].scenario.replace(scale=theory.scale), attribution.fits
     by_parameter = bool(fits) and fits[0].explains and agents != theory
     if counted and counted.faults and not by_parameter:
         return counted_cause(counted)
     if message := time_steps.unsettled(evidence):
         return Cause(time_steps.NAME, None, None, None, False, [], message)
-    if blame.step_is_likeliest:
+    if attribution.step_is_likeliest:
         return _step_cause(evidence)
     return _fitted_cause(evidence) if fits else None
 
@@ -84,9 +89,17 @@ def counted_cause(counted: CountedRates) -> Cause:
 
 
 def _step_cause(evidence: Evidence) -> Cause:
-    """A change of pace always imitates a step. It is named only if there may be no step at all."""
+    """The time step as the cause, if it explains the gap.
+
+    A change of all rates always looks like the error of a step. It is named as an alternative only
+    if the agents may have no step at all.
+    """
     known = evidence.external is not None and evidence.external.step is not None
-    fits = [fit for fit in evidence.blame.fits if fit.explains and not (known and fit.what == TIME)]
+    fits = [
+        fit
+        for fit in evidence.attribution.fits
+        if fit.explains and not (known and fit.what == TIME)
+    ]
     message = time_steps.as_cause(evidence)
     if fits:
         message += (
@@ -96,9 +109,9 @@ def _step_cause(evidence: Evidence) -> Cause:
 
 
 def _fitted_cause(evidence: Evidence) -> Cause:
-    best, *others = fits = evidence.blame.fits
+    best, *others = fits = evidence.attribution.fits
     first, neighbours = _change(best), evidence.external and evidence.external.neighbours
-    if is_imitated(best, neighbours):
+    if may_be_due_to_neighbours(best, neighbours):
         message = (
             f"The model has a grid or a network, with about {neighbours:.2g} neighbours to a "
             "place, and the equations let anyone meet anyone. That alone can make such a gap, so "
@@ -122,15 +135,15 @@ def _fitted_cause(evidence: Evidence) -> Cause:
         message = f"One change {verb} the gap: {first}."
     if best.what == TIME and best.explains:
         message += " Check the unit of time."
-    rivals = [fit.what for fit in others] + [time_steps.NAME] * bool(evidence.blame.step)
-    message = " ".join([message, *_imitators(evidence, best.explains)])
+    rivals = [fit.what for fit in others] + [time_steps.NAME] * bool(evidence.attribution.step)
+    message = " ".join([message, *_other_possible_causes(evidence, best.explains)])
     return Cause(best.what, None, best.factor, best.interval, best.explains, rivals, message)
 
 
-def _imitators(evidence: Evidence, explained: bool) -> list[str]:
-    """What trajectories cannot tell from a changed rate, since the equations have no such thing."""
+def _other_possible_causes(evidence: Evidence, explained: bool) -> list[str]:
+    """Causes outside the equations that trajectories cannot tell from a changed rate."""
     found = []
-    if evidence.blame.step:
+    if evidence.attribution.step:
         found.append(time_steps.as_cause(evidence))
     if not all(rung.scenario.well_mixed for rung in evidence.rungs):
         found.append("Meeting only neighbours can imitate a changed rate.")
@@ -212,14 +225,14 @@ def too_coarse(evidence: Evidence, resolution: Resolution) -> str:
             )
     more = math.ceil(1.2 * (min(worst, 1.0) / goal) ** 2)
     scale = f"a top scale of {more * top.scale:,}"
-    if top.scale < 1000:  # replicates do not make up for the graininess of a few agents
+    if top.scale < 1000:  # more replicates do not make up for too few agents
         about = "At least" if worst >= 1 else "About"
         return f"{opening} {about} {more} times the scales would settle it: {scale}."
     return f"{opening} About {more * top.replicates:,} replicates, or {scale}, would settle it."
 
 
 def percent(share: float) -> str:
-    """Two digits, rounded up, since it is a bound."""
+    """A bound as a percentage with two digits, rounded up."""
     unit = 10.0 ** (math.floor(math.log10(100 * share)) - 1)
     return f"{math.ceil(100 * share / unit - 1e-9) * unit:g}%"
 
@@ -247,7 +260,7 @@ def _events(name: str) -> str:
 
 
 def _factor(value: float, interval: Interval) -> str:
-    """As many decimals as its interval needs."""
+    """A factor as text, with as many decimals as its interval needs."""
     width = max(interval[1] - interval[0], 1e-7)
     return f"{value:.{max(3, math.ceil(-math.log10(width / 2))) if width < 0.2 else 2}f}"
 

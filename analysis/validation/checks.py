@@ -23,7 +23,7 @@ ON_PACE, STUCK = 0.75, 0.2
 """Bounds on the aggregation error's last step, as a share of the expected slope."""
 
 _FORKS = ("fast-separatrix", "slow-separatrix", "basin-change")
-NOTES = ("extinction", "network", "chaos")  # they inform, and leave the verdict to the tests
+NOTES = ("extinction", "network", "chaos")  # reported, but without effect on the verdict
 GAME_SHRINKS = (
     "A population died out in some replicates. Its term then leaves the agents' game but stays in "
     "the equations, so the survivors' shares can differ from theirs."
@@ -38,9 +38,10 @@ class Check:
 
 
 def checks(evidence: Evidence, doubts: Sequence[str] = ()) -> list[Check]:
-    """Every check that applies. Those that speak of causes come before those of symptoms.
+    """Every check that applies, with those that name a cause first.
 
-    `doubts` about how a file was read could explain any failure, so they leave it undecided.
+    `doubts` about how a file was read could explain any failure, so with them no check fails
+    outright.
     """
     measured = [
         *_rates(evidence),
@@ -109,7 +110,7 @@ def _agents(evidence: Evidence) -> Iterator[Check]:
         if not evidence.event_counts_suffice:
             yield Check("mean", INCONCLUSIVE, why_no_slope(evidence))
         return
-    excuse = _excuse(evidence)
+    excuse = _why_right_agents_may_fail(evidence)
     for check in _moments(evidence, evidence.bias):
         if excuse and check.status != CONVERGES:
             yield Check(check.name, INCONCLUSIVE, excuse)
@@ -224,7 +225,7 @@ def _direct(evidence: Evidence) -> Iterator[Check]:
     )
 
 
-def _excuse(evidence: Evidence) -> str | None:
+def _why_right_agents_may_fail(evidence: Evidence) -> str | None:
     """Why right agents could still fail the tests of their mean and variance."""
     if any(diagnosis.code in _FORKS for diagnosis in evidence.diagnoses):
         return (
@@ -235,7 +236,7 @@ def _excuse(evidence: Evidence) -> str | None:
     return None
 
 
-def game_can_shrink(evidence: Evidence) -> bool:
+def extinction_changes_the_game(evidence: Evidence) -> bool:
     theory = evidence.prediction.scenario
     return isinstance(theory, Contest) and theory.shape[0] > 1 and theory.encounters == "equal"
 
@@ -245,7 +246,7 @@ def _died_as_predicted(evidence: Evidence) -> bool:
     prediction = evidence.prediction
     doomed = ~losses.kept(prediction.scenario, prediction.mean)[1]
     died = [losses.lost(rung.scenario, rung.counts)[1] & doomed for rung in evidence.fitted]
-    return game_can_shrink(evidence) and any(np.any(flags) for flags in died)
+    return extinction_changes_the_game(evidence) and any(np.any(flags) for flags in died)
 
 
 def slope_in_words(slope: Slope) -> str:

@@ -65,7 +65,7 @@ def _rates(evidence: Evidence) -> list[dict[str, Any]]:
 
 
 def _resolutions(evidence: Evidence) -> dict[str, float | None]:
-    """For each rate; None if it went untested."""
+    """The resolution of each rate; None if it went untested."""
     found = evidence.resolution
     return {name: found.tested.get(name) for name in found.by_rate} if found else {}
 

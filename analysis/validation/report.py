@@ -76,7 +76,7 @@ def _failing(evidence: Evidence, record: dict[str, Any]) -> Rung | None:
 
 
 def _mean_residual(rung: Rung, evidence: Evidence) -> Figure:
-    """At the times of the mean's test, if the rung had a part in that."""
+    """The figure of the mean residual, at the times of the mean's test if the rung was in it."""
     prediction, tested = evidence.prediction, evidence.tested
     for other in tested.rungs if tested else ():
         if tested and (other.scale, other.engine) == (rung.scale, rung.engine):

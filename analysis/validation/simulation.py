@@ -29,7 +29,7 @@ def simulate_ladders(
     sampling = choose_times(agents, theory)
     ensembles: list[Ensemble] = []
     for index, step in enumerate(steps):
-        # A stream a rung: with one shared stream the rungs would err together.
+        # Each rung has its own random stream, or their errors would be correlated.
         request = step.engine, store.seed, step.replicates, (index,), model
         if step.engine == "mesa":
             equations = _equations_for(step.scenario, agents, theory)

@@ -1,4 +1,4 @@
-"""A whole validation: plan the ladder, simulate or read it, weigh it, and report."""
+"""A whole validation: plan the ladder, simulate or read it, judge it, and report."""
 
 import hashlib
 import re
@@ -120,7 +120,8 @@ def validate_counts(
     _check_comparable(agents, theory)
     try:
         prediction = Prediction(theory, times)
-    except HawkdoveError as error:  # steps taken for times can lie far beyond the equations' reach
+    # Step numbers that were read as times can lie far beyond what the equations can be solved for.
+    except HawkdoveError as error:
         if doubts := [note.text for note in notes if note.is_doubt]:
             raise InputError(f"trajectories: {error} {' '.join(doubts)}") from None
         raise
@@ -146,7 +147,7 @@ def _identity(agents: Scenario, theory: Scenario, method: dict[str, Any]) -> dic
 
 
 def _in_one_sequence(agents: Scenario, theory: Scenario) -> tuple[Scenario, Scenario, list[Note]]:
-    """Agents converge to the equations given the environments, so both get the same ones."""
+    """Give the agents and the equations the same sequence of environments, as convergence needs."""
     fixed = agents.in_one_sequence()
     if not (agents.has_random_environments or theory.has_random_environments):
         return agents, theory, []

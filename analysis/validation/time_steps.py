@@ -32,7 +32,7 @@ def unsettled(evidence: Evidence) -> str | None:
 
 
 def own_error(evidence: Evidence) -> str:
-    """Empty unless the model was run at several steps."""
+    """A sentence on the error at the user's step. Empty unless the model ran at several steps."""
     if not (found := evidence.step_error) or not found.ladder:
         return ""
     advice = f"a step of {found.advised:g} would give {ADVISED_ERROR:.0%}"
@@ -47,22 +47,24 @@ def own_error(evidence: Evidence) -> str:
 
 
 def as_cause(evidence: Evidence) -> str:
-    step, rate = evidence.blame.step or 0.0, evidence.fastest_rate or 0.0
+    step, rate = evidence.attribution.step or 0.0, evidence.fastest_rate or 0.0
     product = f"rate × dt is {step * rate:.2g}"
     if not (evidence.external and evidence.external.step):
         product = f"if the rows are one step apart, {product}"
-    opening = "The time step can explain the gap" + " too" * (not evidence.blame.step_is_likeliest)
+    opening = "The time step can explain the gap" + " too" * (
+        not evidence.attribution.step_is_likeliest
+    )
     return f"{opening}: {product}; halve the step, and the gap should halve."
 
 
 def notes(evidence: Evidence, reason: str) -> list[str]:
-    """What the `reason` leaves unsaid about the step."""
+    """Notes on the time step that the verdict's `reason` does not already give."""
     external, rate = evidence.external, evidence.fastest_rate
     if not (external and external.step and rate) or unsettled(evidence):
         return []
     if error := own_error(evidence):
         return [error] * (error not in reason)
-    if evidence.blame.step or external.step * rate < _COARSE:
+    if evidence.attribution.step or external.step * rate < _COARSE:
         return []
     return [
         f"If the agents move in steps of {external.step:g}, rate × dt is "

@@ -19,7 +19,7 @@ from analysis.validation.counting.ensemble import CountedEnsemble
 from analysis.validation.design.counting import counting_step
 from analysis.validation.design.ladder import plan
 from analysis.validation.design.prediction import Prediction
-from analysis.validation.evidence.rates import weigh_rates
+from analysis.validation.evidence.rates import compare_rates
 from analysis.validation.imported import Imported
 from analysis.validation.study import validate_counts
 from benchmarks.calibration import faults
@@ -96,7 +96,7 @@ def _count_briefly(seed: int, theory: Scenario) -> Result:
     rung, path = _brief_rung(theory)
     ensemble = CountedEnsemble(rung, "mesa", seed, 1, theory=rung, path=path)
     _, tally = ensemble.split(ensemble.job(range(1))().counts[:, None])
-    found = weigh_rates(ensemble.cells, [tally], set())
+    found = compare_rates(ensemble.cells, [tally], set())
     cause = asdict(counted_cause(found)) if found.faults else None
     return {
         "verdict": "diverges" if found.faults or found.unexpected else "converges",

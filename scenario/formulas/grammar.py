@@ -163,7 +163,7 @@ class _Parser:
         return tests
 
     def _check_commas(self, function: str, commas: list[Token]) -> None:
-        """Among three values or more, a comma between digits could be a decimal mark."""
+        """Among three values or more, refuse a comma between digits: it may be a decimal mark."""
         for typed in (comma.decimal for comma in commas if comma.decimal and len(commas) > 1):
             apart, joined = typed.replace(",", ", "), typed.replace(",", ".")
             doubt = (
@@ -194,7 +194,7 @@ class _Parser:
 
 
 def _how_to_join(first: str, second: str) -> str:
-    """A product is proposed only where nothing else is likelier."""
+    """Advice on a missing operator. It proposes a product only where nothing else is likelier."""
     if {first, second} & {"if", "else", "and", "or"}:
         return f"{_IF} For several tests, put one if inside another."
     if first in FUNCTIONS:
@@ -215,7 +215,7 @@ def _how_to_join(first: str, second: str) -> str:
 
 
 def _no_such_function(word: str) -> ValueError:
-    """Functions with like names differ in meaning, so only the same letters get a proposal."""
+    """The error for an unknown function. It suggests only a name with the same letters."""
     same = [name for name in FUNCTIONS if sorted(name) == sorted(word.casefold())]
     hint = f"Did you mean '{same[0]}'?" if same else f"The functions are {', '.join(FUNCTIONS)}."
     return ValueError(

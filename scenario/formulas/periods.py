@@ -11,7 +11,7 @@ _MOST_CYCLES = 1000
 
 
 def periods(formulas: Iterable[Formula]) -> set[float] | None:
-    """Those of the sines and cosines through which `t` acts; None if it also acts otherwise."""
+    """The periods of the sines and cosines that hold `t`; None if it also stands elsewhere."""
     found: set[float] = set()
     return found if all(_trend(formula, found) == 0 for formula in formulas) else None
 

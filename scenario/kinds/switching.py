@@ -131,7 +131,7 @@ class Switching(EventScenario):
 
     @cached_property
     def events(self) -> tuple[Event, ...]:
-        """They follow the keys that are given, whatever their values. Seeds rest on their order."""
+        """An event for each key given, whatever its value. A seed's numbers depend on the order."""
         events = []
         for own, (birth, death) in enumerate(zip(self.birth_rates, self.death_rates, strict=True)):
             events.append(Event("births", False, (own,), (own, own), Number(float(birth))))
@@ -146,7 +146,7 @@ class Switching(EventScenario):
 
     @cached_property
     def _switches(self) -> dict[tuple[int, int], tuple[float, dict[int, float]]]:
-        """By the variables left and entered: the constant rate, and that for each variable felt."""
+        """By the variables left and entered: the constant rate, and each density's coefficient."""
         crowds = {
             f"{p}.{s}": range(index, index + 1) for index, (p, s) in enumerate(self.variables)
         }

@@ -74,7 +74,7 @@ def _numbered_columns(body: Sheet, wanted: list[str]) -> tuple[int, int]:
 
 
 def _check_widths(body: Sheet, header: list[str]) -> None:
-    """Under a header the last cells may be empty. With none, all rows must be alike."""
+    """Refuse rows of unequal length. Under a header the last cells may be empty."""
     counts = np.bincount(body.widths, minlength=3)
     usual = max(len(header), 2 + int(counts[2:].argmax()))
     odd = (body.widths < 2) | (body.widths > usual if header else body.widths != usual)
@@ -148,7 +148,7 @@ def _in_two_sets(reading: Reading) -> Reading:
 
 
 def _with_declared(reading: Reading, count: int) -> Reading:
-    """With the isolated places of a line of counts, if the places are numbered from 0 or 1."""
+    """Add the isolated places that a line of counts declares, if numbers start at 0 or 1."""
     check_places(count)
     found = set(reading.names)
     declared = numbered(count, first=0 if "0" in found else 1)

@@ -55,7 +55,7 @@ class Elements:
         return index
 
     def reading(self, graphs: int, skipped: Counter[str]) -> Reading:
-        """`graphs` counts those with edges in the file, and `skipped` what else may be edges."""
+        """What was read. `graphs` counts the graphs with edges, and `skipped` possible edges."""
         undeclared = [id for id in self._mentioned if id not in self.labels]
         ids = [*self.labels, *undeclared]
         position = np.argsort([self._mentioned[id] for id in ids]).astype(np.int32)

@@ -97,7 +97,7 @@ class Graph(Sequence[tuple[str, str]]):
         return hash(self._digest)
 
     def __repr__(self) -> str:
-        """Scenarios are compared by this text, so it names the content."""
+        """A text that identifies the content, since scenarios are compared by it."""
         return f"<{len(self.places):,} places, {len(self.edges):,} edges, {self._digest}>"
 
     def __deepcopy__(self, memo: object) -> Self:
@@ -109,7 +109,7 @@ class Graph(Sequence[tuple[str, str]]):
 
 @dataclass(frozen=True)
 class Reading:
-    """What a reader found: places, pairs of indices into them, and what it has to say."""
+    """What a reader found: places, pairs of indices into them, and notes for the user."""
 
     names: Sequence[str]
     pairs: NDArray[Any]

@@ -76,7 +76,7 @@ def _usual_width(sheet: Sheet) -> int:
 
 
 def _over(cells: list[str], body: Sheet) -> list[str]:
-    """A header as it lies over the columns. R's write.table gives its row names no heading."""
+    """A header aligned with the columns. R's write.table gives its row names no heading."""
     shifted = len(cells) > 1 and (body.widths == len(cells) + 1).all()
     if shifted and len(np.unique(body.column(0))) == len(body):
         row_names = body.distinct(body.column(0))
@@ -138,7 +138,7 @@ def _lists_nodes(header: list[str], body: Sheet) -> bool:
 
 
 def _titles(sheet: Sheet, *, sure: bool) -> Heading:
-    """Titles, and a header of unknown words. A row that may be an edge is never among them."""
+    """Find titles, and a header of unknown words. A row that may be an edge is never among them."""
     heading = Heading()
     for index in range(min(_MOST_ROWS, len(sheet) - 1)):
         cells, body = sheet.row(index), sheet[index + 1 :]

@@ -40,7 +40,7 @@ def read_matrix_market(text: str) -> Reading:
 
 @contextmanager
 def _parsing() -> Iterator[None]:
-    """SciPy meets a damaged file with almost any exception, and with warnings."""
+    """Turn SciPy's exceptions and warnings about a damaged file into our error."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield

@@ -63,7 +63,7 @@ def from_networkx(graph: Any) -> Reading:
 
 
 def name_places(nodes: Collection[Any], labels: Iterable[Any], notes: list[str]) -> list[str]:
-    """The nodes go by their `labels`, or else by themselves, or else by number, with a note."""
+    """Name the nodes by their `labels`, or else by themselves, or else by number, with a note."""
     names = distinct_names(labels) or distinct_names(nodes)
     if len(names) < len(nodes):
         notes.append("places are numbered, since their names are too long or not distinct")

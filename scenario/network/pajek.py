@@ -68,7 +68,7 @@ def read_pajek(text: str) -> Reading:
 
 
 def _sections(text: str) -> Iterator[_Section]:
-    """What stands before the first heading is a section with no name."""
+    """The file's sections. What stands before the first heading is a section with no name."""
     name, arguments, line, start = "", "", 1, 0
     for heading in _HEADING.finditer(text):
         yield _Section(name, arguments.split(), line, text[start : heading.start()])
@@ -150,7 +150,7 @@ class _Reader:
         self.labels[place] = unescaped(vertex[2] or vertex[3] or vertex[1])
 
     def _words(self, line: str) -> list[str]:
-        """A line may start with the number of its relation, as in "2: 1 3"."""
+        """A line's words, without the number of its relation, as in "2: 1 3"."""
         words = line.split()
         if words[0].endswith(":") and words[0][:-1].isdecimal():
             self.relations.add(words.pop(0)[:-1])
@@ -163,7 +163,7 @@ class _Reader:
             self.notes.add(WEIGHTS)
 
     def _list(self, line: str) -> None:
-        """A minus sign marks a negative tie."""
+        """Read a line of a list of neighbours. A minus sign marks a negative tie."""
         one, *others = (self._place(word.removeprefix("-")) for word in self._words(line))
         for other in others:
             self.ends.extend((one, other))
@@ -171,7 +171,7 @@ class _Reader:
             self.notes.add(WEIGHTS)
 
     def _matrix(self, section: _Section) -> None:
-        """Rows may be wrapped over several lines."""
+        """Read an adjacency matrix, whose rows may be wrapped over several lines."""
         found, size = array("q"), 0
 
         def read(line: str) -> None:

@@ -1,4 +1,4 @@
-"""From a table's cells to places, with an eye for one place under two spellings."""
+"""From a table's cells to places, noticing one place under two spellings."""
 
 import re
 import unicodedata
@@ -38,11 +38,11 @@ def named(sheet: Sheet, pairs: NDArray[Any], others: Codes) -> Reading:
             names.append(place)
         elif place == same:
             names[position] = place
-    return Reading(names, index[pairs], list(islice(_oddities(names), _MOST_NOTES)))
+    return Reading(names, index[pairs], list(islice(_likely_typos(names), _MOST_NOTES)))
 
 
-def _oddities(names: list[str]) -> Iterator[str]:
-    """Places that are probably slips of typing. Only the user can tell."""
+def _likely_typos(names: list[str]) -> Iterator[str]:
+    """Notes on places that are probably typing mistakes. Only the user can tell."""
     words = [place for place in names if not (place.isascii() and place.isdecimal())]
     if len(words) == 1 and len(names) > 4:
         yield f"'{words[0]}' is the only place that is not a plain number"

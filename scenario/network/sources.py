@@ -1,4 +1,4 @@
-"""From whatever was given as `network` to a family's name or a graph, with a word on how."""
+"""From whatever was given as `network` to a family's name or a graph."""
 
 import hashlib
 import multiprocessing
@@ -41,7 +41,8 @@ def read_network(value: Any) -> str | Graph:
     reading = objects.from_text(value) if isinstance(value, str) else objects.from_edges(value)
     if reading.notes or (reading.pairs[:, 0] == reading.pairs[:, 1]).any():
         return _announced(reading, "network")
-    return Graph.build(reading.names, reading.pairs)  # as a stored scenario has it: no news
+    # The form in which a stored scenario has it, so no summary is printed.
+    return Graph.build(reading.names, reading.pairs)
 
 
 def family_of(value: Any) -> str | None:

@@ -58,7 +58,7 @@ def quantity(value: Any) -> float:
 
 
 def written(value: Any) -> Written:
-    """A number, or the text of a formula for whoever knows its names."""
+    """A number, or the text of a formula, which the scenario parses once it knows the names."""
     if not isinstance(value, str):
         return quantity(value)
     with suppress(ValueError):

@@ -20,7 +20,7 @@ def _lifted(function: Callable[..., Any]) -> Callable[..., "_Values"]:
 
 
 def _binary(function: Callable[[Any, Any], Any]) -> Callable[["_Values", Any], "_Values"]:
-    """`_lifted`, in the quicker form that the hundreds of sums and products deserve."""
+    """`_lifted` for two arguments. It is quicker, and sums and products are most of the work."""
     return lambda self, other: _Values(function(self.values, getattr(other, "values", other)))
 
 

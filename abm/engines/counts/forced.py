@@ -8,13 +8,13 @@ from numpy.random import SeedSequence
 
 from abm.engines.counts import LIMITS, lockstep
 from abm.engines.engine import Batch, emptied_at
-from abm.engines.pulses import strike
+from abm.engines.pulses import apply_pulse
 from abm.kinds import describe
 from scenario import ContinuousScenario
 
 
 def simulate(scenario: ContinuousScenario, seeds: Sequence[SeedSequence]) -> Batch:
-    """A wait has no memory, so each stage can start afresh."""
+    """Run each stage in turn. Waiting times are memoryless, so each can start afresh."""
     times, batch = scenario.times, Batch.empty(scenario, len(seeds))
     randoms, processes = [np.random.default_rng(seed) for seed in seeds], cache(describe)
     state, members = np.tile(scenario.initial_counts, (len(seeds), 1)), scenario.membership.T
@@ -23,7 +23,7 @@ def simulate(scenario: ContinuousScenario, seeds: Sequence[SeedSequence]) -> Bat
         for pulse in stage.pulses:
             rows = state.tolist()
             for counts, random in zip(rows, randoms, strict=True):
-                strike(counts, pulse, scenario.scale, random)
+                apply_pulse(counts, pulse, scenario.scale, random)
             LIMITS.check_agents(max(map(sum, rows), default=0), stage.start)
             state[:] = rows
             emptied = emptied_at(emptied, state @ members, stage.start)

@@ -40,9 +40,9 @@ def rows_of(structure: Structure) -> int:
     return COUNTS + 2 * structure.variables + len(structure.populations)
 
 
-def write_draws(block: Memory, *, ahead: bool) -> ir.Value:
-    """Fill the rows of waits and choices: from one stream if `ahead`, or else from one a lane."""
-    builder, each = block.builder, block.width if ahead else 1
+def emit_draws(block: Memory, *, lookahead: bool) -> ir.Value:
+    """Fill the rows of waits and choices, from one stream with `lookahead`, or else one a lane."""
+    builder, each = block.builder, block.width if lookahead else 1
     narrow, held = (Memory(builder, m.start, block.width // each) for m in (block, block.local(4)))
     for word in range(4):
         held[word] = narrow[(STREAM + word) * each]
@@ -66,18 +66,18 @@ def write_draws(block: Memory, *, ahead: bool) -> ir.Value:
     return WORD(0)
 
 
-def write_abreast(structure: Structure, block: Memory, rates_at: RatesAt) -> ir.Value:
-    """Steps of one event in each lane's replicate."""
-    return write_steps(_step_abreast, structure, block, rates_at, ahead=False)
+def emit_vector_steps(structure: Structure, block: Memory, rates_at: RatesAt) -> ir.Value:
+    """Emit steps in which each lane is a replicate, and has one event."""
+    return emit_steps(_vector_step, structure, block, rates_at, lookahead=False)
 
 
-def write_ahead(structure: Structure, block: Memory, rates_at: RatesAt) -> ir.Value:
-    """Steps of one replicate, whose next events take a lane each."""
-    return write_steps(_step_ahead, structure, block, rates_at, ahead=True)
+def emit_lookahead_steps(structure: Structure, block: Memory, rates_at: RatesAt) -> ir.Value:
+    """Emit steps of a single replicate, whose next events are worked out one in each lane."""
+    return emit_steps(_lookahead_step, structure, block, rates_at, lookahead=True)
 
 
-def write_steps(
-    step: _Step, structure: Structure, block: Memory, rates_at: Any, *, ahead: bool
+def emit_steps(
+    step: _Step, structure: Structure, block: Memory, rates_at: Any, *, lookahead: bool
 ) -> ir.Value:
     """Go on from the draws numbered `STEP`, until they run out or a lane passes its output time.
 
@@ -88,7 +88,7 @@ def write_steps(
     held = block.local(rows.stop) if structure.terms <= _MOST_TERMS_HELD else block
     for row in rows:
         held[row] = block[row]
-    is_small = _could_die_out(structure, held, DRAWN * (block.width if ahead else 1))
+    is_small = _could_die_out(structure, held, DRAWN * (block.width if lookahead else 1))
     first = builder.fptoui(builder.extract_element(block[STEP].value, WORD(0)), WORD)
     start, again, over = builder.block, builder.append_basic_block(), builder.append_basic_block()
     builder.branch(again)
@@ -124,13 +124,13 @@ def _could_die_out(structure: Structure, block: Memory, events: int) -> ir.Value
 
 
 def _note_members(structure: Structure, block: Memory, end: Lanes) -> None:
-    """If a population ends empty, its row then has the moment at which it died out."""
+    """Note the time while a population has members. If it ends empty, that is when it died out."""
     clock, before = block[CLOCK], COUNTS + structure.variables
     for row, members in enumerate(_members(structure, block, before), before + structure.variables):
         block[row] = members.if_below(0.5, block[row], clock.if_below(end, clock, block[row]))
 
 
-def _step_abreast(
+def _vector_step(
     structure: Structure, block: Memory, rates_at: RatesAt, minus_wait: Lanes, choice: Lanes
 ) -> None:
     size = structure.variables
@@ -141,7 +141,7 @@ def _step_abreast(
     block[CLOCK] = block[CLOCK] - minus_wait / total
 
 
-def _step_ahead(
+def _lookahead_step(
     structure: Structure, block: Memory, rates_at: RatesAt, minus_wait: Lanes, choice: Lanes
 ) -> None:
     """The replicate goes on from the last lane.
@@ -168,7 +168,7 @@ def _step_ahead(
 
     builder.position_at_end(settled)
     waits = -minus_wait / total
-    # One at a time, so that the clock rounds as it would abreast.
+    # Add the waits one at a time, so that the clock rounds as it does in `_vector_step`.
     spans = [block[CLOCK].take([width - 1]), *(waits.take([lane]) for lane in range(width))]
     block[CLOCK] = join(list(accumulate(spans))[1:])
 
@@ -203,7 +203,7 @@ def steps_at(structure: Structure, bounds: list[Lanes], point: Lanes, finite: La
 
 
 def running_sums(rates: list[Lanes]) -> list[Lanes]:
-    """By halves. Even after rounding, a jump of rate zero has the sum before it, so never fires."""
+    """Cumulative sums, by halves. A jump of rate zero adds exactly nothing, so it never fires."""
     if len(rates) == 1:
         return rates
     half = (len(rates) + 1) // 2

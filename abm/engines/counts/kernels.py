@@ -9,12 +9,17 @@ import numpy as np
 from llvmlite import ir
 
 from abm.base.jumps import Process, Structure
-from abm.engines.counts.gillespie import RatesAt, write_abreast, write_ahead, write_draws
+from abm.engines.counts.gillespie import (
+    RatesAt,
+    emit_draws,
+    emit_lookahead_steps,
+    emit_vector_steps,
+)
 from abm.engines.counts.operations import ON_LANES
 from abm.engines.counts.rates import Arithmetic, Parameters, parameters_of
 from abm.engines.counts.symbols import Symbols
-from abm.engines.counts.thinning import write_thinned_abreast, write_thinned_ahead
-from abm.engines.jit.calls import Writer, build_kernel, compile_rule, write_call
+from abm.engines.counts.thinning import emit_thinned_lookahead_steps, emit_thinned_vector_steps
+from abm.engines.jit.calls import Writer, build_kernel, compile_rule, emit_call
 from abm.engines.jit.lanes import DOUBLE, WORD, Lanes, Memory, Zero
 from scenario import Array
 
@@ -30,26 +35,32 @@ class Kernel(NamedTuple):
     parameters: Array
 
 
-def event_kernel(process: Process, width: int = 8, *, ahead: bool, sparse: bool = False) -> Kernel:
-    """Takes a block on by some steps: of one replicate if `ahead`, and otherwise of one a lane.
+def event_kernel(
+    process: Process, width: int = 8, *, lookahead: bool, sparse: bool = False
+) -> Kernel:
+    """A kernel that advances one replicate with `lookahead`, and otherwise one in each lane.
 
     A `sparse` one gives the same numbers sooner. It leaves out the constants and coefficients that
     are 0, so other values may need another.
     """
-    return _kernel(write_ahead if ahead else write_abreast, process, width, sparse=sparse)
+    return _kernel(
+        emit_lookahead_steps if lookahead else emit_vector_steps, process, width, sparse=sparse
+    )
 
 
-def thinning_kernel(process: Process, table: Array, width: int, *, ahead: bool) -> Kernel:
+def thinning_kernel(process: Process, table: Array, width: int, *, lookahead: bool) -> Kernel:
     """`event_kernel` for rates that follow the time, with the bounds of `thinning.table_for`."""
-    code = _kernel(write_thinned_ahead if ahead else write_thinned_abreast, process, width)
+    code = _kernel(
+        emit_thinned_lookahead_steps if lookahead else emit_thinned_vector_steps, process, width
+    )
     return code._replace(parameters=np.append(code.parameters, table))
 
 
-def draws_kernel(width: int, *, ahead: bool) -> int:
+def draws_kernel(width: int, *, lookahead: bool) -> int:
     """The address of the code that draws a block's random numbers, for any process."""
     return _address(
-        lambda builder, block, _: write_draws(Memory(builder, block, width), ahead=ahead),
-        (write_draws.__name__, width, ahead),
+        lambda builder, block, _: emit_draws(Memory(builder, block, width), lookahead=lookahead),
+        (emit_draws.__name__, width, lookahead),
     )
 
 
@@ -59,11 +70,11 @@ def rates_kernel(process: Process) -> Kernel:
     The last of its parameters is the time, which the caller may change.
     """
     # Given single lanes, LLVM spends long looking for ways to pair them. The second is spare.
-    code = _kernel(_write_rates, process, 2)
+    code = _kernel(_emit_rates, process, 2)
     return code._replace(parameters=np.append(code.parameters, 0.0))
 
 
-def _write_rates(structure: Structure, memory: Memory, rates_at: RatesAt) -> ir.Value:
+def _emit_rates(structure: Structure, memory: Memory, rates_at: RatesAt) -> ir.Value:
     counts = [memory.shared(variable) for variable in range(structure.variables)]
     for row, rate in enumerate(rates_at(counts), start=len(counts)):
         memory[row] = rate.take([0])
@@ -120,7 +131,7 @@ def _write(
         address, selection = (builder.extract_element(x.value, WORD(0)) for x in rules[game])
         rule = builder.fptoui(address, WORD)
         return advantage.map(
-            lambda *values: write_call(builder, DOUBLE, rule, *values, selection), payoff_range
+            lambda *values: emit_call(builder, DOUBLE, rule, *values, selection), payoff_range
         )
 
     how = Arithmetic(ON_LANES, Lanes.if_below, weigh)

@@ -17,7 +17,7 @@ from abm.engines.engine import Batch
 from abm.engines.jit.cache import helper, inlined, on_first_call
 from abm.engines.jit.draws import binomial, poisson
 from abm.engines.jit.stream import Stream
-from abm.engines.pulses import strike
+from abm.engines.pulses import apply_pulse
 from abm.leslie.program import Part, Program, program_of
 from abm.leslie.rates import Rates
 from abm.limits import BeyondLimits
@@ -42,7 +42,7 @@ def simulate(scenario: Leslie, seeds: Sequence[SeedSequence]) -> Batch:
     for start, stop, pulses, each in scenario.stages:
         for pulse in pulses:
             for counts, random in zip(state, for_pulses, strict=True):
-                strike(counts, pulse, scenario.scale, random)
+                apply_pulse(counts, pulse, scenario.scale, random)
             LIMITS.check_agents(state.sum(axis=1).max(initial=0), start)
         batch.counts[:, int(start)] = state
         for year in range(int(start), int(stop)):

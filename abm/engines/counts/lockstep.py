@@ -25,7 +25,7 @@ from abm.engines.engine import Batch
 from abm.engines.jit import processor
 from abm.engines.jit.cache import on_first_call
 from abm.engines.jit.calls import call_kernel
-from abm.limits import Watch
+from abm.limits import EventBudget
 from scenario import Array, ContinuousScenario, Counts, Stage
 
 _TOGETHER = 64
@@ -60,21 +60,23 @@ def run(process: Process, stage: Stage, times: Array, starts: Counts, streams: l
         np.zeros(replicates, dtype=np.int64),
         np.zeros((replicates, len(structure.populations))),
     )
-    width, ahead = _width(replicates), replicates == 1
-    each = width if ahead else 1  # a lone replicate has all the lanes
+    width, lookahead = _width(replicates), replicates == 1
+    each = width if lookahead else 1  # a lone replicate has all the lanes
     if process.forcings:
-        kernel = thinning_kernel(process, table_for(process, stage), width, ahead=ahead)
+        kernel = thinning_kernel(process, table_for(process, stage), width, lookahead=lookahead)
     else:
-        kernel = event_kernel(process, width, ahead=ahead)
-    draws = draws_kernel(width, ahead=ahead)
+        kernel = event_kernel(process, width, lookahead=lookahead)
+    draws = draws_kernel(width, lookahead=lookahead)
     most = _TERMS_A_SLICE // (structure.terms + 30)
-    could_recompile = not (ahead or process.forcings) and structure.terms <= _MOST_TERMS_RECOMPILED
+    could_recompile = (
+        not (lookahead or process.forcings) and structure.terms <= _MOST_TERMS_RECOMPILED
+    )
     for first in range(0, replicates, _TOGETHER):
         part = slice(first, first + _TOGETHER)
         counts, events = batch.counts[part], batch.events[part]
         blocks = _blocks(structure, starts[part], streams[part], times[-1], width, each)
         recorded = np.zeros(len(events), dtype=np.int64)
-        watch, steps = Watch(LIMITS, float(times[-1])), np.zeros(len(blocks), dtype=np.int64)
+        watch, steps = EventBudget(LIMITS, float(times[-1])), np.zeros(len(blocks), dtype=np.int64)
         while (running := np.flatnonzero(recorded < len(times))).size:
             clocks = blocks[:, CLOCK].ravel()[(running + 1) * each - 1]
             if np.isnan(clocks).any():
@@ -84,7 +86,7 @@ def run(process: Process, stage: Stage, times: Array, starts: Counts, streams: l
             if steps.any():
                 watch.check(int(steps.max()) * each, float(clocks.min()))
                 if could_recompile:  # the run is long enough to be worth a second kernel
-                    kernel = event_kernel(process, width, ahead=False, sparse=True)
+                    kernel = event_kernel(process, width, lookahead=False, sparse=True)
                     could_recompile = False
             _advance(kernel, draws, blocks, each, times, counts, recorded, events, steps, most)
         batch.emptied[part] = _lanes(blocks, each)[: len(events), :, 1 + 2 * size :].max(axis=1)
@@ -101,7 +103,7 @@ def _width(replicates: int) -> int:
 def _blocks(
     structure: Structure, starts: Counts, streams: list[Any], end: float, width: int, each: int
 ) -> Array:
-    """The state by block, row and lane. Spare lanes hold nobody, and wait for no output."""
+    """The state by block, row and lane. Spare lanes have no agents and no output times."""
     used, rows = len(starts) * each, rows_of(structure)
     size = math.ceil(used / width) * width * rows
     # A row that straddled two cache lines would be slower to load and to store.

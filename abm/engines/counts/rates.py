@@ -66,7 +66,7 @@ def jump_rates(
     how: Arithmetic,
     forcings: Sequence[Any],
 ) -> Array:
-    """A rate is NaN where a formula or a rule is at fault."""
+    """The rate of each jump. It is NaN where a formula or a rule is at fault."""
     state = _State(structure, parameters, counts, how, forcings)
     return np.array([state.rate(index, jump) for index, jump in enumerate(structure.jumps)])
 
@@ -128,11 +128,11 @@ class _State:
         return jump.revision is not None and not len(self.parameters.revision)
 
     def _met(self, variable: int, jump: Jump) -> Any:
-        """One less than nobody does no harm here, since then there are no actors."""
+        """The number of possible partners. It can be −1, but only where there are no actors."""
         return self.counts[variable] - 1.0 if variable in jump.actors else self.counts[variable]
 
     def _times(self, agents: Any, rate: Any) -> Any:
-        """A formula need not have a value where there is nobody for it to apply to."""
+        """A product that is 0 where there are no agents, even if the formula has no value there."""
         return self.how.if_below(0.0 * agents, agents, agents * rate, 0.0)
 
     def _value(self, formula: Formula) -> Any:

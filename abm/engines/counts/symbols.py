@@ -1,4 +1,4 @@
-"""A process's rates as a kernel's writer sees them: on lanes, with their numbers still to come."""
+"""A process's rates on lanes, for emitting a kernel that reads their numbers as it runs."""
 
 from dataclasses import dataclass
 

@@ -19,7 +19,7 @@ from abm.base.forcing import bounded
 from abm.base.intervals import Interval, Intervals
 from abm.base.jumps import Process, Structure
 from abm.engines.counts.estimates import rate_function
-from abm.engines.counts.gillespie import CLOCK, COUNTS, running_sums, steps_at, write_steps
+from abm.engines.counts.gillespie import CLOCK, COUNTS, emit_steps, running_sums, steps_at
 from abm.engines.counts.rates import Arithmetic, Parameters, checked, jump_rates
 from abm.engines.counts.revisions import add_up
 from abm.engines.counts.symbols import Symbols
@@ -36,7 +36,7 @@ _SLOW_STEPS = 100
 
 
 def table_for(process: Process, stage: Stage) -> Array:
-    """Windows so many that their ends cost about as much as the proposals between the bounds."""
+    """The table of bounds. More windows cost more stops, but leave fewer proposals uncertain."""
     scenario, length = stage.scenario, stage.stop - stage.start
     times = np.linspace(stage.start, stage.stop, 9)
     counts = np.maximum(scenario.initial_counts, scenario.scale / len(scenario.variables))
@@ -49,7 +49,7 @@ def table_for(process: Process, stage: Stage) -> Array:
 
 @lru_cache(maxsize=16)
 def _table(forcings: tuple[Formula, ...], start: float, length: float, width: float) -> Array:
-    """The width is a power of two, so that a clock at a window's end is exactly in the next."""
+    """Bounds in windows whose width is a power of two, so that a window's end is exact."""
     while True:
         windows = math.ceil(length / width)
         edges = start + np.minimum(width * np.arange(windows + 1), length)
@@ -61,17 +61,17 @@ def _table(forcings: tuple[Formula, ...], start: float, length: float, width: fl
         width /= 2
 
 
-def write_thinned_abreast(structure: Structure, block: Memory, symbols: Symbols) -> ir.Value:
-    """`gillespie.write_abreast`, for rates that follow the time."""
-    return write_steps(_step_abreast, structure, block, symbols, ahead=False)
+def emit_thinned_vector_steps(structure: Structure, block: Memory, symbols: Symbols) -> ir.Value:
+    """`gillespie.emit_vector_steps`, for rates that follow the time."""
+    return emit_steps(_vector_step, structure, block, symbols, lookahead=False)
 
 
-def write_thinned_ahead(structure: Structure, block: Memory, symbols: Symbols) -> ir.Value:
-    """`gillespie.write_ahead`, whose lanes now guess their windows too."""
-    return write_steps(_step_ahead, structure, block, symbols, ahead=True)
+def emit_thinned_lookahead_steps(structure: Structure, block: Memory, symbols: Symbols) -> ir.Value:
+    """`gillespie.emit_lookahead_steps`, whose lanes now guess their windows too."""
+    return emit_steps(_lookahead_step, structure, block, symbols, lookahead=True)
 
 
-def _step_abreast(
+def _vector_step(
     structure: Structure, block: Memory, symbols: Symbols, minus_wait: Lanes, choice: Lanes
 ) -> None:
     size, start = structure.variables, block[CLOCK]
@@ -87,7 +87,7 @@ def _step_abreast(
     block[CLOCK] = _finished(symbols, clock) + fault
 
 
-def _step_ahead(
+def _lookahead_step(
     structure: Structure, block: Memory, symbols: Symbols, minus_wait: Lanes, choice: Lanes
 ) -> None:
     size, builder, width = structure.variables, block.builder, block.width
@@ -213,7 +213,7 @@ def _bounded_rates(symbols: Symbols, counts: list[Lanes], window: Lanes) -> Arra
 
 
 def _window(symbols: Symbols, clock: Lanes) -> Lanes:
-    """A clock that is past the end, or is not a number, gets the table's spare last row."""
+    """The clock's row in the table. Past the end, or for NaN, that is the spare last row."""
     builder, table = clock.builder, symbols.table
     place, last = clock * table.shared(_PER_WIDTH), table.shared(_WINDOWS)
     whole = builder.fptosi(
@@ -224,7 +224,7 @@ def _window(symbols: Symbols, clock: Lanes) -> Lanes:
 
 
 def _earlier(end: Lanes, clock: Lanes) -> Lanes:
-    """A clock that is not a number stays so."""
+    """The earlier of two times. A clock that is NaN stays so."""
     return end.if_below(clock, end, clock)
 
 

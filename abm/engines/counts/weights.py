@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 
-from abm.base.jumps import Game, Structure
+from abm.base.jumps import RevisionParameters, Structure
 from scenario import Array
 
 
-def weight_table(structure: Structure, game: Game) -> Array:
+def weight_table(structure: Structure, game: RevisionParameters) -> Array:
     """The chance of a new tactic, by the agent's variable, that tactic, and each pool's outcome.
 
     An outcome is the opponent drawn; or for a rule that copies, the agent's and the role model's.

@@ -51,8 +51,8 @@ def scatter(scenario: Contest, places: int, random: Generator) -> Community:
     return community
 
 
-def struck(community: Community, pulse: Pulse, arrivals: int, random: Generator) -> Community:
-    """After a pulse. Those who stem from an agent take its place, and newcomers random ones."""
+def after_pulse(community: Community, pulse: Pulse, arrivals: int, random: Generator) -> Community:
+    """The community after a pulse. Descendants inherit places, and immigrants get random ones."""
     agents, population = community.agents[: community.starts[-1]], community.population
     spared, parts = np.ones(len(agents), dtype=bool), []
     for variable, after in pulse.fates:
@@ -107,7 +107,7 @@ def swap_places(community: Community, one: int, other: int) -> None:
 
 @helper
 def add(community: Community, place: int, variable: int) -> None:
-    """Each later population makes room, by moving its first member to its end."""
+    """Add an agent. Each later population makes room by moving its first member to its end."""
     agents, starts = community.agents, community.starts
     free = starts[-1]
     starts[-1] += 1
@@ -122,7 +122,7 @@ def add(community: Community, place: int, variable: int) -> None:
 
 @helper
 def remove(community: Community, row: int) -> None:
-    """The last of the population fills the gap, and so on through the later ones."""
+    """Remove an agent. Its population's last member fills the gap, and so on for later ones."""
     agents, starts = community.agents, community.starts
     tally(community, agents[row, PLACE], agents[row, VARIABLE], -1)
     for later in range(community.population[agents[row, VARIABLE]] + 1, len(starts)):

@@ -15,14 +15,14 @@ from abm.engines.individuals.community import (
     VARIABLE,
     Community,
     add,
+    after_pulse,
     remove,
     scatter,
-    struck,
     swap_places,
     with_room,
 )
-from abm.engines.individuals.graphs import Neighbourhoods, drawer
-from abm.engines.individuals.learning import Arena, Game, new_arena, new_game, revise
+from abm.engines.individuals.graphs import Neighbourhoods, network_factory
+from abm.engines.individuals.learning import Arena, GameParameters, new_arena, new_game, revise
 from abm.engines.individuals.neighbours import looked_at
 from abm.engines.jit.cache import helper, inlined, on_first_call
 from abm.engines.jit.draws import NOBODY
@@ -56,7 +56,7 @@ _FETCHED = 5
 _LEAST_PRODUCT = 1e-250
 
 
-class _Life(NamedTuple):
+class _Rates(NamedTuple):
     """The rates of `ContestModel`, by the same names."""
 
     revision_rate: float
@@ -69,7 +69,10 @@ class _Life(NamedTuple):
 
 
 def simulate(scenario: Contest, seeds: Sequence[SeedSequence]) -> Batch:
-    rules_in, draw_graph = cache(lambda each: (_life(each), new_game(each))), drawer(scenario)
+    rules_in, draw_graph = (
+        cache(lambda each: (_life(each), new_game(each))),
+        network_factory(scenario),
+    )
 
     def start(random: Generator) -> Advance:
         graph = draw_graph(random)
@@ -77,8 +80,8 @@ def simulate(scenario: Contest, seeds: Sequence[SeedSequence]) -> Batch:
         arena = new_arena(graph, community, random)
 
         def advance(
-            life: _Life,
-            game: Game,
+            life: _Rates,
+            game: GameParameters,
             census: Array,
             emptied: Array,
             clock: float,
@@ -95,7 +98,7 @@ def simulate(scenario: Contest, seeds: Sequence[SeedSequence]) -> Batch:
             most = census.sum() + arrivals * len(pulse.added)
             most += pulse.chance * sum(census[v] * (len(after) - 1) for v, after in pulse.fates)
             LIMITS.check_agents(most, time)
-            arena = arena._replace(community=struck(arena.community, pulse, arrivals, random))
+            arena = arena._replace(community=after_pulse(arena.community, pulse, arrivals, random))
             census[:] = arena.community.tallies[:, : len(census)].sum(axis=0)
 
         return through_stages(
@@ -105,10 +108,10 @@ def simulate(scenario: Contest, seeds: Sequence[SeedSequence]) -> Batch:
     return in_slices(scenario, describe(scenario), seeds, LIMITS, start)
 
 
-def _life(scenario: Contest) -> _Life:
+def _life(scenario: Contest) -> _Rates:
     deaths = scenario.death_matrix.reshape(len(scenario.variables), -1)
     deadliest = float(deaths.max())
-    return _Life(
+    return _Rates(
         scenario.revision_rate,
         np.array(scenario.birth_rates),
         scenario.revision_rate + float(scenario.birth_rates.max()),
@@ -121,8 +124,8 @@ def _life(scenario: Contest) -> _Life:
 
 @on_first_call
 def _advance(
-    life: _Life,
-    game: Game,
+    life: _Rates,
+    game: GameParameters,
     arena: Arena,
     census: Array,
     emptied: Array,
@@ -137,8 +140,8 @@ def _advance(
 
 @helper
 def _run(
-    life: _Life,
-    game: Game,
+    life: _Rates,
+    game: GameParameters,
     arena: Arena,
     actors: Stream,
     census: Array,
@@ -186,7 +189,7 @@ def _run(
 
 @inlined
 def _draw_actors(arena: Arena, actors: Stream) -> None:
-    """Each is a random word, which picks a row when its turn comes and the size is known."""
+    """Draw the next actors as random words, which pick rows once the size is known."""
     graph, community = arena.graph, arena.community
     agents, size = community.agents, community.starts[-1]
     for turn in range(_AHEAD):
@@ -212,7 +215,9 @@ def _draw_actors(arena: Arena, actors: Stream) -> None:
 
 
 @inlined
-def _step(life: _Life, game: Game, arena: Arena, census: Array, row: int, activity: float) -> int:
+def _step(
+    life: _Rates, game: GameParameters, arena: Arena, census: Array, row: int, activity: float
+) -> int:
     """An agent does one thing. Gives the number of events, or NOBODY if the rule is at fault."""
     stream, community = arena.stream, arena.community
     agents, size, events = community.agents, community.starts[-1], 1

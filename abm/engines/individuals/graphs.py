@@ -24,8 +24,8 @@ class Neighbourhoods(NamedTuple):
     places: Indices
 
 
-def drawer(scenario: Contest) -> Callable[[Generator], Neighbourhoods]:
-    """Gives each replicate its network. One that is not random is built only once."""
+def network_factory(scenario: Contest) -> Callable[[Generator], Neighbourhoods]:
+    """A function that gives each replicate its network. One that is not random is built once."""
     size, half = count_places(scenario), scenario.neighbours // 2
     if not isinstance(scenario.network, str):
         own = _compress(scenario.network.edges.astype(np.uint32), size)
@@ -82,7 +82,7 @@ def _small_world(stream: Stream, size: int, half: int, rewiring: float) -> Indic
 
 @on_first_call
 def _scale_free(stream: Stream, size: int, half: int) -> Indices:
-    """Barabási and Albert 1999, from a star: an end of a random edge is a place by its degree."""
+    """Barabási and Albert 1999, from a star. A random edge's end picks a place by its degree."""
     edges = np.empty(((size - half) * half, 2), np.uint32)
     for edge in range(half):
         edges[edge, 0], edges[edge, 1] = 0, edge + 1

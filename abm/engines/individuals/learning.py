@@ -17,7 +17,7 @@ from scenario import Array, Contest
 from scenario.imitation import proportional
 
 
-class Game(NamedTuple):
+class GameParameters(NamedTuple):
     tactics: int
     payoffs: Array
     first_crowd: int
@@ -38,14 +38,14 @@ class Arena(NamedTuple):
     graph: Neighbourhoods
     community: Community
     search: Search
-    cast: Indices
+    participants: Indices
     """The place and the variable of each one who has a part in the revision."""
     weights: Array
 
 
-def new_game(scenario: Contest) -> Game:
+def new_game(scenario: Contest) -> GameParameters:
     (populations, tactics), rule = scenario.shape, scenario.imitation
-    return Game(
+    return GameParameters(
         tactics,
         np.array(scenario.payoff_matrix.reshape(populations * tactics, -1), float, order="C"),
         *((populations, populations + 1) if scenario.encounters == "density" else (0, populations)),
@@ -60,19 +60,19 @@ def new_game(scenario: Contest) -> Game:
 def new_arena(graph: Neighbourhoods, community: Community, random: Generator) -> Arena:
     populations = len(community.starts) - 1
     search = new_search(len(community.tallies), populations)
-    cast = np.zeros((2 + 2 * populations, 2), np.uint32)
+    participants = np.zeros((2 + 2 * populations, 2), np.uint32)
     weights = np.zeros(len(community.population) // populations)
-    return Arena(new_stream(random), graph, community, search, cast, weights)
+    return Arena(new_stream(random), graph, community, search, participants, weights)
 
 
 @inlined
-def revise(game: Game, arena: Arena, home: int, own: int) -> int:
+def revise(game: GameParameters, arena: Arena, home: int, own: int) -> int:
     """The variable that an agent takes up, which may be its own; NOBODY if the rule is at fault.
 
-    The cast is the agent, any role model, that one's opponents, and then the agent's. One loop
-    draws them all, since each mention of `nearby` is compiled anew, which takes seconds.
+    The participants are the agent, any role model, that one's opponents, and then the agent's. One
+    loop draws them all, since each mention of `nearby` is compiled anew, which takes seconds.
     """
-    stream, graph, community, search, cast, _ = arena
+    stream, graph, community, search, participants, _ = arena
     population, crowds = signed(community.population[own]), game.stop_crowd - game.first_crowd
     if game.mutation and uniform(stream) < game.mutation:
         return population * game.tactics + below(stream, game.tactics)
@@ -91,10 +91,10 @@ def revise(game: Game, arena: Arena, home: int, own: int) -> int:
         if place != NOBODY:
             drawn = _engage(arena, drawn, unsigned(place), unsigned(variable))
     for row in range(drawn):
-        tally(community, cast[row, PLACE], cast[row, VARIABLE], 1)
+        tally(community, participants[row, PLACE], participants[row, VARIABLE], 1)
     if not game.copies:
         return _respond(game, arena, population * game.tactics, drawn)
-    model = cast[1, VARIABLE]
+    model = participants[1, VARIABLE]
     advantage = _earned(game, arena, model, 2, ours) - _earned(game, arena, own, ours, drawn)
     chance = _weigh(game, advantage)
     if math.isnan(chance):
@@ -104,14 +104,17 @@ def revise(game: Game, arena: Arena, home: int, own: int) -> int:
 
 @inlined
 def _engage(arena: Arena, drawn: int, place: int, variable: int) -> int:
-    """Add one to the cast, who is out of the tallies until the revision is over."""
+    """Add a participant, who is left out of the tallies until the revision is over."""
     tally(arena.community, place, variable, -1)
-    arena.cast[unsigned(drawn), PLACE], arena.cast[unsigned(drawn), VARIABLE] = place, variable
+    arena.participants[unsigned(drawn), PLACE], arena.participants[unsigned(drawn), VARIABLE] = (
+        place,
+        variable,
+    )
     return drawn + 1
 
 
 @inlined
-def _respond(game: Game, arena: Arena, first: int, drawn: int) -> int:
+def _respond(game: GameParameters, arena: Arena, first: int, drawn: int) -> int:
     """Try every tactic against the same opponents, and pick one by its payoff."""
     weights, best, total = arena.weights, -math.inf, 0.0
     for tactic in range(game.tactics):
@@ -127,15 +130,15 @@ def _respond(game: Game, arena: Arena, first: int, drawn: int) -> int:
 
 
 @inlined
-def _earned(game: Game, arena: Arena, variable: int, first: int, stop: int) -> float:
+def _earned(game: GameParameters, arena: Arena, variable: int, first: int, stop: int) -> float:
     earned = 0.0
     for row in range(first, stop):
-        earned += game.payoffs[variable, arena.cast[unsigned(row), VARIABLE]]
+        earned += game.payoffs[variable, arena.participants[unsigned(row), VARIABLE]]
     return earned
 
 
 @inlined
-def _weigh(game: Game, advantage: float) -> float:
+def _weigh(game: GameParameters, advantage: float) -> float:
     if game.rule:
         return call_rule(game.rule, advantage, game.payoff_range, game.selection)
     return max(advantage, 0.0) / game.payoff_range

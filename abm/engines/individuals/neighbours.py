@@ -37,7 +37,7 @@ class Search(NamedTuple):
 
 
 def new_search(places: int, populations: int) -> Search:
-    """The system gives `maps` its memory only as it is written, which in most runs is never."""
+    """Memory for searches. The system allocates `maps` only as it is written, which is rare."""
     rows = max(min(_CACHED_DISTANCES // places, places * populations), 4 * populations)
     return Search(
         np.zeros(places + 1, np.uint32),
@@ -69,7 +69,7 @@ def nearby(
     column = unsigned(len(community.population) + crowd)
     first, stop = graph.starts[unsigned(home)], graph.starts[unsigned(home + 1)]
     place, number, size, fullest = NOBODY, 0, signed(stop) - first, community.fullest[0]
-    # Where most seats are taken, trying a random seat in a random place beats counting them all.
+    # Where most slots are filled, trying a random slot of a random place beats counting them all.
     for _ in range(size // 2 + 1 if size >= 4 * fullest * populations else 0):
         word = next_word(stream)
         tried = graph.places[unsigned(first + scaled(word, size))]
@@ -120,7 +120,7 @@ def _further(
     home: int,
     crowd: int,
 ) -> tuple[int, int]:
-    """Search outward, ring by ring, until it is quicker to ask where each member lives."""
+    """Search outward ring by ring, until it is quicker to look up each member's distance."""
     starts, column = community.starts, unsigned(len(community.population) + crowd)
     populations = len(starts) - 1
     rows = (starts[crowd], starts[crowd + 1]) if crowd < populations else (0, starts[-1])

@@ -12,7 +12,7 @@ from scenario import Contest, Seasons
 
 
 def simulate(scenario: Contest | Seasons, seeds: Sequence[SeedSequence]) -> Batch:
-    """Agents with neither a place nor a record are just counted, so a sweep may have both sorts."""
+    """Run replicates, on `counts` if they need no individuals. So a sweep may have both sorts."""
     if not counts.refusal(scenario):
         return replicates.simulate(scenario, seeds)
     if isinstance(scenario, Seasons):

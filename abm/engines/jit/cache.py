@@ -132,7 +132,7 @@ def _version() -> str:
 
 
 def _release() -> str | None:
-    """It alone tells two installations apart where they have no source files."""
+    """The installed version, which tells installations apart where they have no source files."""
     try:
         return metadata.version("hawkdove")
     except metadata.PackageNotFoundError:

@@ -76,7 +76,7 @@ def compile_rule(rule: Rule) -> Any:
     return numba.cfunc(_WEIGHT)(checked)
 
 
-def write_call(builder: ir.IRBuilder, kind: ir.Type, address: ir.Value, *values: Any) -> ir.Value:
+def emit_call(builder: ir.IRBuilder, kind: ir.Type, address: ir.Value, *values: Any) -> ir.Value:
     """Call a function whose arguments and result are all of one `kind`."""
     pointer = ir.FunctionType(kind, [kind] * len(values)).as_pointer()
     return builder.call(builder.inttoptr(address, pointer), values)
@@ -85,10 +85,10 @@ def write_call(builder: ir.IRBuilder, kind: ir.Type, address: ir.Value, *values:
 @intrinsic
 def call_kernel(typing: Any, address: Any, state: Any, parameters: Any) -> Any:
     signature = numba.int64(numba.int64, *_KERNEL.args)
-    return signature, lambda context, builder, _, values: write_call(builder, WORD, *values)
+    return signature, lambda context, builder, _, values: emit_call(builder, WORD, *values)
 
 
 @intrinsic
 def call_rule(typing: Any, address: Any, advantage: Any, payoff_range: Any, selection: Any) -> Any:
     signature = numba.float64(numba.int64, *_WEIGHT.args)
-    return signature, lambda context, builder, _, values: write_call(builder, DOUBLE, *values)
+    return signature, lambda context, builder, _, values: emit_call(builder, DOUBLE, *values)

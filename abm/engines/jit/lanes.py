@@ -148,7 +148,7 @@ class Memory:
         self.builder.store(value, self._row(row, value.type), align=8)
 
     def local(self, rows: int) -> "Memory":
-        """As many rows again, which only this function sees, so that LLVM can use registers."""
+        """New rows that only this function sees, so that LLVM can keep them in registers."""
         room = self.builder.alloca(ir.ArrayType(self.vector, rows))
         return Memory(self.builder, room, self.width)
 

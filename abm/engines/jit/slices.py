@@ -1,6 +1,6 @@
-"""Running one replicate after another through compiled code that returns now and then.
+"""Running compiled code in short slices, one replicate after another.
 
-Compiled code ignores Ctrl-C. Between its slices of work Python sees that, and the limits are kept.
+Compiled code ignores Ctrl-C. Between slices, Python handles it and checks the limits.
 """
 
 import math
@@ -12,7 +12,7 @@ from numpy.random import Generator, SeedSequence
 from abm.base.jumps import Process
 from abm.engines.engine import Batch, emptied_at
 from abm.engines.jit.cache import helper
-from abm.limits import Limits, Watch
+from abm.limits import EventBudget, Limits
 from scenario import Array, ContinuousScenario, Counts
 
 Advance = Callable[[Array, Array, float, Array, Counts], tuple[float, int, int]]
@@ -37,10 +37,10 @@ def in_slices(
     limits: Limits,
     start: Callable[[Generator], Advance],
 ) -> Batch:
-    """`start` sets a replicate up, given its random numbers."""
+    """Run each replicate to its end. `start` sets one up, given its random numbers."""
     times, batch = scenario.times, Batch.empty(scenario, len(seeds))
     for replicate, seed in enumerate(seeds):
-        advance, watch = start(np.random.default_rng(seed)), Watch(limits, scenario.duration)
+        advance, watch = start(np.random.default_rng(seed)), EventBudget(limits, scenario.duration)
         state, counts = scenario.initial_counts.astype(float), batch.counts[replicate]
         clock, recorded, events, emptied = 0.0, 0, 0, emptied_at(-np.inf, state, 0.0)
         while recorded < len(times):

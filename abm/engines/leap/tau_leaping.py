@@ -89,12 +89,12 @@ def _advance(
         stop = min(times[recorded], knots[knot])
         remaining, kernel.parameters[-1] = stop - clock, clock
         length = min(
-            remaining, LEAP_SHARE / _responsiveness(kernel, changes, populations, here, there)
+            remaining, LEAP_SHARE / _relaxation_bound(kernel, changes, populations, here, there)
         )
         if len(knots) > 1:  # a rare jump keeps one rate through the leap: that of its middle
             kernel.parameters[-1] = clock + length / 2
             _rates(kernel, here, variables)
-        rare_rate = _set_rare_aside(changes, here, length, there, rare)
+        rare_rate = _separate_rare_jumps(changes, here, length, there, rare)
         kernel.parameters[-1] = clock
         if math.isnan(length + _rates(kernel, here, variables)):
             return math.nan, recorded, leap
@@ -123,13 +123,13 @@ def _rates(kernel: Kernel, point: Array, variables: int) -> float:
 
 
 @helper
-def _responsiveness(
+def _relaxation_bound(
     kernel: Kernel, changes: Counts, populations: Counts, here: Array, there: Array
 ) -> float:
-    """The most by which the rates per head, together, change with one variable's share.
+    """A bound on how fast the process relaxes. A leap far shorter than its inverse is stable.
 
-    It bounds how fast the process relaxes, so a leap far shorter than its inverse is stable. Heads
-    and shares are within each population, or a handful would set the pace for a billion.
+    It is the most by which the rates per head, together, change with one variable's share. Both are
+    taken within each population, or a tiny population would limit the leaps of a huge one.
     """
     variables = len(here) - len(changes)
     most = _rates(kernel, here, variables) / max(sum(here[:variables]), 1.0)
@@ -154,7 +154,7 @@ def _population(point: Array, populations: Counts, variable: int) -> float:
 
 
 @helper
-def _set_rare_aside(
+def _separate_rare_jumps(
     changes: Counts, here: Array, length: float, reach: Array, rare: Array
 ) -> float:
     """Give `rare` the rate of each jump that touches a rare variable, and 0 for the others."""

@@ -62,7 +62,7 @@ def _summary(theory: Theory, data: Data) -> str:
 
 
 def _excluded(theory: Theory) -> bool:
-    """Whether it is rivals that make some populations die out: one would not do so alone."""
+    """Whether competition makes some populations die out, since one would survive alone."""
     if not (theory.last and theory.competitive):
         return False
     rare = theory.growth.when_rare

@@ -40,7 +40,7 @@ class Theory:
         self._unknown = Attractor(UNDETERMINED, self.system.start)
 
     def attempt(self, part: str, share: float, work: Callable[[], Result]) -> Result | None:
-        """`share` is the part's of the whole time. A rate that makes no sense is still an error."""
+        """Work out one part in its `share` of the time. An invalid rate is still an error."""
         try:
             with deadline(share * self._seconds):
                 return work()
@@ -93,7 +93,7 @@ class Theory:
 
     @cached_property
     def is_fragile(self) -> bool:
-        """Whether a small disturbance of that equilibrium is seen to grow."""
+        """Whether a small disturbance of the equilibrium that is reached is seen to grow."""
         if (last := self.last) is None or last.stability == STABLE:
             return False
         return False in (

@@ -11,7 +11,7 @@ _MOST_TERMS = 150
 
 
 def length(expression: Expr) -> int:
-    """How many symbols and numbers it takes to write. A sign is none."""
+    """How many symbols and numbers it takes to write an expression. Signs do not count."""
     return sum(map(length, expression.args)) or int(expression != -1)
 
 
@@ -44,14 +44,14 @@ def _is_multiplied_out(expression: Expr) -> bool:
 
 
 def _terms(expression: Expr) -> int:
-    """How many it has at most, once multiplied out."""
+    """The most terms that an expression has once it is multiplied out."""
     if expression.is_Add or expression.is_Mul:
         return (sum if expression.is_Add else math.prod)(map(_terms, expression.args))
     return _terms(expression.base) ** int(expression.exp) if _is_multiplied_out(expression) else 1
 
 
 def _polynomial(expression: Expr, opaque: dict[Expr, Symbol]) -> Expr:
-    """With a symbol for each denominator and each function, which `expand` would go into."""
+    """The expression with symbols for its denominators and functions, to keep `expand` out."""
     if expression.is_Atom or (expression.is_Pow and expression.base.is_Symbol):
         return expression
     if expression.is_Add or expression.is_Mul or _is_multiplied_out(expression):

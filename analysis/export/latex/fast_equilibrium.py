@@ -41,7 +41,7 @@ class FastEquilibrium:
 
 
 def fast_equilibrium(system: System) -> FastEquilibrium:
-    """A population is solved once all the shares that its fast part feels are known."""
+    """Solve the populations in turn, each once the shares that it depends on are known."""
     scenario, found = system.scenario, FastEquilibrium()
     moved = {system.owner[variable] for flow in system.fast for variable, _ in flow.changes}
     found.unsolved = [p for p, span in enumerate(scenario.spans) if len(span) > 1]
@@ -111,7 +111,7 @@ def _solve_chain(system: System, found: FastEquilibrium, population: int, rates:
 
 
 def _next_game(system: System, found: FastEquilibrium, leads: dict[int, Expr]) -> list[int]:
-    """A player that feels no unknown share but its own; or else all, if they feel only theirs."""
+    """The next players to solve: one that depends on no unknown share but its own, or else all."""
     owners = {system.shares[v]: p for p in found.unsolved for v in system.scenario.spans[p]}
     felt = {p: {owners[x] for x in lead.free_symbols & owners.keys()} for p, lead in leads.items()}
     alone = [population for population in leads if felt[population] <= {population}]
@@ -133,7 +133,7 @@ def _solve_game(system: System, found: FastEquilibrium, leads: dict[int, Expr]) 
 
 
 def _every_case(share: Symbol, lead: Expr) -> list[Case]:
-    """A tactic holds alone unless the other leads when rare, and they mix if each does."""
+    """One player's cases: a tactic is alone unless the other can invade, or else they mix."""
     rare, common = (collected(lead.xreplace({share: sympy.Integer(x)})) for x in (0, 1))
     if rare == common == 0:
         return []
@@ -150,7 +150,7 @@ def _every_case(share: Symbol, lead: Expr) -> list[Case]:
 
 
 def _case_reached(system: System, shares: dict[int, Symbol], leads: dict[int, Expr]) -> list[Case]:
-    """Several players have too many cases to list. The scenario's own is found numerically."""
+    """The case that the scenario reaches, found numerically, where there are too many to list."""
     try:
         reached = [one for one in mean_field.fast_equilibria(system.scenario) if one.reached]
     except HawkdoveError:

@@ -149,7 +149,7 @@ class _Writer:
         return " ".join(f"After {name} comes {chances(row)}." for name, row in rows)
 
     def _in_each(self, equations: Any) -> Iterator[str]:
-        """Once for all the environments that differ only in their parameters."""
+        """The equations, once for all environments that differ only in their parameters."""
         found: dict[str, list[str]] = {}
         for name, cycle in zip(self.names or [""], self.scenario.cycles, strict=True):
             self.definitions = {}
@@ -207,7 +207,7 @@ class _Writer:
         return tree.fold(formula, leaf, _OPERATIONS)
 
     def _mean(self, head: str, cycle: LifeCycle, own: int, row: tuple[Formula, ...]) -> Symbol:
-        """Against the tactics of an agent's stage."""
+        """The mean of a row of payoffs over the tactics of an agent's stage."""
         tactics = next(game.tactics for game in cycle.games if own in game.tactics)
         terms = (
             self._formula(cycle, own, x) * self.densities[y]
@@ -228,7 +228,7 @@ class _Writer:
         return sympy.Add(*(number(float(x)) * y for x, y in zip(row, symbols, strict=True) if x))
 
     def _parameter(self, name: str) -> str:
-        """One that would look like the rounds or the time is set apart."""
+        """A parameter's symbol, changed if it would look like that of the rounds or the time."""
         return rf"\mathrm{{{name}}}" if name in ("k", "t") else notation.parameter(name)
 
     def _listed(self, values: dict[str, Any]) -> str:
@@ -239,7 +239,7 @@ class _Writer:
         )
 
     def _symbol(self, tex: str, rank: str) -> Symbol:
-        """A product has its symbols in the order of their ranks."""
+        """A symbol with a rank, which sets its place in a product."""
         known = (symbol for symbol, own in self.tex.items() if own == tex)
         symbol = next(known, None) or Symbol(f"{rank}{9999 - len(self.tex)}")
         self.tex[symbol] = tex

@@ -19,7 +19,7 @@ PARAMETER, DEFINED, SHARE, DENSITY = "abcd"
 
 
 class Flow(NamedTuple):
-    """It changes variables by so much, at `rate` times the densities of the variables `agents`."""
+    """A flow changes some variables at `rate` times the densities of the variables `agents`."""
 
     changes: tuple[tuple[int, int], ...]
     agents: tuple[int, ...]
@@ -27,7 +27,7 @@ class Flow(NamedTuple):
 
 
 class System:
-    """Lists follow the scenario's variables or populations. A lone state has the share 1."""
+    """The model in symbols. Lists follow the scenario's variables or populations."""
 
     def __init__(self, scenario: ContinuousScenario, reserved: Iterable[str] = ()) -> None:
         """`reserved` are the user's parameters, which get the first choice of letters."""
@@ -74,7 +74,7 @@ class System:
             self.shares.append(self.symbol(SHARE, self.indexed(r"\nu", variable)))
 
     def whose(self, population: int) -> list[str]:
-        """A population's subscript, which the only one does not need."""
+        """A population's subscript, which is left out if there is only one population."""
         names = self.scenario.population_names
         name = names[population]
         return [notation.letter(name) or notation.label(name)] * (len(names) > 1)
@@ -97,7 +97,7 @@ class System:
         return symbol
 
     def parameter(self, tex: str, value: float, *, users: bool = False) -> Symbol:
-        """The same symbol whenever the same one is asked for."""
+        """The symbol of a parameter, which is made on first use."""
         if (key := (tex, value, users)) not in self._parameters:
             self._parameters[key] = self.symbol(PARAMETER, tex, bool(value > 0), users=users)
             self.values[self._parameters[key]] = float(value)
@@ -110,7 +110,7 @@ class System:
         return symbol
 
     def spend(self, terms: int) -> None:
-        """Called before terms are built, so that a model beyond all reading is refused at once."""
+        """Count terms before they are built, and refuse a model that would be too long to read."""
         self._spent += terms
         if self._spent > MOST_TERMS:
             raise InputError(
@@ -164,7 +164,7 @@ class System:
 
 
 def _times(count: int, rate: Expr) -> Expr:
-    """SymPy would carry the number into a sum, and a loss would then lose its minus sign."""
+    """A product that is not multiplied out, since a loss would then lose its minus sign."""
     if rate.is_Add and count != 1:
         return sympy.Mul(count, rate, evaluate=False)
     return count * rate
@@ -175,7 +175,7 @@ def _product(coefficient: Expr, *densities: Expr) -> Expr:
 
 
 def number(value: float) -> Expr:
-    """Halves and quarters stay exact, so that they cancel."""
+    """A number for SymPy. Halves and quarters stay exact, so that they cancel."""
     if abs(value) < 1e6 and (4 * float(value)).is_integer():
         return sympy.Rational(int(4 * value), 4)
     return sympy.Float(value)

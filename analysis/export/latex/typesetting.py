@@ -103,7 +103,7 @@ def _signed(tex: str) -> str:
 
 
 def _place(factor: Expr) -> tuple[bool, bool, str]:
-    """In a product: a number, then the symbols by their rank, then brackets and functions."""
+    """A factor's sort key: a number, then symbols by their rank, then brackets and functions."""
     base = factor.base if factor.is_Pow else factor
     return not base.is_Number, not base.is_Symbol, base.name if base.is_Symbol else ""
 
@@ -114,7 +114,7 @@ def number_tex(value: float) -> str:
 
 
 def width(tex: str) -> float:
-    """Roughly, in characters. A fraction is as wide as its wider part."""
+    """The rough width of some TeX, in characters. A fraction is as wide as its wider part."""
     tokens = _TOKEN.findall(tex)[::-1]
 
     def one() -> float:

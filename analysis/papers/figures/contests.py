@@ -8,13 +8,13 @@ from matplotlib.figure import Figure
 from analysis.figures.portraits import Flow, draw_portrait
 from analysis.figures.style import AGENTS, PALETTE, styled
 from analysis.papers.figures.courses import draw_totals, levels
-from analysis.papers.paper import Course
+from analysis.papers.paper import TotalsOverTime
 from mean_field import FastEquilibrium
 from scenario import Array, Contest
 
 
 @dataclass(frozen=True)
-class Game:
+class FastGame:
     """The fast part alone. `hawks` are the agents' mean shares by (time, population)."""
 
     scenario: Contest
@@ -24,7 +24,7 @@ class Game:
 
 
 @styled
-def game_figure(game: Game) -> Figure:
+def game_figure(game: FastGame) -> Figure:
     figure = Figure(figsize=(5.6, 4.2))
     _draw_game(figure.subplots(), game)
     figure.legend(loc="outside right upper")
@@ -32,7 +32,7 @@ def game_figure(game: Game) -> Figure:
 
 
 @styled
-def game_and_totals(game: Game, course: Course) -> Figure:
+def game_and_totals(game: FastGame, course: TotalsOverTime) -> Figure:
     figure = Figure(figsize=(7.6, 4.2))
     left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=(9, 10))[0]
     portrait, totals = left.subplots(), right.subplots()
@@ -45,6 +45,6 @@ def game_and_totals(game: Game, course: Course) -> Figure:
     return figure
 
 
-def _draw_game(axes: Axes, game: Game) -> None:
+def _draw_game(axes: Axes, game: FastGame) -> None:
     draw_portrait(axes, game.scenario, game.flow, game.equilibria)
     axes.plot(*game.hawks.T, color=PALETTE[0], label="agents, mean", zorder=3, **AGENTS)

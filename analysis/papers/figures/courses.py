@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from analysis.figures.style import AGENTS, AGGREGATED, BAND, COMPLETE, GREY, INK, PALETTE, styled
-from analysis.papers.paper import Course
+from analysis.papers.paper import TotalsOverTime
 from scenario import Array
 
 # The first two colours of the palette belong to hawks and doves.
@@ -19,7 +19,7 @@ _ISOCLINE: dict[str, Any] = {"linestyle": ":", "linewidth": 1.4}
 
 
 @styled
-def competition_figure(course: Course, intercepts: Array) -> Figure:
+def competition_figure(course: TotalsOverTime, intercepts: Array) -> Figure:
     """Two populations over time, and against each other.
 
     Row i of `intercepts` is where the line on which population i stays constant meets each axis.
@@ -51,7 +51,7 @@ def competition_figure(course: Course, intercepts: Array) -> Figure:
 
 
 @styled
-def growth_figure(starts: Sequence[Course], totals: Array, growth: Array) -> Figure:
+def growth_figure(starts: Sequence[TotalsOverTime], totals: Array, growth: Array) -> Figure:
     """One population from each start, and the aggregated model's `growth` at these `totals`."""
     figure = Figure(figsize=(7.2, 3.5))
     left, right = figure.subplots(1, 2, width_ratios=(3, 2))
@@ -72,7 +72,7 @@ def growth_figure(starts: Sequence[Course], totals: Array, growth: Array) -> Fig
     return figure
 
 
-def draw_totals(axes: Axes, course: Course) -> None:
+def draw_totals(axes: Axes, course: TotalsOverTime) -> None:
     scenario = course.scenario
     low, high = np.quantile(course.agents, [0.025, 0.975], axis=0)
     mean, names = course.agents.mean(axis=0), scenario.population_names

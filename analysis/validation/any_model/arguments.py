@@ -32,7 +32,7 @@ _NONE = inspect.Parameter.empty
 
 
 class Arguments:
-    """Each argument that is filled has a formula in our names, or a constant."""
+    """The values that a user's model is called with: constants, or formulas in our names."""
 
     def __init__(self, model: Callable[..., Any], scenario: Scenario, given: Any) -> None:
         if not isinstance(given, Mapping | None):
@@ -79,7 +79,7 @@ class Arguments:
 
     @property
     def stated_step(self) -> float | None:
-        """The constant or the default that the model's step has."""
+        """The time step that the model is given as a constant, or has as a default."""
         steps = [Name(name) for name in STEP_NAMES]
         names = [x for x, formula in self._formulas.items() if formula in steps]
         for name in (*names, *STEP_NAMES):
@@ -113,7 +113,7 @@ class Arguments:
         ]
 
     def _read(self, theirs: str, value: Any, ours: list[str]) -> None:
-        """Text is one of our names, a literal, a formula in our names, or a word."""
+        """Read an argument's text as one of our names, a literal, a formula or a plain word."""
         if not isinstance(value, str):
             self._constants[theirs] = value
             return
@@ -157,7 +157,7 @@ class Arguments:
 
 
 def _values(scenario: Scenario, step: float, steps: int, seed: int) -> dict[str, Any]:
-    """All that a model may be given, by our names."""
+    """Every value that a model can be given, under our name for it."""
     data, counts = scenario.to_dict(), scenario.initial_counts
     values = {key: value for key, value in data.items() if key not in _NOT_PARAMETERS}
     for name, span in zip(scenario.population_names, scenario.spans, strict=True):
@@ -168,7 +168,7 @@ def _values(scenario: Scenario, step: float, steps: int, seed: int) -> dict[str,
 
 
 def _parameters(table: Mapping[str, Any]) -> dict[str, Any]:
-    """Those that have one value throughout, though it may be a formula in the others."""
+    """The scenario's parameters that are constant in a run, including those given by formulas."""
     found = {name: value for name, value in table.items() if not isinstance(value, str)}
     for name in [name for name in table if name not in found] * len(table):
         with suppress(KeyError, ArithmeticError, ValueError, AttributeError):

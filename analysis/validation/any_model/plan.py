@@ -59,9 +59,10 @@ class Steps:
 
 
 def choose_steps(trial: Trial, stepping: Stepping | None, agents: Scenario) -> Steps:
-    """A step, its half and about its sixteenth give the limit with the least noise for the work.
+    """The time steps to run at: a step, its half and about its sixteenth.
 
-    They are as coarse as the equations allow, even beyond the user's own, which costs less.
+    These three give the least noisy extrapolation to a step of 0 for the work. They are as coarse
+    as the equations allow, which is cheaper, even if that exceeds the user's own step.
     """
     own, spacing = trial.step, trial.spacing
     if stepping is None or not trial.runner.arguments.takes_step:
@@ -133,7 +134,7 @@ class Cost:
         self._measure(trial.scale)
 
     def measure_up_to(self, top: int, replicates: int) -> None:
-        """It stops where the ladder could not be afforded anyway."""
+        """Time runs at rising scales, and stop once the ladder could not be afforded anyway."""
         scale = self.trial.scale
         while scale < top:
             scale = min(round_scale(3 * scale), top)
@@ -142,7 +143,7 @@ class Cost:
             self._measure(scale)
 
     def seconds(self, request: Request) -> float:
-        """Beyond what was measured, time is taken to grow at least as the scale does."""
+        """A run's CPU time. Beyond the measured scales it is taken to grow at least linearly."""
         scales = sorted(self._measured)
         parts = np.array([self._measured[scale] for scale in scales]).clip(1e-6)
         totals = np.log(parts @ [1, self._step / request.step])
@@ -163,7 +164,7 @@ class Cost:
 
 
 def _requests(scales: Sequence[int], count: int, steps: Steps, *, even: bool) -> list[Request]:
-    """The lowest scale is cheap, and more replicates there sharpen the slope."""
+    """The runs to make. The lowest scale is cheap, and gets more replicates for the slope."""
     counts = [count * (1 if even or scale > scales[0] else 2) for scale in scales]
     ladder = [Request(scale, steps.finest, n) for scale, n in zip(scales, counts, strict=True)]
     return ladder + [
@@ -173,9 +174,9 @@ def _requests(scales: Sequence[int], count: int, steps: Steps, *, even: bool) ->
 
 
 def _needed(agents: Scenario, prediction: Prediction) -> float:
-    """The scale times the replicates that give the `RESOLUTION`, as agents with no bias show.
+    """The product of scale and replicates at which unbiased agents reach the `RESOLUTION`.
 
-    A rate that is not a main one may ask for up to four times as much.
+    A minor rate may raise it by up to a factor of four.
     """
     ideal = prediction.scenario.replace(scale=round(1e7 / agents.initial_densities.sum()) + 1)
     counts = np.rint(prediction.expected(ideal) * ideal.scale).astype(np.int64)
@@ -202,7 +203,7 @@ def _times(unit: float, end: float) -> Array:
 
 
 def _runs_at(trial: Trial, agents: Scenario, step: float) -> bool:
-    """A model may refuse a step that is coarser than its user's."""
+    """Whether the model runs at this step. It may refuse one that is coarser than its user's."""
     try:
         trial.runner.counts(
             agents.replace(scale=trial.scale), step, _times(step, trial.end)[:-1], [1]

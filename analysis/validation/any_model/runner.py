@@ -26,7 +26,7 @@ STEP, RUN = "step of the run", "number of the run"
 """Columns that are added to the user's own."""
 
 
-class Overgrown(InputError):
+class TooManyAgents(InputError):
     """The agents became far more than the equations allow, and the run was stopped."""
 
 
@@ -42,7 +42,7 @@ class Runner:
     """Whether the time column counts steps."""
 
     def counts(self, scenario: Scenario, step: float, times: Array, seeds: Sequence[int]) -> Counts:
-        """By (seed, time, variable). The `times` are multiples of the `step`."""
+        """Counts by (seed, time, variable). The `times` are multiples of the `step`."""
         frames = [self.table(scenario, step, times, seed) for seed in seeds]
         frame = pd.concat(frames, keys=range(len(seeds)), names=[RUN, None]).reset_index(level=0)
         columns = {**self.columns, RUN: "replicate"}
@@ -103,7 +103,7 @@ class Runner:
         return made
 
     def _stepped(self, model: Any, wanted: list[int]) -> pd.DataFrame:
-        """We collect too, so it does not matter when in its step the model does."""
+        """Step a model and collect its counts ourselves, so its own timing does not matter."""
         collector, rows, done = self.collector(model), [], 0
         agents = getattr(model, "agents", ())
         most, last_running = self.growth * len(agents) + 1000, 0
@@ -111,7 +111,7 @@ class Runner:
             for done in range(done + 1, goal + 1):  # noqa: B020
                 model.step()
                 if len(agents) > most:
-                    raise Overgrown(
+                    raise TooManyAgents(
                         f"model: {self.arguments.name} has {len(agents):,} agents after {done} "
                         "steps, far more than the equations ever do. Check its rates of birth and "
                         "death, and that each is multiplied by the step."
@@ -165,7 +165,7 @@ class _Discarded(io.TextIOBase):
 
 @contextmanager
 def _isolated(seed: int) -> Iterator[None]:
-    """Many models draw from the global generators too, as networkx does, and print as they go."""
+    """Seed the global random generators, which many models use, and discard their printing."""
     states = random.getstate(), np.random.get_state()  # noqa: NPY002
     # Other numbers than the seed itself, or these streams would repeat the model's own.
     first, second = np.random.SeedSequence(seed, spawn_key=(0,)).generate_state(2).tolist()

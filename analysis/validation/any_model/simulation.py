@@ -63,7 +63,7 @@ class ModelEnsemble(Ensemble):
 
 
 class ModelStudy:
-    """Making one tries the model, so that a fault shows before any folder is touched."""
+    """The runs of a user's model. It is tried at once, so faults show before a folder is made."""
 
     def __init__(
         self,
@@ -127,7 +127,7 @@ class ModelStudy:
         return Data(Sample(prediction, own), is_users=True, external=external), notes
 
     def _every_step(self, cost: Cost, pool: Pool, store: Store) -> list[Rung]:
-        """Empty if it cannot be afforded."""
+        """Runs that record the counts after every step; none if they would take too long."""
         finest, scale, end = self._steps.finest, self.trial.scale, self._steps.times[-1]
         runs = max(math.ceil(_SINGLE_STEPS * finest / end), 16)
         if (kept := store.record["plan"]).get("single_steps") is None:

@@ -15,7 +15,7 @@ from analysis.validation.any_model.runner import STEP, Runner
 from analysis.validation.design.prediction import Prediction, expected_events
 from analysis.validation.imported import cells
 from analysis.validation.imported.columns import Matcher
-from analysis.validation.imported.names import ROLES, STEPS, label, squashed
+from analysis.validation.imported.names import ROLES, STEPS, label, normalised
 from analysis.validation.imported.tables import from_frame
 from analysis.validation.notes import Note
 from scenario import Array, ContinuousScenario, Counts, InputError, Scenario
@@ -51,7 +51,7 @@ def try_model(
     step: float | None,
     usual_step: float,
 ) -> Trial:
-    """`step` is the one that the user gave. A model that takes one and has none gets the usual."""
+    """Run the model briefly, and check it. `step` is the user's time step, if they gave one."""
     duration, arguments = float(agents.times[-1]), runner.arguments
     sorts = expected_events(prediction.scenario, prediction.times, prediction.mean)
     events = sum(number for number, _ in sorts.values())
@@ -125,12 +125,12 @@ def _steps(duration: float, step: float) -> int:
 
 
 def _shown_step(model: Any, runner: Runner) -> float | None:
-    """That of an attribute such as `dt`, or of a reporter of the time."""
+    """The time step that the model shows in an attribute such as `dt`, or in a reporter of time."""
     for name in STEP_NAMES:
         if isinstance(step := getattr(model, name, None), int | float) and step > 0:
             return float(step)
     collector, clocks = runner.collector(model), set(ROLES["time"]) - set(STEPS) - {"t"}
-    for name in (name for name in collector.model_vars if squashed(str(name)) in clocks):
+    for name in (name for name in collector.model_vars if normalised(str(name)) in clocks):
         collector.collect(model)
         before = collector.model_vars[name][-1]
         model.step()
@@ -170,7 +170,7 @@ def _matched(
     times = np.unique(cells.converted(table, clock, cells.amount))
     name = table.header[clock]
     counts_up = (np.diff(times) == 1).all() and times[-1] > 1.5 * scenario.times[-1]
-    in_steps = not name or squashed(name) in STEPS or counts_up
+    in_steps = not name or normalised(name) in STEPS or counts_up
     meanings = {
         table.header[column] or STEP: role
         for role, column in layout.roles.items()
@@ -184,7 +184,7 @@ def _matched(
 
 
 def _check_seed(runner: Runner, runs: Counts) -> None:
-    """`runs` have the seeds 1, 1 and 2."""
+    """Refuse a model that ignores its seed. `runs` have the seeds 1, 1 and 2."""
     name, arguments = runner.arguments.name, runner.arguments
     if (runs == runs[:, :1]).all():
         raise InputError(

@@ -1,4 +1,4 @@
-"""Tallying a run in continuous time, where all that changes at one instant is one event."""
+"""Counting events in continuous time, where all that changes at one instant is one event."""
 
 import numpy as np
 

@@ -19,7 +19,7 @@ TIME = "time"
 
 
 class Contrast(NamedTuple):
-    """Some kinds of event in some strata. `where` is empty if they are the whole sort `what`."""
+    """Event kinds and strata to test together. `where` is empty for the whole sort `what`."""
 
     what: str
     where: str
@@ -67,7 +67,7 @@ def _parts(cells: Cells, name: str, kinds: list[int]) -> Iterator[Contrast]:
 
 
 def _groups_of(scenario: Scenario, kind: EventKind) -> list[str]:
-    """In words, from wide to narrow: its states, its population, and both."""
+    """The names of the groups that an event belongs to: by states, by population, and by both."""
     changes = sorted(kind.changes, key=lambda change: change[1])
     names = [scenario.variables[variable] for variable, _ in changes]
     populations = dict.fromkeys(population for population, _ in names)

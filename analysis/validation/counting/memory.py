@@ -33,7 +33,7 @@ _ARRIVALS = ("birth", "last change of state")
 
 @dataclass(frozen=True)
 class Memory:
-    """The events of agents for whom less than `within` had passed `since` they entered a state."""
+    """The events of agents who entered their state less than `within` ago, by `since`."""
 
     since: str
     within: float
@@ -44,7 +44,7 @@ class Memory:
 def find_memory(
     scenario: Scenario, slowed: Scenario, model: type | None, seed: int, sort: str
 ) -> Memory | None:
-    """Follow a few agents event by event. A slow sort needs the fast part `slowed`."""
+    """Test for memory by following a few agents. A slow sort needs the fast part `slowed`."""
     kinds = [x for x in mean_field.event_rates(scenario).kinds if sort in (x.name, TIME)]
     scenario = scenario if any(kind.fast for kind in kinds) else slowed
     wanted = {tuple(sorted(x.changes)) for x in kinds if any(n < 0 for _, n in x.changes)}

@@ -12,7 +12,7 @@ STRATA = DENSITIES * PERIODS
 
 
 class Tally(NamedTuple):
-    """A *channel* is one change of the census. Several kinds of event may make the same one."""
+    """Observed and expected events by *channel*: a change of the counts, whatever made it."""
 
     observed: Array
     """By (channel, stratum)."""
@@ -26,7 +26,10 @@ class Tally(NamedTuple):
 
 
 class Cells:
-    """The layout of a scenario's tallies. `path` is its mean densities, and sets the strata."""
+    """The layout of a scenario's tallies.
+
+    Events are counted apart in *strata* of density and time, which are set by the mean `path`.
+    """
 
     def __init__(self, scenario: Scenario, path: Array) -> None:
         self.scenario = scenario
@@ -65,7 +68,7 @@ class Cells:
     def add_expected(
         self, tally: Tally, means: Array, strata: Counts, sizes: Array, kinds: slice
     ) -> None:
-        """Add means (state, kind) for some of the kinds."""
+        """Add expected numbers of events, given by (state, kind) for some of the kinds."""
         totals = self.total_of[self.channel_of[kinds]]
         tally.expected[kinds] += by_stratum(means, strata[:, totals])
         tally.per_head[kinds] += (means / sizes[:, totals].clip(1)).sum(axis=0)

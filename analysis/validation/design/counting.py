@@ -21,18 +21,18 @@ _MOST_FOR_FAST = 4
 
 
 def counting_step(scenario: Scenario) -> Step | None:
-    """None if nothing slow ever happens, or if the slowed equations cannot be solved."""
+    """The rung to run; None if no slow event happens, or the slowed equations cannot be solved."""
     try:
         path = mean_field.complete(scenario)
         scenario = scenario.replace(scale=max(round(1000 / path.sum(axis=1).max()), 1000))
-        if not _fewest(scenario, path)[1]:
+        if not _rarest_event_counts(scenario, path)[1]:
             return None
         scenario = _slowed(scenario, path)
         # Where some events happen only in a transient, a shorter run sees more of them.
         trials = [scenario]
         if isinstance(scenario, ContinuousScenario):
             trials += [scenario.replace(duration=scenario.duration / x) for x in (4, 16)]
-        yields = [(trial, *_yield(trial)) for trial in trials]
+        yields = [(trial, *_events_and_cost(trial)) for trial in trials]
     except HawkdoveError:
         return None
     best = max(events / seconds for _, events, seconds, _ in yields)
@@ -46,8 +46,8 @@ def counting_step(scenario: Scenario) -> Step | None:
 
 
 def _slowed(scenario: Scenario, path: Array) -> Scenario:
-    """With about as many fast events as slow ones, unless the fast ones then take all the time."""
-    timescale, (fast, slow) = time_scale(scenario), _fewest(scenario, path)
+    """The scenario slowed to about as many fast events as slow ones, where that is possible."""
+    timescale, (fast, slow) = time_scale(scenario), _rarest_event_counts(scenario, path)
     halved = at_setting(scenario, timescale.faster(timescale.value, 1 / 2))
     whole, half = (abm.expected_events(each, "mesa", path) for each in (scenario, halved))
     cheap = _MOST_FOR_FAST * (2 * half - whole) / max(2 * (whole - half), 1e-300)
@@ -55,15 +55,15 @@ def _slowed(scenario: Scenario, path: Array) -> Scenario:
     return at_setting(scenario, timescale.faster(timescale.value, factor))
 
 
-def _yield(scenario: Scenario) -> tuple[float, float, float]:
+def _events_and_cost(scenario: Scenario) -> tuple[float, float, float]:
     """A replicate's events of its rarest sort, its seconds, and the most agents that it has."""
     path = mean_field.complete(scenario)
-    events = min(filter(None, _fewest(scenario, path)), default=1e-9)
+    events = min(filter(None, _rarest_event_counts(scenario, path)), default=1e-9)
     seconds = abm.expected_seconds(scenario, "mesa", path)
     return events, seconds, path.sum(axis=1).max() * scenario.scale
 
 
-def _fewest(scenario: Scenario, path: Array) -> tuple[float, float]:
+def _rarest_event_counts(scenario: Scenario, path: Array) -> tuple[float, float]:
     """How many events a replicate has of its rarest fast sort, and of its rarest slow one; or 0."""
     sorts = expected_events(scenario, scenario.times, path).values()
     fast, slow = ([n for n, is_fast in sorts if is_fast == speed] for speed in (True, False))

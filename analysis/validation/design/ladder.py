@@ -18,9 +18,9 @@ QUIET = 0.15
 
 LONGEST_SECONDS = 3600.0
 _FEWEST_AGENTS, _MOST_AGENTS = 20, 1e13
-_WIDEST, _NARROWEST = 8, 3  # the fitted ladder's span, in doublings
-_HEADROOM = 3  # doublings by which it rises where that is cheap, since higher orders bend the line
-_HIGHEST = 30  # doublings of 100
+_WIDEST, _NARROWEST = 8, 3  # the range of the fitted scales, in doublings
+_HEADROOM = 3  # extra doublings of all scales where that is cheap, since small scales bend the line
+_HIGHEST = 30  # doublings of the scale 100
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def plan(
     scales: Sequence[int] | None = None,
     replicates: int | None = None,
 ) -> list[Step]:
-    """The fitted rungs on `engine`; and below them, `with_mesa`, two that both engines run."""
+    """The rungs to fit, on `engine`; and `with_mesa`, two smaller ones that both engines run."""
     effort = _SLOW if engine == "mesa" else _FAST
     chosen = sorted(scales or _fitted_scales(scenario, prediction, engine, effort))
     fitted = fitted_among(chosen, prediction) if scales else chosen
@@ -69,7 +69,7 @@ def plan(
 
 
 def fitted_among(scales: Sequence[int], prediction: Prediction) -> list[int]:
-    """Of a user's ascending scales, the quiet ones, or at least the top three."""
+    """Which of a user's ascending scales to fit: those with little noise, or else the top three."""
     return [s for s in scales if prediction.noise(s) <= QUIET or s in scales[-3:]]
 
 
@@ -95,7 +95,7 @@ def _doublings(scale: float) -> int:
 def _fitted_scales(
     scenario: Scenario, prediction: Prediction, engine: str, effort: _Effort
 ) -> list[int]:
-    # Fewer than a few hundred individuals show their graininess even when the noise is low.
+    # Below a few hundred individuals, whole numbers matter even when the noise is low.
     quiet = _doublings(max(prediction.scale_for(QUIET), 400 / scenario.initial_densities.sum()))
     top = affordable(scenario, engine, prediction.mean, effort.seconds / effort.replicates)
     top = max(top, min(quiet + _NARROWEST, top + effort.stretch))

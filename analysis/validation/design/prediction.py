@@ -78,7 +78,7 @@ class Prediction:
 
     @cached_property
     def growing(self) -> bool:
-        """Whether the community still grows about exponentially at the end."""
+        """Whether the total density still grows about exponentially at the end."""
         community = self.mean.sum(axis=1)
         if community[-1] <= 1.5 * community[0]:
             return False
@@ -103,7 +103,7 @@ class Prediction:
 
     @cached_property
     def blocks(self) -> Array:
-        """Rows that average stretches of the times, in the `unit` of the errors."""
+        """A matrix whose rows average over intervals of time, and divide by the errors' `unit`."""
         return time_blocks(self.times) / self.unit.T
 
     def variance_of_sums(self, weights: Array) -> Array:

@@ -31,7 +31,7 @@ class Rung:
 
     @property
     def precision(self) -> float:
-        """The variance of the mean is inversely proportional to this."""
+        """Scale times replicates, to which the variance of the mean is inversely proportional."""
         return self.replicates * float(self.scale)
 
     @property

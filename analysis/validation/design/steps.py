@@ -80,7 +80,10 @@ class Stepping:
         return self._rates.at(densities * _MANY, times) / _MANY
 
     def _after(self, start: Array, time: float, step: float) -> Array:
-        """A step of each map. In turn, agents see the counts of the moment, but each draws once."""
+        """The state after one step of each map.
+
+        Agents who act in turn see the counts of the moment, but each acts only once.
+        """
         actors = np.eye(start.shape[1])[self._actor] * self._has_actor[:, None]
         leaves = (self._changes * actors < 0).any(axis=1)
 

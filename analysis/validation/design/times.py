@@ -1,4 +1,4 @@
-"""When to sample. Evenly spaced outputs can all fall after the transients, and show no pace."""
+"""When to sample. Evenly spaced outputs can miss the transients, which show the rates' size."""
 
 import math
 from dataclasses import dataclass
@@ -60,10 +60,11 @@ def onset(theory: Scenario, end: float) -> float | None:
 
 
 def time_blocks(times: Array) -> Array:
-    """Rows that each average a stretch of the times: quarters, the first cut up by factors of 3.
+    """A matrix whose rows each average over an interval of the times.
 
-    A replicate's values are correlated in time, but replicates are independent. So the tests first
-    reduce a replicate to a few averages, and take standard errors across replicates.
+    The intervals are quarters, and the first is divided further by factors of 3. A replicate's
+    values are correlated in time, but replicates are independent. So the tests first reduce a
+    replicate to a few averages, and take standard errors across replicates.
     """
     edges = (
         np.concatenate([3.0 ** np.arange(-_EARLY_BLOCKS, 0), np.arange(1, _QUARTERS)]) / _QUARTERS

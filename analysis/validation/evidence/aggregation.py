@@ -16,7 +16,7 @@ RESOLUTION = 1e-8
 
 @dataclass(frozen=True)
 class Aggregation:
-    """The ladder runs from slow to fast. `slope` is None when too few errors can be resolved."""
+    """Errors for ever faster fast parts. `slope` is None if too few of them can be measured."""
 
     timescale: TimeScale
     ladder: list[float]
@@ -37,7 +37,8 @@ class Aggregation:
         *_, before, last = np.diff(np.log(errors)) / np.diff(x)
         if self.expected_slope:
             return float(last / self.expected_slope)
-        return np.inf if last < before < 0 else np.nan  # ever steeper is faster than any slope
+        # An error that falls ever more steeply beats any slope.
+        return np.inf if last < before < 0 else np.nan
 
 
 def measure_aggregation(prediction: Prediction, aggregated: Array) -> Aggregation:

@@ -22,10 +22,10 @@ from analysis.validation.design.steps import Stepping
 from analysis.validation.evidence import moments, resolution, time_step
 from analysis.validation.evidence.aggregation import Aggregation, measure_aggregation
 from analysis.validation.evidence.agreement import agreement
-from analysis.validation.evidence.blame import Blame, blame
+from analysis.validation.evidence.attribution import Attribution, attribute_bias
 from analysis.validation.evidence.direct import JointPoint, joint_point
 from analysis.validation.evidence.moments import Finding
-from analysis.validation.evidence.rates import CountedRates, weigh_rates
+from analysis.validation.evidence.rates import CountedRates, compare_rates
 from analysis.validation.evidence.resolution import Resolution
 from analysis.validation.evidence.time_step import StepCurve, StepError
 from scenario import Array, ContinuousScenario, YearlyScenario
@@ -62,7 +62,7 @@ class Evidence:
     tested: Sample | None = None
     """The rungs and the times on which the mean was tested."""
     counted: CountedRates | None = None
-    blame: Blame = field(default_factory=Blame)
+    attribution: Attribution = field(default_factory=Attribution)
     resolution: Resolution | None = None
     has_random_payoffs: bool = False
     is_users: bool = False
@@ -93,12 +93,12 @@ class Evidence:
 
     @cached_property
     def on_a_kink(self) -> list[Rung]:
-        """The testable rungs whose noise reaches across one."""
+        """The testable rungs whose noise reaches across a kink of a rate."""
         return [x for x in self.testable if self.prediction.fluctuations.reaches_a_kink(x.scale)]
 
     @property
     def event_counts_suffice(self) -> bool:
-        """Whether the start and every counted rate are right, sharply enough to stand alone."""
+        """Whether the start and all counted rates are right, and precise enough for a verdict."""
         counted, top = self.counted, self.fitted[-1]
         if not (counted and self.resolution) or counted.faults or counted.unexpected:
             return False
@@ -130,9 +130,11 @@ def collect_evidence(data: Data, seed: int) -> Evidence:
     evidence.external = external
 
     if data.cells and data.tallies:
-        # On a network, or with luck, agents need not revise as often as the equations do.
+        # On a network, or with random payoffs, agents need not revise as often as in the equations.
         unlike = data.has_random_payoffs or not all(rung.scenario.well_mixed for rung in rungs)
-        evidence.counted = weigh_rates(data.cells, data.tallies, {"revisions"} if unlike else set())
+        evidence.counted = compare_rates(
+            data.cells, data.tallies, {"revisions"} if unlike else set()
+        )
         evidence.resolution = resolution.of_counting(evidence.counted, prediction)
         if evidence.counted.faults and data.find_memory:
             with progress("Looking for the cause"):
@@ -146,14 +148,14 @@ def collect_evidence(data: Data, seed: int) -> Evidence:
         evidence.bias = test.finding
         if test.finding.failed:
             with progress("Looking for the cause"):
-                evidence.blame = blame(test, Sample(prediction, tested), external)
+                evidence.attribution = attribute_bias(test, Sample(prediction, tested), external)
         if not data.tallies:
             evidence.resolution = resolution.of_trajectories(test)
     if pairs := _both_engines(rungs):
         evidence.agreement = agreement(pairs, np.random.default_rng(seed))
 
     if external and isinstance(theory, ContinuousScenario):
-        _weigh_step(evidence, external, curve)
+        _measure_step_error(evidence, external, curve)
     if theory.has_fast_part:
         _aggregate(evidence, data.joint)
 
@@ -165,14 +167,14 @@ def collect_evidence(data: Data, seed: int) -> Evidence:
     return evidence
 
 
-def _weigh_step(evidence: Evidence, external: External, curve: StepCurve | None) -> None:
+def _measure_step_error(evidence: Evidence, external: External, curve: StepCurve | None) -> None:
     prediction, top = evidence.prediction, evidence.rungs[-1]
     rate = evidence.fastest_rate = Stepping(prediction).fastest_rate
     if curve and external.step:
         evidence.step_error = curve.measure(external.step, rate, external.coarse)
         rungs = [top, *external.other_steps]
         evidence.drift_with_step = time_step.drift_with_step(rungs, prediction)
-    elif evidence.blame.step_is_likeliest and (step := evidence.blame.step):
+    elif evidence.attribution.step_is_likeliest and (step := evidence.attribution.step):
         evidence.step_error = time_step.from_one_step(top, prediction, step, rate)
 
 

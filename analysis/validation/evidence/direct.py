@@ -24,9 +24,10 @@ class JointPoint:
 
 
 def joint_ladder(scenario: Scenario, prediction: Prediction, engine: str) -> list[Step]:
-    """Each rung has 4 times the agents and twice the speed, so that both errors halve.
+    """Rungs that each have 4 times the agents and twice the speed, so that both errors halve.
 
-    The scale outruns the speed, since a fast game among few agents loses a tactic by drift.
+    The scale grows faster than the speed, since a fast game among few agents loses a tactic by
+    drift.
     """
     timescale = time_scale(scenario)
     faster = [

@@ -57,7 +57,7 @@ def rate_paths(theory: Scenario, times: Array) -> dict[str, Path]:
 
 
 def _rate_changes(theory: Scenario) -> dict[str, Change]:
-    """For each sort of event, and in continuous time for all of them together."""
+    """How to scale the rate of each sort of event, and in continuous time all rates together."""
     changes: dict[str, Change] = {
         name: partial(_faster, theory, name) for name in theory.faster_rates(STEP)
     }
@@ -81,7 +81,7 @@ def best_fits(fitter: "Fitter") -> list[Fit]:
         return sorted(filter(None, found), key=lambda fit: fit.misfit)
 
     likely = [fit.what for fit in _distinct(fits(list(changes), 1))[:_REFINED]]
-    # A large error bends the path, so its straight-line fit may be poor. Rates get a second look.
+    # A large error bends the path, so a linearised fit may be poor. Rates are refitted anyway.
     found = fits(list(dict.fromkeys([*likely, *list(rates)[-_REFINED:]])), _ITERATIONS)
     if not found:
         return []
@@ -91,7 +91,7 @@ def best_fits(fitter: "Fitter") -> list[Fit]:
 
 
 def _distinct(fits: list[Fit]) -> list[Fit]:
-    """Without the parameters that are just one sort's rate."""
+    """The fits, without those of parameters that are just the rate of one sort."""
     rates = [(fit.factor, fit.misfit) for fit in fits if fit.is_rate]
     return [
         fit
@@ -112,7 +112,7 @@ class Fitter:
             covariance = covariance + np.outer(nuisance, nuisance)
         sizes = np.sqrt(covariance.diagonal())
         values, vectors = np.linalg.eigh(covariance / np.outer(sizes, sizes))
-        # Totals are sums of their parts, so some directions hold nothing new.
+        # Totals are sums of their parts, so the covariance is singular.
         new = np.argsort(values)[-len(test.prediction.blocks) * test.prediction.mean.shape[1] :]
         self._whiten = (vectors[:, new] / np.sqrt(values[new].clip(1e-12))).T / sizes
         self.freedom = max(len(new) - 1, 1)
@@ -121,7 +121,7 @@ class Fitter:
         self.explains = bool(self.misfit < stats.chi2.isf(0.001, len(new)))
 
     def fit(self, what: str, is_rate: bool, change: Change, iterations: int) -> Fit | None:
-        """None if it changes nothing, or leaves the range in which the equations can be solved."""
+        """The best factor; None if it has no effect, or the equations cannot be solved at it."""
         test, logarithm = self.test, 0.0
         here, path = test.prediction.mean, partial(_path, change, test.prediction.times)
         try:

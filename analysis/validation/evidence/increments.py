@@ -18,7 +18,7 @@ from analysis.validation.evidence.time_step import limit_weights
 from scenario import Array
 
 
-def told_apart(fits: list[Fit], rungs: Sequence[Rung]) -> list[Fit]:
+def distinguish_fits(fits: list[Fit], rungs: Sequence[Rung]) -> list[Fit]:
     """The fits that do best on the mean and the steps together. `rungs` have every step's counts.
 
     If the steps suit none of them, the agents have a noise of their own, and it tells nothing.
@@ -35,7 +35,7 @@ def told_apart(fits: list[Fit], rungs: Sequence[Rung]) -> list[Fit]:
 
 
 def _misfit(fit: Fit, rungs: Sequence[Rung]) -> tuple[float, int]:
-    """χ² of each variable's relative excess of squared changes, at a step of 0; and its freedom."""
+    """χ² of the variables' excess of squared changes at a step of 0, and its degrees of freedom."""
     weights = limit_weights(rungs)[0]
     excesses = [_excess(fit, rung) for rung in rungs]
     excess = sum(w * x.mean(axis=0) for w, x in zip(weights, excesses, strict=True))

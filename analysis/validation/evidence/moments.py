@@ -1,8 +1,8 @@
 """Two tests of agents against the complete model: their mean, and their variance.
 
 Each is a family of Student tests, held together to the level `ALPHA` by Bonferroni's bound. Each
-forgives a deviation as large as the terms that the expansion in 1/Ω leaves out. That allowance
-shrinks as 1/Ω, so it excuses nothing that remains in the limit. On a kink it shrinks as Ω^(-1/2),
+allows a deviation as large as the terms that the expansion in 1/Ω leaves out. That allowance
+shrinks as 1/Ω, so it hides no error that remains in the limit. On a kink it shrinks as Ω^(-1/2),
 and the variance is not tested.
 """
 
@@ -38,7 +38,7 @@ to 2 in continuous time, and up to 14 in `seasons`, where a tactic is rarest bet
 
 @dataclass(frozen=True)
 class Finding:
-    """A family's most telling member. `interval` holds for the whole family at once."""
+    """The most significant test of a family. `interval` is corrected for the whole family."""
 
     p_value: float
     observable: str
@@ -99,7 +99,8 @@ class MeanTest:
         for rung in rungs:
             averages = self.averages(rung.densities - prediction.expected(rung.scenario))
             means.append(averages.mean(axis=0))
-            # A skewed sample that misses its tail looks too sure of itself, unlike the prediction.
+            # A skewed sample that misses its tail understates its variance. The prediction does
+            # not.
             variance = np.maximum(averages.var(axis=0, ddof=1), predicted / rung.scale)
             variances.append(variance / rung.replicates)
             ratios.append(variance.sum() * rung.scale / max(predicted.sum(), 1e-300))
@@ -119,7 +120,7 @@ class MeanTest:
             self.allowances += excess * abs(self.averages(prediction.shift)) * inverse_scale
         self._uncertainties, self._freedom = np.sqrt(parts.sum(axis=0)), welch(parts, sizes)
         names = prediction.names * len(blocks)
-        self.finding = _most_telling(
+        self.finding = _most_significant(
             self.estimates, self._uncertainties, self.allowances, self._freedom, names
         )
 
@@ -129,12 +130,12 @@ class MeanTest:
 
     @property
     def covariance(self) -> Array:
-        """That of the `estimates`, with what the expansion leaves out counted as noise."""
+        """The covariance of the `estimates`. What the expansion leaves out counts as noise."""
         sampling = self.prediction.covariance_of_sums(self._sums) / self._precision
         return sampling + np.diag(self.allowances**2)
 
-    def caught(self, change: Array, power: float) -> float:
-        """The multiple of a change in the mean path that fails with at least this chance."""
+    def detectable_multiple(self, change: Array, power: float) -> float:
+        """The smallest multiple of a change in the mean path that is detected with this chance."""
         critical = stats.t.isf(ALPHA / 2 / len(self.estimates), self._freedom)
         needed = (critical + stats.norm.ppf(power)) * self._uncertainties + self.allowances
         return float((needed / abs(self.averages(change)).clip(1e-300)).min())
@@ -158,11 +159,11 @@ def _kink_allowance(rung: Rung, prediction: Prediction) -> Array:
 def variance_ratio(
     rungs: Sequence[Rung], prediction: Prediction, slack: float = 0.0
 ) -> Finding | None:
-    """Is the variance what linear noise predicts? The estimate is the limit's, over the predicted.
+    """Is the variance what linear noise predicts? The estimate is their ratio at infinite scale.
 
     Each rung's log ratio is that of the limit, plus an unknown multiple of its squared noise.
-    Generalised least squares takes that multiple as one more random error, shared by the rungs.
-    A log ratio of up to `slack` is forgiven.
+    Generalised least squares takes that multiple as one more random error, shared by the rungs. A
+    log ratio of up to `slack` passes.
     """
     if not (rungs := gaussian(rungs, prediction)):
         return None
@@ -181,7 +182,7 @@ def variance_ratio(
     bends = _HIGHER_ORDERS * np.array([[prediction.noise(rung.scale) ** 2] for rung in rungs])
     shared = (precisions * bends).sum(axis=0) / (1 + (precisions * bends**2).sum(axis=0))
     weights = precisions * (1 - bends * shared)
-    found = _most_telling(
+    found = _most_significant(
         np.average(logs, axis=0, weights=weights),
         weights.sum(axis=0) ** -0.5,
         np.full(len(spread), slack),
@@ -193,7 +194,7 @@ def variance_ratio(
 
 
 def _mean_squares(rung: Rung, prediction: Prediction) -> np.ma.MaskedArray:
-    """By (replicate, observable), of the standardised residuals about the rung's own mean."""
+    """The mean squared standardised residual about the rung's mean, by (replicate, observable)."""
     residuals = standardised(rung, prediction)
     return ((residuals - residuals.mean(axis=0)) ** 2).mean(axis=1) / (1 - 1 / rung.replicates)
 
@@ -210,7 +211,7 @@ def standardised(rung: Rung, prediction: Prediction) -> np.ma.MaskedArray:
     return np.ma.masked_array(residuals, np.broadcast_to(grainy | skewed, residuals.shape))
 
 
-def _most_telling(
+def _most_significant(
     estimates: Array, uncertainties: Array, allowances: Array, freedom: Array, names: list[str]
 ) -> Finding:
     scores = (np.abs(estimates) - allowances) / np.maximum(uncertainties, 1e-30)

@@ -30,7 +30,7 @@ _PLAINLY = 6.0
 
 @dataclass(frozen=True)
 class Rate:
-    """A contrast's events. Of a change that several sorts make, it has its fitted share."""
+    """The events of one contrast. Where several sorts make one change, it has its fitted share."""
 
     name: str
     where: str
@@ -63,8 +63,8 @@ class CountedRates:
     """That of the first fault's events, if they have any."""
 
 
-def weigh_rates(cells: Cells, tallies: Sequence[Tally], left_out: set[str]) -> CountedRates:
-    """`tallies` has one for each rung. The sorts `left_out` are measured, but not judged."""
+def compare_rates(cells: Cells, tallies: Sequence[Tally], left_out: set[str]) -> CountedRates:
+    """Test the counted events, given a tally for each rung. Sorts `left_out` are not judged."""
     tests = _Tests(cells, tallies, contrasts(cells, left_out))
     every = _Tests(cells, tallies, contrasts(cells, set())) if left_out else tests
     found = tests.rates()
@@ -77,7 +77,7 @@ def weigh_rates(cells: Cells, tallies: Sequence[Tally], left_out: set[str]) -> C
             narrow = bool(found[index].where) + (found[index].name == TIME) / 2
             return found[index].score ** 2 - _SURELY * narrow
 
-        # A part is blamed only if no whole sort explains everything.
+        # A part of a sort is named as the cause only if no whole sort explains everything.
         wholes = [x for x in found if not found[x].where and not found[x].fades]
         best = max(wholes or failing, key=merit)
         if left := tests.unexplained(best, found[best].ratio):
@@ -93,10 +93,10 @@ def weigh_rates(cells: Cells, tallies: Sequence[Tally], left_out: set[str]) -> C
         ]
         if found[best].name != TIME:
             # A sort that only looks like the faulty one is shown with that fault allowed for.
-            blamed = {rate.name for rate in (*result.faults, *result.rivals)}
+            named = {rate.name for rate in (*result.faults, *result.rivals)}
             mended = _sorts(cells, every.rates(tests.shift(best, found[best].ratio)))
             pairs = zip(result.rows, mended, strict=True)
-            result.rows = [old if old.name in blamed else new for old, new in pairs]
+            result.rows = [old if old.name in named else new for old, new in pairs]
     else:
         fading = [rate for rate in found.values() if rate.fails and rate.name != TIME]
         result.fading = sorted(
@@ -125,7 +125,7 @@ class _Tests:
         self._critical = {key: stats.norm.isf(ALPHA / 4 / max(n, 1)) for key, n in family.items()}
 
     def rates(self, shift: Array | float = 0.0) -> dict[int, Rate]:
-        """By the contrast's index. `shift` is added to what each channel expects."""
+        """Each contrast's `Rate` by its index, with `shift` added to what each channel expects."""
         found = (self._rate(contrast, self._in_channels + shift) for contrast in self.contrasts)
         return {index: rate for index, rate in enumerate(found) if rate}
 
@@ -177,14 +177,14 @@ class _Tests:
             float(ratio),
             (float(max(np.sqrt(ratio) - margin, 0.0) ** 2), float((np.sqrt(ratio) + margin) ** 2)),
             float(score),
-            float(max(_caught(critical, mean), sizes.forgiven)),
+            float(max(_detectable_excess(critical, mean), sizes.forgiven)),
             bool(abs(score) > critical),
             sizes.fades,
         )
 
 
-def _caught(critical: float, mean: float) -> float:
-    """The relative excess of a Poisson count that is caught with the chance `POWER`."""
+def _detectable_excess(critical: float, mean: float) -> float:
+    """The relative excess of a Poisson count that is detected with the chance `POWER`."""
     return (1 + (critical + stats.norm.ppf(POWER)) / 2 / np.sqrt(mean)) ** 2 - 1
 
 
@@ -201,7 +201,7 @@ class _BySize:
         small = abs(scores @ falling) / size <= SELF_MEETINGS
         self.fades = bool(misfit < allowed and better > (-_PLAINLY if small else _SURELY))
 
-        # A constant gap is safe from being forgiven once it is too large, or plainly constant.
+        # A gap is not put down to finite size once it is too large, or clearly constant.
         slack = stats.norm.ppf(POWER)
         too_large = (SELF_MEETINGS * size + slack * np.sqrt(size)) / (flat @ falling + 1e-300)
         contrast = np.sqrt(max(float(flat @ flat - (flat @ falling) ** 2 / size), 1e-300))

@@ -1,4 +1,4 @@
-"""How sharp a validation was: the relative error in each rate that it would have caught."""
+"""How precise a validation was: the relative error in each rate that it would have detected."""
 
 import math
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ _MOST_RATES = 40
 
 @dataclass(frozen=True)
 class Resolution:
-    """For each sort of event that happens at all. It is infinite for one that was not tested."""
+    """The detectable relative error for each sort of event that happens; infinite if untested."""
 
     by_rate: dict[str, float]
     main: list[str]
@@ -60,7 +60,10 @@ class Resolution:
 
 
 def needed(name: str) -> float:
-    """The common pace has only to be tested at all, or births and deaths could be off together."""
+    """The resolution that a verdict needs for this rate.
+
+    The common pace need only be tested at all, or births and deaths could be off together.
+    """
     return UNTESTED if name == TIME else NEEDED
 
 
@@ -71,7 +74,10 @@ def of_counting(rates: CountedRates, prediction: Prediction) -> Resolution:
 
 
 def of_trajectories(test: MeanTest) -> Resolution:
-    """A path that has settled shows only the rates' ratios. So their common pace is a rate too."""
+    """The resolution of the test of the mean.
+
+    A path that has settled shows only the rates' ratios, so their common pace counts as a rate too.
+    """
     prediction = test.prediction
     sorts, main = _sorts(prediction)
     paths = rate_paths(prediction.scenario, prediction.times)
@@ -81,7 +87,9 @@ def of_trajectories(test: MeanTest) -> Resolution:
         :_MOST_RATES
     ]:
         try:
-            error = (STEP - 1) * test.caught(paths[name](STEP) - prediction.mean, POWER)
+            error = (STEP - 1) * test.detectable_multiple(
+                paths[name](STEP) - prediction.mean, POWER
+            )
         except HawkdoveError:
             continue
         by_rate[name] = error if error < 1 else math.inf

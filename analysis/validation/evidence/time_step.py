@@ -88,7 +88,7 @@ class StepCurve:
         return self._effects(step)[0]
 
     def measure(self, step: float, fastest_rate: float, coarse: Rung | None) -> StepError:
-        """`coarse` was run at the user's `step`, if that lies beyond the parabola's steps."""
+        """The error at the user's `step`. If that is beyond the fit, `coarse` was run at it."""
         ladder, errors = [*self.steps], [self._size(self._effects(x))[0] for x in self.steps]
         error, interval = None, None
         if coarse:
@@ -119,7 +119,7 @@ class StepCurve:
         return np.tensordot(weights, residuals, axes=1)
 
     def _size(self, effects: Array) -> tuple[float, Interval]:
-        """Noise adds to a root mean square, so its part is taken off."""
+        """The root mean square of an effect, less the part that is due to noise."""
         size = self._prediction.relative_size
         whole, noise = size(effects[0]), np.array([size(x - effects[0]) for x in effects[1:]])
         margin = float(np.quantile(noise, LEVEL))
@@ -130,7 +130,7 @@ class StepCurve:
 def from_one_step(
     rung: Rung, prediction: Prediction, step: float, fastest_rate: float
 ) -> StepError:
-    """Where the step is to blame for the whole gap, whose slope against it is taken to be 1."""
+    """The error where the step explains the whole gap, taken to be proportional to the step."""
     gap = rung.densities.mean(axis=0) - prediction.expected(rung.scenario)
     error = prediction.relative_size(gap)
     return StepError(step, step * fastest_rate, error, _rounded_down(step * ADVISED_ERROR / error))

@@ -30,7 +30,7 @@ def distinct(table: Table, column: int) -> tuple[NDArray[np.intp], list[Any]]:
 
 
 def converted(table: Table, column: int, convert: Callable[[Any], Any]) -> NDArray[Any]:
-    """The cells passed through a check, whose complaint is told with its place."""
+    """The cells' values as `check` gives them. An error names the cell's place."""
     codes, found = distinct(table, column)
     results = []
     for code, value in enumerate(found):
@@ -82,7 +82,7 @@ def amount(value: Any) -> float:
 
 
 def time(value: Any, step: float) -> float:
-    """Twelve digits, so that 0.6 and 0.6000000000000001 are one time."""
+    """A time, rounded to twelve digits so that 0.6 and 0.6000000000000001 are equal."""
     return float(f"{amount(value) * step:.12g}")
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from analysis.validation.imported.cells import distinct, has_fractions
-from analysis.validation.imported.names import ROLES, STEPS, label, naming, squashed
+from analysis.validation.imported.names import ROLES, STEPS, label, naming, normalised
 from analysis.validation.imported.tables import Table
 from analysis.validation.notes import Note
 from scenario import InputError, Scenario
@@ -50,13 +50,13 @@ class Matcher:
         self._given = {str(k): self._meaning(str(ours)) for k, ours in (columns or {}).items()}
 
     def knows(self, name: str) -> bool:
-        usual = any(squashed(name) in names for names in ROLES.values())
-        return usual or bool(self._told(name, []) or self._naming(name).variables)
+        usual = any(normalised(name) in names for names in ROLES.values())
+        return usual or bool(self._named_by_user(name, []) or self._naming(name).variables)
 
     def match(self, table: Table) -> Layout:
         told: dict[Meaning, int] = {}
         for column, name in enumerate(table.header):
-            meaning = self._told(name, table.header)
+            meaning = self._named_by_user(name, table.header)
             if meaning and told.setdefault(meaning, column) != column:
                 raise self._rivals(table, [told[meaning], column], meaning)
         free = [column for column in range(len(table.header)) if column not in told.values()]
@@ -133,15 +133,15 @@ class Matcher:
         first = meaning[0]
         return self.scenario.variables[first][1] if meaning[1:] else label(self.scenario, first)
 
-    def _told(self, name: str, header: list[str]) -> Meaning | None:
-        """A user's name may differ from a column's in case, unless another column has just it."""
+    def _named_by_user(self, name: str, header: list[str]) -> Meaning | None:
+        """What the user said a column means. Case is ignored, unless another matches exactly."""
         loose = (theirs for theirs in self._given if theirs not in header)
         alike = (self._given[theirs] for theirs in loose if plain(theirs) == plain(name))
         return self._given.get(name) or next(alike, None)
 
     def _role(self, table: Table, free: list[int], role: str) -> int | None:
         names = STEPS + ROLES[role] if role == "time" and self._in_steps else ROLES[role]
-        found = [k for name in names for k in free if squashed(table.header[k]) == name]
+        found = [k for name in names for k in free if normalised(table.header[k]) == name]
         if role in ("time", "replicate"):  # a parameter may have such a name, but never changes
             found = [k for k in found if distinct(table, k)[0].any()] or found
         twins = {k for k in found if plain(table.header[k]) == plain(table.header[found[0]])}
@@ -189,10 +189,10 @@ class Matcher:
         idle = [name for k, name in enumerate(table.header) if name and k not in layout.used]
         missing = ["time"] * ("time" not in layout.roles)
         covered = {variable for key in layout.counts for variable in key}
-        halves = {role for role in ("state", "count") if role in map(squashed, idle)}
+        halves = {role for role in ("state", "count") if role in map(normalised, idle)}
         if len(halves) == 1 and not covered:  # a long table that lacks its other half
             (role,) = {"state", "count"} - halves
-            near = [brief(name) for name in idle if squashed(name).startswith(role)]
+            near = [brief(name) for name in idle if normalised(name).startswith(role)]
             guess = f" Did you mean '{role}' by {near[0]}?" if near else ""
             raise InputError(
                 f"{table.origin}: the column '{role}' is missing.{guess} Add it, or name it with "

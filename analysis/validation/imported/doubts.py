@@ -7,7 +7,7 @@ import pandas as pd
 
 from analysis.validation.imported import cells
 from analysis.validation.imported.columns import Layout
-from analysis.validation.imported.names import ROLES, SEEDS, STEPS, squashed
+from analysis.validation.imported.names import ROLES, SEEDS, STEPS, normalised
 from analysis.validation.imported.tables import Table
 from analysis.validation.notes import Note
 from scenario import Array, ContinuousScenario, Counts, Scenario
@@ -19,8 +19,8 @@ _CLEARLY = 2.5
 
 
 def may_be_steps(table: Table, layout: Layout, scenario: Scenario) -> bool:
-    """False if the steps have a column of their own, or if the times are years."""
-    named = {k for k, name in enumerate(table.header) if squashed(name) in STEPS}
+    """Whether the times may be step numbers: not if steps have their own column, or are years."""
+    named = {k for k, name in enumerate(table.header) if normalised(name) in STEPS}
     return layout.roles["time"] in named or (not named and isinstance(scenario, ContinuousScenario))
 
 
@@ -64,8 +64,8 @@ def settings(table: Table, layout: Layout, rows: pd.DataFrame) -> pd.DataFrame:
     _, first, run = np.unique(rows["run"], return_index=True, return_inverse=True)
     found = {}
     for column, name in enumerate(table.header):
-        spare = column not in layout.used and squashed(name) not in ("", *ROLES["replicate"])
-        if spare or squashed(name) in SEEDS:
+        spare = column not in layout.used and normalised(name) not in ("", *ROLES["replicate"])
+        if spare or normalised(name) in SEEDS:
             codes, values = cells.distinct(table, column)
             codes = codes[rows["row"]]
             if (codes == codes[first][run]).all():
@@ -76,7 +76,7 @@ def settings(table: Table, layout: Layout, rows: pd.DataFrame) -> pd.DataFrame:
 def about_settings(by_run: pd.DataFrame, scenario: Scenario) -> Iterator[Note]:
     """Notes on parameters that differ between replicates, and on seeds that scales share."""
     for name, values in by_run.items():
-        by_scale, seed = values.dropna().groupby(level=0), squashed(str(name)) in SEEDS
+        by_scale, seed = values.dropna().groupby(level=0), normalised(str(name)) in SEEDS
         counts, sizes = by_scale.nunique(), by_scale.size()
         if seed and counts.sum() > values.nunique() and (counts > 1).any():
             yield Note(

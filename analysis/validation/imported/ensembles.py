@@ -9,7 +9,7 @@ import pandas as pd
 
 from analysis.validation.imported import cells, doubts
 from analysis.validation.imported.columns import Layout, Matcher
-from analysis.validation.imported.names import STEP_LENGTHS, STEPS, squashed
+from analysis.validation.imported.names import STEP_LENGTHS, STEPS, normalised
 from analysis.validation.imported.rows import tidy_rows
 from analysis.validation.imported.runs import Runs, number_runs
 from analysis.validation.imported.scales import infer_scales
@@ -127,12 +127,12 @@ def _no_course() -> InputError:
 def _stated_step(table: Table, layout: Layout) -> float | None:
     """That of a column such as `dt`, or of one that counts the steps beside the time."""
     for column, name in enumerate(table.header):
-        if column not in layout.used and squashed(name) in (*STEP_LENGTHS, *STEPS):
+        if column not in layout.used and normalised(name) in (*STEP_LENGTHS, *STEPS):
             with suppress(InputError):
                 own, times = (
                     cells.converted(table, k, cells.amount) for k in (column, layout.roles["time"])
                 )
-                if np.ptp(own) and squashed(name) in STEPS:
+                if np.ptp(own) and normalised(name) in STEPS:
                     return cells.time(np.ptp(times) / np.ptp(own), 1.0) or None
                 return float(own.max()) or None
     return None

@@ -27,7 +27,7 @@ ROLES = {
         *("nagents", "agents", "agentcount", "countturtles"),
     ),
 }
-"""The usual names for each role, as `squashed` gives them. An earlier one is preferred."""
+"""The usual names for each role, as `normalised` gives them. An earlier one is preferred."""
 
 _FILLERS = {
     *("count", "n", "nb", "num", "number", "of", "sum", "total", "is", "in", "with", "and", "x"),
@@ -49,7 +49,7 @@ def _words(name: str) -> tuple[str, ...]:
     return tuple(re.findall(r"\d+|[^\W\d_]+", spaced.casefold()))
 
 
-def squashed(name: str) -> str:
+def normalised(name: str) -> str:
     """A name's letters and digits, without a unit. R's read.csv turns `[step]` into `X.step.`."""
     return "".join(_words(_UNIT.sub("", name.removeprefix("X.")[:200])))
 
@@ -74,7 +74,7 @@ def naming(name: str, scenario: Scenario) -> Naming:
     if not (_ARITHMETIC.search(name) or len(name) > 200):
         # With populations E and ES, `count ES` is not a plural.
         tests += [
-            (looseness, partial(_says, bare, fillers, plural))
+            (looseness, partial(_has_words, bare, fillers, plural))
             for looseness, fillers in ((1, _FILLERS), (2, _FILLERS | _SHARES))
             for plural in (False, True)
         ]
@@ -89,7 +89,7 @@ def label(scenario: Scenario, variable: int) -> str:
     return scenario.variable_names[variable]
 
 
-def _says(name: str, fillers: set[str], plural: bool, ours: str) -> bool:
+def _has_words(name: str, fillers: set[str], plural: bool, ours: str) -> bool:
     """Whether a name has our words, and otherwise only words like `count`."""
     left = Counter(_words(name))
     for word in _words(ours):

@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 
 from analysis.validation.imported import cells
 from analysis.validation.imported.columns import Layout
-from analysis.validation.imported.names import label, naming, squashed
+from analysis.validation.imported.names import label, naming, normalised
 from analysis.validation.imported.tables import Table
 from scenario import InputError, Scenario
 
 
 def tidy_rows(table: Table, layout: Layout, scenario: Scenario, time_step: float) -> pd.DataFrame:
-    """`row` is each one's position in the table. `scale` and `size` are there if it has them."""
+    """A row for each count. `row` is its position in the table. `scale` and `size` are optional."""
     roles = layout.roles
 
     def time(value: Any) -> float:
@@ -47,7 +47,7 @@ def tidy_rows(table: Table, layout: Layout, scenario: Scenario, time_step: float
                     theirs = populations == scenario.membership[:, variable].argmax()
                 parts.append(counted[theirs].assign(variable=variable))
         rows = pd.concat(parts, ignore_index=True)
-    if "agentid" in map(squashed, table.header):  # batch_run repeats a model's row for each agent
+    if "agentid" in map(normalised, table.header):  # batch_run repeats a model's row for each agent
         rows = rows.drop_duplicates(list(rows.columns.drop("row")))
     return rows
 

@@ -41,14 +41,15 @@ def number_runs(rows: pd.DataFrame, origin: str) -> pd.DataFrame:
 
 
 class Runs:
-    """The runs at one scale. Their rows have the number of their `table` among `tables`."""
+    """The runs at one scale. A row's `table` is the index of its source in `tables`."""
 
     def __init__(
         self, rows: pd.DataFrame, tables: list[Table], scenario: Scenario, key: str = "trajectories"
     ) -> None:
         self._tables, self._scenario, self._key = tables, scenario, key
         self.scale = int(rows["scale"].iloc[0])
-        # Tables may each hold a part of the same runs. If their rows collide, the runs are others.
+        # Tables may each hold a part of the same runs. If their rows collide, they hold different
+        # runs.
         keys = ["turn", "replicate"]
         if (
             rows.drop_duplicates([*keys, "time", "variable", "table"])
@@ -125,7 +126,7 @@ class Runs:
         ]
 
     def _refuse_copies(self, counts: Counts) -> None:
-        """Two runs with one label are one run that was given twice, if all their counts agree."""
+        """Refuse a run that was given twice: two runs with one label whose counts all agree."""
         seen: dict[tuple[str, bytes], int] = {}
         for run, name in enumerate(self._heads["replicate"]):
             first = seen.setdefault((name, counts[run].tobytes()), run)

@@ -51,7 +51,7 @@ def read_table(source: Source, known: Callable[[str], bool]) -> Table:
 
 
 def _unwrapped(text: str) -> str:
-    """A spreadsheet that expects another separator takes each row for one cell, and quotes it."""
+    """Undo the quotes of a spreadsheet that expected another separator, and took rows for cells."""
     lines = [line for line in text[:100_000].split("\n") if line.strip(",;\t ")]
     wrapped = [match for match in map(_WRAPPED.match, lines) if match]
     if 2 * sum(bool(re.search(r"[,;\t ]", match[1])) for match in wrapped) <= len(lines):
@@ -60,7 +60,7 @@ def _unwrapped(text: str) -> str:
 
 
 def from_frame(frame: pd.DataFrame, origin: str) -> Table:
-    """The index counts among the columns, as it would in a saved file."""
+    """A DataFrame as a table. Its index becomes a column, as it would in a saved file."""
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
     index = [(str(name), frame.index.get_level_values(name)) for name in levels]
     if frame.index.names[-1] is None:

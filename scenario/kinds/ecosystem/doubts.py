@@ -14,7 +14,7 @@ def in_formulas(names: Names) -> Iterator[str]:
     for key, text in names.texts:
         for doubt in grammar.doubts(text, names.with_superscripts):
             yield f"{key}: {doubt}"
-        # It is the usual name of an efficiency, which its author may have forgotten to give.
+        # `e` is the usual name of an efficiency, which the author may have forgotten to define.
         if not names.is_own("e") and _has_bare_e(names.parse(text)):
             yield (
                 f"{key}: e is not under [parameters], so it is Euler's number, 2.718. If that is "
@@ -23,9 +23,10 @@ def in_formulas(names: Names) -> Iterator[str]:
 
 
 def repeated_densities(directions: Iterable[Direction], names: Names) -> list[str]:
-    """Papers print an event's whole term, and a rate is that term without the left side.
+    """Warn of rates that repeat the densities of their event's left side.
 
-    Crowding has the same form, so it is only mentioned where another rate has the fault.
+    Papers print an event's whole term, and a rate is that term without the left side. Crowding has
+    the same form, so it is only mentioned where another rate has the fault.
     """
     found = {way: message for way in directions if (message := _repetition(way, names))}
     return [] if all(_may_be_crowding(way, names) for way in found) else list(found.values())
@@ -51,7 +52,7 @@ def _repetition(direction: Direction, names: Names) -> str | None:
 
 
 def _may_be_crowding(direction: Direction, names: Names) -> bool:
-    """One agent dies or moves sooner among more of its kind, or finds a mate more easily."""
+    """Whether the factor may be meant: an agent dies, moves or mates sooner among its kind."""
     left, right = sides.read(direction.event, names.densities)
     if len(left) != 1 or any(x.partition(".")[0] != left[0].partition(".")[0] for x in right):
         return False

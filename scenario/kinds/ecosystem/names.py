@@ -170,7 +170,7 @@ class Names:
 
 
 def _check_size(key: str, formula: Formula) -> None:
-    """A formula's value has a number's limits. Its constant parts need only not be too large."""
+    """Check a formula's value against a number's limits, and its constant parts for size."""
     for part in _constant_parts(formula):
         value = tree.constant_value(part)
         if math.isfinite(value) and (part is formula or abs(value) > 1):

@@ -35,7 +35,7 @@ class Notation(Scenario):
             return super().rebuilt(error.dropped_from(data), changed)
 
     def without_pulses(self, data: Mapping[str, Any], changed: set[str]) -> Self:
-        """The start is past, so its formulas do not follow what a pulse sets."""
+        """The scenario between pulses. Its initial densities do not follow what a pulse sets."""
         densities = iter(self.initial_densities.tolist())
         initial = {
             name: {state: next(densities) for state in x}

@@ -96,7 +96,7 @@ def test_the_scalar_method_takes_immigrants_and_several_changes():
 
 def test_new_values_need_no_new_kernel():
     def code(scenario):
-        return kernels.event_kernel(describe(scenario), ahead=False).address
+        return kernels.event_kernel(describe(scenario), lookahead=False).address
 
     predators = read_scenario("auger-predators")
     changes = {"K": 7, "mu": 0, "scale": 9, "game.mutation": 0.1, "slow[1].rate": "2 * r"}

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import abm
-from abm.limits import BeyondLimits, Watch
+from abm.limits import BeyondLimits, EventBudget
 from scenario import InputError, read_scenario
 from tests.abm.engines.cases import AUGER, CHAMBON, PATCHES
 from tests.abm.engines.counts.test_kernels import CROWD, ONE_OF_EACH
@@ -93,7 +93,7 @@ def test_a_replicate_that_outgrows_its_engine_is_stopped(scenario, engine):
 
 
 def test_a_pace_that_is_dying_down_is_let_be():
-    watch = Watch(abm.ENGINES["counts"].limits, duration=1e9)
+    watch = EventBudget(abm.ENGINES["counts"].limits, duration=1e9)
     for step in range(1, 10):
         watch.check(step * 10**8, 3.0**step)
     with pytest.raises(BeyondLimits):

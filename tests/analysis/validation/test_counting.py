@@ -11,7 +11,7 @@ from abm.kinds import model_for
 from analysis.validation.causes import counted_cause
 from analysis.validation.counting.ensemble import CountedEnsemble
 from analysis.validation.counting.memory import find_memory
-from analysis.validation.evidence.rates import ALPHA, weigh_rates
+from analysis.validation.evidence.rates import ALPHA, compare_rates
 from benchmarks.calibration import faults
 from scenario import read_scenario
 from tests.abm.engines.cases import CONTINUOUS, ECOSYSTEMS, YEARLY
@@ -47,7 +47,7 @@ def tallied(scenario, agents=None, replicates=4, seed=1, theory=None):
 
 def counted(scenario, agents=None, scales=(300, 1200), replicates=4):
     runs = [tallied(scenario.replace(scale=scale), agents, replicates) for scale in scales]
-    return weigh_rates(runs[0][0], [tally for _, _, tally in runs], set())
+    return compare_rates(runs[0][0], [tally for _, _, tally in runs], set())
 
 
 @pytest.mark.parametrize("name", CONTINUOUS | ECOSYSTEMS)
@@ -67,7 +67,7 @@ def test_watching_changes_no_number_and_right_agents_pass(kind):
     scenario = SHORT[kind].replace(scale=200)
     cells, counts, tally = tallied(scenario)
     assert np.array_equal(counts, abm.simulate(scenario, "mesa", 1, range(4), stream=(200,)).counts)
-    found = weigh_rates(cells, [tally], set())
+    found = compare_rates(cells, [tally], set())
     assert (found.faults, found.unexpected) == ([], 0)
     if kind != "ecosystem":
         seen = {rate.name: rate.observed for rate in found.rows}
@@ -91,7 +91,7 @@ def test_the_scores_of_right_agents_are_standard_normal_however_few_they_are(sce
     trials, scores = 60, []
     for seed in range(trials):
         cells, _, tally = tallied(scenario, replicates=8, seed=seed)
-        rows = weigh_rates(cells, [tally], set()).rows
+        rows = compare_rates(cells, [tally], set()).rows
         scores.append([rate.score for rate in rows])
     scores = np.array(scores)
     level = stats.norm.isf(ALPHA / 2 / scores.shape[1])
@@ -133,7 +133,7 @@ def test_a_rate_that_is_off_is_named_with_its_factor(kind, events):
 def test_events_are_counted_against_the_rates_of_the_moment(scenario, other):
     for theory in (scenario, scenario.replace(other)):
         cells, _, tally = tallied(scenario, replicates=40, theory=theory)
-        found = weigh_rates(cells, [tally], set())
+        found = compare_rates(cells, [tally], set())
         assert (bool(found.faults), found.unexpected) == (theory is not scenario, 0)
 
 

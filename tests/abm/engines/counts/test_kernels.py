@@ -88,7 +88,7 @@ def test_the_kernel_for_long_runs_takes_the_same_path(monkeypatch, scenario):
     monkeypatch.setattr(kernels, "_built", {})
     monkeypatch.setattr(lockstep, "_TERMS_A_SLICE", 20_000)
     sparse = abm.simulate(scenario, "counts", 1, range(11))
-    assert any(key[-1] for key in kernels._built if key[0] == "write_abreast")  # its zeros
+    assert any(key[-1] for key in kernels._built if key[0] == "emit_vector_steps")  # its zeros
     assert np.array_equal(sparse.counts, plain.counts)
     assert np.array_equal(sparse.events, plain.events)
 
@@ -119,7 +119,7 @@ def test_a_population_whose_only_event_takes_a_pair_can_die_out():
 
 def test_new_values_and_names_need_no_new_kernel():
     def code(scenario):
-        return kernels.event_kernel(describe(scenario), ahead=False).address
+        return kernels.event_kernel(describe(scenario), lookahead=False).address
 
     assert code(AUGER) == code(AUGER.replace(growth=0, competition=0, mutation=0.1, G=9, scale=7))
     assert code(AUGER) == code(AUGER.replace(imitation="fermi", populations=["x'); a", "b"]))

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from abm.engines.individuals.graphs import drawer
+from abm.engines.individuals.graphs import network_factory
 from hawkdove import ContestModel
 from tests.abm.engines.cases import AUGER
 from tests.abm.engines.test_exact_law import LEVEL
@@ -16,7 +16,7 @@ def on(network, agents, **keys):
 
 
 def ours(scenario, seed=1):
-    starts, places = drawer(scenario)(np.random.default_rng(seed))
+    starts, places = network_factory(scenario)(np.random.default_rng(seed))
     rows = [row.tolist() for row in np.split(places, starts[1:-1])]
     assert [row[0] for row in rows] == list(range(len(rows)))
     graph = nx.Graph({row[0]: row[1:] for row in rows})

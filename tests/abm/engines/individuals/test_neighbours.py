@@ -6,7 +6,7 @@ import pytest
 
 from abm.engines.individuals import community as rows
 from abm.engines.individuals import contest, neighbours
-from abm.engines.individuals.graphs import drawer
+from abm.engines.individuals.graphs import network_factory
 from tests.abm.engines.cases import AUGER
 
 
@@ -26,7 +26,7 @@ def start(network, initial):
         AUGER.replace(scale=1, network=network, initial=initial),
         np.random.default_rng(1),
     )
-    graph = drawer(scenario)(random)
+    graph = network_factory(scenario)(random)
     return scenario, graph, rows.scatter(scenario, len(graph.starts) - 1, random)
 
 

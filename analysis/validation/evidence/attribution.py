@@ -1,4 +1,4 @@
-"""What a bias in the trajectories may be blamed on: a rate, a parameter, or the time step."""
+"""Attributing a bias in the trajectories to a rate, a parameter, or the time step."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -29,7 +29,7 @@ _COARSEST = {True: 1.0, False: 0.5}
 
 
 @dataclass(frozen=True)
-class Blame:
+class Attribution:
     fits: list[Fit] = field(default_factory=list)
     """The best single change, and any that do as well."""
     step: float | None = None
@@ -37,13 +37,13 @@ class Blame:
     step_is_likeliest: bool = False
 
 
-def blame(test: MeanTest, noise: Sample, external: External | None) -> Blame:
-    """`noise` has the rungs and the times at which a change must fit the variance too."""
+def attribute_bias(test: MeanTest, noise: Sample, external: External | None) -> Attribution:
+    """Find what explains the bias, and also fits the variance of the sample `noise`."""
     prediction = test.prediction
     if external is None or not isinstance(prediction.scenario, ContinuousScenario):
-        return Blame(_with_noise(best_fits(Fitter(test)), noise, 0.0))
+        return Attribution(_with_noise(best_fits(Fitter(test)), noise, 0.0))
     if external.other_steps:  # the test is about the limit, where the step has no effect
-        return Blame(_with_noise(_narrowed(best_fits(Fitter(test)), external), noise, 0.0))
+        return Attribution(_with_noise(_narrowed(best_fits(Fitter(test)), external), noise, 0.0))
 
     stepping, known = Stepping(prediction), external.step is not None
     rate = max(stepping.fastest_rate, 1e-300)
@@ -55,16 +55,16 @@ def blame(test: MeanTest, noise: Sample, external: External | None) -> Blame:
     gain = stepped.misfit - min((fit.misfit for fit in beside_step), default=stepped.misfit)
     step_explains = stepped.explains and gain < _SURELY
     if known and not step_explains:
-        return Blame(_with_noise(beside_step, noise, slack))
+        return Attribution(_with_noise(beside_step, noise, slack))
     fits = _with_noise(best_fits(Fitter(test)), noise, slack)
     if not step_explains:
-        return Blame(fits)
+        return Attribution(fits)
     likeliest = known or not (fits and fits[0].explains and fits[0].what != TIME)
-    return Blame(fits, step, likeliest)
+    return Attribution(fits, step, likeliest)
 
 
 def _step_effects(stepping: Stepping, prediction: Prediction, step: float) -> list[Array]:
-    """Changes of the mean path, each of which a step may make with a standard normal weight."""
+    """The ways in which a step may move the mean path. Each gets a standard normal weight."""
     effects = list(_MAP_SPREAD * stepping.effects(step))
     spread = _RATE_SPREAD * step * stepping.fastest_rate / (STEP - 1)
     for path in list(rate_paths(prediction.scenario, prediction.times).values())[-12:]:
@@ -75,20 +75,24 @@ def _step_effects(stepping: Stepping, prediction: Prediction, step: float) -> li
     return effects
 
 
-def is_imitated(fit: Fit, neighbours: float | None) -> bool:
-    """Whether meeting only so many neighbours could look like this change."""
+def may_be_due_to_neighbours(fit: Fit, neighbours: float | None) -> bool:
+    """Whether meeting only a few neighbours could have the same effect as this change."""
     return bool(neighbours and abs(math.log(fit.factor)) * neighbours < _PER_NEIGHBOUR)
 
 
 def _narrowed(fits: list[Fit], external: External) -> list[Fit]:
-    if len(fits) < 2 or not external.every_step or is_imitated(fits[0], external.neighbours):
+    if (
+        len(fits) < 2
+        or not external.every_step
+        or may_be_due_to_neighbours(fits[0], external.neighbours)
+    ):
         return fits
     rungs = external.every_step()
-    return increments.told_apart(fits, rungs) if rungs else fits
+    return increments.distinguish_fits(fits, rungs) if rungs else fits
 
 
 def _with_noise(fits: list[Fit], sample: Sample, slack: float) -> list[Fit]:
-    """A change explains only if it has the agents' variance too, to a relative `slack`."""
+    """Require of each fit that it also has the agents' variance, to within a relative `slack`."""
     checked = []
     for fit in fits:
         scenario, pace = fit.changed
