@@ -36,7 +36,9 @@ def advise(
 ) -> Advice:
     """Find and confirm a setting. The trust map is slow, so it is made only for a stored report."""
     if not (scenario.initial_densities.any() or mean_field.complete(scenario).any()):
-        raise InputError("initial: nobody is there, so there is nothing to advise on. Add some.")
+        raise InputError(
+            "initial: every density is 0, so there is nothing to advise on. Raise one."
+        )
     scenario, has_draw = scenario.in_one_sequence(), scenario.has_random_environments
     engine, streams = abm.default_engine(scenario), count()
     identity = {"scenario": scenario.to_dict(), "tolerance": tolerance, "risk": risk}
@@ -93,7 +95,7 @@ def _record(
     if fewer and fewer < found.predicted_scale:
         details.append(
             f"Scale and speed trade off: at {timescale.symbol} = {time_scale(faster).value:g}, "
-            f"a scale of {fewer:,} is predicted to do."
+            f"a scale of {fewer:,} is predicted to suffice."
         )
     if scenario.losable.any():
         details.append("A far faster game raises the risk that drift removes a tactic.")

@@ -17,6 +17,7 @@ from analysis.explanation.result import Explanation
 from mean_field import periodic
 from mean_field.deadline import OutOfTime, deadline
 from scenario import Array, ContinuousScenario, HawkdoveError, InputError, Scenario
+from scenario.notation import population_title
 
 Data = dict[str, Any]
 
@@ -171,7 +172,7 @@ def _summary(scenario: Scenario, data: Data) -> str:
     if not alive:
         return opening + ("the population dies out." if len(names) == 1 else "no population lasts.")
     spans = [
-        f"{'the population' if len(names) == 1 else f'population {name}'} {_span(low, high)}"
+        f"{'the population' if len(names) == 1 else population_title(name)} {_span(low, high)}"
         for name, low, high in zip(names, totals["low"], totals["high"], strict=True)
         if high
     ]

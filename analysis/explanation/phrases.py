@@ -10,7 +10,7 @@ from mean_field.continuous.numerics import orbits
 from mean_field.continuous.portrait import slow_variables
 from mean_field.continuous.system import System
 from scenario import Array
-from scenario.notation import typeset
+from scenario.notation import population_title, typeset
 
 MOST_LISTED = 8
 """Of more populations or states than this, a sentence gives only the count and the range."""
@@ -66,7 +66,7 @@ def mixture(system: System, densities: Array) -> str:
         if len(states) > MOST_LISTED:
             words = _spread_over(states, own)
         if len(states) > 1:
-            whose = f" in population {scenario.population_names[row]}" * (len(alive) > 1)
+            whose = f" in {population_title(scenario.population_names[row])}" * (len(alive) > 1)
             parts.append(words + whose)
     return listed(parts) if parts else ""
 
@@ -160,7 +160,7 @@ def motion(system: System, kind: str, cycle: Cycle | None) -> str:
 
 def _ranges(system: System, cycle: Cycle) -> str:
     """The ranges of the populations in words, or of the slow variables where only those change."""
-    labels = [f"population {name}" for name in names(system)]
+    labels = [population_title(name) for name in names(system)]
     low, high = cycle.range_of(system.membership[system.membership.any(axis=1)])
     if (high - low < 1e-6 * high).all():
         own = cycle.range_of(system.weights)

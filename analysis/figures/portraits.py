@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from analysis.figures.style import GREY, INK, styled
 from mean_field import FastEquilibrium
 from scenario import Array, ContinuousScenario, Scenario
+from scenario.notation import population_title
 
 Flow = Callable[[Array], Array]
 """From shares, a row a population, to their change."""
@@ -158,7 +159,7 @@ def _line(axes: Axes, scenario: Scenario, view: _View, flow: Flow) -> None:
 def _square(axes: Axes, scenario: Scenario, view: _View, flow: Flow) -> None:
     names = [scenario.population_names[row] for row in view.rows]
     x, y = (
-        f"share of {own[0]} in population {name}"
+        f"share of {own[0]} in {population_title(name)}"
         for own, name in zip(view.states, names, strict=True)
     )
     axes.plot([0, 1, 1, 0, 0], [0, 0, 1, 1, 0], color=GREY, linewidth=0.6)

@@ -14,6 +14,7 @@ from matplotlib.patches import Patch
 from analysis.figures.style import AGENTS, AGGREGATED, INK, PALETTE, plain_log_ticks, styled
 from analysis.sweeps.measures import MEASURES
 from analysis.sweeps.parameter_axes import Parameter
+from scenario.notation import population_title
 
 Panel = tuple[str, pd.DataFrame]
 """A quantity's title, and its rows of the table."""
@@ -76,7 +77,7 @@ def _panels(table: pd.DataFrame, measures: Sequence[str]) -> list[Panel]:
         groups = rows.fillna({"population": "", "state": ""})
         for (population, state), own in groups.groupby(["population", "state"], sort=False):
             words = MEASURES[measure].words.capitalize()
-            whose = f"population {population}" if several and population else ""
+            whose = population_title(population) if several and population else ""
             panels.append((", ".join(filter(None, [words, state, whose])), own))
     return panels
 

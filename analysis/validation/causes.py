@@ -65,7 +65,7 @@ def counted_cause(counted: CountedRates) -> Cause:
         others = " or ".join(
             f"{_events(x.name)} at {_factor(x.ratio, x.interval)} times" for x in counted.rivals
         )
-        message += f". The census cannot tell that from {others}."
+        message += f". The counts cannot tell that from {others}."
     else:
         message += "; the other rates agree." if best.name != TIME else "."
     rivals = [rival.name for rival in counted.rivals]
@@ -179,7 +179,7 @@ def sharpness(resolution: Resolution | None) -> str | None:
     which = "the rates that could be tested" if resolution.untested else "their rates"
     clause = f"{which} are right to within {percent(resolution.overall)}"
     if (pace := resolution.tested.get(TIME, 0.0)) > resolution.overall:
-        clause += f" (their common pace to within {percent(pace)})"
+        clause += f" (a factor common to all, to within {percent(pace)})"
     return clause
 
 
@@ -215,9 +215,7 @@ def too_coarse(evidence: Evidence, resolution: Resolution) -> str:
     if TIME in names:
         start = onset(prediction.scenario, float(prediction.times[-1]))
         if start is None:
-            return (
-                f"{opening} A path that stands still shows no pace: start further from equilibrium."
-            )
+            return f"{opening} A constant path shows only ratios of rates: start away from equilibrium."
         if prediction.times[1] > 3 * start:
             return (
                 f"{opening} The first output is at t = {prediction.times[1]:g}, when the first "

@@ -147,7 +147,7 @@ def _moments(evidence: Evidence, bias: moments.Finding) -> Iterator[Check]:
     elif slope.interval[1] < SHALLOWEST:
         message = f"The error falls with scale at slope {slope_in_words(slope)}; −0.5 is expected."
         if slope.interval[1] < -0.5 and prediction.noise(evidence.fitted[0].scale) > QUIET:
-            message += " That holds for large scales; noise steepens it at these."
+            message += " That holds for large scales. At these, noise makes the slope steeper."
         yield Check("sampling", CONVERGES, message)
     elif not (evidence.event_counts_suffice and slope.interval[0] <= -0.5):
         yield Check("sampling", INCONCLUSIVE, why_no_slope(evidence))
@@ -228,9 +228,7 @@ def _direct(evidence: Evidence) -> Iterator[Check]:
 def _why_right_agents_may_fail(evidence: Evidence) -> str | None:
     """Why right agents could still fail the tests of their mean and variance."""
     if any(diagnosis.code in _FORKS for diagnosis in evidence.diagnoses):
-        return (
-            "Replicates part ways where the path forks, so their mean and variance prove nothing."
-        )
+        return "Replicates can reach different outcomes, so their mean and variance prove nothing."
     if _died_as_predicted(evidence):
         return f"{GAME_SHRINKS} Shorten the duration to compare them while all populations live."
     return None

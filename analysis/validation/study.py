@@ -178,7 +178,7 @@ def _check_comparable(agents: Scenario, theory: Scenario) -> None:
             "Give a scenario of the same kind, populations and states."
         )
     if not (agents.initial_densities.any() and theory.initial_densities.any()):
-        raise InputError("initial: nobody is there, so there is nothing to validate. Add some.")
+        raise InputError("initial: every density is 0, so there is nothing to validate. Raise one.")
 
 
 def _outline(scenario: Scenario) -> str:

@@ -72,7 +72,7 @@ def _own_noise(evidence: Evidence, variance: Finding) -> str:
     )
     if evidence.has_random_payoffs:
         return (
-            "The model declares payoffs beyond the table's, and such luck adds noise that the "
+            "The model declares payoffs beyond the table's. Random payoffs add noise that the "
             f"equations leave out. So the variance is not judged: {ratio}."
         )
     return f"The agents have a noise of their own: {ratio}. The verdict is about their limit only."

@@ -28,7 +28,7 @@ def test_the_innermost_phase_shows_though_it_never_advances(impatient, capsys):
     assert capsys.readouterr().out == ""
 
 
-def test_a_terminal_gets_a_bar_that_is_rubbed_out(impatient, capsys, monkeypatch):
+def test_a_terminal_gets_a_bar_that_is_cleared_afterwards(impatient, capsys, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     with progress.progress("Replicates", 2) as advance:
@@ -37,7 +37,7 @@ def test_a_terminal_gets_a_bar_that_is_rubbed_out(impatient, capsys, monkeypatch
     assert capsys.readouterr().err.endswith("\x1b[2K")
 
 
-def test_short_work_is_silent_and_any_work_can_be_made_so(capsys, monkeypatch):
+def test_short_work_is_silent_and_progress_can_be_turned_off(capsys, monkeypatch):
     assert list(progress.tracked("Short", "ab")) == ["a", "b"]
     monkeypatch.setenv("HAWKDOVE_PROGRESS", "0")
     with progress.progress("Long", seconds=1e6):
@@ -54,7 +54,7 @@ def test_short_work_is_silent_and_any_work_can_be_made_so(capsys, monkeypatch):
         (8, 2, 900, "25%, 10 min so far, about 30 min left"),
     ],
 )
-def test_the_time_left_follows_the_pace_once_there_is_one(total, done, expected, words):
+def test_the_time_left_is_estimated_from_the_progress_so_far(total, done, expected, words):
     phase = progress.Phase("Work", total, expected, done)
     phase.start -= 600
     assert str(phase) == f"Work: {words}"

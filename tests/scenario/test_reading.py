@@ -94,7 +94,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, content):
     ],
     ids=range(33),
 )
-def test_a_fault_is_told_with_its_file_line_and_mend(tmp_path, old, new, told):
+def test_an_error_names_its_file_line_and_fix(tmp_path, old, new, told):
     with pytest.raises(hawkdove.InputError, match=f"deux espèces.toml.*{told}"):
         read(tmp_path, AUGER.replace(old, new))
 
@@ -142,7 +142,7 @@ def test_set_takes_symbols_entries_toml_and_bare_words():
     assert (changed.offspring, changed.growth) == ("even", (1, 2))
 
 
-def test_set_drops_a_value_that_it_makes_idle_but_refuses_one_that_it_gives():
+def test_set_drops_a_value_that_it_makes_unused_but_refuses_an_unused_one_that_it_gives():
     changed = read_scenario("chambon-holling", set={"fecundity": "threshold", "a": 0.3})
     assert changed == read_scenario("chambon-threshold")
     with pytest.raises(hawkdove.InputError, match=r"half_saturation: .*would be ignored"):

@@ -205,7 +205,7 @@ class Matcher:
         if missing:
             left = f" Its other columns are {_some([brief(name) for name in idle])}." * bool(idle)
             raise InputError(
-                f"{table.origin}: no column is plainly {_some(missing)}.{left} "
+                f"{table.origin}: no column clearly holds {_some(missing)}.{left} "
                 f"Name each, as in --column NAME={missing[0]}."
             )
         return layout

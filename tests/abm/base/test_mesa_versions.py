@@ -98,7 +98,7 @@ def test_a_model_steps_again_after_an_interrupt(go):
     assert (steps_of(model), model.clock) == (4, 0.1)
 
 
-def test_the_dead_neither_act_nor_are_met_though_someone_holds_them():
+def test_removed_agents_neither_act_nor_are_met_even_if_still_referenced():
     class Watched(Contestant):
         def play(self, opponent):
             assert self.alive

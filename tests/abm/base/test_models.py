@@ -134,7 +134,7 @@ def test_retuning_keeps_the_agents_and_changes_their_rates():
         (lambda: SeasonsModel(scale=10).advance(0.5), "whole number of years"),
     ],
 )
-def test_bad_arguments_name_the_mend(call, message):
+def test_bad_arguments_name_the_fix(call, message):
     with pytest.raises(InputError, match=message):
         call()
 
@@ -154,7 +154,7 @@ def test_a_population_that_explodes_is_stopped(monkeypatch, start):
         start().run_model()
 
 
-def test_a_hopeless_number_of_events_is_refused_early():
+def test_too_many_events_are_refused_early():
     model = ContestModel(rng=1, scale=100, epsilon=1e-9, mutation=1)
     with pytest.raises(limits.BeyondLimits, match="raise `epsilon`"):
         model.step()

@@ -98,7 +98,7 @@ def test_mixing_counts_changes_of_place_per_revision():
 
 @pytest.mark.parametrize(("mixing", "alike"), [(0, False), (10, True)])
 @pytest.mark.slow
-def test_mixing_brings_back_the_well_mixed_agents(mixing, alike):
+def test_strong_mixing_gives_the_well_mixed_results(mixing, alike):
     changes = {**ONE, "cost": 8, "scale": 100, "epsilon": 1, "duration": 3, "samples": 2}
     mixed = hawkdove.read_scenario("auger-coexistence", set={**changes, "imitation": "better"})
     lattice = mixed.replace(network="lattice", mixing=mixing)

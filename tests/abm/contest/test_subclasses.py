@@ -75,13 +75,13 @@ def test_a_cut_advantage_biases_the_run_and_warns():
         assert standard_errors_off(Undeclared) > 4
 
 
-def test_a_rule_that_ignores_the_range_keeps_its_pace():
+def test_a_rule_that_ignores_the_payoff_range_keeps_its_rate():
     model = Declared(GAME, imitation="fermi", scale=10)
     assert model.revision_rate == model.parameters.revision_rate
 
 
 @pytest.mark.parametrize("bounds", [6, (2, -4), (0, float("inf"))])
-def test_bounds_that_are_no_bounds_are_refused(bounds):
+def test_invalid_payoff_bounds_are_refused(bounds):
     wrong = type("Wrong", (ContestModel,), {"payoff_bounds": lambda self: bounds})
     with pytest.raises(InputError, match="payoff_bounds"):
         wrong(scale=10)

@@ -92,7 +92,7 @@ def test_a_replicate_that_outgrows_its_engine_is_stopped(scenario, engine):
         abm.simulate(scenario, engine, 1, range(1))
 
 
-def test_a_pace_that_is_dying_down_is_let_be():
+def test_a_falling_rate_of_events_is_not_stopped():
     watch = EventBudget(abm.ENGINES["counts"].limits, duration=1e9)
     for step in range(1, 10):
         watch.check(step * 10**8, 3.0**step)
@@ -130,6 +130,6 @@ def test_compiled_code_obeys_an_interrupt(name, longer):
         abm.simulate(scenario, engine, 1, range(64))
 
 
-def test_importing_the_front_loads_neither_mesa_nor_numba():
+def test_importing_abm_loads_neither_mesa_nor_numba():
     code = "import abm, sys; sys.exit('mesa' in sys.modules or 'numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -52,13 +52,13 @@ print(runs[0].trajectories.equals(runs[1].trajectories))
 
 
 @pytest.mark.slow
-def test_a_script_needs_no_guard_and_its_own_code_travels(tmp_path):
+def test_a_script_needs_no_main_guard_and_its_code_reaches_the_workers(tmp_path):
     (tmp_path / "script.py").write_text(SCRIPT)
     done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True)
     assert (done.stderr, done.stdout.split()) == (b"", [b"True"])
 
 
-def test_small_jobs_stay_here_and_large_ones_go_to_workers_with_one_thread():
+def test_small_jobs_run_in_process_and_large_ones_on_single_threaded_workers():
     with Pool(2) as pool:
         assert dict(pool.map([("pid", os.getpid)], seconds=0.1)) == {"pid": os.getpid()}
         jobs = {"pid": os.getpid, "threads": partial(os.getenv, "OPENBLAS_NUM_THREADS")}

@@ -170,7 +170,7 @@ def test_what_cannot_be_written_is_refused_with_the_reason(scenario, reason):
 
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="there is no pdflatex")
-def test_it_compiles(tmp_path):
+def test_the_document_compiles(tmp_path):
     texts = [hawkdove.export(scenario, format="latex") for scenario in SCENARIOS.values()]
     opening, bodies = texts[0].split(r"\section")[0], [x[x.index(r"\section") :] for x in texts]
     whole = opening + "".join(bodies).replace(r"\end{document}", "") + r"\end{document}"

@@ -58,7 +58,7 @@ def test_each_kind_of_claim_can_hold_and_fail():
     assert [claims.always("", "", "", each).holds for each in cases] == [True, False, False]
 
 
-def test_a_judgement_classes_a_failure_and_cannot_make_one_hold():
+def test_classing_a_failed_claim_cannot_make_it_hold():
     right, wrong = (claims.rounded("", "", "1", x).if_failing("slip", "A typo.") for x in (1, 2))
     assert (right.holds, right.status, right.reason) == (True, "holds", None)
     assert (wrong.holds, wrong.status, wrong.reason) == (False, "slip", "A typo.")

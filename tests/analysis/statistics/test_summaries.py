@@ -65,7 +65,7 @@ def test_intervals_are_scipys(hits):
         (64, 0.001, 2**19, True, [2] * 32),
     ],
 )
-def test_pieces_fill_batches_and_two_workers_but_not_memory(
+def test_chunks_fill_batches_and_two_workers_within_the_memory_limit(
     replicates, seconds, counts, batched, sizes
 ):
     work = Work([range(replicates)], seconds, counts, batched, job=None)

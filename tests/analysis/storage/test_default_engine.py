@@ -15,7 +15,7 @@ MIXED = AUGER.replace(scale=100, duration=0.1, samples=2)
 LATTICE = MIXED.replace(network="lattice")
 
 
-def test_it_is_the_default_on_a_network_and_by_experience():
+def test_individuals_is_the_default_on_a_network_and_by_experience():
     assert abm.default_engine(LATTICE) == "individuals"
     assert abm.default_engine(LATTICE.replace(imitation=Rule("mine", squared))) == "individuals"
     assert abm.default_engine(CHAMBON.replace(vital_rates="experience")) == "individuals"

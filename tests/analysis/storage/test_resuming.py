@@ -148,7 +148,7 @@ def test_a_folder_in_use_is_refused_and_left_untouched(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["run.json"]
 
 
-def test_a_damaged_piece_is_named_and_can_be_made_again(tmp_path):
+def test_a_damaged_chunk_is_named_and_can_be_made_again(tmp_path):
     whole = hawkdove.run(SMALL, replicates=9, seed=1, out=tmp_path).summary
     chunk = chunks(tmp_path)[1]
     intact = chunk.read_bytes()
@@ -179,7 +179,7 @@ def test_a_rule_is_not_needed_to_load_but_must_be_the_same_to_extend(tmp_path):
         run_with(0.5)
 
 
-def test_gathering_reuses_pieces_and_keeps_streams_apart(tmp_path, simulated):
+def test_ensembles_reuse_stored_chunks_and_keep_streams_apart(tmp_path, simulated):
     ensembles = [Ensemble(SMALL, "counts", 1, size, (stream,)) for size, stream in [(7, 0), (5, 1)]]
     with Pool(1) as pool, open_store(tmp_path, "validate", {}, 1) as store:
         simulate_ensembles(ensembles[:1], pool, store=store)

@@ -72,7 +72,7 @@ def test_whole_numbers_have_their_equilibria_and_no_branches():
     assert [line.get_marker() for line in result.figure().axes[0].lines] == ["o", "x"]
 
 
-def test_it_is_stored_resumed_and_extended_with_agents(tmp_path, monkeypatch):
+def test_a_diagram_is_stored_resumed_and_extended_with_agents(tmp_path, monkeypatch):
     first = sweep(STUDY, out=tmp_path)
     long_run = first.long_run
     assert json.loads((tmp_path / "run.json").read_text())["finished"]

@@ -92,7 +92,7 @@ def test_a_fault_in_set_is_not_blamed_on_the_file(tmp_path):
         read_study(tmp_path / "study.toml", {"scale": -1})
 
 
-def test_files_count_from_the_studys_folder(tmp_path):
+def test_file_names_are_relative_to_the_studys_folder(tmp_path):
     (tmp_path / "base.toml").write_text(hawkdove.show("auger-coexistence", set={"G": 3}), "utf-8")
     (tmp_path / "edges.csv").write_text("a,b\nb,c\n")
     (tmp_path / "study.toml").write_text(

@@ -135,7 +135,7 @@ LINE = {"from": 0.5, "to": 2}
         ),
     ],
 )
-def test_any_design_is_drawn(design, labels):
+def test_every_design_is_drawn_against_its_parameters(design, labels):
     figure = hawkdove.sweep(STUDY | design).figure("coexistence")
     drawn = {label for axes in figure.axes for label in (axes.get_xlabel(), axes.get_ylabel())}
     assert drawn - {""} == labels

@@ -144,7 +144,11 @@ def seeded(seed):
         (lambda scale, width: None, None, "needs `width`.*--argument width=VALUE"),
         (variant(reporters=lambda _: {}), None, "collects no counts.*no model reporters"),
         (lambda scale: mesa.Model(), None, "collects no counts, since it has no DataCollector"),
-        (variant(reporters=lambda _: {"sick": "ill"}), None, "no column is plainly S, I.*'sick'"),
+        (
+            variant(reporters=lambda _: {"sick": "ill"}),
+            None,
+            "no column clearly holds S, I.*'sick'",
+        ),
         (variant(step=lambda self: None), None, "never change"),
         (lambda scale: 3, None, "gives 3. It must be a Mesa model"),
         (Counted(9), {"scale": "scale"}, "is not a class or a function"),

@@ -1,4 +1,4 @@
-"""A verdict says how sharp it was, and what is to blame."""
+"""A verdict says how precise it was, and what caused a divergence."""
 
 import math
 
@@ -31,7 +31,7 @@ def tables(scenario, changes):
 
 
 @pytest.mark.slow
-def test_its_own_times_catch_a_pace_that_the_outputs_miss():
+def test_validation_samples_early_times_to_detect_a_factor_common_to_all_rates():
     result = hawkdove.validate(SETTLED, set=DOUBLED, against=SETTLED, **SMALL)
     assert (result.verdict, result.cause["what"], result.cause["explains"]) == (
         "diverges",
@@ -42,7 +42,7 @@ def test_its_own_times_catch_a_pace_that_the_outputs_miss():
     assert "unit of time" in result.reason
 
 
-def test_trajectories_that_miss_the_transient_leave_the_pace_open():
+def test_trajectories_that_miss_the_transient_leave_a_common_factor_untested():
     result = hawkdove.validate(SETTLED, trajectories=tables(SETTLED, DOUBLED))
     assert result.verdict == "inconclusive"
     assert "all events together went untested" in result.reason
@@ -92,7 +92,7 @@ def test_a_small_ladder_is_inconclusive_and_its_advice_settles_it():
 
 
 @pytest.mark.slow
-def test_a_fight_of_chance_converges_once_its_range_is_declared():
+def test_random_payoffs_converge_once_their_range_is_declared():
     class Gambler(hawkdove.Contestant):
         def play(self, opponent):
             if self.tactic == opponent.tactic == "hawk":

@@ -63,7 +63,7 @@ def test_the_rates_are_the_master_equations_even_where_states_are_empty(name):
 
 
 @pytest.mark.parametrize("kind", SHORT)
-def test_watching_changes_no_number_and_right_agents_pass(kind):
+def test_counting_events_changes_no_number_and_right_agents_pass(kind):
     scenario = SHORT[kind].replace(scale=200)
     cells, counts, tally = tallied(scenario)
     assert np.array_equal(counts, abm.simulate(scenario, "mesa", 1, range(4), stream=(200,)).counts)
@@ -210,7 +210,7 @@ def test_a_change_that_no_event_makes_is_counted():
 
 
 @pytest.mark.slow
-def test_the_table_clears_a_sort_that_only_looks_like_the_faulty_one():
+def test_a_rate_that_only_resembles_the_faulty_one_is_shown_as_right():
     scenario = SHORT["ecosystem"].replace(duration=8)
     found = counted(scenario, faults.with_fewer("ecosystem", "predation", 0.25))
     rows = {rate.name: rate for rate in found.rows}

@@ -150,7 +150,7 @@ def test_a_behaviorspace_file_gets_the_verdict_of_our_own_table(wide, cli, tmp_p
     )
 
 
-def test_steps_taken_for_times_leave_the_verdict_open(wide):
+def test_step_numbers_read_as_times_are_inconclusive(wide):
     steps = wide.drop(columns="time")
     result = hawkdove.validate(SCENARIO, trajectories=steps)
     assert result.verdict == "inconclusive"
@@ -195,7 +195,7 @@ def test_what_could_explain_a_failure_is_a_doubt(wide, change, doubt):
 def test_two_populations_need_their_names(wide):
     pair = hawkdove.read_scenario("auger-coexistence")
     both = wide.assign(**{"X2.hawk": wide["hawk"] + 1, "doves-2": wide["dove"] + 2})
-    with pytest.raises(hawkdove.InputError, match=r"no column is plainly 1\.hawk, 1\.dove"):
+    with pytest.raises(hawkdove.InputError, match=r"no column clearly holds 1\.hawk, 1\.dove"):
         read_trajectories(both, pair)
     found = read_trajectories(both, pair, {"hawk": "1.hawk", "Dove": "1.dove"})
     stacked = [
@@ -222,7 +222,7 @@ def test_two_populations_need_their_names(wide):
         (lambda t: netlogo_spreadsheet(t).replace("all run data", "final value"), None, "every st"),
     ],
 )
-def test_what_is_not_plain_is_refused(wide, tmp_path, spoil, columns, told):
+def test_an_ambiguous_table_is_refused(wide, tmp_path, spoil, columns, told):
     with pytest.raises(hawkdove.InputError, match=told):
         read_trajectories(saved(tmp_path, spoil(wide.copy())), SCENARIO, columns)
 

@@ -36,13 +36,13 @@ def test_a_wrong_rate_still_diverges():
     assert (result.verdict, result.cause["what"]) == ("diverges", "deaths")
 
 
-def test_too_few_events_leave_it_open():
+def test_too_few_events_are_inconclusive():
     result = validate(scales=(100, 200))
     assert result.verdict == "inconclusive"
     assert SHARP < result.resolution < NEEDED
 
 
-def test_right_rates_from_another_start_leave_it_open():
+def test_right_rates_from_another_start_are_inconclusive():
     class Crowded(hawkdove.ContestModel):
         def populate(self):
             super().populate()

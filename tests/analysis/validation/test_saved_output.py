@@ -69,7 +69,7 @@ def test_an_exact_name_always_matches(names, header):
     np.testing.assert_equal(read(table, epidemic(names))[0], COUNTS)
 
 
-def test_a_named_column_leaves_its_twin_in_another_case_alone():
+def test_naming_a_column_does_not_match_one_that_differs_only_in_case():
     table = TABLE.rename(columns={"time": "t", "S": "T"})
     np.testing.assert_equal(read(table, columns={"T": "S"})[0], COUNTS)
 

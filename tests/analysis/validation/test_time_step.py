@@ -49,7 +49,7 @@ def test_the_maps_of_agents_who_act_at_once_are_those_written_by_hand():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
-def test_a_twin_has_its_models_distribution_and_not_that_of_another_step(name):
+def test_a_fast_copy_of_a_model_has_its_distribution_and_not_that_of_another_step(name):
     scenario, model, twin = MODELS[name]
     last, rates = list(scenario["initial"])[-1], scenario["parameters"]
 

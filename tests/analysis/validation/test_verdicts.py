@@ -16,7 +16,7 @@ def statuses(result):
     return {check["name"]: check["status"] for check in result.to_dict()["checks"]}
 
 
-def test_the_main_job(cli_process, tmp_path):
+def test_the_default_validation_converges(cli_process, tmp_path):
     done = cli_process("validate", "auger-coexistence", "--seed", 1, "--out", "out")
     assert done.returncode == 0, done.stdout + done.stderr
     assert done.stdout.startswith("converges")
@@ -175,7 +175,7 @@ def test_names_stay_text_in_the_report(tmp_path):
         ({"replicates": 1}, "replicates: 1 will not do"),
         ({"engine": "mesaa"}, "Did you mean 'mesa'"),
         ({"model": dict}, "no argument of dict is given the scale"),
-        ({"set": {"initial": [[0, 0], [0, 0]]}}, "nobody is there"),
+        ({"set": {"initial": [[0, 0], [0, 0]]}}, "every density is 0"),
         ({"set": {"epsilon": 1e-6}}, "would take about"),
     ],
 )
@@ -200,7 +200,7 @@ def test_seasons_converge_at_the_edges(preset, changes):
     assert result.verdict == "converges", result.reason
 
 
-def test_a_tactic_lost_by_drift_at_a_low_scale_is_counted_and_forgiven():
+def test_a_tactic_lost_by_drift_at_a_low_scale_is_reported_and_passes():
     orphans = {"recruits": "inherit", "initial": [0.3, 0, 0]}
     result = hawkdove.validate(
         "marva-holling", set=orphans, scales=[3200, 50_000, 800_000], **QUICK

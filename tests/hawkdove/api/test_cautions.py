@@ -17,7 +17,7 @@ def cautions():
     return table.query("time > 1").assign(more=1).attrs["cautions"]
 
 
-def test_a_table_is_made_and_used_without_them(monkeypatch):
+def test_a_table_is_made_and_used_without_working_out_its_cautions(monkeypatch):
     monkeypatch.delattr(mean_field, "diagnose")
     found = cautions()
     monkeypatch.undo()
@@ -39,5 +39,5 @@ def test_a_table_is_made_and_used_without_them(monkeypatch):
         lambda found: pd.Series(found).tolist(),
     ],
 )
-def test_the_first_use_may_be_any(use):
+def test_any_first_use_works_out_the_cautions(use):
     assert use(cautions()) == use(list(cautions())) != use([])

@@ -45,12 +45,12 @@ ENZYME, FIGHTS = read_scenario("enzyme"), read_scenario("fighting-pairs")
         (PAIRS, ("A − B",)),
     ],
 )
-def test_their_names(scenario, names):
+def test_the_slow_variables_names(scenario, names):
     assert mean_field.slow_variables(scenario).names == names
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_they_span_the_left_null_space_in_whole_numbers(seed):
+def test_slow_variables_span_the_left_null_space_in_whole_numbers(seed):
     random = np.random.default_rng(seed)
     changes = random.choice([-2, -1, 0, 0, 0, 1], (random.integers(1, 5), 6))
     weights = invariants(map(tuple, changes.tolist()), 6)

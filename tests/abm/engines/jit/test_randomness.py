@@ -108,7 +108,7 @@ def test_binomial_and_poisson_draws_follow_their_laws(trials, chance):
     assert fit(values, law(slightly_more)) < 1e-4
 
 
-def test_certain_draws():
+def test_draws_with_a_certain_outcome():
     random = np.random.default_rng(1)
     assert sample(random, 7, 1.0, 50).tolist() == [7] * 50
     assert not sample(random, 7, 0.0, 50).any()

@@ -6,7 +6,7 @@ import numpy as np
 from abm.engines.jit.words import next_word, scaled
 
 
-def test_it_is_numpys_sfc64():
+def test_the_generator_is_numpys_sfc64():
     theirs = np.random.SFC64(1)
     stream = theirs.state["state"]["state"].copy()
     with np.errstate(over="ignore"):
