@@ -65,8 +65,7 @@ class EventBudget:
     def check(self, events: int, clock: float) -> None:
         """Call this now and then, with the events and the model time so far."""
         pace = (events - self.events) / max(clock - self.clock, 1e-300)
-        # Neither a short burst nor a falling rate of events proves anything: the rates may die
-        # down.
+        # Neither a short burst nor a falling rate proves anything: the events may die down.
         lasting = pace >= self.pace and events > self.limits.events / 10_000
         to_come = pace * (self.duration - clock) if lasting else 0.0
         self.events, self.clock, self.pace = events, clock, pace

@@ -1,8 +1,9 @@
 """The parameter that separates the time scales, ε or k, and how it improves aggregation."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -108,11 +109,11 @@ class Rounds:
         return min(fast_rate or 0.0, 1.0) * self.value
 
 
+_BY_KEY: dict[str, Callable[[Any], TimeScale]] = {"epsilon": Epsilon, "rounds": Rounds}
+
+
 def time_scale(scenario: Scenario) -> TimeScale:
-    if isinstance(scenario, YearlyScenario):
-        return Rounds(scenario)
-    assert isinstance(scenario, ContinuousScenario)
-    return Epsilon(scenario)
+    return _BY_KEY[scenario.speed_key](scenario)
 
 
 def at_setting(scenario: Scenario, value: float) -> Scenario:

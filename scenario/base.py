@@ -39,6 +39,9 @@ class Scenario(keys.Keyed):
 
     symbols: ClassVar[Mapping[str, str]] = {"Ω": "scale", "omega": "scale"}
     population_word: ClassVar[str] = "population"
+    time_word: ClassVar[str] = "time"
+    is_yearly: ClassVar[bool] = False
+    """Whether time moves in whole years, and not continuously."""
     speed_key: ClassVar[str]
     """The key that says how fast the fast part runs. Without one it may be left out, and is 1."""
 
@@ -320,6 +323,16 @@ class Scenario(keys.Keyed):
     def well_mixed(self) -> bool:
         """Whether anybody may meet anybody."""
         return True
+
+    @property
+    def needs_individuals(self) -> str | None:
+        """The setting, if any, under which agents in the same state differ from one another."""
+        return None if self.well_mixed else "a `network`"
+
+    @property
+    def extinction_changes_the_game(self) -> bool:
+        """Whether agents stop playing a population that died out, while the equations go on."""
+        return False
 
     def faster_rates(self, factor: float) -> dict[str, dict[str, Any]]:
         """For each sort of event, the changes that make it `factor` times as frequent."""

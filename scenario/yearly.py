@@ -110,6 +110,8 @@ class YearlyScenario(Scenario):
     """A year is `rounds` fast rounds and then one slow step. The state is recorded after that."""
 
     symbols: ClassVar[Mapping[str, str]] = {**Scenario.symbols, "k": "rounds"}
+    time_word: ClassVar[str] = "year"
+    is_yearly: ClassVar[bool] = True
     speed_key: ClassVar[str] = "rounds"
 
     if TYPE_CHECKING:  # each kind declares them, since stored runs depend on the order of its keys

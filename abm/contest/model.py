@@ -52,16 +52,14 @@ class ContestModel(ContinuousModel):
         self.arena = self._arena()
         self.weights = Weights(scenario, self._payoff_range(), self.agent_class is not Contestant)
 
-        # A wider range of payoffs lowers the chance to copy, so agents imitate more often to make
-        # up.
+        # A wider range of payoffs lowers the chance to copy, so agents imitate more often.
         speedup = 1 + (self.weights.shrinkage - 1) * (1 - scenario.mutation)
         self.learning = learning_for(scenario, speedup)
         self.revision_rate = scenario.revision_rate * speedup
         self.birth_rates = scenario.birth_rates.tolist()
         self.solitary_rate = self.revision_rate + max(self.birth_rates)
 
-        # Agents meet at the highest death rate of any pairing, and survive other pairings by
-        # chance.
+        # Agents meet at the highest death rate of any pairing, and may survive the others.
         deaths = scenario.death_matrix.reshape(size, size)
         deadliest = float(deaths.max())
         self.meeting_rate = deadliest / scenario.scale

@@ -78,8 +78,7 @@ class NeighbourhoodArena(Arena):
     ) -> list[Contestant]:
         """Search outward ring by ring, until it is quicker to look up each member's distance."""
         seen, size = set(ring), len(crowd)
-        # A look-up needs the distances from each member's place, which pays only if they are
-        # cached.
+        # A look-up needs the distances from each member's place, so they must be cached.
         patience = 4 * size if self.space.can_map(size * len(self.model.populations)) else inf
         while (searched := len(seen)) < patience:
             ring = list({new: None for place in ring for new in place.adjacent if new not in seen})

@@ -4,7 +4,7 @@ import numpy as np
 
 from abm.engines.engine import Cost
 from abm.engines.registry import ENGINES
-from scenario import Array, ContinuousScenario, InputError, Scenario
+from scenario import Array, InputError, Scenario
 
 
 def expected_events(scenario: Scenario, engine: str, densities: Array) -> float:
@@ -26,8 +26,7 @@ def check_size(scenario: Scenario, engine: str, densities: Array) -> Cost:
         raise InputError(limits.too_many_agents(scenario.times[within.argmin()]))
     cost = _cost(scenario, engine, densities)
     if cost.events > limits.events:
-        yearly = not isinstance(scenario, ContinuousScenario)
-        raise InputError(limits.too_many_events(cost.events, yearly=yearly))
+        raise InputError(limits.too_many_events(cost.events, yearly=scenario.is_yearly))
     return cost
 
 

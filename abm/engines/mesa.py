@@ -46,7 +46,7 @@ def simulate(scenario: Scenario, seeds: Sequence[SeedSequence], model: type | No
                 )
             batch.counts[replicate, index] = run.counts()
         batch.events[replicate] = run.events
-        if isinstance(scenario, ContinuousScenario):
+        if not scenario.is_yearly:
             batch.emptied[replicate] = [inf if x else x.last_loss for x in run.populations]
         if isinstance(scenario, Leslie) and scenario.environment:
             drawn.append(run.environments)

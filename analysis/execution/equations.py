@@ -8,7 +8,7 @@ import numpy as np
 
 import mean_field
 from analysis.progress import progress
-from scenario import Array, ContinuousScenario, HawkdoveError, Scenario
+from scenario import Array, HawkdoveError, Scenario
 
 _LABEL = "Solving the equations"
 _TRIAL_YEARS = 100
@@ -22,7 +22,7 @@ def solved(level: Callable[..., Array], scenario: Scenario) -> Array:
 
 def _expected_seconds(level: Callable[..., Array], scenario: Scenario) -> float:
     """The time to solve a yearly model, from timing a few years. An ODE gives 0, for unknown."""
-    if isinstance(scenario, ContinuousScenario) or scenario.times[-1] < 10 * _TRIAL_YEARS:
+    if not scenario.is_yearly or scenario.times[-1] < 10 * _TRIAL_YEARS:
         return 0.0
     level(scenario, [1])  # the first call loads the solver
     start = time.monotonic()
@@ -35,7 +35,7 @@ def curves(
 ) -> tuple[Array, Array, Array | None]:
     """Times and both models' densities, to draw. Output times are too few to show a forcing."""
     times = scenario.times if times is None else times
-    if scenario.is_forced and isinstance(scenario, ContinuousScenario):
+    if scenario.is_forced and not scenario.is_yearly:
         end = float(times[-1])
         pulses = np.array([stage.start for stage in scenario.stages_until(end)])
         count = min(max(24 * end / (scenario.period or end), 600), 5000)

@@ -7,7 +7,7 @@ A kind's `findings` gather the numbers, and its `text` words them. `cautions` wo
 from importlib import import_module
 
 from analysis.explanation.result import Explanation
-from scenario import ContinuousScenario, Scenario
+from scenario import Scenario
 
 __all__ = ["Explanation", "explain"]
 
@@ -16,5 +16,5 @@ def explain(scenario: Scenario) -> Explanation:
     """What the theory predicts, and why."""
     if scenario.is_forced:
         return import_module(f"{__name__}.forced").explain(scenario)
-    folder = "continuous" if isinstance(scenario, ContinuousScenario) else scenario.kind
+    folder = scenario.kind if scenario.is_yearly else "continuous"
     return import_module(f"{__name__}.{folder}.text").explain(scenario)

@@ -16,7 +16,7 @@ from analysis.explanation.phrases import number
 from analysis.explanation.result import Explanation
 from mean_field import periodic
 from mean_field.deadline import OutOfTime, deadline
-from scenario import Array, ContinuousScenario, HawkdoveError, InputError, Scenario
+from scenario import Array, HawkdoveError, InputError, Scenario
 from scenario.notation import population_title
 
 Data = dict[str, Any]
@@ -102,7 +102,7 @@ def _long_run(scenario: Scenario, level: str) -> Data:
     # A state that fades at one time of the period may be filled at another.
     lasting = period.reach(~orbit.fading) & (densities.max(axis=0) > 1e-200)
     densities, length = densities * lasting, length * orbit.repeats
-    if isinstance(scenario, ContinuousScenario):
+    if not scenario.is_yearly:
         weights = np.convolve(np.diff(times), [0.5, 0.5])
         phases = np.arange(_PHASES * orbit.repeats) * length / (_PHASES * orbit.repeats)
     else:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from analysis.figures.style import GREY, INK, styled
 from mean_field import FastEquilibrium
-from scenario import Array, ContinuousScenario, Scenario
+from scenario import Array, Scenario
 from scenario.notation import population_title
 
 Flow = Callable[[Array], Array]
@@ -106,7 +106,7 @@ def draw_portrait(
         )
     totals = densities.sum(axis=1, keepdims=True)
     if totals.all():
-        follow = _integrate if isinstance(scenario, ContinuousScenario) else _iterate
+        follow = _iterate if scenario.is_yearly else _integrate
         path = space.place(follow(flow, densities / totals))
         axes.plot(*path.T, color=_PATH, linewidth=2, label="path", clip_on=False)
         axes.plot(*path[0], "s", color=_PATH, label="start", clip_on=False)
@@ -151,7 +151,7 @@ def _line(axes: Axes, scenario: Scenario, view: _View, flow: Flow) -> None:
     change = [flow(np.array([[share, 1 - share]]))[0, 0] for share in shares]
     axes.axhline(0, color=GREY, linewidth=0.6)
     axes.plot(shares, change, color=INK, linewidth=1.2)
-    per = "per unit of fast time" if isinstance(scenario, ContinuousScenario) else "in a round"
+    per = "in a round" if scenario.is_yearly else "per unit of fast time"
     axes.set(xlabel=f"share of {view.states[0][0]}", ylabel=f"its change {per}", xlim=(-0.03, 1.03))
     axes.margins(y=0.12)
 

@@ -20,7 +20,7 @@ from analysis.figures.style import (
     state_colours,
     styled,
 )
-from scenario import Array, Scenario, YearlyScenario
+from scenario import Array, Scenario
 from scenario.kinds.ecosystem.notation import ONLY_STATE
 from scenario.notation import population_title
 
@@ -84,7 +84,7 @@ def trajectories_figure(
         _mark(axes, pulses)
         if populations > 1 or scenario.populations:
             axes.set_title(population_title(population))
-        axes.set_xlabel("year" if isinstance(scenario, YearlyScenario) else "time")
+        axes.set_xlabel(scenario.time_word)
         axes.set_ylabel("density")
         axes.set_xlim(times[0], times[-1])
         _scale(axes, mean[:, own])

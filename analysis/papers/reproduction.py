@@ -80,8 +80,7 @@ def _chapter(name: str, pool: Pool, store: Store) -> Chapter:
     paper = PAPERS[name]
 
     def simulate(scenarios: Sequence[Scenario], replicates: int) -> list[Array]:
-        # The stream depends only on the scenario, so a paper's figures are the same alone or with
-        # others.
+        # The stream depends only on the scenario, so other papers do not change a figure.
         ensembles = [
             Ensemble(one, "counts", store.seed, replicates, (zlib.crc32(repr(one).encode()),))
             for one in scenarios

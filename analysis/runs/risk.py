@@ -9,7 +9,7 @@ from matplotlib.ticker import PercentFormatter
 
 from analysis.figures.style import BAND, COMPLETE, PALETTE, styled
 from analysis.statistics import intervals
-from scenario import Counts, Scenario, YearlyScenario
+from scenario import Counts, Scenario
 
 
 def risk_table(scenario: Scenario, blocks: Iterable[Counts], threshold: float) -> pd.DataFrame:
@@ -27,7 +27,7 @@ def risk_table(scenario: Scenario, blocks: Iterable[Counts], threshold: float) -
 def in_words(scenario: Scenario, risk: pd.DataFrame) -> str:
     last = risk.iloc[-1]
     return (
-        f"By {_time(scenario)} {last['time']:g}, the chance of having fallen below "
+        f"By {scenario.time_word} {last['time']:g}, the chance of having fallen below "
         f"{last['threshold']:,.12g} individuals is {last['chance']:.1%} (95% interval "
         f"{last['low']:.1%} to {last['high']:.1%})."
     )
@@ -41,13 +41,9 @@ def risk_figure(scenario: Scenario, risk: pd.DataFrame, title: str) -> Figure:
     axes.fill_between(
         risk["time"], risk["low"], risk["high"], color=colour, label="95% interval", **BAND
     )
-    axes.set(xlabel=_time(scenario), xlim=(0, risk["time"].iloc[-1]), ylim=(0, None))
+    axes.set(xlabel=scenario.time_word, xlim=(0, risk["time"].iloc[-1]), ylim=(0, None))
     axes.set_ylabel(f"has fallen below {risk['threshold'].iloc[0]:,.12g} individuals")
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.legend(loc="upper left")
     figure.suptitle(title, x=0.01, ha="left", fontsize=10.5)
     return figure
-
-
-def _time(scenario: Scenario) -> str:
-    return "year" if isinstance(scenario, YearlyScenario) else "time"

@@ -15,7 +15,7 @@ from analysis.storage.dataset import Dataset
 from analysis.storage.store import Store
 from analysis.sweeps.measures import predict
 from analysis.sweeps.rows import labels, point_key
-from scenario import Array, ContinuousScenario, HawkdoveError, InputError, Scenario
+from scenario import Array, HawkdoveError, InputError, Scenario
 
 Rows = Callable[[int, Scenario], pa.Table]
 
@@ -113,7 +113,7 @@ def _long_run_rows(point: int, scenario: Scenario) -> pa.Table:
             "rate": one.rate.real,
             "frequency": abs(one.rate.imag),
         }
-        | ({} if isinstance(scenario, ContinuousScenario) else {"visited": _visited(one, place)})
+        | ({"visited": _visited(one, place)} if scenario.is_yearly else {})
         for number, one in enumerate(mean_field.limit_sets(scenario))
         for place, (population, low, high) in enumerate(
             zip(scenario.population_names, one.low, one.high, strict=True)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.statistics.losses import lost
-from scenario import Array, ContinuousScenario, Counts, Scenario, limits
+from scenario import Array, Counts, Scenario, limits
 from scenario.parsing.values import choose, is_list
 
 
@@ -65,7 +65,7 @@ def predict(
 ) -> tuple[list[Quantity], Array]:
     """The quantities and their values on a `path` of densities, which `solve` has given."""
     emptied, times = np.full(len(scenario.spans), np.nan), scenario.times
-    if isinstance(scenario, ContinuousScenario):
+    if not scenario.is_yearly:
         for index, span in enumerate(scenario.spans):
             living = path[:, span].max(axis=1) * scenario.scale >= 0.5
             if living.any() and not living[-1]:

@@ -19,7 +19,7 @@ from analysis.sweeps.equations import Equations
 from analysis.sweeps.jobs import Forecast
 from analysis.sweeps.measures import DIAGRAM, MEASURES, chosen_measures
 from analysis.sweeps.rows import PREDICTIONS, forecasts_in, point_key, prediction_rows
-from scenario import ContinuousScenario, HawkdoveError, InputError, YearlyScenario
+from scenario import ContinuousScenario, HawkdoveError, InputError
 from scenario.parsing.values import checked
 
 if TYPE_CHECKING:
@@ -184,7 +184,7 @@ class Sweep(StoredResult):
             happens = table[(table["estimate"] > 0) | (table["predicted"] > 0)]["measure"]
             chosen = tuple(name for name in _USUALLY_DRAWN if name in set(happens))
         title = self._caption()
-        if "share" in chosen and isinstance(self.scenario, YearlyScenario):
+        if "share" in chosen and self.scenario.is_yearly:
             whose = "agents'" if self.replicates else "complete model's"
             title += f"\nThe {whose} shares include the new recruits, who have not yet played."
         return sweep_figure(
@@ -209,7 +209,7 @@ class Sweep(StoredResult):
             self.replicates > _MOST_DOTS
         )
         ((name, logarithmic),) = self._logarithmic.items()
-        if not isinstance(self.scenario, ContinuousScenario):
+        if self.scenario.is_yearly:
             return orbit_figure(long_run, self.orbits, finals, name, logarithmic, title)
         return bifurcation_figure(long_run, *self._continued, finals, name, logarithmic, title)
 
@@ -270,7 +270,7 @@ class Sweep(StoredResult):
             f"{one.value:.7g}" + ", among unstable equilibria" * (not getattr(one, "stable", True))
             for one in found
         ]
-        if not isinstance(self.scenario, ContinuousScenario) and lines:
+        if self.scenario.is_yearly and lines:
             lines = [
                 f"{one.level.capitalize()} model: {one.kind} between {next(iter(self._values))} = "
                 f"{one.low:.7g} and {one.high:.7g}"

@@ -33,8 +33,7 @@ _MANY_POINTS, _TRIAL_POINTS = 500, 5
 
 
 def run_study(study: Study, pool: Pool, *, model: type | None, out: Out) -> Sweep:
-    # Each value of each axis is tried first. That needs no seed, and an error names just that
-    # value.
+    # Each value of each axis is tried first: that needs no seed, and an error can name it.
     tried = [
         _scenario_at(study, point) for point in tracked("Checking the values", probes(study.axes))
     ]

@@ -215,7 +215,7 @@ def too_coarse(evidence: Evidence, resolution: Resolution) -> str:
     if TIME in names:
         start = onset(prediction.scenario, float(prediction.times[-1]))
         if start is None:
-            return f"{opening} A constant path shows only ratios of rates: start away from equilibrium."
+            return f"{opening} A constant path shows only ratios: start away from equilibrium."
         if prediction.times[1] > 3 * start:
             return (
                 f"{opening} The first output is at t = {prediction.times[1]:g}, when the first "

@@ -11,7 +11,6 @@ from analysis.validation import causes, time_steps
 from analysis.validation.design.ladder import QUIET
 from analysis.validation.evidence import moments
 from analysis.validation.evidence.collection import Evidence
-from scenario import Contest
 from scenario.notation import typeset
 
 CONVERGES, DIVERGES, INCONCLUSIVE = "converges", "diverges", "inconclusive"
@@ -234,17 +233,14 @@ def _why_right_agents_may_fail(evidence: Evidence) -> str | None:
     return None
 
 
-def extinction_changes_the_game(evidence: Evidence) -> bool:
-    theory = evidence.prediction.scenario
-    return isinstance(theory, Contest) and theory.shape[0] > 1 and theory.encounters == "equal"
-
-
 def _died_as_predicted(evidence: Evidence) -> bool:
     """Whether fitted replicates lost a population that the equations also all but lose."""
     prediction = evidence.prediction
     doomed = ~losses.kept(prediction.scenario, prediction.mean)[1]
     died = [losses.lost(rung.scenario, rung.counts)[1] & doomed for rung in evidence.fitted]
-    return extinction_changes_the_game(evidence) and any(np.any(flags) for flags in died)
+    return evidence.prediction.scenario.extinction_changes_the_game and any(
+        np.any(flags) for flags in died
+    )
 
 
 def slope_in_words(slope: Slope) -> str:

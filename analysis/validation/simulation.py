@@ -55,7 +55,7 @@ def simulate_ladders(
     times = sampling.refined(agents).times[sampling.chosen]
     other_times = finer and (sampling.stride > 1 or len(times) != len(agents.times))
     slowed = ladders[2][0].scenario if ladders[2] else agents
-    alike = isinstance(agents, ContinuousScenario) and agents.well_mixed
+    alike = agents.well_mixed and not agents.is_yearly
     return Data(
         Sample(prediction, rungs[:sampled]),
         Sample(Prediction(theory, times), finer) if other_times else None,

@@ -11,7 +11,6 @@ from analysis.validation.checks import (
     INCONCLUSIVE,
     NOTES,
     Check,
-    extinction_changes_the_game,
     p_in_words,
     slope_in_words,
     why_no_slope,
@@ -101,7 +100,7 @@ def notes(evidence: Evidence, checks: list[Check], reason: str) -> list[str]:
         found.append(_kink_note(evidence))
     found += time_steps.notes(evidence, reason)
     if any(losses.lost(rung.scenario, rung.counts)[1].any() for rung in evidence.rungs):
-        found += [GAME_SHRINKS] * extinction_changes_the_game(evidence)
+        found += [GAME_SHRINKS] * evidence.prediction.scenario.extinction_changes_the_game
     for name, engine in abm.ENGINES.items():
         if not engine.exact and any(rung.engine == name for rung in evidence.rungs):
             found.append(f"The {name} engine is approximate, so a small bias may be its own.")

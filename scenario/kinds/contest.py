@@ -145,6 +145,10 @@ class Contest(ContinuousScenario):
         return len(self.tactics) > 1 or self.mixing > 0
 
     @property
+    def extinction_changes_the_game(self) -> bool:
+        return self.shape[0] > 1 and self.encounters == "equal"
+
+    @property
     def well_mixed(self) -> bool:
         return self.network == "none"
 

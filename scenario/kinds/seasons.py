@@ -136,6 +136,10 @@ class Seasons(YearlyScenario):
         return len(self.tactics) > 1 or self.vital_rates == "experience"
 
     @property
+    def needs_individuals(self) -> str | None:
+        return 'vital_rates = "experience"' if self.vital_rates == "experience" else None
+
+    @property
     def forgets_rounds(self) -> bool:
         return self.vital_rates == "tactic"
 

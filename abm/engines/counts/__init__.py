@@ -21,10 +21,8 @@ LIMITS = Limits(
 
 
 def refusal(scenario: Scenario) -> str | None:
-    if not scenario.well_mixed:
-        return "keeps only counts, and a `network` needs individuals"
-    if isinstance(scenario, Seasons) and scenario.vital_rates == "experience":
-        return 'keeps only counts, and vital_rates = "experience" needs individuals'
+    if scenario.needs_individuals:
+        return f"keeps only counts, and {scenario.needs_individuals} needs individuals"
     if (
         isinstance(scenario, EventScenario)
         and (structure := describe(scenario).structure).has_formulas

@@ -5,6 +5,8 @@ Read `contest.py` and then `learning.py`, beside `abm/contest/agents.py`. The ag
 yearly kind.
 """
 
+from itertools import filterfalse
+
 from abm.engines import counts
 from abm.engines.engine import Engine
 from abm.engines.individuals.cost import cost
@@ -18,13 +20,13 @@ LIMITS = Limits("individuals", agents=2 * 10**7, events=10**11, keeps_individual
 def _refusal(scenario: Scenario) -> str | None:
     if not isinstance(scenario, Contest | Seasons):
         return "runs only the kinds `contest` and `seasons`"
-    if isinstance(scenario, Contest) and not is_built_in(scenario.imitation):
+    for rule in filterfalse(is_built_in, scenario.rules):
         from abm.engines.jit.calls import compile_rule
 
         try:
-            compile_rule(scenario.imitation)
+            compile_rule(rule)
         except InputError:
-            return f"needs numba to compile the imitation rule '{scenario.imitation}', which fails"
+            return f"needs numba to compile the imitation rule '{rule}', which fails"
     return None
 
 

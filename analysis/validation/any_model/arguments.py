@@ -9,7 +9,7 @@ from typing import Any
 
 from analysis.explanation.layout import listed
 from analysis.validation.notes import Note
-from scenario import ContinuousScenario, InputError, Scenario
+from scenario import InputError, Scenario
 from scenario.errors import BadKey, brief, suggest
 from scenario.formulas.grammar import parse
 from scenario.formulas.tree import REAL, Formula, Name, fold, nodes
@@ -58,7 +58,7 @@ class Arguments:
             if free and theirs in ours and theirs not in scenario.variable_names:
                 self._formulas[theirs] = Name(theirs)
         self._check_complete(scenario)
-        self.takes_step = isinstance(scenario, ContinuousScenario) and bool(self._uses(STEP_NAMES))
+        self.takes_step = not scenario.is_yearly and bool(self._uses(STEP_NAMES))
         self.takes_seed = bool(self._uses(SEED_NAMES))
         self._unused = [x for x in scenario.to_dict().get("parameters", ()) if not self._uses([x])]
 

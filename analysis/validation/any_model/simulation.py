@@ -23,7 +23,7 @@ from analysis.validation.design.prediction import Prediction
 from analysis.validation.design.rungs import Data, External, Rung, Sample
 from analysis.validation.design.steps import Stepping
 from analysis.validation.notes import Note
-from scenario import Array, ContinuousScenario, InputError, Scenario
+from scenario import Array, InputError, Scenario
 
 _GROWTH = 20
 """A run is stopped at this many times the agents that the equations ever have."""
@@ -76,7 +76,7 @@ class ModelStudy:
     ) -> None:
         self._agents, filled = agents, Arguments(model, agents, arguments)
         usual = Prediction(theory, agents.times)
-        stepping = Stepping(usual) if isinstance(theory, ContinuousScenario) else None
+        stepping = None if theory.is_yearly else Stepping(usual)
         if stepping is None and time_step not in (None, 1):
             raise InputError("time_step: a step of this scenario's agents is a year. Remove it.")
         rate = max(stepping.fastest_rate if stepping else 0.0, 4 / agents.times[-1])

@@ -18,7 +18,7 @@ from analysis.validation.imported.columns import Matcher
 from analysis.validation.imported.names import ROLES, STEPS, label, normalised
 from analysis.validation.imported.tables import from_frame
 from analysis.validation.notes import Note
-from scenario import Array, ContinuousScenario, Counts, InputError, Scenario
+from scenario import Array, Counts, InputError, Scenario
 
 _AGENTS, _EVENTS, _FEWEST_STEPS = 200, 200, 4
 
@@ -91,7 +91,7 @@ def try_model(
         _check_seed(runner, runs)
         if arguments.takes_step and not is_table and repeatable:
             _check_step(runner, small, step, times, runs[0])
-    if not (known or is_table or not isinstance(agents, ContinuousScenario)):
+    if not (known or is_table or agents.is_yearly):
         notes.append(
             Note("One step was taken as one unit of time. If it is not, give --time-step.")
         )

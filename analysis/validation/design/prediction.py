@@ -7,7 +7,7 @@ import numpy as np
 import mean_field
 from analysis.statistics import losses
 from analysis.validation.design.times import time_blocks
-from scenario import Array, Scenario, YearlyScenario
+from scenario import Array, Scenario
 
 NOTICEABLE = 0.05
 """A variable under this share of the community is too rare to steer it, unless it is a tactic that
@@ -67,7 +67,7 @@ class Prediction:
     @cached_property
     def horizon(self) -> int | None:
         """How many outputs come before a map has magnified small errors, as chaos does."""
-        if not isinstance(self.scenario, YearlyScenario):
+        if not self.scenario.is_yearly:
             return None
         sizes, carried = self.mean.sum(axis=1), np.diag(self.mean[1])
         for index, step in enumerate(self.propagator[1:], start=2):

@@ -12,7 +12,7 @@ from analysis.validation.design.steps import Stepping
 from analysis.validation.evidence import increments, moments
 from analysis.validation.evidence.fitting import STEP, Fit, Fitter, best_fits, rate_paths
 from analysis.validation.evidence.moments import MeanTest
-from scenario import Array, ContinuousScenario, HawkdoveError
+from scenario import Array, HawkdoveError
 
 _MAP_SPREAD, _RATE_SPREAD = 0.6, 1 / 8
 """Standard deviations of a step's effect: as a multiple of each usual map's, and for other maps, as
@@ -40,7 +40,7 @@ class Attribution:
 def attribute_bias(test: MeanTest, noise: Sample, external: External | None) -> Attribution:
     """Find what explains the bias, and also fits the variance of the sample `noise`."""
     prediction = test.prediction
-    if external is None or not isinstance(prediction.scenario, ContinuousScenario):
+    if external is None or prediction.scenario.is_yearly:
         return Attribution(_with_noise(best_fits(Fitter(test)), noise, 0.0))
     if external.other_steps:  # the test is about the limit, where the step has no effect
         return Attribution(_with_noise(_narrowed(best_fits(Fitter(test)), external), noise, 0.0))

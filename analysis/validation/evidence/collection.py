@@ -28,7 +28,7 @@ from analysis.validation.evidence.moments import Finding
 from analysis.validation.evidence.rates import CountedRates, compare_rates
 from analysis.validation.evidence.resolution import Resolution
 from analysis.validation.evidence.time_step import StepCurve, StepError
-from scenario import Array, ContinuousScenario, YearlyScenario
+from scenario import Array, YearlyScenario
 
 
 @dataclass(frozen=True)
@@ -154,7 +154,7 @@ def collect_evidence(data: Data, seed: int) -> Evidence:
     if pairs := _both_engines(rungs):
         evidence.agreement = agreement(pairs, np.random.default_rng(seed))
 
-    if external and isinstance(theory, ContinuousScenario):
+    if external and not theory.is_yearly:
         _measure_step_error(evidence, external, curve)
     if theory.has_fast_part:
         _aggregate(evidence, data.joint)

@@ -12,7 +12,7 @@ import mean_field
 from analysis.statistics.slopes import LEVEL, Interval
 from analysis.validation.counting.contrasts import TIME
 from analysis.validation.evidence.moments import Finding, MeanTest
-from scenario import Array, ContinuousScenario, HawkdoveError, Scenario
+from scenario import Array, HawkdoveError, Scenario
 
 Path = Callable[[float], Array]
 """The complete model's densities, with one thing changed by a factor."""
@@ -61,7 +61,7 @@ def _rate_changes(theory: Scenario) -> dict[str, Change]:
     changes: dict[str, Change] = {
         name: partial(_faster, theory, name) for name in theory.faster_rates(STEP)
     }
-    if isinstance(theory, ContinuousScenario):
+    if not theory.is_yearly:
         changes[TIME] = lambda factor: (theory, factor)
     return changes
 

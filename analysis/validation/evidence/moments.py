@@ -99,8 +99,7 @@ class MeanTest:
         for rung in rungs:
             averages = self.averages(rung.densities - prediction.expected(rung.scenario))
             means.append(averages.mean(axis=0))
-            # A skewed sample that misses its tail understates its variance. The prediction does
-            # not.
+            # A skewed sample that misses its tail understates its variance, unlike the theory.
             variance = np.maximum(averages.var(axis=0, ddof=1), predicted / rung.scale)
             variances.append(variance / rung.replicates)
             ratios.append(variance.sum() * rung.scale / max(predicted.sum(), 1e-300))

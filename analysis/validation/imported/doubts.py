@@ -10,7 +10,7 @@ from analysis.validation.imported.columns import Layout
 from analysis.validation.imported.names import ROLES, SEEDS, STEPS, normalised
 from analysis.validation.imported.tables import Table
 from analysis.validation.notes import Note
-from scenario import Array, ContinuousScenario, Counts, Scenario
+from scenario import Array, Counts, Scenario
 from scenario.errors import brief
 from scenario.parsing import keys
 
@@ -21,7 +21,7 @@ _CLEARLY = 2.5
 def may_be_steps(table: Table, layout: Layout, scenario: Scenario) -> bool:
     """Whether the times may be step numbers: not if steps have their own column, or are years."""
     named = {k for k, name in enumerate(table.header) if normalised(name) in STEPS}
-    return layout.roles["time"] in named or (not named and isinstance(scenario, ContinuousScenario))
+    return layout.roles["time"] in named or (not named and not scenario.is_yearly)
 
 
 def about_steps(times: Array, scenario: Scenario) -> list[Note]:

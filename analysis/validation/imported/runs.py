@@ -48,8 +48,7 @@ class Runs:
     ) -> None:
         self._tables, self._scenario, self._key = tables, scenario, key
         self.scale = int(rows["scale"].iloc[0])
-        # Tables may each hold a part of the same runs. If their rows collide, they hold different
-        # runs.
+        # Tables may each hold a part of the same runs, unless their rows collide.
         keys = ["turn", "replicate"]
         if (
             rows.drop_duplicates([*keys, "time", "variable", "table"])
