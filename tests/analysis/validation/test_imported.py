@@ -210,7 +210,7 @@ def test_two_populations_need_their_names(wide):
     ("spoil", "columns", "told"),
     [
         (lambda t: t.assign(hawks=t["dove"], n_hawk=t.pop("hawk")), None, "both 'hawks' and 'n_h"),
-        (lambda t: t.rename(columns={"hawk": "count not hawks"}), None, "plainly 1.hawk"),
+        (lambda t: t.rename(columns={"hawk": "count not hawks"}), None, "holds 1.hawk"),
         (lambda t: t, {"hawks": "1.hawk"}, "no column 'hawks'. Did you mean 'hawk'"),
         (lambda t: t, {"hawk": "1.hwak"}, "Did you mean '1.hawk'"),
         (
