@@ -19,11 +19,12 @@ verify: $(VENV)/.has-test
 classroom: $(VENV)/.has-base
 	$(BIN)/hawkdove classroom
 
-lint: $(VENV)/.has-test $(VENV)/.has-lint
+lint: $(VENV)/.has-test $(VENV)/.has-lint node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npm run --silent lint
 
 test-install: $(VENV)/.has-test $(VENV)/.has-lint
 	$(PYTEST) -m install
@@ -44,6 +45,11 @@ docs: $(VENV)/.has-docs
 pins: $(VENV)/.has-test
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-annotate \
 		--no-header pyproject.toml --output-file constraints.txt
+
+# Only `make lint` needs Node. A lock file would record where each package came from.
+node_modules/.installed: package.json
+	npm install --silent --no-package-lock --no-audit --no-fund
+	@touch $@
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "hawkdove needs Python 3.11 or newer. Name one: make PYTHON=python3.11 ...")'

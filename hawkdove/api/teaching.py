@@ -26,13 +26,30 @@ def classroom(
     browser: bool = True,
     public_address: str | None = None,
     game: str | os.PathLike[str] = "runs/out/class-game.json",
+    out: str | os.PathLike[str] | None = None,
 ) -> None:
-    """Serve the classroom and the class game until Ctrl-C, and open it if there is a `browser`.
+    """Serve the classroom and the class game until Ctrl-C, or write the classroom as one file.
 
-    `files` of scenarios or lessons join the menu, and the page opens on the first. Only this
-    computer can reach it, unless `host` says otherwise. Port 0 takes any free one. Behind a
-    proxy, give the `public_address` that students open. The class game is saved in `game`.
+    Args:
+        *files: Scenarios or lessons that join the menu. The page opens on the first.
+        host: The address to listen on. With the default, only this computer can reach the page.
+        port: The port to listen on; 0 takes any free one.
+        browser: Whether to open the page in a browser.
+        public_address: What students open, if there is a proxy.
+        game: Where the class game is saved, and resumed from.
+        out: An .html file to write, in place of serving. It runs the lessons in the student's
+            browser, and needs no other file. A notice names any lesson that it leaves out.
+
+    Raises:
+        InputError: A file or an argument is at fault.
+        HawkdoveError: The port is taken, or `out` cannot be written.
+
+    Example:
+        >>> hawkdove.classroom(out="class.html")
     """
+    if out is not None:
+        _write_classroom(files, out)
+        return
     port = checked("port", whole(0, 65535), port)
     if not isinstance(host, str) or not host.strip():
         raise BadKey("host", f"{brief(host)} is not an address. Give one such as 127.0.0.1.")
@@ -49,7 +66,7 @@ def classroom(
     def announce(here: str, others: list[str], secret: str) -> None:
         notice(f"The classroom is at {here}  (Ctrl-C stops it)")
         if others:
-            notice(f"Students open {' or '.join(others)}")
+            notice(f"Students open {' or '.join(f'{x}/?engine=browser' for x in others)}")
         notice(
             f"Run the class game from {here}/game?teacher={secret}  (keep this link to yourself)"
         )
@@ -77,12 +94,28 @@ def animate(
 ) -> "Replay":
     """Record one run of the Mesa agents, drawn as in the classroom, as a .gif or .html file.
 
-    `scenario` may also be a built-in lesson's name, or a file of lessons. `lesson` and `setting`
-    then choose, and the default is the first. `curves` is "states", "totals" or "shares"; the
-    default is the lesson's, or "states". The result plays in a notebook, and has the `seed`.
+    Args:
+        scenario: A scenario, a built-in lesson's name, or a file of lessons.
+        set: Changes to the scenario, by key.
+        curves: "states", "totals" or "shares". The default is the lesson's, or "states".
+        seed: Repeats a run. Without one, a fresh seed is drawn.
+        out: The .gif or .html file to write, if any.
+        lesson: Which lesson of a file, if not the first.
+        setting: The lesson's setting, by name or number, if not the first.
+
+    Returns:
+        The replay. It plays in a notebook, and has the `seed`.
+
+    Raises:
+        InputError: An argument is at fault, or the run is too large to record.
+        HawkdoveError: `out` cannot be written.
+
+    Example:
+        >>> hawkdove.animate("drift", seed=1, out="drift.html").seed
+        1
     """
     from analysis.storage.seeds import resolve_seed
-    from hawkdove.live import replay
+    from hawkdove.live import output, replay
     from hawkdove.live.simulation.curves import VIEWS
 
     if topic := _lesson(scenario, lesson, setting):
@@ -92,11 +125,24 @@ def animate(
     else:
         resolved, view, title = read_scenario(scenario, set=set), "states", _title(scenario, set)
     view = view if curves is None else checked("curves", one_of(VIEWS), curves)
-    path = None if out is None else replay.checked_path(out)
+    path = None if out is None else output.checked_path(out, replay.FORMATS)
     result = replay.record(resolved, resolve_seed(seed), view, title)
     if path is not None:
-        replay.save(result, path)
+        output.write(replay.FORMATS[path.suffix.lower()](result), path)
     return result
+
+
+def _write_classroom(files: tuple[str | os.PathLike[str], ...], out: object) -> None:
+    from hawkdove.live import output
+    from hawkdove.live.browser.catalogue import Catalogue
+    from hawkdove.live.browser.page import single_file
+    from hawkdove.live.material.menu import Menu
+
+    path = output.checked_path(out, [".html"])
+    catalogue = Catalogue(Menu(files))
+    output.write(single_file(catalogue), path)
+    for reason in catalogue.left_out.values():
+        notice(f"Left out: {reason}. Only the served classroom runs that.")
 
 
 def _lesson(source: Source, name: str | None, setting: object) -> "Topic | None":

@@ -28,6 +28,10 @@ def classroom(
     game: Annotated[
         str, Option(metavar="FILE", help="Where the class game is saved, and resumed from.")
     ] = "runs/out/class-game.json",
+    out: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Write the lessons as one .html file, and serve nothing."),
+    ] = None,
 ) -> None:
     """Watch the agents live beside the equations, or let the class play hawk and dove."""
     hawkdove.classroom(
@@ -37,7 +41,10 @@ def classroom(
         browser=browser,
         public_address=public_address,
         game=game,
+        out=out,
     )
+    if out is not None:
+        print(f"Wrote {out}.", file=sys.stderr)
 
 
 @commands.command()

@@ -18,6 +18,8 @@ class Query(NamedTuple):
 
 def read(query: str) -> Query:
     pairs = parse_qsl(query.removeprefix("?"))
+    # A user's parameter may be named `engine` too. The page has already chosen ours.
+    pairs = [pair for pair in pairs if pair not in (("engine", "mesa"), ("engine", "browser"))]
     return Query(
         {key: text for key, text in pairs if key in _OURS},
         {key.removeprefix(_ESCAPE): text for key, text in pairs if key not in _OURS},
@@ -32,5 +34,5 @@ def write(topic: Topic, setting: str, setup: Setup, seed: int, view: str) -> str
     if view != topic.view:
         pairs["view"] = view
     for key, value in setup.changes.items():
-        pairs[_ESCAPE * (key in _OURS) + key] = setup.controls[key].text(value)
+        pairs[_ESCAPE * (key in (*_OURS, "engine")) + key] = setup.controls[key].text(value)
     return urlencode(pairs, safe=",[]")

@@ -4,8 +4,8 @@ from string import ascii_uppercase
 from typing import Any, NamedTuple
 
 from hawkdove.live import limits
-from hawkdove.live.drawing.charts import Paths
 from hawkdove.live.material.controls import Setup
+from hawkdove.live.scene import Paths
 from hawkdove.live.simulation.run import Run
 from scenario import InputError
 

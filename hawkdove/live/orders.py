@@ -11,7 +11,7 @@ import numpy as np
 import abm
 from analysis.execution.workers import Workers
 from hawkdove.live import limits
-from hawkdove.live.drawing.charts import Paths
+from hawkdove.live.scene import Paths
 from hawkdove.live.simulation.forecast import Prediction, lasting, predict
 from hawkdove.live.simulation.losses import lost_populations, lost_tactics
 from hawkdove.live.simulation.run import Loss, Run

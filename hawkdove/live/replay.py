@@ -1,24 +1,21 @@
 """A whole run, drawn as in the classroom, as a GIF or a page that needs nothing else."""
 
-import os
 from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import jinja2
 
 import abm
 from analysis.progress import progress
-from hawkdove.live.drawing.pixels import to_gif
-from hawkdove.live.drawing.poster import SIZE, Poster
-from hawkdove.live.drawing.shapes import Shape
-from hawkdove.live.drawing.svg import to_svg
+from hawkdove.live import scene
+from hawkdove.live.browser.page import STATIC, bundled
+from hawkdove.live.gif import WIDTH, to_gif
 from hawkdove.live.simulation.forecast import predict
 from hawkdove.live.simulation.run import start_run
-from scenario import HawkdoveError, InputError, Scenario
-from scenario.errors import BadKey, brief
+from hawkdove.live.table import rules
+from scenario import InputError, Scenario
 
 _MOST_AGENTS, _MOST_EVENTS = 200_000, 2e8
 _STEPS = 100
@@ -31,76 +28,67 @@ class Replay:
 
     seed: int
     _title: str
-    _backdrop: list[Shape] = field(repr=False)
-    _frames: list[list[Shape]] = field(repr=False)
+    _recording: dict[str, Any] = field(repr=False)
 
     def _repr_html_(self) -> str:
         page = escape(_html(self).decode())
-        style = f"width: 100%; max-width: {SIZE[0]}px; aspect-ratio: 5 / 3; border: 0"
+        style = f"width: 100%; max-width: {WIDTH}px; aspect-ratio: 5 / 3; border: 0"
         return f'<iframe title="Replay" style="{style}" srcdoc="{page}"></iframe>'
 
 
 def record(scenario: Scenario, seed: int, view: str, title: str) -> Replay:
-    """The charts are drawn last, when it is known how high their axes must reach."""
+    """The parts that the classroom's page would get, with a list of `frames`."""
     prediction = predict(scenario, _MOST_AGENTS)
     events = abm.expected_events(prediction.scenario, "mesa", prediction.complete)
     _check_size(prediction.most_agents, events)
     run = start_run(scenario, seed, _MOST_AGENTS)
-    crowd = Poster(run, view).field
-    moments = [(list(crowd.agents()), len(run.records), run.now)]
+
+    def frame() -> dict[str, Any]:
+        return {"field": scene.field(run), "shown": len(run.records), "now": float(run.now)}
+
+    frames = [frame()]
     with progress("Running the agents", _STEPS) as advance:
         for step in range(1, _STEPS + 1):
             run.advance_to(run.end * step / _STEPS)
             while loss := run.notice_loss():
                 run.follow(loss, predict(loss.ahead, _MOST_AGENTS))
             _check_size(run.size, run.model.events)
-            moments.append((list(crowd.agents()), len(run.records), run.now))
+            frames.append(frame())
             advance(1)
-    whole = Poster(run, view)
-    frames = [[*agents, *whole.traces(records, now)] for agents, records, now in moments]
-    return Replay(run.seed, title, list(whole.backdrop(title)), frames)
-
-
-def checked_path(out: Any) -> Path:
-    if not isinstance(out, str | os.PathLike) or Path(out).suffix.lower() not in _FORMATS:
-        given = os.fspath(out) if isinstance(out, os.PathLike) else out
-        raise BadKey("out", f"{brief(given)} will not do. Give a file ending in .gif or .html.")
-    if os.path.isdir(out):  # noqa: PTH112 - unlike Path.is_dir, it takes any text
-        raise BadKey("out", f"{out} is a folder. Give a file's name.")
-    return Path(out).expanduser()
-
-
-def save(replay: Replay, path: Path) -> None:
-    """Write the file whole or not at all."""
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(dir=path.parent) as folder:
-            partial = Path(folder, "partial")
-            partial.write_bytes(_FORMATS[path.suffix.lower()](replay))
-            partial.replace(path)
-    except OSError as error:
-        raise HawkdoveError(
-            f"{path}: cannot be written ({error.strerror}). Choose another place."
-        ) from None
+    recording = {
+        **scene.backdrop(run),
+        **scene.overlays(None, ()),
+        "view": view,
+        "records": {"from": 0, "counts": run.records},
+        "table": rules(run.scenario, run.densities[0], "at the start")._asdict(),
+        "theory": f"{run.origin.prediction.summary} {run.loss}".strip(),
+        "lines": not run.origin.prediction.toss_up,
+        "frames": frames,
+        "milliseconds": _MILLISECONDS,
+    }
+    return Replay(run.seed, title, recording)
 
 
 def _html(replay: Replay) -> bytes:
     source = Path(__file__).with_name("replay.html").read_text(encoding="utf-8")
-    page = jinja2.Template(source, autoescape=True).render(
+    styles = [(STATIC / name).read_text(encoding="utf-8") for name in ("base.css", "classroom.css")]
+    environment = jinja2.Environment(autoescape=True)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    page = environment.from_string(source).render(
         title=replay._title,
-        size=SIZE,
-        milliseconds=_MILLISECONDS,
-        backdrop=to_svg(replay._backdrop),
-        frames=[to_svg(frame) for frame in replay._frames],
+        seed=replay.seed,
+        recording=replay._recording,
+        styles="".join(styles),
+        script=bundled(STATIC, "replay"),
     )
     return page.encode()
 
 
 def _gif(replay: Replay) -> bytes:
-    return to_gif(replay._backdrop, replay._frames, SIZE, _MILLISECONDS)
+    return to_gif(replay._recording, replay._title, replay.seed)
 
 
-_FORMATS = {".gif": _gif, ".html": _html}
+FORMATS = {".gif": _gif, ".html": _html}
 
 
 def _check_size(agents: float, events: float) -> None:

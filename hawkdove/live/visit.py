@@ -5,12 +5,12 @@ from typing import Any, TypeVar
 
 from analysis.execution.workers import Workers
 from hawkdove.live import address, limits
-from hawkdove.live.drawing.charts import Overlays, Paths
 from hawkdove.live.keepsakes import Keepsakes, Recipe
 from hawkdove.live.material.controls import Setup
 from hawkdove.live.material.menu import Menu
 from hawkdove.live.material.topics import Topic, check_start
 from hawkdove.live.orders import SIZE, Orders
+from hawkdove.live.scene import Paths
 from hawkdove.live.simulation import curves
 from hawkdove.live.simulation.narration import Tale
 from hawkdove.live.simulation.run import Run, start_run
@@ -48,10 +48,6 @@ class Visit:
         self.message = self.fault = ""
         self.tale: Tale | None = None
         self._open(address.read(query))
-
-    @property
-    def overlays(self) -> Overlays:
-        return Overlays(self.revealed, self.ensemble, self.keepsakes.paths)
 
     @property
     def recipe(self) -> Recipe:

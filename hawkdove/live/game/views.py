@@ -6,8 +6,6 @@ import numpy as np
 import pandas as pd
 
 from analysis.storage.tables import to_csv
-from hawkdove.live.drawing.shapes import Box
-from hawkdove.live.drawing.svg import to_svg
 from hawkdove.live.game import chart
 from hawkdove.live.game.game import Game, Player, Round
 from hawkdove.live.game.rules import HAWK, TACTICS
@@ -29,7 +27,7 @@ def for_player(game: Game, player: Player) -> dict[str, Any]:
     }
 
 
-def for_teacher(game: Game, box: Box) -> dict[str, Any]:
+def for_teacher(game: Game) -> dict[str, Any]:
     students = len(game.expected)
     return _shared(game) | {
         "students": students,
@@ -40,11 +38,7 @@ def for_teacher(game: Game, box: Box) -> dict[str, Any]:
         "both": chart.has_both(game),
         "summary": _summary(game.rounds[-1]) if game.rounds else "",
         "earned": _earned(game.rounds) if game.rounds else "",
-        "chart": {
-            "size": box[2:],
-            "svg": to_svg(chart.draw(game, box)),
-            "words": chart.describe(game),
-        },
+        "chart": chart.chart_of(game),
     }
 
 

@@ -38,6 +38,11 @@ class Control:
         """The value in a few words, to tell one run from another."""
         return f"{self.symbol or self.name.lower()} = {self.text(value)}"
 
+    def describe(self, scenario: Any) -> dict[str, Any]:
+        """All that the page knows of it but its value."""
+        names = ("key", "name", "symbol", "live", "widget")
+        return {name: getattr(self, name) for name in names} | self.offer(scenario)
+
     def offer(self, scenario: Any) -> dict[str, Any]:
         """What the page needs to draw it, besides its name and value."""
         return {}

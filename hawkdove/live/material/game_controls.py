@@ -13,7 +13,7 @@ from scenario.errors import BadKey, brief
 from scenario.imitation import RULES
 from scenario.parsing import values
 
-_MOST_TACTICS = 5
+MOST_TACTICS = 5
 _LONGEST_NAME = 12
 _LARGEST_PAYOFF = 100
 _GAIN, _COST = 2.0, 4.0
@@ -48,8 +48,8 @@ class Tactics(Control):
 
     def _check(self, value: Any) -> list[str]:
         names = values.names(_listed(value))
-        if not 2 <= len(names) <= _MOST_TACTICS:
-            raise ValueError(f"the sandbox takes from 2 to {_MOST_TACTICS}.")
+        if not 2 <= len(names) <= MOST_TACTICS:
+            raise ValueError(f"the sandbox takes from 2 to {MOST_TACTICS}.")
         for name in names:
             if len(name) > _LONGEST_NAME or "," in name:
                 raise ValueError(

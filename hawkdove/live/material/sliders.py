@@ -55,7 +55,7 @@ def sliders_for(scenario: Scenario, preset: str = "") -> list[Slider]:
     total = steps(0.05, 1.5, 0.05)
     sliders = [
         *_OWN[type(scenario)](scenario, preset),
-        _plain("scale", "Population size", "Ω", SCALES, live=False),
+        _plain("scale", "Habitat size", "Ω", SCALES, live=False),
         _Start("initial", "Starting density", "n₀", _starting_total, total, live=False),
     ]
     return [_reaching(slider, slider.read(scenario)) for slider in sliders]

@@ -50,6 +50,13 @@ class Topic:
     wishes: tuple[Wish, ...] | None = None
     guess: bool = True
 
+    @property
+    def words(self) -> dict[str, Any]:
+        """What the page shows before anything is revealed."""
+        names = ("name", "title", "introduction", "question", "task", "terms")
+        others = {"settings": list(self.settings), "has_notice": bool(self.notice)}
+        return {name: getattr(self, name) for name in names} | others
+
     def find_setting(self, wanted: Any) -> str:
         """The setting of that name, or of that number from 1. None stands for the first."""
         labels = list(self.settings)
@@ -59,20 +66,21 @@ class Topic:
 
     def set_up(self, setting: str, changes: dict[str, Any]) -> Setup:
         """A setting with a visitor's changes."""
-        stages = [lambda _: self._sliders[setting], self._shares, self._cells]
+        stages = [lambda _: self.sliders[setting], self._shares, self._cells]
         return set_up(self.settings[setting], stages, changes)
 
     def set_up_as_typed(self, setting: str, changes: dict[str, str]) -> tuple[Setup, list[str]]:
         """As `set_up`, but a symbol may stand for its key. Also gives the unknown keys."""
-        keys = {control.symbol: control.key for control in self._sliders[setting]}
+        keys = {control.symbol: control.key for control in self.sliders[setting]}
         keys |= {"cost": "C"} if "C" in keys.values() else {}
-        keys |= {control.key: control.key for control in self._sliders[setting]}
+        keys |= {control.key: control.key for control in self.sliders[setting]}
         spelled = {keys.get(word, word): text for word, text in changes.items()}
         setup = self.set_up(setting, spelled)
         return setup, [key for key in spelled if key not in setup.controls]
 
     @cached_property
-    def _sliders(self) -> dict[str, list[Control]]:
+    def sliders(self) -> dict[str, list[Control]]:
+        """By setting, the controls that no change of another adds or removes."""
         return {name: list(self._offer(scenario)) for name, scenario in self.settings.items()}
 
     def _offer(self, scenario: Scenario) -> Iterator[Control]:

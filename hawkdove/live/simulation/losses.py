@@ -26,7 +26,7 @@ def lost_tactics(scenario: Scenario, before: Array, after: Counts) -> Flags:
 
 def lost_populations(scenario: Scenario, before: Array, after: Counts) -> Flags:
     members = scenario.membership.T
-    return (before @ members > 0) & (after @ members == 0) & ~_refillable(scenario)
+    return (before @ members > 0) & (after @ members == 0) & ~refillable(scenario)
 
 
 def has_immigrants(scenario: Scenario) -> bool:
@@ -47,12 +47,12 @@ def tell_losses(scenario: Scenario, before: Array, after: Counts, when: str) -> 
 
 
 @lru_cache(maxsize=64)
-def _refillable(scenario: Scenario) -> Flags:
+def refillable(scenario: Scenario) -> Flags:
     """The populations that can gain a member while they have none, as by immigration."""
     owners = scenario.membership.argmax(axis=0).tolist()
-    refillable = np.zeros(len(scenario.spans), dtype=bool)
+    fed = np.zeros(len(scenario.spans), dtype=bool)
     for event in getattr(scenario, "events", ()):
-        refillable[list({owners[v] for v in event.right} - {owners[v] for v in event.left})] = True
+        fed[list({owners[v] for v in event.right} - {owners[v] for v in event.left})] = True
     for pulse in {pulse for stage in scenario.stages for pulse in stage.pulses}:
         refillable[[owners[variable] for variable in pulse.filled]] = True
-    return refillable
+    return fed

@@ -79,6 +79,11 @@ class Run:
         return self.model.clock
 
     @property
+    def progress(self) -> float:
+        """`now`, less what a whole round has taken it beyond the time that was asked for."""
+        return min(self._goal, self.now)
+
+    @property
     def size(self) -> int:
         return len(self.model.community)
 
@@ -90,6 +95,10 @@ class Run:
     def stride(self) -> float:
         """The time that one press of Step covers."""
         return self.duration / 40
+
+    @property
+    def record_interval(self) -> float:
+        return float(self._record_time(1))
 
     @property
     def times(self) -> Array:
@@ -105,7 +114,7 @@ class Run:
 
     def advance(self, span: float, seconds: float = math.inf) -> None:
         """Go on by `span`. Spans shorter than a round add up until they reach one."""
-        self.advance_to(min(self._goal, self.now) + span, seconds)
+        self.advance_to(self.progress + span, seconds)
 
     def advance_to(self, time: float, seconds: float = math.inf) -> None:
         """Go on to `time`, but not past the end or `most_agents`, nor for over `seconds`."""

@@ -34,9 +34,14 @@ def application(room: Room, games: GameServer, origins: Origins) -> Starlette:
         origin = request.query_params.get("origin", request.headers.get("origin"))
         return PlainTextResponse(origins.failure(origin, request.headers), 426, _HEADERS)
 
+    async def engine(request: Request) -> Response:
+        headers = _HEADERS | {"Content-Encoding": "gzip"}
+        return Response(await room.browser_engine(), media_type="text/javascript", headers=headers)
+
     app = Starlette(
         routes=[
             *(Route(address, _giving(path)) for address, path in files.items()),
+            Route("/engine.js", engine),
             Route("/game/", _to_the_game),
             *(WebSocketRoute(address, guarded(x, origins)) for address, x in sockets.items()),
             *(Route(address, why_not) for address in sockets),

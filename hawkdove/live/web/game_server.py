@@ -12,7 +12,6 @@ import segno
 from starlette.websockets import WebSocketDisconnect
 
 from hawkdove.live import limits
-from hawkdove.live.drawing.shapes import Box, sized
 from hawkdove.live.game import views
 from hawkdove.live.game.game import Game, Player
 from hawkdove.live.game.saving import SavedGame
@@ -112,19 +111,13 @@ class GameServer:
         _wake(self._phones if len(self.game.rounds) > played else {phone})
 
     async def _attend_teacher(self, channel: Channel) -> None:
-        boxes = [Box(0, 0, 600, 400)]
-        projector = _Follower(channel, lambda: self._for_teacher(boxes[0]))
+        projector = _Follower(channel, self._for_teacher)
         projector.wake(role="teacher")
-        await self._follow(
-            projector, self._projectors, partial(self._hear_teacher, projector, boxes)
-        )
+        await self._follow(projector, self._projectors, partial(self._hear_teacher, projector))
 
-    async def _hear_teacher(self, projector: _Follower, boxes: list[Box]) -> None:
-        actions = [*_TEACHERS_CONTROLS, "resize", "address", "save"]
+    async def _hear_teacher(self, projector: _Follower) -> None:
+        actions = [*_TEACHERS_CONTROLS, "address", "save"]
         action, value = await projector.channel.receive(actions)
-        if action == "resize":
-            boxes[0] = sized(value) or boxes[0]
-            return
         if action == "address":
             self._address = _checked_address(value)
         elif action == "save":
@@ -153,13 +146,13 @@ class GameServer:
             sending.cancel()
             _wake(self._projectors)
 
-    def _for_teacher(self, box: Box) -> dict[str, Any]:
+    def _for_teacher(self) -> dict[str, Any]:
         invitation = {
             "address": self._address,
             "offered": self._offered,
             "code": _qr(self._address),
         }
-        return views.for_teacher(self.game, box) | invitation
+        return views.for_teacher(self.game) | invitation
 
 
 def _wake(followers: set[_Follower]) -> None:

@@ -4,12 +4,14 @@ import asyncio
 import logging
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any, TypeVar
 
 from analysis.execution.workers import LocalWorkers
 from hawkdove.live import downloads, limits
+from hawkdove.live.browser.catalogue import Catalogue
+from hawkdove.live.browser.page import engine_script
 from hawkdove.live.material.menu import Menu
 from hawkdove.live.screen import Screen
 from hawkdove.live.simulation.forecast import predict
@@ -19,7 +21,7 @@ from hawkdove.live.web.pace import Pace
 from scenario import read_scenario
 
 _FILES = {"csv": downloads.data, "toml": downloads.scenario}
-_ACTIONS = {*CONTROLS, "tick", "resize", "save"}
+_ACTIONS = {*CONTROLS, "tick", "save"}
 
 T = TypeVar("T")
 
@@ -34,9 +36,16 @@ class Room:
     def __init__(self, menu: Menu) -> None:
         self._menu, self._pace, self._visitors = menu, Pace(), 0
         self._solver, self._workers = ThreadPoolExecutor(1), LocalWorkers(1)
+        self._engine: Future[bytes] | None = None
         # The first visitor should not wait for SciPy, here or in the other process.
         self._workers.submit(partial(predict, read_scenario("auger-coexistence"), limits.AGENTS))
         Screen(Visit(menu, self._workers)).changes(0)
+
+    async def browser_engine(self) -> bytes:
+        """The worker's script as gzip, which is generated when it is first asked for."""
+        if self._engine is None:
+            self._engine = self._solver.submit(lambda: engine_script(Catalogue(self._menu)))
+        return await asyncio.shield(asyncio.wrap_future(self._engine))
 
     def close(self) -> None:
         self._solver.shutdown(wait=False, cancel_futures=True)
@@ -49,12 +58,12 @@ class Room:
         self._visitors += 1
         try:
             visit = await self._in_turn(Visit, self._menu, self._workers, str(wishes.get("query")))
-            await self._serve(channel, Screen(visit), wishes.get("sizes"))
+            await self._serve(channel, Screen(visit))
         finally:
             self._visitors -= 1
 
-    async def _serve(self, channel: Channel, screen: Screen, sizes: Any) -> None:
-        visit, action, value = screen.visit, "resize", sizes
+    async def _serve(self, channel: Channel, screen: Screen) -> None:
+        visit, action, value = screen.visit, "hello", None
         try:
             while True:
                 began = time.perf_counter()
@@ -75,11 +84,9 @@ class Room:
                 if pace.admits(visit):
                     visit.tick(pace.interval, pace.work)
                 return screen.changes(pace.interval, controls=False)
-            if action == "resize":
-                screen.resize(value)
-            elif visit.is_quick(action):
+            if visit.is_quick(action):
                 visit.act(action, value)
-            else:
+            elif action != "hello":
                 await self._in_turn(visit.act, action, value)
             return screen.changes(pace.interval)
         except Exception:  # without a reply, the page would freeze in front of the class

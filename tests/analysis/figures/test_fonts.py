@@ -12,8 +12,6 @@ from PIL import Image
 
 from analysis.figures import fonts
 from analysis.figures.style import render, styled
-from hawkdove.live.drawing.pixels import to_gif
-from hawkdove.live.drawing.shapes import Text
 
 NAME = "麻雀"
 
@@ -71,8 +69,6 @@ def test_a_font_installed_since_matplotlib_listed_them_is_used(installed, tmp_pa
     (tmp_path / "damaged.ttf").write_text("no font")
     installed += [str(tmp_path / "damaged.ttf"), font_of_black_squares(tmp_path / "squares.ttf")]
     assert black_pixels(render(titled(), dpi=72)) == pytest.approx(2 * 40**2, rel=0.1)
-    gif = to_gif([], [[Text(10, 50, NAME, colour="black", size=40 / 0.92)]], (144, 100), 10)
-    assert black_pixels(gif) == pytest.approx(2 * 40**2, rel=0.1)
     assert (capsys.readouterr().err, caplog.text) == ("", "")
     with_a_named_tick().savefig(io.BytesIO())  # as a user would, outside our style
 

@@ -99,13 +99,17 @@ class Tab:
     def text(self, selector):
         return self.page.text_content(selector)
 
+    def describe(self, panel):
+        """A picture's text alternative."""
+        return self.page.get_attribute(f"#{panel} .picture", "aria-label")
+
     def wait_until(self, condition="true"):
         """Wait for a moment with no reply due and `condition` true of the body's data."""
         self.page.evaluate(
             f"""async () => {{
                 const frame = () => new Promise(requestAnimationFrame);
-                const holds = ({{ time, size, busy, resizing, played, open }}) =>
-                    (busy === "false" || played) && resizing !== "true" && ({condition});
+                const holds = ({{ time, size, busy, played, open }}) =>
+                    (busy === "false" || played) && ({condition});
                 const deadline = performance.now() + {PATIENCE * 1000};
                 await frame();
                 do {{

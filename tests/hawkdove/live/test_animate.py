@@ -21,8 +21,9 @@ ODD_NAMES = {
 }
 
 
-def frames_of(path):
-    return json.loads(re.search(r"const pictures = (.*);", path.read_text(encoding="utf-8"))[1])
+def recording_of(path):
+    page = path.read_text(encoding="utf-8")
+    return json.loads(re.search(r'id="recording">(.*)</script>', page)[1])
 
 
 @pytest.mark.slow
@@ -45,23 +46,24 @@ def test_a_page_stands_alone_and_its_seed_repeats_it(preset, tmp_path):
     hawkdove.animate(preset, set=SMALL, seed=seed, out=second)
     assert first.read_bytes() == second.read_bytes()
     assert not re.search(r"https?:|src=", first.read_text(encoding="utf-8"))
-    assert len({*frames_of(first)}) > 50
+    assert len({str(frame["field"]) for frame in recording_of(first)["frames"]}) > 50
 
 
 def test_the_last_frame_counts_the_agents_of_the_plain_model(tmp_path):
     hawkdove.animate("poggiale-logistic", set=SMALL, seed=3, out=tmp_path / "run.html")
     model = hawkdove.SwitchingModel("poggiale-logistic", rng=3, **SMALL)
     model.advance(1)
-    feeding, fighting = model.counts()
-    assert re.search(
-        f">feeding: {feeding}<.*>fighting: {fighting}<", frames_of(tmp_path / "run.html")[-1]
-    )
+    last = recording_of(tmp_path / "run.html")["frames"][-1]["field"]
+    assert last["counts"] == [len(x) / 2 for x in last["spots"]] == model.counts().tolist()
 
 
-def test_a_large_crowd_is_sampled_and_says_so(tmp_path):
+def test_a_large_crowd_is_sampled(tmp_path):
     changes = {"scale": 20_000, "duration": 0.01}
     hawkdove.animate("poggiale-logistic", set=changes, seed=1, out=tmp_path / "run.html")
-    assert "8,000 individuals, 1 in 3 drawn" in frames_of(tmp_path / "run.html")[0]
+    recording = recording_of(tmp_path / "run.html")
+    first = recording["frames"][0]["field"]
+    assert (sum(first["counts"]), recording["extent"]["every"]) == (8000, 3)
+    assert sum(map(len, first["spots"])) == 2 * (8000 // 3)
 
 
 def test_without_out_it_writes_nothing_and_shows_in_a_notebook(tmp_path, monkeypatch):
@@ -99,7 +101,7 @@ def test_a_lesson_gives_its_setting_title_and_view(cli, tmp_path):
     done = cli("animate", TEACHERS_FILES[0], "--setting", "sharp", "--out", "run.html")
     assert done.returncode == 0
     page = (tmp_path / "run.html").read_text(encoding="utf-8")
-    for words in ["Stags &amp; &lt;b&gt;antlers&lt;/b&gt;: Sharp", "20% hawk", ">share<"]:
+    for words in ["Stags &amp; &lt;b&gt;antlers&lt;/b&gt;: Sharp", "20% hawk", '"view":"shares"']:
         assert words in page
     assert "20 individuals" in hawkdove.animate("drift", seed=1)._repr_html_()
     assert "caller" in hawkdove.animate(TEACHERS_FILES[0], lesson="frogs")._repr_html_()
@@ -116,5 +118,5 @@ def test_the_page_plays_in_a_browser_and_names_stay_text(chromium, tmp_path):
     page.goto((tmp_path / "run.html").as_uri())
     page.wait_for_function("document.getElementById('position').valueAsNumber > 2")
     page.get_by_label("Frame").fill("0")
-    assert "<i>rock: 30" in page.text_content("#frame")
+    assert "<i>rock: 20" in page.get_attribute("#field .picture", "aria-label")
     assert (page.locator("b, i").count(), errors) == (0, [])

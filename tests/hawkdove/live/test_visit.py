@@ -59,10 +59,10 @@ def test_a_run_goes_on_past_its_end_but_not_for_ever(visiting):
     for lap in range(1, limits.DURATIONS + 1):
         play_out(visit)
         assert visit.run.now == lap * visit.run.duration
-        sizes.append(len(str(screen.changes(0.1)["traces"])))
+        sizes.append(len(screen.changes(0.1)["records"]["counts"]))
     play_out(visit)
     assert "as long as a run here can be" in visit.fault
-    assert max(sizes) < 2.5 * sizes[0]
+    assert sizes[1:] == [sizes[0] - 1] * (limits.DURATIONS - 1), "only new records are sent"
 
 
 def test_a_frame_sends_no_backdrop_and_no_change_sends_nothing(visit):
@@ -70,20 +70,20 @@ def test_a_frame_sends_no_backdrop_and_no_change_sends_nothing(visit):
     visit.act("play", True)
     screen.changes(0.1)
     visit.tick()
-    assert screen.changes(0.1).keys() == {"agents", "traces", "time"}
+    assert screen.changes(0.1).keys() == {"field", "records", "time", "progress"}
     visit.act("speed", 1)
     assert screen.changes(0.1) == {}
 
 
-def test_nothing_of_the_answer_is_sent_until_it_is_revealed(visit):
+def test_no_word_of_the_answer_is_sent_until_it_is_revealed(visit):
     def answers():
         sent = json.dumps(Screen(visit).changes(0.1))
-        marks = ("50% hawk", "dasharray", "equal at", "Predicted", "G/C")
+        marks = ("50% hawk", '"lines": true', "G/C")
         return [mark in sent for mark in marks]
 
     assert not any(answers())
     visit.act("reveal", True)
-    assert answers() == [True, True, True, True, False]
+    assert answers() == [True, True, False]
     visit.act("setting", "Few doves")
     assert not any(answers())
     visit.act("notice", True)
@@ -146,12 +146,12 @@ def test_kept_runs_are_labelled_with_what_differed_and_last_as_long_as_the_topic
         ("B", "G = 2, C = 6"),
         ("C", "G = 2, C = 6, G = 3 at time 0.375, dove added at time 0.375"),
     ]
-    assert (visit.overlays.kept[0].densities == path).all()
+    assert (visit.keepsakes.paths[0].densities == path).all()
     visit.act("forget", "B")
     keep(("setting", "Few doves"), ("seed", 2))
     assert dict(visit.keepsakes.labels(visit.recipe))["B"] == "Few doves, C = 4, seed 2"
     visit.act("topic", "drift")
-    assert visit.overlays.kept == ()
+    assert visit.keepsakes.paths == ()
 
 
 def test_one_hawk_invades_doves_and_the_theory_knows(visiting):

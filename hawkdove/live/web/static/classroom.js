@@ -1,32 +1,56 @@
-// The classroom page. The server holds the run, and replies to each request with what has changed.
+// The classroom page. An engine holds the run, and replies to each request with what has changed.
 
-import { connect, takeSecret } from "./connection.js";
+import { takeSecret } from "./connection.js";
 import { buildControls, buildTable, showValues } from "./controls.js";
-import { find, make, press, refill, roomFor, saveFile, setText } from "./dom.js";
+import { find, findAll, make, press, refill, saveFile, setText } from "./dom.js";
+import { isFile, startBrowser, startMesa } from "./engines.js";
+import { Pictures } from "./pictures.js";
 import { explained, learn, term } from "./terms.js";
 
-const PANELS = ["field", "time", "side"];
+const SECONDS_A_DURATION = 20;
+
+/** @type {Record<string, any>} */
 const state = { tale: [], values: {}, changed: [] };
 const queue = [];
+const pictures = new Pictures((name, words) => write(`#${name} h3`, words));
 let busy = true;
 let ticked = 0;
-let timer, resizing, shownTopic;
-
-const sizes = () => Object.fromEntries(PANELS.map((name) => [name, roomFor(find(`#${name} .picture`))]));
+let timer, shownTopic, paceSince;
 
 takeSecret();
-const server = connect("socket", greeting, hear);
+const prefersBrowser = isFile || new URLSearchParams(location.search).get("engine") === "browser";
+let engine = (prefersBrowser ? startBrowser : startMesa)(greeting, hear);
 
 function greeting() {
   queue.length = 0;
   setBusy(true);
-  return { query: location.search.slice(0, 2000), sizes: sizes() };
+  return { query: location.search.slice(0, 2000), hasServer: !isFile };
+}
+
+/** The server runs what the browser cannot. */
+function turnToMesa(lesson) {
+  if (state.topic) showAddress(String(new URLSearchParams({ lesson, seed: state.seed })));
+  engine.stop();
+  engine = startMesa(greeting, hear);
+}
+
+function showAddress(query) {
+  try {
+    history.replaceState(null, "", `?${query}${prefersBrowser && !isFile ? "&engine=browser" : ""}`);
+  } catch {
+    // A course page may embed the file in a frame that has no address of its own.
+  }
+}
+
+function chooseTopic(lesson) {
+  if (!prefersBrowser || engine.name === "browser") return request("topic", lesson);
+  location.search = String(new URLSearchParams({ lesson, seed: state.seed, engine: "browser" }));
 }
 
 /** One request is out at a time. Of those that wait, a slider's latest replaces its earlier ones. */
 function request(action, value = null) {
   const replaces = ([kind, old]) => kind === action && (kind !== "change" || old[0] === value[0]);
-  const stale = ["change", "resize", "step"].includes(action) ? queue.findIndex(replaces) : -1;
+  const stale = ["change", "step"].includes(action) ? queue.findIndex(replaces) : -1;
   if (stale >= 0) queue.splice(stale, 1);
   if (queue.length < 20) queue.push([action, value]);
   if (!busy) sendNext();
@@ -38,18 +62,20 @@ function sendNext() {
   if (action === "tick" || action === "step") ticked = performance.now();
   setBusy(true);
   // Each reply waits a moment for the next request, so that a held key is not a flood.
-  if (action === "tick") server.send(action, value);
-  else timer = setTimeout(() => server.send(action, value), 25);
+  if (action === "tick" || engine.name === "browser") engine.send(action, value);
+  else timer = setTimeout(() => engine.send(action, value), 25);
 }
 
 function setBusy(value) {
   busy = value;
-  document.body.dataset.busy = value;
+  document.body.dataset.busy = String(value);
 }
 
 function hear(changes) {
+  if (changes.needsMesa && !isFile) return turnToMesa(changes.needsMesa);
   Object.assign(state, changes);
   for (const [parts, show] of VIEWS) if (parts.some((part) => part in changes)) show(changes);
+  pictures.show(state, changes);
   if (queue.length) return sendNext();
   if (!state.playing || "values" in changes) showValues(state.values, state.changed);
   setBusy(false);
@@ -72,16 +98,22 @@ function choices(selector, names, chosen, action) {
 }
 
 function showMenu() {
-  const group = ([label, entries]) => make("optgroup", { label }, ...entries.map((one) => option(...one)));
-  find("#menu").replaceChildren(...state.menu.map(group));
+  const group = ([label, entries]) => make("optgroup", { label }, ...entries.map(([name, words]) => option(name, words)));
+  const isOffered = ([name]) => !isFile || state.runnable.includes(name) || state.leftOut.includes(name);
+  const groups = state.menu.map(([label, entries]) => [label, entries.filter(isOffered)]);
+  find("#menu").replaceChildren(...groups.filter(([, entries]) => entries.length).map(group));
+  for (const entry of isFile ? find("#menu").options : []) {
+    if (state.leftOut.includes(entry.value)) entry.append(" (not in this file)");
+  }
+  for (const part of findAll(".served")) part.hidden = isFile;
+  find("#engine").value = engine.name;
   const speeds = state.speeds.map((speed) => option(speed, `${{ 0.25: "¼", 0.5: "½" }[speed] ?? speed}×`));
   find("#speed").replaceChildren(...speeds);
 }
 
 function showTopic() {
-  const { name, title, question, introduction, terms, has_notice } = state.topic;
+  const { title, question, introduction, terms, has_notice } = state.topic;
   learn({ ...state.terms, ...terms });
-  find("#menu").value = name;
   document.title = `${title} · hawkdove classroom`;
   write("#question", question || title);
   const seen = new Set();
@@ -101,26 +133,6 @@ function showTask() {
   write("#task", state.notice || state.topic.task);
   find("#task").classList.toggle("notice", Boolean(state.notice));
   press(find("#notice"), state.notice);
-}
-
-function showBackdrops() {
-  for (const name of PANELS) {
-    const panel = state.backdrops[name];
-    find(`#${name}`).classList.toggle("unused", !panel);
-    if (!panel) continue;
-    for (const svg of document.querySelectorAll(`#${name} svg`)) {
-      svg.setAttribute("viewBox", `0 0 ${panel.size.join(" ")}`);
-    }
-    find(`#${name} .backdrop`).innerHTML = panel.svg;
-    if (panel.caption) write(`#${name} h3`, panel.caption);
-  }
-}
-
-function showFrames({ agents, traces }) {
-  for (const [name, [svg, words]] of Object.entries({ ...agents, ...traces })) {
-    find(`#${name} .frame`).innerHTML = svg;
-    find(`#${name} .picture`).setAttribute("aria-label", words);
-  }
 }
 
 function showNewcomers() {
@@ -164,6 +176,7 @@ function showNews() {
   else if (slow) lines = hint("Press Step or Play to follow one meeting at a time.");
   else if (loss || message) lines = [make("p", {}, make("b", {}, loss), ` ${message}`)];
   news.replaceChildren(...lines);
+  document.body.classList.toggle("slow", slow);
   document.body.classList.toggle("telling", tale.length > 0 && !fault);
 }
 
@@ -180,7 +193,26 @@ function showClock() {
   if (state.time) introduce(false);
 }
 
-/** Each part of the page, and the parts of the state that it shows. */
+/** Say so if a run falls behind the speed that was asked for, whatever the cause. */
+function showPace(changes) {
+  const now = { clock: performance.now() / 1000, progress: state.progress };
+  const isSteady = state.playing && !state.slow && !["playing", "speed", "extent"].some((part) => part in changes);
+  if (!isSteady || !paceSince || now.progress < paceSince.progress) {
+    paceSince = now;
+    return setText("#slowed", "");
+  }
+  if (now.clock - paceSince.clock < 2) return;
+  const durations = (now.progress - paceSince.progress) / state.extent.duration;
+  const speed = (durations * SECONDS_A_DURATION) / (now.clock - paceSince.clock);
+  const why = engine.name === "mesa" ? "the server is busy" : "it has too many events for this device";
+  setText("#slowed", speed < 0.8 * state.speed ? `This run is slowed to ${Number(speed.toPrecision(2))}×: ${why}.` : "");
+  paceSince = now;
+}
+
+/**
+ * Each part of the page, and the parts of the state that it shows.
+ * @type {[string[], (changes: any) => unknown][]}
+ */
 const VIEWS = [
   [["menu"], showMenu],
   [["topic"], showTopic],
@@ -190,8 +222,8 @@ const VIEWS = [
   [["topic", "controls"], () => buildControls(state.controls, state.values, change)],
   [["topic", "controls", "table"], () => buildTable(state.table, state.controls, change)],
   [["topic", "controls"], () => showValues(state.values, state.changed)],
-  [["backdrops"], showBackdrops],
-  [["agents", "traces"], showFrames],
+  [["menu", "topic", "fault", "needsMesa"], () => (find("#menu").value = state.topic.name)],
+  [["progress", "playing", "slow", "speed"], showPace],
   [["newcomers"], showNewcomers],
   [["kept"], showKept],
   [["topic", "theory", "lines", "aggregated", "banded"], showTheory],
@@ -199,7 +231,7 @@ const VIEWS = [
   [["playing", "waiting", "slow", "speed"], showButtons],
   [["time", "size"], showClock],
   [["seed", "fault"], () => (find("#seed").value = state.seed)],
-  [["query"], () => history.replaceState(null, "", `?${state.query}`)],
+  [["query"], () => showAddress(state.query)],
   [["file"], ({ file }) => saveFile(file)],
 ];
 
@@ -217,16 +249,8 @@ const CLICKS = {
   introduce: () => introduce(!document.body.classList.contains("introducing")),
 };
 for (const [id, act] of Object.entries(CLICKS)) find(`#${id}`).onclick = act;
-find("#menu").onchange = ({ target }) => request("topic", target.value);
+find("#menu").onchange = ({ target }) => chooseTopic(target.value);
+find("#engine").onchange = ({ target }) => (location.search = `${state.query}&engine=${target.value}`);
 find("#speed").onchange = ({ target }) => request("speed", Number(target.value));
 find("#seed").onchange = ({ target }) => request("seed", target.value);
-
-const watcher = new ResizeObserver(() => {
-  clearTimeout(resizing);
-  document.body.dataset.resizing = true;
-  resizing = setTimeout(() => {
-    request("resize", sizes());
-    document.body.dataset.resizing = false;
-  }, 60);
-});
-for (const name of PANELS) watcher.observe(find(`#${name} .picture`));
+document.addEventListener("visibilitychange", () => (paceSince = null));

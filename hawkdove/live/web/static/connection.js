@@ -51,8 +51,9 @@ export function connect(path, greeting, hear) {
 /** Read a stored value, or with `value` store it. A browser may forbid both. */
 export function remember(store, key, value) {
   try {
-    if (value !== undefined) window[store].setItem(key, value);
-    return window[store].getItem(key);
+    const storage = Reflect.get(window, store);
+    if (value !== undefined) storage.setItem(key, value);
+    return storage.getItem(key);
   } catch {
     return value ?? null;
   }

@@ -1,6 +1,6 @@
 // The widgets of the side bar and the table. Each has an element, and a way to show a value.
 
-import { find, make, press, refill } from "./dom.js";
+import { find, findAll, focused, make, press, refill } from "./dom.js";
 import { explained } from "./terms.js";
 
 let widgets = new Map();
@@ -116,22 +116,22 @@ export function buildTable({ title, rows, columns, cells, formulas }, controls, 
   }
   const header = (scope) => ([name, colour]) => make("th", { scope, colour }, name);
   const table = find("#table table");
-  const before = document.activeElement;
+  const before = focused();
   const typed = table.contains(before) && before.value !== before.defaultValue ? before.value : null;
   if (find("#table h3").textContent !== title) find("#table h3").replaceChildren(...explained(title));
   refill(table, [
     make("tr", {}, make("td"), ...columns.map(header("col"))),
     ...rows.map((row, i) => make("tr", {}, header("row")(row), ...cells[i].map((text, j) => cell(text, i, j)))),
   ]);
-  if (!table.contains(document.activeElement)) return;
-  if (typed === null) document.activeElement.select();
-  else document.activeElement.value = typed;
+  if (!table.contains(focused())) return;
+  if (typed === null) focused().select();
+  else focused().value = typed;
 }
 
 export function showValues(values, changed) {
   for (const [key, { show }] of widgets) show(values[key]);
-  for (const input of document.querySelectorAll("#table input")) {
+  for (const input of findAll("#table input")) {
     input.classList.toggle("changed", changed.includes(input.name));
-    if (input !== document.activeElement) input.value = input.defaultValue;
+    if (input !== focused()) input.value = input.defaultValue;
   }
 }

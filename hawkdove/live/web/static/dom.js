@@ -1,6 +1,13 @@
-// Building and changing the page. Words always go in as text: only the server's pictures are markup.
+// Building and changing the page. Words always go in as text, never as markup.
 
+/** @type {(selector: string) => any} */
 export const find = (selector) => document.querySelector(selector);
+
+/** @type {(selector: string) => any[]} */
+export const findAll = (selector) => [...document.querySelectorAll(selector)];
+
+/** @type {() => any} */
+export const focused = () => document.activeElement;
 
 /** An element. A property named "on…" is a listener, and any other is an attribute. */
 export function make(tag, properties = {}, ...children) {
@@ -25,9 +32,9 @@ export function press(button, pressed) {
 
 /** Refill a part of the page, and leave the keyboard on the control of the same name. */
 export function refill(parent, children) {
-  const focused = parent.contains(document.activeElement) && document.activeElement.name;
+  const name = parent.contains(focused()) && focused().name;
   parent.replaceChildren(...children);
-  if (focused) [...parent.querySelectorAll("[name]")].find((one) => one.name === focused)?.focus();
+  if (name) [...parent.querySelectorAll("[name]")].find((one) => one.name === name)?.focus();
 }
 
 /** The room that a picture has, in the pixels of a page whose text is 16 px high. */

@@ -1,7 +1,8 @@
 // The class game: a phone for whoever comes, and the projector for whoever has the teacher's secret.
 
 import { connect, remember, takeSecret } from "./connection.js";
-import { find, make, press, roomFor, saveFile, setText } from "./dom.js";
+import { find, findAll, make, press, saveFile, setText } from "./dom.js";
+import { drawRounds } from "./game_chart.js";
 
 const secret = takeSecret();
 const state = { token: remember("localStorage", "player") };
@@ -41,7 +42,7 @@ function showStakes() {
   );
   const why = `The prize is worth G = ${state.gain}, and a lost fight costs C = ${state.cost}. `
     + "Two doves share G. Two hawks fight, and each gets (G\u00a0−\u00a0C)/2.";
-  for (const place of document.querySelectorAll(".stakes")) {
+  for (const place of findAll(".stakes")) {
     const heads = names.map((met) => make("th", { scope: "col" }, "against ", tactic(met)));
     const top = make("tr", {}, make("th", { scope: "row" }, "Your payoff"), ...heads);
     place.replaceChildren(make("table", {}, top, ...names.map(row)), make("p", { class: "hint" }, why));
@@ -75,7 +76,6 @@ function showPhone() {
 
 function showProjector(message) {
   const { open, played, students, agents, chosen, chart } = state;
-  if (message.role) resize();
   if (message.file) saveFile(message.file);
   setText("#who", `Class game · ${counted(students, "student")}${agents ? ` and ${counted(agents, "agent")}` : ""}`);
   const over = played ? `Round ${played} is over` : "Hawk or dove? Join the game.";
@@ -91,7 +91,7 @@ function showProjector(message) {
   find("#save").disabled = find("#restart").disabled = !played;
   find("#gain").disabled = find("#cost").disabled = open;
   find(".key .students").hidden = !state.both;
-  for (const entry of document.querySelectorAll(".predicted")) entry.hidden = !state.revealed;
+  for (const entry of findAll(".predicted")) entry.hidden = !state.revealed;
   for (const key of ["gain", "cost", "fill", "address"]) {
     if (isNew(key) || message.fault) find(`#${key}`).value = state[key];
   }
@@ -100,20 +100,11 @@ function showProjector(message) {
     find("#addresses").replaceChildren(...state.offered.map((value) => make("option", { value })));
     find("#unreachable").hidden = !/\/\/(127\.|\[::1\]|localhost)/.test(state.address);
   }
-  if (isNew("chart")) {
-    find("#plot svg").setAttribute("viewBox", `0 0 ${chart.size.join(" ")}`);
-    find("#plot svg").innerHTML = chart.svg;
-    find("#plot .picture").setAttribute("aria-label", chart.words);
-  }
+  if (isNew("chart")) drawRounds(find("#plot .picture"), chart);
 }
 
-let resizing;
-function resize() {
-  clearTimeout(resizing);
-  const send = () => state.role === "teacher" && server.send("resize", roomFor(find("#plot .picture")));
-  resizing = setTimeout(send, 60);
-}
-new ResizeObserver(resize).observe(find("#plot .picture"));
+const redraw = () => state.chart && drawRounds(find("#plot .picture"), state.chart);
+new ResizeObserver(redraw).observe(find("#plot .picture"));
 
 for (const button of find("#tactics").children) {
   button.onclick = () => state.open && server.send("choose", [state.played + 1, button.name]);

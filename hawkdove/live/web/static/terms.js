@@ -52,7 +52,7 @@ function open(button) {
 }
 
 addEventListener("click", ({ target }) => {
-  const button = target.closest("[data-term]");
+  const button = target instanceof Element && target.closest("[data-term]");
   const again = button === asker;
   close();
   if (button && !again) open(button);

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 from hawkdove.live import limits
-from hawkdove.live.drawing.shapes import Box
 from hawkdove.live.game import views
 from hawkdove.live.game.game import Game
 from hawkdove.live.game.rules import HAWK, Imitators, Rules
@@ -68,7 +67,7 @@ def test_the_band_holds_imitators_and_not_those_who_ignore_the_cost():
 )
 def test_agents_fill_the_class_to_an_even_size(students, fill, agents):
     game, players = seated(students, fill)
-    assert views.for_teacher(game, Box(0, 0, 600, 400))["agents"] == agents
+    assert views.for_teacher(game)["agents"] == agents
     play(game, players, ["hawk"] * students)
     assert len(game.rounds[0].tactics) == students + agents
 

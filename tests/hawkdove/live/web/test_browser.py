@@ -23,16 +23,8 @@ FLAWS = """() => {
     if (innerWidth > 1000 && page.scrollHeight > innerHeight) flaws.push("the page is too high");
     for (const part of all("body *")) {
         if (![...part.childNodes].some((node) => node.data?.trim())) continue;
-        const zoom = part.ownerSVGElement?.getScreenCTM().a ?? 1;
-        const size = parseFloat(getComputedStyle(part).fontSize) * zoom;
+        const size = parseFloat(getComputedStyle(part).fontSize);
         if (size < 12) flaws.push(`${size} px: ${part.textContent}`);
-    }
-    for (const text of all(".picture text")) {
-        const own = text.getBoundingClientRect();
-        const room = text.ownerSVGElement.getBoundingClientRect();
-        const outside = Math.max(room.left - own.left, own.right - room.right,
-            room.top - own.top, own.bottom - room.bottom);
-        if (outside > 2) flaws.push(`cut off: ${text.textContent}`);
     }
     for (const part of all("#introduction, #news, #theory, #invitation")) {
         const hidden = Math.max(part.scrollHeight - part.clientHeight,
@@ -82,12 +74,12 @@ def opened(tab, server):
 def test_guess_play_slide_reveal_and_reload(opened):
     tab = opened()
     assert "Will the hawks take over?" in tab.text("#question")
-    assert "hawk: 50" in tab.text("#field")
+    assert "hawk: 50" in tab.describe("field")
     assert "Guess first" in tab.text("#theory")
     tab.slide("C", 79)
     tab.type("Seed", "7")
     tab.press("Step")
-    stepped = tab.text("#field")
+    stepped = tab.describe("field")
     tab.press("Play")
     tab.wait_until("time > 0.5")
     tab.press("Show the prediction")
@@ -95,7 +87,7 @@ def test_guess_play_slide_reveal_and_reload(opened):
     assert tab.page.url.endswith("/?lesson=hawks&seed=7&C=8")
     tab.open(tab.page.url)
     tab.press("Step")
-    assert tab.text("#field") == stepped
+    assert tab.describe("field") == stepped
     assert flaws(tab) == []
 
 
@@ -131,7 +123,7 @@ def test_the_sandbox(opened, size):
     tab = opened("?lesson=sandbox&setting=2", size)
     tab.press("Step")
     tab.press("Add a hawk")
-    assert "hawk: 1" in tab.text("#field")
+    assert "hawk: 1" in tab.describe("field")
     tab.press("bully")
     tab.type("Add a tactic of your own", "<i>owl")
     tab.type("Payoff to <i>owl against hawk", "−1.5")
@@ -142,12 +134,12 @@ def test_the_sandbox(opened, size):
     tab.press("Keep run")
     tab.press("Show the prediction")
     assert flaws(tab) == []
-    before = [tab.text(part) for part in ("#field", "#controls")]
+    before = [tab.describe("field"), tab.text("#controls")]
     tab.open(tab.page.url)
-    assert "hawk: 210dove: 30bully: 30<i>owl: 30" in tab.text("#field")
+    assert "hawk: 210, dove: 30, bully: 30, <i>owl: 30" in tab.describe("field")
     assert tab.page.input_value('[name="payoffs[4,1]"]') == "−1.5"
     tab.press("Step")
-    assert [tab.text(part) for part in ("#field", "#controls")] == before
+    assert [tab.describe("field"), tab.text("#controls")] == before
 
 
 @pytest.mark.slow
@@ -186,7 +178,7 @@ def test_a_run_to_extinction_and_a_bad_seed(opened):
     tab.type("Seed", "<b>ten</b>")
     assert "'<b>ten</b>' is not a seed" in tab.text(".fault")
     tab.press("Reset")
-    assert "75 individuals" in tab.text("#field")
+    assert "searching: 34, feeding: 33, fighting: 8" in tab.describe("field")
 
 
 @pytest.mark.slow
@@ -195,7 +187,6 @@ def test_slow_motion_a_hundred_more_runs_and_the_downloads(opened):
     tab.press("Run 100 more")
     tab.press("Step")
     tab.page.get_by_text("Of 100 more runs").wait_for()
-    assert tab.page.locator("#time .backdrop path").count() > 100
     files = []
     for button in ("Save data", "Save scenario"):
         with tab.page.expect_download() as download:
@@ -210,6 +201,29 @@ def test_slow_motion_a_hundred_more_runs_and_the_downloads(opened):
     tab.press("Step")
     assert "Its role model" in tab.text("#news")
     assert flaws(tab) == []
+
+
+@pytest.mark.slow
+def test_the_engine_switch_and_mesa_for_what_the_browser_cannot_run(opened):
+    tab = opened("?lesson=hawks&C=6")
+    assert tab.page.input_value("#engine") == "mesa"
+    with tab.page.expect_navigation():
+        tab.page.select_option("#engine", "browser")
+    tab.wait_until()
+    assert tab.page.url.endswith("?lesson=hawks&seed=1&C=6&engine=browser")
+    seen = len(tab.addresses)
+    tab.press("Step")
+    assert (tab.time > 0, tab.addresses[seen:]) == (True, [])
+    tab.select("#menu", "marva-holling")
+    tab.press("Step")
+    assert (tab.page.input_value("#engine"), tab.page.input_value("#menu")) == (
+        "mesa",
+        "marva-holling",
+    )
+    with tab.page.expect_navigation():
+        tab.page.select_option("#menu", "drift")
+    tab.wait_until()
+    assert tab.page.input_value("#engine") == "browser"
 
 
 @pytest.mark.slow
@@ -232,7 +246,7 @@ def test_a_game_with_several_players(opened, chromium, server):
     assert phones[1].text("body") == seen
     projector.open(projector.page.url)
     assert "3 students and 7 agents" in projector.text("#who")
-    assert "G/C" not in projector.text("#plot svg")
+    assert "Predicted" not in projector.describe("plot")
     assert "in all rounds so far: hawks" in projector.text("#earned")
     projector.press("Show the prediction")
     projector.page.locator("#plot svg", has_text="G/C").wait_for()
@@ -243,7 +257,7 @@ def test_a_game_with_several_players(opened, chromium, server):
         assert flaws(one) == []
         assert_clean(one)
     projector = opened("game", PHONE)
-    projector.page.wait_for_selector("#plot svg[viewBox^='0 0 366 ']")
+    projector.page.wait_for_selector("#plot canvas[width='366']")
     assert flaws(projector) == []
     for phone in phones:
         phone.page.close()

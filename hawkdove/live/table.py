@@ -1,11 +1,10 @@
 """The rules in numbers: the payoff matrix, or where there is no game, the rates."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from hawkdove.live.drawing.shapes import FAINT, MUTED, Box, Lines, Shape, Text, shortened
 from hawkdove.live.simulation.curves import states
 from hawkdove.live.simulation.narration import short_number
 from mean_field.yearly.paths import years_of
@@ -13,8 +12,7 @@ from scenario import Array, Contest, Ecosystem, Leslie, Scenario, Seasons, Switc
 from scenario.formulas import tree
 from scenario.formulas.tree import Formula
 
-_MOST_ROWS, _MOST_COLUMNS = 9, 6
-"""A larger table would be too small to read in a picture, and is left out."""
+MUTED = "#5f5f5f"
 
 _FORMULAS = {("hawk", "hawk"): "(G − C)/2", ("hawk", "dove"): "G", ("dove", "dove"): "G/2"}
 
@@ -110,27 +108,3 @@ def _headings(scenario: Scenario) -> list[Heading]:
 
 def _written(cells: Array) -> list[list[str]]:
     return [[short_number(value) for value in row] for row in cells.tolist()]
-
-
-def draw_table(box: Box, table: Table) -> Iterator[Shape]:
-    rows, columns = len(table.rows), len(table.columns)
-    if not 0 < rows <= _MOST_ROWS or columns > _MOST_COLUMNS:
-        return
-    margin = min(12 + 7.5 * max(len(name) for name, _ in table.rows), 88 if columns > 1 else 170)
-    width = min((box.width - margin) / columns, 160 / min(columns, 2))
-    height = min((box.height - 22) / (rows + 1), 34)
-    xs = box.left + margin + width * (np.arange(columns) + 0.5)
-    top, *ys = box.top + 22 + height * (np.arange(rows + 1) + 0.5)
-    yield Text(box.left, box.top + 6, table.title, bold=True)
-    lines = [[(box.left, y - height / 2), (xs[-1] + width / 2, y - height / 2)] for y in ys]
-    yield Lines(lines, FAINT, 1)
-    for x, (name, colour) in zip(xs, table.columns, strict=True):
-        yield Text(x, top, shortened(name, int(width / 7.5)), "middle", colour, 13, bold=True)
-    for y, (name, colour), row in zip(ys, table.rows, table.cells, strict=True):
-        yield Text(
-            box.left, y, shortened(name, int(margin / 7.5)), colour=colour, size=13, bold=True
-        )
-        for x, cell in zip(xs, row, strict=True):
-            yield Text(
-                x, y, shortened(cell, 16), "middle", size=min(16, width / 3.2, 0.75 * height)
-            )

@@ -1,0 +1,99 @@
+// The individuals behind the counts. Agents in one state are alike, so any may stand for a jump.
+// They have random numbers of their own, and watching them does not change a run.
+
+const LATEST = 2;
+
+/** A seat stays empty for this many more deaths, so that no birth hides the mark of a death. */
+const EMPTY_SEATS = 16;
+
+// Steps of Roberts' R2 sequence, whose first n points are evenly spread for every n.
+const [ACROSS, DOWN] = [0.7548776662466927, 0.5698402909980532];
+
+export class Individuals {
+  constructor({ spans }, counts, crowd, random) {
+    this.random = random;
+    this.wobble = 0.25 / Math.sqrt(crowd);
+    this.owners = spans.flatMap(([start, stop], pen) => Array(stop - start).fill(pen));
+    this.members = counts.map(() => []);
+    this.pens = spans.map(() => ({ used: 0, free: [] }));
+    this.born = 0;
+    this.marks = { fight: [], conversion: [], birth: [], death: [] };
+    const everyone = counts.flatMap((count, variable) => Array.from({ length: count }, () => [random(), variable]));
+    for (const [, variable] of everyone.sort((a, b) => a[0] - b[0])) this.add(variable);
+    this.takeMarks();
+  }
+
+  add(variable) {
+    const pen = this.pens[this.owners[variable]];
+    const seat = pen.free.length > EMPTY_SEATS ? pen.free.shift() : ++pen.used;
+    const x = seat * ACROSS + this.wobble * Math.sin(seat * seat);
+    const y = seat * DOWN + this.wobble * Math.cos(seat * seat * 1.7);
+    const agent = { id: ++this.born, variable, seat, x: 1000 * (x - Math.floor(x)), y: 1000 * (y - Math.floor(y)) };
+    this.members[variable].push(agent);
+    this.mark("birth", agent);
+    return agent;
+  }
+
+  /** A random member of a variable who is not among `others`, if there is one. */
+  any(variable, others = []) {
+    const free = this.members[variable].filter((agent) => !others.some(({ id }) => id === agent.id));
+    return free[Math.floor(this.random() * free.length)];
+  }
+
+  /** Carry out a reaction. It gives those who met, the variable that each was in, and the newborn. */
+  apply({ left, right }) {
+    const cast = left.map((variable) => this.take(variable));
+    const open = [...right];
+    const claim = (fits) => {
+      const place = open.findIndex(fits);
+      return place < 0 ? -1 : open.splice(place, 1)[0];
+    };
+    const kept = left.map((own) => claim((other) => other === own));
+    cast.forEach((agent, i) => {
+      const pen = this.owners[left[i]];
+      const next = kept[i] >= 0 ? kept[i] : claim((other) => this.owners[other] === pen);
+      if (next < 0) {
+        this.pens[pen].free.push(agent.seat);
+        agent.dead = true;
+        this.mark("death", agent);
+        return;
+      }
+      this.members[(agent.variable = next)].push(agent);
+      if (next !== left[i]) this.mark("conversion", agent);
+    });
+    if (cast.length > 1) this.mark("fight", cast[0], cast[1]);
+    return { cast, newborn: open.map((variable) => this.add(variable)) };
+  }
+
+  /** For each variable, x and y of each of its members in turn. */
+  get spots() {
+    return this.members.map((agents) => {
+      const spots = new Float32Array(2 * agents.length);
+      agents.forEach(({ x, y }, i) => {
+        spots[2 * i] = x;
+        spots[2 * i + 1] = y;
+      });
+      return spots;
+    });
+  }
+
+  /** Those in the last few events of each kind since the previous call. */
+  takeMarks() {
+    const { marks } = this;
+    this.marks = { fight: [], conversion: [], birth: [], death: [] };
+    return marks;
+  }
+
+  mark(kind, ...agents) {
+    if (this.marks[kind].length < LATEST) this.marks[kind].push(agents.map((agent) => ({ ...agent })));
+  }
+
+  take(variable) {
+    const members = this.members[variable];
+    const place = Math.floor(this.random() * members.length);
+    const agent = members[place];
+    members[place] = members.at(-1);
+    members.pop();
+    return agent;
+  }
+}

@@ -1,0 +1,145 @@
+// One run on its way: its record so far, and the forecasts made along it.
+
+import { predict } from "./forecast.js";
+import { JumpProcess } from "./gillespie.js";
+import { Individuals } from "./individuals.js";
+import { narrate } from "./narration.js";
+import { nearestWhole, short, sum } from "./numbers.js";
+import { generator } from "./random.js";
+
+const RECORDS = 200;
+const FORECASTS = 20;
+const [AGENTS, DISPLAY] = [0, 1];
+
+/** The first stream of a seed that a run itself does not use. */
+export const SPARE_STREAM = 2;
+
+export const firstCounts = ({ initial, scale }) => initial.map((density) => nearestWhole(density * scale));
+
+/** The variables and the populations that `after` lacks for good, of those that were there `before`. */
+export function losses({ layout, losable, refillable }, before, after) {
+  const [tactics, populations] = [[], []];
+  layout.spans.forEach(([start, stop], index) => {
+    if (!sum(after.slice(start, stop))) {
+      if (sum(before.slice(start, stop)) && !refillable[index]) populations.push(index);
+      return;
+    }
+    for (let v = start; v < stop; v++) if (before[v] && !after[v] && losable[v]) tactics.push(v);
+  });
+  return { tactics, populations };
+}
+
+/** `origin` is the latest moment at which somebody interfered, with the counts and forecast there. */
+export class Run {
+  constructor(model, seed, mostAgents) {
+    const counts = firstCounts(model);
+    this.model = model;
+    this.mostAgents = mostAgents;
+    this.process = new JumpProcess(model, counts, generator(seed, AGENTS));
+    this.now = 0;
+    this.end = model.duration;
+    this.step = model.duration / RECORDS;
+    this.records = [counts];
+    this.history = [];
+    this.forecasts = [];
+    this.ever = counts;
+    this.loss = "";
+    this.restartTheory();
+    this.crowd = Math.min(Math.max(...this.forecast.complete.map(sum), 1 / model.scale) * model.scale, mostAgents);
+    this.individuals = new Individuals(model.layout, counts, this.crowd, generator(seed, DISPLAY));
+  }
+
+  get size() {
+    return this.process.size;
+  }
+
+  get isExtinct() {
+    return !this.size && !this.model.hasImmigrants;
+  }
+
+  get forecast() {
+    return this.forecasts.at(-1);
+  }
+
+  /** Go on by `span`, but not past the end or `mostAgents`, nor for over `milliseconds`. */
+  advance(span, milliseconds) {
+    const { process } = this;
+    const goal = this.now + span > this.end * (1 - 1e-9) ? this.end : this.now + span;
+    const deadline = performance.now() + milliseconds;
+    for (let jumps = 1; process.next <= goal; jumps++) {
+      this.passTo(process.next);
+      this.individuals.apply(process.jump());
+      if (this.size > this.mostAgents || (jumps % 256 === 0 && performance.now() > deadline)) return;
+    }
+    this.passTo(goal);
+  }
+
+  /** Go on to the next jump, and tell it. */
+  encounter() {
+    const { process, individuals } = this;
+    this.passTo(Math.min(process.next, this.end));
+    if (process.next > this.end) return { lines: ["Nothing more happens in this run."], cast: [], meetings: [] };
+    const reaction = process.jump();
+    return narrate(this.model, individuals, reaction, individuals.apply(reaction));
+  }
+
+  /** Follow other rates from now on, with time enough left to see what they do. */
+  retune(model) {
+    this.model = model;
+    this.process.time = this.now;
+    this.process.retune(model);
+    this.extendPast(this.now + model.duration / 2);
+    this.tellLosses(this.process.counts, this.now);
+  }
+
+  add(variable) {
+    this.process.counts[variable]++;
+    this.individuals.add(variable);
+    if (!this.now) this.records = [[...this.process.counts]];
+    this.retune(this.model);
+  }
+
+  extendPast(time) {
+    const { duration } = this.model;
+    this.end = Math.max(this.end, duration * (Math.floor(time / duration + 1e-9) + 1));
+    this.restartTheory();
+  }
+
+  restartTheory() {
+    this.known = [...this.process.counts];
+    this.predictFrom(this.known, this.now);
+    this.origin = { time: this.now, counts: this.known, forecast: this.forecast };
+  }
+
+  predictFrom(counts, time) {
+    const stop = this.end > time ? this.end : time + this.model.duration;
+    const forecast = predict(this.model, counts, time, stop, this.mostAgents);
+    const earlier = this.forecasts.slice(-FORECASTS).filter(({ start }) => start < time);
+    this.forecasts = [...earlier.map((one) => ({ ...one, stop: Math.min(one.stop, time) })), forecast];
+  }
+
+  /** Records are made at fixed times, whatever the pace of watching. */
+  passTo(time) {
+    this.now = time;
+    while (this.records.length * this.step <= time * (1 + 1e-12)) {
+      const [counts, when] = [[...this.process.counts], this.records.length * this.step];
+      this.records.push(counts);
+      const { tactics, populations } = losses(this.model, this.known, counts);
+      if (!this.size || !(tactics.length + populations.length)) continue;
+      this.tellLosses(counts, when);
+      this.known = counts;
+      this.predictFrom(counts, when);
+    }
+  }
+
+  /** Word all that the run ever had and now lacks for good. */
+  tellLosses(counts, time) {
+    const { layout } = this.model;
+    this.ever = this.ever.map((count, variable) => count + this.known[variable]);
+    const { tactics, populations } = losses(this.model, this.ever, counts);
+    const news = populations.map((index) => `${layout.populations[index]} has died out`);
+    const names = tactics.map((variable) => layout.views.states.names[variable]);
+    if (names.length) news.push(`no ${names.join(" and no ")} is left to copy`);
+    this.loss = news.length ? `By time ${short(time)}, ${news.join(", and ")}. The theory now starts from there.` : "";
+  }
+}

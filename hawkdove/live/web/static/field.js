@@ -1,0 +1,191 @@
+// The individuals: colour and shape for state, a pen for each population, marks for recent events.
+// An agent has an `id`, a `variable`, and `x` and `y` in thousandths of its pen.
+
+import { INK, MUTED, PAPER, Pen, clamp, shortened, widthOf } from "./canvas.js";
+
+const RING = Array.from({ length: 17 }, (_, i) => [Math.cos((i * Math.PI) / 8), Math.sin((i * Math.PI) / 8)]);
+const MARKS = {
+  fight: [[[-1.2, 0.7], [1.2, -0.7]]],
+  conversion: [RING],
+  birth: [[[-1, 0], [1, 0]], [[0, -1], [0, 1]]],
+  death: [[[-0.8, -0.8], [0.8, 0.8]], [[-0.8, 0.8], [0.8, -0.8]]],
+};
+const NAMES = { fight: "fight", conversion: "new tactic", birth: "birth", death: "death" };
+const GAMELESS_NAMES = { ...NAMES, fight: "meeting", conversion: "switch" };
+
+/** How long a mark takes to fade, and the least time from one set of marks to the next. */
+const [MARK_MILLISECONDS, MARK_INTERVAL] = [320, 90];
+
+const LABEL_OFFSETS = [-27, 27, -48, 48, -69, 69].flatMap((y) => [0, -52, 52].map((x) => [x, y]));
+const [HEADING, ROW, GAP, MOST_KEYS] = [22, 20, 6, 8];
+
+const strokes = (kind, at, size) => MARKS[kind].map((path) => path.map(([u, v]) => [at[0] + size * u, at[1] + size * v]));
+const counted = new Intl.NumberFormat("en").format;
+
+export class Field {
+  constructor(size, { layout, extent }) {
+    const [width, height] = size;
+    this.layout = layout;
+    this.every = extent.every ?? 1;
+    this.width = width;
+    this.height = height;
+    this.curves = layout.views.states;
+    this.owners = layout.spans.flatMap(([start, stop], pen) => Array(stop - start).fill(pen));
+    const keys = this.keyEntries();
+    this.keys = keys.slice(0, MOST_KEYS);
+    this.unlisted = keys.length - this.keys.length;
+    this.shapes = this.owners.map((_, variable) => keys.findIndex(({ variables }) => variables.includes(variable)));
+    this.columns = clamp(Math.floor(width / (Math.max(...this.keys.map(({ name }) => widthOf(`${name}: 000`))) + 18)), 2, 4);
+    this.keyTop = height - ROW * (Math.ceil(this.keys.length / this.columns) + 1);
+    this.pens = this.makePens(this.keyTop - 4);
+    if (layout.network) this.shapes = this.shapes.map((shape, variable) => shape + keys.length * this.owners[variable]);
+    const spacing = Math.sqrt(Math.max(this.pens.length * this.pens[0].width * this.pens[0].height, 1) / extent.crowd);
+    this.size = Math.min((layout.network === "lattice" ? 0.8 : layout.network ? 0.4 : 0.56) * spacing, 20);
+    this.recent = [];
+    this.sprites = [];
+  }
+
+  /** A name for each colour in the field, with the variables that it covers. */
+  keyEntries() {
+    const entries = new Map();
+    this.layout.variables.forEach(([, state], variable) => {
+      const [start, stop] = this.layout.spans[this.owners[variable]];
+      const [name, colour] = [stop - start === 1 ? this.curves.names[variable] : state, this.curves.colours[variable]];
+      if (!entries.has(name + colour)) entries.set(name + colour, { name, colour, variables: [] });
+      entries.get(name + colour).variables.push(variable);
+    });
+    return [...entries.values()];
+  }
+
+  /** A pen for each population, each under its heading. On a network all share a square. */
+  makePens(bottom) {
+    const side = Math.min(this.width, bottom - HEADING);
+    if (this.layout.network) return [{ left: 0, top: HEADING, width: side, height: side }];
+    const count = this.layout.spans.length;
+    const columns = Math.min(count, 2);
+    const [across, down] = [(this.width + GAP) / columns, bottom / Math.ceil(count / columns)];
+    return this.layout.spans.map((_, pen) => ({
+      left: across * (pen % columns), top: down * Math.floor(pen / columns) + HEADING, width: across - GAP, height: down - HEADING,
+    }));
+  }
+
+  /** Where a variable's pen begins, and the pixels in a thousandth of it. */
+  floor(variable) {
+    const { left, top, width, height } = this.pens[this.owners[variable] % this.pens.length];
+    const edge = this.size / 2 + 3;
+    return [left + edge, top + height - edge, (width - 2 * edge) / 1000, (2 * edge - height) / 1000];
+  }
+
+  place({ variable, x, y }) {
+    const [left, bottom, across, up] = this.floor(variable);
+    return [left + across * x, bottom + up * y];
+  }
+
+  backdrop(pen) {
+    for (const { left, top, width, height } of this.pens) {
+      pen.area([[left, top], [left + width, top], [left + width, top + height], [left, top + height]], PAPER);
+    }
+    let x = 0;
+    const y = this.height - ROW / 2;
+    for (const [kind, name] of Object.entries(this.layout.hasTactics ? NAMES : GAMELESS_NAMES)) {
+      pen.lines(strokes(kind, [x + 8, y], 6), INK, 1.8);
+      x += 32 + pen.text(x + 19, y, name, { colour: MUTED });
+    }
+    if (this.unlisted) pen.text(this.width, y, `+${this.unlisted} states`, { align: "right", colour: MUTED });
+  }
+
+  /** Everyone as they are now. With a `scene` of slow motion, all but its cast step back. */
+  agents(pen, { counts, spots, marks }, scene) {
+    const hasCast = Boolean(scene?.cast.length);
+    spots.forEach((own, variable) => this.drawCrowd(pen, own, variable, hasCast ? 0.25 : 1));
+    if (hasCast) this.drawScene(pen, scene);
+    else this.drawMarks(pen, marks);
+    this.drawCounts(pen, counts);
+  }
+
+  /** Copies of one small picture, on whole dots of the screen, are far quicker than paths. */
+  drawCrowd({ context, sharpness }, spots, variable, opacity) {
+    const sprite = (this.sprites[variable] ??= this.sprite(variable, sharpness));
+    const [left, bottom, across, up] = this.floor(variable).map((length) => length * sharpness);
+    const shift = sprite.width / 2 - 0.5;
+    context.save();
+    context.resetTransform();
+    Object.assign(context, { globalAlpha: opacity, imageSmoothingEnabled: false });
+    for (let i = 0; i < spots.length; i += 2) {
+      context.drawImage(sprite, Math.floor(left + across * spots[i] - shift), Math.floor(bottom + up * spots[i + 1] - shift));
+    }
+    context.restore();
+  }
+
+  sprite(variable, sharpness) {
+    const size = this.size * (this.layout.variables[variable][1] === "juvenile" ? 0.65 : 1);
+    const [canvas, side] = [document.createElement("canvas"), 1.3 * size + 1];
+    const pen = new Pen(canvas, [side, side], sharpness);
+    pen.marker([side / 2, side / 2], size, this.curves.colours[variable], this.shapes[variable]);
+    return canvas;
+  }
+
+  drawMarks(pen, marks) {
+    const now = performance.now();
+    this.recent = this.recent.filter(({ time }) => now - time < MARK_MILLISECONDS);
+    if (!(now - this.recent.at(-1)?.time < MARK_INTERVAL)) this.recent.push({ time: now, marks });
+    for (const { time, marks: { fight, ...others } } of this.recent) {
+      const opacity = 1 - (now - time) / MARK_MILLISECONDS;
+      // On a network, some have since moved apart, or met across the edge.
+      const isNear = ([[x, y], [u, v]]) => !this.layout.network || Math.hypot(x - u, y - v) < this.width / 4;
+      pen.lines(fight.map((pair) => pair.map((one) => this.place(one))).filter(isNear), INK, 1.2, 0.8 * opacity);
+      const signs = Object.entries(others).flatMap(([kind, events]) =>
+        events.flatMap(([agent]) => strokes(kind, this.place(agent), this.size / 2 + 3)));
+      pen.lines(signs, INK, 1.8, opacity);
+    }
+  }
+
+  /** The cast as they met. A ring round the one that acted has the colour that it has now. */
+  drawScene(pen, { cast, meetings }) {
+    const [at, size, [lead]] = [cast.map((agent) => this.place(agent)), Math.max(this.size, 16), cast];
+    pen.lines(meetings.map((pair) => pair.map((one) => at[one])), INK, 2);
+    cast.forEach(({ variable }, i) => pen.marker(at[i], size, this.curves.colours[variable], this.shapes[variable]));
+    const colour = lead.dead ? INK : this.curves.colours[lead.becomes ?? lead.variable];
+    pen.lines(strokes(lead.dead ? "death" : "conversion", at[0], 0.9 * size), colour, 3.5);
+    const taken = [...at];
+    cast.forEach(({ id }, i) => {
+      const [[x, y], label] = [this.clearSpot(at[i], taken), `#${id}`];
+      taken.push([x, y]);
+      pen.lines([[at[i], [x, y]]], MUTED, 1, 0.6);
+      pen.lines([[[x - 5 * label.length, y], [x + 5 * label.length, y]]], "#fff", 18);
+      pen.text(x, y, label, { align: "center", size: 14, bold: true });
+    });
+  }
+
+  /** The nearest place for a label that is in the field and hides nothing `taken`. */
+  clearSpot(centre, taken) {
+    const [x, y] = centre;
+    const spots = LABEL_OFFSETS.map(([u, v]) => [x + u, y + v]);
+    const inside = spots.filter(([u, v]) => u > 24 && u < this.width - 24 && v > HEADING && v < this.keyTop);
+    const isClear = ([u, v]) => taken.every(([a, b]) => Math.abs(u - a) > 50 || Math.abs(v - b) > 19);
+    return inside.find(isClear) ?? inside[0] ?? spots[0];
+  }
+
+  drawCounts(pen, counts) {
+    const total = (variables) => counted(variables.reduce((sum, variable) => sum + counts[variable], 0));
+    const sample = this.every > 1 ? ` (1 in ${counted(this.every)} drawn)` : "";
+    this.pens.forEach(({ left, top, width }, index) => {
+      const members = [...this.owners.keys()].filter((variable) => this.owners[variable] % this.pens.length === index);
+      const count = total(members);
+      const name = shortened(this.layout.populations[index], width / 8 - (count + sample).length - 2);
+      const words = this.pens.length > 1 ? `${name}: ${count}` : `${count} individual${count === "1" ? "" : "s"}`;
+      pen.text(left, top - 11, words + sample, { size: 14, bold: true });
+    });
+    const step = this.width / this.columns;
+    this.keys.forEach(({ name, colour, variables }, index) => {
+      const [x, y] = [step * (index % this.columns), this.keyTop + ROW * (Math.floor(index / this.columns) + 0.5)];
+      const count = total(variables);
+      pen.marker([x + 8, y], 12, colour, index);
+      pen.text(x + 19, y, `${shortened(name, step / 7 - 4 - count.length)}: ${count}`, { size: 14 });
+    });
+  }
+
+  describe({ counts }) {
+    return `One dot an agent. ${counts.map((count, i) => `${this.curves.names[i]}: ${count}`).join(", ")}.`;
+  }
+}

@@ -1,0 +1,158 @@
+"""The browser's engine against the master equation, the agents' rates, and the Python solvers."""
+
+import tomllib
+from collections import Counter
+
+import numpy as np
+import pytest
+
+import mean_field
+from hawkdove.live.simulation.forecast import restarted
+from scenario import read_scenario
+from tests.abm.engines import master
+
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
+
+SANDBOX = "lesson=sandbox&tactics=hawk,dove,bully&shares=50,30,20"
+ADDRESSES = [
+    "lesson=hawks&G=3.3&C=7&shares=25,75",
+    "lesson=coexistence&setting=2&C=2.5&C12=2&G=3",
+    "lesson=time-scales&setting=2&growth=1.3&epsilon=0.01&G=2.5",
+    "lesson=drift&mutation=0.1",
+    "lesson=allee&setting=2&initial=0.6&birth[1,2]=1.5&switch[1].per_density.1=3",
+    "lesson=predators&setting=2&K=3&mu=0.4&epsilon=0.5",
+    "lesson=predators&C=2.6",
+    "lesson=copying&mutation=0.1&C12=2",
+    "lesson=choosing&mutation=0.1",
+    "lesson=choosing&setting=2&selection=2",
+    "lesson=choosing&setting=3",
+    "lesson=owners&C=5",
+    "lesson=antlers",
+    "lesson=pond",
+    "lesson=sandbox&setting=3&payoffs[1,2]=-0.5",
+    "lesson=sandbox&tactics=dove,owl,hawk,bully,retaliator&payoffs[2,3]=1&mutation=0.02",
+    f"{SANDBOX}&imitation=fermi&selection=2&G=1.5",
+    f"{SANDBOX}&imitation=logit&selection=5",
+    f"{SANDBOX}&imitation=better&mutation=0.05",
+    f"{SANDBOX}&imitation=best-response",
+]
+
+
+@pytest.fixture
+def scenario_at(visiting, teachers_menu):
+    """The scenario that the Mesa classroom makes of an address."""
+
+    def read(query):
+        visit = visiting(query, teachers_menu)
+        assert visit.fault == ""
+        return visit.setup.scenario
+
+    return read
+
+
+@pytest.mark.parametrize("query", ADDRESSES)
+def test_an_address_gives_the_same_scenario_and_exact_rates(engine, scenario_at, query):
+    scenario = scenario_at(query)
+    states = (
+        np.random.default_rng(1).choice([0, 0, 1, 2, 5], (30, len(scenario.variables))).tolist()
+    )
+    file, jumps = engine(
+        query,
+        f"""const jumps = {states}.map((counts) => {{
+            const process = new modules.gillespie.JumpProcess(visit.run.model, counts, () => 0.5);
+            return process.reactions.map((x, i) => [x.changes, process.rates[i] * process.scale]);
+        }});
+        return [modules.files.scenarioFile(visit.run, 1), jumps];""",
+    )
+    saved = read_scenario(tomllib.loads(file))
+    assert (saved.variables, saved.scale) == (scenario.variables, scenario.scale)
+    assert saved.initial_densities == pytest.approx(scenario.initial_densities)
+    for state, own in zip(states, jumps, strict=True):
+        rates = Counter()
+        for changes, rate in own:
+            if rate > 1e-12:
+                rates[tuple(n + dict(changes).get(v, 0) for v, n in enumerate(state))] += rate
+        for source in (scenario, saved):
+            exact = {to: x for to, x in master.moves(source, tuple(state)).items() if x > 1e-12}
+            assert rates == pytest.approx(exact, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("query", "wrong"),
+    [
+        ("lesson=drift&scale=10&mutation=0.1", {"cost": 5.0}),
+        ("lesson=allee&scale=10&initial=0.5", {"epsilon": 0.5, "birth": [[0, 1.6, 0]]}),
+        (f"{SANDBOX}&scale=10&imitation=fermi", {"selection": 2.0}),
+    ],
+)
+def test_runs_follow_the_master_equation(engine, scenario_at, query, wrong):
+    ends = engine(
+        query,
+        """return Array.from({ length: 4000 }, (_, seed) => {
+            const random = modules.random.generator(seed, 0);
+            const { model, records } = visit.run;
+            const process = new modules.gillespie.JumpProcess(model, records[0], random);
+            while (process.next <= 0.5) process.jump();
+            return process.counts;
+        });""",
+    )
+    scenario = scenario_at(query).replace(duration=0.5)
+    right, other = (master.law_at_the_end(x, 24) for x in (scenario, scenario.replace(wrong)))
+    assert master.p_value(np.array(ends), right) > 1e-3
+    assert master.p_value(np.array(ends), other) < 1e-6
+
+
+@pytest.mark.parametrize("query", [*ADDRESSES, "lesson=selection&setting=2&G=3"])
+def test_the_curves_and_the_band_are_those_of_solve(engine, scenario_at, query):
+    found, scenario = engine(query, "return visit.run.forecast;"), scenario_at(query)
+    scenario = restarted(scenario, scenario.initial_counts, scenario.duration)
+    exact = mean_field.fluctuations(scenario)
+    size = exact.mean.max()
+    assert np.array(found["complete"]) == pytest.approx(exact.mean, abs=1e-3 * size)
+    covariance = np.reshape(found["covariance"], exact.covariance.shape) * scenario.scale
+    assert covariance == pytest.approx(exact.covariance, abs=0.02 * exact.covariance.max())
+    if scenario.has_fast_part:
+        aggregated = mean_field.aggregated(scenario)
+        assert np.array(found["aggregated"]) == pytest.approx(aggregated, abs=2e-3 * size)
+
+
+@pytest.mark.parametrize(
+    "payoffs",
+    [
+        "setting=3&payoffs[1,3]=0.5&payoffs[2,1]=0.5&payoffs[3,2]=0.5",
+        "setting=3&payoffs[1,3]=1&payoffs[2,1]=1&payoffs[3,2]=1",
+        "tactics=dove,retaliator&shares=80,20",
+    ],
+    ids=["spirals out", "cycles", "neutral"],
+)
+def test_no_aggregated_curve_is_drawn_unless_the_fast_part_settles(engine, payoffs):
+    assert engine(f"lesson=sandbox&{payoffs}", "return visit.run.forecast.aggregated;") is None
+
+
+def test_a_seed_gives_one_run_at_any_pace_and_the_dots_are_its_counts(engine):
+    runs = [
+        engine(
+            f"lesson=predators&seed={seed}",
+            f"""const {{ run }} = visit;
+            {watching}
+            while (run.now < run.end) run.advance({span}, Infinity);
+            return [run.records, run.individuals.members.map((agents) => agents.length)];""",
+        )
+        for seed, span, watching in [
+            (3, 30, ""),
+            (3, 0.07, "for (let i = 0; i < 50; i++) run.encounter();"),
+            (4, 30, ""),
+        ]
+    ]
+    assert runs[0] == runs[1] != runs[2]
+    records, dots = runs[0]
+    assert (len(records), records[-1]) == (201, dots)
+
+
+def test_the_sentence_is_explains_only_for_a_setting_as_it_is(engine):
+    theory = """const answer = modules.worker.answering(catalogue, programs);
+        answer("hello", { query });
+        return answer("reveal", true).theory;"""
+    assert "50% hawk" in engine("lesson=hawks", theory)
+    assert engine("lesson=hawks&C=8", theory) == "At time 15 the complete model has 25% hawk."
+    assert "chance decides" in engine("lesson=allee&initial=0.25", theory)

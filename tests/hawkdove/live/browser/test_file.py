@@ -1,0 +1,110 @@
+"""`classroom --out`: the file, opened from disk."""
+
+import pandas as pd
+import pytest
+
+import hawkdove
+from hawkdove.live.browser.page import MOST_BYTES, single_file
+from hawkdove.live.browser.programs import NeedsMesa, Program
+from scenario import read_scenario
+from tests.hawkdove.live.browsing import PHONE, Tab
+
+
+@pytest.fixture(scope="module")
+def opened(chromium, catalogue, tmp_path_factory):
+    path = tmp_path_factory.mktemp("file") / "class.html"
+    path.write_bytes(single_file(catalogue))
+    assert path.stat().st_size < MOST_BYTES / 2
+    tab = Tab(chromium, path.as_uri())
+
+    def open_at(query):
+        tab.open(f"{path.as_uri()}?{query}")
+        return tab
+
+    yield open_at
+    assert tab.errors == []
+    assert {x.partition("?")[0] for x in tab.addresses if "blob:" not in x} == {path.as_uri()}
+
+
+@pytest.mark.parametrize("out", ["class.txt", 3])
+def test_a_bad_name_is_refused(out):
+    with pytest.raises(hawkdove.InputError, match=r"Give a file ending in \.html"):
+        hawkdove.classroom(out=out)
+
+
+def test_what_the_browser_cannot_run_is_named():
+    pulsed = read_scenario("auger-predators", set={"pulse": [{"at": 1, "set": {"K": 3}}]})
+    with pytest.raises(NeedsMesa, match="pulses"):
+        Program(pulsed)
+    with pytest.raises(NeedsMesa, match="network"):
+        Program(read_scenario("auger-coexistence", set={"network": "small-world"}))
+
+
+@pytest.mark.browser
+@pytest.mark.slow
+def test_every_lesson_in_it_plays_with_every_tool(opened, catalogue):
+    tab = opened("")
+    assert tab.text("#question") == "Will every stag fight? <script>alert(1)</script>"
+    for name, topic in catalogue.topics.items():
+        tab.select("#menu", name)
+        tab.press(topic["settings"][-1]["label"])
+        for button in ("Step", "Keep run", "Slow motion", "Step", "Slow motion", "totals"):
+            tab.press(button)
+        assert (tab.time > 0, tab.page.locator(".fault").count()) == (True, 0), name
+
+
+@pytest.mark.browser
+@pytest.mark.slow
+def test_a_slider_more_runs_slow_motion_and_the_downloads(opened):
+    tab = opened("lesson=drift&seed=5")
+    tab.press("Run 100 more")
+    tab.page.get_by_text("Of 100 more runs from the start").wait_for()
+    tab.press("Step")
+    tab.slide("C", 79)
+    assert "starts again from time 0.375: C = 8" in tab.text("#news")
+    assert tab.page.url.endswith("?lesson=drift&seed=5&C=8")
+    files = []
+    for button in ("Save data", "Save scenario"):
+        with tab.page.expect_download() as download:
+            tab.press(button)
+        files.append(download.value.path())
+    assert f"dove: {pd.read_csv(files[0])['count'].iloc[-1]}." in tab.describe("field")
+    assert read_scenario(files[1]).cost == ((8,),)
+    tab.press("Slow motion")
+    tab.press("Step")
+    assert "Its role model" in tab.text("#news")
+
+
+@pytest.mark.browser
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("query", "words"),
+    [
+        ("lesson=marva-holling", "is not in this file"),
+        ("lesson=nothing", "There is no lesson 'nothing'"),
+        ("lesson=hawks&C=100", "100 is off the slider"),
+        ("lesson=hawks&seed=ten", "'ten' is not a seed"),
+        ("lesson=hawks&colour=red", "'colour', which has no control"),
+    ],
+)
+def test_a_faulty_address_is_explained_and_a_lesson_opens(opened, query, words):
+    tab = opened(query)
+    assert words in tab.text(".fault")
+    tab.press("Step")
+    assert tab.time > 0
+
+
+@pytest.mark.browser
+@pytest.mark.slow
+def test_the_prediction_is_near_and_a_phone_shows_play_curve_and_slider(opened):
+    tab = opened("lesson=predators")
+    for _ in range(6):
+        tab.page.keyboard.press("Tab")
+    assert tab.page.evaluate("document.activeElement.id") == "reveal"
+    tab.page.set_viewport_size({"width": PHONE[0], "height": PHONE[1]})
+    tab.press("Step")
+    tab.page.evaluate("scrollTo(0, 0)")
+    play, curve, slider = (
+        tab.page.locator(x).bounding_box() for x in ("#play", "#time", "[name=C]")
+    )
+    assert 0 < curve["y"] < slider["y"] + slider["height"] < play["y"] < PHONE[1]
