@@ -66,7 +66,7 @@ def _animated(recording: dict[str, Any], title: str, seed: int) -> bytes:
                 figure.draw_artist(artist)
         return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
-    ends = np.vstack([picture(recording["frames"][index]) for index in (0, -1)])
+    ends = np.vstack([np.asarray(picture(recording["frames"][index])) for index in (0, -1)])
     palette = Image.fromarray(ends).quantize(255, Image.Quantize.MAXCOVERAGE)
     first, *rest = (
         picture(frame).quantize(palette=palette, dither=Image.Dither.NONE)
@@ -224,8 +224,8 @@ def _keys(shown: dict[str, Any]) -> list[Line2D]:
 
 
 def _legend(axes: Axes, keys: list[Line2D], **place: Any) -> None:
-    spacing = {"handlelength": 1.2, "handletextpad": 0.3, "columnspacing": 0.7, "borderpad": 0}
-    for text in axes.legend(handles=keys, frameon=False, fontsize=9, **spacing, **place).texts:
+    place |= {"handlelength": 1.2, "handletextpad": 0.3, "columnspacing": 0.7, "borderpad": 0}
+    for text in axes.legend(handles=keys, frameon=False, fontsize=9, **place).texts:
         text.set_parse_math(False)
 
 

@@ -41,7 +41,7 @@ class Screen:
     def _pictures(self) -> dict[str, Any]:
         """The backdrop's data are large, so they are made only when their subjects change."""
         visit, run, kept = self.visit, self.visit.run, self.visit.keepsakes.paths
-        subjects = [run.forecasts[-1], visit.ensemble, *kept]
+        subjects: list[object] = [run.forecasts[-1], visit.ensemble, *kept]
         parts: dict[str, Any] = {}
         if [*map(id, subjects)] != [*map(id, self._subjects)]:
             self._subjects, self._moment = subjects, ()

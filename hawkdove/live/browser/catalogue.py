@@ -164,7 +164,8 @@ def _described(control: Control, program: Program, changes_game: bool) -> dict[s
         scenario = scenario.replace(imitation="fermi")
         program = Program(scenario)
     value = control.read(scenario)
-    described = control.describe(scenario) | {"value": value, "parameters": [], "paths": []}
+    described = control.describe(scenario)
+    described |= {"value": value, "parameters": [], "paths": []}
     if control.widget == "choice":
         described["options"] = [name for name, rule in RULES.items() if is_built_in(rule)]
     if control.key in _OF_THE_START:

@@ -54,5 +54,5 @@ def refillable(scenario: Scenario) -> Flags:
     for event in getattr(scenario, "events", ()):
         fed[list({owners[v] for v in event.right} - {owners[v] for v in event.left})] = True
     for pulse in {pulse for stage in scenario.stages for pulse in stage.pulses}:
-        refillable[[owners[variable] for variable in pulse.filled]] = True
+        fed[[owners[variable] for variable in pulse.filled]] = True
     return fed

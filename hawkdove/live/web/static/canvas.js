@@ -108,7 +108,8 @@ export const widthOf = (words) => 7.6 * words.length;
 
 /** A pair of axes within `size`, with `margin` to their right. */
 export class Axes {
-  constructor([width, height], mostX, mostY, { leastY = 0, margin = 14 } = {}) {
+  constructor(size, mostX, mostY, { leastY = 0, margin = 14 } = {}) {
+    const [width, height] = size;
     this.left = 52;
     this.top = 10;
     this.right = width - margin;

@@ -249,7 +249,7 @@ def test_a_game_with_several_players(opened, chromium, server):
     assert "Predicted" not in projector.describe("plot")
     assert "in all rounds so far: hawks" in projector.text("#earned")
     projector.press("Show the prediction")
-    projector.page.locator("#plot svg", has_text="G/C").wait_for()
+    projector.page.locator("#plot [aria-label*=Predicted]").wait_for()
     with projector.page.expect_download() as download:
         projector.press("Save CSV")
     assert len(pd.read_csv(download.value.path())) == 20
