@@ -61,8 +61,8 @@ def bifurcation_figure(
         for population, axes in zip(shown, column, strict=True):
             for _, branch in lines[lines["population"] == population].groupby("branch"):
                 _draw_branch(axes, branch, legend)
-            if lines.empty:
-                _draw_points(axes, rows[rows["population"] == population], name, legend)
+            points, curves = (x[x["population"] == population] for x in (rows, lines))
+            _draw_points(axes, points, curves, name, legend)
             _draw_attractors(axes, rows[rows["population"] == population], along, legend)
             if finals is not None:
                 own = finals[finals["population"] == population]
@@ -98,9 +98,23 @@ def _draw_branch(axes: Axes, branch: pd.DataFrame, legend: Legend) -> None:
             legend[style] = Line2D([], [], **_LINES[style])
 
 
-def _draw_points(axes: Axes, rows: pd.DataFrame, name: str, legend: Legend) -> None:
-    """The equilibria at the study's own values, where there are no branches."""
-    for stability, own in rows[rows["kind"] == "equilibrium"].groupby("stability"):
+def _draw_points(
+    axes: Axes, rows: pd.DataFrame, curves: pd.DataFrame, name: str, legend: Legend
+) -> None:
+    """Those of the equilibria at the study's own values that lie on no branch."""
+    rows = rows[rows["kind"] == "equilibrium"]
+    if len(curves) and len(rows):
+        places, path = (
+            rows[[name, "low"]].to_numpy(float),
+            curves[["value", "density"]].to_numpy(float),
+        )
+        joined, slack = np.diff(curves["branch"]) == 0, np.ptp(path, axis=0) * [1e-6, 0.01] + 1e-12
+        ends = np.array([path[:-1][joined], path[1:][joined]])
+        near = (ends.min(axis=0) - slack <= places[:, None]) & (
+            places[:, None] <= ends.max(axis=0) + slack
+        )
+        rows = rows[~near.all(axis=2).any(axis=1)]
+    for stability, own in rows.groupby("stability"):
         style = _STYLES.get(stability, _NEUTRAL)
         dots: Any = _LINES[style] | {
             "linestyle": "none",

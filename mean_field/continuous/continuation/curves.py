@@ -6,6 +6,7 @@ where a density vanishes, that is a density, and the parameter is one of the unk
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 from scipy.optimize import brentq
@@ -20,7 +21,7 @@ _STEPS = 60
 _LONGEST_RATIO, _LONGEST_CHANGE = 2.0, 0.04
 """Of one step: in a logarithm, and as a share of the density's usual size."""
 
-_SHORTEST, _MOST_NODES = 1e-7, 1_000
+_SHORTEST, _MOST_NODES = 1e-7, 400
 
 
 class _Lost(Exception):
@@ -48,7 +49,16 @@ class Curves:
 
     def leader(self, one: Node, other: Node) -> int:
         """The coordinate to hold between two neighbours."""
-        return _leader((other.coordinates - one.coordinates) * self._weights(one))
+        return self._leader((other.coordinates - one.coordinates) * self._weights(one))
+
+    def _leader(self, steps: Array) -> int:
+        """The parameter where it will do, since that needs the equations at only one value.
+
+        A root on a rule's jump can be found only in that way.
+        """
+        jumps = self.family.system(0.5).model.is_discontinuous
+        usual = jumps or 2 * abs(steps[PLACE]) >= abs(steps).max()
+        return PLACE if usual else int(abs(steps).argmax())
 
     def _from(self, seed: Node, sign: float) -> Iterator[Node]:
         last, length = seed, 1e-3
@@ -59,7 +69,7 @@ class Curves:
                 return
             weights = self._weights(last)
             step = direction * (length / abs(direction * weights).max())
-            fixed, room = _leader(step * weights), (step[PLACE] > 0) - last.place
+            fixed, room = self._leader(step * weights), (step[PLACE] > 0) - last.place
             guess = last.coordinates + step
             if abs(step[PLACE]) >= abs(room):
                 fixed, guess = PLACE, last.coordinates + step * room / step[PLACE]
@@ -71,14 +81,17 @@ class Curves:
                 length /= 4
                 continue
             if not found.belongs:
-                yield self.located(last, found, _fast_rate, inside=True) or last
+                zeros = min(int((x.fast.signs == 0).sum()) for x in (last, found) if x.fast)
+                end = self.located(last, found, partial(_fast_rate, zeros), inside=True)
+                if end and end is not last:
+                    yield end
                 return
             if count > 8 and self.passes(last, found, seed):
                 yield seed
                 return
             yield found
             direction, last = found.coordinates - last.coordinates, found
-            if fixed != PLACE and length > 0.2 and abs(direction[PLACE]) < 1e-9:
+            if length > 0.2 and abs(direction[PLACE]) < 1e-9:
                 return  # a density tends to 0 or to infinity, or the equilibria form a continuum
             length = min(length * (4 if miss < 0.05 * length or length < 1e-2 else 1.3), 1.0)
 
@@ -133,11 +146,7 @@ class Curves:
         return nodes
 
 
-def _leader(steps: Array) -> int:
-    """The parameter where it will do, since that needs the equations at only one value."""
-    return PLACE if 2 * abs(steps[PLACE]) >= abs(steps).max() else int(abs(steps).argmax())
-
-
-def _fast_rate(node: Node) -> float:
+def _fast_rate(zeros: int, node: Node) -> float:
+    """The leading one, apart from so many that are 0 all along the branch."""
     assert node.fast
-    return node.fast.rate.real
+    return float(max(sorted(node.fast.rates.real, key=abs)[zeros:]))

@@ -27,7 +27,7 @@ _PLACES = (0.001, *((np.arange(12) + 0.4142136) / 12).tolist(), 0.999)
 """At no round values, since a bifurcation may lie on one."""
 
 _BESIDE = 1e-3
-MOST_BRANCHES = 40
+MOST_BRANCHES, _MOST_EFFORT = 40, 8_000
 
 
 def diagram(
@@ -58,7 +58,8 @@ def _followed(family: Family, level: str) -> tuple[list[list[Node]], list[Event]
     seeds.sort(key=lambda seed: seed.point.stability != STABLE)
     sizes = np.max([family.system(0.5).typical * 1e-9, *(x.point.densities for x in seeds)], axis=0)
     curves, branches, events = Curves(family, level, sizes), list[list[Node]](), list[Event]()
-    while seeds and len(branches) < MOST_BRANCHES:
+    limit = family.effort + _MOST_EFFORT
+    while seeds and len(branches) < MOST_BRANCHES and family.effort < limit:
         seed = seeds.pop(0)
         pairs = (
             pair for nodes in branches if nodes[0].face == seed.face for pair in pairwise(nodes)

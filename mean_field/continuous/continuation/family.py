@@ -47,6 +47,8 @@ class Family:
         self, scenario_at: Callable[[float], ContinuousScenario], low: float, high: float, log: bool
     ) -> None:
         self._scenario_at, self._low, self._high, self._log = scenario_at, low, high, log
+        self.effort = 0
+        """How often Newton's method has been started."""
         self.system = lru_cache(maxsize=256)(self._system)
 
     def value(self, place: float) -> float:
@@ -70,6 +72,7 @@ class Family:
         held, points = np.where(absent, TRACE, np.nan)[None], np.zeros((1, len(free)))
         unknown = np.delete(np.arange(len(guess)), fixed)
         guess, before = guess.copy(), np.inf
+        self.effort += len(self.system(0.5).widths)
         for _ in range(12):
             place = guess[PLACE] = min(max(float(guess[PLACE]), 0.0), 1.0)
             points[0, free], balance = np.exp(guess[:PLACE]), Balance(self.system(place), level)

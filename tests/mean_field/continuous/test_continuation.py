@@ -80,3 +80,10 @@ def test_a_closed_branch_is_followed_once():
         2 * np.pi, rel=2e-3
     )
     assert [one.value for one in found.bifurcations] == pytest.approx([2, 4] * 2, rel=1e-6)
+
+
+@pytest.mark.slow
+def test_a_game_that_changes_its_face_makes_no_bifurcation():
+    """At C12 = 4 the first population loses its hawks, and the second's rest at 2G/C = 1."""
+    found = mean_field.diagram(lambda x: read_scenario("auger-coexistence", set={"C12": x}), 3, 5)
+    assert [one for one in found.bifurcations if one.level == "aggregated"] == []
