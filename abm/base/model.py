@@ -174,12 +174,12 @@ class ScenarioModel(Model):
         """Apply the pulses that are due. `parameters` then has the values that they set."""
         before = self._cursor.setting
         for pulse in self._cursor.take():
-            self._apply_pulse(pulse)
+            self._strike(pulse)
         if self._cursor.setting is not before:
             self.parameters = self._cursor.setting.whole
             self.apply_parameters()
 
-    def _apply_pulse(self, pulse: Pulse) -> None:
+    def _strike(self, pulse: Pulse) -> None:
         outcomes = {
             variable: outcome_of(pulse.name, (variable,), after, self.populations)
             for variable, after in pulse.fates
