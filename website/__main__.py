@@ -29,6 +29,7 @@ def main() -> int:
         "api.rst": pages.api(),
         "help.md": pages.command_line(),
         "gallery.md": pages.gallery(SOURCE),
+        "try.md": pages.classroom(SOURCE / "extra"),
     }
     for name, text in generated.items():
         (SOURCE / name).write_text(text, encoding="utf-8")

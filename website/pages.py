@@ -14,7 +14,7 @@ from analysis.figures.style import render
 from hawkdove.cli import app
 from scenario import presets
 
-_FURTHER_PAGES = {"Start": ["gallery"], "Reference": ["api", "help"]}
+_FURTHER_PAGES = {"Start": ["gallery"], "Teach": ["try"], "Reference": ["api", "help"]}
 _NOT_PUBLIC = "load, of, dataset, table_file, record_name, register_agent, admit, dismiss"
 _OF_A_SCENARIO = "replace, to_dict, variables, times"
 _OF_A_MODEL = "step, advance, next_event, counts, retune, call_at"
@@ -80,3 +80,12 @@ def gallery(folder: Path) -> str:
         text += f"\n## {name}\n\n{title}. Its kind is `{run.scenario.kind}`.\n\n"
         text += f"![The agents of {name}, beside their equations]({name}.png)\n"
     return text
+
+
+def classroom(folder: Path) -> str:
+    hawkdove.classroom(out=folder / "class.html")
+    return (
+        '# Try the classroom\n\n<a href="class.html">Open the classroom</a>. It is one file '
+        "that runs in your browser, and `hawkdove classroom --out class.html` writes it.\n"
+        "[The classroom](docs/classroom.md) tells how to give a lesson.\n"
+    )

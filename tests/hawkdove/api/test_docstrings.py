@@ -11,11 +11,8 @@ import pytest
 import hawkdove
 from scenario.imitation import RULES
 
-UNFINISHED = {"animate", "classroom"}
-NAMES = [name for name in hawkdove.__all__ if name not in UNFINISHED]
 
-
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", hawkdove.__all__)
 def test_the_sections_are_there(name):
     public = getattr(hawkdove, name)
     text = inspect.getdoc(public)
@@ -29,7 +26,7 @@ def test_the_sections_are_there(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", hawkdove.__all__)
 def test_the_example_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text, rules = inspect.getdoc(getattr(hawkdove, name)), set(RULES)
