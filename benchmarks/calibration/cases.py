@@ -11,7 +11,7 @@ import hawkdove
 import mean_field
 from benchmarks.calibration import faults
 from benchmarks.calibration.kinked_models import KINKED
-from benchmarks.calibration.life_cycles import life_cycles
+from benchmarks.calibration.life_cycles import chaos_in_two_patches, life_cycles
 from benchmarks.calibration.plain_models import MODELS
 from scenario import Contest, InputError, Scenario, presets, read_scenario
 
@@ -188,6 +188,12 @@ def right_life_cycle_events() -> Iterator[Case]:
         yield Case("life cycles, right, events alone", name, scenario, scenario, None, brief=True)
 
 
+def right_chaos() -> Iterator[Case]:
+    for _, births, years in product(range(BRIEF_SEEDS // 2), (0.7, 1.0), (10, 20, 40, 200)):
+        scenario = chaos_in_two_patches(years, births)
+        yield Case(f"chaos in two patches, {years} years", f"births × {births}", scenario, scenario)
+
+
 def faulty_life_cycles() -> Iterator[Case]:
     """Each sort of event comes once before any comes twice."""
     cases = [(x, name, rate) for name, x in life_cycles().items() for rate in _sorts(x)]
@@ -271,5 +277,6 @@ GROUPS = {
     "kinks": kinks,
     "right-life-cycles": right_life_cycles,
     "right-life-cycle-events": right_life_cycle_events,
+    "right-chaos": right_chaos,
     "faulty-life-cycles": faulty_life_cycles,
 }

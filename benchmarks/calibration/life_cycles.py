@@ -27,6 +27,12 @@ _PLANTS = {
 }
 
 
+def chaos_in_two_patches(duration: int, births: float = 0.7) -> Scenario:
+    """Both its levels are chaotic. With `births` at 1, the chaos ends on a cycle of period 3."""
+    changes = {"slow[3].chance": 0.002, "factors.births": births, "duration": duration}
+    return read_scenario(_RICKER, set=changes)
+
+
 def life_cycles() -> dict[str, Scenario]:
     return {
         **{name: read_scenario(name) for name in ("three-ages", "deer-ages", "flour-beetles")},
@@ -35,6 +41,6 @@ def life_cycles() -> dict[str, Scenario]:
         "beetles, period 8": read_scenario("flour-beetles", set={"c": 0.05}),
         "beetles, period 3": read_scenario("flour-beetles", set={"c": 1.0}),
         "beetles, long chaos": read_scenario("flour-beetles", set={"duration": 150}),
-        "chaos in two patches": read_scenario(_RICKER),
-        "brief chaos in two patches": read_scenario(_RICKER, set={"duration": 12}),
+        "period 4 in two patches": read_scenario(_RICKER),
+        "period 4 in two patches, briefly": read_scenario(_RICKER, set={"duration": 12}),
     }

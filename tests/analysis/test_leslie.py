@@ -10,7 +10,7 @@ import pytest
 import hawkdove
 from benchmarks.calibration import faults
 from benchmarks.calibration.judging import _count_briefly
-from benchmarks.calibration.life_cycles import life_cycles
+from benchmarks.calibration.life_cycles import chaos_in_two_patches, life_cycles
 from scenario import InputError
 
 DRY = [
@@ -77,10 +77,10 @@ def test_a_wrong_rate_is_named_from_the_trajectories():
     assert found.cause["factor"] == pytest.approx(1.02, abs=0.002)
 
 
-@pytest.mark.parametrize("name", ["beetles, long chaos", "chaos in two patches"])
-def test_chaos_is_no_reason_to_diverge(name):
-    scenario = life_cycles()[name].replace(duration=200)
-    found = hawkdove.validate(scenario, engine="counts", replicates=16, **QUICK)
+@pytest.mark.parametrize("years", [20, 200])
+def test_chaos_is_no_reason_to_diverge(years):
+    found = hawkdove.validate(chaos_in_two_patches(years), engine="counts", replicates=16, **QUICK)
+    assert "chaos" in [each["code"] for each in found.to_dict()["diagnoses"]]
     assert found.verdict != "diverges", found.reason
 
 
