@@ -7,7 +7,7 @@ import numpy as np
 import mean_field
 from analysis.statistics import losses
 from analysis.validation.design.times import time_blocks
-from scenario import Array, Scenario, YearlyScenario
+from scenario import Array, Scenario
 
 NOTICEABLE = 0.05
 """A variable under this share of the community is too rare to steer it, unless it is a tactic that
@@ -58,7 +58,7 @@ class Prediction:
         noticeable |= losses.kept(self.scenario, self.mean)[0] & (self.mean > 0)
         variance = self.variance[:, : self.mean.shape[1]]
         ratios = np.sqrt(variance[noticeable] / scale) / self.mean[noticeable]
-        if isinstance(self.scenario, YearlyScenario) and self.scenario.formulas:
+        if self.scenario.is_yearly and self.scenario.formulas:
             # A user's map may bend within far less than a density's own size, as near chaos. The
             # shift, in standard deviations, is then what the expansion is in.
             noisy = noticeable & (variance > 0)
