@@ -1,4 +1,4 @@
-"""The classroom under load: one browser, a class of runs, a large game, and many visits.
+"""The classroom under load: the browser's engine, a class of Mesa runs, a game, and many visits.
 
 All of it goes to a server of our own on loopback. The students draw nothing, as each would have a
 computer of their own for that.
@@ -7,6 +7,7 @@ computer of their own for that.
 import asyncio
 import json
 import time
+import urllib.request
 from contextlib import AsyncExitStack
 from statistics import median
 from typing import Any
@@ -16,19 +17,56 @@ import psutil
 from websockets.asyncio.client import connect
 
 from benchmarks.rows import Row, at_least, at_most, reported
-from hawkdove.live import limits
+from hawkdove.live.browser.page import STATIC
 from hawkdove.live.material.menu import lessons
 from tests.hawkdove.live import browsing
 from tests.hawkdove.live.browsing import Server
 
-SMOOTH = 5
+SMOOTH, FRAMES, SLIDER_SECONDS, SLOWDOWN = 5, 30, 0.2, 4
 STUDENTS, PLAYERS, VISITS = 60, 200, 1000
 SECONDS, ROUNDS = 10, 10
 
 BUSY = "lesson=auger-coexistence&scale=900&initial=0.55"
 """About 500 agents, who learn ten times as fast as they breed."""
 
-SIZES = {"field": [398, 440], "time": [592, 250], "side": [288, 180]}
+
+_SLOWED_WORKER = """(factor) => {
+    const post = self.postMessage.bind(self);
+    const answer = self.onmessage;
+    let began;
+    self.onmessage = (event) => ((began = performance.now()), answer(event));
+    self.postMessage = (reply) => {
+        const end = began + factor * (performance.now() - began);
+        while (performance.now() < end);
+        post(reply);
+    };
+}"""
+
+_PLAY_AND_SLIDE = """async (duration) => {
+    const find = (selector) => document.querySelector(selector);
+    const pause = (milliseconds) => new Promise((done) => setTimeout(done, milliseconds));
+    const until = async (holds) => { while (!holds()) await new Promise(requestAnimationFrame); };
+    const { dataset } = document.body;
+    const frames = [];
+    const note = () => frames.push([performance.now() / 1000, Number(dataset.time)]);
+    const watcher = new MutationObserver(note);
+    if (find("#reveal").textContent.startsWith("Show")) find("#reveal").click();
+    await pause(200);
+    find("#play").click();
+    await pause(300);
+    watcher.observe(document.body, { attributeFilter: ["data-time"] });
+    await pause(1500);
+    watcher.disconnect();
+    const [seconds, time] = [0, 1].map((part) => frames.at(-1)[part] - frames[0][part]);
+
+    const slider = find("#controls input[type=range]");
+    const [address, began] = [location.search, performance.now()];
+    slider.valueAsNumber += slider.value === slider.max ? -1 : 1;
+    slider.dispatchEvent(new Event("change"));
+    await until(() => location.search !== address);
+    const wait = (performance.now() - began) / 1000;
+    return [(frames.length - 1) / seconds, (20 * time) / duration / seconds, wait];
+}"""
 
 
 class Page:
@@ -67,25 +105,54 @@ def measure() -> list[Row]:
         rows = asyncio.run(_many_visits(server))
         for name, queries in classes.items():
             rows += asyncio.run(_a_class(server, name, queries))
-        return [*rows, asyncio.run(_a_game(server)), _one_browser(server)]
+        return [*rows, asyncio.run(_a_game(server)), *in_chromium(server)]
 
 
-def _one_browser(server: Server) -> Row:
-    name = "Frame rate in Chromium"
+def in_chromium(server: Server) -> list[Row]:
+    """The browser's engine. Chromium slows only the page's thread, so the worker is slowed here."""
     if lack := browsing.missing():
-        return Row(name, float("nan"), "", f"≥ {SMOOTH}", False, lack)
+        return [Row("Frame rate in Chromium", float("nan"), "", f"≥ {FRAMES}", False, lack)]
     with browsing.chromium() as browser:
-        tab = browsing.Tab(browser, f"{server.address}/?{BUSY}")
-        tab.page.evaluate(
-            """window.drawn = [];
-            new MutationObserver(() => drawn.push(performance.now() / 1000))
-                .observe(document.querySelector("#field .frame"), { childList: true });"""
-        )
-        tab.press("Play")
-        time.sleep(SECONDS)
-        drawn = tab.page.evaluate("drawn")
-    ceiling = f"the page asks for {limits.FRAMES_A_SECOND}"
-    return at_least(name, (len(drawn) - 1) / np.ptp(drawn), "/s", SMOOTH, ceiling)
+        tab = browsing.Tab(browser, f"{server.address}/?engine=browser")
+        tab.page.workers[0].evaluate(_SLOWED_WORKER, SLOWDOWN)
+        session = tab.page.context.new_cdp_session(tab.page)
+        session.send("Emulation.setCPUThrottlingRate", {"rate": SLOWDOWN})
+        found = {}
+        for name, lesson in lessons().items():
+            tab.select("#menu", name)
+            for setting in lesson.settings:
+                tab.press(setting)
+                found[f"{name}, {setting}"] = tab.page.evaluate(
+                    _PLAY_AND_SLIDE, lesson.settings[setting].duration
+                )
+    (rate, at), (speed, where) = (min((x[i], key) for key, x in found.items()) for i in (0, 1))
+    wait, slowest = max((x[2], key) for key, x in found.items())
+    medians = np.median(list(found.values()), axis=0)
+    slowed = f"CPU slowed {SLOWDOWN} times"
+    return [
+        at_least(f"Frame rate, {slowed}", rate, "/s", FRAMES, f"{at}; median {medians[0]:.0f}"),
+        at_least(f"Speed at 1×, {slowed}", speed, "×", 0.95, where),
+        at_most(
+            f"A slider's prediction, {slowed}",
+            wait,
+            "s",
+            SLIDER_SECONDS,
+            f"{slowest}; median {medians[2]:.2f}",
+        ),
+        _cost_of_visitors(server),
+    ]
+
+
+def _cost_of_visitors(server: Server) -> Row:
+    """After it has fetched these files, a page with the browser's engine asks for nothing."""
+    paths = ["", "engine.js", *(f"static/{path.name}" for path in STATIC.iterdir())]
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    worked = -_cpu_seconds(server)
+    for path in paths * PLAYERS:
+        with opener.open(f"{server.address}/{path}") as reply:
+            reply.read()
+    worked += _cpu_seconds(server)
+    return reported(f"The server's CPU time for {PLAYERS} visitors' browsers", worked, "s")
 
 
 async def _a_class(server: Server, name: str, queries: list[str]) -> list[Row]:
@@ -93,7 +160,7 @@ async def _a_class(server: Server, name: str, queries: list[str]) -> list[Row]:
         pages = []
         for seed in range(STUDENTS):
             query = f"{queries[seed % len(queries)]}&seed={seed}"
-            pages.append(await Page().open(stack, server, "/socket", query=query, sizes=SIZES))
+            pages.append(await Page().open(stack, server, "/socket", query=query))
             await pages[-1].act("reveal", True)
             await pages[-1].act("play", True)
         worked = -_cpu_seconds(server)

@@ -133,7 +133,7 @@ def _time_chart(axes: Axes, recording: dict[str, Any], rows: Array) -> Update:
     _frame(axes, extent["timeName"], curves.unit, xlim=(0, extent["end"]), ylim=(0, top))
     keys = [*_keys(shown)[:4], Line2D([], [], color=INK, label="complete")]
     keys += [Line2D([], [], color=INK, ls="--", label="aggregated")] * recording["aggregated"]
-    keys += [Line2D([], [], color=GREY, lw=8, alpha=0.35, label="95% band")] * bool(bands)
+    keys += [Line2D([], [], color=GREY, lw=5, alpha=0.35, label="95% band")] * bool(bands)
     _legend(axes, keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=len(keys))
 
     def update(frame: dict[str, Any]) -> list[Artist]:

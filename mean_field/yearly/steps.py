@@ -29,7 +29,7 @@ from scenario.formulas import tree
 from scenario.formulas.tree import Density, Earning, Formula, Number, Parameter
 from scenario.yearly import Flow, LifeCycle, Rivals, by_source
 
-_INDIVIDUAL = variable("individual")
+INDIVIDUAL = variable("individual")
 """The density of one agent, 1/Ω. Nobody meets itself, which shifts the mean by this order."""
 
 _ABSENT = 1e-30
@@ -58,8 +58,8 @@ class Symbols:
 
     def mean_against(self, entries: Sequence[Expr], own: int, tactics: range) -> Expr:
         """Of one entry for each tactic, over the others in an agent's stage."""
-        others = self.total(tactics) - _INDIVIDUAL
-        met = (self.densities[x] - _INDIVIDUAL * (x == own) for x in tactics)
+        others = self.total(tactics) - INDIVIDUAL
+        met = (self.densities[x] - INDIVIDUAL * (x == own) for x in tactics)
         return add(*(x * apply("share", n, others) for x, n in zip(entries, met, strict=True)))
 
     def _leaf(self, own: int, leaf: Formula) -> Expr:
@@ -69,7 +69,7 @@ class Symbols:
             self.values[parameter(leaf.name)] = leaf.value
             return parameter(leaf.name)
         if isinstance(leaf, Density):
-            return self.total(leaf.variables) - _INDIVIDUAL * isinstance(leaf, Rivals)
+            return self.total(leaf.variables) - INDIVIDUAL * isinstance(leaf, Rivals)
         if not isinstance(leaf, Earning):
             return TIME
         game = next(x for x in self._games if own in x.tactics)
@@ -100,7 +100,7 @@ class Step:
         self._codes: dict[str, Code] = {}
         self._functions: dict[str, Function] = {}
         self._means = self._mean_outcome()
-        self.means = substitute(self._means, {_INDIVIDUAL: ZERO})
+        self.means = substitute(self._means, {INDIVIDUAL: ZERO})
         """The densities after the step."""
         self.is_constant = not (self.games or any(x.varies for x in self.rate_expressions))
 
@@ -225,7 +225,7 @@ class Step:
         if not self.scenario.formulas:
             return []
         fitness = [x for matrix in self._fitness for row in matrix for x in row]
-        parts = ordered(substitute(self.rate_expressions + fitness, {_INDIVIDUAL: ZERO}))
+        parts = ordered(substitute(self.rate_expressions + fitness, {INDIVIDUAL: ZERO}))
         kinks = (x for x in parts if x.varies and x.op in ("abs", "min", "max", *COMPARISONS))
         return [x.args[0] - add(*x.args[1:]) for x in kinks]
 
@@ -267,9 +267,7 @@ class Step:
         total, after = add(*sums), []
         for own, weight, spread in zip(tactics, sums, spreads, strict=True):
             chance = weight / total
-            mean = (
-                players * chance + _INDIVIDUAL * (chance * add(*spreads) - spread) / total / total
-            )
+            mean = players * chance + INDIVIDUAL * (chance * add(*spreads) - spread) / total / total
             after.append(apply("if", apply(">", total, 0), mean, symbols.densities[own]))
         return after
 
@@ -281,16 +279,16 @@ class Step:
         return self._functions[name]
 
     def _code(self, name: str) -> Code:
-        densities, limit = self.symbols.densities, {_INDIVIDUAL: ZERO}
+        densities, limit = self.symbols.densities, {INDIVIDUAL: ZERO}
         fitness = [x for matrix in self._fitness for row in matrix for x in row]
         if name == "rates":
-            return Code([*densities, _INDIVIDUAL], self.rate_expressions)
+            return Code([*densities, INDIVIDUAL], self.rate_expressions)
         if name == "gaps":
             return Code(densities, self._gaps)
         if name == "fitness":
             return Code(densities, fitness)
         if name == "exclusion":
-            return Code(densities, substitute(along(self._means, {_INDIVIDUAL: number(1)}), limit))
+            return Code(densities, substitute(along(self._means, {INDIVIDUAL: number(1)}), limit))
         if name == "means":  # followed by all that must not be negative
             chances = dict(zip(self.choices, self.rate_expressions, strict=False))
             rest = (1 - add(*map(chances.__getitem__, x)) for x in by_source(self.choices).values())

@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.figures.style import PALETTE, state_colours
 from hawkdove.live import limits
-from hawkdove.live.browser.programs import NeedsMesa, Program
+from hawkdove.live.browser.programs import NeedsMesa, Program, YearlyProgram, program_of
 from hawkdove.live.material.controls import Control, Slider
 from hawkdove.live.material.game_controls import MOST_TACTICS
 from hawkdove.live.material.menu import Menu, terms
@@ -87,7 +87,7 @@ class Catalogue:
 
     def _setting(self, topic: Topic, label: str) -> dict[str, Any]:
         scenario = topic.settings[label]
-        program = Program(scenario)
+        program = program_of(scenario)
         offered = topic.set_up(label, {}).controls
         controls = {control.key: control for control in topic.sliders[label]} | offered
         widgets = {control.widget for control in controls.values()}
@@ -96,6 +96,8 @@ class Catalogue:
         )
         if changes_game and not is_one_game(scenario):
             raise NeedsMesa("payoffs to type for several populations")
+        if changes_game and not scenario.well_mixed:
+            raise NeedsMesa("a game to change on a network")
         start = restarted(scenario, scenario.initial_counts, float(scenario.times[-1]))
         prediction = predict(start, limits.AGENTS)
         table = rules(scenario, scenario.initial_densities, "just now")
@@ -109,12 +111,14 @@ class Catalogue:
             "initial": scenario.initial_densities.tolist(),
             "scale": scenario.scale,
             "duration": float(scenario.times[-1]),
+            "timeName": "year" if isinstance(program, YearlyProgram) else "time",
             "hasFastPart": scenario.has_fast_part,
             "hasImmigrants": has_immigrants(scenario),
             "refillable": refillable(scenario).tolist(),
             "losable": _losable(scenario),
             "table": table._asdict(),
-            "tableIsFixed": isinstance(scenario, Ecosystem) and not has_moving_payoffs(scenario),
+            "tableIsFixed": not table.rows
+            or (isinstance(scenario, Ecosystem) and not has_moving_payoffs(scenario)),
             "controls": [
                 _described(control, program, changes_game) for control in controls.values()
             ],
@@ -157,12 +161,14 @@ def _losable(scenario: Scenario) -> list[bool]:
     return scenario.losable.tolist()
 
 
-def _described(control: Control, program: Program, changes_game: bool) -> dict[str, Any]:
+def _described(
+    control: Control, program: Program | YearlyProgram, changes_game: bool
+) -> dict[str, Any]:
     """A control for the page, with the parameters and the keys of the file that take its value."""
     scenario: Any = program.scenario
     if control.key == "selection" and not control.applies(scenario):
         scenario = scenario.replace(imitation="fermi")
-        program = Program(scenario)
+        program = program_of(scenario)
     value = control.read(scenario)
     described = control.describe(scenario)
     described |= {"value": value, "parameters": [], "paths": []}
@@ -180,12 +186,12 @@ def _described(control: Control, program: Program, changes_game: bool) -> dict[s
     return described
 
 
-def _effect(control: Control, program: Program, value: float) -> dict[str, Any]:
+def _effect(control: Control, program: Program | YearlyProgram, value: float) -> dict[str, Any]:
     """What takes the control's value. It may change nothing else."""
     needs_mesa = NeedsMesa(f"a control, {control.symbol or control.name}, that changes the model")
     before = program.scenario
     try:
-        after = Program(control.write(before, value))
+        after = program_of(control.write(before, value))
     except InputError:
         raise needs_mesa from None
     changed = {name: x for name, x in after.values.items() if program.values.get(name) != x}

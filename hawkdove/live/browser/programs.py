@@ -3,13 +3,14 @@
 import json
 from collections import defaultdict
 from functools import cached_property
-from typing import Any
+from itertools import chain
 
 from mean_field.continuous.model import derive
-from mean_field.continuous.model.reactions import EPSILON, INVERSE_SCALE, Label, Model
+from mean_field.continuous.model.reactions import EPSILON, INVERSE_SCALE, Label, Model, Reaction
 from mean_field.continuous.model.rules import BUILT_IN
 from mean_field.symbolic.calculus import gradients
 from mean_field.symbolic.expression import (
+    TIME,
     ZERO,
     Expr,
     add,
@@ -20,7 +21,8 @@ from mean_field.symbolic.expression import (
     variable,
 )
 from mean_field.symbolic.javascript import to_javascript
-from scenario import Contest, ContinuousScenario, HawkdoveError, Scenario, Switching
+from mean_field.yearly.steps import INDIVIDUAL, Symbols
+from scenario import Contest, ContinuousScenario, HawkdoveError, Leslie, Scenario, Switching
 from scenario.imitation import is_built_in
 
 _MOST_VARIABLES, _MOST_TERMS = 12, 5000
@@ -59,27 +61,18 @@ class Program:
         return self._flows(self._finite)
 
     @property
-    def reactions(self) -> list[dict[str, Any]]:
-        return [
-            {"name": x.name, "left": x.left, "right": x.right, "changes": x.changes}
-            | {"own": x.event is not None}
-            for x in self._finite.reactions
-        ]
-
-    @property
     def source(self) -> str:
-        """A JavaScript object with the `reactions`, and the functions that `Program` lists."""
-        densities, drift = self._limit.densities, self._drift()
-        slopes = gradients(drift, densities)
-        jacobian = [row.get(column, ZERO) for row in slopes for column in range(len(drift))]
-        outputs = {"rates": self.rates, "drift": drift, "jacobian": jacobian, "cells": self._cells}
-        functions = {name: to_javascript(densities, x, _name) for name, x in outputs.items()}
+        """A JavaScript object with the `reactions`, and functions of the parameters.
+
+        They are `rates`, `drift`, `jacobian` and `cells`; and for a contest `weight`, which gives
+        the rule's weight for a lead, and the payoffs' range.
+        """
+        functions = _functions(self._limit.densities, self.rates, self._drift(), self._cells)
         if isinstance(self.scenario, Contest):
             lead, (span,) = variable("lead"), self._named("payoff_range").values() or [ZERO]
             weight = BUILT_IN[self.scenario.imitation](lead, span, parameter(Label("selection")))
             functions["weight"] = to_javascript([lead], substitute([weight, span], {}), _name)
-        parts = ",\n".join(f"{name}:{source}" for name, source in functions.items())
-        return f"{{reactions:{json.dumps(self.reactions, separators=(',', ':'))},\n{parts}}}"
+        return _object(self._finite.reactions, functions)
 
     def _flows(self, model: Model) -> list[Expr]:
         model.idle.clear()  # a slider may start a reaction whose rate is now 0
@@ -111,6 +104,62 @@ class Program:
         return {x.tag: x for x in self._parts if isinstance(x.tag, Label) and x.tag.role == role}
 
 
+class YearlyProgram:
+    """A life cycle. Its `rates` are each agent's mean offspring and chances of a transition."""
+
+    def __init__(self, scenario: Leslie) -> None:
+        self.scenario, cycle = scenario, scenario.cycles[0]
+        if cycle.games or cycle.moves:
+            raise NeedsMesa("rounds within a year")
+        if scenario.environment or scenario.pulse:
+            raise NeedsMesa("environments or pulses")
+        _check_size(scenario)
+        self._symbols, self._cycle = Symbols(scenario, cycle), cycle
+        self._flows = (*cycle.births, *cycle.transitions)
+        rates = [self._symbols.of(flow.rate, flow.source) for flow in self._flows]
+        self.rates = substitute(rates, {INDIVIDUAL: _OPEN[INVERSE_SCALE]})
+        if TIME in ordered(self.rates):
+            raise NeedsMesa("rates that follow the time")
+        self.values = {_name(symbol): value for symbol, value in self._symbols.values.items()}
+
+    @property
+    def source(self) -> str:
+        """As a `Program`'s, but `drift` gives next year's densities, and `cells` the matrix."""
+        densities, terms, reactions = self._symbols.densities, defaultdict(list), []
+        for index, (flow, rate) in enumerate(zip(self._flows, self.rates, strict=True)):
+            terms[flow.target, flow.source].append(rate)
+            right = (flow.source,) * (index < len(self._cycle.births)) + (flow.target,)
+            reactions.append(Reaction(Label("flow"), flow.key, False, (flow.source,), right, rate))
+        places = range(len(densities))
+        matrix = [[add(*terms[target, source]) for source in places] for target in places]
+        means = [add(*(a * x for a, x in zip(row, densities, strict=True))) for row in matrix]
+        cells = substitute(chain(*matrix), {_OPEN[INVERSE_SCALE]: ZERO})
+        return _object(reactions, _functions(densities, self.rates, means, cells))
+
+
+def program_of(scenario: Scenario) -> Program | YearlyProgram:
+    return YearlyProgram(scenario) if isinstance(scenario, Leslie) else Program(scenario)
+
+
+def _functions(
+    densities: list[Expr], rates: list[Expr], drift: list[Expr], cells: list[Expr]
+) -> dict[str, str]:
+    slopes = gradients(drift, densities)
+    jacobian = [row.get(column, ZERO) for row in slopes for column in range(len(drift))]
+    outputs = {"rates": rates, "drift": drift, "jacobian": jacobian, "cells": cells}
+    return {name: to_javascript(densities, x, _name) for name, x in outputs.items()}
+
+
+def _object(reactions: list[Reaction], functions: dict[str, str]) -> str:
+    listed = [
+        {"name": x.name, "left": x.left, "right": x.right, "changes": x.changes}
+        | {"own": x.event is not None}
+        for x in reactions
+    ]
+    parts = ",\n".join(f"{name}:{source}" for name, source in functions.items())
+    return f"{{reactions:{json.dumps(listed, separators=(',', ':'))},\n{parts}}}"
+
+
 def _with_empty_pools(flow: Expr, own: int, copies: bool) -> Expr:
     """A revision's flow is 0/0 where a pool has nobody to draw. The agents then skip that game.
 
@@ -139,19 +188,30 @@ def _with_empty_pools(flow: Expr, own: int, copies: bool) -> Expr:
 
 def _checked(scenario: Scenario) -> ContinuousScenario:
     if not isinstance(scenario, ContinuousScenario):
-        raise NeedsMesa("years and rounds")
-    if not scenario.well_mixed:
-        raise NeedsMesa("a network")
+        raise NeedsMesa("rounds within a year")
+    if isinstance(scenario, Contest) and not (scenario.well_mixed or _only_copies(scenario)):
+        raise NeedsMesa("a network that is not a lattice of one population that only copies")
     if scenario.is_forced:
         raise NeedsMesa("pulses, or rates that follow the time")
     if not all(map(is_built_in, scenario.rules)):
         raise NeedsMesa("an imitation rule of your own")
+    _check_size(scenario)
+    return scenario
+
+
+def _only_copies(scenario: Contest) -> bool:
+    is_closed = not (scenario.birth_rates.any() or scenario.death_matrix.any())
+    is_one_game = len(scenario.spans) == 1 < len(scenario.tactics)
+    return scenario.network == "lattice" and is_one_game and is_closed and scenario.imitation.copies
+
+
+def _check_size(scenario: Scenario) -> None:
     if len(scenario.variables) > _MOST_VARIABLES:
         raise NeedsMesa(f"over {_MOST_VARIABLES} variables")
-    return scenario
 
 
 def _name(symbol: Expr) -> str:
     """Such as `epsilon`, `payoff 0 1`, `cost p0 p1` or `own K`."""
-    role, variables, populations, text = symbol.tag
+    label = symbol.tag if isinstance(symbol.tag, Label) else Label("own", text=symbol.tag)
+    role, variables, populations, text = label
     return " ".join([role, *map(str, variables), *(f"p{x}" for x in populations), text]).strip()

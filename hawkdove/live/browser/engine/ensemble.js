@@ -1,21 +1,18 @@
 // "Run 100 more": runs from a run's origin, made a slice at a time so that the page plays on.
 
-import { JumpProcess } from "./gillespie.js";
 import { range, short, sum } from "./numbers.js";
 import { generator } from "./random.js";
-import { SPARE_STREAM, losses } from "./run.js";
+import { SPARE_STREAM, losses, mixedProcess } from "./run.js";
 
 export const SIZE = 100;
-const SAMPLES = 61;
 
 /** A generator that pauses now and then, and ends with the paths and a sentence on them. */
 export function* moreRuns({ model, origin, mostAgents }, seed, batch) {
-  const span = origin.forecast.times.at(-1) - origin.time;
-  const times = range(SAMPLES).map((index) => origin.time + (span * index) / (SAMPLES - 1));
+  const times = origin.forecast.times.filter((_, index, all) => all.length < 100 || index % 2 === 0);
   const runs = [];
   for (const replicate of range(SIZE)) {
     const random = generator(seed, SPARE_STREAM + batch * SIZE + replicate);
-    const process = new JumpProcess(model, origin.counts, random, origin.time);
+    const process = mixedProcess(model, origin.counts, random, origin.time);
     const rows = [];
     for (const time of times) {
       while (!jumpUntil(process, time)) yield;
@@ -46,6 +43,6 @@ function tell(model, { time, counts }, runs) {
   if (having("populations") || (!canLose && sizesVary)) {
     fates.push(`${having("populations") || "none"} ${model.layout.spans.length > 1 ? "lost a population" : "died out"}`);
   }
-  const runsSince = `${SIZE} more runs from ${time ? `time ${short(time)}` : "the start"}`;
+  const runsSince = `${SIZE} ${model.layout.network ? "runs without the lattice" : "more runs"} from ${time ? `${model.timeName} ${short(time)}` : "the start"}`;
   return fates.length ? `Of ${runsSince}, ${fates.join(" and ")}.` : `The thin lines are ${runsSince}.`;
 }

@@ -2,6 +2,7 @@
 
 import { Fault, dot, listed, range, short, sum } from "./numbers.js";
 import { Covariance, integrate } from "./solver.js";
+import { solveYears } from "./years.js";
 
 const BAND = 1.96;
 const SAMPLES = 121;
@@ -15,8 +16,11 @@ const TRACE = 1e-10;
 /** Densities at `times`, from `counts` at `start`. A part that cannot be worked out is null. */
 export function predict(model, counts, start, stop, mostAgents) {
   const first = counts.map((count) => count / model.scale);
-  const spans = range(SAMPLES).map((index) => ((stop - start) * index) / (SAMPLES - 1));
-  const { complete, covariance } = solveComplete(model, first, spans, mostAgents);
+  const isYearly = model.timeName === "year";
+  const spans = isYearly ? range(stop - start + 1) : range(SAMPLES).map((index) => ((stop - start) * index) / (SAMPLES - 1));
+  const { complete, covariance } = isYearly
+    ? solveYears(model, first, stop - start, mostAgents)
+    : solveComplete(model, first, spans, mostAgents);
   const covered = spans.slice(0, complete.length);
   const forecast = {
     start,
@@ -45,7 +49,8 @@ export function summarise(model, forecast, view) {
     return whole > 0 ? `${Math.round((100 * value) / whole)}% ${name}` : `no ${name}`;
   });
   const what = wholes ? "" : names.length > 1 ? "the densities " : "the density ";
-  return `At time ${short(forecast.times.at(-1))} the complete model has ${what}${listed(each)}.`;
+  const unless = model.layout.network ? " That is if anyone could meet anyone." : "";
+  return `At ${model.timeName} ${short(forecast.times.at(-1))} the complete model has ${what}${listed(each)}.${unless}`;
 }
 
 function equations({ program }, values) {

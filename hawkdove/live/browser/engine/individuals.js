@@ -9,6 +9,24 @@ const EMPTY_SEATS = 16;
 // Steps of Roberts' R2 sequence, whose first n points are evenly spread for every n.
 const [ACROSS, DOWN] = [0.7548776662466927, 0.5698402909980532];
 
+/** Those in a few events of each kind, as they were, for the field to mark. */
+export class Marks {
+  constructor() {
+    this.take();
+  }
+
+  note(kind, ...agents) {
+    if (this.events[kind].length < LATEST) this.events[kind].push(agents.map((agent) => ({ ...agent })));
+  }
+
+  /** Since the previous call. */
+  take() {
+    const { events } = this;
+    this.events = { fight: [], conversion: [], birth: [], death: [] };
+    return events;
+  }
+}
+
 export class Individuals {
   constructor({ spans }, counts, crowd, random) {
     this.random = random;
@@ -17,10 +35,10 @@ export class Individuals {
     this.members = counts.map(() => []);
     this.pens = spans.map(() => ({ used: 0, free: [] }));
     this.born = 0;
-    this.marks = { fight: [], conversion: [], birth: [], death: [] };
+    this.marks = new Marks();
     const everyone = counts.flatMap((count, variable) => Array.from({ length: count }, () => [random(), variable]));
     for (const [, variable] of everyone.sort((a, b) => a[0] - b[0])) this.add(variable);
-    this.takeMarks();
+    this.marks.take();
   }
 
   add(variable) {
@@ -30,7 +48,7 @@ export class Individuals {
     const y = seat * DOWN + this.wobble * Math.cos(seat * seat * 1.7);
     const agent = { id: ++this.born, variable, seat, x: 1000 * (x - Math.floor(x)), y: 1000 * (y - Math.floor(y)) };
     this.members[variable].push(agent);
-    this.mark("birth", agent);
+    this.marks.note("birth", agent);
     return agent;
   }
 
@@ -55,13 +73,13 @@ export class Individuals {
       if (next < 0) {
         this.pens[pen].free.push(agent.seat);
         agent.dead = true;
-        this.mark("death", agent);
+        this.marks.note("death", agent);
         return;
       }
       this.members[(agent.variable = next)].push(agent);
-      if (next !== left[i]) this.mark("conversion", agent);
+      if (next !== left[i]) this.marks.note("conversion", agent);
     });
-    if (cast.length > 1) this.mark("fight", cast[0], cast[1]);
+    if (cast.length > 1) this.marks.note("fight", cast[0], cast[1]);
     return { cast, newborn: open.map((variable) => this.add(variable)) };
   }
 
@@ -75,17 +93,6 @@ export class Individuals {
       });
       return spots;
     });
-  }
-
-  /** Those in the last few events of each kind since the previous call. */
-  takeMarks() {
-    const { marks } = this;
-    this.marks = { fight: [], conversion: [], birth: [], death: [] };
-    return marks;
-  }
-
-  mark(kind, ...agents) {
-    if (this.marks[kind].length < LATEST) this.marks[kind].push(agents.map((agent) => ({ ...agent })));
   }
 
   take(variable) {

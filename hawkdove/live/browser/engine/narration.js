@@ -1,15 +1,16 @@
 // One jump in words. Who else took part is drawn by its chance, given that the jump happened.
 
-import { range, short, sum } from "./numbers.js";
+import { listed, range, short, sum } from "./numbers.js";
 import { weighted } from "./random.js";
 import { tableAt } from "./setup.js";
 
 /** The `lines` to read, the `cast` as they were, and the `meetings` between them, by their places. */
-export function narrate(model, individuals, reaction, { cast, newborn }) {
+export function narrate(model, individuals, reaction, { cast, newborn, round = null }) {
   const { names } = model.layout.views.states;
   const named = ({ variable, id }) => `${names[variable]} #${id}`;
   const before = cast.map((agent, i) => ({ ...agent, variable: reaction.left[i], becomes: agent.variable }));
-  const tale = copying(model, individuals, reaction, before[0], named) ?? {
+  const played = model.layout.network ? round : drawRound(model, individuals, reaction, before[0]);
+  const tale = played ? tellRound(model, before[0], played, named) : {
     lines: [
       ...(reaction.own ? [`The event is “${reaction.name}”.`] : []),
       ...(before.length > 1 ? [`${named(before[0])} meets ${before.slice(1).map(named).join(" and ")}.`] : []),
@@ -28,8 +29,14 @@ export function narrate(model, individuals, reaction, { cast, newborn }) {
   return { ...tale, lines: tale.lines.map((line) => line[0].toUpperCase() + line.slice(1)) };
 }
 
-/** In one population without mutation, a change of tactic tells who met whom. */
-function copying(model, individuals, reaction, agent, named) {
+/** What a year did to each stage. */
+export function tellYear({ layout }, year, before, after) {
+  const each = layout.views.states.names.map((name, v) => `${name} from ${before[v]} to ${after[v]}`);
+  return { lines: [`Year ${short(year)} ends. Each has its young, and then survives or dies.`, `That takes ${listed(each)}.`], cast: [], meetings: [] };
+}
+
+/** The role model, the agent's opponent and the role model's, where one population only copies. */
+function drawRound(model, individuals, reaction, agent) {
   const { file, program, values, layout } = model;
   const isPlain = file.kind === "contest" && layout.spans.length === 1 && file.opponents === "one";
   if (!isPlain || reaction.name !== "revisions" || values.mutation || !model.copies) return null;
@@ -40,27 +47,28 @@ function copying(model, individuals, reaction, agent, named) {
   const rounds = counts.flatMap((_, mine) => counts.map((__, theirs) => {
     const lead = payoffs[next][theirs] - payoffs[own][mine];
     const ways = (counts[mine] - Number(mine === own)) * (counts[theirs] - Number(theirs === next));
-    return { mine, theirs, lead, chance: weigh([lead], [])[0], ways };
+    return { mine, theirs, chance: weigh([lead], [])[0], ways };
   }));
   const weights = rounds.map(({ chance, ways }) => chance * ways);
-  const { mine, theirs, lead, chance } = rounds[weighted(weights, sum(weights), individuals.random)];
-  const cast = [agent];
-  const enter = (variable, apart) => {
-    const one = individuals.any(variable, cast) ?? individuals.any(variable, [agent, ...apart]);
-    const place = one ? cast.findIndex(({ id }) => id === one.id) : 0;
-    return place >= 0 ? place : cast.push({ ...one }) - 1;
-  };
-  const peer = enter(next, []);
-  const [opponent, peersOpponent] = [enter(mine, []), enter(theirs, [cast[peer]])];
-  const margin = lead > 1e-9 ? short(lead) : "no";
+  const { mine, theirs, chance } = rounds[weighted(weights, sum(weights), individuals.random)];
+  const peer = individuals.any(next, [agent]);
+  const opponent = individuals.any(mine, [agent, peer]) ?? peer;
+  const peersOpponent = individuals.any(theirs, [agent, peer, opponent]) ?? (theirs === own ? agent : opponent);
+  return { others: [peer, opponent, peersOpponent], chance };
+}
+
+function tellRound(model, agent, { others, chance }, named) {
+  const payoffs = tableAt(model, model.initial);
+  const [peer, opponent, peersOpponent] = others;
+  const [mine, theirs] = [payoffs[agent.variable][opponent.variable], payoffs[peer.variable][peersOpponent.variable]];
   return {
     lines: [
-      `${named(agent)} earns ${short(payoffs[own][mine])} against ${named(cast[opponent])}.`,
-      `Its role model, ${named(cast[peer])}, earns ${short(payoffs[next][theirs])} against ${named(cast[peersOpponent])}.`,
-      `The role model did ${margin} better, so the chance to copy it is ${Math.round(100 * chance)}%.`,
-      `${named(agent)} becomes a ${layout.variables[next][1]}.`,
+      `${named(agent)} earns ${short(mine)} against ${named(opponent)}.`,
+      `Its role model, ${named(peer)}, earns ${short(theirs)} against ${named(peersOpponent)}.`,
+      `The role model did ${theirs - mine > 1e-9 ? short(theirs - mine) : "no"} better, so the chance to copy it is ${Math.round(100 * chance)}%.`,
+      `${named(agent)} becomes a ${model.layout.variables[agent.becomes][1]}.`,
     ],
-    cast,
-    meetings: [[0, opponent], [peer, peersOpponent]],
+    cast: [agent, ...others],
+    meetings: [[0, 2], [1, 3]],
   };
 }

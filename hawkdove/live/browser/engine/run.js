@@ -3,16 +3,25 @@
 import { predict } from "./forecast.js";
 import { JumpProcess } from "./gillespie.js";
 import { Individuals } from "./individuals.js";
-import { narrate } from "./narration.js";
+import { Lattice } from "./lattice.js";
+import { narrate, tellYear } from "./narration.js";
 import { nearestWhole, short, sum } from "./numbers.js";
 import { generator } from "./random.js";
+import { YearlyProcess } from "./years.js";
 
 const RECORDS = 200;
 const FORECASTS = 20;
+
+/** The jumps that slow motion waits through for one that changes something. */
+const PATIENCE = 100000;
 const [AGENTS, DISPLAY] = [0, 1];
 
 /** The first stream of a seed that a run itself does not use. */
 export const SPARE_STREAM = 2;
+
+/** The counts alone, as if anyone could meet anyone. */
+export const mixedProcess = (model, counts, random, time = 0) =>
+  new (model.timeName === "year" ? YearlyProcess : JumpProcess)(model, counts, random, time);
 
 export const firstCounts = ({ initial, scale }) => initial.map((density) => nearestWhole(density * scale));
 
@@ -35,10 +44,12 @@ export class Run {
     const counts = firstCounts(model);
     this.model = model;
     this.mostAgents = mostAgents;
-    this.process = new JumpProcess(model, counts, generator(seed, AGENTS));
+    const lattice = model.layout.network ? new Lattice(model, counts, generator(seed, AGENTS)) : null;
+    this.process = lattice ?? mixedProcess(model, counts, generator(seed, AGENTS));
     this.now = 0;
     this.end = model.duration;
-    this.step = model.duration / RECORDS;
+    this.isYearly = model.timeName === "year";
+    this.step = this.isYearly ? 1 : model.duration / RECORDS;
     this.records = [counts];
     this.history = [];
     this.forecasts = [];
@@ -46,7 +57,7 @@ export class Run {
     this.loss = "";
     this.restartTheory();
     this.crowd = Math.min(Math.max(...this.forecast.complete.map(sum), 1 / model.scale) * model.scale, mostAgents);
-    this.individuals = new Individuals(model.layout, counts, this.crowd, generator(seed, DISPLAY));
+    this.individuals = lattice ?? new Individuals(model.layout, counts, this.crowd, generator(seed, DISPLAY));
   }
 
   get size() {
@@ -68,19 +79,28 @@ export class Run {
     const deadline = performance.now() + milliseconds;
     for (let jumps = 1; process.next <= goal; jumps++) {
       this.passTo(process.next);
-      this.individuals.apply(process.jump());
-      if (this.size > this.mostAgents || (jumps % 256 === 0 && performance.now() > deadline)) return;
+      const reaction = process.jump();
+      if (reaction) this.individuals.apply(reaction);
+      if (this.size > this.mostAgents || (!this.isYearly && jumps % 256 === 0 && performance.now() > deadline)) return;
     }
     this.passTo(goal);
   }
 
-  /** Go on to the next jump, and tell it. */
+  /** Go on to the next change, or through a year, and tell it. */
   encounter() {
     const { process, individuals } = this;
-    this.passTo(Math.min(process.next, this.end));
-    if (process.next > this.end) return { lines: ["Nothing more happens in this run."], cast: [], meetings: [] };
-    const reaction = process.jump();
-    return narrate(this.model, individuals, reaction, individuals.apply(reaction));
+    if (this.isYearly) {
+      const before = [...process.counts];
+      this.advance(Math.floor(this.now) + 1 - this.now, Infinity);
+      return tellYear(this.model, this.now, before, process.counts);
+    }
+    for (let jumps = 0; jumps < PATIENCE; jumps++) {
+      this.passTo(Math.min(process.next, this.end));
+      if (process.next > this.end) break;
+      const reaction = process.jump();
+      if (reaction) return narrate(this.model, individuals, reaction, individuals.apply(reaction));
+    }
+    return { lines: ["Nothing changes: nobody meets anybody from whom there is more to learn."], cast: [], meetings: [] };
   }
 
   /** Follow other rates from now on, with time enough left to see what they do. */
@@ -107,8 +127,9 @@ export class Run {
 
   restartTheory() {
     this.known = [...this.process.counts];
-    this.predictFrom(this.known, this.now);
-    this.origin = { time: this.now, counts: this.known, forecast: this.forecast };
+    const time = this.isYearly ? Math.floor(this.now) : this.now;
+    this.predictFrom(this.known, time);
+    this.origin = { time, counts: this.known, forecast: this.forecast };
   }
 
   predictFrom(counts, time) {
@@ -140,6 +161,6 @@ export class Run {
     const news = populations.map((index) => `${layout.populations[index]} has died out`);
     const names = tactics.map((variable) => layout.views.states.names[variable]);
     if (names.length) news.push(`no ${names.join(" and no ")} is left to copy`);
-    this.loss = news.length ? `By time ${short(time)}, ${news.join(", and ")}. The theory now starts from there.` : "";
+    this.loss = news.length ? `By ${this.model.timeName} ${short(time)}, ${news.join(", and ")}. The theory now starts from there.` : "";
   }
 }

@@ -160,7 +160,8 @@ export class Visit {
   step() {
     this.playing = false;
     this.makeTime();
-    this.advance(this.run.model.duration / 40, 1000);
+    const { isYearly, now, model } = this.run;
+    this.advance(isYearly ? Math.floor(now) + 1 - now : model.duration / 40, 1000);
   }
 
   /** Play on for the time since the previous frame, and work on the hundred runs. */
@@ -209,7 +210,7 @@ export class Visit {
   }
 
   note(change) {
-    const when = `time ${short(this.run.now)}`;
+    const when = `${this.run.model.timeName} ${short(this.run.origin.time)}`;
     this.job = null;
     this.run.history = [...this.run.history.slice(-50), `${change} at ${when}`];
     this.message = `The prediction starts again from ${when}: ${change}.`;

@@ -64,7 +64,7 @@ export function answering(catalogue, programs) {
     return {
       ...Object.fromEntries(Object.entries(parts).filter(isNew)),
       ...(from < recorded && { records: { from, counts: records.slice(from) } }),
-      field: { counts: run.process.counts, spots: run.individuals.spots, marks: run.individuals.takeMarks() },
+      field: { counts: run.process.counts, spots: run.individuals.spots, marks: run.individuals.marks.take() },
       ...trouble,
     };
   };
@@ -113,12 +113,13 @@ function controls(visit) {
 function status(visit) {
   const { run, revealed, tale } = visit;
   const { model, forecast } = run;
-  const numbers = model.tableIsFixed ? null : tableAt(model, run.records.at(-1).map((count) => count / model.scale));
+  const densities = run.isYearly ? model.initial : run.records.at(-1).map((count) => count / model.scale);
+  const numbers = model.tableIsFixed ? null : tableAt(model, densities);
   const isAsWorkedOut = model.summary && !forecast.start && !run.history.length;
   const isOneShare = model.file.kind === "contest" && String(model.layout.spans) === "0,2" && !Number(model.file.growth);
   return {
     layout: model.layout,
-    extent: { scale: model.scale, step: run.step, end: run.end, duration: model.duration, crowd: run.crowd, timeName: "time" },
+    extent: { scale: model.scale, step: run.step, end: run.end, duration: model.duration, crowd: run.crowd, timeName: model.timeName },
     forecasts: run.forecasts,
     ensemble: visit.ensemble,
     keptPaths: visit.saved.paths,

@@ -6,6 +6,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
+import abm
 import mean_field
 from hawkdove.live.simulation.forecast import restarted
 from scenario import read_scenario
@@ -14,6 +15,7 @@ from tests.abm.engines import master
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
 SANDBOX = "lesson=sandbox&tactics=hawk,dove,bully&shares=50,30,20"
+LIFE_CYCLE = "lesson=life-cycle&births=1.02&maturing=0.4"
 ADDRESSES = [
     "lesson=hawks&G=3.3&C=7&shares=25,75",
     "lesson=coexistence&setting=2&C=2.5&C12=2&G=3",
@@ -102,7 +104,7 @@ def test_runs_follow_the_master_equation(engine, scenario_at, query, wrong):
     assert master.p_value(np.array(ends), other) < 1e-6
 
 
-@pytest.mark.parametrize("query", [*ADDRESSES, "lesson=selection&setting=2&G=3"])
+@pytest.mark.parametrize("query", [*ADDRESSES, "lesson=selection&setting=2&G=3", LIFE_CYCLE])
 def test_the_curves_and_the_band_are_those_of_solve(engine, scenario_at, query):
     found, scenario = engine(query, "return visit.run.forecast;"), scenario_at(query)
     scenario = restarted(scenario, scenario.initial_counts, scenario.duration)
@@ -127,6 +129,38 @@ def test_the_curves_and_the_band_are_those_of_solve(engine, scenario_at, query):
 )
 def test_no_aggregated_curve_is_drawn_unless_the_fast_part_settles(engine, payoffs):
     assert engine(f"lesson=sandbox&{payoffs}", "return visit.run.forecast.aggregated;") is None
+
+
+@pytest.mark.parametrize(
+    ("query", "time", "python_engine", "wrong"),
+    [
+        ("lesson=lattice&scale=50", 4, "individuals", {"mixing": 1.0}),
+        ("lesson=lattice&scale=50&mixing=1&C=6", 4, "individuals", {"mixing": 0.0}),
+        (f"{LIFE_CYCLE}&scale=20", 4, "counts", {"maturing": 0.36}),
+    ],
+)
+def test_a_lattice_and_a_life_cycle_end_as_pythons_agents_do(
+    engine, scenario_at, query, time, python_engine, wrong
+):
+    """The first variable's mean and mean square, within four standard errors."""
+    found = engine(
+        query,
+        f"""return Array.from({{ length: 2000 }}, (_, seed) => {{
+            const {{ model, records, process: {{ constructor: Process }} }} = visit.run;
+            const process = new Process(model, records[0], modules.random.generator(seed, 0));
+            while (process.next <= {time}) process.jump();
+            return process.counts[0];
+        }});""",
+    )
+
+    def distance(scenario):
+        ends = abm.simulate(scenario, python_engine, 1, range(2000)).counts[:, -1, 0]
+        ours, theirs = (np.array([x, np.square(x)], dtype=float) for x in (found, ends))
+        errors = np.sqrt((ours.var(axis=1) + theirs.var(axis=1)) / 2000)
+        return abs((ours.mean(axis=1) - theirs.mean(axis=1)) / errors).max()
+
+    scenario = scenario_at(query).replace(duration=time)
+    assert distance(scenario) < 4 < distance(scenario.replace(wrong))
 
 
 def test_a_seed_gives_one_run_at_any_pace_and_the_dots_are_its_counts(engine):

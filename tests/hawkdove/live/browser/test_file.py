@@ -6,6 +6,7 @@ import pytest
 import hawkdove
 from hawkdove.live.browser.page import MOST_BYTES, single_file
 from hawkdove.live.browser.programs import NeedsMesa, Program
+from hawkdove.live.material.menu import lessons
 from scenario import read_scenario
 from tests.hawkdove.live.browsing import PHONE, Tab
 
@@ -44,6 +45,7 @@ def test_what_the_browser_cannot_run_is_named():
 @pytest.mark.slow
 def test_every_lesson_in_it_plays_with_every_tool(opened, catalogue):
     tab = opened("")
+    assert catalogue.topics.keys() >= lessons().keys()
     assert tab.text("#question") == "Will every stag fight? <script>alert(1)</script>"
     for name, topic in catalogue.topics.items():
         tab.select("#menu", name)
