@@ -42,30 +42,33 @@ _SLOWED_WORKER = """(factor) => {
     };
 }"""
 
-_PLAY_AND_SLIDE = """async (duration) => {
-    const find = (selector) => document.querySelector(selector);
-    const pause = (milliseconds) => new Promise((done) => setTimeout(done, milliseconds));
-    const until = async (holds) => { while (!holds()) await new Promise(requestAnimationFrame); };
-    const { dataset } = document.body;
-    const frames = [];
-    const note = () => frames.push([performance.now() / 1000, Number(dataset.time)]);
-    const watcher = new MutationObserver(note);
-    if (find("#reveal").textContent.startsWith("Show")) find("#reveal").click();
-    await pause(200);
-    find("#play").click();
-    await pause(300);
-    watcher.observe(document.body, { attributeFilter: ["data-time"] });
-    await pause(1500);
-    watcher.disconnect();
-    const [seconds, time] = [0, 1].map((part) => frames.at(-1)[part] - frames[0][part]);
+_PRESS = """async (names) => {
+    for (const name of names) {
+        [...document.querySelectorAll("button")].find((x) => x.textContent === name)?.click();
+        while (document.body.dataset.busy === "true") await new Promise(requestAnimationFrame);
+    }
+}"""
 
-    const slider = find("#controls input[type=range]");
+_PLAY = """async () => {
+    const frames = [];
+    const note = () => frames.push([performance.now() / 1000, Number(document.body.dataset.time)]);
+    const watcher = new MutationObserver(note);
+    watcher.observe(document.body, { attributeFilter: ["data-time"] });
+    document.querySelector("#play").click();
+    await new Promise((done) => setTimeout(done, 1500));
+    watcher.disconnect();
+    document.querySelector("#play").click();
+    return frames;
+}"""
+"""Each frame's time on the clock, and in the run."""
+
+_SLIDE = """async () => {
+    const slider = document.querySelector("#controls input[type=range]");
     const [address, began] = [location.search, performance.now()];
     slider.valueAsNumber += slider.value === slider.max ? -1 : 1;
     slider.dispatchEvent(new Event("change"));
-    await until(() => location.search !== address);
-    const wait = (performance.now() - began) / 1000;
-    return [(frames.length - 1) / seconds, (20 * time) / duration / seconds, wait];
+    while (location.search === address) await new Promise(requestAnimationFrame);
+    return (performance.now() - began) / 1000;
 }"""
 
 
@@ -105,7 +108,46 @@ def measure() -> list[Row]:
         rows = asyncio.run(_many_visits(server))
         for name, queries in classes.items():
             rows += asyncio.run(_a_class(server, name, queries))
-        return [*rows, asyncio.run(_a_game(server)), *in_chromium(server)]
+        return [*rows, asyncio.run(_a_game(server)), *cpu_time(server), *in_chromium(server)]
+
+
+def cpu_time(server: Server) -> list[Row]:
+    """Of the tab's whole process, worker included. Other work on the machine hardly changes it."""
+    if browsing.missing():
+        return []
+    frames, slides = {}, {}
+    with browsing.chromium() as browser:
+        tab = browsing.Tab(browser, f"{server.address}/?engine=browser")
+        session = tab.page.context.new_cdp_session(tab.page)
+        session.send("Performance.enable")
+
+        def used() -> float:
+            metrics = session.send("Performance.getMetrics")["metrics"]
+            return SLOWDOWN * next(x["value"] for x in metrics if x["name"] == "ProcessTime")
+
+        for name, lesson in lessons().items():
+            tab.select("#menu", name)
+            for setting in lesson.settings:
+                tab.page.evaluate(_PRESS, [setting, "Show the prediction"])
+                before = used()
+                count = len(tab.page.evaluate(_PLAY))
+                played = used()
+                tab.page.evaluate(_SLIDE)
+                frames[f"{name}, {setting}"] = (played - before) / count
+                slides[f"{name}, {setting}"] = used() - played
+    return [
+        at_most(
+            f"{SLOWDOWN} × the CPU time of {what}",
+            1000 * max(found.values()),
+            "ms",
+            1000 * most,
+            f"{max(found, key=found.__getitem__)}; median {1000 * median(found.values()):.0f}",
+        )
+        for what, found, most in [
+            ("a frame", frames, 1 / FRAMES),
+            ("a slider", slides, SLIDER_SECONDS),
+        ]
+    ]
 
 
 def in_chromium(server: Server) -> list[Row]:
@@ -121,10 +163,12 @@ def in_chromium(server: Server) -> list[Row]:
         for name, lesson in lessons().items():
             tab.select("#menu", name)
             for setting in lesson.settings:
-                tab.press(setting)
-                found[f"{name}, {setting}"] = tab.page.evaluate(
-                    _PLAY_AND_SLIDE, lesson.settings[setting].duration
-                )
+                tab.page.evaluate(_PRESS, [setting, "Show the prediction"])
+                frames = tab.page.evaluate(_PLAY)
+                seconds, span = np.ptp(frames, axis=0)
+                speed = 20 * span / lesson.settings[setting].duration / seconds
+                wait = tab.page.evaluate(_SLIDE)
+                found[f"{name}, {setting}"] = (len(frames) - 1) / seconds, speed, wait
     (rate, at), (speed, where) = (min((x[i], key) for key, x in found.items()) for i in (0, 1))
     wait, slowest = max((x[2], key) for key, x in found.items())
     medians = np.median(list(found.values()), axis=0)

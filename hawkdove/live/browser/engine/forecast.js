@@ -126,7 +126,7 @@ function solveAggregated(model, first, spans) {
     },
   };
   const settled = [spans[1] / 200, ...spans.slice(1)];
-  const rows = integrate(system, first, settled, { floor: 1e-13, mostSteps: 4000 });
+  const rows = integrate(system, first, settled, { tolerance: 2e-4, floor: 1e-13, mostSteps: 2500 });
   if (rows.length < spans.length) return null;
   // Between tactics that earn the same, the mutation alone would move the shares.
   return pairs.length && isNeutral(plain, rows.at(-1), system) ? null : rows;

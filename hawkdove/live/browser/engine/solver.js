@@ -1,15 +1,13 @@
 // Stiff equations by the Rosenbrock method Rodas3 (Sandu et al. 1997), and the covariance about them.
 // A matrix is one array, row after row.
 
-const TOLERANCE = 1e-5;
-
 /**
  * The solution at each of `times`, which start at 0 or later; fewer rows if it takes over
  * `mostSteps`. Errors are relative down to `floor`, so that a rare tactic can come back.
  * `onStep(length, point)` hears of each step, and `onOutput(point)` may return true to stop.
  */
 export function integrate({ drift, jacobian }, start, times, options = {}) {
-  const { floor = 1e-30, mostSteps = 20000, onStep = null, onOutput = null } = options;
+  const { tolerance = 1e-5, floor = 1e-30, mostSteps = 20000, onStep = null, onOutput = null } = options;
   const n = start.length;
   const [k1, k2, k3, k4, f, trial] = Array.from({ length: 6 }, () => new Float64Array(n));
   const matrix = new Float64Array(n * n);
@@ -38,7 +36,7 @@ export function integrate({ drift, jacobian }, start, times, options = {}) {
     let error = 0;
     for (let i = 0; i < n; i++) {
       trial[i] += k4[i];
-      const allowed = floor + TOLERANCE * Math.max(point[i], trial[i]);
+      const allowed = floor + tolerance * Math.max(point[i], trial[i]);
       error = Math.max(error, Math.abs(k4[i]) / allowed, -trial[i] / allowed);
     }
     return Number.isNaN(error) ? Infinity : error;

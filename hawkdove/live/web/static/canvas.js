@@ -38,6 +38,8 @@ export class Pen {
     const [width, height] = size;
     const dots = [width, height].map((length) => Math.max(Math.round(length * sharpness), 1));
     if (canvas.width !== dots[0] || canvas.height !== dots[1]) [canvas.width, canvas.height] = dots;
+    // Stretching it by a fraction of a pixel would blur it.
+    Object.assign(canvas.style, { width: `${width / 16}rem`, height: `${height / 16}rem` });
     this.sharpness = sharpness;
     this.context = canvas.getContext("2d");
     this.context.setTransform(sharpness, 0, 0, sharpness, 0, 0);
