@@ -231,9 +231,9 @@ async def _a_class(server: Server, name: str, queries: list[str]) -> list[Row]:
 async def _frame_rate(page: Page) -> float:
     start, frames = time.monotonic(), 0
     while (asked := time.monotonic()) < start + SECONDS and page.seen["playing"]:
-        before = page.seen["time"]
+        before = page.seen["progress"]
         await page.act("tick")
-        frames += page.seen["time"] > before
+        frames += page.seen["progress"] > before
         await asyncio.sleep(asked + page.seen["wait"] - time.monotonic())
     return frames / (time.monotonic() - start)
 

@@ -74,7 +74,9 @@ export class Lattice {
   }
 
   get spots() {
-    return this.counts.map((_, own) => this.agents.filter(({ variable }) => variable === own).flatMap(({ x, y }) => [x, y]));
+    const spots = this.counts.map(() => []);
+    for (const { variable, x, y } of this.agents) spots[variable].push(x, y);
+    return spots.map((own) => Float32Array.from(own));
   }
 
   /** The tactic that an agent ends with. Nobody takes two parts in one revision. */
@@ -93,7 +95,10 @@ export class Lattice {
   nearby({ place }, engaged) {
     let ring = [place, ...this.places[place].adjacent];
     for (let seen = ring; ring.length; seen = [...seen, ...ring]) {
-      const free = ring.flatMap((index) => this.places[index].residents).filter((one) => !engaged.includes(one));
+      const free = [];
+      for (const index of ring) {
+        for (const other of this.places[index].residents) if (!engaged.includes(other)) free.push(other);
+      }
       if (free.length) return this.draw(free);
       ring = [...new Set(ring.flatMap((index) => this.places[index].adjacent))].filter((index) => !seen.includes(index));
     }
@@ -110,8 +115,13 @@ export class Lattice {
   }
 
   move(agent, place) {
-    const [from, to] = [this.places[agent.place], this.places[place]];
-    from.residents = from.residents.filter((other) => other !== agent);
+    const from = this.places[agent.place];
+    const to = this.places[place];
+    const seat = from.residents.indexOf(agent);
+    if (seat >= 0) {
+      from.residents[seat] = from.residents[from.residents.length - 1];
+      from.residents.pop();
+    }
     to.residents.push(agent);
     agent.place = place;
     agent.x = to.x;
