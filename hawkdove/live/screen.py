@@ -47,7 +47,8 @@ class Screen:
             self._subjects, self._moment = subjects, ()
             parts = scene.backdrop(run) | scene.overlays(visit.ensemble, kept)
         if parts or has_moving_payoffs(run.scenario):
-            parts["table"] = rules(run.scenario, run.densities[-1], "just now")._asdict()
+            table = rules(run.scenario, run.densities[-1], "just now", float(run.times[-1]))
+            parts["table"] = table._asdict()
         moment = (run.now, run.model.events, visit.tale)
         if moment != self._moment:
             self._moment = moment

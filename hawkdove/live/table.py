@@ -30,8 +30,8 @@ class Table(NamedTuple):
     formulas: list[list[str]] | None = None
 
 
-def rules(scenario: Scenario, densities: Array, when: str) -> Table:
-    """Payoffs that depend on the densities are for these, and the title says `when` that is."""
+def rules(scenario: Scenario, densities: Array, when: str, time: float = 0.0) -> Table:
+    """Payoffs that depend on the densities or the time are for these. The title says `when`."""
     if not has_moving_payoffs(scenario):
         return _TABLES[type(scenario)](scenario)
     assert isinstance(scenario, Ecosystem)
@@ -40,7 +40,7 @@ def rules(scenario: Scenario, densities: Array, when: str) -> Table:
     def known(leaf: Formula) -> Formula:
         if isinstance(leaf, tree.Density):
             return tree.Number(float(densities[leaf.variables].sum()))
-        return leaf
+        return tree.Number(time) if isinstance(leaf, tree.Time) else leaf
 
     def value(formula: Formula) -> float:
         return tree.constant_value(tree.substitute(formula, known))

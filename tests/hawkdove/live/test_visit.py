@@ -241,3 +241,11 @@ def test_nothing_keeps_the_model_of_a_visitor_who_has_left(visiting):
     del screen
     gc.collect()
     assert model() is None
+
+
+def test_payoffs_that_follow_the_time_are_shown_as_they_are_now(visiting):
+    visit = visiting("lesson=seasonal-gain")
+    screen = Screen(visit)
+    first = screen.changes(0.1)["table"]["cells"]
+    visit.act("step")
+    assert screen.changes(0.1)["table"]["cells"] != first
