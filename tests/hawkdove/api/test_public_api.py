@@ -24,7 +24,7 @@ FUNCTIONS = {
     "reproduce": "paper * out seed workers",
     "fixation": "scenario * set",
     "export": "scenario * format set out",
-    "classroom": "* host port browser public_address game",
+    "classroom": "* out host port browser public_address game",
     "animate": "scenario * set curves seed out lesson setting",
     "imitation_rule": "rule_name * copies",
     "ContestModel": "scenario * rng",
@@ -70,7 +70,7 @@ FLAGS = {
     "reproduce": "seed workers out",
     "fixation": "set json",
     "export": "set format out",
-    "classroom": "host port no-browser public-address game",
+    "classroom": "out host port no-browser public-address game",
     "animate": "set curves seed out lesson setting",
 }
 

@@ -46,9 +46,9 @@ def test_a_saved_game_has_its_rounds_and_goes_on(saved):
 
 
 def test_the_projector_shows_the_earnings_and_not_yet_the_prediction(saved):
-    seen = views.for_teacher(saved.game, views.Box(0, 0, 600, 400))
+    seen = views.for_teacher(saved.game)
     assert seen["earned"].endswith("hawks −0.67, doves 0.")  # (2 − 2 − 2)/3
-    assert "G/C" not in str(seen["chart"])
+    assert seen["chart"]["prediction"] is None
 
 
 def test_a_second_classroom_does_not_overwrite_the_first_ones_game(saved):
