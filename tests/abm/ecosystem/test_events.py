@@ -89,7 +89,7 @@ def test_the_scalar_method_takes_immigrants_and_several_changes():
     events = [("-> a", 0.5), ("2 a -> b", 1.0), ("a + b -> 2 a", 0.7), ("b ->", 0.5)]
     scenario = ecosystem({"a": 1.5, "b": 0.5}, events)
     seeds = np.random.SeedSequence(1).spawn(3000)
-    last = scalar.simulate(scenario, describe(scenario), seeds).counts[:, -1]
+    last = scalar.simulate(scenario, seeds).counts[:, -1]
     assert p_value(last, law_at_the_end(scenario, 16)) > 1e-4
     assert p_value(last, law_at_the_end(scenario.replace({"slow[1].rate": 0.7}), 18)) < 1e-4
 

@@ -97,7 +97,7 @@ def test_the_allee_threshold(visit, setting, fewest, most):
     said = [words in theory for words in ("population dies out", "chance decides", "settles")]
     assert said == [setting == one for one in ("Few", "On the edge", "Many")]
     visit.act("reveal", True)
-    assert "threshold 0.25" in Screen(visit).changes(0.1)["backdrops"]["time"]["svg"]
+    assert Screen(visit).changes(0.1)["forecasts"][-1]["threshold"] == pytest.approx(0.25)
 
 
 def clumping(run):
