@@ -46,7 +46,10 @@ def test_a_page_stands_alone_and_its_seed_repeats_it(preset, tmp_path):
     hawkdove.animate(preset, set=SMALL, seed=seed, out=second)
     assert first.read_bytes() == second.read_bytes()
     assert not re.search(r"https?:|src=", first.read_text(encoding="utf-8"))
-    assert len({str(frame["field"]) for frame in recording_of(first)["frames"]}) > 50
+    # The seed is drawn, so this must hold for any: a round among few adults may change nobody.
+    frames = recording_of(first)["frames"]
+    assert len({frame["now"] for frame in frames}) > 50
+    assert frames[0]["field"] != frames[-1]["field"]
 
 
 def test_the_last_frame_counts_the_agents_of_the_plain_model(tmp_path):

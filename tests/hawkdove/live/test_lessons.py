@@ -165,7 +165,7 @@ def test_safer_adults_help_more_than_more_young(visit):
     for setting, percent in {"As it is": -3, "More young": 2, "Safer adults": 6}.items():
         run = played(visit, "life-cycle", setting)
         births, maturing, survival = run.scenario.parameters.values()
-        factor = np.linalg.eigvals([[0, births], [maturing, survival]]).max()
+        factor = np.linalg.eigvals([[0, births], [maturing, survival]]).real.max()
         assert round(100 * (factor - 1)) == percent
         ends.append(run.densities[-1].sum())
     assert ends == sorted(ends)
