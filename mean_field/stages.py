@@ -12,17 +12,17 @@ from mean_field.results import Fluctuations, KinkShifts
 from scenario import Array, Pulse, Scenario, Stage
 
 Noise = Callable[[Array, Array, Array], Fluctuations]
-"""From the mean, covariance and shift at a stage's start, to those at its `divided` times."""
+"""Takes the mean, covariance and shift at a stage's start, and gives them at its times."""
 
 
-def divided(stages: Sequence[Stage], times: Array) -> Iterator[tuple[Stage, Array]]:
+def times_by_stage(stages: Sequence[Stage], times: Array) -> Iterator[tuple[Stage, Array]]:
     """Each stage with its start, those of the `times` that belong to it, and its stop."""
     parts = np.split(times, times.searchsorted([stage.start for stage in stages[1:]]))
     for stage, own in zip(stages, parts, strict=True):
         yield stage, np.concatenate([[stage.start], own, [stage.stop]])
 
 
-def struck(logs: Array, pulses: Iterable[Pulse]) -> Array:
+def logs_after_pulses(logs: Array, pulses: Iterable[Pulse]) -> Array:
     """The densities after the pulses. They are logarithms, since one may be exp(−1/ε)."""
     for pulse in pulses:
         with np.errstate(divide="ignore"):
@@ -37,15 +37,17 @@ def initial_logs(scenario: Scenario) -> Array:
         return np.log(scenario.initial_densities)
 
 
-def after(densities: Array, pulses: Iterable[Pulse]) -> Array:
-    """`struck`, for the densities themselves."""
+def after_pulses(densities: Array, pulses: Iterable[Pulse]) -> Array:
+    """`logs_after_pulses`, for the densities themselves."""
     for pulse in pulses:
         size = len(densities)
         densities = _matrix(pulse, size) @ densities + pulse.amount * pulse.arrivals(size)
     return densities
 
 
-def noise_through(scenario: Scenario, parts: Sequence[tuple[Stage, Noise]]) -> Fluctuations:
+def fluctuations_across_stages(
+    scenario: Scenario, parts: Sequence[tuple[Stage, Noise]]
+) -> Fluctuations:
     """The fluctuations at the output times, from a way to find them within each stage."""
     mean, size = scenario.initial_densities, len(scenario.variables)
     amounts = sorted({pulse.amount for stage, _ in parts for pulse in stage.pulses if pulse.amount})
@@ -58,7 +60,7 @@ def noise_through(scenario: Scenario, parts: Sequence[tuple[Stage, Noise]]) -> F
         for pulse in stage.pulses:
             matrix, changes = _matrix(pulse, size), pulse.changes(size)
             hits = (changes.T * mean * pulse.chance * (1 - pulse.chance)) @ changes
-            mean, covariance = after(mean, [pulse]), matrix @ covariance @ matrix.T + hits
+            mean, covariance = after_pulses(mean, [pulse]), matrix @ covariance @ matrix.T + hits
             shift, carry, response = matrix @ shift, matrix @ carry, matrix @ response
             earlier = matrix @ earlier
             if pulse.amount:

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, Field, PlainValidator, ValidationError
 
-from scenario import limits, sides
+from scenario import event_syntax, limits
 from scenario.errors import BadKey, warn
 from scenario.formulas.periods import common_period, periods
 from scenario.formulas.tree import Formula, Time, nodes
@@ -192,7 +192,7 @@ class Scenario(keys.Keyed):
         return tuple(range(first, stop) for first, stop in pairwise(ends))
 
     @cached_property
-    def groups(self) -> sides.Groups:
+    def groups(self) -> event_syntax.Groups:
         """The variables that each name in a pulse stands for. A state alone is everyone in it."""
         groups = {
             name: [index for index, (_, state) in enumerate(self.variables) if state == name]
@@ -211,7 +211,7 @@ class Scenario(keys.Keyed):
         return np.rint(self.scale * self.initial_densities).astype(np.int64)
 
     @property
-    def doubts(self) -> list[str]:
+    def likely_mistakes(self) -> list[str]:
         """What is valid but was probably meant otherwise, each after its key."""
         return []
 

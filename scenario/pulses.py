@@ -6,7 +6,7 @@ from typing import Annotated, Any, NamedTuple, Self
 import numpy as np
 from pydantic import PlainValidator, model_validator
 
-from scenario import sides
+from scenario import event_syntax
 from scenario.errors import BadKey, brief
 from scenario.parsing import keys, values
 from scenario.parsing.values import Array, Formulated, Name, Written
@@ -73,7 +73,7 @@ class PulseTable(keys.Table):
     name: Name | None = None
     at: Annotated[Written | tuple[Written, ...], PlainValidator(_times)] | None = None
     every: Formulated | None = None
-    event: Annotated[str, PlainValidator(sides.written)] | None = None
+    event: Annotated[str, PlainValidator(event_syntax.written)] | None = None
     chance: Formulated | None = None
     amount: Formulated | None = None
     set: Annotated[dict[str, Any], PlainValidator(_changes)] | None = None

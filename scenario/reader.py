@@ -52,9 +52,9 @@ def read_scenario(scenario: Source, *, set: Changes | None = None) -> Scenario:
     changed = result.replace(set) if set is not None else result
     # Warnings are about formulas' texts, so changing only numbers brings no new one.
     if result is not scenario or not all(isinstance(x, int | float) for x in (set or {}).values()):
-        for doubt in changed.doubts:
+        for doubt in changed.likely_mistakes:
             # The warning was given when it was read.
-            if not (result is scenario and doubt in result.doubts):
+            if not (result is scenario and doubt in result.likely_mistakes):
                 warn(doubt)
     return changed
 

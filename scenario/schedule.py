@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
-from scenario import limits, sides
+from scenario import event_syntax, limits
 from scenario.errors import BadKey
 from scenario.parsing import keys, values
 from scenario.parsing.values import checked
@@ -204,11 +204,11 @@ class Cursor:
         return output if math.isclose(time, output, rel_tol=1e-13) else time
 
 
-def _sides(text: str, scenario: Any) -> list[sides.Sides]:
-    left, right = sides.read(text, scenario.groups)
+def _sides(text: str, scenario: Any) -> list[event_syntax.Sides]:
+    left, right = event_syntax.read(text, scenario.groups)
     if len(left) > 1:
         raise ValueError("a pulse hits each agent by itself. Put one on the left, or none.")
-    return sides.by_state(left, right, scenario.groups, scenario.variables)
+    return event_syntax.by_state(left, right, scenario.groups, scenario.variables)
 
 
 @contextmanager

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.explanation.layout import listed, percentages
+from mean_field.continuous.fast_part import slow_variables
 from mean_field.continuous.long_run.attractors import Attractor, Cycle
 from mean_field.continuous.numerics import orbits
-from mean_field.continuous.portrait import slow_variables
 from mean_field.continuous.system import System
 from scenario import Array
 from scenario.notation import population_title, typeset

@@ -9,7 +9,7 @@ from analysis.export.infix import Infix
 from mean_field.continuous.model import derive
 from mean_field.continuous.model.reactions import Label, Model, Reaction
 from mean_field.periodic import one_period
-from mean_field.stages import after, initial_logs, struck
+from mean_field.stages import after_pulses, initial_logs, logs_after_pulses
 from mean_field.symbolic.expression import ZERO, Expr, apply, ordered, parameter, substitute
 from scenario import ContinuousScenario, Stage
 
@@ -78,9 +78,9 @@ class Staged:
 
     def _effects(self, stage: Stage, infix: Infix) -> Iterator[tuple[str, str]]:
         size = len(infix.species)
-        added = after(np.zeros(size), stage.pulses)
+        added = after_pulses(np.zeros(size), stage.pulses)
         hits = [pulse._replace(amount=0.0) for pulse in stage.pulses]
-        matrix = np.transpose([after(one, hits) for one in np.eye(size)])
+        matrix = np.transpose([after_pulses(one, hits) for one in np.eye(size)])
         for own, (row, amount) in enumerate(zip(matrix.tolist(), added.tolist(), strict=True)):
             if amount or row != np.eye(size)[own].tolist():
                 terms = [f"{x!r} * {name}" for x, name in zip(row, infix.species, strict=True) if x]
@@ -103,7 +103,7 @@ def _present(scenario: ContinuousScenario, stages: list[Stage]) -> list[tuple[bo
     """In each stage, the populations that have members. Only they play in a `contest`."""
     logs, found = initial_logs(scenario), []
     for stage in stages:
-        logs = struck(logs, stage.pulses)
+        logs = logs_after_pulses(logs, stage.pulses)
         found.append(tuple((scenario.membership @ (logs > -np.inf) > 0).tolist()))
     return found
 

@@ -14,12 +14,12 @@ _HOMES = {
     "corrected": "levels.corrected",
     "diagnose": "diagnosis",
     "event_rates": "counting",
-    "fast_equilibria": "portrait",
-    "fast_flow": "portrait",
-    "fast_rate": "portrait",
+    "fast_equilibria": "fast_part",
+    "fast_flow": "fast_part",
+    "fast_rate": "fast_part",
     "fluctuations": "noise.linear_noise",
     "limit_sets": "long_run.limit_sets",
-    "slow_variables": "portrait",
+    "slow_variables": "fast_part",
     "stationary_covariance": "noise.stationary",
 }
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from mean_field.continuous.model import derive
 from mean_field.continuous.model.reactions import EPSILON, INVERSE_SCALE, Model, Reaction
-from mean_field.continuous.system.landmarks import landmarks, subdivided
+from mean_field.continuous.system.critical_times import landmarks, subdivided
 from mean_field.results import EventKind
 from mean_field.symbolic.code import Code, Function
 from mean_field.symbolic.expression import Expr, add, substitute

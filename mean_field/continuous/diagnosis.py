@@ -7,12 +7,12 @@ import numpy as np
 from mean_field import diagnoses
 from mean_field.continuous.equilibria.stability import Equilibrium
 from mean_field.continuous.levels.aggregated import AggregatedFlow, aggregated_solution
-from mean_field.continuous.levels.branch import JUMP, Branch
 from mean_field.continuous.levels.complete import complete_flow, complete_solution
 from mean_field.continuous.levels.fast import aggregation_point, reached, seeded_start, settle
+from mean_field.continuous.levels.fast_branch import JUMP, Branch
 from mean_field.continuous.long_run.attractors import attractor
-from mean_field.continuous.long_run.listing import fast_listing, searched
-from mean_field.continuous.long_run.trials import ending_from
+from mean_field.continuous.long_run.equilibrium_lists import list_fast_equilibria, searched
+from mean_field.continuous.long_run.perturbations import ending_from
 from mean_field.continuous.numerics.orbits import NEUTRAL, STABLE
 from mean_field.continuous.system import System, system_of
 from mean_field.deadline import OutOfTime
@@ -85,7 +85,7 @@ def _has_rival(system: System, point: Equilibrium) -> bool:
         and point.stability == STABLE
         and any(
             (other.attracts or other.point.all()) and not other.is_at(point)
-            for other in fast_listing(system).equilibria
+            for other in list_fast_equilibria(system).equilibria
         )
     )
 

@@ -10,7 +10,7 @@ import numpy as np
 from mean_field import diagnoses
 from mean_field.diagnoses import Diagnosis
 from mean_field.results import NoAggregation
-from mean_field.stages import after
+from mean_field.stages import after_pulses
 from mean_field.yearly import long_run
 from mean_field.yearly.game import NEUTRAL
 from mean_field.yearly.paths import years_of
@@ -36,7 +36,7 @@ def first_years(scenario: YearlyScenario) -> list[Rounds]:
     scenario, found = scenario.in_one_sequence(), list[Rounds]()
     densities, known = scenario.initial_densities, dict[object, float]()
     for start, stop, pulses, each in scenario.stages_until(min(scenario.duration, MOST_YEARS)):
-        densities, order = after(densities, pulses), each.environments.order
+        densities, order = after_pulses(densities, pulses), each.environments.order
         for time in range(int(start), int(stop)):
             if not densities.sum() < 1e100:
                 return found

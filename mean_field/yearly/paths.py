@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from mean_field.deadline import check_deadline
 from mean_field.periodic import Mask, PeriodMap, one_period, reached_through
 from mean_field.results import Fluctuations, KinkShifts
-from mean_field.stages import after, divided, noise_through
+from mean_field.stages import after_pulses, fluctuations_across_stages, times_by_stage
 from mean_field.yearly.matrices import reached
 from mean_field.yearly.seasons.by_experience import YearByExperience
 from mean_field.yearly.year import Moments, Year
@@ -69,7 +69,7 @@ def _through(level: str, stages: Sequence[Stage], densities: Array) -> tuple[Arr
     rows: list[Array] = []
     for start, stop, pulses, scenario in stages:
         del rows[-1:]
-        densities, years = after(densities, pulses), in_order(scenario)
+        densities, years = after_pulses(densities, pulses), in_order(scenario)
         for time in range(int(start), int(stop) + 1):
             check_deadline()
             year = years[time % len(years)]
@@ -99,7 +99,7 @@ def _mean_over_environments(
     rows = np.tile(scenario.initial_densities, (len(weights), 1))
     for number, (start, stop, pulses, each) in enumerate(stages, start=1):
         if pulses:
-            rows = np.array([after(row, pulses) for row in rows])
+            rows = np.array([after_pulses(row, pulses) for row in rows])
         years, chances = years_of(each), each.environments.chances
         for time in range(int(start), int(stop) + (number == len(stages))):
             check_deadline()
@@ -132,10 +132,10 @@ def fluctuations(scenario: YearlyScenario, times: ArrayLike | None = None) -> Fl
         none = Moments.certain(len(scenario.variables))
         return _noise(scenario, 0, years, scenario.initial_densities, none.covariance, none.shift)
     parts = []
-    for stage, own in divided(scenario.stages_until(max(years)), np.array(years)):
+    for stage, own in times_by_stage(scenario.stages_until(max(years)), np.array(years)):
         later = (own - stage.start).astype(int).tolist()
         parts.append((stage, partial(_noise, stage.scenario, int(stage.start), later)))
-    return noise_through(scenario, parts)
+    return fluctuations_across_stages(scenario, parts)
 
 
 def _noise(

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, PlainValidator
 
-from scenario import game, limits, sides
+from scenario import event_syntax, game, limits
 from scenario.base import Scenario, check_shape
 from scenario.errors import BadKey
 from scenario.events import Matrix
@@ -144,7 +144,7 @@ class Seasons(YearlyScenario):
         return self.vital_rates == "tactic"
 
     @cached_property
-    def groups(self) -> sides.Groups:
+    def groups(self) -> event_syntax.Groups:
         adults = range(1, len(self.state_names))
         return {"adult": adults, "adults": adults, "juveniles": [0], **super().groups}
 

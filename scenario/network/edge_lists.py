@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from scenario.errors import brief, suggest
 from scenario.network.graph import WEIGHTS, Reading, check_places
-from scenario.network.headings import find_heading, hinted
+from scenario.network.header_rows import find_heading, hinted
 from scenario.network.objects import numbered
 from scenario.network.places import named
 from scenario.parsing.tables import Codes, Sheet, is_number

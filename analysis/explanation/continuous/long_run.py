@@ -10,7 +10,7 @@ from analysis.explanation.continuous.theory import Theory
 from analysis.explanation.phrases import number
 from mean_field.continuous.equilibria.stability import Equilibrium
 from mean_field.continuous.long_run.attractors import Attractor
-from mean_field.continuous.long_run.listing import counterpart
+from mean_field.continuous.long_run.equilibrium_lists import complete_counterpart
 from mean_field.continuous.numerics import orbits
 from mean_field.continuous.numerics.orbits import NEUTRAL, STABLE, UNDETERMINED
 from mean_field.continuous.system import System, system_of
@@ -44,7 +44,7 @@ def epsilon_effect(theory: Theory) -> Data | None:
     system, focus = theory.system, _focus(theory)
     if focus is None or not focus.rates.size or not system.has_fast_part:
         return None
-    found = counterpart(system, focus)
+    found = complete_counterpart(system, focus)
     if found is None or UNDETERMINED in (focus.stability, found.stability):
         return None
     slope = None
@@ -52,7 +52,7 @@ def epsilon_effect(theory: Theory) -> Data | None:
         small = min(
             theory.scenario.epsilon, max(1e-3 * system.fast_speed / system.slow_speed, 1e-9)
         )
-        if limit := counterpart(system_of(theory.scenario.replace(epsilon=small)), focus):
+        if limit := complete_counterpart(system_of(theory.scenario.replace(epsilon=small)), focus):
             slope = limit.rate.real / small
     return {
         "totals": system.membership @ found.densities,

@@ -13,9 +13,14 @@ from analysis.explanation.continuous.theory import Theory
 from analysis.explanation.layout import equilibria_table, listed, page, paragraph, table
 from analysis.explanation.phrases import number
 from analysis.explanation.result import Explanation
-from mean_field.continuous.long_run.listing import CHECKED, PROVED, UNKNOWN, fast_listing
+from mean_field.continuous.fast_part import sum_in_words, with_every_state
+from mean_field.continuous.long_run.equilibrium_lists import (
+    CHECKED,
+    PROVED,
+    UNKNOWN,
+    list_fast_equilibria,
+)
 from mean_field.continuous.numerics.orbits import UNBOUNDED
-from mean_field.continuous.portrait import sum_in_words, with_every_state
 from scenario import ContinuousScenario
 
 MOST_ROWS = MOST_COLUMNS = 16
@@ -105,7 +110,7 @@ def _fast(theory: Theory, data: Data) -> Iterator[str]:
         )
     if not system.has_constant_shares and slow:
         text += " The fixed point moves with the totals; these are for the initial ones."
-    if theory.fast_equilibria and fast_listing(everyone).complete == UNKNOWN:
+    if theory.fast_equilibria and list_fast_equilibria(everyone).complete == UNKNOWN:
         text += " There are too many combinations of states to try, so the list may be incomplete."
     yield paragraph(text)
     if everyone.has_fast_part and theory.fast_equilibria:

@@ -12,10 +12,14 @@ from analysis.explanation.continuous.remarks import is_competitive
 from mean_field.continuous.equilibria.stability import Equilibrium
 from mean_field.continuous.levels.fast import fast_orbit
 from mean_field.continuous.long_run.attractors import Attractor, attractor, complete_attractor
+from mean_field.continuous.long_run.equilibrium_lists import (
+    UNKNOWN,
+    EquilibriumList,
+    list_equilibria,
+)
+from mean_field.continuous.long_run.extinction import Loss, lost_by_agents
 from mean_field.continuous.long_run.growth import Growth, growth_of
-from mean_field.continuous.long_run.listing import UNKNOWN, Listing, listing
-from mean_field.continuous.long_run.losses import Loss, lost_by_agents
-from mean_field.continuous.long_run.trials import disturbances
+from mean_field.continuous.long_run.perturbations import perturbations_decay
 from mean_field.continuous.numerics.orbits import STABLE, UNDETERMINED
 from mean_field.continuous.system import system_of
 from mean_field.deadline import deadline
@@ -78,11 +82,13 @@ class Theory:
         return self.attempt(part, 0.2, lambda: complete_attractor(self.system)) or self._unknown
 
     @cached_property
-    def listing(self) -> Listing:
+    def listing(self) -> EquilibriumList:
         assert self.end
         end = self.end
-        found = self.attempt("the list of equilibria", 0.2, lambda: listing(self.system, end))
-        return found or Listing(tuple(filter(None, [end.equilibrium])), UNKNOWN)
+        found = self.attempt(
+            "the list of equilibria", 0.2, lambda: list_equilibria(self.system, end)
+        )
+        return found or EquilibriumList(tuple(filter(None, [end.equilibrium])), UNKNOWN)
 
     @cached_property
     def last(self) -> Equilibrium | None:
@@ -97,7 +103,8 @@ class Theory:
         if (last := self.last) is None or last.stability == STABLE:
             return False
         return False in (
-            self.attempt("its stability", 0.03, lambda: disturbances(self.system, last)) or ()
+            self.attempt("its stability", 0.03, lambda: perturbations_decay(self.system, last))
+            or ()
         )
 
     @cached_property

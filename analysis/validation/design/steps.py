@@ -15,7 +15,7 @@ from scipy.special import exprel
 
 import mean_field
 from analysis.validation.design.prediction import Prediction
-from mean_field.stages import after
+from mean_field.stages import after_pulses
 from scenario import Array
 
 _MANY = 10**9
@@ -67,7 +67,7 @@ class Stepping:
         for now, then in itertools.pairwise(grid):
             pulses = [x for stage in stages if now < stage.start <= then for x in stage.pulses]
             stepped = self._after(states[-1], now, followed).clip(0, highest)
-            states.append(np.array([after(state, pulses) for state in stepped]))
+            states.append(np.array([after_pulses(state, pulses) for state in stepped]))
         gaps = np.array(states) - mean_field.complete(prediction.scenario, grid)[:, None]
         at_times = np.apply_along_axis(lambda gap: np.interp(prediction.times, grid, gap), 0, gaps)
         return at_times.swapaxes(0, 1) * step / followed

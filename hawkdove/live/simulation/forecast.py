@@ -11,7 +11,7 @@ import mean_field
 from analysis import explanation
 from mean_field.deadline import deadline
 from scenario import Array, Counts, HawkdoveError, Leslie, Scenario, YearlyScenario
-from scenario.shifting import from_time
+from scenario.time_shift import from_time
 
 BAND = 1.96
 """The band's half width in standard deviations: it should hold the agents 95% of the time."""

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mean_field.continuous.continuation.curves import Curves
 from mean_field.continuous.continuation.family import PLACE, Node
+from mean_field.continuous.continuation.tracing import Curves
 from mean_field.continuous.numerics.orbits import STABLE
 
 HOPF, FOLD, BRANCH_POINT, BORDER = "Hopf", "fold", "branch point", "border collision"

@@ -13,11 +13,11 @@ from mean_field.continuous.continuation.bifurcations import (
     endings,
     meet,
 )
-from mean_field.continuous.continuation.curves import Curves
 from mean_field.continuous.continuation.family import Family, Node
-from mean_field.continuous.equilibria.balance import AGGREGATED, COMPLETE, Root
+from mean_field.continuous.continuation.tracing import Curves
+from mean_field.continuous.equilibria.newton import AGGREGATED, COMPLETE, Root
 from mean_field.continuous.equilibria.stability import Equilibrium
-from mean_field.continuous.long_run.listing import complete_equilibria, searched
+from mean_field.continuous.long_run.equilibrium_lists import complete_equilibria, searched
 from mean_field.continuous.numerics.orbits import STABLE
 from mean_field.limit_set import Bifurcation, Branch, Diagram
 from mean_field.results import NoAggregation

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from mean_field.continuous.equilibria.balance import AGGREGATED, FAST, Balance, Root
+from mean_field.continuous.equilibria.newton import AGGREGATED, FAST, Balance, Root
 from mean_field.continuous.equilibria.stability import Equilibrium, examine
 from mean_field.continuous.model import derive
 from mean_field.continuous.system import System

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from mean_field.continuous.equilibria.balance import AGGREGATED, COMPLETE, FAST, Balance, Root
+from mean_field.continuous.equilibria.newton import AGGREGATED, COMPLETE, FAST, Balance, Root
 from mean_field.continuous.numerics.coordinates import Mask
 from mean_field.continuous.numerics.orbits import NEUTRAL, STABLE, UNDETERMINED
 from mean_field.continuous.system import System

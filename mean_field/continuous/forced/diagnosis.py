@@ -8,8 +8,8 @@ import numpy as np
 from mean_field import diagnoses
 from mean_field.continuous.forced.levels import Piece, aggregated_logs, from_the_start
 from mean_field.continuous.levels.aggregated import aggregated_solution
-from mean_field.continuous.levels.branch import Branch
 from mean_field.continuous.levels.fast import aggregation_point, relaxes, settle
+from mean_field.continuous.levels.fast_branch import Branch
 from mean_field.continuous.numerics.orbits import STABLE
 from mean_field.deadline import OutOfTime
 from mean_field.diagnoses import Diagnosis

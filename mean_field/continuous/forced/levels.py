@@ -19,10 +19,10 @@ from mean_field.continuous.model import derive
 from mean_field.continuous.numerics.coordinates import Mask
 from mean_field.continuous.numerics.solver import output_times
 from mean_field.continuous.system import System
-from mean_field.continuous.system.landmarks import PRECISION, Landmarks, landmarks
+from mean_field.continuous.system.critical_times import PRECISION, Landmarks, landmarks
 from mean_field.deadline import check_deadline
 from mean_field.results import NoAggregation
-from mean_field.stages import after, divided, initial_logs, struck
+from mean_field.stages import after_pulses, initial_logs, logs_after_pulses, times_by_stage
 from scenario import Array, ContinuousScenario, Stage
 
 Level = Callable[[System, Array], Array]
@@ -33,7 +33,7 @@ _NEXT_TO_NOTHING = -800.0
 
 
 class Piece(NamedTuple):
-    """The solution through one stage: `logs` has all variables, at the stage's `divided` times."""
+    """The solution through one stage. `logs` has a row for each time, and all the variables."""
 
     stage: Stage
     system: System
@@ -56,7 +56,7 @@ def corrected(scenario: ContinuousScenario, times: ArrayLike | None = None) -> A
 def _solved(level: Level, scenario: ContinuousScenario, times: Array) -> Array:
     densities = np.exp(np.vstack([x.logs[1:-1] for x in from_the_start(level, scenario, times)]))
     if level is not aggregated_logs:
-        densities[times == 0] = after(scenario.initial_densities, scenario.stages[0].pulses)
+        densities[times == 0] = after_pulses(scenario.initial_densities, scenario.stages[0].pulses)
     return densities
 
 
@@ -90,9 +90,9 @@ def from_the_start(level: Level, scenario: ContinuousScenario, times: Array) -> 
 def pieces(level: Level, stages: Sequence[Stage], logs: Array, times: Array) -> Iterator[Piece]:
     """The solution, from the densities `logs` before the first stage's pulses."""
     end = stages[-1].stop
-    for stage, own in divided(smooth_stages(stages), times):
+    for stage, own in times_by_stage(smooth_stages(stages), times):
         check_deadline()
-        scenario, logs = stage.scenario, struck(logs, stage.pulses)
+        scenario, logs = stage.scenario, logs_after_pulses(logs, stage.pulses)
         marks, system = _landmarks(scenario, scenario.rules, end), system_in(stage, logs > -np.inf)
         if scenario.depends_on_time:  # right at a jump, a test could come out either way
             margin = min(PRECISION * end, (stage.stop - stage.start) / 4)

@@ -12,7 +12,7 @@ from mean_field.continuous.forced.levels import (
     pieces,
     system_in,
 )
-from mean_field.continuous.system.landmarks import subdivided
+from mean_field.continuous.system.critical_times import subdivided
 from mean_field.continuous.system.stoichiometry import invariants
 from mean_field.periodic import Mask, PeriodMap, one_period, reached_through
 from mean_field.stages import initial_logs

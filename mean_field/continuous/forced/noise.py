@@ -10,14 +10,16 @@ from mean_field.continuous.forced.levels import Piece, complete_logs, from_the_s
 from mean_field.continuous.noise.linear_noise import LEAST_STEPS, linear_noise
 from mean_field.continuous.numerics.solver import output_times
 from mean_field.results import Fluctuations
-from mean_field.stages import noise_through
+from mean_field.stages import fluctuations_across_stages
 from scenario import Array, ContinuousScenario
 
 
 def fluctuations(scenario: ContinuousScenario, times: ArrayLike | None = None) -> Fluctuations:
     found = list(from_the_start(complete_logs, scenario, output_times(scenario, times)))
     steps = math.ceil(LEAST_STEPS / math.sqrt(len(found)))
-    return noise_through(scenario, [(x.stage, partial(_within, x, steps)) for x in found])
+    return fluctuations_across_stages(
+        scenario, [(x.stage, partial(_within, x, steps)) for x in found]
+    )
 
 
 def _within(piece: Piece, steps: int, mean: Array, covariance: Array, shift: Array) -> Fluctuations:

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mean_field.continuous.equilibria.balance import AGGREGATED
+from mean_field.continuous.equilibria.newton import AGGREGATED
 from mean_field.continuous.equilibria.stability import Equilibrium, equilibrium_near
-from mean_field.continuous.levels.branch import Branch
+from mean_field.continuous.levels.density_flow import noise_of, refuse_unfinished
 from mean_field.continuous.levels.fast import aggregation_point
-from mean_field.continuous.levels.flows import noise_of, refuse_unfinished
+from mean_field.continuous.levels.fast_branch import Branch
 from mean_field.continuous.numerics.coordinates import Field, Mask
 from mean_field.continuous.numerics.orbits import State
 from mean_field.continuous.numerics.solver import (
@@ -25,7 +25,7 @@ from mean_field.continuous.numerics.solver import (
     output_times,
 )
 from mean_field.continuous.system import System, system_of
-from mean_field.continuous.system.faults import check_rates
+from mean_field.continuous.system.rate_checks import check_rates
 from mean_field.symbolic.code import Rate
 from scenario import Array, ContinuousScenario
 

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mean_field.continuous.equilibria.balance import COMPLETE
+from mean_field.continuous.equilibria.newton import COMPLETE
 from mean_field.continuous.levels.aggregated import AggregatedFlow
+from mean_field.continuous.levels.density_flow import DensityFlow, refuse_unfinished
 from mean_field.continuous.levels.fast import settle
-from mean_field.continuous.levels.flows import DensityFlow, refuse_unfinished
 from mean_field.continuous.numerics.orbits import STABLE, State
 from mean_field.continuous.numerics.solver import TOO_LONG, Path, output_times
 from mean_field.continuous.system import System, system_of

@@ -9,12 +9,12 @@ time, x₀ moves with it as well as with y.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mean_field.continuous.equilibria.balance import FAST
+from mean_field.continuous.equilibria.newton import FAST
 from mean_field.continuous.equilibria.stability import Equilibrium, fast_solve, response
 from mean_field.continuous.levels.aggregated import AggregatedFlow
 from mean_field.continuous.levels.complete import complete, complete_solution
+from mean_field.continuous.levels.density_flow import DensityFlow, refuse_unfinished
 from mean_field.continuous.levels.fast import aggregation_point, relaxes, seeded_start
-from mean_field.continuous.levels.flows import DensityFlow, refuse_unfinished
 from mean_field.continuous.numerics.coordinates import Field
 from mean_field.continuous.numerics.solver import integrate, output_times
 from mean_field.continuous.system import System, system_of

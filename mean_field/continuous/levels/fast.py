@@ -4,9 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from mean_field.continuous.equilibria.balance import FAST, Root
+from mean_field.continuous.equilibria.newton import FAST, Root
 from mean_field.continuous.equilibria.stability import Equilibrium, examine
-from mean_field.continuous.levels.flows import DensityFlow
+from mean_field.continuous.levels.density_flow import DensityFlow
 from mean_field.continuous.numerics.orbits import (
     EQUILIBRIUM,
     STABLE,

@@ -8,7 +8,7 @@ import numpy as np
 from mean_field.continuous.equilibria.stability import Equilibrium
 from mean_field.continuous.levels.aggregated import AggregatedFlow, aggregated_flow
 from mean_field.continuous.levels.complete import complete_flow
-from mean_field.continuous.levels.flows import DensityFlow
+from mean_field.continuous.levels.density_flow import DensityFlow
 from mean_field.continuous.numerics import orbits
 from mean_field.continuous.numerics.orbits import NEUTRAL, UNDETERMINED, Orbit, State
 from mean_field.continuous.system import System

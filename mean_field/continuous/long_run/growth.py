@@ -7,7 +7,7 @@ import numpy as np
 
 from mean_field.continuous.equilibria.stability import Equilibrium, aggregated_jacobian
 from mean_field.continuous.levels.aggregated import AggregatedFlow
-from mean_field.continuous.long_run.listing import own_branch
+from mean_field.continuous.long_run.equilibrium_lists import own_branch
 from mean_field.continuous.system import System
 from mean_field.continuous.system.system import TRACE
 from scenario import Array

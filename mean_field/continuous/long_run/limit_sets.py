@@ -5,10 +5,14 @@ from contextlib import suppress
 
 import numpy as np
 
-from mean_field.continuous.equilibria.balance import AGGREGATED, COMPLETE
+from mean_field.continuous.equilibria.newton import AGGREGATED, COMPLETE
 from mean_field.continuous.equilibria.stability import Equilibrium
 from mean_field.continuous.long_run.attractors import Attractor, attractor, complete_attractor
-from mean_field.continuous.long_run.listing import complete_equilibria, searched, with_trials
+from mean_field.continuous.long_run.equilibrium_lists import (
+    complete_equilibria,
+    searched,
+    with_trials,
+)
 from mean_field.continuous.numerics.orbits import EQUILIBRIUM, HETEROCLINIC, UNDETERMINED
 from mean_field.continuous.system import System, system_of
 from mean_field.limit_set import LimitSet

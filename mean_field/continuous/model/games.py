@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mean_field.continuous.model import rules
+from mean_field.continuous.model.outcome_table import MOST_OUTCOMES, RoundTable
 from mean_field.continuous.model.reactions import SMOOTHING, Label, Model, Reaction
-from mean_field.continuous.model.round_table import MOST_OUTCOMES, RoundTable
 from mean_field.results import TooManyOutcomes
 from mean_field.symbolic.code import Code, Function
 from mean_field.symbolic.expression import (

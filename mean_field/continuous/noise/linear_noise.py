@@ -18,7 +18,7 @@ from mean_field.continuous.noise.expansion import Expansion
 from mean_field.continuous.noise.propagation import CEILING, bounded, exact_steps
 from mean_field.continuous.numerics.solver import output_times
 from mean_field.continuous.system import System, system_of
-from mean_field.continuous.system.landmarks import subdivided
+from mean_field.continuous.system.critical_times import subdivided
 from mean_field.deadline import check_deadline
 from mean_field.results import Fluctuations, KinkShifts
 from scenario import Array, ContinuousScenario

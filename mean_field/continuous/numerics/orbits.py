@@ -12,7 +12,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from mean_field.continuous.numerics.coordinates import Mask
-from mean_field.continuous.numerics.returns import FADED, Returns, returns
+from mean_field.continuous.numerics.poincare import FADED, Returns, returns
 from mean_field.continuous.numerics.solver import Path
 from scenario import Array
 

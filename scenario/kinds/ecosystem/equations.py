@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 
-from scenario import limits, sides
+from scenario import event_syntax, limits
 
 
 def expand(
-    text: str, densities: sides.Groups, variables: Sequence[tuple[str, str]]
-) -> list[sides.Sides]:
+    text: str, densities: event_syntax.Groups, variables: Sequence[tuple[str, str]]
+) -> list[event_syntax.Sides]:
     """The variables on the left and on the right, for each choice of the states left open."""
-    left, right = sides.read(text, densities)
+    left, right = event_syntax.read(text, densities)
     if len(left) > limits.MEETING:
         raise ValueError(
             f"it has {len(left)} agents on its left, and at most three can meet. Put the others' "
             "densities into the rate."
         )
-    return sides.by_state(left, right, densities, variables)
+    return event_syntax.by_state(left, right, densities, variables)

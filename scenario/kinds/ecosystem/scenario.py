@@ -15,7 +15,7 @@ from scenario.base import check_at_most
 from scenario.errors import BadKey
 from scenario.events import Event, EventScenario, Game
 from scenario.formulas import tree
-from scenario.kinds.ecosystem import doubts, equations, tables
+from scenario.kinds.ecosystem import equations, likely_mistakes, tables
 from scenario.kinds.ecosystem.games import resolve_game
 from scenario.kinds.ecosystem.names import Names
 from scenario.kinds.ecosystem.notation import Notation, is_rounding
@@ -83,10 +83,10 @@ class Ecosystem(Notation, EventScenario):
         ]
 
     @property
-    def doubts(self) -> list[str]:
+    def likely_mistakes(self) -> list[str]:
         names = self._meaning.names
-        repeats = doubts.repeated_densities(self.directions, names)
-        return list(dict.fromkeys([*doubts.in_formulas(names), *repeats]))
+        repeats = likely_mistakes.repeated_densities(self.directions, names)
+        return list(dict.fromkeys([*likely_mistakes.in_formulas(names), *repeats]))
 
     def _losable(self) -> NDArray[np.bool_]:
         """The tactics that are only ever copied or inherited."""

@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, NamedTuple
 
 from pydantic import PlainValidator
 
-from scenario import limits, sides
+from scenario import event_syntax, limits
 from scenario.errors import BadKey, brief
 from scenario.formulas.tokens import WORD
 from scenario.imitation import RULES, Rule, find_rule
@@ -94,12 +94,12 @@ class EventTable(keys.Table):
     """One [[fast]] or [[slow]]."""
 
     name: Name | None = None
-    event: Annotated[str, PlainValidator(sides.written)]
+    event: Annotated[str, PlainValidator(event_syntax.written)]
     rate: Rates
 
     def directions(self, key: str, word: str = "rate") -> list[Direction]:
         """The way forward, and the way back if the event has one. `word` is `rate`'s key."""
-        events = sides.directions(self.event)
+        events = event_syntax.directions(self.event)
         if len(events) == 1 and not isinstance(self.rate, tuple):
             return [Direction(key, f"{key}.{word}", self.name or self.event, self.event, self.rate)]
         if len(events) == 1:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial, reduce
 from typing import TYPE_CHECKING
 
-from scenario import limits, sides
+from scenario import event_syntax, limits
 from scenario.base import check_at_most
 from scenario.errors import BadKey, suggest
 from scenario.events import ROUNDING
@@ -100,8 +100,8 @@ def _of_events(scenario: Leslie, names: Names) -> Iterator[tuple[bool, Flow]]:
             yield is_birth, Flow(source, target, rate, key)
 
 
-def _pairs(scenario: Leslie, groups: sides.Groups, event: str) -> list[tuple[int, int]]:
-    left, right = sides.read(event, groups)
+def _pairs(scenario: Leslie, groups: event_syntax.Groups, event: str) -> list[tuple[int, int]]:
+    left, right = event_syntax.read(event, groups)
     if not right:
         raise ValueError("whoever makes no transition dies. Give the chance of surviving instead.")
     if not left:
@@ -111,7 +111,7 @@ def _pairs(scenario: Leslie, groups: sides.Groups, event: str) -> list[tuple[int
             'it takes one agent on each side, as in "adult -> young". Give a number of young as '
             "`offspring`, and put other densities into the formula."
         )
-    found = sides.by_state(left, right, groups, scenario.variables, keep_idle=True)
+    found = event_syntax.by_state(left, right, groups, scenario.variables, keep_idle=True)
     return [(source, target) for (source,), (target,) in found]
 
 

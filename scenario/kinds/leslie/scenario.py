@@ -14,7 +14,7 @@ from scenario.base import check_at_most
 from scenario.errors import BadKey
 from scenario.formulas.periods import common_period, periods
 from scenario.formulas.tree import Formula, constant_value, is_constant
-from scenario.kinds.ecosystem import doubts
+from scenario.kinds.ecosystem import likely_mistakes
 from scenario.kinds.ecosystem.names import Names
 from scenario.kinds.ecosystem.notation import Notation
 from scenario.kinds.ecosystem.tables import Initial, initial, parameters
@@ -153,8 +153,10 @@ class Leslie(Notation, YearlyScenario):
         return [formula for cycle in self.cycles for formula in cycle.formulas]
 
     @property
-    def doubts(self) -> list[str]:
-        return list(dict.fromkeys(x for y in self._meaning.names for x in doubts.in_formulas(y)))
+    def likely_mistakes(self) -> list[str]:
+        return list(
+            dict.fromkeys(x for y in self._meaning.names for x in likely_mistakes.in_formulas(y))
+        )
 
     @cached_property
     def period(self) -> float | None:

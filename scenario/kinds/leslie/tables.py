@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import PlainValidator, model_validator
 
-from scenario import limits, sides
+from scenario import event_syntax, limits
 from scenario.errors import BadKey, brief
 from scenario.kinds.ecosystem.tables import Direction, EventTable, Payoffs, Rates
 from scenario.parsing import keys, values
@@ -61,7 +61,7 @@ class MoveTable(keys.Table):
     """One [[fast]]."""
 
     name: Name | None = None
-    event: Annotated[str, PlainValidator(sides.written)]
+    event: Annotated[str, PlainValidator(event_syntax.written)]
     chance: Rates
 
     def directions(self, key: str) -> list[Direction]:
@@ -73,7 +73,7 @@ class StepTable(keys.Table):
     """One [[slow]]: a transition with its `chance`, or births with their mean `offspring`."""
 
     name: Name | None = None
-    event: Annotated[str, PlainValidator(sides.written)]
+    event: Annotated[str, PlainValidator(event_syntax.written)]
     chance: Formulated | None = None
     offspring: Formulated | None = None
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from mean_field.continuous.equilibria.balance import AGGREGATED, FAST, Balance
+from mean_field.continuous.equilibria.newton import AGGREGATED, FAST, Balance
 from mean_field.continuous.numerics.coordinates import Mask
 from mean_field.continuous.system import System
 from mean_field.continuous.system.system import TRACE

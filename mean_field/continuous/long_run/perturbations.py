@@ -27,7 +27,7 @@ def ending_from(
     return attractor_from(flow, flow.moved(State(flow.restore(flow.start.logs), near)), most_calls)
 
 
-def disturbances(system: System, point: Equilibrium) -> list[bool | None]:
+def perturbations_decay(system: System, point: Equilibrium) -> list[bool | None]:
     """For each of several small disturbances: True if it fades, False if it grows, else None."""
     flow = AggregatedFlow(system, point.point)
     totals = system.weights @ point.densities

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mean_field.continuous.equilibria.faces import closure
+from mean_field.continuous.equilibria.starting_points import closure
 from mean_field.continuous.levels.complete import complete_flow
 from mean_field.continuous.long_run.attractors import Attractor
 from mean_field.continuous.system import System

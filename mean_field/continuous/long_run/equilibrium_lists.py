@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mean_field.continuous.equilibria.balance import AGGREGATED, COMPLETE, FAST, Balance, Root
-from mean_field.continuous.equilibria.faces import aggregated_starts, closure, fast_starts
 from mean_field.continuous.equilibria.intervals import enclosed_roots
+from mean_field.continuous.equilibria.newton import AGGREGATED, COMPLETE, FAST, Balance, Root
 from mean_field.continuous.equilibria.stability import (
     UNSTABLE,
     Equilibrium,
@@ -18,10 +17,11 @@ from mean_field.continuous.equilibria.stability import (
     equilibrium_near,
     examine,
 )
+from mean_field.continuous.equilibria.starting_points import aggregated_starts, closure, fast_starts
 from mean_field.continuous.levels.aggregated import AggregatedFlow
 from mean_field.continuous.levels.fast import aggregation_point, reached, seeded_start
 from mean_field.continuous.long_run.attractors import Attractor
-from mean_field.continuous.long_run.trials import disturbances, ending_from
+from mean_field.continuous.long_run.perturbations import ending_from, perturbations_decay
 from mean_field.continuous.numerics.orbits import NEUTRAL, STABLE, UNBOUNDED, UNDETERMINED
 from mean_field.continuous.system import System
 from mean_field.continuous.system.system import TRACE
@@ -33,14 +33,14 @@ PROVED, CHECKED, UNKNOWN = "proved", "checked", "unknown"
 _PROBES, _CALLS_A_PROBE = 4, 2_500
 
 
-class Listing(NamedTuple):
+class EquilibriumList(NamedTuple):
     equilibria: tuple[Equilibrium, ...]
     complete: str
     """PROVED, CHECKED or UNKNOWN."""
 
 
 @lru_cache(maxsize=16)
-def fast_listing(system: System) -> Listing:
+def list_fast_equilibria(system: System) -> EquilibriumList:
     """At the initial slow variables. A continuum is given by one member on each face."""
     totals = system.weights @ seeded_start(system)
     starts, found = fast_starts(system, totals), list[Equilibrium]()
@@ -53,21 +53,23 @@ def fast_listing(system: System) -> Listing:
             continue
         found.append(examine(system, FAST, root))
     found.sort(key=lambda one: tuple(-(one.point / one.scales).round(9)))
-    return Listing(tuple(found), CHECKED if starts.on_every_face else UNKNOWN)
+    return EquilibriumList(tuple(found), CHECKED if starts.on_every_face else UNKNOWN)
 
 
 @lru_cache(maxsize=64)
-def searched(system: System) -> Listing:
+def searched(system: System) -> EquilibriumList:
     """The aggregated model's isolated equilibria that Newton's method finds, before any check."""
     shares, every_branch = None, True
     if system.has_constant_shares:
-        own, (others, complete) = aggregation_point(system), fast_listing(system)
+        own, (others, complete) = aggregation_point(system), list_fast_equilibria(system)
         points = [own, *(x for x in others if x.stability == STABLE and not x.is_at(own))]
         shares = [x.point / x.scales if system.has_fast_part else system.typical for x in points]
         every_branch = complete == CHECKED
     starts = aggregated_starts(system, shares)
     found = accepted(system, Balance(system, AGGREGATED).roots(starts.points, starts.held))
-    return Listing(tuple(found), CHECKED if starts.on_every_face and every_branch else UNKNOWN)
+    return EquilibriumList(
+        tuple(found), CHECKED if starts.on_every_face and every_branch else UNKNOWN
+    )
 
 
 def accepted(system: System, roots: Iterable[Root]) -> Iterator[Equilibrium]:
@@ -77,7 +79,7 @@ def accepted(system: System, roots: Iterable[Root]) -> Iterator[Equilibrium]:
             yield examine(system, AGGREGATED, root)
 
 
-def listing(system: System, reached: Attractor) -> Listing:
+def list_equilibria(system: System, reached: Attractor) -> EquilibriumList:
     """The isolated equilibria that the conserved sums allow, and the one that is reached."""
     found, complete = searched(system)
     known = list(found)
@@ -91,7 +93,7 @@ def listing(system: System, reached: Attractor) -> Listing:
         complete = PROVED if proved else UNKNOWN
     known = [with_trials(system, one) for one in known]
     known.sort(key=lambda x: (np.count_nonzero(~x.absent), tuple(x.absent), x.densities.sum()))
-    return Listing(tuple(known), complete)
+    return EquilibriumList(tuple(known), complete)
 
 
 def _completed_by_proof(system: System, known: list[Equilibrium]) -> bool:
@@ -134,7 +136,7 @@ def with_trials(system: System, point: Equilibrium) -> Equilibrium:
     if point.stability != UNDETERMINED:
         return point
     with suppress(HawkdoveError):
-        fates = disturbances(system, point)
+        fates = perturbations_decay(system, point)
         if False in fates or all(fates):
             return replace(point, stability=STABLE if all(fates) else UNSTABLE)
     return point
@@ -169,7 +171,7 @@ def _can_be_invaded(system: System, point: Equilibrium) -> bool:
     return bool(np.linalg.eigvals(np.nan_to_num(block)).real.max(initial=-1.0) > 0)
 
 
-def counterpart(system: System, point: Equilibrium) -> Equilibrium | None:
+def complete_counterpart(system: System, point: Equilibrium) -> Equilibrium | None:
     """The complete model's equilibrium next to one of the aggregated model."""
     if not system.has_fast_part:
         return point
@@ -184,7 +186,7 @@ def complete_equilibria(system: System) -> tuple[Equilibrium, ...]:
     known: tuple[Equilibrium, ...] = ()
     with suppress(NoAggregation):
         known = searched(system).equilibria
-    found = tuple(filter(None, (counterpart(system, one) for one in known)))
+    found = tuple(filter(None, (complete_counterpart(system, one) for one in known)))
     if any(one.attracts for one in found):
         return found
     inside = equilibrium_near(system, COMPLETE, system.generic, np.zeros(system.size, dtype=bool))

@@ -5,10 +5,10 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mean_field.continuous.equilibria.balance import FAST, Root
+from mean_field.continuous.equilibria.newton import FAST, Root
 from mean_field.continuous.equilibria.stability import examine
 from mean_field.continuous.levels.fast import reached
-from mean_field.continuous.long_run.listing import fast_listing
+from mean_field.continuous.long_run.equilibrium_lists import list_fast_equilibria
 from mean_field.continuous.numerics.coordinates import Mask
 from mean_field.continuous.numerics.orbits import STABLE
 from mean_field.continuous.system import System, system_of
@@ -55,7 +55,7 @@ def fast_equilibria(scenario: ContinuousScenario) -> list[FastEquilibrium]:
     if not own.size:
         return []
     system, end = with_every_state(own), reached(own)
-    found = list(fast_listing(system).equilibria)
+    found = list(list_fast_equilibria(system).equilibria)
     if end:
         point = own.expand(end.point)[system.active]
         end = examine(system, FAST, Root(point, np.ones(len(system.weights), bool), end.isolated))

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from scenario import sides
+from scenario import event_syntax
 from scenario.formulas import grammar, tree
 from scenario.formulas.tree import Apply, Formula, Name, Number
 from scenario.kinds.ecosystem.names import Names
@@ -35,7 +35,7 @@ def repeated_densities(directions: Iterable[Direction], names: Names) -> list[st
 def _repetition(direction: Direction, names: Names) -> str | None:
     if not isinstance(direction.rate, str):
         return None
-    left = Counter(sides.read(direction.event, names.densities)[0])
+    left = Counter(event_syntax.read(direction.event, names.densities)[0])
     factors = list(_factors(names.parse(direction.rate)))
     repeated = left & Counter(factor.name for factor in factors if isinstance(factor, Name))
     densities = [x for x in tree.nodes(names.parse(direction.rate)) if names.is_density(x)]
@@ -53,7 +53,7 @@ def _repetition(direction: Direction, names: Names) -> str | None:
 
 def _may_be_crowding(direction: Direction, names: Names) -> bool:
     """Whether the factor may be meant: an agent dies, moves or mates sooner among its kind."""
-    left, right = sides.read(direction.event, names.densities)
+    left, right = event_syntax.read(direction.event, names.densities)
     if len(left) != 1 or any(x.partition(".")[0] != left[0].partition(".")[0] for x in right):
         return False
     divisors = (

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mean_field.continuous.equilibria.balance import FAST
+from mean_field.continuous.equilibria.newton import FAST
 from mean_field.continuous.equilibria.stability import Equilibrium, equilibrium_near
 from mean_field.continuous.numerics.coordinates import Field, Mask
 from mean_field.continuous.numerics.orbits import State
@@ -18,7 +18,7 @@ from mean_field.continuous.numerics.solver import (
     integrate,
 )
 from mean_field.continuous.system import System
-from mean_field.continuous.system.faults import check_rates
+from mean_field.continuous.system.rate_checks import check_rates
 from scenario import Array, HawkdoveError
 
 

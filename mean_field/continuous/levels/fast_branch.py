@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mean_field.continuous.equilibria.balance import FAST, Balance
-from mean_field.continuous.levels.charts import Chart
+from mean_field.continuous.equilibria.newton import FAST, Balance
 from mean_field.continuous.levels.fast import orbit_from, unsettled
+from mean_field.continuous.levels.newton_step import Chart
 from mean_field.continuous.numerics.orbits import STABLE
 from mean_field.continuous.system import System
 from mean_field.continuous.system.system import NARROWING
