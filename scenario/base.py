@@ -311,6 +311,11 @@ class Scenario(keys.Keyed):
         raise NotImplementedError
 
     @property
+    def environment_names(self) -> tuple[str, ...]:
+        """The environments that set the values of each year. Most scenarios have none."""
+        return ()
+
+    @property
     def has_random_environments(self) -> bool:
         """Whether each replicate draws its own environments, so no one solution describes all."""
         return False

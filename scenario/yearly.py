@@ -128,6 +128,10 @@ class YearlyScenario(Scenario):
         return Environments()
 
     @property
+    def environment_names(self) -> tuple[str, ...]:
+        return self.environments.names
+
+    @property
     def times(self) -> Array:
         return np.arange(self.duration + 1.0)
 

@@ -33,4 +33,4 @@ def check_size(scenario: Scenario, engine: str, densities: Array) -> Cost:
 def _cost(scenario: Scenario, engine: str, densities: Array) -> Cost:
     with np.errstate(over="ignore", invalid="ignore"):
         counts = np.nan_to_num(densities * scenario.scale, nan=1e30).clip(0, 1e30)
-    return ENGINES[engine].cost(scenario, counts)
+    return ENGINES[engine].method(scenario).cost(scenario, counts)

@@ -56,19 +56,26 @@ class Cost(NamedTuple):
         return self.events * self.seconds_each + 1e-4
 
 
-class Engine(NamedTuple):
-    """All that is known of an engine without loading Mesa or numba."""
+class Method(NamedTuple):
+    """How an engine runs one kind of scenario."""
 
-    limits: Limits
     simulate: str
     """MODULE:FUNCTION. It takes a scenario and a seed for each replicate, and gives a `Batch`."""
     cost: Callable[[Any, Array], Cost]
     """Judged from a scenario, and the counts that are expected at its output times."""
+    batched: bool = False
+    """Whether it runs many replicates together far faster than one by one."""
+
+
+class Engine(NamedTuple):
+    """All that is known of an engine without loading Mesa or numba."""
+
+    limits: Limits
+    method: Callable[[Scenario], Method]
+    """The method for a scenario that the engine does not refuse."""
     refusal: Callable[[Scenario], str | None] = lambda scenario: None
     """Why it cannot run a scenario, as a sentence that follows the engine's name."""
     exact: bool = True
-    batched: Callable[[Scenario], bool] = lambda scenario: False
-    """Whether it runs many replicates together far faster than one by one."""
 
 
 Pace = Callable[[Array, Array], Array]

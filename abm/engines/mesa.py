@@ -9,10 +9,10 @@ from numpy.random import SeedSequence
 
 from abm import limits
 from abm.contest.places import count_edges, count_places, places_searched
-from abm.engines.counts.cost import agent_events
-from abm.engines.engine import Batch, Cost, Engine
+from abm.engines.agent_events import agent_events
+from abm.engines.engine import Batch, Cost, Engine, Method
 from abm.kinds import KINDS, model_for
-from scenario import Array, Contest, ContinuousScenario, InputError, Leslie, Scenario, Seasons
+from scenario import Array, Contest, InputError, Scenario
 from scenario.errors import brief
 
 _DRAW, _NEIGHBOUR, _SEARCH = 2e-6, 2e-7, 8e-7
@@ -48,15 +48,17 @@ def simulate(scenario: Scenario, seeds: Sequence[SeedSequence], model: type | No
         batch.events[replicate] = run.events
         if not scenario.is_yearly:
             batch.emptied[replicate] = [inf if x else x.last_loss for x in run.populations]
-        if isinstance(scenario, Leslie) and scenario.environment:
+        if scenario.environment_names:
             drawn.append(run.environments)
     return batch._replace(environments=np.array(drawn)) if drawn else batch
 
 
-def _cost(scenario: ContinuousScenario | Seasons | Leslie, counts: Array) -> Cost:
-    events, each = agent_events(scenario, counts), KINDS[scenario.kind].seconds
-    if not isinstance(scenario, Contest) or scenario.well_mixed:
-        return Cost(events, each)
+def _cost(scenario: Scenario, counts: Array) -> Cost:
+    return Cost(agent_events(scenario, counts), KINDS[scenario.kind].seconds)
+
+
+def _cost_on_a_network(scenario: Contest, counts: Array) -> Cost:
+    events, each = _cost(scenario, counts)
     places, edges, swaps = count_places(scenario), count_edges(scenario), scenario.mixing / 2
     draws = _DRAW + _SEARCH * places_searched(scenario, counts) + _NEIGHBOUR * 2 * edges / places
     # A revision draws a role model, and about half the time an opponent for both from each crowd.
@@ -64,4 +66,8 @@ def _cost(scenario: ContinuousScenario | Seasons | Leslie, counts: Array) -> Cos
     return Cost(events, each + _PLACE * (places + edges) / max(events, 1.0))
 
 
-ENGINE = Engine(limits.MESA, f"{__name__}:simulate", _cost)
+def _method(scenario: Scenario) -> Method:
+    return Method(f"{__name__}:simulate", _cost if scenario.well_mixed else _cost_on_a_network)
+
+
+ENGINE = Engine(limits.MESA, _method)

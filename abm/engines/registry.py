@@ -36,7 +36,7 @@ def simulate(
         raise InputError(f'Engine "{engine}" cannot run a Mesa model. Use engine "mesa".')
     ENGINES[engine].limits.check_agents(scenario.initial_counts.sum(), 0.0)
     seeds = [np.random.SeedSequence(seed, spawn_key=(*stream, index)) for index in replicates]
-    run = resolve_name(ENGINES[engine].simulate)
+    run = resolve_name(ENGINES[engine].method(scenario).simulate)
     return run(scenario, seeds) if model is None else run(scenario, seeds, model)
 
 

@@ -56,7 +56,7 @@ class Ensemble:
         return checked_seconds(self.scenario, self.engine, path())
 
     def work(self, spans: list[range], seconds: float) -> Work:
-        batched = abm.ENGINES[self.engine].batched(self.scenario)
+        batched = abm.ENGINES[self.engine].method(self.scenario).batched
         return Work(spans, seconds, self.size, batched, self.job)
 
 

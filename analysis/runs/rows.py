@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from analysis.storage.dataset import from_parquet, repeated, to_parquet
-from scenario import Array, Counts, Scenario, YearlyScenario
+from scenario import Array, Counts, Scenario
 
 MEAN_FIELD = "mean_field.parquet"
 
@@ -45,12 +45,11 @@ def trajectory_rows(
     table = pa.table({"replicate": replicate, **labels, "count": counts.ravel()})
     if environments is None:
         return table
-    assert isinstance(scenario, YearlyScenario)
     codes = np.pad(environments, [(0, 0), (1, 0)], constant_values=-1).repeat(
         len(scenario.variables)
     )
     names = pa.DictionaryArray.from_arrays(
-        codes.astype(np.int32), scenario.environments.names, mask=codes < 0
+        codes.astype(np.int32), scenario.environment_names, mask=codes < 0
     )
     return table.append_column("environment", names)
 

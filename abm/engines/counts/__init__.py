@@ -1,16 +1,16 @@
 """The engine `counts`, which keeps only how many agents there are in each state. It is exact.
 
 Read `rates.py` first: it gives a jump process's rates. `kernels` turns those and `gillespie` into
-machine code. `replicates` then runs a process in `lockstep`, or by the `scalar` method if it is
+machine code. `continuous` then runs a process in `lockstep`, or by the `scalar` method if it is
 large, and `seasons` and `leslie` run the yearly kinds. `cost` judges the work from `estimates`.
 """
 
 from abm.base.jumps import MOST_TERMS, Structure
-from abm.engines.counts.cost import cost
-from abm.engines.engine import Engine
+from abm.engines.counts import cost
+from abm.engines.engine import Engine, Method
 from abm.kinds import describe
 from abm.limits import Limits
-from scenario import EventScenario, Scenario, Seasons
+from scenario import EventScenario, Scenario
 
 LIMITS = Limits(
     "counts",
@@ -41,10 +41,10 @@ def too_long(structure: Structure) -> str | None:
     )
 
 
-ENGINE = Engine(
-    LIMITS,
-    "abm.engines.counts.replicates:simulate",
-    cost,
-    refusal,
-    batched=lambda scenario: not isinstance(scenario, Seasons),
-)
+_JUMPS = Method(f"{__name__}.continuous:simulate", cost.of_jumps, batched=True)
+_METHODS = {
+    "seasons": Method(f"{__name__}.seasons:simulate", cost.of_seasons),
+    "leslie": Method(f"{__name__}.leslie:simulate", cost.of_leslie, batched=True),
+}
+
+ENGINE = Engine(LIMITS, lambda scenario: _METHODS.get(scenario.kind, _JUMPS), refusal)

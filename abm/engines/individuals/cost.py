@@ -1,8 +1,7 @@
 """What a replicate costs on `individuals`."""
 
 from abm.contest.places import count_edges, count_places, places_searched
-from abm.engines import counts
-from abm.engines.counts.cost import agent_events
+from abm.engines.agent_events import agent_events
 from abm.engines.engine import Cost
 from scenario import Array, Contest, Seasons
 
@@ -13,12 +12,12 @@ _CACHED_EDGES = 600_000
 """A network of this size takes twice as long an event, as it outgrows the CPU's caches."""
 
 
-def cost(scenario: Contest | Seasons, path: Array) -> Cost:
-    if not counts.refusal(scenario):
-        return counts.ENGINE.cost(scenario, path)
+def of_seasons(scenario: Seasons, path: Array) -> Cost:
+    return Cost(agent_events(scenario, path), 6e-9)
+
+
+def of_contest(scenario: Contest, path: Array) -> Cost:
     events = agent_events(scenario, path)
-    if isinstance(scenario, Seasons):
-        return Cost(events, 6e-9)
     places, swaps = count_places(scenario), scenario.mixing / 2
     each = (_revision_seconds(scenario, path) + swaps * _SWAP) / (1 + swaps)
     edges = count_edges(scenario)

@@ -4,7 +4,7 @@ import numpy as np
 
 from abm.engines import counts
 from abm.engines.counts.estimates import rate_function
-from abm.engines.engine import Cost, Engine, Pace, along_path
+from abm.engines.engine import Cost, Engine, Method, Pace, along_path
 from abm.kinds import describe
 from abm.limits import Limits
 from scenario import Array, ContinuousScenario, Scenario
@@ -57,4 +57,6 @@ def _leaps(scenario: ContinuousScenario) -> Pace:
     return leaps
 
 
-ENGINE = Engine(LIMITS, "abm.engines.leap.tau_leaping:simulate", _cost, _refusal, exact=False)
+_METHOD = Method(f"{__name__}.tau_leaping:simulate", _cost)
+
+ENGINE = Engine(LIMITS, lambda scenario: _METHOD, _refusal, exact=False)

@@ -1,22 +1,16 @@
-"""Running replicates on `counts`, by the method that suits the scenario."""
+"""Running a jump process on `counts`, by the algorithm that suits its size and its forcing."""
 
 from collections.abc import Sequence
 
 from numpy.random import SeedSequence
 
-from abm.engines.counts import forced, leslie, lockstep, scalar, seasons
+from abm.engines.counts import forced, lockstep, scalar
 from abm.engines.engine import Batch
 from abm.kinds import describe
-from scenario import ContinuousScenario, Leslie, Seasons
+from scenario import ContinuousScenario
 
 
-def simulate(
-    scenario: ContinuousScenario | Seasons | Leslie, seeds: Sequence[SeedSequence]
-) -> Batch:
-    if isinstance(scenario, Seasons):
-        return seasons.simulate(scenario, seeds)
-    if isinstance(scenario, Leslie):
-        return leslie.simulate(scenario, seeds)
+def simulate(scenario: ContinuousScenario, seeds: Sequence[SeedSequence]) -> Batch:
     processes = [describe(each) for each in scenario.in_force]
     # Only the written-out rates can be formulas, and one stage with them decides for all.
     structures = [process.structure for process in processes]
