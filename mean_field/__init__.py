@@ -4,7 +4,7 @@ Numbers go in and come out; `analysis.explanation` puts them into words. Read th
 
 Each function takes a scenario of any kind and starts from its initial densities at time 0. The last
 axis of a result follows `scenario.variables`, and `times=None` means `scenario.times`.
-`yearly` has life cycles, and `continuous` for the rest; or its `forced`, with pulses or `t`.
+`yearly` has the life cycles and `continuous` the rest. `continuous/forced` adds pulses and `t`.
 """
 
 from collections.abc import Callable
@@ -55,11 +55,13 @@ __all__ = [
 ]
 
 
+_YEARLY = {"leslie": "yearly", "seasons": "yearly.seasons.theory"}
+
+
 def _theory(scenario: Scenario) -> ModuleType:
-    """Loaded on first use, since SciPy's solvers are slow to import."""
-    if not isinstance(scenario, ContinuousScenario):
-        return import_module(f"{__name__}.yearly")
-    return import_module(f"{__name__}.continuous{'.forced' * scenario.is_forced}")
+    """The module with the scenario's equations, imported late since SciPy loads slowly."""
+    continuous = "continuous.forced" if scenario.is_forced else "continuous"
+    return import_module(f"{__name__}.{_YEARLY.get(scenario.kind, continuous)}")
 
 
 def complete(scenario: Scenario, times: ArrayLike | None = None) -> Array:

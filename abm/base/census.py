@@ -7,7 +7,7 @@ import numpy as np
 
 from scenario import Array, Counts
 
-_MOST_HELD = 400_000
+_MOST_HELD = 500_000
 """Numbers in the log at which it is handed on."""
 
 
@@ -25,6 +25,8 @@ class Changes(NamedTuple):
     """The round within the year, for a model that has rounds."""
     variables: Counts
     steps: Counts
+    sizes: Counts
+    """The number of agents after each change. It tells a move from a death and a birth."""
 
 
 class _LoggedCensus(list[int]):
@@ -35,8 +37,8 @@ class _LoggedCensus(list[int]):
         self.model, self.log = model, list[float]()
 
     def __setitem__(self, variable: Any, count: Any) -> None:
-        model = self.model
-        self.log.extend((model.clock, model.round, variable, count - self[variable]))
+        model, step = self.model, count - self[variable]
+        self.log.extend((model.clock, model.round, variable, step, len(model.community.members)))
         list.__setitem__(self, variable, count)
 
 
@@ -71,7 +73,7 @@ def observed(model_class: Any, watcher: Callable[[], Callable[[Changes], None]])
 
         def __finish(self) -> None:
             if self.clock > self.__start:
-                times, *others = np.array(self.census.log, dtype=float).reshape(-1, 4).T
+                times, *others = np.array(self.census.log, dtype=float).reshape(-1, 5).T
                 whole = (column.astype(np.int64) for column in others)
                 self.__hand_on(Changes(self.__start, self.clock, self.__counts, times, *whole))
             self.__start_again()

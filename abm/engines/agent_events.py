@@ -5,12 +5,17 @@ from functools import singledispatch
 from abm.engines.counts.estimates import attempts
 from abm.engines.engine import along_path
 from abm.kinds import describe
-from scenario import Array, ContinuousScenario, Leslie, Seasons
+from scenario import Array, ContinuousScenario, Leslie, Scenario, Seasons
 
 
 @singledispatch
-def agent_events(scenario: ContinuousScenario, counts: Array) -> float:
+def agent_events(scenario: Scenario, counts: Array) -> float:
     """The events along the expected `counts`, including those that change nothing."""
+    raise TypeError(scenario.kind)
+
+
+@agent_events.register
+def _of_jumps(scenario: ContinuousScenario, counts: Array) -> float:
     events = along_path(lambda each: attempts(describe(each)), scenario, counts)
     return events * (1 + getattr(scenario, "mixing", 0.0) / 2)  # a swap moves two agents
 

@@ -10,16 +10,21 @@ from mean_field.yearly.game import revisions
 from mean_field.yearly.paths import years_of
 from mean_field.yearly.steps import Step
 from mean_field.yearly.year import Year
-from scenario import Array, Leslie
+from scenario import Array, YearlyScenario
 
 Expected = tuple[Array, Array]
 """Means and variances, with a row for each row of counts and a column for each kind."""
 
 
 class LifeCycleRates:
-    """The slow `kinds` come first. `places` has each by (fast, from, to); −1 is nobody."""
+    """The expected events of a life cycle.
 
-    def __init__(self, scenario: Leslie) -> None:
+    The first `slow` of the `kinds` happen at the year's end, and the rest in the rounds. `places`
+    gives a kind's index by (fast, source, target). The source of a birth and the target of a
+    death are −1.
+    """
+
+    def __init__(self, scenario: YearlyScenario) -> None:
         self._scenario = scenario
         cycles = [cycle for each in scenario.in_force for cycle in each.cycles]
         moves, births, transitions = (
@@ -39,7 +44,9 @@ class LifeCycleRates:
         self.slow = len(kinds)
         for source, target in moves:
             kinds[True, source, target] = EventKind("moves", ((source, -1), (target, 1)), True)
-        for tactic in (x for stage in scenario.players for x in scenario.spans[stage]):
+        self.tactics = sorted({x.tactics for y in cycles for x in y.games}, key=min)
+        """The variables of each game."""
+        for tactic in (tactic for game in self.tactics for tactic in game):
             kinds[True, -1, tactic] = EventKind("revisions", ((tactic, 1),), True)
         self.kinds = list(kinds.values())
         self.places = {key: place for place, key in enumerate(kinds)}
@@ -48,7 +55,8 @@ class LifeCycleRates:
         means, variances = np.zeros((2, len(counts), len(self.kinds)))
         for year, rows in self._by_year(times):
             step, before = year.round, counts[rows]
-            for (source, target), chance in self._chances(step, times[rows], before).items():
+            chances = _chances(step, self._rates(step, times[rows], before))
+            for (source, target), chance in chances.items():
                 place, mean = self.places[True, source, target], before[:, source] * chance
                 means[rows, place], variances[rows, place] = mean, mean * (1 - chance)
             games = step.fitness(before / self._scenario.scale, times[rows])
@@ -59,17 +67,21 @@ class LifeCycleRates:
                 )
         return means[:, self.slow :], variances[:, self.slow :]
 
-    def at_a_years_end(self, times: Array, counts: Array, deaths: Array | None = None) -> Expected:
-        """Transitions are given the `deaths`, so that a fault in those stays out of them."""
-        means, variances = np.zeros((2, len(counts), self.slow))
+    def at_a_years_end(self, times: Array, history: Array, deaths: Array | None = None) -> Expected:
+        """`history` has the counts by (year, step, variable), before each round and the end.
+
+        Transitions are conditional on the observed `deaths`, so that a wrong death rate does not
+        show in them too.
+        """
+        means, variances = np.zeros((2, len(history), self.slow))
         for year, rows in self._by_year(times):
-            step, before = year.end, counts[rows]
-            offspring = self._rates(step, times[rows], before)[:, len(step.choices) :]
-            for flow, each in zip(step.births, offspring.T, strict=True):
-                place = self.places[False, -1, flow.target]
-                means[rows, place] += before[:, flow.source] * each
-                variances[rows, place] = means[rows, place]
-            chances, surviving = self._chances(step, times[rows], before), np.zeros(before.shape)
+            step, before = year.end, history[rows, -1]
+            rates, spreads = self.vital_rates(step, times[rows], history[rows])
+            for column, flow in enumerate(step.births, start=len(step.choices)):
+                place, parents = self.places[False, -1, flow.target], before[:, flow.source]
+                means[rows, place] += parents * rates[:, column]
+                variances[rows, place] += parents * (rates + spreads)[:, column]
+            chances, surviving = _chances(step, rates), np.zeros(before.shape)
             for (source, _), chance in chances.items():
                 surviving[:, source] += chance
             dying = before * (1 - surviving).clip(0)
@@ -83,10 +95,15 @@ class LifeCycleRates:
                     means[rows, place], variances[rows, place] = mean, mean * (1 - share)
         return means, variances
 
+    def vital_rates(self, step: Step, times: Array, history: Array) -> tuple[Array, Array]:
+        """By (year, flow): the mean rate at the year's end, and its variance among agents."""
+        rates = self._rates(step, times, history[:, -1])
+        return rates, np.zeros_like(rates)
+
     def along(self, times: Array, counts: Array) -> Array:
         times, counts = times[:-1], counts[:-1]
         rounds: Any = [self._scenario.in_force_at(time).rounds for time in times]
-        slow = self.at_a_years_end(times, counts)[0].sum(axis=0)
+        slow = self.at_a_years_end(times, np.stack([counts, counts], axis=1))[0].sum(axis=0)
         return np.concatenate([slow, rounds @ self.in_a_round(times, counts)[0]])
 
     def _by_year(self, times: Array) -> Iterator[tuple[Year, Any]]:
@@ -102,9 +119,11 @@ class LifeCycleRates:
         scale = self._scenario.scale
         return step.rates(counts / scale, times, 1 / scale).clip(0)
 
-    def _chances(self, step: Step, times: Array, counts: Array) -> dict[tuple[int, int], Array]:
-        chances: dict[tuple[int, int], Array] = {}
-        for flow, chance in zip(step.choices, self._rates(step, times, counts).T, strict=False):
-            pair = flow.source, flow.target
-            chances[pair] = (chances.get(pair, 0.0) + chance).clip(0, 1)
-        return chances
+
+def _chances(step: Step, rates: Array) -> dict[tuple[int, int], Array]:
+    """An agent's chance of going from one variable to another, summed over the step's choices."""
+    chances: dict[tuple[int, int], Array] = {}
+    for flow, chance in zip(step.choices, rates.T, strict=False):
+        pair = flow.source, flow.target
+        chances[pair] = (chances.get(pair, 0.0) + chance).clip(0, 1)
+    return chances

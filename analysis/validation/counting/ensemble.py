@@ -11,17 +11,9 @@ import abm
 from abm.base.census import Changes, observed
 from abm.kinds import model_for
 from analysis.execution.replicates import Ensemble
-from analysis.validation.counting import continuous, life_cycle, seasons
+from analysis.validation.counting import continuous, yearly
 from analysis.validation.counting.tallies import Cells, Tally
-from mean_field.yearly.counting import LifeCycleRates
-from mean_field.yearly.seasons.counting import YearlyRates
 from scenario import Array, Counts, Scenario
-
-_TALLIES: dict[type, Any] = {
-    YearlyRates: seasons.add_changes,
-    LifeCycleRates: life_cycle.add_changes,
-}
-"""How the census is read, for each form of expected events."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +43,7 @@ class CountedEnsemble(Ensemble):
 
     def _simulate(self, span: range) -> abm.Batch:
         cells, rows, ours = self.cells, list[Array](), model_for(self.scenario)
-        add = _TALLIES.get(type(cells.rates), continuous.add_changes)
+        add = (yearly if self.theory.is_yearly else continuous).add_changes
 
         def watcher() -> Callable[[Changes], None]:
             rows.append(np.zeros(cells.size))
