@@ -1,4 +1,4 @@
-"""A limit on the time that solving may take, for callers with someone waiting."""
+"""A limit on the processor time that solving may take, for callers that must answer quickly."""
 
 import math
 import time
@@ -17,7 +17,10 @@ class OutOfTime(HawkdoveError):
 
 @contextmanager
 def deadline(seconds: float) -> Iterator[None]:
-    """Make the solvers raise `OutOfTime` once this thread has worked so long, or sooner if set."""
+    """Make the solvers raise `OutOfTime` once this thread has used so much processor time.
+
+    An earlier deadline of an enclosing block still holds.
+    """
     token = _DEADLINE.set(min(time.thread_time() + seconds, _DEADLINE.get()))
     try:
         yield
@@ -26,6 +29,6 @@ def deadline(seconds: float) -> Iterator[None]:
 
 
 def check_deadline() -> None:
-    """For a solver to call between steps, where nothing is left half done."""
+    """Raise `OutOfTime` if the deadline has passed. Solvers call this between their steps."""
     if (end := _DEADLINE.get()) < math.inf and time.thread_time() > end:
         raise OutOfTime("These equations take too long to solve here. Try other values.")

@@ -1,7 +1,7 @@
-"""The reasons why the theory may not describe the agents, each with its numbers.
+"""The reasons why the theory may not describe the agents, each with the numbers to report.
 
-In continuous time, a state of the fast part is given by its densities. Several reasons may share a
-`code`.
+`analysis.explanation.cautions` puts them into words. In continuous time, the fields that describe a
+state of the fast part hold its densities.
 """
 
 from dataclasses import dataclass
@@ -11,26 +11,38 @@ from scenario import Array
 
 
 class Diagnosis:
+    """One reason. It is reported under its `code`, which several reasons may share."""
+
     code: ClassVar[str]
 
 
 class OnNetwork(Diagnosis):
+    """The agents meet only their neighbours, while the equations assume that they mix well."""
+
     code = "network"
 
 
 @dataclass
 class NoFastEquilibrium(Diagnosis):
+    """The fast part does not settle. `error` says what it does instead."""
+
     code = "no-fast-equilibrium"
     error: Exception
 
 
 class OnFastSeparatrix(Diagnosis):
+    """The start lies on a border between the fast part's basins of attraction."""
+
     code = "fast-separatrix"
 
 
 @dataclass
 class NearFastSeparatrix(Diagnosis):
-    """A change of `nudge` in one density leads to the shares `other`, or for None to a cycle."""
+    """The start is close to a border between the fast part's basins of attraction.
+
+    It leads to `shares`. With one density changed by the fraction `nudge` it leads to `other`,
+    which is None for a cycle.
+    """
 
     code = "fast-separatrix"
     nudge: float
@@ -39,12 +51,14 @@ class NearFastSeparatrix(Diagnosis):
 
 
 class YearStartsNearSeparatrix(Diagnosis):
+    """A year starts close to a border between the fast part's basins of attraction."""
+
     code = "fast-separatrix"
 
 
 @dataclass
 class NearSlowSeparatrix(Diagnosis):
-    """A change of `nudge` in one total leads to the `other` attractor."""
+    """Changing one total by the fraction `nudge` leads to `other` instead of `attractor`."""
 
     code = "slow-separatrix"
     nudge: float
@@ -54,25 +68,31 @@ class NearSlowSeparatrix(Diagnosis):
 
 @dataclass
 class NotHyperbolic(Diagnosis):
+    """The fast equilibrium `shares` has an eigenvalue whose real part is 0."""
+
     code = "non-hyperbolic"
     shares: Array
 
 
 @dataclass
 class GameNotHyperbolic(Diagnosis):
+    """The equilibrium `shares` of a yearly model's game does not attract exponentially."""
+
     code = "non-hyperbolic"
     shares: Array
 
 
 @dataclass
 class StateEntersOrLeaves(Diagnosis):
+    """At `time`, a state enters or leaves the fast equilibrium, which then attracts at rate 0."""
+
     code = "non-hyperbolic"
     time: float
 
 
 @dataclass
 class StartsNotHyperbolic(Diagnosis):
-    """The fast equilibrium from `time` on, which is the start, a pulse or a jump of the rates."""
+    """The fast equilibrium is not hyperbolic at `time`: the start, a pulse or a jump in a rate."""
 
     code = "non-hyperbolic"
     time: float
@@ -80,13 +100,15 @@ class StartsNotHyperbolic(Diagnosis):
 
 @dataclass
 class FastEquilibriumEnds(Diagnosis):
+    """At `time`, the fast equilibrium vanishes or turns unstable, and the shares jump."""
+
     code = "basin-change"
     time: float
 
 
 @dataclass
 class OtherFastBasin(Diagnosis):
-    """The complete model heads for the shares `found`, or for None to a cycle."""
+    """The complete model's shares approach `found` (None for a cycle) instead of `expected`."""
 
     code = "basin-change"
     expected: Array
@@ -95,7 +117,7 @@ class OtherFastBasin(Diagnosis):
 
 @dataclass
 class OtherSlowBasin(Diagnosis):
-    """The complete model heads for another attractor than the aggregated one does."""
+    """The complete model approaches the attractor `found`, and the aggregated one `expected`."""
 
     code = "basin-change"
     expected: Any
@@ -104,7 +126,7 @@ class OtherSlowBasin(Diagnosis):
 
 @dataclass
 class GameShifts(Diagnosis):
-    """From one year to the next, the game settles at other shares."""
+    """The game settles at the shares `before` in one year, and at `after` in the next."""
 
     code = "basin-change"
     before: Array
@@ -113,7 +135,11 @@ class GameShifts(Diagnosis):
 
 @dataclass
 class PopulationsVanish(Diagnosis):
-    """If the `game_shrinks`, the survivors' equations keep opponents that the agents lose."""
+    """The populations `lost` die out.
+
+    `game_shrinks` is true if the survivors still play them in the equations, though the agents
+    cannot.
+    """
 
     code = "extinction"
     lost: list[str]
@@ -121,16 +147,20 @@ class PopulationsVanish(Diagnosis):
 
 
 class DiesOut(Diagnosis):
+    """The population of a yearly model dies out."""
+
     code = "extinction"
 
 
 class RoundsNotHyperbolic(Diagnosis):
+    """The rounds within a year do not approach their equilibrium geometrically."""
+
     code = "non-hyperbolic"
 
 
 @dataclass
 class Chaos(Diagnosis):
-    """Deviations grow by the factor exp(`exponent`) a year."""
+    """Small deviations grow by the factor exp(`exponent`) a year: it is the Lyapunov exponent."""
 
     code = "chaos"
     exponent: float

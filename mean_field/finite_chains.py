@@ -1,7 +1,7 @@
-"""Exact answers for finite Markov chains in continuous time.
+"""First passage and stationary distributions of finite Markov chains in continuous time.
 
-Rates go in, and answers come out, as natural logarithms, and nothing is ever subtracted from a
-like quantity. So the answers keep their relative accuracy far beyond the range of a float.
+Rates and results are natural logarithms, and no two nearly equal numbers are subtracted. So the
+results keep their relative accuracy far beyond the range of a float.
 """
 
 import math
@@ -15,10 +15,10 @@ from scenario import Array, Counts
 
 
 class Passage(NamedTuple):
-    """Logarithms, for a walk on 0..N that starts at 1."""
+    """The first passage of a birth-death chain on 0..N that starts at 1. All are logarithms."""
 
     probability: float
-    """Of reaching N before 0."""
+    """The probability of reaching N before 0."""
     fixation_time: float
     """The mean time to N, in the walks that get there first; NaN if none does."""
     absorption_time: float
@@ -26,7 +26,7 @@ class Passage(NamedTuple):
 
 
 def first_passage(up: Array, down: Array) -> Passage:
-    """The fate of a walk with these log rates of a step up and down from 1..N−1."""
+    """Solve the birth-death chain with these log rates of a step up and down from 1..N−1."""
     blocked = np.flatnonzero(np.isneginf(up))
     if blocked.size:
         return Passage(-math.inf, math.nan, _time_to_zero(up[: blocked[0]], down[: blocked[0] + 1]))
@@ -36,10 +36,14 @@ def first_passage(up: Array, down: Array) -> Passage:
     for ratio in ratios[::-1].tolist():
         power = ratio + returns[-1]
         returns.append(max(power, 0.0) + math.log1p(math.exp(-abs(power))))
-    stays = np.array(returns[-2::-1]) - up
+    log_sojourns = np.array(returns[-2::-1]) - up
     sums = np.logaddexp.accumulate(np.concatenate([[0.0], np.cumsum(ratios)]))
-    fixing = sums[:-1] - sums[-1]
-    return Passage(-returns[-1], logsumexp(fixing + stays), logsumexp(stays) - returns[-1])
+    log_fixation_from = sums[:-1] - sums[-1]
+    return Passage(
+        -returns[-1],
+        logsumexp(log_fixation_from + log_sojourns),
+        logsumexp(log_sojourns) - returns[-1],
+    )
 
 
 def _time_to_zero(up: Array, down: Array) -> float:

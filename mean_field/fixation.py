@@ -1,4 +1,8 @@
-"""One population of fixed size, whose members only revise their tactics: exact results."""
+"""Exact fixation probabilities and stationary distributions for one population of fixed size.
+
+Its members only revise their tactics, so the numbers with each tactic form a finite Markov chain.
+This module gives that chain's rates, and `finite_chains` solves it.
+"""
 
 import itertools
 from collections.abc import Callable
@@ -12,7 +16,7 @@ from scenario.imitation import TIE
 
 LARGEST_SIZE = 1_000_000
 STATIONARY_SIZES = {2: LARGEST_SIZE, 3: 150, 4: 25, 5: 12, 6: 8, 7: 6, 8: 5}
-"""By the number of tactics, the largest population whose distribution takes a few seconds."""
+"""By the number of tactics, the largest population that can be solved in a few seconds."""
 
 # These weights round to 0 under strong selection, where their logarithms are still exact.
 _LOG_WEIGHTS: dict[str, Callable[[Array], Array]] = {"fermi": log_expit, "logit": lambda x: x}
@@ -23,7 +27,7 @@ class NoDistribution(InputError):
 
 
 def applicable(scenario: Scenario) -> Contest:
-    """The scenario, if these results apply to it."""
+    """Return the scenario if these results apply to it, and raise `InputError` if not."""
     if not isinstance(scenario, Contest):
         raise InputError(f"fixation needs a `contest` scenario, and this one is `{scenario.kind}`.")
     if scenario.shape[0] > 1:
@@ -46,11 +50,15 @@ def applicable(scenario: Scenario) -> Contest:
 
 
 def size_of(scenario: Contest) -> int:
+    """The number of individuals in the population."""
     return int(scenario.initial_counts.sum())
 
 
 def invasion(scenario: Contest, invader: int, resident: int) -> finite_chains.Passage:
-    """The fate of one invader among residents, with no mutation and no other tactic to choose."""
+    """The fixation probability and times of one invader among residents.
+
+    There is no mutation, and no third tactic can be chosen.
+    """
     size, pair = size_of(scenario), [invader, resident]
     invaders = np.arange(1, size)
     counts = np.column_stack([invaders, size - invaders])
@@ -63,7 +71,7 @@ def invasion(scenario: Contest, invader: int, resident: int) -> finite_chains.Pa
 
 
 def stationary_distribution(scenario: Contest) -> tuple[Counts, Array]:
-    """Every way to share the tactics out, a row each, and the share of time spent in it."""
+    """Every composition of the population, a row each, and the fraction of time spent in it."""
     size, tactics = size_of(scenario), len(scenario.tactics)
     if not scenario.mutation and scenario.imitation.copies:
         raise NoDistribution("A lost tactic never returns. Set `mutation` above 0 to get one.")
@@ -81,12 +89,12 @@ def stationary_distribution(scenario: Contest) -> tuple[Counts, Array]:
 
 def _compositions(size: int, parts: int) -> Counts:
     """Every row of `parts` counts that adds up to `size`, in lexicographic order."""
-    bars = np.array(list(itertools.combinations(range(size + parts - 1), parts - 1)))
-    return np.diff(bars, axis=1, prepend=-1, append=size + parts - 1) - 1
+    dividers = np.array(list(itertools.combinations(range(size + parts - 1), parts - 1)))
+    return np.diff(dividers, axis=1, prepend=-1, append=size + parts - 1) - 1
 
 
 def _transitions(scenario: Contest, counts: Counts) -> tuple[Counts, Counts, Array]:
-    """Each change of one agent's tactic: from which row of `counts`, to which, at what log rate."""
+    """For each transition: the row of `counts` that it leaves, the one it enters, its log rate."""
     tactics, payoffs = counts.shape[1], scenario.payoff_matrix[0, :, 0]
     digits = (size_of(scenario) + 1) ** np.arange(tactics)[::-1]
     codes = counts @ digits
@@ -110,27 +118,29 @@ def _transitions(scenario: Contest, counts: Counts) -> tuple[Counts, Counts, Arr
 
 def _log_choices(scenario: Contest, payoffs: Array, counts: Counts, own: int) -> Array:
     """The log chance that an agent with tactic `own` revises to each other tactic, by row."""
-    alone = np.eye(len(payoffs))
+    one_agent = np.eye(len(payoffs))
 
     def others(tactic: int) -> Array:
         """The shares that an agent with this tactic sees: everyone but itself."""
-        return np.maximum(counts - alone[tactic], 0) / (size_of(scenario) - 1)
+        return np.maximum(counts - one_agent[tactic], 0) / (size_of(scenario) - 1)
 
-    mine, averaged = others(own), scenario.opponents == "all"
+    own_view, averaged = others(own), scenario.opponents == "all"
     if not scenario.imitation.copies:
         if averaged:
-            return _log_response(scenario, mine @ payoffs.T)
-        return logsumexp(np.log(mine)[:, :, None] + _log_response(scenario, payoffs.T), axis=1)
+            return _log_response(scenario, own_view @ payoffs.T)
+        return logsumexp(np.log(own_view)[:, :, None] + _log_response(scenario, payoffs.T), axis=1)
     copying = np.full(counts.shape, -np.inf)
     for peer in set(range(len(payoffs))) - {own}:
-        theirs = others(peer)
+        peer_view = others(peer)
         if averaged:
-            copying[:, peer] = _log_weight(scenario, theirs @ payoffs[peer] - mine @ payoffs[own])
+            copying[:, peer] = _log_weight(
+                scenario, peer_view @ payoffs[peer] - own_view @ payoffs[own]
+            )
         else:
             weights = _log_weight(scenario, payoffs[peer, :, None] - payoffs[own])
-            pairings = np.log(theirs[:, :, None] * mine[:, None, :])
+            pairings = np.log(peer_view[:, :, None] * own_view[:, None, :])
             copying[:, peer] = logsumexp(pairings + weights, axis=(1, 2))
-    return np.log(mine) + copying
+    return np.log(own_view) + copying
 
 
 def _log_response(scenario: Contest, scores: Array) -> Array:
@@ -143,6 +153,7 @@ def _log_response(scenario: Contest, scores: Array) -> Array:
 
 
 def _log_weight(scenario: Contest, advantages: Array) -> Array:
+    """The logarithm of the weight that the imitation rule gives each payoff advantage."""
     rule, selection = scenario.imitation, scenario.selection
     if rule.name in _LOG_WEIGHTS:
         return _LOG_WEIGHTS[rule.name](selection * advantages)

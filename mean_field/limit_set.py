@@ -1,4 +1,4 @@
-"""What a bifurcation diagram is made of."""
+"""The results that make up a bifurcation diagram: limit sets, branches and bifurcations."""
 
 import math
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from scenario import Array
 
 @dataclass(frozen=True)
 class LimitSet:
-    """An equilibrium of the model at one `level`, or whatever else its start leads to.
+    """An equilibrium of the model at one `level`, or another attractor that its start leads to.
 
     `kind` is "equilibrium", "limit cycle", "centre", "heteroclinic cycle", "unbounded growth" or
     "not determined". `low` and `high` bound each population's total, and are NaN if unknown.
@@ -29,7 +29,7 @@ class LimitSet:
 
 
 class Branch(NamedTuple):
-    """Equilibria along a curve: the parameter's `values`, and a row of `totals` for each."""
+    """A curve of equilibria, with a row of `totals` and a stability for each of the `values`."""
 
     level: str
     values: Array
@@ -38,7 +38,7 @@ class Branch(NamedTuple):
 
 
 class Bifurcation(NamedTuple):
-    """`stable` says whether a stable equilibrium is lost there."""
+    """A bifurcation at the parameter's `value`. It is `stable` if a stable equilibrium is lost."""
 
     level: str
     kind: str
@@ -47,5 +47,7 @@ class Bifurcation(NamedTuple):
 
 
 class Diagram(NamedTuple):
+    """The branches and bifurcations of the complete and the aggregated model."""
+
     branches: list[Branch]
     bifurcations: list[Bifurcation]

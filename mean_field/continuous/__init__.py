@@ -1,13 +1,20 @@
-"""The mean field of the continuous kinds: jump processes with a fast and a slow part.
+"""The equations of the kinds in continuous time: jump processes with a fast and a slow part.
 
-`model` derives the equations, `system` evaluates them, and `levels` solves them. Read them in that
-order. Each function is loaded on first use, since a solution needs few of the modules.
+Read these first, in this order:
+
+* `model/` derives a scenario's reactions and their rates.
+* `system/` generates code for them, and finds the slow variables.
+* `levels/` solves the complete, aggregated and corrected models, with `numerics/`.
+
+The rest builds on those: `equilibria/`, `long_run/`, `continuation/` for bifurcations, `noise/`,
+and `forced/` for pulses and rates that depend on time. Each function is imported on first use,
+since one solution needs few of the modules.
 """
 
 from importlib import import_module
 from typing import Any
 
-_HOMES = {
+_MODULES = {
     "aggregated": "levels.aggregated",
     "complete": "levels.complete",
     "diagram": "continuation.diagram",
@@ -25,6 +32,6 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(name)
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)

@@ -1,4 +1,4 @@
-"""Exact derivatives of expressions, and their split into gains and losses."""
+"""Exact derivatives of expressions, and their split into positive and negative terms."""
 
 import math
 from collections import defaultdict
@@ -7,12 +7,12 @@ from collections.abc import Callable, Container, Mapping, Sequence
 from mean_field.symbolic.expression import ONE, ZERO, Expr, add, apply, multiply, number, ordered
 
 Gradient = dict[int, Expr]
-"""The derivatives that are not 0, by the number of their direction."""
+"""The derivatives that are not 0, by the index of their variable or direction."""
 
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 
 # The derivative of `y`, a function of one argument `x`.
-_SLOPES: dict[str, Callable[[Expr, Expr], Expr]] = {
+_DERIVATIVES: dict[str, Callable[[Expr, Expr], Expr]] = {
     "exp": lambda x, y: y,
     "log": lambda x, y: 1 / x,
     "log10": lambda x, y: (1 / math.log(10)) / x,
@@ -26,17 +26,18 @@ _SLOPES: dict[str, Callable[[Expr, Expr], Expr]] = {
 
 
 def gradients(outputs: Sequence[Expr], variables: Sequence[Expr]) -> list[Gradient]:
-    """Each output's derivatives by the variables. On a kink, the mean of those on either side."""
-    return _forward(outputs, {x: {index: ONE} for index, x in enumerate(variables)})
+    """The gradient of each output. On a kink, it is the mean of those on either side."""
+    return _forward_mode(outputs, {x: {index: ONE} for index, x in enumerate(variables)})
 
 
 def along(outputs: Sequence[Expr], direction: Mapping[Expr, Expr]) -> list[Expr]:
-    """Each output's rate of change while these variables change at the given rates."""
-    found = _forward(outputs, {x: {0: rate} for x, rate in direction.items()})
+    """The directional derivative of each output. `direction` gives each variable's component."""
+    found = _forward_mode(outputs, {x: {0: rate} for x, rate in direction.items()})
     return [gradient.get(0, ZERO) for gradient in found]
 
 
-def _forward(outputs: Sequence[Expr], seeds: dict[Expr, Gradient]) -> list[Gradient]:
+def _forward_mode(outputs: Sequence[Expr], seeds: dict[Expr, Gradient]) -> list[Gradient]:
+    """Automatic differentiation in forward mode, from the gradients `seeds` of the inputs."""
     known = dict(seeds)
     for node in ordered(outputs, lambda node: node.varies):
         if node not in known:
@@ -47,6 +48,7 @@ def _forward(outputs: Sequence[Expr], seeds: dict[Expr, Gradient]) -> list[Gradi
 
 
 def _chain_rule(node: Expr, inner: list[Gradient]) -> Gradient:
+    """The gradient of a node, given the gradients `inner` of its arguments."""
     op, args = node.op, node.args
     if op == "step" or op in COMPARISONS:
         return {}
@@ -68,14 +70,15 @@ def _chain_rule(node: Expr, inner: list[Gradient]) -> Gradient:
 
 
 def _partial(node: Expr, place: int) -> Expr:
+    """The partial derivative of a node with respect to its argument number `place`."""
     op, args = node.op, node.args
     if op == "+":
         return ONE
     if op == "*":
         return multiply(node.tag, *args[:place], *args[place + 1 :])
-    if op in _SLOPES:
-        return _SLOPES[op](args[0], node)
-    if op in ("/", "share"):  # no square of the divisor, which could underflow
+    if op in _DERIVATIVES:
+        return _DERIVATIVES[op](args[0], node)
+    if op in ("/", "share"):  # avoids squaring the divisor, which could underflow
         return -apply(op, node, args[1]) if place else apply(op, ONE, args[1])
     if op == "^":
         base, power = args
@@ -85,9 +88,9 @@ def _partial(node: Expr, place: int) -> Expr:
 
 
 def gains_and_losses(outputs: Sequence[Expr], negative: Container[Expr]) -> list[tuple[Expr, Expr]]:
-    """Each output as the difference of two parts that are never negative.
+    """Write each output as gain − loss, where neither part is ever negative.
 
-    That holds while no variable is negative, and no parameter but those named.
+    This holds as long as no variable is negative, and no parameter except those in `negative`.
     """
     known: dict[Expr, tuple[Expr, Expr]] = {}
     for node in ordered(outputs):
@@ -101,6 +104,7 @@ def gains_and_losses(outputs: Sequence[Expr], negative: Container[Expr]) -> list
 
 
 def _split(node: Expr, parts: list[tuple[Expr, Expr]]) -> tuple[Expr, Expr]:
+    """The gain and the loss of a node, given those of its arguments."""
     op, args = node.op, node.args
     gains, losses = [gain for gain, _ in parts], [loss for _, loss in parts]
     if op == "+":
@@ -117,7 +121,7 @@ def _split(node: Expr, parts: list[tuple[Expr, Expr]]) -> tuple[Expr, Expr]:
         return apply(op, *gains), apply(op, *losses)
     if op == "if":
         return apply(op, args[0], *gains[1:]), apply(op, args[0], *losses[1:])
-    if op in ("tanh", "sin", "cos", "item"):  # an item is a chance
+    if op in ("tanh", "sin", "cos", "item"):  # none of these is below −1
         return node + 1, ONE
     if op.startswith("log"):
         return apply(op, 1 + args[0]), apply(op, 1 + 1 / args[0])
@@ -132,4 +136,5 @@ def _product(first: tuple[Expr, Expr], *others: tuple[Expr, Expr]) -> tuple[Expr
 
 
 def _by_sign(value: Expr) -> tuple[Expr, Expr]:
+    """The positive and the negative part of a value."""
     return apply("max", value, ZERO), apply("max", -value, ZERO)

@@ -1,4 +1,7 @@
-"""From expressions to straight-line Python, which takes the parameters as arguments."""
+"""Generation of straight-line Python from expressions.
+
+`Code` is generated once and takes the parameters as arguments. `Function` binds it to their values.
+"""
 
 import math
 from collections import Counter
@@ -42,11 +45,12 @@ _ARRAYS = {
     "external": lambda *call: _external(*call),
     "real": np.float64,
 }
+# Python's compiler recurses, so long expressions are cut into several statements.
 _LONGEST_LINE = 200
 _MOST_OPERANDS = 30
-_NUMBERS_AT_ONCE = 10_000_000
-_FEW_POINTS = 16
-"""For fewer, a loop over floats is quicker than NumPy."""
+
+_NUMBERS_AT_ONCE = 10_000_000  # bounds the memory that the intermediate arrays take
+_FEWEST_FOR_NUMPY = 16  # for fewer points, a loop over floats is quicker
 
 
 class External(Protocol):
@@ -55,7 +59,7 @@ class External(Protocol):
     def __call__(self, arguments: Array) -> Array: ...
 
     def steps(self, arguments: Array) -> Array | float:
-        """How far each argument may move in a difference quotient."""
+        """The step in each argument to use for a finite difference."""
 
 
 def _external(function: External, order: int, *arguments: ArrayLike) -> Array:
@@ -63,7 +67,10 @@ def _external(function: External, order: int, *arguments: ArrayLike) -> Array:
 
 
 def _derivative(function: External, order: int, arguments: Array) -> Array:
-    """Each order takes the arguments of the one before, followed by their rates of change."""
+    """A directional derivative of this order, by central differences.
+
+    Each order takes the arguments of the order before, followed by their rates of change.
+    """
     if not order:
         return function(arguments)
     point, rates = np.split(arguments, 2)
@@ -93,13 +100,17 @@ class Code:
 
     @cached_property
     def derivatives(self) -> tuple["Code", list[int]]:
-        """The Jacobian's entries that are not 0, and their places in it, row after row."""
+        """Code for the Jacobian's nonzero entries, and their indices in the flattened matrix."""
         rows: list[Gradient] = gradients(self.outputs, self.inputs)
         places = [len(self.inputs) * row + key for row, each in enumerate(rows) for key in each]
         return Code(self.inputs, [slope for row in rows for slope in row.values()]), places
 
     def _compiled(self, syntax: Mapping[str, str], literal: str, names: Mapping[str, Any]) -> Any:
-        """A function of the parameters. It works out the constants, and returns the evaluator."""
+        """Generate and compile `bind(parameters, otherwise)`, which returns `evaluate(t, x)`.
+
+        `bind` computes whatever depends only on the parameters. If `evaluate` meets an undefined
+        value, it returns `otherwise(t, x)`.
+        """
         uses = Counter(arg for node in self.nodes for arg in node.args)
         uses.update(self.outputs)
         text = {x: f"x{index}" for index, x in enumerate(self.inputs)} | {TIME: "t"}
@@ -158,22 +169,22 @@ class Code:
 
 
 class Function:
-    """`Code` at given values of its parameters. `time` serves where a call gives none."""
+    """`Code` with values for its parameters. `time` is used where a call gives no time."""
 
     def __init__(self, code: Code, values: Mapping[Expr, Any], time: float = 0.0) -> None:
         self.code, self._values, self._time = code, values, time
 
     @cached_property
     def at(self) -> Rate:
-        """The outputs at one time and point, with the least overhead."""
+        """The outputs as a function of a time and one point, in lists for speed."""
 
-        def carefully(time: float, point: list[float]) -> list[float]:
+        def with_numpy(time: float, point: list[float]) -> list[float]:
             return self._on_arrays(np.array([point], dtype=float), time)[0].tolist()
 
         try:
-            return self.code.for_floats([self._values[x] for x in self.code.parameters], carefully)
+            return self.code.for_floats([self._values[x] for x in self.code.parameters], with_numpy)
         except (ArithmeticError, ValueError):
-            return carefully
+            return with_numpy
 
     def __call__(self, points: Array, time: Array | float | None = None) -> Array:
         """The outputs (..., m) at `points` (..., n), and at one time or at one for each."""
@@ -183,16 +194,16 @@ class Function:
         *batch, size = points.shape
         count, outputs = math.prod(batch), len(self.code.outputs)
         points, times = points.reshape(count, size), np.broadcast_to(time, batch).ravel()
-        if count < _FEW_POINTS:
+        if count < _FEWEST_FOR_NUMPY:
             values = np.array(list(map(self.at, times.tolist(), points.tolist())), dtype=float)
         else:
-            length = max(_NUMBERS_AT_ONCE // (len(self.code.nodes) + 1), _FEW_POINTS)
+            length = max(_NUMBERS_AT_ONCE // (len(self.code.nodes) + 1), _FEWEST_FOR_NUMPY)
             parts = (np.s_[start : start + length] for start in range(0, count, length))
             values = np.concatenate([self._on_arrays(points[x], times[x]) for x in parts])
         return values.reshape(*batch, outputs)
 
     def jacobian(self, points: Array, time: Array | float | None = None) -> Array:
-        """The derivatives (..., m, n)."""
+        """The Jacobians (..., m, n) at `points` (..., n)."""
         entries, places = self._derivatives
         shape = len(self.code.outputs), len(self.code.inputs)
         matrix = np.zeros((*points.shape[:-1], shape[0] * shape[1]))

@@ -1,4 +1,7 @@
-"""Expressions as a graph in which equal parts are one object, so that `is` compares them."""
+"""Symbolic expressions.
+
+Equal subexpressions are one object (hash consing), so `is` compares them.
+"""
 
 import threading
 from collections.abc import Callable, Hashable, Iterable, Mapping
@@ -8,21 +11,24 @@ from weakref import WeakValueDictionary
 
 
 class Expr:
-    """An operation on `args`. Build one with the functions below, which simplify.
+    """The operation `op` on `args`. Build one with the functions below, which also simplify.
 
-    | `op`                                   | `tag`           | Value                           |
-    |----------------------------------------|-----------------|---------------------------------|
-    | number                                 | the value       |                                 |
-    | parameter, variable                    | a name          | fixed for a solution, or not    |
-    | +                                      |                 | the sum                         |
-    | *                                      | a coefficient   | it times the product            |
-    | /, ^, min, max, if, comparisons, exp … |                 | as in a user's formula          |
-    | share                                  |                 | a / b, or 0 where b is 0        |
-    | step                                   |                 | 0, ½ or 1, by the sign          |
-    | defined                                |                 | its argument, or 0 if undefined |
-    | named                                  | a name          | its first argument              |
-    | call                                   | derivative      | a list, from a Python function  |
-    | item                                   | an index        | one entry of a call             |
+    | `op`                                   | `tag`            | Value                           |
+    |----------------------------------------|------------------|---------------------------------|
+    | number                                 | the value        | the tag                         |
+    | parameter                              | a name           | constant during a solution      |
+    | variable                               | a name           | changes during a solution       |
+    | +                                      |                  | the sum                         |
+    | *                                      | a coefficient    | the coefficient × the product   |
+    | /, ^, min, max, if, comparisons, exp … |                  | as in a user's formula          |
+    | share                                  |                  | a / b, or 0 where b is 0        |
+    | step                                   |                  | Heaviside's: 0, ½ or 1          |
+    | defined                                |                  | its argument, or 0 if undefined |
+    | named                                  | a name           | its first argument              |
+    | call                                   | derivative order | a list, from a Python function  |
+    | item                                   | an index         | one entry of a call             |
+
+    `varies` says whether the expression contains a variable.
     """
 
     __slots__ = ("__weakref__", "args", "op", "tag", "varies")
@@ -61,15 +67,16 @@ class Expr:
 
 Operand = Expr | float
 
-_KNOWN = WeakValueDictionary[Hashable, Expr]()
+_INTERNED = WeakValueDictionary[Hashable, Expr]()
 _CREATING = threading.Lock()
 
 
 def _node(op: str, args: tuple[Expr, ...] = (), tag: Any = None) -> Expr:
+    """The one expression with this operation, these arguments and this tag."""
     key = op, args, tag
-    if (found := _KNOWN.get(key)) is None:
+    if (found := _INTERNED.get(key)) is None:
         with _CREATING:
-            found = _KNOWN.setdefault(key, Expr(op, args, tag))
+            found = _INTERNED.setdefault(key, Expr(op, args, tag))
     return found
 
 
@@ -86,12 +93,12 @@ def variable(name: Hashable) -> Expr:
 
 
 def named(name: Hashable, value: Expr, *arguments: Expr) -> Expr:
-    """`value`, which an export may write once under this name, or as a function of `arguments`."""
+    """`value` under a name, so that an export can define it once, as a function of `arguments`."""
     return _node("named", (value, *arguments), name)
 
 
 def call(function: Expr, arguments: Iterable[Expr], outputs: int) -> list[Expr]:
-    """The outputs of an `External`, which is the value of the parameter `function`."""
+    """The outputs of a Python function. The parameter `function` has an `External` as its value."""
     called = _node("call", (function, *arguments), 0)
     return [_node("item", (called,), index) for index in range(outputs)]
 
@@ -112,6 +119,7 @@ def add(*terms: Operand) -> Expr:
 
 
 def multiply(*factors: Operand) -> Expr:
+    """The product, in which numbers are combined into one coefficient."""
     coefficient, kept = 1.0, list[Expr]()
     for factor in factors:
         if not isinstance(factor, Expr):
@@ -127,6 +135,7 @@ def multiply(*factors: Operand) -> Expr:
 
 
 def _factored(term: Expr) -> tuple[float, tuple[Expr, ...]]:
+    """A term's numerical coefficient and its other factors."""
     return (term.tag, term.args) if term.op in ("number", "*") else (1.0, (term,))
 
 
@@ -147,7 +156,7 @@ def apply(op: str, *operands: Operand, tag: Any = None) -> Expr:
     if op == "*":
         return multiply(1.0 if tag is None else tag, *args)
     if op in ("min", "max"):
-        return reduce(lambda one, other: _extreme(op, one, other), dict.fromkeys(args))
+        return reduce(lambda one, other: _min_or_max(op, one, other), dict.fromkeys(args))
     if op in ("/", "share") and (first is ZERO or last is ONE):
         return first
     if op == "share" and last is ZERO:
@@ -161,14 +170,17 @@ def apply(op: str, *operands: Operand, tag: Any = None) -> Expr:
     return _node(op, args, tag)
 
 
-def _extreme(op: str, one: Expr, other: Expr) -> Expr:
+def _min_or_max(op: str, one: Expr, other: Expr) -> Expr:
     if one.op == other.op == "number":
         return number((min if op == "min" else max)(one.tag, other.tag))
     return _node(op, (one, other))
 
 
 def ordered(outputs: Iterable[Expr], within: Callable[[Expr], bool] | None = None) -> list[Expr]:
-    """Every part of the outputs once, each after its arguments. Only those `within` are opened."""
+    """Every node of the outputs once, each after its arguments (a topological order).
+
+    If `within` is given, only the nodes for which it is true have their arguments visited.
+    """
     done: dict[Expr, None] = {}
     pending = list(outputs)[::-1]
     while pending:
@@ -182,7 +194,7 @@ def ordered(outputs: Iterable[Expr], within: Callable[[Expr], bool] | None = Non
 
 
 def substitute(outputs: Iterable[Expr], values: Mapping[Expr, Expr]) -> list[Expr]:
-    """The outputs with these parts replaced and all names dropped, simplified again."""
+    """The outputs with nodes replaced by their `values`, without "named" nodes, and simplified."""
     outputs, known = list(outputs), dict(values)
     for node in ordered(outputs, lambda node: node not in values):
         if node in known:

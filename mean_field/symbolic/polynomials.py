@@ -1,4 +1,4 @@
-"""The numerators of rational expressions, multiplied out exactly."""
+"""Rational expressions, expanded exactly into polynomial numerators, for interval root finding."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
@@ -13,25 +13,29 @@ from mean_field.symbolic.code import Code, Function
 from mean_field.symbolic.expression import Expr, ordered
 
 Polynomial = frozenset[tuple[tuple[float, ...], Fraction]]
-"""Each term's powers, which may be any numbers, and its coefficient."""
+"""A set of terms. Each has the variables' exponents, which may be any reals, and a coefficient."""
 
 MOST_TERMS = 80
+"""Expansion is abandoned above this many terms."""
 
 
 class NotRational(Exception):
-    """An expression is no quotient of polynomials, or has too many terms."""
+    """An expression is not a quotient of polynomials, or has too many terms."""
 
 
 class _Quotient(NamedTuple):
-    top: Polynomial
+    numerator: Polynomial
     factors: Counter[Polynomial]
-    """Of the denominator."""
+    """The factors of the denominator, each with its multiplicity."""
 
 
 def numerators(
     outputs: Sequence[Expr], variables: Sequence[Expr], values: Mapping[Expr, Any]
 ) -> list[Polynomial]:
-    """Each has the same zeros as its output where the variables are positive, or more."""
+    """The numerator of each output, with the parameters at these `values`.
+
+    Where the variables are positive, every zero of an output is a zero of its numerator.
+    """
     nodes = ordered(outputs, lambda node: node.varies)
     fixed = [node for node in nodes if not node.varies]
     constants = dict(zip(fixed, Function(Code([], fixed), values)(np.empty(0)), strict=True))
@@ -55,7 +59,7 @@ def numerators(
                 known[node] = _power(parts[0], float(power))
             else:
                 raise NotRational
-    return [known[output].top for output in outputs]
+    return [known[output].numerator for output in outputs]
 
 
 def _term(powers: tuple[float, ...], coefficient: float) -> _Quotient:
@@ -79,27 +83,31 @@ def _times(one: Polynomial, other: Polynomial) -> Polynomial:
 
 def _product(one: _Quotient, other: _Quotient) -> _Quotient:
     factors = one.factors + other.factors
-    for cancelled, kept in ((one.top, other.top), (other.top, one.top)):
+    for cancelled, kept in ((one.numerator, other.numerator), (other.numerator, one.numerator)):
         if cancelled in factors:
             return _Quotient(kept, factors - Counter([cancelled]))
-    return _Quotient(_times(one.top, other.top), factors)
+    return _Quotient(_times(one.numerator, other.numerator), factors)
 
 
 def _sum(parts: list[_Quotient]) -> _Quotient:
     common = reduce(or_, (part.factors for part in parts))
-    tops = (reduce(_times, (common - part.factors).elements(), part.top) for part in parts)
-    return _Quotient(_collected([term for top in tops for term in top]), common)
+    expanded = (
+        reduce(_times, (common - part.factors).elements(), part.numerator) for part in parts
+    )
+    return _Quotient(_collected([term for numerator in expanded for term in numerator]), common)
 
 
 def _power(base: _Quotient, power: float) -> _Quotient:
-    if not base.top:
+    if not base.numerator:
         raise NotRational
-    (powers, coefficient), *others = base.top
+    (powers, coefficient), *others = base.numerator
     one = _term((0.0,) * len(powers), 1)
     if not (others or base.factors) and (coefficient > 0 or power.is_integer()):
         return _term(tuple(power * x for x in powers), float(coefficient) ** power)
     if not (power.is_integer() and abs(power) <= 12):
         raise NotRational
     if power < 0:
-        base = _Quotient(reduce(_times, base.factors.elements(), one.top), Counter([base.top]))
+        base = _Quotient(
+            reduce(_times, base.factors.elements(), one.numerator), Counter([base.numerator])
+        )
     return reduce(_product, [base] * int(abs(power)), one)

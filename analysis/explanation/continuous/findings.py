@@ -62,7 +62,9 @@ def findings(theory: Theory) -> dict[str, Any]:
         diagnoses=[asdict(one) for one in theory.cautions],
         not_determined=theory.undetermined,
     )
-    gains, _ = np.split(system.function(system.equations.aggregated_balance)(system.generic), 2)
+    gains, _ = np.split(
+        system.function(system.equations.aggregated_gain_loss)(system.generic_point), 2
+    )
     if theory.last and theory.last.stability == NEUTRAL and gains.any():
         example = ", as when a competition coefficient is exactly 1" * theory.competitive
         data["degenerate"]["neutral totals"] = (

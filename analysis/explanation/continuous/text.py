@@ -209,7 +209,7 @@ def _slow_part(theory: Theory) -> str:
         return "The totals change by the slow events, at these shares."
     opening, several = "at these shares " * system.has_fast_part, len(system.weights) > 1
     if theory.fast_point is not None:
-        point = theory.fast_point.point / theory.fast_point.scales * system.typical
+        point = theory.fast_point.point / theory.fast_point.scales * system.typical_densities
         if np.allclose(system.aggregated(2 * point), 2 * system.aggregated(point), 1e-13, 0.0):
             return phrases.sentence(f"{opening}each total changes at a constant rate per head.")
     model = (

@@ -56,7 +56,9 @@ def diagram(
 def _followed(family: Family, level: str) -> tuple[list[list[Node]], list[Event]]:
     seeds = [seed for place in _PLACES for seed in _seeds(family, level, place)]
     seeds.sort(key=lambda seed: seed.point.stability != STABLE)
-    sizes = np.max([family.system(0.5).typical * 1e-9, *(x.point.densities for x in seeds)], axis=0)
+    sizes = np.max(
+        [family.system(0.5).typical_densities * 1e-9, *(x.point.densities for x in seeds)], axis=0
+    )
     curves, branches, events = Curves(family, level, sizes), list[list[Node]](), list[Event]()
     limit = family.effort + _MOST_EFFORT
     while seeds and len(branches) < MOST_BRANCHES and family.effort < limit:

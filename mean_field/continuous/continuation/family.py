@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from mean_field.continuous.equilibria.newton import AGGREGATED, FAST, Balance, Root
+from mean_field.continuous.equilibria.newton import AGGREGATED, FAST, EquilibriumSolver, Root
 from mean_field.continuous.equilibria.stability import Equilibrium, examine
 from mean_field.continuous.model import derive
 from mean_field.continuous.system import System
@@ -75,7 +75,10 @@ class Family:
         self.effort += len(self.system(0.5).widths)
         for _ in range(12):
             place = guess[PLACE] = min(max(float(guess[PLACE]), 0.0), 1.0)
-            points[0, free], balance = np.exp(guess[:PLACE]), Balance(self.system(place), level)
+            points[0, free], balance = (
+                np.exp(guess[:PLACE]),
+                EquilibriumSolver(self.system(place), level),
+            )
             if fixed == PLACE and balance.system.model.is_discontinuous:
                 roots = balance.roots(points, held)
                 return self.node(level, place, roots[0]) if roots else None
@@ -83,7 +86,9 @@ class Family:
             matrix = np.c_[slopes[:, free], 0 * misses]
             if fixed != PLACE:
                 change = _DIFFERENCE if place < 0.5 else -_DIFFERENCE
-                beside = Balance(self.system(place + change), level).equations(points, held)[0][0]
+                beside = EquilibriumSolver(self.system(place + change), level).equations(
+                    points, held
+                )[0][0]
                 matrix[:, PLACE] = (beside - misses) / change
             if not np.isfinite(matrix.sum() + misses.sum()):
                 return None

@@ -35,7 +35,7 @@ class Root(NamedTuple):
         return self.margin > 1e-12
 
 
-class Balance:
+class EquilibriumSolver:
     """The equations of one level. `held` has a value for each slow variable to hold, else NaN.
 
     At the level FAST all are held, and at the others those that are absent.
@@ -48,7 +48,7 @@ class Balance:
         """The distinct roots that Newton's method finds, from a row of each for each start."""
         points, ahead, widths = starts, starts, self.system.widths
         for width in widths:
-            stage = Balance(self.system.smoothed(width), self.level)
+            stage = EquilibriumSolver(self.system.smoothed(width), self.level)
             before = points
             points, kept, margins = stage._newton(
                 ahead, held, width if width == widths[-1] else 50 * width
@@ -79,7 +79,7 @@ class Balance:
         least = 1e-13 * gains + 1e-25 * self.system.sizes(points)
         fed = ((points == 0) & (gains - losses > least)).any(axis=1)
         if self.level != FAST:
-            gains, losses = self._sides(self.system.equations.aggregated_balance, points, False)
+            gains, losses = self._sides(self.system.equations.aggregated_gain_loss, points, False)
             least = 1e-13 * gains + 1e-19
             fed |= (~np.isnan(held) & (gains - losses > least)[:, :-1]).any(axis=1)
         return np.asarray(fed)
@@ -126,7 +126,7 @@ class Balance:
         parts = [_compared(points, system.weights, np.nan_to_num(held))]
         used = [_in_motion(rows, points), ~free]
         if self.level != FAST:
-            totals = self._sides(system.equations.aggregated_balance, points, True)
+            totals = self._sides(system.equations.aggregated_gain_loss, points, True)
             if self.level == COMPLETE and not free.all():
                 rows = rows + self._dilution(points, totals[..., :-1, :], ~free)
             conserved = system.equations.conserved
@@ -144,10 +144,10 @@ class Balance:
 
     def _of_variables(self, points: Array, slopes: bool = True) -> Array:
         equations = self.system.equations
-        sides = self._sides(equations.fast_balance, points, slopes)
+        sides = self._sides(equations.fast_gain_loss, points, slopes)
         if self.level != COMPLETE:
             return sides
-        slow = self._sides(equations.slow_balance, points, slopes)
+        slow = self._sides(equations.slow_gain_loss, points, slopes)
         return sides / self.system.scenario.epsilon + slow
 
     def _sides(self, code: Code, points: Array, slopes: bool) -> Array:
@@ -161,7 +161,7 @@ class Balance:
     def _dilution(self, points: Array, totals: Array, absent: Mask) -> Array:
         """In an absent slow variable it is the shares that rest, while all grow at its rate."""
         system = self.system
-        owners = absent[..., None] * system.holders
+        owners = absent[..., None] * system.slow_membership
         owners = owners * (owners.cumsum(axis=1) == 1)
         rates = np.einsum("pkv,spkd->spvd", owners, totals)[::-1]
         weights = np.einsum("pkv,kw->pvw", owners, system.weights)

@@ -5,7 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from mean_field.continuous.equilibria.newton import AGGREGATED, COMPLETE, FAST, Balance, Root
+from mean_field.continuous.equilibria.newton import (
+    AGGREGATED,
+    COMPLETE,
+    FAST,
+    EquilibriumSolver,
+    Root,
+)
 from mean_field.continuous.numerics.coordinates import Mask
 from mean_field.continuous.numerics.orbits import NEUTRAL, STABLE, UNDETERMINED
 from mean_field.continuous.system import System
@@ -53,12 +59,12 @@ class Equilibrium:
 
 def examine(system: System, level: str, root: Root) -> Equilibrium:
     point, absent = root.densities, root.held & (level != FAST)
-    lost = absent @ system.holders > 0
+    lost = absent @ system.slow_membership > 0
     # An eigenvalue is 0 if the root's own error could change its sign. Where that error changes
     # the Jacobian by much, or the way in which the absent vanish does, there is none.
     pattern = np.cos(2.4 * np.arange(1, system.size + 1))
     error = (1e-11 if system.model.is_discontinuous else 2e-7) * pattern
-    blocks = np.cos(2.4 * np.arange(1, len(absent) + 1)) * absent @ system.holders
+    blocks = np.cos(2.4 * np.arange(1, len(absent) + 1)) * absent @ system.slow_membership
     points = point * np.exp([0 * error, error + blocks, -error - blocks])
     found = [np.sort_complex(_eigenvalues(system, level, x, absent)) for x in points]
     rates, *others = found
@@ -99,7 +105,7 @@ def _turnover(system: System, level: str, point: Array) -> float:
     """The size of the terms that may cancel in an eigenvalue."""
     if level == FAST:
         return system.fast_speed
-    gains, losses = np.split(system.function(system.equations.aggregated_balance)(point), 2)
+    gains, losses = np.split(system.function(system.equations.aggregated_gain_loss)(point), 2)
     sizes = abs(system.weights) @ point
     slow = ((gains + losses)[:-1] / np.where(sizes > 0, sizes, np.inf)).max(initial=0.0)
     fast = system.fast_speed / system.scenario.epsilon * system.has_fast_part
@@ -119,7 +125,7 @@ def _eigenvalues(system: System, level: str, point: Array, absent: Mask) -> Rate
             kept = system.weights if level == FAST else system.equations.conserved
     if level == COMPLETE and system.scenario.rules:
         # In a game, the shares of an absent population matter, and relax apart from its decline.
-        for row in system.holders[absent]:
+        for row in system.slow_membership[absent]:
             growth = row @ system.drift(point) / (row @ point)
             matrix -= growth * (np.diag(row) - np.outer(row * point / sizes, row))
     if not np.isfinite(matrix).all():
@@ -165,11 +171,11 @@ def aggregated_jacobian(system: System, point: Array) -> Array:
     following, absent = response(system, point), abs(system.weights) @ point < 1e10 * TRACE
     everyone = np.ones(system.size, dtype=bool)
     if not system.has_constant_shares and _zero_rates(system, point, everyone) > len(absent):
-        lost = absent @ system.holders > 0
+        lost = absent @ system.slow_membership > 0
         if _zero_rates(system, point, ~lost) > np.count_nonzero(~absent):
             return slopes @ following * np.nan
         # The growth of the absent depends on their shares, but not on how those change.
-        following[lost] = (system.holders * point / system.sizes(point)).T[lost] * absent
+        following[lost] = (system.slow_membership * point / system.sizes(point)).T[lost] * absent
     return slopes @ following
 
 
@@ -184,11 +190,11 @@ def _zero_rates(system: System, point: Array, among: Mask) -> int:
 def equilibrium_near(system: System, level: str, point: Array, gone: Mask) -> Equilibrium | None:
     """The one that Newton's method finds from these densities, with those that are `gone` at 0."""
     totals = system.weights @ point
-    absent = ~system.signed & (system.holders @ ~gone == 0) & (level != FAST)
-    lost, shares = absent @ system.holders > 0, point / system.sizes(point)
+    absent = ~system.signed & (system.slow_membership @ ~gone == 0) & (level != FAST)
+    lost, shares = absent @ system.slow_membership > 0, point / system.sizes(point)
     # An absent slow variable with no shares yet gets some.
-    shares = np.where(lost & (absent * (totals == 0) @ system.holders > 0), 1.0, shares)
+    shares = np.where(lost & (absent * (totals == 0) @ system.slow_membership > 0), 1.0, shares)
     start = np.where(lost, TRACE * shares * (shares > 1e-12), point * ~gone)
     held = totals if level == FAST else np.where(absent, TRACE, np.nan)
-    roots = Balance(system, level).roots(start[None], held[None])
+    roots = EquilibriumSolver(system, level).roots(start[None], held[None])
     return examine(system, level, roots[0]) if roots else None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from mean_field.continuous.equilibria.newton import AGGREGATED, FAST, Balance
+from mean_field.continuous.equilibria.newton import AGGREGATED, FAST, EquilibriumSolver
 from mean_field.continuous.numerics.coordinates import Mask
 from mean_field.continuous.system import System
 from mean_field.continuous.system.system import TRACE
@@ -23,7 +23,7 @@ _MOST_STARTS = 7_000
 
 
 class Starts(NamedTuple):
-    """A row of each for each start, as `Balance.roots` takes them."""
+    """A row of each for each start, as `EquilibriumSolver.roots` takes them."""
 
     points: Array
     held: Array
@@ -41,7 +41,7 @@ def fast_starts(system: System, totals: Array) -> Starts:
     """For the fast part's equilibria at these values of the slow variables."""
     supports, exhaustive = _fast_supports(system)
     count = max(1, min(8, 200 // len(supports), _most_starts(system) // len(supports)))
-    points = _scattered(np.repeat(supports, count, axis=0), count) * system.typical
+    points = _scattered(np.repeat(supports, count, axis=0), count) * system.typical_densities
     points = _sized(system, points, np.tile(totals, (len(points), 1)))
     return Starts(points, np.tile(totals, (len(points), 1)), exhaustive)
 
@@ -63,13 +63,15 @@ def aggregated_starts(system: System, shares: Sequence[Array] | None) -> Starts:
     random, turn = np.random.default_rng(0), np.arange(len(present))[:, None] % count
     reach = np.array([0.0, 1.0, 3.0, 1.0, 2.0, 8.0])[np.where(turn > 0, 1 + (turn - 1) % 5, 0)]
     powers = reach * (random.uniform(-1, 1, present.shape) + random.uniform(-1, 1, turn.shape) / 2)
-    totals = np.where(present, system.weights @ system.generic * 10**powers, TRACE)
+    totals = np.where(present, system.weights @ system.generic_point * 10**powers, TRACE)
     if shares is None:
-        patterns = _scattered(patterns, count) * system.typical
-        unheld = ~system.holders.any(axis=0)
+        patterns = _scattered(patterns, count) * system.typical_densities
+        unheld = ~system.slow_membership.any(axis=0)
         patterns = patterns * 10 ** (unheld * reach * random.uniform(-1, 1, patterns.shape))
     points, held = _sized(system, patterns, totals), np.where(present, np.nan, TRACE)
-    usable = ~Balance(system, AGGREGATED).fed(points, held) | system.model.is_discontinuous
+    usable = (
+        ~EquilibriumSolver(system, AGGREGATED).fed(points, held) | system.model.is_discontinuous
+    )
     return Starts(points[usable], held[usable], exhaustive and all_tried)
 
 
@@ -89,7 +91,9 @@ def _sized(system: System, points: Array, totals: Array) -> Array:
     """Scaled so that no slow variable is above its total. Newton's method does the rest."""
     with np.errstate(all="ignore"):
         factors = totals / (points @ system.weights.T)
-    factors = np.where(system.holders > 0, factors[..., None], np.inf).min(axis=1, initial=np.inf)
+    factors = np.where(system.slow_membership > 0, factors[..., None], np.inf).min(
+        axis=1, initial=np.inf
+    )
     return points * np.where(factors < np.inf, factors, 1.0)
 
 
@@ -117,10 +121,14 @@ def _fast_supports(system: System) -> tuple[Mask, bool]:
             supports = _subsets(members, 2**_MOST_STATES)[0] | ~members
         else:
             alone = np.eye(system.size, dtype=bool)[members] | ~members
-            supports = np.vstack([closure(system.fast, system.generic, alone), members | True])
+            supports = np.vstack(
+                [closure(system.fast, system.generic_point, alone), members | True]
+            )
             supports = np.unique(supports, axis=0)
             exhaustive &= len(supports) == 1
-        supports = supports[(supports @ system.holders.T > 0)[:, ~system.signed].all(axis=1)]
+        supports = supports[
+            (supports @ system.slow_membership.T > 0)[:, ~system.signed].all(axis=1)
+        ]
         choices.append(supports if system.size <= _MOST_STATES else _closed(system, supports))
     if math.prod(map(len, choices)) <= (most := _most_starts(system)):
         combinations = np.array(list(itertools.product(*choices)))
@@ -135,7 +143,7 @@ def _closed(system: System, supports: Mask) -> Mask:
     """Without the sets from which the fast part leads elsewhere, at whatever densities."""
     if system.model.is_discontinuous:
         return supports
-    balance, fed = Balance(system, FAST), np.ones(len(supports), dtype=bool)
+    balance, fed = EquilibriumSolver(system, FAST), np.ones(len(supports), dtype=bool)
     for powers in np.random.default_rng(3).uniform(-1, 1, (4, system.size)) * [[0], [1], [3], [3]]:
-        fed &= balance.fed(supports * system.generic * 10**powers, np.empty(0))
+        fed &= balance.fed(supports * system.generic_point * 10**powers, np.empty(0))
     return supports[~fed]

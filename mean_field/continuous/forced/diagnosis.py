@@ -11,6 +11,7 @@ from mean_field.continuous.levels.aggregated import aggregated_solution
 from mean_field.continuous.levels.fast import aggregation_point, relaxes, settle
 from mean_field.continuous.levels.fast_branch import Branch
 from mean_field.continuous.numerics.orbits import STABLE
+from mean_field.continuous.system.system import GOLDEN
 from mean_field.deadline import OutOfTime
 from mean_field.diagnoses import Diagnosis
 from mean_field.results import NoAggregation
@@ -44,7 +45,7 @@ def _diagnoses(piece: Piece) -> Iterator[Diagnosis]:
     empty = (system.start < 1e-9 * system.sizes(system.start)) & (
         system.fast(system.start) < 1e-9 * system.fast_speed * system.sizes(system.start)
     )
-    occupied = system.weights @ system.start @ system.holders > 0
+    occupied = system.weights @ system.start @ system.slow_membership > 0
     if start and (empty & occupied & (point.point > 1e-6 * point.scales)).any():
         yield diagnoses.StateEntersOrLeaves(start)
     branch = aggregated_solution(system, tuple(piece.times.tolist()))[0].branch
@@ -63,7 +64,7 @@ def fast_rate(scenario: ContinuousScenario) -> float | None:
 @lru_cache(maxsize=4)
 def _fast_rate(scenario: ContinuousScenario, rules: object) -> float | None:
     # Uneven steps do not all fall in the same season.
-    times = np.sort(np.arange(_MOST_MOMENTS) * 0.618034 % 1) * scenario.duration
+    times = np.sort(np.arange(_MOST_MOMENTS) * GOLDEN % 1) * scenario.duration
     least = np.inf
     try:
         for _, system, own, logs in from_the_start(aggregated_logs, scenario, times):

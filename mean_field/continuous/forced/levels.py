@@ -19,7 +19,11 @@ from mean_field.continuous.model import derive
 from mean_field.continuous.numerics.coordinates import Mask
 from mean_field.continuous.numerics.solver import output_times
 from mean_field.continuous.system import System
-from mean_field.continuous.system.critical_times import PRECISION, Landmarks, landmarks
+from mean_field.continuous.system.critical_times import (
+    PRECISION,
+    CriticalTimes,
+    find_critical_times,
+)
 from mean_field.deadline import check_deadline
 from mean_field.results import NoAggregation
 from mean_field.stages import after_pulses, initial_logs, logs_after_pulses, times_by_stage
@@ -93,12 +97,15 @@ def pieces(level: Level, stages: Sequence[Stage], logs: Array, times: Array) -> 
     for stage, own in times_by_stage(smooth_stages(stages), times):
         check_deadline()
         scenario, logs = stage.scenario, logs_after_pulses(logs, stage.pulses)
-        marks, system = _landmarks(scenario, scenario.rules, end), system_in(stage, logs > -np.inf)
+        critical, system = (
+            _critical_times(scenario, scenario.rules, end),
+            system_in(stage, logs > -np.inf),
+        )
         if scenario.depends_on_time:  # right at a jump, a test could come out either way
             margin = min(PRECISION * end, (stage.stop - stage.start) / 4)
             own = own.clip(stage.start + margin, stage.stop - margin)
         system = system.at(float(own[0]), logs[system.active])
-        system.landmarks, found = marks.times, np.full((len(own), len(logs)), -np.inf)
+        system.critical_times, found = critical.times, np.full((len(own), len(logs)), -np.inf)
         try:
             found[:, system.active] = level(system, own) if system.size else 0.0
         except NoAggregation as error:
@@ -114,7 +121,7 @@ def smooth_stages(stages: Sequence[Stage]) -> list[Stage]:
     end, found = stages[-1].stop, []
     margin = PRECISION * end
     for stage in stages:
-        jumps = _landmarks(stage.scenario, stage.scenario.rules, end).jumps
+        jumps = _critical_times(stage.scenario, stage.scenario.rules, end).jumps
         first, last = jumps.searchsorted([stage.start + 4 * margin, stage.stop - 4 * margin])
         cuts = [stage.start, *(jumps[first:last] - margin / 2).tolist(), stage.stop]
         found += [
@@ -135,7 +142,7 @@ def _system(scenario: ContinuousScenario, rules: object, occupied: tuple[bool, .
 
 
 @lru_cache(maxsize=256)
-def _landmarks(scenario: ContinuousScenario, rules: object, end: float) -> Landmarks:
+def _critical_times(scenario: ContinuousScenario, rules: object, end: float) -> CriticalTimes:
     if not (scenario.depends_on_time and end):
-        return Landmarks(np.empty(0), np.empty(0))
-    return landmarks(derive(scenario), end)
+        return CriticalTimes(np.empty(0), np.empty(0))
+    return find_critical_times(derive(scenario), end)

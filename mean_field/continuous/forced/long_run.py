@@ -43,7 +43,7 @@ def _through(level: Level, stages: Sequence[Stage], logs: Array) -> Array:
 
 def _course(level: Level, stages: Sequence[Stage], logs: Array) -> tuple[Array, Array]:
     first, last = stages[0].start, stages[-1].stop
-    marks = [x.system.landmarks for x in pieces(level, stages[-1:], logs, np.empty(0))][-1]
+    marks = [x.system.critical_times for x in pieces(level, stages[-1:], logs, np.empty(0))][-1]
     even = np.linspace(first, last, _POINTS + 1)
     found = list(pieces(level, stages, logs, np.union1d(even, subdivided(marks, first, last, 40))))
     return np.concatenate([x.times for x in found]), np.exp(np.vstack([x.logs for x in found]))

@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 
 from mean_field.continuous.equilibria.newton import AGGREGATED
 from mean_field.continuous.equilibria.stability import Equilibrium, equilibrium_near
-from mean_field.continuous.levels.density_flow import noise_of, refuse_unfinished
+from mean_field.continuous.levels.density_flow import log_precision_of, raise_if_unfinished
 from mean_field.continuous.levels.fast import aggregation_point
 from mean_field.continuous.levels.fast_branch import Branch
-from mean_field.continuous.numerics.coordinates import Field, Mask
+from mean_field.continuous.numerics.coordinates import Mask, VectorField
 from mean_field.continuous.numerics.orbits import State
 from mean_field.continuous.numerics.solver import (
     MOST_CALLS,
@@ -30,7 +30,7 @@ from mean_field.symbolic.code import Rate
 from scenario import Array, ContinuousScenario
 
 
-class Division:
+class ConstantShares:
     """In place of a `Branch`, where the shares are the same at all values of the slow variables."""
 
     def __init__(self, system: System, start: Array) -> None:
@@ -48,18 +48,18 @@ class Division:
 
 class Solution(NamedTuple):
     path: Path
-    branch: Branch | Division
+    branch: Branch | ConstantShares
 
 
 class AggregatedFlow:
     """It starts at the slow variables `totals`, on the branch of the equilibrium `densities`."""
 
     def __init__(self, system: System, densities: Array, totals: Array | None = None) -> None:
-        self.system, self.noise = system, noise_of(system)
+        self.system, self.noise = system, log_precision_of(system)
         self._landings: list[tuple[Array, Array]] = []
         singles = [[index] for index in range(len(system.weights))]
-        sizes = abs(system.weights) @ system.generic
-        self.field = Field(system.aggregated.at, None, sizes, singles, system.signed)
+        sizes = abs(system.weights) @ system.generic_point
+        self.field = VectorField(system.aggregated.at, None, sizes, singles, system.signed)
         totals = system.weights @ densities if totals is None else totals
         self.start = State(self.field.logs(totals), densities)
 
@@ -79,7 +79,7 @@ class AggregatedFlow:
         system, jacobian = self.system, None
         branch = self.branch_from(start.densities)
         densities, rates = branch.at, change or system.aggregated.at
-        if isinstance(branch, Division) and not change:
+        if isinstance(branch, ConstantShares) and not change:
             matrix = branch.matrix
 
             def jacobian(totals: Array, time: float) -> Array:
@@ -89,7 +89,7 @@ class AggregatedFlow:
             return rates(time, densities(time, totals))
 
         sizes, groups = self.field.sizes, self.field.groups
-        field = Field(rate, jacobian, sizes, groups, system.signed, system.landmarks)
+        field = VectorField(rate, jacobian, sizes, groups, system.signed, system.critical_times)
         path = integrate(field, start.logs, times, tolerance, most_calls, system.since)
 
         def visited() -> tuple[Array, Array]:
@@ -105,9 +105,9 @@ class AggregatedFlow:
         check_rates(system, visited)
         return Solution(path, branch)
 
-    def branch_from(self, densities: Array) -> Branch | Division:
+    def branch_from(self, densities: Array) -> Branch | ConstantShares:
         if self.system.has_constant_shares:
-            return Division(self.system, densities)
+            return ConstantShares(self.system, densities)
         return Branch(self.system, densities, self._landings)
 
     def solve(
@@ -116,7 +116,7 @@ class AggregatedFlow:
         path, branch = self.follow(start, times, tolerance, most_calls)
         return path, lambda time, logs: self._state(branch, time, logs)
 
-    def _state(self, branch: Branch | Division, time: float, logs: Array) -> State:
+    def _state(self, branch: Branch | ConstantShares, time: float, logs: Array) -> State:
         totals = self.field.representable(np.where(logs > -np.inf, logs, -200.0))
         return State(logs, np.array(branch.passed(time, totals.tolist())))
 
@@ -130,20 +130,22 @@ class AggregatedFlow:
     def on(self, solution: Solution, times: Array) -> Array:
         """The densities at the times for which the solution was found."""
         system, (path, branch) = self.system, solution
-        refuse_unfinished(system, path, system.membership @ abs(system.weights).T)
+        raise_if_unfinished(system, path, system.membership @ abs(system.weights).T)
         totals = self.field.values(path.logs)
-        if isinstance(branch, Division):
+        if isinstance(branch, ConstantShares):
             return totals @ branch.matrix.T
         raised = np.where(system.signed, totals, totals.clip(1e-100))
         if (raised != totals).any():
             raised = np.array([self.field.representable(x) for x in path.logs.clip(-1e300)])
         found = np.array(list(map(branch.passed, times.tolist(), raised.tolist())))
         ratios = np.divide(totals, raised, out=np.ones_like(totals), where=~system.signed)
-        return found * np.where(system.holders > 0, ratios[..., None], 1.0).min(axis=1, initial=1.0)
+        return found * np.where(system.slow_membership > 0, ratios[..., None], 1.0).min(
+            axis=1, initial=1.0
+        )
 
     def equilibrium_near(self, state: State, gone: Mask) -> tuple[Equilibrium, Array] | None:
         system, point = self.system, self.moved(state).densities
-        empty = (gone @ system.holders > 0) | (point < 1e-14 * system.sizes(point))
+        empty = (gone @ system.slow_membership > 0) | (point < 1e-14 * system.sizes(point))
         found = equilibrium_near(system, AGGREGATED, point, empty)
         return (found, self.field.logs(system.weights @ found.densities)) if found else None
 

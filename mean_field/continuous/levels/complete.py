@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from mean_field.continuous.equilibria.newton import COMPLETE
 from mean_field.continuous.levels.aggregated import AggregatedFlow
-from mean_field.continuous.levels.density_flow import DensityFlow, refuse_unfinished
+from mean_field.continuous.levels.density_flow import DensityFlow, raise_if_unfinished
 from mean_field.continuous.levels.fast import settle
 from mean_field.continuous.numerics.orbits import STABLE, State
 from mean_field.continuous.numerics.solver import TOO_LONG, Path, output_times
@@ -33,7 +33,7 @@ def complete_solution(system: System, times: Array) -> Path:
     path, _ = flow.solve(flow.start, times)
     if path.stop == TOO_LONG and system.model.is_discontinuous:
         path = _pinned(flow, path, times) or path
-    refuse_unfinished(system, path, system.membership)
+    raise_if_unfinished(system, path, system.membership)
     return path
 
 

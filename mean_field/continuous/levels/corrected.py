@@ -13,9 +13,9 @@ from mean_field.continuous.equilibria.newton import FAST
 from mean_field.continuous.equilibria.stability import Equilibrium, fast_solve, response
 from mean_field.continuous.levels.aggregated import AggregatedFlow
 from mean_field.continuous.levels.complete import complete, complete_solution
-from mean_field.continuous.levels.density_flow import DensityFlow, refuse_unfinished
+from mean_field.continuous.levels.density_flow import DensityFlow, raise_if_unfinished
 from mean_field.continuous.levels.fast import aggregation_point, relaxes, seeded_start
-from mean_field.continuous.numerics.coordinates import Field
+from mean_field.continuous.numerics.coordinates import VectorField
 from mean_field.continuous.numerics.solver import integrate, output_times
 from mean_field.continuous.system import System, system_of
 from mean_field.results import NoAggregation
@@ -62,7 +62,7 @@ def corrected_solution(system: System, times: Array) -> Array:
     found = _outer(system, point, shifted(totals, gains[-1]), np.append(system.since, times))
     start, outer = found[0], found[1:]
     # The lag builds up over the layer, so that the shares start where they should.
-    unheld = ~system.holders.any(axis=0)
+    unheld = ~system.slow_membership.any(axis=0)
 
     def units(densities: Array) -> Array:
         return np.where(unheld, 1.0, system.sizes(densities))
@@ -90,10 +90,12 @@ def _lagging(system: System, point: Array, time: float) -> Array:
     slow = system.slow(lifted, time)
     push = response(system, lifted, time) @ (system.weights @ slow) - slow
     if system.equations.fast_code.follows_time:
-        change = system.function(system.equations.fast_in_time)(lifted, time)[:, None]
+        change = system.function(system.equations.fast_time_derivative)(lifted, time)[:, None]
         push += fast_solve(system, lifted, -change, np.zeros((len(totals), 1)), time)[:, 0]
     lag = fast_solve(system, lifted, push[:, None], np.zeros((len(totals), 1)), time)[:, 0]
-    lag *= system.sizes(point) / system.sizes(lifted) * ((totals == 0) @ system.holders == 0)
+    lag *= (
+        system.sizes(point) / system.sizes(lifted) * ((totals == 0) @ system.slow_membership == 0)
+    )
     moved = point + system.scenario.epsilon * np.nan_to_num(lag)
     return moved if moved.min() >= 0 else system.rescaled(moved.clip(0.0), totals)
 
@@ -108,7 +110,7 @@ def _initial_layer(system: System, point: Equilibrium, fast_times: Array) -> tup
         return flow.field.rate(time, values[:size]) + gains.tolist()
 
     gains = range(size, size + len(sizes))
-    field = Field(
+    field = VectorField(
         rate,
         None,
         np.r_[flow.field.sizes, sizes * system.slow_speed / system.fast_speed],
@@ -119,7 +121,7 @@ def _initial_layer(system: System, point: Equilibrium, fast_times: Array) -> tup
     for _ in range(8):
         start = np.r_[flow.start.logs, 0 * sizes]
         path = integrate(field, start, np.minimum(fast_times, end))
-        refuse_unfinished(system, path, np.pad(system.membership, [(0, 0), (0, len(sizes))]))
+        raise_if_unfinished(system, path, np.pad(system.membership, [(0, 0), (0, len(sizes))]))
         values = field.values(path.logs)
         if (abs(values[-1, :size] - point.point) < 1e-9 * system.sizes(point.point)).all():
             break

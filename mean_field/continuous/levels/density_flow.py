@@ -6,7 +6,7 @@ import numpy as np
 
 from mean_field.continuous.equilibria.newton import FAST
 from mean_field.continuous.equilibria.stability import Equilibrium, equilibrium_near
-from mean_field.continuous.numerics.coordinates import Field, Mask
+from mean_field.continuous.numerics.coordinates import Mask, VectorField
 from mean_field.continuous.numerics.orbits import State
 from mean_field.continuous.numerics.solver import (
     EXPLODED,
@@ -22,7 +22,7 @@ from mean_field.continuous.system.rate_checks import check_rates
 from scenario import Array, HawkdoveError
 
 
-def noise_of(system: System) -> float:
+def log_precision_of(system: System) -> float:
     """How precise a logarithm is. Where a rule's jump is smoothed, it is far coarser."""
     return 1e-5 if system.model.is_discontinuous else 1e-7
 
@@ -31,11 +31,11 @@ class DensityFlow:
     """At the level FAST, the time is the fast one, and the slow time stays at the system's."""
 
     def __init__(self, system: System, level: str, start: Array) -> None:
-        self.system, self.level, self.noise = system, level, noise_of(system)
+        self.system, self.level, self.noise = system, level, log_precision_of(system)
         unsigned, self._densities = np.zeros(system.size, dtype=bool), start
         if level == FAST:
             part, time = system.fast, system.since
-            self.field = Field(
+            self.field = VectorField(
                 lambda _, point: part.at(time, point),
                 lambda point, _: part.jacobian(point, time),
                 system.sizes(start),
@@ -44,8 +44,13 @@ class DensityFlow:
             )
         else:
             part = system.drift
-            self.field = Field(
-                part.at, part.jacobian, system.typical, system.groups, unsigned, system.landmarks
+            self.field = VectorField(
+                part.at,
+                part.jacobian,
+                system.typical_densities,
+                system.groups,
+                unsigned,
+                system.critical_times,
             )
         self.start = State(self.field.logs(start), start)
 
@@ -78,7 +83,7 @@ class DensityFlow:
 
     def densities(self, start: State, times: Array, tolerance: float) -> Array:
         path, _ = self.solve(start, times, tolerance)
-        refuse_unfinished(self.system, path, self.system.membership)
+        raise_if_unfinished(self.system, path, self.system.membership)
         return np.exp(path.logs)
 
     def equilibrium_near(self, state: State, gone: Mask) -> tuple[Equilibrium, Array] | None:
@@ -97,7 +102,7 @@ class DensityFlow:
         return logs + np.log(np.nan_to_num(factors, nan=1.0))
 
 
-def refuse_unfinished(system: System, path: Path, owners: Array) -> None:
+def raise_if_unfinished(system: System, path: Path, owners: Array) -> None:
     """`owners` marks, for each population, the unknowns that it has a part in."""
     if not path.stop:
         return

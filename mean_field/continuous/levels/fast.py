@@ -44,9 +44,12 @@ def seeded_start(system: System) -> Array:
     start = system.start
     if start.all():
         return start
-    order = np.array([system.equations.arrivals[variable] for variable in system.active])
-    first = np.where(system.holders > 0, order, system.size).min(axis=1) @ system.holders
-    empty = (system.weights @ start == 0) @ system.holders > 0
+    order = np.array([system.equations.fill_order[variable] for variable in system.active])
+    first = (
+        np.where(system.slow_membership > 0, order, system.size).min(axis=1)
+        @ system.slow_membership
+    )
+    empty = (system.weights @ start == 0) @ system.slow_membership > 0
     filled = system.fast(start) > 0
     seeds = np.where(empty, TRACE * np.where(order <= first, 1.0, SEED), SEED * system.sizes(start))
     seeded = np.where((start > 0) | filled, start, seeds)

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mean_field.continuous.equilibria.newton import FAST, Balance
+from mean_field.continuous.equilibria.newton import FAST, EquilibriumSolver
 from mean_field.continuous.levels.fast import orbit_from, unsettled
-from mean_field.continuous.levels.newton_step import Chart
+from mean_field.continuous.levels.newton_step import NewtonStep
 from mean_field.continuous.numerics.orbits import STABLE
 from mean_field.continuous.system import System
-from mean_field.continuous.system.system import NARROWING
+from mean_field.continuous.system.system import WIDTH_RATIO
 from mean_field.results import NoAggregation
 from mean_field.symbolic.code import Rate
 from scenario import Array
@@ -37,7 +37,7 @@ class Jump(NamedTuple):
 class Waypoint(NamedTuple):
     time: float
     totals: list[float]
-    chart: Chart
+    newton: NewtonStep
     shares: list[float]
     densities: list[float]
     last_jump: Jump | None
@@ -93,17 +93,17 @@ class Branch:
         for step in np.flatnonzero((rare[1:] != rare[:-1]).any(axis=1)):
             before, after = self.waypoints[step : step + 2]
             emptied = points[step : step + 1] * ~(rare[step] ^ rare[step + 1])
-            fed = Balance(self.system, FAST).fed(emptied, np.empty(0))[0]
+            fed = EquilibriumSolver(self.system, FAST).fed(emptied, np.empty(0))[0]
             if before.last_jump is after.last_jump and not fed:
                 return after.time
         return None
 
     def _follow(self, known: Waypoint, time: float, totals: list[float]) -> Waypoint:
-        found = self._newton(known, time, totals, known.shares, known.chart.steps[-1:])
+        found = self._newton(known, time, totals, known.shares, known.newton.steps[-1:])
         if not found and (guess := self._wider_guess(known)):
-            found = self._newton(known, time, totals, guess, known.chart.steps)
+            found = self._newton(known, time, totals, guess, known.newton.steps)
         if found and math.dist(found.shares, known.shares) < JUMP:
-            if found.fitness > found.chart.least:
+            if found.fitness > found.newton.least:
                 return found
             return self._waypoint(time, np.array(found.densities), found.last_jump)
         if not found and (landed := self._as_before(known, time, totals)):
@@ -125,12 +125,12 @@ class Branch:
         steps: list[Rate],
     ) -> Waypoint | None:
         """A stable equilibrium, by steps that keep getting shorter."""
-        chart, count = known.chart, 3 + len(shares)
-        sizes, roots = totals + chart.units, list[list[float]]()
+        newton, count = known.newton, 3 + len(shares)
+        sizes, roots = totals + newton.units, list[list[float]]()
         for step in steps:
             if len(roots) > 1:  # a root on a jump moves in proportion to the width
                 shares = [
-                    max(x + (x - y) / NARROWING, 0.0) for y, x in zip(*roots[-2:], strict=True)
+                    max(x + (x - y) / WIDTH_RATIO, 0.0) for y, x in zip(*roots[-2:], strict=True)
                 ]
             before = 1.0
             for _ in range(70):
@@ -151,14 +151,14 @@ class Branch:
             if min(*shares, found[2]) < -10 * self._precision:
                 return None
             shares, densities = ([max(x, 0.0) for x in each] for each in (shares, densities))
-        return Waypoint(time, totals, chart, shares, densities, known.last_jump, found[2])
+        return Waypoint(time, totals, newton, shares, densities, known.last_jump, found[2])
 
     def _wider_guess(self, known: Waypoint) -> list[float] | None:
         """A state that is rare may be about to enter. A rule that jumps needs a wider start."""
         point = np.array(known.densities)
         sizes = self.system.sizes(point)
         if (point < JUMP * sizes).any() or self.system.model.is_discontinuous:
-            return known.chart.shares(np.maximum(point, JUMP * sizes))
+            return known.newton.shares(np.maximum(point, JUMP * sizes))
         return None
 
     def _as_before(self, known: Waypoint, time: float, totals: list[float]) -> Waypoint | None:
@@ -167,7 +167,9 @@ class Branch:
         for before, after in self._landings:
             if (abs(before - point) < JUMP * self.system.sizes(point)).all():
                 start = self._waypoint(time, after, known.last_jump)
-                if found := self._newton(start, time, totals, start.shares, start.chart.steps[-1:]):
+                if found := self._newton(
+                    start, time, totals, start.shares, start.newton.steps[-1:]
+                ):
                     return found
         return None
 
@@ -183,7 +185,7 @@ class Branch:
             raise unsettled(orbit, "once the totals have changed, ")
         landing = system.rescaled(end.point, np.array(totals))
         found = self._waypoint(time, landing, known.last_jump, singular=end.stability != STABLE)
-        found = self._newton(found, time, totals, found.shares, found.chart.steps[-1:]) or found
+        found = self._newton(found, time, totals, found.shares, found.newton.steps[-1:]) or found
         if (abs(landing - point) < JUMP * system.sizes(point)).all():
             return found
         self._landings.append((point, landing))
@@ -203,7 +205,7 @@ class Branch:
 
     def _distance(self, one: list[float], other: list[float], early: float, late: float) -> float:
         system = self.system
-        units = _NO_WAY * system.signed * (abs(system.weights) @ system.typical)
+        units = _NO_WAY * system.signed * (abs(system.weights) @ system.typical_densities)
         gaps = abs(np.subtract(one, other)) / (np.abs(one) + np.abs(other) + units)
         elapsed = abs(late - early) / (abs(late) + 1e-3 * system.scenario.duration)
         return float(gaps.max(initial=elapsed * system.equations.fast_code.follows_time))
@@ -211,6 +213,6 @@ class Branch:
     def _waypoint(
         self, time: float, point: Array, last_jump: Jump | None, *, singular: bool = False
     ) -> Waypoint:
-        chart = Chart(self.system, point, singular=singular)
+        newton = NewtonStep(self.system, point, singular=singular)
         totals = np.maximum(self.system.weights @ point, self._floors).tolist()
-        return Waypoint(time, totals, chart, chart.shares(point), point.tolist(), last_jump)
+        return Waypoint(time, totals, newton, newton.shares(point), point.tolist(), last_jump)

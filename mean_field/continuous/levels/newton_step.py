@@ -13,7 +13,7 @@ from scenario import Array
 _MOST_GENERATED = 2
 
 
-class Chart:
+class NewtonStep:
     """Near `point`, the largest densities follow from the slow variables and the `free` ones.
 
     The unknowns are the free densities as shares: of the slow variable that bounds them, or else of
@@ -31,8 +31,8 @@ class Chart:
                 self.pivots.append(index)
         self.pivots.sort()
         self.free = [index for index in range(system.size) if index not in self.pivots]
-        unheld = system.holders.sum(axis=0) == 0
-        bounds = np.where(system.holders > 0, (weights @ point)[:, None], np.inf)
+        unheld = system.slow_membership.sum(axis=0) == 0
+        bounds = np.where(system.slow_membership > 0, (weights @ point)[:, None], np.inf)
         bounds = np.vstack([bounds, np.where(np.eye(system.size)[unheld] > 0, 0.0, np.inf)])
         self._scales = bounds.argmin(axis=0)
         """By variable: the place of its size among the slow variables and the units."""

@@ -83,8 +83,10 @@ def _cycle(flow: AggregatedFlow | DensityFlow, orbit: Orbit[Equilibrium]) -> Cyc
     times = np.interp(np.linspace(0, len(steps) - 1, 1500), np.arange(len(steps)), steps)
     densities = flow.densities(orbit.state, times, 1e-9)
     if orbit.fading is not None:
-        holders = (
-            flow.system.holders if isinstance(flow, AggregatedFlow) else np.eye(len(orbit.fading))
+        members = (
+            flow.system.slow_membership
+            if isinstance(flow, AggregatedFlow)
+            else np.eye(len(orbit.fading))
         )
-        densities = densities * (orbit.fading @ holders == 0)
+        densities = densities * (orbit.fading @ members == 0)
     return Cycle(orbit.period, densities)

@@ -9,7 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from mean_field.continuous.equilibria.intervals import enclosed_roots
-from mean_field.continuous.equilibria.newton import AGGREGATED, COMPLETE, FAST, Balance, Root
+from mean_field.continuous.equilibria.newton import (
+    AGGREGATED,
+    COMPLETE,
+    FAST,
+    EquilibriumSolver,
+    Root,
+)
 from mean_field.continuous.equilibria.stability import (
     UNSTABLE,
     Equilibrium,
@@ -44,7 +50,7 @@ def list_fast_equilibria(system: System) -> EquilibriumList:
     """At the initial slow variables. A continuum is given by one member on each face."""
     totals = system.weights @ seeded_start(system)
     starts, found = fast_starts(system, totals), list[Equilibrium]()
-    for root in Balance(system, FAST).roots(starts.points, starts.held):
+    for root in EquilibriumSolver(system, FAST).roots(starts.points, starts.held):
         occupied = root.densities > 0
         if not root.isolated and (
             (root.densities < 1e-9 * system.sizes(root.densities))[occupied].any()
@@ -63,10 +69,14 @@ def searched(system: System) -> EquilibriumList:
     if system.has_constant_shares:
         own, (others, complete) = aggregation_point(system), list_fast_equilibria(system)
         points = [own, *(x for x in others if x.stability == STABLE and not x.is_at(own))]
-        shares = [x.point / x.scales if system.has_fast_part else system.typical for x in points]
+        shares = [
+            x.point / x.scales if system.has_fast_part else system.typical_densities for x in points
+        ]
         every_branch = complete == CHECKED
     starts = aggregated_starts(system, shares)
-    found = accepted(system, Balance(system, AGGREGATED).roots(starts.points, starts.held))
+    found = accepted(
+        system, EquilibriumSolver(system, AGGREGATED).roots(starts.points, starts.held)
+    )
     return EquilibriumList(
         tuple(found), CHECKED if starts.on_every_face and every_branch else UNKNOWN
     )
@@ -122,7 +132,7 @@ def _has(point: Equilibrium, densities: Array) -> bool:
 
 def _fast_part_repels(system: System, root: Array) -> bool:
     """Among the slow variables that are present."""
-    there = (system.weights @ root == 0) @ system.holders == 0
+    there = (system.weights @ root == 0) @ system.slow_membership == 0
     if not (system.has_fast_part and there.any()):
         return False
     slopes = system.fast.jacobian(np.where(there, root, TRACE))[np.ix_(there, there)]
@@ -145,9 +155,11 @@ def with_trials(system: System, point: Equilibrium) -> Equilibrium:
 def _probes(system: System) -> Iterator[Attractor]:
     """Where some other starts lead, as far as a short solution shows."""
     near, random = aggregation_point(system).point, np.random.default_rng(0)
-    typical = system.weights @ system.generic
+    typical_densities = system.weights @ system.generic_point
     for power in np.linspace(-2, 1.5, _PROBES):
-        totals = typical * 10 ** (power + random.uniform(-0.7, 0.7, len(typical)))
+        totals = typical_densities * 10 ** (
+            power + random.uniform(-0.7, 0.7, len(typical_densities))
+        )
         with suppress(HawkdoveError):  # a rate need not make sense so far from the start
             yield ending_from(system, near, totals, _CALLS_A_PROBE)
 
@@ -175,8 +187,10 @@ def complete_counterpart(system: System, point: Equilibrium) -> Equilibrium | No
     """The complete model's equilibrium next to one of the aggregated model."""
     if not system.has_fast_part:
         return point
-    lost, sizes = point.absent @ system.holders > 0, point.scales
-    occupied = closure(system.drift, sizes * system.generic / system.typical, point.point[None] > 0)
+    lost, sizes = point.absent @ system.slow_membership > 0, point.scales
+    occupied = closure(
+        system.drift, sizes * system.generic_point / system.typical_densities, point.point[None] > 0
+    )
     seeded = np.maximum(point.point, 1e-3 * system.scenario.epsilon * sizes * (point.point == 0))
     return equilibrium_near(system, COMPLETE, seeded * occupied[0], lost | ~occupied[0])
 
@@ -189,7 +203,9 @@ def complete_equilibria(system: System) -> tuple[Equilibrium, ...]:
     found = tuple(filter(None, (complete_counterpart(system, one) for one in known)))
     if any(one.attracts for one in found):
         return found
-    inside = equilibrium_near(system, COMPLETE, system.generic, np.zeros(system.size, dtype=bool))
+    inside = equilibrium_near(
+        system, COMPLETE, system.generic_point, np.zeros(system.size, dtype=bool)
+    )
     return found + tuple(x for x in [inside] if x and not any(map(x.is_at, found)))
 
 

@@ -35,7 +35,7 @@ def lost_by_agents(system: System, end: Attractor, deviations: Array | None) -> 
     if deviations is not None:
         empty[-1] |= counts[-1] < _DEVIATIONS * deviations * scale
     kept = (late @ members.T).max(axis=0) * scale > (0 if end.equilibrium else 1e-9)
-    occupied = closure(system.drift, system.generic, np.unique(~empty, axis=0) @ members > 0)
+    occupied = closure(system.drift, system.generic_point, np.unique(~empty, axis=0) @ members > 0)
     lost = kept & (occupied @ members.T == 0).any(axis=0)
     # One that starts empty has its least number after it has arrived.
     arrived = np.maximum.accumulate((counts >= 1) | (first > 0), axis=0)

@@ -2,20 +2,21 @@
 
 import itertools
 
-from mean_field.continuous.model.games import Play, add_game, payoff_range
+from mean_field.continuous.model.games import GameSetup, add_game, payoff_range
 from mean_field.continuous.model.reactions import Label, Model, Reaction
 from mean_field.symbolic.expression import Expr, add, apply, named
 from scenario import Contest, game
 
 
 def add_contest(model: Model, scenario: Contest) -> None:
+    """Add births, deaths by competition, and revisions of tactics to the model."""
     spans = scenario.spans
     gains, payoffs = zip(
         *(_payoffs(model, scenario, own) for own in range(len(spans))), strict=True
     )
     _add_births(model, scenario)
     for population, tactics in enumerate(spans):
-        competition = _own(model, scenario, "competition", population)
+        competition = _parameter(model, scenario, "competition", population)
         for own, row in zip(tactics, payoffs[population], strict=True):
             losses = (
                 (gains[population] - payoff) * model.others(model.densities[met], (met,), own)
@@ -32,13 +33,13 @@ def add_contest(model: Model, scenario: Contest) -> None:
     )
     equal = scenario.encounters == "equal"
     model.couples_shares = equal and len(present) > 1
-    everything = [payoff for rows in payoffs for row in rows for payoff in row]
-    span = payoff_range(everything, len(spans) if equal else 1)
+    all_payoffs = [payoff for rows in payoffs for row in rows for payoff in row]
+    span = payoff_range(all_payoffs, len(spans) if equal else 1)
     rule = scenario.imitation
     selection = model.parameter(Label("selection"), scenario.selection)
     mutation = model.parameter(Label("mutation"), scenario.mutation)
     for population in present:
-        play = Play(
+        setup = GameSetup(
             population,
             [[other] for other in present] if equal else [present],
             [dict(enumerate(row)) for row in payoffs[population]],
@@ -49,11 +50,11 @@ def add_contest(model: Model, scenario: Contest) -> None:
             scenario.opponents == "all",
             needs_opponents=True,
         )
-        add_game(model, play)
+        add_game(model, setup)
 
 
-def _own(model: Model, scenario: Contest, key: str, population: int) -> Expr:
-    """One parameter for all populations, or one each, as the scenario gives it."""
+def _parameter(model: Model, scenario: Contest, key: str, population: int) -> Expr:
+    """The symbol for a key: one for all populations or one for each, as the scenario gives it."""
     value = getattr(scenario, key)
     if isinstance(value, tuple):
         return model.parameter(Label(key, populations=(population,)), value[population])
@@ -61,7 +62,7 @@ def _own(model: Model, scenario: Contest, key: str, population: int) -> Expr:
 
 
 def _payoffs(model: Model, scenario: Contest, population: int) -> tuple[Expr, list[list[Expr]]]:
-    """G, and what each of a population's tactics earns against each variable."""
+    """The population's gain G, and the payoff of each of its tactics against each variable."""
     tactics = scenario.spans[population]
     if scenario.cost is None:
         values = scenario.payoff_matrix[population].reshape(len(tactics), -1).tolist()
@@ -71,7 +72,7 @@ def _payoffs(model: Model, scenario: Contest, population: int) -> tuple[Expr, li
         ]
         best = apply("max", *itertools.chain(*rows))
         return named(Label("gain", populations=(population,)), best), rows
-    gain = _own(model, scenario, "gain", population)
+    gain = _parameter(model, scenario, "gain", population)
     costs = [
         model.parameter(Label("cost", populations=(population, other)), cost)
         for other, cost in enumerate(scenario.cost[population])
@@ -88,7 +89,7 @@ def _payoffs(model: Model, scenario: Contest, population: int) -> tuple[Expr, li
 
 def _add_births(model: Model, scenario: Contest) -> None:
     for population, tactics in enumerate(scenario.spans):
-        growth = _own(model, scenario, "growth", population)
+        growth = _parameter(model, scenario, "growth", population)
         for own in tactics:
             label = Label("births", (own,))
             if scenario.offspring == "inherit":

@@ -22,10 +22,10 @@ INVERSE_SCALE = variable("1/scale")
 
 
 class Label(NamedTuple):
-    """What a parameter, a named part or a reaction stands for. Each export spells it its own way.
+    """What a parameter, a named expression or a reaction stands for. Exports make names of it.
 
     `text` is the user's name for it, or the scenario's key. A number in a formula has the role
-    "number", and its place among those as its `text`.
+    "number", and its serial number as its `text`.
     """
 
     role: str
@@ -42,7 +42,8 @@ class Reaction(NamedTuple):
     """The agents on the `left` become those on the `right`, at `rate` times their densities.
 
     A `fast` one runs 1/ε times as often. A `reversible` one is the net effect of both directions,
-    and may have a negative rate. `name` is its sort of event, and `event` the user's own.
+    and may have a negative rate. `name` is the sort of event, such as "births". `event` is the
+    user's event that it comes from, if any.
     """
 
     label: Label
@@ -56,6 +57,7 @@ class Reaction(NamedTuple):
 
     @property
     def changes(self) -> tuple[tuple[int, int], ...]:
+        """Each variable that the reaction changes, with the net change in its number of agents."""
         net = Counter(self.right)
         net.subtract(self.left)
         return tuple(sorted(change for change in net.items() if change[1]))
@@ -64,10 +66,11 @@ class Reaction(NamedTuple):
 class Model:
     """The reactions of a scenario, and the values of their parameters.
 
-    If it is `finite`, no agent meets itself, and each reaction is one jump of the agents, with
-    its exact rate at the density `INVERSE_SCALE` of one agent. Otherwise it is their limit.
-    A sum of over `most_terms` terms is left to an array. `present` marks the populations that
-    have members, if those are not the ones that start with some.
+    If `finite` is true, each reaction is one jump of the agents with its exact rate. No agent meets
+    itself, so the rates contain `INVERSE_SCALE`. Otherwise they are the limit of many agents.
+
+    A mean over more than `most_terms` terms is computed from a table instead of being written out.
+    `present` marks the populations that have members; by default, those that start with some.
     """
 
     def __init__(
@@ -89,35 +92,42 @@ class Model:
         self.idle: set[Label] = set()
         """The reactions whose rate is 0 at these values, whatever the densities."""
         self.payoffs: list[tuple[Game, Expr]] = []
-        """Those that follow the densities."""
+        """The payoffs that depend on the densities or the time, each with its game."""
         self.advantages: dict[int, Expr] = {}
-        """By population: its first tactic's lead over its second, if that alone moves them."""
+        """By population: the first tactic's mean payoff less the second's, where the sign of
+        that alone decides which one spreads."""
         self.couples_shares = False
         """Whether a population's shares act on the others, however rare it is."""
 
     @property
     def is_discontinuous(self) -> bool:
-        """Whether a rule jumps, or nearly. Its jump is spread over the width `SMOOTHING`."""
+        """Whether an imitation rule is a step, or nearly. It is smoothed over the width
+        `SMOOTHING`.
+        """
         return SMOOTHING in self.values
 
     def parameter(self, label: Label, value: Any) -> Expr:
+        """Record a parameter's value, and return its symbol."""
         symbol = parameter(label)
         self.values[symbol] = value if callable(value) else float(value)
         return symbol
 
     def others(self, density: Expr, variables: Sequence[int], own: int) -> Expr:
-        """A density, which is the sum over `variables`, as an agent in `own` meets it."""
+        """The `density` of these `variables`, less the agent itself if `own` is among them."""
         return density - INVERSE_SCALE if self.finite and own in variables else density
 
     def share(self, met: int, population: int, own: int = -1) -> Expr:
-        """The chance that an agent in `own`, who draws from a population, draws one in `met`."""
+        """The chance that an agent in `own` draws one in `met` when it draws from `population`."""
         part = self.others(self.densities[met], (met,), own)
         whole = self.others(self.totals[population], self.scenario.spans[population], own)
         share = apply("share", part, whole)
         return share if self.finite else named(Label("share", (met,)), share)
 
     def flow(self, reaction: Reaction) -> Expr:
-        """How often a reaction happens, per unit of density and before dividing by ε."""
+        """The reaction's rate times its agents' densities: events per unit of time and of scale.
+
+        The flow of a fast reaction has yet to be divided by ε.
+        """
         if reaction.label in self.idle:
             return ZERO
         agents = [self.densities[own] for own in reaction.left]
@@ -125,5 +135,5 @@ class Model:
             taken = (reaction.left[:place].count(own) for place, own in enumerate(reaction.left))
             agents = [x - count * INVERSE_SCALE for x, count in zip(agents, taken, strict=True)]
         flow = multiply(reaction.rate, *agents)
-        # A user's formula need have no value where its agents are absent.
+        # A user's formula may be undefined where its agents are absent.
         return apply("defined", flow) if reaction.event and reaction.rate.varies else flow

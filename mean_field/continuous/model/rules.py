@@ -1,4 +1,4 @@
-"""The weight that an imitation rule gives an advantage: a formula, or a user's function."""
+"""The weight that each imitation rule gives a payoff advantage, as an expression."""
 
 from collections.abc import Callable
 
@@ -11,26 +11,30 @@ from scenario import Array, InputError
 from scenario.imitation import RULES, TIE, Rule
 
 Formula = Callable[[Expr, Expr, Expr], Expr]
-"""Of the advantage, the payoffs' range and the selection."""
+"""Takes the advantage, the payoffs' range and the strength of selection, and gives the weight."""
 
 BUILT_IN: dict[Rule, Formula] = {
-    RULES["proportional"]: lambda lead, span, _: apply("max", 0, lead) / span,
-    RULES["fermi"]: lambda lead, _, beta: 0.5 + 0.5 * apply("tanh", 0.5 * beta * lead),
-    RULES["better"]: lambda lead, span, _: apply("if", apply(">", lead, TIE * span), 1, 0),
-    RULES["logit"]: lambda lead, _, beta: apply("exp", beta * lead),
-    RULES["best-response"]: lambda lead, span, _: apply("if", apply("<", lead, -TIE * span), 0, 1),
+    RULES["proportional"]: lambda advantage, span, _: apply("max", 0, advantage) / span,
+    RULES["fermi"]: lambda advantage, _, beta: 0.5 + 0.5 * apply("tanh", 0.5 * beta * advantage),
+    RULES["better"]: lambda advantage, span, _: apply(
+        "if", apply(">", advantage, TIE * span), 1, 0
+    ),
+    RULES["logit"]: lambda advantage, _, beta: apply("exp", beta * advantage),
+    RULES["best-response"]: lambda advantage, span, _: apply(
+        "if", apply("<", advantage, -TIE * span), 0, 1
+    ),
 }
 SMOOTHED: dict[Rule, Formula] = {
-    RULES["better"]: lambda lead, span, _: apply(
-        "tanh", apply("max", 0, lead) / (SMOOTHING * span)
+    RULES["better"]: lambda advantage, span, _: apply(
+        "tanh", apply("max", 0, advantage) / (SMOOTHING * span)
     ),
-    RULES["best-response"]: lambda lead, span, _: apply("exp", lead / (SMOOTHING * span)),
+    RULES["best-response"]: lambda advantage, span, _: apply("exp", advantage / (SMOOTHING * span)),
 }
-"""On averaged payoffs, a jump would leave the equations with no solution."""
+"""Smooth forms of the step rules. On averaged payoffs, a step gives equations with no solution."""
 
 
-class OwnRule:
-    """A user's rule as an `External` of the advantage, the payoffs' range and the selection."""
+class UserRule:
+    """A user's rule as an `External` function of the advantage, payoffs' range and selection."""
 
     def __init__(self, rule: Rule) -> None:
         self._rule = rule
@@ -38,7 +42,10 @@ class OwnRule:
     def __call__(self, arguments: Array) -> Array:
         rule, points = self._rule, np.nan_to_num(arguments.reshape(3, -1).T).tolist()
         # A solver's trial steps can give advantages that no agent could have.
-        points = [(lead if rule.copies else min(lead, 0.0), *rest) for lead, *rest in points]
+        points = [
+            (advantage if rule.copies else min(advantage, 0.0), *rest)
+            for advantage, *rest in points
+        ]
         weights = {point: rule.checked_weight(*point) for point in set(points)}
         if not (rule.copies or all(weights[point] for point in weights if point[0] == 0)):
             raise InputError(
@@ -49,17 +56,17 @@ class OwnRule:
 
     def steps(self, arguments: Array) -> Array:
         _, span, selection = arguments
-        lead = np.minimum(1e-6 * span, 1e-3 / (selection + 1e-300))
-        return np.array([lead, 1e-6 * span, 1e-6 * selection + 1e-300])
+        advantage = np.minimum(1e-6 * span, 1e-3 / (selection + 1e-300))
+        return np.array([advantage, 1e-6 * span, 1e-6 * selection + 1e-300])
 
 
 def weights(rule: Rule, advantages: Array, span: float, selection: float) -> Array:
-    """The weights for an array of advantages, in which most repeat."""
+    """The rule's weight for each of an array of advantages. Repeated values are computed once."""
     distinct, places = np.unique(advantages, return_inverse=True)
     points = np.array(np.broadcast_arrays(distinct, span, selection))
     if rule in BUILT_IN:
         inputs = [variable(index) for index in range(3)]
         found = Function(Code(inputs, [BUILT_IN[rule](*inputs)]), {})(points.T)
     else:
-        found = OwnRule(rule)(points)
+        found = UserRule(rule)(points)
     return found.ravel()[places].reshape(advantages.shape)

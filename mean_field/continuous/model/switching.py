@@ -8,6 +8,8 @@ from scenario import Array, Switching
 
 
 def add_switching(model: Model, scenario: Switching) -> None:
+    """Add births, deaths and switches between states to the model."""
+
     def react(label: Label, right: tuple[int, ...], rate: Expr, happens: bool) -> None:
         fast, left = label.role == "switches", label.variables[:1]
         model.reactions.append(Reaction(label, label.role, fast, left, right, rate))
@@ -28,17 +30,17 @@ def add_switching(model: Model, scenario: Switching) -> None:
         react(Label("switches", (old, new)), (new,), rate, True)
 
 
-def _per_density(model: Model, role: str, whose: tuple[int, ...], values: Array) -> list[Expr]:
-    """Coefficient × density terms: one for a whole population where its states count alike."""
+def _per_density(model: Model, role: str, variables: tuple[int, ...], values: Array) -> list[Expr]:
+    """The terms coefficient × density, with one term for a population whose states count alike."""
     terms = []
     for population, span in enumerate(model.scenario.spans):
         row = values[span.start : span.stop].tolist()
         if row[0] and len(set(row)) == 1:
-            coefficient = model.parameter(Label(role, whose, (population,)), row[0])
-            terms.append(coefficient * model.others(model.totals[population], span, whose[0]))
+            coefficient = model.parameter(Label(role, variables, (population,)), row[0])
+            terms.append(coefficient * model.others(model.totals[population], span, variables[0]))
             continue
         for met, value in zip(span, row, strict=True):
             if value:
-                coefficient = model.parameter(Label(role, (*whose, met)), value)
-                terms.append(coefficient * model.others(model.densities[met], (met,), whose[0]))
+                coefficient = model.parameter(Label(role, (*variables, met)), value)
+                terms.append(coefficient * model.others(model.densities[met], (met,), variables[0]))
     return terms

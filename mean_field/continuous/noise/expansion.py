@@ -108,4 +108,4 @@ class Expansion:
             flows = along(flows, {INVERSE_SCALE: ONE}) if slopes else flows
             return Code(equations.densities, substitute(flows, {INVERSE_SCALE: ZERO}))
 
-        return Function(equations.remembered((self._flows, slopes), generate), self._jumps.values)
+        return Function(equations.cached_code((self._flows, slopes), generate), self._jumps.values)

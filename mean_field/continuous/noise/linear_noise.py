@@ -74,7 +74,7 @@ def _grid(system: System, times: Array, least_steps: int) -> Array:
     layer = system.scenario.epsilon / system.fast_speed * np.geomspace(0.01, 100, 40)
     even = np.linspace(system.since, end, least_steps + 1)
     # Rates may follow the time even where their effects on the path cancel.
-    forced = subdivided(system.landmarks, system.since, end, 8)
+    forced = subdivided(system.critical_times, system.since, end, 8)
     points = np.concatenate([steps[::2], system.since + layer, even, forced, times])
     return np.unique(points[points <= end])
 

@@ -29,7 +29,7 @@ _FLOOR, _WIDEST_GAP = -140.0, 40.0
 
 
 @dataclass(frozen=True)
-class Field:
+class VectorField:
     """dx/dt = `rate(t, x)`. A state is given by `logs`, since a density may be exp(−1/ε)."""
 
     rate: Rate
@@ -40,7 +40,7 @@ class Field:
     """The unknowns whose ratios matter however small they are, such as a population's states."""
     signed: Mask
     """Which may be negative. Their `logs` are inverse hyperbolic sines."""
-    landmarks: Array | None = None
+    critical_times: Array | None = None
     """Times, in order, at which the solver must take a step."""
 
     def logs(self, values: Array) -> Array:
@@ -119,7 +119,7 @@ def _narrowed(values: list[float], floor: float, depth: float) -> list[float]:
 class Coordinates:
     """The unknowns for one stretch of a solution. A density that starts at 0 stays itself."""
 
-    def __init__(self, field: Field, logs: Array) -> None:
+    def __init__(self, field: VectorField, logs: Array) -> None:
         self._field, self._plain = field, field.signed | (logs == -np.inf)
         self._units = RARE * field.sizes
         self.thresholds = np.where(self._plain, -np.inf, _LINEAR * self._units)

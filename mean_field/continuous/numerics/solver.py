@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.integrate import odeint, solve_ivp
 
-from mean_field.continuous.numerics.coordinates import INSTANT, RARE, Coordinates, Field
+from mean_field.continuous.numerics.coordinates import INSTANT, RARE, Coordinates, VectorField
 from mean_field.deadline import check_deadline
 from scenario import Array, InputError, Scenario
 
@@ -60,7 +60,7 @@ def output_times(scenario: Scenario, times: ArrayLike | None) -> Array:
 
 
 def integrate(
-    field: Field,
+    field: VectorField,
     start: Array,
     times: Array,
     tolerance: float = TOLERANCE,
@@ -72,7 +72,7 @@ def integrate(
     outputs = [np.tile(start, (int((times <= now).sum()), 1))]
     stretches = [lambda: (np.array([since]), start[None])]
     logs, span = start, (end - now) / 30**4
-    if since and field.landmarks is not None and len(field.landmarks):
+    if since and field.critical_times is not None and len(field.critical_times):
         logs = field.lifted(logs, now, end)
     while now < end and len(start):
         # A density of 0 gets a logarithm as soon as it has one, lest it dwindle again.
@@ -116,7 +116,7 @@ def integrate(
 
 
 def _before_inflow(
-    field: Field, stalled: Path, start: Array, times: Array, tolerance: float
+    field: VectorField, stalled: Path, start: Array, times: Array, tolerance: float
 ) -> tuple[float, Path] | None:
     """If the solver stalled where a density next to 0 is suddenly fed: a time, and the way there.
 
@@ -126,7 +126,7 @@ def _before_inflow(
     if not (logs < np.log(RARE**2 * field.sizes)).any():
         return None
     # The last steps may have been trials beyond the cause.
-    causes = np.r_[field.landmarks if field.landmarks is not None else [], moments[-1]]
+    causes = np.r_[field.critical_times if field.critical_times is not None else [], moments[-1]]
     until = max(causes[abs(causes - moments[-1]) < 1e4 * moment][0] - moment, times[0])
     wanted = np.r_[times[0], times[1:-1][times[1:-1] <= until], until]
     path = Path(np.array([start, start]), None, 0, [])
@@ -140,7 +140,7 @@ def _before_inflow(
 
 
 def _stretch(
-    field: Field,
+    field: VectorField,
     start: Array,
     times: Array,
     tolerance: float,
@@ -173,7 +173,7 @@ def _stretch(
 
     check_deadline()
     stop, points, wanted, critical = None, coordinates.start[None], times, times[-1:]
-    if (marks := field.landmarks) is not None and len(marks):
+    if (marks := field.critical_times) is not None and len(marks):
         margin = 1e-9 * times[-1]
         critical = np.r_[marks[(origin + margin < marks) & (marks < times[-1] - margin)], times[-1]]
         times = np.union1d(times, critical)

@@ -16,7 +16,7 @@ from scenario import Array
 
 
 class Flux(NamedTuple):
-    """Each variable changes by so much, times `flow`."""
+    """One reaction as the equations see it: each variable's change, multiplied by `flow`."""
 
     changes: tuple[tuple[int, int], ...]
     flow: Expr
@@ -34,38 +34,40 @@ class Equations:
         zero: frozenset[Expr],
         negative: frozenset[Expr],
     ) -> None:
-        """`zero` and `negative` are parameters. Terms that the former remove are left out."""
+        """`zero` and `negative` list the parameters of that sign. Terms that are 0 are dropped."""
         self.negative = negative
         self._codes: dict[Hashable, Code] = {}
         self._zero = dict.fromkeys(zero, ZERO)
-        self.arrivals, flows = self._reach(fluxes, occupied)
-        """By active variable: through how many reactions it gets its first agents."""
-        self.active = sorted(self.arrivals)
+        self.fill_order, flows = self._reachable(fluxes, occupied)
+        """By active variable: how many reactions in a row it takes to get its first agents."""
+        self.active = sorted(self.fill_order)
         self.densities = [variable(index) for index in self.active]
         self.size = len(self.active)
-        self._nets = {speed: self._netted(fluxes, flows, speed) for speed in (True, False)}
+        self._net_flows = {speed: self._net(fluxes, flows, speed) for speed in (True, False)}
         self.fast, self.slow = (self.changes(np.eye(self.size), fast=x) for x in (True, False))
         self.drift = Code(
             self.densities,
             [f * (1 / EPSILON) + s for f, s in zip(self.fast, self.slow, strict=True)],
         )
 
-    def remembered(self, key: Hashable, generate: Callable[[], Code]) -> Code:
+    def cached_code(self, key: Hashable, generate: Callable[[], Code]) -> Code:
+        """The code stored under `key`, which is generated on first use."""
         if key not in self._codes:
             self._codes[key] = generate()
         return self._codes[key]
 
     def specialised(self, expressions: Sequence[Expr]) -> list[Expr]:
-        """Without what is always 0."""
+        """The expressions without the parameters and densities that are always 0."""
         return substitute(expressions, self._zero)
 
-    def _reach(
+    def _reachable(
         self, fluxes: Sequence[Flux], occupied: tuple[bool, ...]
     ) -> tuple[dict[int, int], list[Expr]]:
-        arrivals = {index: 0 for index, has_agents in enumerate(occupied) if has_agents}
+        """The `fill_order` of the variables that can be occupied, and each reaction's flow then."""
+        fill_order = {index: 0 for index, has_agents in enumerate(occupied) if has_agents}
         parameters = self._zero
         while True:
-            empty = {variable(x): ZERO for x in range(len(occupied)) if x not in arrivals}
+            empty = {variable(x): ZERO for x in range(len(occupied)) if x not in fill_order}
             self._zero = parameters | empty
             flows = self.specialised([flux.flow for flux in fluxes])
             fed = {
@@ -74,12 +76,14 @@ class Equations:
                 for index, change in flux.changes
                 if flow is not ZERO and (change > 0 or flux.reversible)
             }
-            if fed <= arrivals.keys():
-                return arrivals, flows
-            arrivals |= dict.fromkeys(fed - arrivals.keys(), max(arrivals.values(), default=0) + 1)
+            if fed <= fill_order.keys():
+                return fill_order, flows
+            fill_order |= dict.fromkeys(
+                fed - fill_order.keys(), max(fill_order.values(), default=0) + 1
+            )
 
-    def _netted(self, fluxes: Sequence[Flux], flows: list[Expr], fast: bool) -> dict[Row, Expr]:
-        """The net flow along each change, so that what cancels does so before dividing by ε."""
+    def _net(self, fluxes: Sequence[Flux], flows: list[Expr], fast: bool) -> dict[Row, Expr]:
+        """The net flow for each change in counts, so that terms cancel before ε divides them."""
         terms = defaultdict(list)
         for flux, flow in zip(fluxes, flows, strict=True):
             if flux.fast == fast and flow is not ZERO:
@@ -88,8 +92,8 @@ class Equations:
         return {row: add(*each) for row, each in terms.items()}
 
     def changes(self, weights: Array, *, fast: bool) -> list[Expr]:
-        """How the fast or the slow part changes each of these weighted sums."""
-        flows = list(self._nets[fast].values())
+        """The rate at which the fast or the slow part changes each of these weighted sums."""
+        flows = list(self._net_flows[fast].values())
         return [
             add(*(float(row[index]) * flows[index] for index in np.flatnonzero(row)))
             for row in weights @ self.stoichiometry(fast=fast).T
@@ -97,27 +101,27 @@ class Equations:
 
     def stoichiometry(self, *, fast: bool) -> Array:
         """A row for each change that the fast or the slow part makes."""
-        return np.array(list(self._nets[fast]), dtype=float).reshape(
-            len(self._nets[fast]), self.size
+        return np.array(list(self._net_flows[fast]), dtype=float).reshape(
+            len(self._net_flows[fast]), self.size
         )
 
     @cached_property
     def weights(self) -> Array:
-        """L: a row for each slow variable, which is a sum that the fast part does not change."""
-        return invariants(self._nets[True], self.size)
+        """The matrix L: a row for each slow variable, a sum that the fast part conserves."""
+        return invariants(self._net_flows[True], self.size)
 
     @cached_property
     def conserved(self) -> Array:
-        """A row for each sum that nothing changes."""
-        return invariants([*self._nets[True], *self._nets[False]], self.size)
+        """A row of weights for each sum that both the fast and the slow part conserve."""
+        return invariants([*self._net_flows[True], *self._net_flows[False]], self.size)
 
     @cached_property
     def fast_code(self) -> Code:
         return Code(self.densities, self.fast)
 
     @cached_property
-    def fast_in_time(self) -> Code:
-        """The fast part's derivative by the time."""
+    def fast_time_derivative(self) -> Code:
+        """The partial derivative of the fast part with respect to the time."""
         return Code(self.densities, along(self.fast, {TIME: ONE}))
 
     @cached_property
@@ -130,29 +134,29 @@ class Equations:
         return Code(self.densities, self.changes(self.weights, fast=False))
 
     @cached_property
-    def fast_balance(self) -> Code:
-        return self._balance(self.fast)
+    def fast_gain_loss(self) -> Code:
+        return self._gain_loss_code(self.fast)
 
     @cached_property
-    def slow_balance(self) -> Code:
-        return self._balance(self.slow)
+    def slow_gain_loss(self) -> Code:
+        return self._gain_loss_code(self.slow)
 
     @cached_property
-    def aggregated_balance(self) -> Code:
-        """The last row is for the sum of the slow variables, in which large flows may cancel."""
+    def aggregated_gain_loss(self) -> Code:
+        """For each slow variable, and last for their sum, in which large flows may cancel."""
         weights = np.vstack([self.weights, self.weights.sum(axis=0)])
-        return self._balance(self.changes(weights, fast=False))
+        return self._gain_loss_code(self.changes(weights, fast=False))
 
-    def _balance(self, changes: Sequence[Expr]) -> Code:
-        """Each change's gain, followed by each one's loss."""
+    def _gain_loss_code(self, changes: Sequence[Expr]) -> Code:
+        """Code for the gains of all these rates of change, followed by their losses."""
         pairs = gains_and_losses(changes, self.negative)
         return Code(self.densities, [pair[side] for side in (0, 1) for pair in pairs])
 
 
 def equations_of(model: Model, occupied: Sequence[bool]) -> Equations:
-    """The same object for all models that differ only in the sizes of their parameters."""
+    """The model's equations, shared by all models whose parameters have the same signs."""
     numbers = [(symbol, x) for symbol, x in model.values.items() if isinstance(x, float)]
-    return _remembered(
+    return _cached_equations(
         tuple(Flux(x.changes, model.flow(x), x.fast, x.reversible) for x in model.reactions),
         tuple(occupied),
         frozenset(symbol for symbol, value in numbers if value == 0),
@@ -160,4 +164,4 @@ def equations_of(model: Model, occupied: Sequence[bool]) -> Equations:
     )
 
 
-_remembered = lru_cache(maxsize=32)(Equations)
+_cached_equations = lru_cache(maxsize=32)(Equations)

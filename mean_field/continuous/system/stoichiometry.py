@@ -9,11 +9,11 @@ from scenario import Array
 
 Row = tuple[int, ...]
 
-_MOST_ROWS = 400
+_MOST_ROWS = 400  # Farkas's algorithm can make exponentially many
 
 
 def invariants(changes: Iterable[Row], size: int) -> Array:
-    """A basis of the changes' left null space, with small non-negative weights where it can."""
+    """A basis of the conserved sums, a row each, with small non-negative weights if possible."""
     changes = list(dict.fromkeys(changes))
     candidates = [
         *_eliminated(changes, size, signed=False),
@@ -29,7 +29,7 @@ def invariants(changes: Iterable[Row], size: int) -> Array:
 
 
 def _eliminated(changes: Sequence[Row], size: int, *, signed: bool) -> list[Row]:
-    """Sums are combined until no change affects them: by Gauss, or with no signs by Farkas."""
+    """Conserved sums, by Gaussian elimination if `signed`, and otherwise by Farkas's algorithm."""
     rows = [tuple(int(row == column) for column in range(size)) for row in range(size)]
     for change in changes:
         entries = [(index, step) for index, step in enumerate(change) if step]
@@ -49,6 +49,6 @@ def _eliminated(changes: Sequence[Row], size: int, *, signed: bool) -> list[Row]
 
 
 def _minimal(rows: list[Row]) -> list[Row]:
-    """Those whose variables include no other's."""
+    """The rows of minimal support: those whose variables include no other row's."""
     supports = {frozenset(np.flatnonzero(row).tolist()): row for row in rows}
     return [row for own, row in supports.items() if not any(other < own for other in supports)]

@@ -1,4 +1,4 @@
-"""A scenario's equations at its own values, with their slow variables and typical sizes."""
+"""A scenario's equations with its parameters' values, slow variables and typical sizes."""
 
 from collections.abc import Callable, Hashable, Sequence
 from copy import copy
@@ -14,26 +14,35 @@ from mean_field.continuous.system.equations import equations_of
 from mean_field.symbolic.code import Code, Function
 from scenario import Array, ContinuousScenario
 
-TRACE = 1e-40
-"""An absent slow variable is held at this, where it has shares and a growth rate but no effect."""
+GOLDEN = 0.618034
+"""The fractional parts of its multiples spread evenly over [0, 1), in no simple ratios."""
 
-NARROWING = 3.0
-"""The ratio of one of a jump's `widths` to the next."""
+TRACE = 1e-40
+"""The value that stands for an absent slow variable.
+
+It is too small to affect the others, but its states still have shares and it has a growth rate.
+"""
+
+WIDTH_RATIO = 3.0
+"""The ratio of each of `System.widths` to the next."""
 
 
 class System:
-    """Arrays of densities end in the active variables; `expand` gives all of the scenario's.
+    """The equations dx/dt = `drift` = `fast`/ε + `slow`, and the state that they start from.
 
-    Its solutions leave the densities `start` at the time `since`. Whatever takes no time, such as
-    the fast part's equilibrium, is that of this moment.
+    Arrays of densities have only the `active` variables on their last axis, and `expand` restores
+    the rest. The slow variables are `densities @ weights.T`.
+
+    Solutions start from the densities `start` at the time `since`. Whatever takes no time as an
+    argument, such as the fast equilibrium, is evaluated at `since`.
     """
 
     since = 0.0
-    landmarks: Array = np.empty(0)
+    critical_times: Array = np.empty(0)
     """Times at which a solver must take a step, or it could miss a change of the rates."""
 
     def __init__(self, model: Model, occupied: Sequence[bool]) -> None:
-        """The variables that are `occupied` are active, and so are all that they lead to."""
+        """The `occupied` variables are active, and so are all that they can fill."""
         self.model, self.scenario, self.values = model, model.scenario, model.values
         self.equations = equations = equations_of(model, occupied)
         self.active, self.size = np.array(equations.active, dtype=int), equations.size
@@ -56,13 +65,14 @@ class System:
         return other
 
     def function(self, code: Code) -> Function:
+        """The code with this system's values for its parameters."""
         if code not in self._functions:
             self._functions[code] = Function(code, self.values, self.since)
         return self._functions[code]
 
     def generated(self, key: Hashable, generate: Callable[[], Code]) -> Function:
         """A function whose code is generated once for these equations."""
-        return self.function(self.equations.remembered(key, generate))
+        return self.function(self.equations.cached_code(key, generate))
 
     @property
     def drift(self) -> Function:
@@ -78,6 +88,7 @@ class System:
 
     @property
     def aggregated(self) -> Function:
+        """The slow variables' rates of change, as a function of the densities."""
         return self.function(self.equations.aggregated_code)
 
     @property
@@ -94,48 +105,62 @@ class System:
         return np.asarray((self.weights < 0).any(axis=1))
 
     @cached_property
-    def holders(self) -> Array:
-        """By slow variable and variable: 1 where the former bounds the latter."""
+    def slow_membership(self) -> Array:
+        """A matrix (slow variable, variable), with 1 where the former contains the latter.
+
+        The rows of the `signed` are 0, so a slow variable is an upper bound on each variable that
+        it contains.
+        """
         return ((self.weights > 0) & ~self.signed[:, None]).astype(float)
 
     @cached_property
-    def typical(self) -> Array:
-        """A density for each variable: its population's first total, or else the largest one's."""
+    def typical_densities(self) -> Array:
+        """For each variable, its population's initial total; if that is 0, the largest total."""
         totals = self.membership @ self.scenario.initial_densities[self.active] @ self.membership
         return np.where(totals > 0, totals, totals.max(initial=0.0) or 1.0)
 
     @cached_property
     def groups(self) -> list[list[int]]:
-        """The variables of each population that takes part."""
+        """The indices of the active variables of each population that has any."""
         return [np.flatnonzero(row).tolist() for row in self.membership if row.any()]
 
     def sizes(self, densities: Array) -> Array:
-        """For each variable, the least slow variable that holds it; or else its own size."""
-        bounds = np.where(self.holders > 0, (densities @ self.weights.T)[..., None], np.inf)
+        """The size to measure each density against: the smallest slow variable that bounds it.
+
+        A density that none bounds is its own size. No size is 0.
+        """
+        bounds = np.where(self.slow_membership > 0, (densities @ self.weights.T)[..., None], np.inf)
         sizes = bounds.min(axis=-2, initial=np.inf)
-        sizes = np.where(sizes < np.inf, sizes, np.where(densities > 0, densities, self.typical))
+        sizes = np.where(
+            sizes < np.inf, sizes, np.where(densities > 0, densities, self.typical_densities)
+        )
         return np.where(sizes > 0, sizes, TRACE)
 
     def rescaled(self, densities: Array, targets: Array, weights: Array | None = None) -> Array:
-        """The nearest densities, by ratio, at which the slow variables have these values."""
+        """Scale the densities, as little as possible, so that weighted sums meet their `targets`.
+
+        The sums are the slow variables, unless other `weights` are given. The method is Newton's,
+        in the logarithms, so no density changes its sign.
+        """
         weights = self.weights if weights is None else weights
         positive = (weights >= 0).all(axis=1)
         for _ in range(60):
             now, gross = weights @ densities, abs(weights) @ densities + 1e-300
             with np.errstate(all="ignore"):
-                misses = np.where(positive & (now * targets > 0), np.log(targets / now), np.nan)
-            misses = np.where(np.isnan(misses), (targets - now) / gross, misses)
-            if abs(misses).max(initial=0.0) < 1e-14:
+                residuals = np.where(positive & (now * targets > 0), np.log(targets / now), np.nan)
+            residuals = np.where(np.isnan(residuals), (targets - now) / gross, residuals)
+            if abs(residuals).max(initial=0.0) < 1e-14:
                 break
             matrix = (weights * densities / gross[:, None]) @ weights.T
-            steps = weights.T @ np.linalg.lstsq(matrix, misses, rcond=1e-14)[0]
+            steps = weights.T @ np.linalg.lstsq(matrix, residuals, rcond=1e-14)[0]
             densities = densities * np.exp(steps.clip(-50, 50))
         return densities
 
     def expand(self, densities: Array) -> Array:
-        everyone = np.zeros((*densities.shape[:-1], len(self.scenario.variables)))
-        everyone[..., self.active] = densities
-        return everyone
+        """The densities of all the scenario's variables, with 0 for those that are not active."""
+        expanded = np.zeros((*densities.shape[:-1], len(self.scenario.variables)))
+        expanded[..., self.active] = densities
+        return expanded
 
     def shares(self, densities: Array) -> Array:
         """Each density over its population's total."""
@@ -143,10 +168,14 @@ class System:
         return densities / np.where(totals > 0, totals, 1.0)
 
     @cached_property
-    def generic(self) -> Array:
-        """Typical densities in no special ratio."""
+    def generic_point(self) -> Array:
+        """Densities of a typical size, with no special ratios at which terms could cancel."""
         states = self.membership.sum(axis=1) @ self.membership
-        return self.typical / states * (0.6 + 0.8 * (np.arange(1, self.size + 1) * 0.618034 % 1))
+        return (
+            self.typical_densities
+            / states
+            * (0.6 + 0.8 * (np.arange(1, self.size + 1) * GOLDEN % 1))
+        )
 
     @cached_property
     def fast_speed(self) -> float:
@@ -155,32 +184,39 @@ class System:
 
     @cached_property
     def slow_speed(self) -> float:
+        """A typical rate of the slow part."""
         return self._speed(self.slow) or 1.0
 
     def _speed(self, part: Function) -> float:
-        point = self.generic
+        """The largest rate per head, or entry of the scaled Jacobian, at the generic point."""
+        point = self.generic_point
         rates = np.c_[part.jacobian(point) * point, part(point)] / point[:, None]
         return float(abs(rates[np.isfinite(rates)]).max(initial=0.0))
 
     @cached_property
     def has_constant_shares(self) -> bool:
-        """Whether the fast part only divides each slow variable, alike at all of their values."""
+        """Whether the fast equilibrium's shares are the same at all values of the slow variables.
+
+        That is so if the slow variables partition the variables, and the fast part is homogeneous
+        of degree 1 in each. The latter is tested numerically, at three sets of scales.
+        """
         weights = self.weights
         if not (((weights == 0) | (weights == 1)).all() and (weights.sum(axis=0) == 1).all()):
             return False
         if self.equations.fast_code.follows_time:
             return False
-        fast, factors = self.smoothed(0.1).fast, 1.7 + np.arange(len(weights)) * 0.618034 % 1
-        usual = fast(self.generic)
+        fast, factors = self.smoothed(0.1).fast, 1.7 + np.arange(len(weights)) * GOLDEN % 1
+        reference = fast(self.generic_point)
         for scales in (factors @ weights, 1e-3 / factors @ weights, 1e3 * factors @ weights):
             if not (
-                abs(fast(self.generic * scales) / scales - usual) <= 1e-9 * abs(usual).max()
+                abs(fast(self.generic_point * scales) / scales - reference)
+                <= 1e-9 * abs(reference).max()
             ).all():
                 return False
         return True
 
     def smoothed(self, width: float) -> Self:
-        """The same system with the jumps of its rules spread over another width."""
+        """The same system, with the steps in its imitation rules smoothed over another width."""
         if self.values.get(SMOOTHING, width) == width:
             return self
         if width not in self._smoothed:
@@ -194,20 +230,20 @@ class System:
 
     @property
     def widths(self) -> list[float]:
-        """Newton's method finds a root on a jump by narrowing it through these widths."""
+        """Falling widths of smoothing, through which Newton's method follows a root on a step."""
         if not self.model.is_discontinuous:
             return [0.0]
-        return [self.values[SMOOTHING] * NARROWING**power for power in range(12, -1, -1)]
+        return [self.values[SMOOTHING] * WIDTH_RATIO**power for power in range(12, -1, -1)]
 
 
 def system_of(scenario: ContinuousScenario) -> System:
-    """The same object for equal scenarios, so that what is known about it is found only once."""
+    """The scenario's system. Equal scenarios share one, and with it all that is cached for it."""
     # A user can register another rule under the same name, and scenarios compare by name.
-    return _remembered(scenario, scenario.rules)
+    return _cached_system(scenario, scenario.rules)
 
 
 @lru_cache(maxsize=16)
-def _remembered(scenario: ContinuousScenario, rules: object) -> System:
+def _cached_system(scenario: ContinuousScenario, rules: object) -> System:
     if not scenario.pulse:
         return System(derive(scenario), (scenario.initial_densities > 0).tolist())
     filled = scenario.filled
