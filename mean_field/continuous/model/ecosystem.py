@@ -3,14 +3,13 @@
 import itertools
 from functools import partial
 
-from scenario.converter import tree
-from scenario.converter.tree import Apply, Density, Earning, Formula, Number, Parameter
-
 from mean_field.continuous.model.games import GameSetup, add_game, payoff_range
 from mean_field.continuous.model.reactions import Label, Model, Reaction
 from mean_field.symbolic.expression import TIME, Expr, add, apply, named, number
 from scenario import Ecosystem
 from scenario.events import Game
+from scenario.formulas import tree
+from scenario.formulas.tree import Apply, Density, Earning, Formula, Number, Parameter
 from scenario.kinds.ecosystem.games import settings
 from scenario.kinds.ecosystem.tables import GameTable
 
