@@ -36,6 +36,9 @@ class TimeScale(Protocol):
     def faster(self, value: float, factor: float) -> float:
         """The setting at which the fast part runs `factor` times as fast as at `value`."""
 
+    def following(self, before: float, after: float) -> float:
+        """The equations' setting, where that of the agents is changed from `before` to `after`."""
+
     def ladder(self, fast_rate: float | None) -> list[float]:
         """Settings, slowest first, at which the leading error term dominates."""
 
@@ -60,6 +63,9 @@ class Epsilon:
 
     def faster(self, value: float, factor: float) -> float:
         return max(value / factor, limits.SMALLEST)
+
+    def following(self, before: float, after: float) -> float:
+        return self.value / (before / after)
 
     def ladder(self, fast_rate: float | None) -> list[float]:
         # At the top rung, the initial layer has shrunk by e^-12 when the comparison starts.
@@ -93,6 +99,9 @@ class Rounds:
 
     def faster(self, value: float, factor: float) -> float:
         return min(max(round(value * factor), 1), limits.ROUNDS)
+
+    def following(self, before: float, after: float) -> float:
+        return after  # events are counted round by round, so both need the same rounds
 
     def ladder(self, fast_rate: float | None) -> list[float]:
         relaxation = 1 / min(max(fast_rate or 0.1, 0.002), 2.0)  # rounds to contract by e

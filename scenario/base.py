@@ -343,6 +343,10 @@ class Scenario(keys.Keyed):
         """For each sort of event, the changes that make it `factor` times as frequent."""
         raise NotImplementedError
 
+    def nearest_times(self, times: Array) -> Array:
+        """The distinct times nearest to these at which the model has a state, in order."""
+        return np.unique(times)
+
     def check_time(self, time: float) -> float:
         """`time`, checked to be one at which the model has a state."""
         return time

@@ -140,6 +140,9 @@ class YearlyScenario(Scenario):
         """Whether the year's end depends only on the state after the last round."""
         return True
 
+    def nearest_times(self, times: Array) -> Array:
+        return np.unique(np.rint(times))
+
     def check_time(self, time: float) -> float:
         if time != round(time) or time > limits.SAMPLES:
             raise ValueError(f"{time:g} is not a year. Give a whole number to {limits.SAMPLES:,}.")

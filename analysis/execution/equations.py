@@ -35,11 +35,12 @@ def curves(
 ) -> tuple[Array, Array, Array | None]:
     """Times and both models' densities, to draw. Output times are too few to show a forcing."""
     times = scenario.times if times is None else times
-    if scenario.is_forced and not scenario.is_yearly:
+    if scenario.is_forced:
         end = float(times[-1])
         pulses = np.array([stage.start for stage in scenario.stages_until(end)])
         count = min(max(24 * end / (scenario.period or end), 600), 5000)
-        fine = np.unique(np.r_[np.linspace(0, end, int(count)), pulses, pulses * (1 - 1e-9)])
+        even = np.linspace(0, end, int(count))
+        fine = scenario.nearest_times(np.r_[times, even, pulses, pulses * (1 - 1e-9)])
         with suppress(HawkdoveError):  # a stored run may name a rule that is not at hand
             slow = None if aggregated is None else mean_field.aggregated(scenario, fine)
             return fine, mean_field.complete(scenario, fine), slow

@@ -1,7 +1,7 @@
 """What the mean field predicts, in words. Read `continuous/text.py` first.
 
-A kind's `findings` gather the numbers, and its `text` words them. `cautions` words the diagnoses.
-`forced` does both for a scenario with pulses, or with rates that follow the time.
+In each folder `findings` gathers the numbers, and `text` puts them into words. `cautions` does that
+for the diagnoses. `forced` explains a scenario with pulses, or with rates that depend on time.
 """
 
 from importlib import import_module
@@ -11,10 +11,10 @@ from scenario import Scenario
 
 __all__ = ["Explanation", "explain"]
 
+_YEARLY = {"leslie": "leslie.text", "seasons": "seasons.text"}
+
 
 def explain(scenario: Scenario) -> Explanation:
     """What the theory predicts, and why."""
-    if scenario.is_forced:
-        return import_module(f"{__name__}.forced").explain(scenario)
-    folder = scenario.kind if scenario.is_yearly else "continuous"
-    return import_module(f"{__name__}.{folder}.text").explain(scenario)
+    module = "forced" if scenario.is_forced else _YEARLY.get(scenario.kind, "continuous.text")
+    return import_module(f"{__name__}.{module}").explain(scenario)

@@ -24,26 +24,19 @@ def cautions(scenario: Scenario) -> list[Caution]:
     return [Caution(one.code, _message(one, scenario)) for one in mean_field.diagnose(scenario)]
 
 
-def _message(diagnosis: diagnoses.Diagnosis, scenario: Scenario) -> str:
-    if isinstance(diagnosis, diagnoses.NoFastEquilibrium):
-        return phrases.sentence(str(diagnosis.error))
-    if isinstance(scenario, ContinuousScenario):
-        return _continuous(diagnosis, scenario)
-    return _yearly(diagnosis, scenario)
-
-
-def _continuous(diagnosis: diagnoses.Diagnosis, scenario: ContinuousScenario) -> str:
-    system = system_of(scenario)
-    carried = (
-        f"At ε = {scenario.epsilon:g}, births and deaths carry the complete model into another"
-    )
-
+def _message(diagnosis: diagnoses.Diagnosis, scenario: Any) -> str:
     changing = "conditions" if scenario.is_forced else "totals"
+    tactics = getattr(scenario, "tactics", ())
 
     def shares(rows: Array | None) -> str:
-        return "no equilibrium" if rows is None else phrases.fast_state(system, rows)
+        return "no equilibrium" if rows is None else phrases.fast_state(system_of(scenario), rows)
+
+    def ending(attractor: Any) -> str:
+        return phrases.ending(system_of(scenario), attractor)
 
     match diagnosis:
+        case diagnoses.NoFastEquilibrium(error):
+            return phrases.sentence(str(error))
         case diagnoses.OnNetwork():
             return (
                 "Agents on a network meet only their neighbours, while the mean field lets anyone "
@@ -61,11 +54,11 @@ def _continuous(diagnosis: diagnoses.Diagnosis, scenario: ContinuousScenario) ->
                 "Some replicates will go each way."
             )
         case diagnoses.NearSlowSeparatrix(nudge, own, other):
-            model = "aggregated model" if system.has_fast_part else "equations"
+            model = "aggregated model" if system_of(scenario).has_fast_part else "equations"
             return (
                 f"The initial totals are near a border between basins of the {model}. "
-                f"From them, {phrases.ending(system, own)}; after a change of {nudge:.0%} in "
-                f"one, {phrases.ending(system, other)}. Some replicates will go each way."
+                f"From them, {ending(own)}; after a change of {nudge:.0%} in "
+                f"one, {ending(other)}. Some replicates will go each way."
             )
         case diagnoses.NotHyperbolic(own):
             return (
@@ -94,13 +87,13 @@ def _continuous(diagnosis: diagnoses.Diagnosis, scenario: ContinuousScenario) ->
             )
         case diagnoses.OtherFastBasin(expected, found):
             return (
-                f"{carried} basin of the fast part: it heads for {shares(found)}, not for "
-                f"{shares(expected)}. Lower epsilon."
+                f"{_carried(scenario)} basin of the fast part: it heads for {shares(found)}, "
+                f"not for {shares(expected)}. Lower epsilon."
             )
         case diagnoses.OtherSlowBasin(expected, found):
             return (
-                f"{carried} basin of the aggregated model: {phrases.ending(system, found)}, "
-                f"whereas for small ε {phrases.ending(system, expected)}. Lower epsilon."
+                f"{_carried(scenario)} basin of the aggregated model: {ending(found)}, "
+                f"whereas for small ε {ending(expected)}. Lower epsilon."
             )
         case diagnoses.PopulationsVanish(lost, game_shrinks):
             message = (
@@ -114,17 +107,10 @@ def _continuous(diagnosis: diagnoses.Diagnosis, scenario: ContinuousScenario) ->
                     "differ from the equations'."
                 )
             return phrases.sentence(message)
-    raise TypeError(diagnosis)
-
-
-def _yearly(diagnosis: diagnoses.Diagnosis, scenario: Any) -> str:
-    """Only `seasons` has diagnoses that give shares, which are those of its `tactics`."""
-    tactics = getattr(scenario, "tactics", ())
-    match diagnosis:
-        case diagnoses.GameNotHyperbolic(shares):
+        case diagnoses.GameNotHyperbolic(settled):
             cause = "G = C, so the" if scenario.gain and scenario.gain == scenario.cost else "The"
             return (
-                f"{cause} fast equilibrium ({mixture(tactics, shares)}) is not hyperbolic: some "
+                f"{cause} fast equilibrium ({mixture(tactics, settled)}) is not hyperbolic: some "
                 "tactic does exactly as well there. Convergence in k is not geometric, and chance "
                 "can carry the agents away."
             )
@@ -140,15 +126,11 @@ def _yearly(diagnosis: diagnoses.Diagnosis, scenario: Any) -> str:
                 "years. So agents follow the equations only for a time, which grows with the "
                 "logarithm of the scale. Their events keep the equations' rates throughout."
             )
-        case diagnoses.YearStartsNearSeparatrix() if not tactics:
-            return (
-                "A year's rounds start near the divide between two of their outcomes, so chance "
-                "may take the agents to the other one. Move `initial` or the newcomers' shares."
-            )
         case diagnoses.YearStartsNearSeparatrix():
+            newcomers = "`recruits`" if tactics else "the newcomers' shares"
             return (
-                "A year's game starts near the divide between two of its outcomes, so chance may "
-                "take the agents to the other one. Move `initial` or `recruits` away from it."
+                "A year's rounds start near the border between two of their outcomes, so chance "
+                f"may take the agents to the other one. Move `initial` or {newcomers} away from it."
             )
         case diagnoses.GameShifts(before, after):
             return (
@@ -161,6 +143,10 @@ def _yearly(diagnosis: diagnoses.Diagnosis, scenario: Any) -> str:
                 "The population dies out, and in its last years too few agents are left to average."
             )
     raise TypeError(diagnosis)
+
+
+def _carried(scenario: ContinuousScenario) -> str:
+    return f"At ε = {scenario.epsilon:g}, births and deaths carry the complete model into another"
 
 
 def on_a_kink(scale: int) -> str:

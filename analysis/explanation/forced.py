@@ -14,6 +14,7 @@ from analysis.explanation.cautions import cautions
 from analysis.explanation.layout import listed, page, paragraph, table
 from analysis.explanation.phrases import number
 from analysis.explanation.result import Explanation
+from analysis.explanation.shared_keys import outline
 from mean_field import periodic
 from mean_field.deadline import OutOfTime, deadline
 from scenario import Array, HawkdoveError, InputError, Scenario
@@ -61,15 +62,8 @@ def _findings(scenario: Scenario, failed: dict[str, str]) -> Data:
 
     if not scenario.period:  # a rate may make no sense
         attempt("the solution", partial(mean_field.complete, scenario))
-    slow = mean_field.slow_variables(scenario)
     data: Data = {
-        "kind": scenario.kind,
-        "populations": list(scenario.population_names),
-        "states": list(scenario.state_names),
-        "population_states": list(map(list, scenario.population_states)),
-        "slow_variables": [
-            {"name": x, "weights": row.tolist()} for x, row in zip(*slow, strict=True)
-        ],
+        **outline(scenario),
         "outcome": "no long run",
         "period": scenario.period,
         **dict.fromkeys([*_LEVELS.values(), "invasion", "equilibrium", "equilibria", "survivors"]),

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,14 +12,17 @@ from scenario import Scenario
 from scenario.notation import typeset
 
 
-class _Markdown(str):
+@dataclass(frozen=True)
+class _Markdown:
     """Text that is escaped already."""
+
+    text: str
 
 
 def _text(value: Any) -> str:
     """Any value as Markdown that shows just that value, so users' names stay text."""
     if isinstance(value, _Markdown):
-        return value
+        return value.text
     if isinstance(value, int | np.integer):
         return f"{value:,}"
     if isinstance(value, float):
@@ -26,22 +30,22 @@ def _text(value: Any) -> str:
     return re.sub(r"[\\`*_\[\]<>|&~$@]", r"\\\g<0>", str(value))
 
 
-def _code(value: Any) -> str:
+def _code(value: Any) -> _Markdown:
     """An event or a formula as it was written. Neither can hold a backtick."""
     return _Markdown(f"`{value}`" if isinstance(value, str) else _text(value))
 
 
-def _listed(items: Iterable[Any], last: str = "and") -> str:
+def _listed(items: Iterable[Any], last: str = "and") -> _Markdown:
     *others, final = map(_text, items)
     return _Markdown(f"{', '.join(others)} {last} {final}" if others else final)
 
 
-def _table(heading: Sequence[Any], rows: Iterable[Sequence[Any]]) -> str:
+def _table(heading: Sequence[Any], rows: Iterable[Sequence[Any]]) -> _Markdown:
     lines = [heading, ["---"] * len(heading), *rows]
     return _Markdown("\n".join(f"| {' | '.join(map(_text, line))} |" for line in lines))
 
 
-def _matrix(corner: str, rows: Sequence[str], columns: Sequence[str], values: Any) -> str:
+def _matrix(corner: str, rows: Sequence[str], columns: Sequence[str], values: Any) -> _Markdown:
     values = np.reshape(values, (len(rows), len(columns))).tolist()
     return _table([corner, *columns], ([n, *row] for n, row in zip(rows, values, strict=True)))
 

@@ -13,6 +13,7 @@ from analysis.execution.workers import Pool
 from analysis.progress import progress
 from analysis.storage.dataset import Dataset
 from analysis.storage.store import Store
+from analysis.sweeps.diagrams import DIAGRAMS
 from analysis.sweeps.measures import predict
 from analysis.sweeps.rows import labels, point_key
 from scenario import Array, HawkdoveError, InputError, Scenario
@@ -66,7 +67,8 @@ class Equations(NamedTuple):
         if alone:
             yield from self.measures.fill(_measure_rows, scenarios, pool, "Equations", 0.02)
         if store.record.get("diagram"):
-            yield from self.long_run.fill(_long_run_rows, scenarios, pool, "Attractors", 0.15)
+            rows = DIAGRAMS[scenarios[0].kind].point_rows
+            yield from self.long_run.fill(rows, scenarios, pool, "Attractors", 0.15)
 
 
 def _attempt(rows: Rows, point: int, scenario: Scenario) -> pa.Table | HawkdoveError:
@@ -94,39 +96,3 @@ def _path(solve: Callable[[Scenario], Array], scenario: Scenario) -> Array:
         if isinstance(error, InputError) and not isinstance(error, mean_field.NoAggregation):
             raise
         return np.full((len(scenario.times), len(scenario.variables)), np.nan)
-
-
-def _long_run_rows(point: int, scenario: Scenario) -> pa.Table:
-    """A row for each population in each equilibrium, cycle or other attractor."""
-    rows = [
-        {
-            "point": point,
-            "level": one.level,
-            "set": number,
-            "kind": one.kind,
-            "stability": one.stability or "",
-            "reached": one.reached,
-            "population": population,
-            "low": low,
-            "high": high,
-            "period": one.period,
-            "rate": one.rate.real,
-            "frequency": abs(one.rate.imag),
-        }
-        | ({"visited": _visited(one, place)} if scenario.is_yearly else {})
-        for number, one in enumerate(mean_field.limit_sets(scenario))
-        for place, (population, low, high) in enumerate(
-            zip(scenario.population_names, one.low, one.high, strict=True)
-        )
-    ]
-    table = pa.Table.from_pylist(rows)
-    if "visited" not in table.column_names:
-        return table
-    # Where all the lists are empty, their type would be left open.
-    return table.drop_columns("visited").append_column(
-        "visited", table["visited"].cast(pa.list_(pa.float64()))
-    )
-
-
-def _visited(found: mean_field.LimitSet, population: int) -> list[float]:
-    return [] if found.points is None else found.points[:, population].tolist()

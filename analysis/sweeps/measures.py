@@ -65,12 +65,11 @@ def predict(
 ) -> tuple[list[Quantity], Array]:
     """The quantities and their values on a `path` of densities, which `solve` has given."""
     emptied, times = np.full(len(scenario.spans), np.nan), scenario.times
-    if not scenario.is_yearly:
-        for index, span in enumerate(scenario.spans):
-            living = path[:, span].max(axis=1) * scenario.scale >= 0.5
-            if living.any() and not living[-1]:
-                last = np.flatnonzero(living)[-1]
-                emptied[index] = _last_crossing(scenario, solve, span, *times[last : last + 2])
+    for index, span in enumerate(scenario.spans):
+        living = path[:, span].max(axis=1) * scenario.scale >= 0.5
+        if living.any() and not living[-1]:
+            last = np.flatnonzero(living)[-1]
+            emptied[index] = _last_crossing(scenario, solve, span, *times[last : last + 2])
     quantities, (values,) = observe(scenario, path[None] * scenario.scale, emptied[None])
     return quantities, values
 
@@ -84,7 +83,8 @@ def _last_crossing(
 ) -> float:
     """When the last of some variables falls below half an individual, between two output times."""
     for _ in range(3):
-        times = np.linspace(early, late, 65)
+        if len(times := scenario.nearest_times(np.linspace(early, late, 65))) < 3:
+            break
         living = solve(scenario, times)[1:-1, span].max(axis=1) * scenario.scale >= 0.5
         last = np.flatnonzero(np.r_[True, living])[-1]
         early, late = times[last : last + 2]

@@ -9,23 +9,22 @@ import pyarrow as pa
 
 from analysis.statistics import intervals
 from analysis.statistics.summaries import moments
-from analysis.storage.dataset import Dataset, from_parquet, to_parquet
-from analysis.storage.manifest import reading
+from analysis.storage.dataset import Dataset, from_parquet
 from analysis.storage.result import StoredResult
 from analysis.storage.store import Store
-from analysis.sweeps.branches import BIFURCATIONS, BRANCHES, continued, no_branches
 from analysis.sweeps.designs import GRID
+from analysis.sweeps.diagrams import DIAGRAMS, Diagram
 from analysis.sweeps.equations import Equations
 from analysis.sweeps.jobs import Forecast
 from analysis.sweeps.measures import DIAGRAM, MEASURES, chosen_measures
 from analysis.sweeps.rows import PREDICTIONS, forecasts_in, point_key, prediction_rows
-from scenario import ContinuousScenario, HawkdoveError, InputError
+from scenario import HawkdoveError, InputError
 from scenario.parsing.values import checked
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_DOTS, _MOST_CHANGES = 32, 12
+_MOST_DOTS = 32
 _USUALLY_DRAWN = ("total_density", "share", "extinction", "tactic_loss")
 
 
@@ -106,63 +105,42 @@ class Sweep(StoredResult):
         self._check_started()
         return self._outcomes(self.replicates)
 
-    @cached_property
+    @property
     def long_run(self) -> pd.DataFrame:
         """Each population in each equilibrium and attractor, at the study's own points."""
-        return self._limit_sets.drop(columns="visited", errors="ignore")
+        return self._diagram.long_run
 
-    @cached_property
+    @property
     def orbits(self) -> pd.DataFrame:
         """For a life cycle, each stage's `density` in each year of the cycle, or in many years."""
-        if "visited" not in (rows := self._limit_sets):
-            raise InputError("orbits: only a `leslie` scenario has them. Use `branches`.")
-        visits = rows[["point", *self._values, "level", "population", "visited"]].explode("visited")
-        return (
-            visits.dropna()
-            .astype({"visited": float})
-            .rename(columns={"visited": "density"})
-            .reset_index(drop=True)
-        )
+        return self._diagram.orbits
 
-    @cached_property
-    def _limit_sets(self) -> pd.DataFrame:
-        self._check_diagram()
-        if len(self._long_run.missing) == self._count:
-            raise HawkdoveError(f"{self.folder}: no point is finished yet. Resume the sweep.")
-        return self._with_parameters(self._long_run.read())
-
-    @cached_property
+    @property
     def bifurcations(self) -> pd.DataFrame:
         """The `kind` and `value` of each, which lies between the points `low` and `high`."""
-        if self.folder is None or not (self.folder / BIFURCATIONS).exists():
-            return self._continued[1]
-        with reading(self.folder):
-            return pd.read_csv(self.folder / BIFURCATIONS)
+        return self._diagram.bifurcations
 
     @property
     def branches(self) -> pd.DataFrame:
         """Each population's `density` along each branch of equilibria, in order."""
-        return self._continued[0]
+        return self._diagram.tables[0]
 
     @cached_property
-    def _continued(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        self._check_diagram()
-        if self.folder and all((self.folder / x).exists() for x in (BRANCHES, BIFURCATIONS)):
-            with reading(self.folder):
-                return from_parquet(self.folder / BRANCHES).to_pandas(), self.bifurcations
-        ((name, values),) = self._values.items()
-        if not isinstance(self.scenario, ContinuousScenario):
-            from analysis.sweeps.orbits import changes_of_attractor
-
-            return no_branches(), changes_of_attractor(self.long_run, name)
-        return continued(self.scenario, name, values, self._logarithmic[name])
-
-    def _check_diagram(self) -> None:
+    def _diagram(self) -> Diagram:
         if not self._has_diagram:
             raise InputError(
                 "this sweep has no bifurcation diagram. Vary one number of a model in continuous "
                 f'time or a `leslie`, with replicates = 0 or draw = "{DIAGRAM}".'
             )
+        ((name, values),) = self._values.items()
+        return DIAGRAMS[self.scenario.kind](
+            self.scenario, name, values, self._logarithmic[name], self.folder, self._limit_sets
+        )
+
+    def _limit_sets(self) -> pd.DataFrame:
+        if len(self._long_run.missing) == self._count:
+            raise HawkdoveError(f"{self.folder}: no point is finished yet. Resume the sweep.")
+        return self._with_parameters(self._long_run.read())
 
     def figure(self, *measures: str) -> "Figure":
         """Curves or maps of these measures, or the diagram for "bifurcation".
@@ -174,7 +152,7 @@ class Sweep(StoredResult):
         chosen = checked("measures", chosen_measures, measures) or self._draw
         started = self._has_diagram and len(self._long_run.missing) < self._count
         if DIAGRAM in chosen or (started and not chosen):
-            return self._diagram()
+            return self._diagram_figure()
         table = self.table
         if not self.replicates:
             table = table.assign(**dict.fromkeys(("estimate", "low", "high"), table["complete"]))
@@ -197,21 +175,14 @@ class Sweep(StoredResult):
             predicted="aggregated model" if self.scenario.has_fast_part else "equations",
         )
 
-    def _diagram(self) -> "Figure":
-        from analysis.sweeps.diagram import bifurcation_figure
-        from analysis.sweeps.orbits import orbit_figure
-
-        long_run, finals = self.long_run, None
+    def _diagram_figure(self) -> "Figure":
+        finals, title = None, self._caption()
         if self.replicates and self._dataset.reach():
             outcomes = self._outcomes(min(self.replicates, _MOST_DOTS))
             finals = outcomes[outcomes["measure"] == "total_density"]
-        title = self._caption() + f"; the first {_MOST_DOTS} are drawn" * (
-            self.replicates > _MOST_DOTS
-        )
-        ((name, logarithmic),) = self._logarithmic.items()
-        if self.scenario.is_yearly:
-            return orbit_figure(long_run, self.orbits, finals, name, logarithmic, title)
-        return bifurcation_figure(long_run, *self._continued, finals, name, logarithmic, title)
+        if self.replicates > _MOST_DOTS:
+            title += f"; the first {_MOST_DOTS} are drawn"
+        return self._diagram.figure(finals, title)
 
     def _outcomes(self, replicates: int) -> pd.DataFrame:
         chunks = [
@@ -254,30 +225,12 @@ class Sweep(StoredResult):
         return self.table
 
     def _save(self, store: Store) -> None:
-        from analysis.storage.tables import to_csv
-
         if self._has_diagram and store.folder is not None:
-            store.write("long_run.csv", to_csv(self.long_run))
-            branches, bifurcations = self._continued
-            store.write(BIFURCATIONS, to_csv(bifurcations))
-            store.write(BRANCHES, to_parquet(pa.Table.from_pandas(branches)))
+            self._diagram.save(store)
         super()._save(store)
 
     def __str__(self) -> str:
-        found = self.bifurcations.itertuples() if self._has_diagram and self.finished else ()
-        lines = [
-            f"{one.level.capitalize()} model: {one.kind} at {next(iter(self._values))} = "
-            f"{one.value:.7g}" + ", among unstable equilibria" * (not getattr(one, "stable", True))
-            for one in found
-        ]
-        if self.scenario.is_yearly and lines:
-            lines = [
-                f"{one.level.capitalize()} model: {one.kind} between {next(iter(self._values))} = "
-                f"{one.low:.7g} and {one.high:.7g}"
-                for one in self.bifurcations.head(_MOST_CHANGES).itertuples()
-            ] + [f"The first {_MOST_CHANGES} of {len(lines)} changes."] * (
-                len(lines) > _MOST_CHANGES
-            )
+        lines = self._diagram.describe() if self._has_diagram and self.finished else []
         return "\n".join([repr(self), *lines])
 
 

@@ -13,16 +13,9 @@ from analysis.execution.arguments import DEFAULT_REPLICATES, REPLICATES
 from analysis.storage.seeds import resolve_seed
 from analysis.sweeps.axes import POINTS, Axis, own_parameters, proper_name, read_axis
 from analysis.sweeps.designs import DESIGNS, GRID, SOBOL, Point, probes
+from analysis.sweeps.diagrams import DIAGRAMS
 from analysis.sweeps.measures import DIAGRAM, chosen_measures
-from scenario import (
-    Changes,
-    ContinuousScenario,
-    Ecosystem,
-    InputError,
-    Leslie,
-    Scenario,
-    read_scenario,
-)
+from scenario import Changes, Ecosystem, InputError, Scenario, read_scenario
 from scenario.errors import BadKey, brief
 from scenario.network import names_a_file
 from scenario.parsing import keys, values
@@ -93,8 +86,7 @@ class Study:
     def can_have_diagram(self) -> bool:
         numbers = all(isinstance(value, int | float) for value in self.axes[0].values)
         steady = not (self.base.is_forced or self.base.has_random_environments)
-        steady &= isinstance(self.base, ContinuousScenario | Leslie)
-        return steady and len(self.axes) == 1 and numbers
+        return self.base.kind in DIAGRAMS and steady and len(self.axes) == 1 and numbers
 
     @property
     def wants_diagram(self) -> bool:

@@ -18,7 +18,7 @@ from analysis.validation.design.rungs import Rung
 from analysis.validation.evidence import moments
 from analysis.validation.evidence.collection import Evidence
 from analysis.validation.figures import ladders_figure, mean_residual_figure, residuals_figure
-from scenario import Scenario, YearlyScenario
+from scenario import Scenario
 from scenario.writer import to_toml
 
 BAND = 0.95
@@ -57,9 +57,7 @@ def report(agents: Scenario, evidence: Evidence, record: dict[str, Any]) -> str:
 def _portrait(theory: Scenario) -> Figure | None:
     if theory.is_forced or not theory.has_fast_part:
         return None
-    if not (equilibria := mean_field.fast_equilibria(theory)) and isinstance(
-        theory, YearlyScenario
-    ):
+    if not (equilibria := mean_field.fast_equilibria(theory)):
         return None
     flow = partial(mean_field.fast_flow, theory)
     return fast_portrait(theory, flow, equilibria)

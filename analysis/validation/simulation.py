@@ -13,7 +13,7 @@ from analysis.validation.design.ladder import Step
 from analysis.validation.design.prediction import Prediction
 from analysis.validation.design.rungs import Data, Rung, Sample
 from analysis.validation.design.times import choose_times
-from scenario import ContinuousScenario, Scenario
+from scenario import Scenario
 
 
 def simulate_ladders(
@@ -73,10 +73,8 @@ def _equations_for(rung: Scenario, agents: Scenario, theory: Scenario) -> Scenar
     equations = theory.replace(scale=rung.scale, duration=rung.times[-1])
     if not theory.has_fast_part:
         return equations
-    setting = time_scale(rung).value
-    if isinstance(equations, ContinuousScenario):
-        setting = equations.epsilon / (time_scale(agents).value / setting)
-    return at_setting(equations, setting)
+    before, after = time_scale(agents).value, time_scale(rung).value
+    return at_setting(equations, time_scale(equations).following(before, after))
 
 
 def _has_random_payoffs(model: type | None) -> bool:

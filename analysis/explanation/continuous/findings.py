@@ -10,7 +10,7 @@ from analysis.explanation import phrases
 from analysis.explanation.continuous.long_run import attractor_data, epsilon_effect
 from analysis.explanation.continuous.remarks import degenerate_cases
 from analysis.explanation.continuous.theory import Theory
-from analysis.explanation.scatter import scatter
+from analysis.explanation.shared_keys import outline, scatter
 from mean_field.continuous.numerics.orbits import NEUTRAL
 from mean_field.continuous.system import System
 from mean_field.continuous.system.stoichiometry import invariants
@@ -26,13 +26,8 @@ _AGGREGATED_KEYS = (
 def findings(theory: Theory) -> dict[str, Any]:
     """Every key is always there, with None where it does not apply."""
     scenario, system = theory.scenario, theory.system
-    slow = mean_field.slow_variables(scenario)
     data: dict[str, Any] = {
-        "kind": scenario.kind,
-        "populations": scenario.population_names,
-        "states": scenario.state_names,
-        "population_states": scenario.population_states,
-        "slow_variables": [{"name": x, "weights": row} for x, row in zip(*slow, strict=True)],
+        **outline(scenario),
         "outcome": "no aggregation",
         **dict.fromkeys(_AGGREGATED_KEYS),
         "fast_equilibria": [

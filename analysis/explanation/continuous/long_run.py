@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from analysis.explanation import phrases
+from analysis.explanation.continuous.remarks import why_no_deaths
 from analysis.explanation.continuous.theory import Theory
 from analysis.explanation.phrases import number
 from mean_field.continuous.equilibria.stability import Equilibrium
@@ -14,7 +15,7 @@ from mean_field.continuous.long_run.equilibrium_lists import complete_counterpar
 from mean_field.continuous.numerics import orbits
 from mean_field.continuous.numerics.orbits import NEUTRAL, STABLE, UNDETERMINED
 from mean_field.continuous.system import System, system_of
-from scenario import Array, Contest
+from scenario import Array
 
 Data = dict[str, Any]
 
@@ -169,14 +170,8 @@ def why_unbounded(system: System, end: Attractor) -> str:
         if scenario.shape[0] == 1
         else f"population {scenario.population_names[row]}"
     )
-    if isinstance(scenario, Contest):
-        if not np.broadcast_to(scenario.competition, scenario.shape[0])[row]:
-            return f"`competition` is 0 in {who}, so nobody dies"
-        tactics = phrases.mixture(system, end.last * system.membership[row])
-        return (
-            f"at {tactics}, everyone in {who} earns the top payoff against its own kind. "
-            "Competition kills only by what an agent falls short of that, so it causes no deaths"
-        )
+    if reason := why_no_deaths(scenario, system, end.last, who):
+        return reason
     if not phrases.keeps_totals(system):
         return f"nothing holds back {who}"
     # Its growth per head there, and where it is a thousandth as dense.

@@ -6,8 +6,9 @@ from math import isclose
 
 import numpy as np
 
-from analysis.explanation.phrases import number
-from scenario import Contest, ContinuousScenario, Ecosystem
+from analysis.explanation.phrases import mixture, number
+from mean_field.continuous.system import System
+from scenario import Array, Contest, ContinuousScenario, Ecosystem
 from scenario.formulas import tree
 from scenario.imitation import Rule
 
@@ -93,6 +94,24 @@ def _contest_cases(scenario: Contest) -> Iterator[tuple[str, str]]:
             "in a population of hawks that meets no other hawks, a dove earns as much as a hawk. "
             "A mixed fixed point merges with that pure one.",
         )
+
+
+@singledispatch
+def why_no_deaths(scenario: ContinuousScenario, system: System, last: Array, who: str) -> str:
+    """Why `who`, the largest population in the state `last`, grows without bound; or nothing."""
+    return ""
+
+
+@why_no_deaths.register
+def _no_competition(scenario: Contest, system: System, last: Array, who: str) -> str:
+    row = int((system.membership @ last).argmax())
+    if not np.broadcast_to(scenario.competition, scenario.shape[0])[row]:
+        return f"`competition` is 0 in {who}, so nobody dies"
+    return (
+        f"at {mixture(system, last * system.membership[row])}, everyone in {who} earns the top "
+        "payoff against its own kind. Competition kills only by what an agent falls short of that, "
+        "so it causes no deaths"
+    )
 
 
 @singledispatch

@@ -9,7 +9,7 @@ import numpy as np
 
 import mean_field
 from analysis.explanation.cautions import cautions
-from analysis.explanation.scatter import scatter
+from analysis.explanation.shared_keys import outline, scatter
 from mean_field.deadline import OutOfTime, deadline
 from mean_field.yearly import diagnosis, fates, growth, long_run
 from mean_field.yearly.long_run import Attractor
@@ -37,15 +37,8 @@ def findings(scenario: Leslie) -> Data:
 
     Every key is always there, with None where it does not apply.
     """
-    slow = mean_field.slow_variables(scenario)
     data: Data = {
-        "kind": scenario.kind,
-        "populations": list(scenario.population_names),
-        "states": list(scenario.state_names),
-        "population_states": list(map(list, scenario.population_states)),
-        "slow_variables": [
-            {"name": name, "weights": row.tolist()} for name, row in zip(*slow, strict=True)
-        ],
+        **outline(scenario),
         "density_dependent": fates.is_crowded(scenario),
         **dict.fromkeys(("fast_equilibrium", "contraction", "fast_rate", "stationary_noise")),
         **dict.fromkeys(("stochastic_growth_rate", "equilibria_complete", "uphill_path")),

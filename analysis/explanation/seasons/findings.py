@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from analysis.explanation.cautions import cautions
-from analysis.explanation.scatter import scatter
+from analysis.explanation.shared_keys import outline, scatter
 from mean_field import stationary_covariance
 from mean_field.results import NoAggregation
 from mean_field.yearly.seasons import evolution
@@ -34,9 +34,7 @@ def findings(scenario: Seasons) -> dict[str, Any]:
     Every key is always there, with None where it does not apply.
     """
     data: dict[str, Any] = {
-        "kind": scenario.kind,
-        "populations": list(scenario.population_names),
-        "states": list(scenario.state_names),
+        **outline(scenario),
         "outcome": "no aggregation",
         **dict.fromkeys(_AGGREGATED_KEYS),
         "fast_equilibria": [

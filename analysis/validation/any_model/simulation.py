@@ -21,7 +21,7 @@ from analysis.validation.any_model.trial import Trial, try_model
 from analysis.validation.design.ladder import fitted_among
 from analysis.validation.design.prediction import Prediction
 from analysis.validation.design.rungs import Data, External, Rung, Sample
-from analysis.validation.design.steps import Stepping
+from analysis.validation.design.steps import stepping_of
 from analysis.validation.notes import Note
 from scenario import Array, InputError, Scenario
 
@@ -76,7 +76,7 @@ class ModelStudy:
     ) -> None:
         self._agents, filled = agents, Arguments(model, agents, arguments)
         usual = Prediction(theory, agents.times)
-        stepping = None if theory.is_yearly else Stepping(usual)
+        stepping = stepping_of(usual)
         if stepping is None and time_step not in (None, 1):
             raise InputError("time_step: a step of this scenario's agents is a year. Remove it.")
         rate = max(stepping.fastest_rate if stepping else 0.0, 4 / agents.times[-1])

@@ -27,6 +27,11 @@ _IN_TURN = np.array([[False], [False], [True], [True]])
 _EXPONENTIAL = np.array([[False], [True], [False], [True]])
 
 
+def stepping_of(prediction: Prediction) -> "Stepping | None":
+    """None for a model in whole years, whose step is no approximation."""
+    return None if prediction.scenario.is_yearly else Stepping(prediction)
+
+
 class Stepping:
     """The equations of a `prediction` in continuous time, taken in steps."""
 

@@ -44,8 +44,6 @@ def choose_times(scenario: Scenario, theory: Scenario) -> Sampling:
 
 def onset(theory: Scenario, end: float) -> float | None:
     """When the first share or total has gone a third of its way. None if nothing moves."""
-    if theory.is_yearly:
-        return None
     times = np.append(0.0, np.geomspace(1e-7, 1, 200) * end)
     path = mean_field.complete(theory, times)
     totals = path @ theory.summing.T

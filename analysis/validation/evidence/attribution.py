@@ -8,7 +8,7 @@ import numpy as np
 from analysis.validation.counting.contrasts import TIME
 from analysis.validation.design.prediction import Prediction
 from analysis.validation.design.rungs import External, Sample
-from analysis.validation.design.steps import Stepping
+from analysis.validation.design.steps import Stepping, stepping_of
 from analysis.validation.evidence import increments, moments
 from analysis.validation.evidence.fitting import STEP, Fit, Fitter, best_fits, rate_paths
 from analysis.validation.evidence.moments import MeanTest
@@ -40,12 +40,12 @@ class Attribution:
 def attribute_bias(test: MeanTest, noise: Sample, external: External | None) -> Attribution:
     """Find what explains the bias, and also fits the variance of the sample `noise`."""
     prediction = test.prediction
-    if external is None or prediction.scenario.is_yearly:
+    if external is None or (stepping := stepping_of(prediction)) is None:
         return Attribution(_with_noise(best_fits(Fitter(test)), noise, 0.0))
     if external.other_steps:  # the test is about the limit, where the step has no effect
         return Attribution(_with_noise(_narrowed(best_fits(Fitter(test)), external), noise, 0.0))
 
-    stepping, known = Stepping(prediction), external.step is not None
+    known = external.step is not None
     rate = max(stepping.fastest_rate, 1e-300)
     step = external.step or float(np.diff(prediction.times).min())
     followed = min(step, _COARSEST[known] / rate)

@@ -18,7 +18,7 @@ from analysis.statistics.slopes import (
 )
 from analysis.validation.design.prediction import Prediction
 from analysis.validation.design.rungs import Data, External, Rung, Sample
-from analysis.validation.design.steps import Stepping
+from analysis.validation.design.steps import stepping_of
 from analysis.validation.evidence import moments, resolution, time_step
 from analysis.validation.evidence.aggregation import Aggregation, measure_aggregation
 from analysis.validation.evidence.agreement import agreement
@@ -154,7 +154,8 @@ def collect_evidence(data: Data, seed: int) -> Evidence:
     if pairs := _both_engines(rungs):
         evidence.agreement = agreement(pairs, np.random.default_rng(seed))
 
-    if external and not theory.is_yearly:
+    if external and (stepping := stepping_of(prediction)):
+        evidence.fastest_rate = stepping.fastest_rate
         _measure_step_error(evidence, external, curve)
     if theory.has_fast_part:
         _aggregate(evidence, data.joint)
@@ -169,7 +170,7 @@ def collect_evidence(data: Data, seed: int) -> Evidence:
 
 def _measure_step_error(evidence: Evidence, external: External, curve: StepCurve | None) -> None:
     prediction, top = evidence.prediction, evidence.rungs[-1]
-    rate = evidence.fastest_rate = Stepping(prediction).fastest_rate
+    rate = evidence.fastest_rate or 0.0
     if curve and external.step:
         evidence.step_error = curve.measure(external.step, rate, external.coarse)
         rungs = [top, *external.other_steps]

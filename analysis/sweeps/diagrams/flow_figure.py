@@ -1,4 +1,4 @@
-"""The bifurcation diagram: equilibria by stability and the range of cycles, with the agents."""
+"""Drawing the diagram of a flow: equilibria by stability, the range of cycles, and the agents."""
 
 from itertools import groupby, pairwise
 from typing import Any

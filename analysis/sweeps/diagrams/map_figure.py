@@ -1,7 +1,6 @@
-"""The bifurcation diagram of a map: the densities that it visits in the long run, as dots."""
+"""Drawing the diagram of a map: the densities that it visits in the long run, as dots."""
 
 import math
-from itertools import pairwise
 from typing import Any
 
 import pandas as pd
@@ -25,25 +24,6 @@ _DOTS: dict[str, Any] = {
     "markeredgewidth": 0,
     "zorder": 1,
 }
-
-
-def changes_of_attractor(long_run: pd.DataFrame, name: str) -> pd.DataFrame:
-    """Each pair of neighbouring points between which the start leads to something else."""
-    rows = []
-    for level, own in long_run[long_run["reached"]].groupby("level", sort=False):
-        points = own[own["kind"] != "not determined"].groupby(name)
-        ends = [(value, _ending(each)) for value, each in points]
-        for (low, before), (high, after) in pairwise(ends):
-            if before != after:
-                rows.append((level, f"{before} to {after}", (low + high) / 2, low, high, True))
-    return pd.DataFrame(rows, columns=["level", "kind", "value", "low", "high", "stable"])
-
-
-def _ending(rows: pd.DataFrame) -> str:
-    kind, period = rows["kind"].iloc[0], rows["period"].iloc[0]
-    if rows["high"].max() == 0:
-        return "extinction"
-    return f"period {period:g}" if kind == "cycle" else kind
 
 
 @styled
