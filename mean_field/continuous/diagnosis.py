@@ -1,4 +1,4 @@
-"""Where aggregation, or the mean field itself, does not describe the agents."""
+"""The checks for where aggregation, or the mean field itself, does not describe the agents."""
 
 from collections.abc import Iterator
 
@@ -8,11 +8,16 @@ from mean_field import diagnoses
 from mean_field.continuous.equilibria.stability import Equilibrium
 from mean_field.continuous.levels.aggregated import AggregatedFlow, aggregated_solution
 from mean_field.continuous.levels.complete import complete_flow, complete_solution
-from mean_field.continuous.levels.fast import aggregation_point, reached, seeded_start, settle
-from mean_field.continuous.levels.fast_branch import JUMP, Branch
+from mean_field.continuous.levels.fast import (
+    aggregation_point,
+    reached_fast_equilibrium,
+    seeded_start,
+    settle,
+)
+from mean_field.continuous.levels.fast_branch import JUMP_SIZE, FastBranch
 from mean_field.continuous.long_run.attractors import attractor
-from mean_field.continuous.long_run.equilibrium_lists import list_fast_equilibria, searched
-from mean_field.continuous.long_run.perturbations import ending_from
+from mean_field.continuous.long_run.equilibrium_lists import list_fast_equilibria, search_equilibria
+from mean_field.continuous.long_run.perturbations import attractor_from_totals
 from mean_field.continuous.numerics.orbits import NEUTRAL, STABLE
 from mean_field.continuous.system import System, system_of
 from mean_field.deadline import OutOfTime
@@ -20,11 +25,11 @@ from mean_field.diagnoses import Diagnosis
 from mean_field.results import NoAggregation
 from scenario import Array, ContinuousScenario, HawkdoveError
 
-NEAR = 0.05
-"""A start is near a separatrix if changing one density or total by this much crosses it."""
+NUDGE = 0.05
+"""A start is near a separatrix if changing one density or total by this fraction crosses it."""
 
 MOST_NUDGED = 8
-"""Of more entries than this, only a few are changed, since each change is solved anew."""
+"""With more entries than this, only a few are changed, since each change needs a new solution."""
 
 
 def diagnose(scenario: ContinuousScenario) -> list[Diagnosis]:
@@ -38,7 +43,7 @@ def diagnose(scenario: ContinuousScenario) -> list[Diagnosis]:
 
 
 def _diagnoses(system: System) -> Iterator[Diagnosis]:
-    if (point := reached(system)) and not point.attracts:
+    if (point := reached_fast_equilibrium(system)) and not point.attracts:
         yield diagnoses.OnFastSeparatrix()
         return
     point = aggregation_point(system)
@@ -61,10 +66,10 @@ def _diagnoses(system: System) -> Iterator[Diagnosis]:
             yield diagnoses.PopulationsVanish(lost, shrinks)
 
 
-def _branch(system: System) -> tuple[Branch | None, Array]:
-    """The fast equilibrium through the duration, if it moves, and the densities at its end."""
+def _fast_branch(system: System) -> tuple[FastBranch | None, Array]:
+    """The fast equilibrium over the duration (None for constant shares), and its last densities."""
     solution, _ = aggregated_solution(system, tuple(system.scenario.times.tolist()))
-    if isinstance(solution.branch, Branch):
+    if isinstance(solution.branch, FastBranch):
         return solution.branch, np.array(solution.branch.waypoints[-1].densities)
     return None, aggregation_point(system).point
 
@@ -72,13 +77,13 @@ def _branch(system: System) -> tuple[Branch | None, Array]:
 def _not_hyperbolic(system: System, point: Equilibrium) -> Diagnosis | None:
     if point.stability == NEUTRAL:
         return diagnoses.NotHyperbolic(point.point)
-    branch = None if system.has_constant_shares else _branch(system)[0]
-    if branch and (time := branch.first_turn()) is not None:
+    branch = None if system.has_constant_shares else _fast_branch(system)[0]
+    if branch and (time := branch.first_change_of_support()) is not None:
         return diagnoses.StateEntersOrLeaves(time)
     return None
 
 
-def _has_rival(system: System, point: Equilibrium) -> bool:
+def _may_have_other_fast_basin(system: System, point: Equilibrium) -> bool:
     """Whether the fast part may have another basin at the initial slow variables."""
     return (
         system.has_fast_part
@@ -96,64 +101,65 @@ def _nudged(values: Array) -> Iterator[Array]:
     if len(entries) > MOST_NUDGED:
         entries = entries[np.linspace(0, len(entries) - 1, MOST_NUDGED // 2).astype(int)]
     for index in entries:
-        for factor in (1 + NEAR, 1 - NEAR):
+        for factor in (1 + NUDGE, 1 - NUDGE):
             changed = values.copy()
             changed[index] *= factor
             yield changed
 
 
 def _near_fast_separatrix(system: System, point: Equilibrium) -> Diagnosis | None:
-    if not _has_rival(system, point):
+    if not _may_have_other_fast_basin(system, point):
         return None
     start = seeded_start(system)
     for densities in _nudged(start):
         other = settle(system, system.rescaled(densities, system.weights @ start))
         if other is None or not other.is_at(point, 1e-3):
-            return diagnoses.NearFastSeparatrix(NEAR, point.point, other.point if other else None)
+            return diagnoses.NearFastSeparatrix(NUDGE, point.point, other.point if other else None)
     return None
 
 
-def _has_slow_rival(system: System) -> bool:
+def _may_have_other_slow_basin(system: System) -> bool:
     """Whether the aggregated model may have more than one basin."""
-    known = searched(system).equilibria
-    # A border between basins has a real direction of escape. A focus inside a cycle is none.
-    barrier = any(
+    known = search_equilibria(system).equilibria
+    # A point on a separatrix has a real positive eigenvalue. A focus inside a cycle has none.
+    has_saddle = any(
         not (one.attracts or one.absent.any()) and (one.rates[one.rates.real > 0].imag == 0).any()
         for one in known
     )
-    return barrier or sum(one.attracts for one in known) > 1
+    return has_saddle or sum(one.attracts for one in known) > 1
 
 
 def _near_slow_separatrix(system: System, point: Equilibrium) -> Diagnosis | None:
-    if not _has_slow_rival(system):
+    if not _may_have_other_slow_basin(system):
         return None
     for totals in _nudged(system.weights @ system.start):
-        other = ending_from(system, point.point, totals)
-        if not other.is_like(attractor(system)):
-            return diagnoses.NearSlowSeparatrix(NEAR, attractor(system), other)
+        other = attractor_from_totals(system, point.point, totals)
+        if not other.may_equal(attractor(system)):
+            return diagnoses.NearSlowSeparatrix(NUDGE, attractor(system), other)
     return None
 
 
 def _changes_basin(system: System, point: Equilibrium) -> Diagnosis | None:
+    """Whether the fast equilibrium jumps, or the complete model leaves for another basin."""
     if not system.has_fast_part:
         return None
-    branch, late = (None, point.point) if system.has_constant_shares else _branch(system)
+    branch, late = (None, point.point) if system.has_constant_shares else _fast_branch(system)
     if branch and (time := branch.first_jump()) is not None:
         return diagnoses.FastEquilibriumEnds(time)
-    if not (_has_rival(system, point) or _has_slow_rival(system)):
+    if not (_may_have_other_fast_basin(system, point) or _may_have_other_slow_basin(system)):
         return None
 
     (logs,) = complete_solution(system, np.array([system.scenario.duration])).logs
     found = settle(system, complete_flow(system).field.representable(logs))
     if found:
         flow = AggregatedFlow(system, late, system.weights @ found.point)
-        late = flow.moved(flow.start).densities
+        late = flow.at_fast_equilibrium(flow.start).densities
     if point.stability == STABLE and not (
-        found and (abs(found.point - late) < JUMP * found.scales).all()
+        found and (abs(found.point - late) < JUMP_SIZE * found.scales).all()
     ):
         return diagnoses.OtherFastBasin(late, found.point if found else None)
-    if found and _has_slow_rival(system):
-        other = ending_from(system, found.point, system.weights @ found.point)
-        if not other.is_like(attractor(system)):
+    if found and _may_have_other_slow_basin(system):
+        other = attractor_from_totals(system, found.point, system.weights @ found.point)
+        if not other.may_equal(attractor(system)):
             return diagnoses.OtherSlowBasin(attractor(system), other)
     return None

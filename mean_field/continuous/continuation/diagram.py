@@ -17,7 +17,7 @@ from mean_field.continuous.continuation.family import Family, Node
 from mean_field.continuous.continuation.tracing import Curves
 from mean_field.continuous.equilibria.newton import AGGREGATED, COMPLETE, Root
 from mean_field.continuous.equilibria.stability import Equilibrium
-from mean_field.continuous.long_run.equilibrium_lists import complete_equilibria, searched
+from mean_field.continuous.long_run.equilibrium_lists import complete_equilibria, search_equilibria
 from mean_field.continuous.numerics.orbits import STABLE
 from mean_field.limit_set import Bifurcation, Branch, Diagram
 from mean_field.results import NoAggregation
@@ -112,7 +112,11 @@ def _without_repelling_shares(
 def _seeds(family: Family, level: str, place: float) -> Iterator[Node]:
     system, known = family.system(place), tuple[Equilibrium, ...]()
     with suppress(NoAggregation):
-        known = searched(system).equilibria if level == AGGREGATED else complete_equilibria(system)
+        known = (
+            search_equilibria(system).equilibria
+            if level == AGGREGATED
+            else complete_equilibria(system)
+        )
     for one in known:
         if one.isolated:
             yield family.node(level, place, Root(one.point, one.absent, 1.0))

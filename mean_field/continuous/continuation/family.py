@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from mean_field.continuous.equilibria.newton import AGGREGATED, FAST, EquilibriumSolver, Root
-from mean_field.continuous.equilibria.stability import Equilibrium, examine
+from mean_field.continuous.equilibria.stability import Equilibrium, analyse_root
 from mean_field.continuous.model import derive
 from mean_field.continuous.system import System
 from mean_field.continuous.system.system import TRACE
@@ -63,8 +63,14 @@ class Family:
 
     def node(self, level: str, place: float, root: Root) -> Node:
         system, point = self.system(place), root.densities
-        fast = examine(system, FAST, root) if level == AGGREGATED and system.has_fast_part else None
-        return Node(np.append(np.log(point[point > 0]), place), examine(system, level, root), fast)
+        fast = (
+            analyse_root(system, FAST, root)
+            if level == AGGREGATED and system.has_fast_part
+            else None
+        )
+        return Node(
+            np.append(np.log(point[point > 0]), place), analyse_root(system, level, root), fast
+        )
 
     def corrected(self, level: str, near: Node, guess: Array, fixed: int) -> Node | None:
         """The equilibrium on the face of `near` whose coordinate `fixed` is as in `guess`."""

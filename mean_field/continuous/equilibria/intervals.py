@@ -2,7 +2,7 @@
 
 On each face an equation is log(positive terms/negative terms) = 0, in the logarithms of the
 densities. Krawczyk's operator shrinks a box or shows that it holds no root, and otherwise the box
-is halved. A margin far above rounding stands in for rounding outwards.
+is halved. A margin far above the rounding error takes the place of outward rounding.
 """
 
 import math
@@ -21,19 +21,22 @@ MOST_VARIABLES = 8
 ORDERS = 30
 """A density that is not 0 is taken to lie within so many powers of 10 of 1."""
 
-_MARGIN, _NARROW = 1e-11, 1e-7
+_MARGIN = 1e-11  # added to every bound on a residual
+_NARROW = 1e-7  # a box with this radius, in the logarithms, counts as a root
 _EFFORT = 3e6
 """The most pairs of terms to compare, over all boxes."""
 
 
-class _Sum(NamedTuple):
-    """Positive terms: the logarithm of each one's coefficient, and its powers."""
+class _Posynomial(NamedTuple):
+    """A sum of positive terms: the logarithm of each one's coefficient, and its exponents."""
 
     logs: Array
     powers: Array
 
     def over(self, middles: Array, radii: Array) -> tuple[Array, Array, Array]:
-        """By box: the sum's logarithm and its gradient at the middle, and how far that can vary."""
+        """For each box: the sum's logarithm and gradient at its middle, and a bound on how far the
+        gradient varies within it.
+        """
         terms = self.logs + middles @ self.powers.T
         whole = np.logaddexp.reduce(terms, axis=1)
         weights = np.exp(terms - whole[:, None])
@@ -47,7 +50,7 @@ class _Sum(NamedTuple):
 
 
 def enclosed_roots(system: System) -> list[Array] | None:
-    """Every root is within a millionth of one of these. None if that cannot be shown."""
+    """Points such that every root is within a millionth of one; None if that cannot be shown."""
     if system.size > MOST_VARIABLES:
         return None
     equations, roots, effort = system.equations, [], _EFFORT
@@ -56,7 +59,11 @@ def enclosed_roots(system: System) -> list[Array] | None:
         terms = map(Expr.__mul__, equations.densities, row.tolist())
         outputs.append(add(*terms, -float(row @ system.start)))
     for face in map(np.array, product((False, True), repeat=system.size)):
-        absent = {x: ZERO for x, there in zip(equations.densities, face, strict=True) if not there}
+        absent = {
+            x: ZERO
+            for x, is_present in zip(equations.densities, face, strict=True)
+            if not is_present
+        }
         present = [x for x in equations.densities if x not in absent]
         try:
             found = set(numerators(substitute(outputs, absent), present, system.values))
@@ -65,7 +72,7 @@ def enclosed_roots(system: System) -> list[Array] | None:
         sides = [(_side(each, 1), _side(each, -1)) for each in found if each]
         if not all(len(side.logs) for pair in sides for side in pair):
             continue
-        logs, effort = _on_face(sides, len(present), effort)
+        logs, effort = _roots_on_face(sides, len(present), effort)
         if effort < 0:
             return None
         for each in np.unique(logs.round(7), axis=0):
@@ -74,14 +81,17 @@ def enclosed_roots(system: System) -> list[Array] | None:
     return roots
 
 
-def _side(polynomial: Polynomial, sign: int) -> _Sum:
+def _side(polynomial: Polynomial, sign: int) -> _Posynomial:
+    """The terms of a polynomial whose coefficients have this sign, made positive."""
     terms = sorted((powers, abs(value)) for powers, value in polynomial if sign * value > 0)
     logs = [math.log(value.numerator) - math.log(value.denominator) for _, value in terms]
-    return _Sum(np.array(logs), np.array([powers for powers, _ in terms]))
+    return _Posynomial(np.array(logs), np.array([powers for powers, _ in terms]))
 
 
-def _on_face(sides: list[tuple[_Sum, _Sum]], size: int, effort: float) -> tuple[Array, float]:
-    """The logarithms of the roots, and the effort that is left."""
+def _roots_on_face(
+    sides: list[tuple[_Posynomial, _Posynomial]], size: int, effort: float
+) -> tuple[Array, float]:
+    """The logarithms of the roots, and the effort that is left, which is negative on failure."""
     if not size or len(sides) < size:  # the empty state, or a continuum
         return np.zeros((1, size)), -1.0 if size else effort
     middles, radii = np.zeros((1, size)), np.full((1, size), ORDERS * math.log(10))
@@ -89,25 +99,27 @@ def _on_face(sides: list[tuple[_Sum, _Sum]], size: int, effort: float) -> tuple[
     while len(middles) and (effort := effort - cost * (len(middles) + 20)) > 0:
         check_deadline()
         before = radii
-        middles, radii, kept, spreads = _shrunk(sides, middles, radii)
+        middles, radii, kept, spreads = _krawczyk_step(sides, middles, radii)
         narrow = radii.max(axis=1) < _NARROW
         found.append(middles[narrow])
         stuck = ~narrow & (radii.max(axis=1) > 0.7 * before[kept].max(axis=1))
         # Halve where the gradients vary most, but let no side stay far longer than the others.
-        along = (radii * (spreads + 1e-3 * spreads.max(axis=1, keepdims=True) + 1e-9)).argmax(
-            axis=1
-        )
-        halves = (radii * np.eye(size)[along] / 2)[stuck]
-        going = ~narrow & ~stuck
-        middles = np.vstack([middles[going], middles[stuck] - halves, middles[stuck] + halves])
-        radii = np.vstack([radii[going], *[radii[stuck] - halves] * 2])
+        axis = (radii * (spreads + 1e-3 * spreads.max(axis=1, keepdims=True) + 1e-9)).argmax(axis=1)
+        halves = (radii * np.eye(size)[axis] / 2)[stuck]
+        shrinking = ~narrow & ~stuck
+        middles = np.vstack([middles[shrinking], middles[stuck] - halves, middles[stuck] + halves])
+        radii = np.vstack([radii[shrinking], *[radii[stuck] - halves] * 2])
     return np.vstack([np.empty((0, size)), *found]), effort
 
 
-def _shrunk(
-    sides: list[tuple[_Sum, _Sum]], middles: Array, radii: Array
+def _krawczyk_step(
+    sides: list[tuple[_Posynomial, _Posynomial]], middles: Array, radii: Array
 ) -> tuple[Array, Array, np.ndarray, Array]:
-    """The boxes that may hold a root, which ones they were, and how much their gradients vary."""
+    """Shrink the boxes, and drop those that hold no root.
+
+    Returns the new middles and radii, the indices of the boxes kept, and how much the gradients
+    vary along each axis.
+    """
     gains, losses = (
         [
             np.stack(x, axis=1)
@@ -121,7 +133,7 @@ def _shrunk(
     middles, radii, values, slopes, errors = (
         x[kept] for x in (middles, radii, values, slopes, errors)
     )
-    # Any combination of the equations holds at a root. These count the nearly linear ones most.
+    # Any combination of the equations holds at a root. Nearly linear ones get most weight.
     weighted = slopes / errors[..., None].clip(1e-6)
     left, _, _ = np.linalg.svd(weighted)
     inverse = np.linalg.pinv(weighted, 1e-10)

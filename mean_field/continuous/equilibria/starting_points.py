@@ -1,4 +1,8 @@
-"""Where to start Newton's method: on each face of the space of densities that may hold a root."""
+"""Starting points for Newton's method, on each face that may hold an equilibrium.
+
+A *support* is a mask of the variables that are not 0. Random starts have fixed seeds, so the same
+scenario always gives the same equilibria.
+"""
 
 import itertools
 import math
@@ -16,14 +20,14 @@ from mean_field.symbolic.code import Function
 from scenario import Array
 
 _MOST_STATES = 10
-"""Of more states that the fast part links, not every set is tried."""
+"""If the fast part links more states than this, not every subset of them is tried."""
 
-_EFFORT = 2e7
+_EFFORT = 2e7  # about how many operations one Newton step may take, over all starts
 _MOST_STARTS = 7_000
 
 
 class Starts(NamedTuple):
-    """A row of each for each start, as `EquilibriumSolver.roots` takes them."""
+    """The arguments of `EquilibriumSolver.roots`, and whether every face has a start."""
 
     points: Array
     held: Array
@@ -31,23 +35,26 @@ class Starts(NamedTuple):
 
 
 def closure(part: Function, point: Array, supports: Mask) -> Mask:
-    """Each set of variables, with all that it leads to when its densities are as in `point`."""
-    while ((fed := part(point * supports) > 0) & ~supports).any():
-        supports = supports | fed
+    """Each support, extended by all that `part` fills from it at the densities of `point`."""
+    while ((filled := part(point * supports) > 0) & ~supports).any():
+        supports = supports | filled
     return supports
 
 
 def fast_starts(system: System, totals: Array) -> Starts:
-    """For the fast part's equilibria at these values of the slow variables."""
+    """Starts for the fast part's equilibria at these values of the slow variables."""
     supports, exhaustive = _fast_supports(system)
     count = max(1, min(8, 200 // len(supports), _most_starts(system) // len(supports)))
-    points = _scattered(np.repeat(supports, count, axis=0), count) * system.typical_densities
-    points = _sized(system, points, np.tile(totals, (len(points), 1)))
+    points = _random_shares(np.repeat(supports, count, axis=0), count) * system.typical_densities
+    points = _scaled_to_totals(system, points, np.tile(totals, (len(points), 1)))
     return Starts(points, np.tile(totals, (len(points), 1)), exhaustive)
 
 
 def aggregated_starts(system: System, shares: Sequence[Array] | None) -> Starts:
-    """For the aggregated model's equilibria. `shares` are the fast equilibria, if they stay put."""
+    """Starts for the aggregated model's equilibria, for each set of slow variables present.
+
+    `shares` are those of the fast equilibria, if they do not depend on the slow variables.
+    """
     found, exhaustive = _fast_supports(system) if shares is None else (shares, True)
     patterns = np.array(found, dtype=float)
     most = _most_starts(system)
@@ -59,18 +66,23 @@ def aggregated_starts(system: System, shares: Sequence[Array] | None) -> Starts:
     )
     count = int(np.clip(min(most, 600) // len(present), 1 + 2 * (most > 3 * len(present)), 25))
     present, patterns = np.repeat(present, count, axis=0), np.repeat(patterns, count, axis=0)
-    # From the typical size to many orders of magnitude away: all together, and each by itself.
-    random, turn = np.random.default_rng(0), np.arange(len(present))[:, None] % count
-    reach = np.array([0.0, 1.0, 3.0, 1.0, 2.0, 8.0])[np.where(turn > 0, 1 + (turn - 1) % 5, 0)]
-    powers = reach * (random.uniform(-1, 1, present.shape) + random.uniform(-1, 1, turn.shape) / 2)
+    # The first start of a face has typical totals. The others are up to 12 decades away.
+    random, repeat = np.random.default_rng(0), np.arange(len(present))[:, None] % count
+    decades = np.array([0.0, 1.0, 3.0, 1.0, 2.0, 8.0])[
+        np.where(repeat > 0, 1 + (repeat - 1) % 5, 0)
+    ]
+    powers = decades * (
+        random.uniform(-1, 1, present.shape) + random.uniform(-1, 1, repeat.shape) / 2
+    )
     totals = np.where(present, system.weights @ system.generic_point * 10**powers, TRACE)
     if shares is None:
-        patterns = _scattered(patterns, count) * system.typical_densities
-        unheld = ~system.slow_membership.any(axis=0)
-        patterns = patterns * 10 ** (unheld * reach * random.uniform(-1, 1, patterns.shape))
-    points, held = _sized(system, patterns, totals), np.where(present, np.nan, TRACE)
+        patterns = _random_shares(patterns, count) * system.typical_densities
+        unbounded = ~system.slow_membership.any(axis=0)
+        patterns = patterns * 10 ** (unbounded * decades * random.uniform(-1, 1, patterns.shape))
+    points, held = _scaled_to_totals(system, patterns, totals), np.where(present, np.nan, TRACE)
     usable = (
-        ~EquilibriumSolver(system, AGGREGATED).fed(points, held) | system.model.is_discontinuous
+        ~EquilibriumSolver(system, AGGREGATED).has_inflow(points, held)
+        | system.model.is_discontinuous
     )
     return Starts(points[usable], held[usable], exhaustive and all_tried)
 
@@ -80,15 +92,15 @@ def _most_starts(system: System) -> int:
     return int(np.clip(_EFFORT / effort, 12, _MOST_STARTS))
 
 
-def _scattered(supports: Array | Mask, count: int) -> Array:
-    """Even shares for the first of each `count` rows, and random ones for the others."""
+def _random_shares(supports: Array | Mask, count: int) -> Array:
+    """Equal weights for the first of every `count` rows, and random ones for the others."""
     weights = np.random.default_rng(1).exponential(size=supports.shape) ** 2 + 1e-3
     weights[::count] = 1.0
     return np.asarray(supports * weights)
 
 
-def _sized(system: System, points: Array, totals: Array) -> Array:
-    """Scaled so that no slow variable is above its total. Newton's method does the rest."""
+def _scaled_to_totals(system: System, points: Array, totals: Array) -> Array:
+    """The points, scaled so that no slow variable is above its total."""
     with np.errstate(all="ignore"):
         factors = totals / (points @ system.weights.T)
     factors = np.where(system.slow_membership > 0, factors[..., None], np.inf).min(
@@ -98,7 +110,10 @@ def _sized(system: System, points: Array, totals: Array) -> Array:
 
 
 def _subsets(members: Mask, most: int) -> tuple[Mask, bool]:
-    """Each set of the members, the smaller first. Of too many: the smallest and the largest."""
+    """Up to `most` subsets of the members, by rising size, and whether those are all.
+
+    If there are too many, the sizes 0, all, 1 and all but 1 are preferred.
+    """
     places = np.flatnonzero(members).tolist()
     sizes = [0, len(places), 1, len(places) - 1, *range(2, len(places) - 1)]
     sizes = list(dict.fromkeys(size for size in sizes if 0 <= size <= len(places)))
@@ -112,7 +127,7 @@ def _subsets(members: Mask, most: int) -> tuple[Mask, bool]:
 
 
 def _fast_supports(system: System) -> tuple[Mask, bool]:
-    """The sets of variables that the fast part may leave occupied, and whether that is all."""
+    """The supports that the fast part can keep, and whether the list is complete."""
     changed = abs(system.equations.stoichiometry(fast=True))
     count, labels = connected_components(changed.T @ changed)
     choices, exhaustive = [], True
@@ -129,21 +144,21 @@ def _fast_supports(system: System) -> tuple[Mask, bool]:
         supports = supports[
             (supports @ system.slow_membership.T > 0)[:, ~system.signed].all(axis=1)
         ]
-        choices.append(supports if system.size <= _MOST_STATES else _closed(system, supports))
+        choices.append(supports if system.size <= _MOST_STATES else _invariant(system, supports))
     if math.prod(map(len, choices)) <= (most := _most_starts(system)):
         combinations = np.array(list(itertools.product(*choices)))
     else:
         random, exhaustive = np.random.default_rng(2), False
         combinations = np.stack([random.choice(each, min(most, 500)) for each in choices], axis=1)
         combinations[0] = True
-    return _closed(system, combinations.min(axis=1)), exhaustive
+    return _invariant(system, combinations.min(axis=1)), exhaustive
 
 
-def _closed(system: System, supports: Mask) -> Mask:
-    """Without the sets from which the fast part leads elsewhere, at whatever densities."""
+def _invariant(system: System, supports: Mask) -> Mask:
+    """The supports, without those that the fast part leaves at each of four test points."""
     if system.model.is_discontinuous:
         return supports
-    balance, fed = EquilibriumSolver(system, FAST), np.ones(len(supports), dtype=bool)
+    solver, leaves = EquilibriumSolver(system, FAST), np.ones(len(supports), dtype=bool)
     for powers in np.random.default_rng(3).uniform(-1, 1, (4, system.size)) * [[0], [1], [3], [3]]:
-        fed &= balance.fed(supports * system.generic_point * 10**powers, np.empty(0))
-    return supports[~fed]
+        leaves &= solver.has_inflow(supports * system.generic_point * 10**powers, np.empty(0))
+    return supports[~leaves]

@@ -29,14 +29,14 @@ from mean_field.results import NoAggregation
 from mean_field.stages import after_pulses, initial_logs, logs_after_pulses, times_by_stage
 from scenario import Array, ContinuousScenario, Stage
 
-Level = Callable[[System, Array], Array]
-"""The logarithms of a system's densities at some times."""
+LevelSolver = Callable[[System, Array], Array]
+"""Takes a system and some times, and gives the log densities of one level at those times."""
 
-_NEXT_TO_NOTHING = -800.0
-"""The logarithm of a state that is empty at the fast equilibrium, but may come back."""
+_LOG_EMPTY = -800.0
+"""The log density given to a state that is empty at the fast equilibrium, but may come back."""
 
 
-class Piece(NamedTuple):
+class StageSolution(NamedTuple):
     """The solution through one stage. `logs` has a row for each time, and all the variables."""
 
     stage: Stage
@@ -46,19 +46,19 @@ class Piece(NamedTuple):
 
 
 def complete(scenario: ContinuousScenario, times: ArrayLike | None = None) -> Array:
-    return _solved(complete_logs, scenario, output_times(scenario, times))
+    return _densities(complete_logs, scenario, output_times(scenario, times))
 
 
 def aggregated(scenario: ContinuousScenario, times: ArrayLike | None = None) -> Array:
-    return _solved(aggregated_logs, scenario, output_times(scenario, times))
+    return _densities(aggregated_logs, scenario, output_times(scenario, times))
 
 
 def corrected(scenario: ContinuousScenario, times: ArrayLike | None = None) -> Array:
-    return _solved(corrected_logs, scenario, output_times(scenario, times))
+    return _densities(corrected_logs, scenario, output_times(scenario, times))
 
 
-def _solved(level: Level, scenario: ContinuousScenario, times: Array) -> Array:
-    densities = np.exp(np.vstack([x.logs[1:-1] for x in from_the_start(level, scenario, times)]))
+def _densities(level: LevelSolver, scenario: ContinuousScenario, times: Array) -> Array:
+    densities = np.exp(np.vstack([x.logs[1:-1] for x in solve_from_start(level, scenario, times)]))
     if level is not aggregated_logs:
         densities[times == 0] = after_pulses(scenario.initial_densities, scenario.stages[0].pulses)
     return densities
@@ -84,15 +84,22 @@ def corrected_logs(system: System, times: Array) -> Array:
 
 def _logs(densities: Array) -> Array:
     with np.errstate(divide="ignore"):
-        return np.log(densities).clip(_NEXT_TO_NOTHING)
+        return np.log(densities).clip(_LOG_EMPTY)
 
 
-def from_the_start(level: Level, scenario: ContinuousScenario, times: Array) -> Iterator[Piece]:
-    return pieces(level, scenario.stages_until(float(times[-1])), initial_logs(scenario), times)
+def solve_from_start(
+    level: LevelSolver, scenario: ContinuousScenario, times: Array
+) -> Iterator[StageSolution]:
+    """The solution in each stage, from the scenario's initial densities."""
+    return solve_stages(
+        level, scenario.stages_until(float(times[-1])), initial_logs(scenario), times
+    )
 
 
-def pieces(level: Level, stages: Sequence[Stage], logs: Array, times: Array) -> Iterator[Piece]:
-    """The solution, from the densities `logs` before the first stage's pulses."""
+def solve_stages(
+    level: LevelSolver, stages: Sequence[Stage], logs: Array, times: Array
+) -> Iterator[StageSolution]:
+    """The solution in each stage, from the log densities before the first stage's pulses."""
     end = stages[-1].stop
     for stage, own in times_by_stage(smooth_stages(stages), times):
         check_deadline()
@@ -101,7 +108,7 @@ def pieces(level: Level, stages: Sequence[Stage], logs: Array, times: Array) -> 
             _critical_times(scenario, scenario.rules, end),
             system_in(stage, logs > -np.inf),
         )
-        if scenario.depends_on_time:  # right at a jump, a test could come out either way
+        if scenario.depends_on_time:  # right at a jump, a comparison could come out either way
             margin = min(PRECISION * end, (stage.stop - stage.start) / 4)
             own = own.clip(stage.start + margin, stage.stop - margin)
         system = system.at(float(own[0]), logs[system.active])
@@ -112,12 +119,12 @@ def pieces(level: Level, stages: Sequence[Stage], logs: Array, times: Array) -> 
             raise NoAggregation(
                 f"from t = {stage.start:g} on, " * bool(stage.start) + str(error)
             ) from None
-        yield Piece(stage, system, own, found)
+        yield StageSolution(stage, system, own, found)
         logs = found[-1]
 
 
 def smooth_stages(stages: Sequence[Stage]) -> list[Stage]:
-    """Cut again wherever a rate jumps. An output right at a jump comes after it."""
+    """The stages, cut again wherever a rate jumps. An output right at a jump comes after it."""
     end, found = stages[-1].stop, []
     margin = PRECISION * end
     for stage in stages:
@@ -132,6 +139,7 @@ def smooth_stages(stages: Sequence[Stage]) -> list[Stage]:
 
 
 def system_in(stage: Stage, occupied: Mask) -> System:
+    """The system of a stage that starts with these variables occupied."""
     return _system(stage.scenario, stage.scenario.rules, tuple(occupied.tolist()))
 
 

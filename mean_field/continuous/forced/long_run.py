@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from mean_field.continuous.forced.levels import (
-    Level,
+    LevelSolver,
     aggregated_logs,
     complete_logs,
-    pieces,
+    solve_stages,
     system_in,
 )
 from mean_field.continuous.system.critical_times import subdivided
@@ -18,34 +18,42 @@ from mean_field.periodic import Mask, PeriodMap, one_period, reached_through
 from mean_field.stages import initial_logs
 from scenario import Array, ContinuousScenario, Stage
 
-_POINTS = 2000
+_POINTS = 2000  # evenly spaced in a period, besides those near critical times
 
 
 def period_map(scenario: ContinuousScenario, *, aggregated: bool) -> PeriodMap:
     level, (before, stages) = aggregated_logs if aggregated else complete_logs, one_period(scenario)
     return PeriodMap(
         stages,
-        _through(level, before, initial_logs(scenario)),
-        partial(_through, level, stages),
-        partial(_course, level, stages),
+        _logs_after(level, before, initial_logs(scenario)),
+        partial(_logs_after, level, stages),
+        partial(_densities_over, level, stages),
         partial(reached_through, stages, within=_filled),
         partial(_conserved, stages),
     )
 
 
 def stationary_covariance(scenario: ContinuousScenario) -> None:
-    """There is no equilibrium."""
+    """None, since a forced scenario has no equilibrium."""
 
 
-def _through(level: Level, stages: Sequence[Stage], logs: Array) -> Array:
-    return [*pieces(level, stages, logs, np.empty(0))][-1].logs[-1] if stages else logs
+def _logs_after(level: LevelSolver, stages: Sequence[Stage], logs: Array) -> Array:
+    return [*solve_stages(level, stages, logs, np.empty(0))][-1].logs[-1] if stages else logs
 
 
-def _course(level: Level, stages: Sequence[Stage], logs: Array) -> tuple[Array, Array]:
+def _densities_over(
+    level: LevelSolver, stages: Sequence[Stage], logs: Array
+) -> tuple[Array, Array]:
     first, last = stages[0].start, stages[-1].stop
-    marks = [x.system.critical_times for x in pieces(level, stages[-1:], logs, np.empty(0))][-1]
+    critical_times = [
+        x.system.critical_times for x in solve_stages(level, stages[-1:], logs, np.empty(0))
+    ][-1]
     even = np.linspace(first, last, _POINTS + 1)
-    found = list(pieces(level, stages, logs, np.union1d(even, subdivided(marks, first, last, 40))))
+    found = list(
+        solve_stages(
+            level, stages, logs, np.union1d(even, subdivided(critical_times, first, last, 40))
+        )
+    )
     return np.concatenate([x.times for x in found]), np.exp(np.vstack([x.logs for x in found]))
 
 

@@ -1,6 +1,7 @@
 """The aggregated model: the slow variables, with the fast part at its equilibrium.
 
-It is dy/dt = L·slow(x*(y)); for `contest`, Auger 1998, (8).
+It is dy/dt = L·slow(x*(y)), where x*(y) is the fast equilibrium at the slow variables y = L·x. For
+`contest` this is Auger 1998, (8). In the code, y is called `totals`.
 """
 
 from collections.abc import Callable
@@ -14,7 +15,7 @@ from mean_field.continuous.equilibria.newton import AGGREGATED
 from mean_field.continuous.equilibria.stability import Equilibrium, equilibrium_near
 from mean_field.continuous.levels.density_flow import log_precision_of, raise_if_unfinished
 from mean_field.continuous.levels.fast import aggregation_point
-from mean_field.continuous.levels.fast_branch import Branch
+from mean_field.continuous.levels.fast_branch import FastBranch
 from mean_field.continuous.numerics.coordinates import Mask, VectorField
 from mean_field.continuous.numerics.orbits import State
 from mean_field.continuous.numerics.solver import (
@@ -31,7 +32,10 @@ from scenario import Array, ContinuousScenario
 
 
 class ConstantShares:
-    """In place of a `Branch`, where the shares are the same at all values of the slow variables."""
+    """The fast equilibrium x*(y) = `matrix`·y, where the shares do not depend on y.
+
+    It has the methods of a `FastBranch`.
+    """
 
     def __init__(self, system: System, start: Array) -> None:
         shares = np.where(system.has_fast_part, start / system.sizes(start), 1.0)
@@ -43,23 +47,28 @@ class ConstantShares:
     def at(self, time: float, totals: list[float]) -> list[float]:
         return [share * totals[place] for share, place in self._pairs]
 
-    passed = at
+    at_past_time = at
 
 
 class Solution(NamedTuple):
+    """The path of the slow variables, and the fast equilibrium along it."""
+
     path: Path
-    branch: Branch | ConstantShares
+    branch: FastBranch | ConstantShares
 
 
 class AggregatedFlow:
-    """It starts at the slow variables `totals`, on the branch of the equilibrium `densities`."""
+    """The aggregated model as a `Flow` whose unknowns are the slow variables.
+
+    It starts at the slow variables `totals`, on the branch of the fast equilibrium `densities`.
+    """
 
     def __init__(self, system: System, densities: Array, totals: Array | None = None) -> None:
         self.system, self.noise = system, log_precision_of(system)
-        self._landings: list[tuple[Array, Array]] = []
-        singles = [[index] for index in range(len(system.weights))]
+        self._known_jumps: list[tuple[Array, Array]] = []
+        groups = [[index] for index in range(len(system.weights))]
         sizes = abs(system.weights) @ system.generic_point
-        self.field = VectorField(system.aggregated.at, None, sizes, singles, system.signed)
+        self.field = VectorField(system.aggregated.at, None, sizes, groups, system.signed)
         totals = system.weights @ densities if totals is None else totals
         self.start = State(self.field.logs(totals), densities)
 
@@ -75,7 +84,11 @@ class AggregatedFlow:
         most_calls: int = MOST_CALLS,
         change: Rate | None = None,
     ) -> Solution:
-        """`change` gives other rates of the slow variables, from the fast equilibrium."""
+        """Solve from `start`, following the fast equilibrium.
+
+        `change` may replace the slow variables' rates, as a function of the time and that
+        equilibrium.
+        """
         system, jacobian = self.system, None
         branch = self.branch_from(start.densities)
         densities, rates = branch.at, change or system.aggregated.at
@@ -93,22 +106,23 @@ class AggregatedFlow:
         path = integrate(field, start.logs, times, tolerance, most_calls, system.since)
 
         def visited() -> tuple[Array, Array]:
-            if isinstance(branch, Branch):
+            if isinstance(branch, FastBranch):
                 accepted = branch.waypoints
                 return np.array([x.time for x in accepted]), np.array(
                     [x.densities for x in accepted]
                 )
-            moments, logs = path.steps
+            step_times, logs = path.steps
             totals = np.exp(np.where(logs > -np.inf, logs.clip(-200, 200), logs))
-            return moments, totals @ branch.matrix.T
+            return step_times, totals @ branch.matrix.T
 
         check_rates(system, visited)
         return Solution(path, branch)
 
-    def branch_from(self, densities: Array) -> Branch | ConstantShares:
+    def branch_from(self, densities: Array) -> FastBranch | ConstantShares:
+        """The branch of fast equilibria that passes through these densities."""
         if self.system.has_constant_shares:
             return ConstantShares(self.system, densities)
-        return Branch(self.system, densities, self._landings)
+        return FastBranch(self.system, densities, self._known_jumps)
 
     def solve(
         self, start: State, times: Array, tolerance: float, most_calls: int
@@ -116,18 +130,18 @@ class AggregatedFlow:
         path, branch = self.follow(start, times, tolerance, most_calls)
         return path, lambda time, logs: self._state(branch, time, logs)
 
-    def _state(self, branch: Branch | ConstantShares, time: float, logs: Array) -> State:
+    def _state(self, branch: FastBranch | ConstantShares, time: float, logs: Array) -> State:
         totals = self.field.representable(np.where(logs > -np.inf, logs, -200.0))
-        return State(logs, np.array(branch.passed(time, totals.tolist())))
+        return State(logs, np.array(branch.at_past_time(time, totals.tolist())))
 
-    def moved(self, state: State) -> State:
-        """With the densities that belong to its slow variables, on the branch that it has."""
+    def at_fast_equilibrium(self, state: State) -> State:
+        """The state with its densities moved, along their branch, to fit its slow variables."""
         return self._state(self.branch_from(state.densities), self.system.since, state.logs)
 
     def densities(self, start: State, times: Array, tolerance: float) -> Array:
-        return self.on(self.follow(start, times, tolerance), times)
+        return self.densities_of(self.follow(start, times, tolerance), times)
 
-    def on(self, solution: Solution, times: Array) -> Array:
+    def densities_of(self, solution: Solution, times: Array) -> Array:
         """The densities at the times for which the solution was found."""
         system, (path, branch) = self.system, solution
         raise_if_unfinished(system, path, system.membership @ abs(system.weights).T)
@@ -137,38 +151,39 @@ class AggregatedFlow:
         raised = np.where(system.signed, totals, totals.clip(1e-100))
         if (raised != totals).any():
             raised = np.array([self.field.representable(x) for x in path.logs.clip(-1e300)])
-        found = np.array(list(map(branch.passed, times.tolist(), raised.tolist())))
+        found = np.array(list(map(branch.at_past_time, times.tolist(), raised.tolist())))
         ratios = np.divide(totals, raised, out=np.ones_like(totals), where=~system.signed)
         return found * np.where(system.slow_membership > 0, ratios[..., None], 1.0).min(
             axis=1, initial=1.0
         )
 
     def equilibrium_near(self, state: State, gone: Mask) -> tuple[Equilibrium, Array] | None:
-        system, point = self.system, self.moved(state).densities
+        system, point = self.system, self.at_fast_equilibrium(state).densities
         empty = (gone @ system.slow_membership > 0) | (point < 1e-14 * system.sizes(point))
         found = equilibrium_near(system, AGGREGATED, point, empty)
         return (found, self.field.logs(system.weights @ found.densities)) if found else None
 
-    def restore(self, logs: Array) -> Array:
+    def conserve(self, logs: Array) -> Array:
         system = self.system
         if not len(sums := system.equations.conserved):
             return logs
-        point = self.moved(State(logs, self.start.densities)).densities
+        point = self.at_fast_equilibrium(State(logs, self.start.densities)).densities
         before, after = point, system.rescaled(point, sums @ system.start, sums)
         shifts = np.subtract(*(self.field.logs(system.weights @ x) for x in (after, before)))
         return logs + np.nan_to_num(shifts)
 
 
 def aggregated_flow(system: System) -> AggregatedFlow:
-    """From the scenario's initial state."""
+    """The aggregated model's flow, from the scenario's initial state."""
     return AggregatedFlow(system, aggregation_point(system).point, system.weights @ system.start)
 
 
 @lru_cache(maxsize=4)
 def aggregated_solution(system: System, times: tuple[float, ...]) -> tuple[Solution, Array]:
+    """The solution from the system's start, and its densities at these times."""
     flow = aggregated_flow(system)
     solution = flow.follow(flow.start, np.array(times))
-    return solution, flow.on(solution, np.array(times))
+    return solution, flow.densities_of(solution, np.array(times))
 
 
 def aggregated(scenario: ContinuousScenario, times: ArrayLike | None = None) -> Array:

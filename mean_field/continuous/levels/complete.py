@@ -12,7 +12,8 @@ from mean_field.continuous.numerics.solver import TOO_LONG, Path, output_times
 from mean_field.continuous.system import System, system_of
 from scenario import Array, ContinuousScenario
 
-_PINNED = 5e-3
+_SPIRAL_RADIUS = 5e-3
+"""Shares that stay this close to the fast equilibrium are taken to have reached it."""
 
 
 def complete(scenario: ContinuousScenario, times: ArrayLike | None = None) -> Array:
@@ -23,36 +24,40 @@ def complete(scenario: ContinuousScenario, times: ArrayLike | None = None) -> Ar
 
 
 def complete_flow(system: System) -> DensityFlow:
+    """The complete model's flow, from the system's start."""
     flow = DensityFlow(system, COMPLETE, system.start)
     flow.start = State(system.start_logs, system.start)
     return flow
 
 
 def complete_solution(system: System, times: Array) -> Path:
+    """The complete model's path, in the active variables. Raises if it cannot be finished."""
     flow = complete_flow(system)
     path, _ = flow.solve(flow.start, times)
     if path.stop == TOO_LONG and system.model.is_discontinuous:
-        path = _pinned(flow, path, times) or path
+        path = _continue_as_aggregated(flow, path, times) or path
     raise_if_unfinished(system, path, system.membership)
     return path
 
 
-def _pinned(flow: DensityFlow, unfinished: Path, times: Array) -> Path | None:
-    """The solution, if a rule that jumps is taking the shares to the fast equilibrium.
+def _continue_as_aggregated(flow: DensityFlow, unfinished: Path, times: Array) -> Path | None:
+    """Finish a solution whose shares spiral into the fast equilibrium; None if they do not.
 
-    Under best response in rock-paper-scissors, the turns of a spiral get quicker without limit, so
-    no solver can follow them all. Once they stay within `_PINNED`, the model is the aggregated one.
+    Under best response in rock-paper-scissors, the turns get quicker without limit, so no solver
+    can follow them all. Once they stay within `_SPIRAL_RADIUS`, the aggregated model takes over.
     """
-    system, (moments, logs) = flow.system, unfinished.steps
-    centre = settle(system.at(moments[-1]), flow.field.representable(logs[-1]))
+    system, (step_times, logs) = flow.system, unfinished.steps
+    centre = settle(system.at(step_times[-1]), flow.field.representable(logs[-1]))
     if not centre or centre.stability != STABLE:
         return None
-    far = abs(system.shares(np.exp(logs)) - system.shares(centre.point)).max(axis=1) > _PINNED
+    far = (
+        abs(system.shares(np.exp(logs)) - system.shares(centre.point)).max(axis=1) > _SPIRAL_RADIUS
+    )
     if far[-1]:
         return None
-    since = moments[np.flatnonzero(np.r_[True, far])[-1]]
+    since = step_times[np.flatnonzero(np.r_[True, far])[-1]]
     early, _ = flow.solve(flow.start, np.r_[times[times <= since], since])
     rest = AggregatedFlow(system.at(since), centre.point, system.weights @ np.exp(early.logs[-1]))
     late = times[times > since]
-    densities = rest.on(rest.follow(rest.start, late), late)
-    return Path(np.r_[early.logs[:-1], flow.field.logs(densities)], None, 0, early.stretches)
+    densities = rest.densities_of(rest.follow(rest.start, late), late)
+    return Path(np.r_[early.logs[:-1], flow.field.logs(densities)], None, 0, early.segments)

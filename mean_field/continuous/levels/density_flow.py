@@ -1,4 +1,4 @@
-"""Equations in the densities themselves, as a `Flow`: the complete model, or its fast part."""
+"""The complete model, or its fast part alone, as a `Flow` whose unknowns are the densities."""
 
 from collections.abc import Callable
 
@@ -23,16 +23,20 @@ from scenario import Array, HawkdoveError
 
 
 def log_precision_of(system: System) -> float:
-    """How precise a logarithm is. Where a rule's jump is smoothed, it is far coarser."""
+    """The numerical error in a log density. It is far larger where a rule's step is smoothed."""
     return 1e-5 if system.model.is_discontinuous else 1e-7
 
 
 class DensityFlow:
-    """At the level FAST, the time is the fast one, and the slow time stays at the system's."""
+    """The equations of the level COMPLETE or FAST, from the densities `start`.
+
+    At the level FAST, time runs on the fast scale, while the `t` in the rates stays at
+    `system.since`.
+    """
 
     def __init__(self, system: System, level: str, start: Array) -> None:
         self.system, self.level, self.noise = system, level, log_precision_of(system)
-        unsigned, self._densities = np.zeros(system.size, dtype=bool), start
+        unsigned, self._initial_densities = np.zeros(system.size, dtype=bool), start
         if level == FAST:
             part, time = system.fast, system.since
             self.field = VectorField(
@@ -73,37 +77,41 @@ class DensityFlow:
         path = integrate(self.field, start.logs, times, tolerance, most_calls, since)
 
         def visited() -> tuple[Array, Array]:
-            moments, logs = path.steps
+            step_times, logs = path.steps
             if self.level == FAST:
-                moments, logs = np.array([self.system.since]), logs[:1]
-            return moments, np.exp(np.where(logs > -np.inf, logs.clip(-200, 200), logs))
+                step_times, logs = np.array([self.system.since]), logs[:1]
+            return step_times, np.exp(np.where(logs > -np.inf, logs.clip(-200, 200), logs))
 
         check_rates(self.system, visited)
         return path, lambda _, logs: State(logs, self.field.representable(logs))
 
     def densities(self, start: State, times: Array, tolerance: float) -> Array:
+        """The densities at these times. Raises if the solver cannot get there."""
         path, _ = self.solve(start, times, tolerance)
         raise_if_unfinished(self.system, path, self.system.membership)
         return np.exp(path.logs)
 
     def equilibrium_near(self, state: State, gone: Mask) -> tuple[Equilibrium, Array] | None:
         point = self.field.representable(
-            self.restore(state.logs) if self.level == FAST else state.logs
+            self.conserve(state.logs) if self.level == FAST else state.logs
         )
         found = equilibrium_near(self.system, self.level, point, gone)
         return (found, self.field.logs(found.densities)) if found else None
 
-    def restore(self, logs: Array) -> Array:
+    def conserve(self, logs: Array) -> Array:
         system = self.system
         sums = system.weights if self.level == FAST else system.equations.conserved
         point = self.field.representable(logs)
         with np.errstate(invalid="ignore"):
-            factors = system.rescaled(point, sums @ self._densities, sums) / point
+            factors = system.rescaled(point, sums @ self._initial_densities, sums) / point
         return logs + np.log(np.nan_to_num(factors, nan=1.0))
 
 
 def raise_if_unfinished(system: System, path: Path, owners: Array) -> None:
-    """`owners` marks, for each population, the unknowns that it has a part in."""
+    """Raise an error that says why the solver stopped early, if it did.
+
+    `owners` has a row for each population, which marks the unknowns that it is part of.
+    """
     if not path.stop:
         return
     times, logs = path.steps

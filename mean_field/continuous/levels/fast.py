@@ -1,11 +1,11 @@
-"""The fast part, with the slow variables held still: for `contest`, Auger 1998, (4)."""
+"""The fast part, with the slow variables held constant: for `contest`, Auger 1998, (4)."""
 
 from functools import lru_cache
 
 import numpy as np
 
 from mean_field.continuous.equilibria.newton import FAST, Root
-from mean_field.continuous.equilibria.stability import Equilibrium, examine
+from mean_field.continuous.equilibria.stability import Equilibrium, analyse_root
 from mean_field.continuous.levels.density_flow import DensityFlow
 from mean_field.continuous.numerics.orbits import (
     EQUILIBRIUM,
@@ -21,7 +21,7 @@ from mean_field.results import NoAggregation
 from scenario import Array
 
 SEED = 1e-9
-"""The share with which a state starts when only the slow part has yet to fill it."""
+"""The starting share of an empty state that only the slow part fills."""
 
 _MOST_CALLS = 40_000
 
@@ -32,15 +32,19 @@ def settle(system: System, densities: Array) -> Equilibrium | None:
 
 
 def orbit_from(system: System, densities: Array) -> Orbit[Equilibrium]:
+    """What the fast part does in the long run, from these densities."""
     flow = DensityFlow(system, FAST, densities * (TRACE / system.sizes(densities)).clip(1))
     if system.has_fast_part:
         return long_run(flow, flow.start, _MOST_CALLS)
     root = Root(densities, np.ones(system.size, dtype=bool), 1.0)
-    return Orbit(EQUILIBRIUM, flow.start, examine(system, FAST, root))
+    return Orbit(EQUILIBRIUM, flow.start, analyse_root(system, FAST, root))
 
 
 def seeded_start(system: System) -> Array:
-    """The initial densities, with a trace in each state that the slow part is about to fill."""
+    """The initial densities, with a tiny amount in each state that the slow part is about to fill.
+
+    Without it, the fast part could rest at an equilibrium that the complete model leaves at once.
+    """
     start = system.start
     if start.all():
         return start
@@ -62,21 +66,22 @@ def fast_orbit(system: System) -> Orbit[Equilibrium]:
     return orbit_from(system, seeded_start(system))
 
 
-def reached(system: System) -> Equilibrium | None:
+def reached_fast_equilibrium(system: System) -> Equilibrium | None:
+    """The equilibrium that the fast part reaches from the scenario's initial state, if any."""
     return fast_orbit(system).equilibrium
 
 
-def relaxes(system: System, point: Equilibrium) -> bool:
-    """Whether it is hyperbolic, and its rate is more than a rounding error of the time."""
+def relaxes_exponentially(system: System, point: Equilibrium) -> bool:
+    """Whether the fast equilibrium is stable, at a rate that is more than a rounding error."""
     lifetimes = -point.rate.real * system.scenario.duration / system.scenario.epsilon
     return point.stability == STABLE and (lifetimes > 1e-5 or not system.scenario.depends_on_time)
 
 
 def aggregation_point(system: System) -> Equilibrium:
-    """The fast equilibrium that the aggregated model starts from."""
-    point = reached(system)
+    """The fast equilibrium that the aggregated model starts from. May raise `NoAggregation`."""
+    point = reached_fast_equilibrium(system)
     if point is None:
-        raise unsettled(fast_orbit(system))
+        raise not_settled_error(fast_orbit(system))
     if not point.attracts:
         raise NoAggregation(
             "the fast part starts on a border between its basins, so aggregation does not apply. "
@@ -86,7 +91,7 @@ def aggregation_point(system: System) -> Equilibrium:
     return point
 
 
-def unsettled(orbit: Orbit[Equilibrium], when: str = "") -> NoAggregation:
+def not_settled_error(orbit: Orbit[Equilibrium], when: str = "") -> NoAggregation:
     """The error for a fast part that reaches no equilibrium."""
     motion = "grows without bound" if orbit.kind == UNBOUNDED else "cycles without settling"
     reason = f"{motion}, so aggregation does not apply"

@@ -1,4 +1,7 @@
-"""One Newton step towards the fast equilibrium, in as few unknowns as it has."""
+"""One Newton step towards the fast equilibrium, in the fewest possible unknowns.
+
+It runs at every step of the aggregated model's solver, so small cases are generated as code.
+"""
 
 from functools import cached_property
 
@@ -11,15 +14,25 @@ from mean_field.symbolic.expression import ZERO, Expr, add, apply, substitute, v
 from scenario import Array
 
 _MOST_GENERATED = 2
+"""With more unknowns than this, the step uses NumPy's linear algebra."""
 
 
 class NewtonStep:
-    """Near `point`, the largest densities follow from the slow variables and the `free` ones.
+    """Newton's step for the fast equilibrium, in coordinates that suit the densities `point`.
 
-    The unknowns are the free densities as shares: of the slow variable that bounds them, or else of
-    a fixed unit. A step takes the slow variables, the `units` and the shares. It gives its length,
-    a number that is negative where the fast part is stable, a measure of the chart's fitness that
-    should stay above `least`, the new shares and the densities.
+    The slow variables fix the largest densities, the `pivots`, once the other, `free` ones are
+    known. The unknowns are the free densities as shares: of the slow variable that bounds them, or
+    else of a fixed size in `units`.
+
+    Each of `steps` takes the time, and a list of the slow variables, the units and the shares. It
+    returns one list of:
+
+    1. the length of the step;
+    2. a number that is negative where the fast part is stable;
+    3. the conditioning, which falls as a pivot becomes rare. Below `least_conditioning`, new
+       coordinates are needed;
+    4. the new shares;
+    5. the new densities.
     """
 
     def __init__(self, system: System, point: Array, *, singular: bool = False) -> None:
@@ -31,25 +44,26 @@ class NewtonStep:
                 self.pivots.append(index)
         self.pivots.sort()
         self.free = [index for index in range(system.size) if index not in self.pivots]
-        unheld = system.slow_membership.sum(axis=0) == 0
+        unbounded = system.slow_membership.sum(axis=0) == 0
         bounds = np.where(system.slow_membership > 0, (weights @ point)[:, None], np.inf)
-        bounds = np.vstack([bounds, np.where(np.eye(system.size)[unheld] > 0, 0.0, np.inf)])
+        bounds = np.vstack([bounds, np.where(np.eye(system.size)[unbounded] > 0, 0.0, np.inf)])
         self._scales = bounds.argmin(axis=0)
-        """By variable: the place of its size among the slow variables and the units."""
-        self.units: list[float] = sizes[unheld].tolist()
-        self._unheld = unheld[self.free]
+        """For each variable, the index of its size among the slow variables and the units."""
+        self.units: list[float] = sizes[unbounded].tolist()
+        self._unbounded = unbounded[self.free]
         self._inverse = np.linalg.inv(weights[:, self.pivots]).round(12)
-        self.least = 0.01 * min((point / sizes)[self.pivots].min(initial=1.0), 1.0)
+        self.least_conditioning = 0.01 * min((point / sizes)[self.pivots].min(initial=1.0), 1.0)
         self.steps: list[Rate] = [self._step(system.smoothed(width)) for width in system.widths]
-        """One for each of the system's `widths`."""
+        """A step for each of the system's `widths` of smoothing."""
 
     def shares(self, point: Array) -> list[float]:
+        """The unknowns that correspond to these densities."""
         sizes = np.r_[self._system.weights @ point, self.units][self._scales]
         return (point / np.where(sizes > 0, sizes, 1.0))[self.free].tolist()
 
     def _step(self, system: System) -> Rate:
         if self._singular or len(self.free) > _MOST_GENERATED:
-            return lambda time, values: self._by_arrays(system, time, np.array(values))
+            return lambda time, values: self._step_by_arrays(system, time, np.array(values))
         return system.generated((*self.pivots, *self._scales.tolist()), self._code).at
 
     def _code(self) -> Code:
@@ -84,17 +98,19 @@ class NewtonStep:
             growth = apply("max", a + d, determinant / (a + d))
         new = [share - step for share, step in zip(shares, steps, strict=True)]
         point = densities(new)
-        fitness = [point[index] / sizes[index] for index in self.pivots]
-        fitness += [0.1 / (1 + x) for x, unheld in zip(new, self._unheld, strict=True) if unheld]
+        conditioning = [point[index] / sizes[index] for index in self.pivots]
+        conditioning += [
+            0.1 / (1 + x) for x, unbounded in zip(new, self._unbounded, strict=True) if unbounded
+        ]
         length = add(*(apply("abs", step) for step in steps))
-        return Code([*scales, *shares], [length, growth, apply("min", *fitness), *new, *point])
+        return Code([*scales, *shares], [length, growth, apply("min", *conditioning), *new, *point])
 
     @cached_property
     def _elimination(self) -> Array:
-        """The pivots, from the slow variables followed by the free densities."""
+        """The matrix that gives the pivots from the slow variables and the free densities."""
         return np.hstack([self._inverse, -self._inverse @ self._system.weights[:, self.free]])
 
-    def _by_arrays(self, system: System, time: float, values: Array) -> list[float]:
+    def _step_by_arrays(self, system: System, time: float, values: Array) -> list[float]:
         count, free = len(system.weights), self.free
         sizes, shares = values[self._scales], values[len(values) - len(free) :]
 
@@ -116,5 +132,7 @@ class NewtonStep:
         length = abs(step).sum() + abs(slopes @ step - rates).sum() / system.fast_speed
         growth = np.linalg.eigvals(slopes).real.max() if length < 1e-6 else np.nan
         point = densities(shares := shares - step)
-        fitness = np.r_[(point / sizes)[self.pivots], 0.1 / (1 + shares[self._unheld])].min()
-        return np.r_[length, growth, fitness, shares, point].tolist()
+        conditioning = np.r_[
+            (point / sizes)[self.pivots], 0.1 / (1 + shares[self._unbounded])
+        ].min()
+        return np.r_[length, growth, conditioning, shares, point].tolist()

@@ -1,1 +1,1 @@
-"""Where the models end up, and their equilibria. Read `attractors.py` first."""
+"""The models' attractors and equilibria. Read `attractors.py`, then `equilibrium_lists.py`."""

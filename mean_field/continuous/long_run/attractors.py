@@ -1,4 +1,4 @@
-"""Where a model ends up from a start: at an equilibrium, on a cycle, or beyond all bounds."""
+"""The attractor that a start leads to: an equilibrium, a cycle, or growth without bound."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -19,27 +19,28 @@ MOST_CALLS = 150_000
 
 @dataclass(frozen=True)
 class Cycle:
-    """The densities through one period, or through the last turns seen; 0 for what dies out."""
+    """The densities over one period, or over the last oscillations seen; 0 for what dies out."""
 
     period: float
     densities: Array
 
     def range_of(self, weights: Array) -> tuple[Array, Array]:
+        """The lowest and the highest value of each of these weighted sums."""
         sums = self.densities @ weights.T
         return sums.min(axis=0), sums.max(axis=0)
 
 
 @dataclass(frozen=True)
 class Attractor:
-    """`kind` is one of those in `orbits`, and `last` the densities that were seen last."""
+    """`kind` is one of those in `numerics.orbits`, and `last` has the last densities solved for."""
 
     kind: str
     last: Array
     equilibrium: Equilibrium | None = None
     cycle: Cycle | None = None
 
-    def is_like(self, other: "Attractor") -> bool:
-        """Whether nothing shows that the two differ."""
+    def may_equal(self, other: "Attractor") -> bool:
+        """Whether nothing shows that the two attractors differ."""
         if self.equilibrium and other.equilibrium:
             one, two = self.equilibrium, other.equilibrium
             return not (one.isolated or two.isolated) or one.is_at(two) or _same_densities(one, two)
@@ -47,20 +48,21 @@ class Attractor:
 
 
 def _same_densities(one: Equilibrium, other: Equilibrium) -> bool:
-    """The shares of those that are absent are no part of an outcome."""
+    """Compare two equilibria, ignoring the shares within absent populations."""
     precision = 1e-3 if NEUTRAL in (one.stability, other.stability) else 1e-5
     return bool(np.allclose(one.densities, other.densities, rtol=precision, atol=0.0))
 
 
 @lru_cache(maxsize=16)
 def attractor(system: System) -> Attractor:
-    """The aggregated model's, from the scenario's initial state."""
+    """The aggregated model's attractor, from the scenario's initial state."""
     flow = aggregated_flow(system)
     return attractor_from(flow, flow.start)
 
 
 @lru_cache(maxsize=16)
 def complete_attractor(system: System) -> Attractor:
+    """The complete model's attractor, from the scenario's initial state."""
     if not system.has_fast_part:
         return attractor(system)
     flow = complete_flow(system)
@@ -82,11 +84,11 @@ def _cycle(flow: AggregatedFlow | DensityFlow, orbit: Orbit[Equilibrium]) -> Cyc
     # An extreme may lie between two steps.
     times = np.interp(np.linspace(0, len(steps) - 1, 1500), np.arange(len(steps)), steps)
     densities = flow.densities(orbit.state, times, 1e-9)
-    if orbit.fading is not None:
-        members = (
+    if orbit.dying_out is not None:
+        contains = (
             flow.system.slow_membership
             if isinstance(flow, AggregatedFlow)
-            else np.eye(len(orbit.fading))
+            else np.eye(len(orbit.dying_out))
         )
-        densities = densities * (orbit.fading @ members == 0)
+        densities = densities * (orbit.dying_out @ contains == 0)
     return Cycle(orbit.period, densities)

@@ -1,4 +1,4 @@
-"""Every equilibrium of the fast part and of the aggregated model, and how sure that is."""
+"""Lists of equilibria, with how certain it is that none is missing."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -20,14 +20,18 @@ from mean_field.continuous.equilibria.stability import (
     UNSTABLE,
     Equilibrium,
     aggregated_jacobian,
+    analyse_root,
     equilibrium_near,
-    examine,
 )
 from mean_field.continuous.equilibria.starting_points import aggregated_starts, closure, fast_starts
 from mean_field.continuous.levels.aggregated import AggregatedFlow
-from mean_field.continuous.levels.fast import aggregation_point, reached, seeded_start
+from mean_field.continuous.levels.fast import (
+    aggregation_point,
+    reached_fast_equilibrium,
+    seeded_start,
+)
 from mean_field.continuous.long_run.attractors import Attractor
-from mean_field.continuous.long_run.perturbations import ending_from, perturbations_decay
+from mean_field.continuous.long_run.perturbations import attractor_from_totals, perturbations_decay
 from mean_field.continuous.numerics.orbits import NEUTRAL, STABLE, UNBOUNDED, UNDETERMINED
 from mean_field.continuous.system import System
 from mean_field.continuous.system.system import TRACE
@@ -36,18 +40,25 @@ from scenario import Array, HawkdoveError
 
 PROVED, CHECKED, UNKNOWN = "proved", "checked", "unknown"
 
-_PROBES, _CALLS_A_PROBE = 4, 2_500
+# Without a proof, the aggregated model is also solved from a few other starts, briefly.
+_OTHER_STARTS, _CALLS_PER_START = 4, 2_500
 
 
 class EquilibriumList(NamedTuple):
     equilibria: tuple[Equilibrium, ...]
     complete: str
-    """PROVED, CHECKED or UNKNOWN."""
+    """PROVED by interval arithmetic, CHECKED by a search of every face, or else UNKNOWN.
+
+    For the aggregated model, CHECKED also means that the equilibria's indices add up.
+    """
 
 
 @lru_cache(maxsize=16)
 def list_fast_equilibria(system: System) -> EquilibriumList:
-    """At the initial slow variables. A continuum is given by one member on each face."""
+    """The fast part's equilibria at the initial slow variables.
+
+    A continuum of them is represented by one member on each face.
+    """
     totals = system.weights @ seeded_start(system)
     starts, found = fast_starts(system, totals), list[Equilibrium]()
     for root in EquilibriumSolver(system, FAST).roots(starts.points, starts.held):
@@ -57,13 +68,13 @@ def list_fast_equilibria(system: System) -> EquilibriumList:
             or any(not x.isolated and ((x.point > 0) == occupied).all() for x in found)
         ):
             continue
-        found.append(examine(system, FAST, root))
+        found.append(analyse_root(system, FAST, root))
     found.sort(key=lambda one: tuple(-(one.point / one.scales).round(9)))
     return EquilibriumList(tuple(found), CHECKED if starts.on_every_face else UNKNOWN)
 
 
 @lru_cache(maxsize=64)
-def searched(system: System) -> EquilibriumList:
+def search_equilibria(system: System) -> EquilibriumList:
     """The aggregated model's isolated equilibria that Newton's method finds, before any check."""
     shares, every_branch = None, True
     if system.has_constant_shares:
@@ -74,7 +85,7 @@ def searched(system: System) -> EquilibriumList:
         ]
         every_branch = complete == CHECKED
     starts = aggregated_starts(system, shares)
-    found = accepted(
+    found = _admissible(
         system, EquilibriumSolver(system, AGGREGATED).roots(starts.points, starts.held)
     )
     return EquilibriumList(
@@ -82,90 +93,92 @@ def searched(system: System) -> EquilibriumList:
     )
 
 
-def accepted(system: System, roots: Iterable[Root]) -> Iterator[Equilibrium]:
+def _admissible(system: System, roots: Iterable[Root]) -> Iterator[Equilibrium]:
     """The roots that are isolated, and at which the fast part does not repel."""
     for root in roots:
-        if root.isolated and (not system.has_fast_part or examine(system, FAST, root).attracts):
-            yield examine(system, AGGREGATED, root)
+        if root.isolated and (
+            not system.has_fast_part or analyse_root(system, FAST, root).attracts
+        ):
+            yield analyse_root(system, AGGREGATED, root)
 
 
 def list_equilibria(system: System, reached: Attractor) -> EquilibriumList:
-    """The isolated equilibria that the conserved sums allow, and the one that is reached."""
-    found, complete = searched(system)
+    """The aggregated model's isolated equilibria, and the one that is `reached`."""
+    found, complete = search_equilibria(system)
     known = list(found)
     proved = _completed_by_proof(system, known)
-    ends = [reached, *(() if proved else _probes(system))]
+    ends = [reached, *(() if proved else _other_attractors(system))]
     for index, end in enumerate(x.equilibrium for x in ends):
         if end and (end.isolated or not index) and not any(end.is_at(x) for x in known):
             known.append(end)
     bounded = all(end.kind != UNBOUNDED for end in ends)
     if proved or not (bounded and _indices_add_up(system, known)):
         complete = PROVED if proved else UNKNOWN
-    known = [with_trials(system, one) for one in known]
+    known = [with_tested_stability(system, one) for one in known]
     known.sort(key=lambda x: (np.count_nonzero(~x.absent), tuple(x.absent), x.densities.sum()))
     return EquilibriumList(tuple(known), complete)
 
 
 def _completed_by_proof(system: System, known: list[Equilibrium]) -> bool:
-    """Whether `known` is shown to hold every root, once those that it lacked have been added."""
-    # In a contest the shares of the absent still count, and densities cannot tell those.
+    """Add to `known` the roots that interval arithmetic finds, and say whether it now has all."""
+    # In a contest the shares of absent populations matter, and the densities do not give those.
     if system.model.couples_shares and len(system.groups) > 1:
         return False
     if (roots := enclosed_roots(system)) is None:
         return False
     proved = True
     for root in roots:
-        if _fast_part_repels(system, root) or any(_has(one, root) for one in known):
+        if _fast_part_repels(system, root) or any(_has_densities(one, root) for one in known):
             continue
         near = equilibrium_near(system, AGGREGATED, root, root == 0)
-        new = list(accepted(system, [Root(near.point, near.absent, 1.0)] if near else []))
-        if new and _has(new[0], root):
+        new = list(_admissible(system, [Root(near.point, near.absent, 1.0)] if near else []))
+        if new and _has_densities(new[0], root):
             known += new
         else:
             proved = False
     return proved
 
 
-def _has(point: Equilibrium, densities: Array) -> bool:
+def _has_densities(point: Equilibrium, densities: Array) -> bool:
     return bool(np.allclose(point.densities, densities, rtol=1e-5, atol=0.0))
 
 
 def _fast_part_repels(system: System, root: Array) -> bool:
-    """Among the slow variables that are present."""
-    there = (system.weights @ root == 0) @ system.slow_membership == 0
-    if not (system.has_fast_part and there.any()):
+    """Whether the fast part is clearly unstable at a root, within the slow variables present."""
+    present = (system.weights @ root == 0) @ system.slow_membership == 0
+    if not (system.has_fast_part and present.any()):
         return False
-    slopes = system.fast.jacobian(np.where(there, root, TRACE))[np.ix_(there, there)]
+    slopes = system.fast.jacobian(np.where(present, root, TRACE))[np.ix_(present, present)]
     if not np.isfinite(slopes).all():
         return False
     return bool(np.linalg.eigvals(slopes).real.max() > 1e-5 * abs(slopes).max())
 
 
-def with_trials(system: System, point: Equilibrium) -> Equilibrium:
-    """Where there is no Jacobian, its stability is what solutions near it do."""
+def with_tested_stability(system: System, point: Equilibrium) -> Equilibrium:
+    """If an equilibrium has no Jacobian, decide its stability by solving from nearby starts."""
     if point.stability != UNDETERMINED:
         return point
     with suppress(HawkdoveError):
-        fates = perturbations_decay(system, point)
-        if False in fates or all(fates):
-            return replace(point, stability=STABLE if all(fates) else UNSTABLE)
+        decays = perturbations_decay(system, point)
+        if False in decays or all(decays):
+            return replace(point, stability=STABLE if all(decays) else UNSTABLE)
     return point
 
 
-def _probes(system: System) -> Iterator[Attractor]:
+def _other_attractors(system: System) -> Iterator[Attractor]:
     """Where some other starts lead, as far as a short solution shows."""
     near, random = aggregation_point(system).point, np.random.default_rng(0)
     typical_densities = system.weights @ system.generic_point
-    for power in np.linspace(-2, 1.5, _PROBES):
+    for power in np.linspace(-2, 1.5, _OTHER_STARTS):
         totals = typical_densities * 10 ** (
             power + random.uniform(-0.7, 0.7, len(typical_densities))
         )
         with suppress(HawkdoveError):  # a rate need not make sense so far from the start
-            yield ending_from(system, near, totals, _CALLS_A_PROBE)
+            yield attractor_from_totals(system, near, totals, _CALLS_PER_START)
 
 
 def _indices_add_up(system: System, known: list[Equilibrium]) -> bool:
-    """Hofbauer's theorem: Σ sign det(−J) = 1 over the equilibria that nothing absent can invade."""
+    """Test Hofbauer's index theorem: Σ sign det(−J) = 1 over equilibria that cannot be invaded."""
     if any(one.stability in (NEUTRAL, UNDETERMINED) for one in known):
         return False
     sums: dict[bytes, int] = {}
@@ -196,10 +209,13 @@ def complete_counterpart(system: System, point: Equilibrium) -> Equilibrium | No
 
 
 def complete_equilibria(system: System) -> tuple[Equilibrium, ...]:
-    """Those next to the aggregated model's. Without any that attracts, also those inside."""
+    """The complete model's equilibria next to the aggregated model's.
+
+    If none of those attracts, one more is sought with every variable present.
+    """
     known: tuple[Equilibrium, ...] = ()
     with suppress(NoAggregation):
-        known = searched(system).equilibria
+        known = search_equilibria(system).equilibria
     found = tuple(filter(None, (complete_counterpart(system, one) for one in known)))
     if any(one.attracts for one in found):
         return found
@@ -209,14 +225,17 @@ def complete_equilibria(system: System) -> tuple[Equilibrium, ...]:
     return found + tuple(x for x in [inside] if x and not any(map(x.is_at, found)))
 
 
-def own_branch(system: System, point: Equilibrium) -> bool:
+def is_on_initial_branch(system: System, point: Equilibrium) -> bool:
     """Whether the fast equilibrium that the start leads to continues to this one."""
-    start = reached(system)
+    start = reached_fast_equilibrium(system)
     if not system.has_fast_part or start is None:
         return True
     flow = AggregatedFlow(system, start.point, system.weights @ point.point)
     with suppress(HawkdoveError):
         return bool(
-            (abs(flow.moved(flow.start).densities - point.point) < 1e-3 * point.scales).all()
+            (
+                abs(flow.at_fast_equilibrium(flow.start).densities - point.point)
+                < 1e-3 * point.scales
+            ).all()
         )
     return False

@@ -11,19 +11,22 @@ from mean_field.continuous.system import System
 from scenario import Array
 
 _DEVIATIONS = 1.5
-"""A population whose mean is fewer standard deviations than this from 0 soon gets there."""
+"""A population whose mean is within so many standard deviations of 0 soon dies out."""
 
 
 class Loss(NamedTuple):
+    """A population that the agents would lose."""
+
     population: int
     fewest: float
-    """The equations' least number of its agents."""
+    """The lowest number of its agents, according to the equations."""
 
 
 def lost_by_agents(system: System, end: Attractor, deviations: Array | None) -> list[Loss]:
-    """Those that fall below one agent, or scatter down to none, while nothing can bring them back.
+    """The populations that fall below one agent or fluctuate to none, and cannot come back.
 
-    `end` is the complete model's attractor, and `deviations` each population's scatter there.
+    `end` is the complete model's attractor, and `deviations` has each population's standard
+    deviation there.
     """
     flow, scale, members = complete_flow(system), system.scenario.scale, system.membership
     path, _ = flow.solve(flow.start, np.array([system.scenario.duration]), 1e-7)

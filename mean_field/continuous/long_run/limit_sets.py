@@ -10,8 +10,8 @@ from mean_field.continuous.equilibria.stability import Equilibrium
 from mean_field.continuous.long_run.attractors import Attractor, attractor, complete_attractor
 from mean_field.continuous.long_run.equilibrium_lists import (
     complete_equilibria,
-    searched,
-    with_trials,
+    search_equilibria,
+    with_tested_stability,
 )
 from mean_field.continuous.numerics.orbits import EQUILIBRIUM, HETEROCLINIC, UNDETERMINED
 from mean_field.continuous.system import System, system_of
@@ -21,22 +21,23 @@ from scenario import ContinuousScenario
 
 
 def limit_sets(scenario: ContinuousScenario) -> list[LimitSet]:
-    """The complete model's equilibria are sought from the aggregated model's, and from its end."""
+    """The equilibria and the attractor of the complete model, and then of the aggregated one."""
     system = system_of(scenario)
     if not system.size:
         nobody = np.zeros(scenario.shape[0])
         return [LimitSet(x, EQUILIBRIUM, True, nobody, nobody) for x in (COMPLETE, AGGREGATED)]
     aggregated: list[LimitSet] = []
     with suppress(NoAggregation):
-        known = [with_trials(system, one) for one in searched(system).equilibria]
-        aggregated = list(_sets(system, AGGREGATED, attractor(system), known))
+        known = [with_tested_stability(system, one) for one in search_equilibria(system).equilibria]
+        aggregated = list(_level_limit_sets(system, AGGREGATED, attractor(system), known))
     near = complete_equilibria(system)
-    return [*_sets(system, COMPLETE, complete_attractor(system), near), *aggregated]
+    return [*_level_limit_sets(system, COMPLETE, complete_attractor(system), near), *aggregated]
 
 
-def _sets(
+def _level_limit_sets(
     system: System, level: str, end: Attractor, known: Iterable[Equilibrium]
 ) -> Iterator[LimitSet]:
+    """The `known` equilibria of one level, each once, and the attractor `end`."""
     found: list[Equilibrium] = []
     for one in [*known, *filter(None, [end.equilibrium])]:
         if not any(one.is_at(old) for old in found):

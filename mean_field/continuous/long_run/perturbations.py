@@ -1,4 +1,4 @@
-"""Claims about the aggregated model, tried by solving it."""
+"""Solutions of the aggregated model from other starts, to test a claim about an attractor."""
 
 from collections.abc import Iterator
 
@@ -12,45 +12,58 @@ from mean_field.continuous.numerics.orbits import State
 from mean_field.continuous.system import System
 from scenario import Array
 
-_DISTURBANCE, _SEED = 1e-4, 1e-9
+_PERTURBATION = 1e-4  # relative to a slow variable that is present
+_INVADERS = 1e-9  # relative to the typical size of one that is absent
 _MOST_DIRECTIONS = 6
 
 
-def ending_from(
+def attractor_from_totals(
     system: System, near: Array, totals: Array, most_calls: int = MOST_CALLS
 ) -> Attractor:
-    """Where these slow variables lead, on the branch of the fast equilibrium `near`.
+    """The attractor of these slow variables, on the branch of the fast equilibrium `near`.
 
-    They are first brought to the scenario's conserved sums.
+    They are first scaled to meet the scenario's conserved sums.
     """
     flow = AggregatedFlow(system, near, totals)
-    return attractor_from(flow, flow.moved(State(flow.restore(flow.start.logs), near)), most_calls)
+    return attractor_from(
+        flow, flow.at_fast_equilibrium(State(flow.conserve(flow.start.logs), near)), most_calls
+    )
 
 
 def perturbations_decay(system: System, point: Equilibrium) -> list[bool | None]:
-    """For each of several small disturbances: True if it fades, False if it grows, else None."""
+    """For each of several small perturbations: True if it decays, False if it grows, else None."""
     flow = AggregatedFlow(system, point.point)
     totals = system.weights @ point.densities
-    sizes = np.where(point.absent, _SEED, _DISTURBANCE) * np.where(
+    sizes = np.where(point.absent, _INVADERS, _PERTURBATION) * np.where(
         point.absent | system.signed, flow.field.sizes, totals
     )
     starts = (totals + sizes * direction for direction in _directions(point.absent))
-    return [_fades(flow, flow.restore(flow.field.logs(x)), totals, sizes) for x in starts]
+    return [_decays(flow, flow.conserve(flow.field.logs(x)), totals, sizes) for x in starts]
 
 
 def _directions(absent: Mask) -> Iterator[Array]:
-    """Both ways along each slow variable, or along a few. The absent are all brought in."""
+    """Both ways along each slow variable, or along a few mixtures if there are many.
+
+    Every absent one is made positive in all of them.
+    """
     count = len(absent)
     rows = (
-        np.eye(count) if count <= _MOST_DIRECTIONS else np.cos(np.outer(range(1, 7), range(count)))
+        np.eye(count)
+        if count <= _MOST_DIRECTIONS
+        else np.cos(np.outer(range(1, _MOST_DIRECTIONS + 1), range(count)))
     )
     for row in rows:
         for sign in (1, -1):
             yield np.where(absent, 0.03 ** (sign * row < 0.5), sign * row)
 
 
-def _fades(flow: AggregatedFlow, logs: Array, totals: Array, sizes: Array) -> bool | None:
-    state, span, calls = flow.moved(State(logs, flow.start.densities)), 1 / flow.speed, 8_000
+def _decays(flow: AggregatedFlow, logs: Array, totals: Array, sizes: Array) -> bool | None:
+    """Whether the solution from `logs` returns to `totals`; None if that is still open."""
+    state, span, calls = (
+        flow.at_fast_equilibrium(State(logs, flow.start.densities)),
+        1 / flow.speed,
+        8_000,
+    )
     first = (abs(flow.field.values(logs) - totals) / sizes).max()
     if first < 0.01:  # the conserved sums allow no such disturbance
         return True

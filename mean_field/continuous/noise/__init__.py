@@ -1,1 +1,5 @@
-"""The system-size expansion: how agents scatter about the ODE. Read `expansion.py` first."""
+"""Van Kampen's system-size expansion: how finitely many agents scatter about the equations.
+
+Read `linear_noise.py` first. `expansion.py` gives the terms of its equations, and `propagation.py`
+solves them over one step.
+"""

@@ -18,15 +18,15 @@ RAREST = 1 / limits.SCALE
 
 
 @lru_cache(maxsize=8)
-def _finite(limit: Model) -> Model:
+def _finite_model(limit: Model) -> Model:
     return derive(limit.scenario, finite=True, present=limit.present)
 
 
 class Expansion:
-    """Each term takes densities (..., n), and a time or one for each."""
+    """The terms for one system. Each takes densities (..., n), and one time or one for each."""
 
     def __init__(self, system: System) -> None:
-        self.system, self._jumps = system, _finite(system.model)
+        self.system, self._jumps = system, _finite_model(system.model)
         reactions = self._jumps.reactions
         self._flows = tuple(self._jumps.flow(x) / (EPSILON if x.fast else 1) for x in reactions)
         changes = np.zeros((len(reactions), len(system.scenario.variables)))
@@ -36,7 +36,7 @@ class Expansion:
         self.changes = changes[:, system.active]
         """A row for each jump of the agents."""
 
-    def about(self, logs: Array) -> tuple[Array, Array]:
+    def expansion_points(self, logs: Array) -> tuple[Array, Array]:
         """The densities to expand about, and the size of each one's population."""
         densities, sizes = np.zeros_like(logs), np.zeros_like(logs)
         for group in self.system.groups:
@@ -59,7 +59,7 @@ class Expansion:
         return (self.changes.T * self.flows(densities, time)[..., None, :]) @ self.changes
 
     def self_exclusion(self, densities: Array, time: Array | float = 0.0) -> Array:
-        """Ω times the change of the drift that comes of never meeting oneself."""
+        """Ω times the change in the drift that is due to agents never meeting themselves."""
         return np.nan_to_num(self._slopes(densities, time), posinf=0.0, neginf=0.0) @ self.changes
 
     def curvature(self, densities: Array, covariance: Array, time: Array) -> Array:
@@ -78,7 +78,7 @@ class Expansion:
 
     @property
     def _continuous_drift(self) -> list[Expr]:
-        """A fast part that jumps is left out."""
+        """The drift, without the fast part if that has a step."""
         equations = self.system.equations
         return equations.slow if self.system.model.is_discontinuous else equations.drift.outputs
 

@@ -23,29 +23,33 @@ from mean_field.symbolic.expression import ONE, Expr, ordered
 from scenario import Array
 
 _NEAR, _FAR = 4.0, 8.0
-"""In standard deviations: the noise's reach, and the distance beyond which ψ is 0."""
+"""Two distances in standard deviations: how far the noise reaches, and where ψ becomes 0."""
 
 _MOST_FEEDBACK = 0.15
-"""By how many deviations the kinks may move a gap. They move it by 0.4 or more if nothing pulls it
-back from one side."""
+"""By how many standard deviations the kinks may move a gap while it still counts as normal.
+
+They move it by 0.4 or more if nothing pulls it back from one side.
+"""
 
 
-class Near(NamedTuple):
+class KinksOnPath(NamedTuple):
     """The kinks along a path. Each array begins with the axes (time, kink)."""
 
     gaps: Array
     slopes: Array
-    """Of the gap, in each density."""
+    """The gap's derivative with respect to each density."""
     deviations: Array
-    """Of the gap, at each scale."""
+    """The gap's standard deviation at each of `KinkShifts.SCALES`."""
     weights: Array
     """β times the kink's weight in each variable's drift."""
     jumps: NDArray[np.bool_]
+    """Whether the drift jumps there, and does not just bend."""
 
-    def pushes(self) -> tuple[Array, Array]:
-        """By (step, variable, scale): the drift that is added in each step's first half and second.
+    def added_drift(self) -> tuple[Array, Array]:
+        """The drift added in each step's first and second half, by (step, variable, scale).
 
-        A kink may be crossed well within a step, so ψ is averaged over it, with μ/σ as a line.
+        A kink may be crossed well within a step, so ψ is averaged over it, with μ/σ taken as
+        linear.
         """
         start, end = self._distances()
         middle, deviations = (start + end) / 2, self.deviations
@@ -74,7 +78,7 @@ class Near(NamedTuple):
 
 
 class Kinks:
-    """Those in the `drift` that the densities can move."""
+    """The kinks of the `drift` whose gaps are not constant."""
 
     def __init__(self, system: System, drift: list[Expr]) -> None:
         inputs = system.equations.densities
@@ -90,21 +94,25 @@ class Kinks:
         self._sides = system.generated("sides of kinks", sides)
         self._weights = system.generated("weights of kinks", weights)
 
-    def near(self, densities: Array, covariance: Array, times: Array) -> Near:
+    def on_path(self, densities: Array, covariance: Array, times: Array) -> KinksOnPath:
+        """Evaluate the kinks along a path, which has Ω times this `covariance`."""
         gaps, changes = np.split(_finite(self._sides(densities, times))[..., None], 2, axis=1)
         slopes, others = np.split(_finite(self._sides.jacobian(densities, times)), 2, axis=1)
         weights = _finite(self._weights(densities, times)).reshape(slopes.shape)
-        spread = slopes @ covariance
-        variances = (spread * slopes).sum(axis=-1, keepdims=True).clip(0.0)
-        shared = (spread * others).sum(axis=-1, keepdims=True)
+        gap_covariances = slopes @ covariance
+        variances = (gap_covariances * slopes).sum(axis=-1, keepdims=True).clip(0.0)
+        shared = (gap_covariances * others).sum(axis=-1, keepdims=True)
         beta = shared / np.where(variances > 0, variances, np.inf)
         rounding = 1e-9 * abs(others) @ densities[..., None]
         jumps = abs(changes - beta * gaps) > abs(changes) / 2 + rounding
         jumps &= abs(weights).max(axis=-1, keepdims=True) > 0
-        return Near(gaps, slopes, np.sqrt(variances / KinkShifts.SCALES), beta * weights, jumps)
+        return KinksOnPath(
+            gaps, slopes, np.sqrt(variances / KinkShifts.SCALES), beta * weights, jumps
+        )
 
 
 def _gap_and_change(node: Expr) -> tuple[Expr, Expr] | None:
+    """The gap g and the change h of a node; None if it has no kink."""
     op, args = node.op, node.args
     if op == "abs" and node.varies:
         return args[0], 2 * args[0]
@@ -126,11 +134,12 @@ def _mean_excess(start: Array, end: Array) -> Array:
 
 
 def _excess(z: Array) -> Array:
+    """ψ(z), the mean amount by which a standard normal variable exceeds z."""
     return np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi) - z * ndtr(-z)
 
 
 def _integral(z: Array) -> Array:
-    """Of ψ(|z|), from 0."""
+    """The integral of ψ(|z|) from 0 to z."""
     size = abs(z).clip(max=_FAR)
     return np.sign(z) * (0.25 - (ndtr(-size) - size * _excess(size)) / 2)
 

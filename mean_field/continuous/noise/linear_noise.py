@@ -4,7 +4,7 @@ With the drift's Jacobian J and the diffusion D, the covariance Σ and shift m s
 
     dΣ/dt = JΣ + ΣJᵀ + D        dm/dt = Jm + curvature(Σ) + self-exclusion.
 
-Kinks add a term to the last that depends on the scale, so it is followed at each of many scales.
+Kinks add a term to dm/dt that depends on the scale, so it is solved for each of many scales.
 
 Each step of a grid is solved exactly, half with the coefficients of either end. That is of second
 order however small ε is, and two grids are extrapolated to fourth order.
@@ -42,33 +42,38 @@ def linear_noise(
     first_shift: Array,
     least_steps: int = LEAST_STEPS,
 ) -> Fluctuations:
-    """About the solution `mean`, from the moments at the system's start. All variables count."""
-    (count, size), here = mean.shape, system.active
+    """The fluctuations about the solution `mean`, from a given covariance and shift at its start.
+
+    The arguments and the result have all of the scenario's variables, active or not.
+    """
+    (count, size), active = mean.shape, system.active
     covariance, propagator = np.zeros((count, size, size)), np.zeros((count, size, size))
     shift, kinks = np.zeros((count, size)), None
     if system.size:
         expansion, grid = Expansion(system), _grid(system, times, least_steps)
-        first = first_covariance[np.ix_(here, here)], first_shift[here]
+        first = first_covariance[np.ix_(active, active)], first_shift[active]
         halved = np.union1d(grid, (grid[:-1] + grid[1:]) / 2)
         logs = complete_solution(system, halved).logs
         coarse = _moments(expansion, grid, logs[np.searchsorted(halved, grid)], times, *first)
         fine = _moments(expansion, halved, logs, times, *first)
-        block = np.s_[:, here[:, None], here]
+        block = np.s_[:, active[:, None], active]
         covariance[block], shifts, propagator[block] = map(_extrapolate, coarse[:3], fine[:3])
-        shift[:, here], by_kinks = shifts[..., 0], shifts[..., 1:]
+        shift[:, active], by_kinks = shifts[..., 0], shifts[..., 1:]
         if by_kinks.any() or fine[3].any():
             kinks = KinkShifts(system.expand(by_kinks.mT).mT, fine[3])
-        covariance[:, here, here] = covariance[:, here, here].clip(0.0)  # rounding, about a true 0
+        covariance[:, active, active] = covariance[:, active, active].clip(
+            0.0
+        )  # rounding, about a true 0
     return Fluctuations(mean, covariance, shift, propagator[1:], kinks=kinks)
 
 
 def _extrapolate(coarse: Array, fine: Array) -> Array:
-    """Richardson's rule, held back where a value is too near 0 for the two grids to agree."""
+    """Richardson extrapolation, limited to 5% since a value near 0 may not have converged."""
     return fine + np.clip((fine - coarse) / 3, -0.05 * abs(fine), 0.05 * abs(fine))
 
 
 def _grid(system: System, times: Array, least_steps: int) -> Array:
-    """The output times, and every other step of the solver, which crowd where the path bends."""
+    """The times to solve at: the outputs, and every other step of the mean's own solver."""
     end, steps = float(times[-1]), complete_solution(system, times).steps[0]
     # The covariance has its own initial layer, even where the path has none.
     layer = system.scenario.epsilon / system.fast_speed * np.geomspace(0.01, 100, 40)
@@ -82,10 +87,11 @@ def _grid(system: System, times: Array, least_steps: int) -> Array:
 def _moments(
     expansion: Expansion, grid: Array, logs: Array, times: Array, covariance: Array, shift: Array
 ) -> tuple[Array, Array, Array, NDArray[np.bool_]]:
-    """At each of `times`: the covariance, the shifts, the propagator from the time before, and the
-    scales at which they are undetermined.
+    """Solve on one grid, along the log densities `logs`, from an initial covariance and shift.
 
-    The first column of the shifts is m, and any others are those by kinks.
+    Returns, at each of `times`: the covariance, the shifts, the propagator from the time before,
+    and a mask of the scales at which these are undetermined. The first column of the shifts is m,
+    and any others are the shifts by kinks.
     """
     size = logs.shape[1]
     outputs = set(times.tolist())
@@ -97,7 +103,7 @@ def _moments(
     for start in range(0, len(grid) - 1, length):  # in pieces that share their ends
         check_deadline()
         nodes = grid[start : start + length + 1]
-        densities, sizes = expansion.about(logs[start : start + length + 1])
+        densities, sizes = expansion.expansion_points(logs[start : start + length + 1])
         jacobians = expansion.jacobian(densities, nodes)
         diffusions = expansion.diffusion(densities, nodes)
         relative = jacobians * sizes[:, None, :] / sizes[:, :, None]
@@ -106,30 +112,32 @@ def _moments(
             exact_steps(jacobians[ends], diffusions[ends], np.diff(nodes) / 2, rates[ends])
             for ends in (slice(None, -1), slice(1, None))
         )
-        carries = second.carry @ first.carry
-        spreads = second.carry @ first.spread @ second.carry.mT + second.spread
+        propagators = second.propagator @ first.propagator
+        added_covariances = (
+            second.propagator @ first.covariance @ second.propagator.mT + second.covariance
+        )
 
         ceiling = CEILING * max(sizes.max(), 1.0) ** 2
         covariances = [covariance]
-        for carry, spread in zip(carries, spreads, strict=True):
-            covariance = bounded(carry @ covariance @ carry.T + spread, ceiling)
+        for step, added in zip(propagators, added_covariances, strict=True):
+            covariance = bounded(step @ covariance @ step.T + added, ceiling)
             covariances.append(covariance)
 
-        pushes = expansion.curvature(densities, np.array(covariances), nodes)
-        pushes = (pushes + expansion.self_exclusion(densities, nodes))[..., None]
-        early, late, shifts = pushes[:-1], pushes[1:], []
-        if near := kinks.count and kinks.near(densities, np.array(covariances), nodes):
-            early, late = map(np.dstack, zip((early, late), near.pushes(), strict=True))
-        gains = second.carry @ first.gather @ early + second.gather @ late
+        forcing = expansion.curvature(densities, np.array(covariances), nodes)
+        forcing = (forcing + expansion.self_exclusion(densities, nodes))[..., None]
+        early, late, shifts = forcing[:-1], forcing[1:], []
+        if kinks_here := kinks.count and kinks.on_path(densities, np.array(covariances), nodes):
+            early, late = map(np.dstack, zip((early, late), kinks_here.added_drift(), strict=True))
+        gains = second.propagator @ first.response @ early + second.response @ late
         for step, time in enumerate(nodes[1:].tolist()):
-            shift = (carries[step] @ shift + gains[step]).clip(-ceiling, ceiling)
+            shift = (propagators[step] @ shift + gains[step]).clip(-ceiling, ceiling)
             shifts.append(shift[:, 1:])
-            propagator = bounded(carries[step] @ propagator)
+            propagator = bounded(propagators[step] @ propagator)
             if time in outputs:
                 kept[time] = covariances[step + 1], shift, propagator
                 propagator = identity
-        if near:
-            undetermined[start + 1 : start + len(nodes)] = near.undetermined(np.array(shifts))
+        if kinks_here:
+            undetermined[start + 1 : start + len(nodes)] = kinks_here.undetermined(np.array(shifts))
     covariance, shift, propagator = map(np.array, zip(*map(kept.get, times.tolist()), strict=True))
     propagator[1:][np.diff(times) == 0] = identity
     undetermined = np.logical_or.accumulate(undetermined)[grid.searchsorted(times)]

@@ -1,6 +1,6 @@
-"""Exact solutions of linear equations with constant coefficients, for many steps at once.
+"""Exact steps of linear stochastic equations with constant coefficients, many at once.
 
-They hold however stiff the equations are, and a covariance that they carry stays one.
+They hold however stiff the equations are, and they keep a covariance positive semidefinite.
 """
 
 from dataclasses import dataclass
@@ -10,41 +10,47 @@ import numpy as np
 from scenario import Array
 
 CEILING = 1e30
-"""Where growth away from an unstable equilibrium is cut off: no scale makes up for so much."""
+"""Growth away from an unstable equilibrium is cut off here, so that it stays finite."""
 
 
 @dataclass(frozen=True)
 class Steps:
-    """Over step k, dx = (Jx + c)dt + noise of covariance D·dt takes x to
-    `carry[k]`·x + `gather[k]`·c + noise of covariance `spread[k]`.
+    """The solution of dx = (J·x + c)·dt + noise of covariance D·dt, over each of several steps.
+
+    Step k takes x to `propagator[k]`·x + `response[k]`·c + noise with the `covariance[k]`.
     """
 
-    carry: Array
-    gather: Array
-    spread: Array
+    propagator: Array
+    response: Array
+    covariance: Array
 
 
 def exact_steps(jacobians: Array, diffusions: Array, lengths: Array, rates: Array) -> Steps:
-    """Taylor series over a small part of each step, then doubling. `rates` bound the Jacobians."""
+    """Solve by scaling and squaring: a Taylor series over a fraction of each step, then doubling.
+
+    `rates` are upper bounds on the Jacobians' norms.
+    """
     doublings = np.ceil(np.log2(np.maximum(16 * rates * lengths, 1.0))).astype(int)
     part = (lengths / 2.0**doublings)[:, None, None]
     identity = np.eye(jacobians.shape[-1])
     scaled = jacobians * part
-    gather, spread = identity + 0 * scaled, diffusions
+    response, covariance = identity + 0 * scaled, diffusions
     for order in range(8, 1, -1):
-        gather = identity + scaled @ gather / order
-        pushed = scaled @ spread / order
-        spread = diffusions + pushed + pushed.mT
-    # Carrying the difference from the identity keeps the slow rates' digits.
-    change, gather, spread = scaled @ gather, gather * part, spread * part
-    most_spread = CEILING * max(diffusions.max(), 1.0)
+        response = identity + scaled @ response / order
+        product = scaled @ covariance / order
+        covariance = diffusions + product + product.mT
+    # Working with the difference from the identity keeps the precision of slow rates.
+    change, response, covariance = scaled @ response, response * part, covariance * part
+    most_covariance = CEILING * max(diffusions.max(), 1.0)
     for done in range(doublings.max(initial=0)):
         todo = np.flatnonzero(doublings > done)
-        carry = identity + change[todo]
-        spread[todo] = bounded(spread[todo] + carry @ spread[todo] @ carry.mT, most_spread)
-        gather[todo] = bounded(gather[todo] + carry @ gather[todo])
-        change[todo] = bounded(change[todo] + carry @ change[todo])
-    return Steps(identity + change, gather, spread)
+        propagator = identity + change[todo]
+        covariance[todo] = bounded(
+            covariance[todo] + propagator @ covariance[todo] @ propagator.mT, most_covariance
+        )
+        response[todo] = bounded(response[todo] + propagator @ response[todo])
+        change[todo] = bounded(change[todo] + propagator @ change[todo])
+    return Steps(identity + change, response, covariance)
 
 
 def bounded(values: Array, ceiling: float = CEILING) -> Array:

@@ -10,12 +10,16 @@ from scenario import Array, ContinuousScenario
 
 
 def stationary_covariance(scenario: ContinuousScenario) -> Array | None:
-    """The Σ for which JΣ + ΣJᵀ + D = 0. It is 0 for whatever has died out."""
+    """The solution Σ of Lyapunov's equation JΣ + ΣJᵀ + D = 0; None with no stable equilibrium.
+
+    It is solved on the subspace in which events move the densities, and is 0 for whatever has died
+    out.
+    """
     system = system_of(scenario)
     covariance = np.zeros((len(scenario.variables),) * 2)
     if not system.size:
         return covariance
-    expansion = Expansion(system)  # it may refuse, so it goes first
+    expansion = Expansion(system)  # first, since it may raise `TooManyOutcomes`
     end = complete_attractor(system).equilibrium
     if end is None or (end.densities.any() and np.isnan(end.rates).any()):
         return None
@@ -24,13 +28,13 @@ def stationary_covariance(scenario: ContinuousScenario) -> Array | None:
     happen &= ~expansion.changes[:, ~occupied].any(axis=1)
     if not happen.any():
         return covariance
-    directions = orth(expansion.changes[happen].T) * occupied[:, None]
-    jacobian = directions.T @ (expansion.jacobian(end.point) * occupied) @ directions
+    basis = orth(expansion.changes[happen].T) * occupied[:, None]
+    jacobian = basis.T @ (expansion.jacobian(end.point) * occupied) @ basis
     slowest = min(system.fast_speed / scenario.epsilon, system.slow_speed)
     zero = max(1e-7 * slowest * (end.stability != "stable"), 1e-14 * abs(jacobian).max())
     if np.linalg.eigvals(jacobian).real.max() >= -zero:
         return None
-    noise = directions.T @ expansion.diffusion(end.point) @ directions
-    full = directions @ solve_continuous_lyapunov(jacobian, -noise) @ directions.T
+    noise = basis.T @ expansion.diffusion(end.point) @ basis
+    full = basis @ solve_continuous_lyapunov(jacobian, -noise) @ basis.T
     covariance[np.ix_(system.active, system.active)] = (full + full.T) / 2
     return covariance

@@ -1,1 +1,5 @@
-"""Solving any system of densities: to given times (`solver`), or to its attractor (`orbits`)."""
+"""Numerical methods for any system of densities. Read `solver.py` first.
+
+`solver.py` integrates to given times, in the `coordinates.py` that keep densities positive.
+`orbits.py` follows a solution to its attractor, with the Poincaré map of `poincare.py`.
+"""

@@ -70,16 +70,16 @@ class Equations:
             empty = {variable(x): ZERO for x in range(len(occupied)) if x not in fill_order}
             self._zero = parameters | empty
             flows = self.specialised([flux.flow for flux in fluxes])
-            fed = {
+            filled = {
                 index
                 for flux, flow in zip(fluxes, flows, strict=True)
                 for index, change in flux.changes
                 if flow is not ZERO and (change > 0 or flux.reversible)
             }
-            if fed <= fill_order.keys():
+            if filled <= fill_order.keys():
                 return fill_order, flows
             fill_order |= dict.fromkeys(
-                fed - fill_order.keys(), max(fill_order.values(), default=0) + 1
+                filled - fill_order.keys(), max(fill_order.values(), default=0) + 1
             )
 
     def _net(self, fluxes: Sequence[Flux], flows: list[Expr], fast: bool) -> dict[Row, Expr]:
