@@ -16,7 +16,7 @@ def require(extra: str) -> None:
 
 
 def _command(extra: str) -> str:
-    """hawkdove is on no package index, so the command names where this copy came from."""
+    """The install command. It names where this copy came from, as hawkdove is on no index."""
     try:
         origin = json.loads(distribution("hawkdove").read_text("direct_url.json") or "{}")
     except PackageNotFoundError:

@@ -53,7 +53,7 @@ if hasattr(mesa.Model, "schedule_event"):
     from mesa.time import Priority, Schedule
 
     class _UnusedScenario(Scenario):
-        """SolaraViz's Reset would pass a true one as `scenario=`, in the place of the user's."""
+        """Stands in for Mesa's Scenario, which SolaraViz's Reset would pass as our `scenario=`."""
 
         def __bool__(self) -> bool:
             return False

@@ -20,7 +20,7 @@ from scenario.schedule import Cursor
 
 
 class ScenarioModel(Model):
-    """Mesa agents that live by a scenario's rules. One step is one output time.
+    """Mesa agents that follow a scenario's rules. One step is one output time.
 
     Mesa owns the names `scenario` and `time`; ours are `parameters` and `clock`.
     """

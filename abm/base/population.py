@@ -19,24 +19,24 @@ class Crowd:
     def __init__(self, random: Random, members: Iterable[Any] = ()) -> None:
         self.random = random
         self.members = list(members)
-        self._seats = {member: seat for seat, member in enumerate(self.members)}
+        self._positions = {member: position for position, member in enumerate(self.members)}
 
     def __len__(self) -> int:
         return len(self.members)
 
     def __contains__(self, agent: object) -> bool:
-        return agent in self._seats
+        return agent in self._positions
 
     def add(self, agent: Any) -> None:
-        self._seats[agent] = len(self.members)
+        self._positions[agent] = len(self.members)
         self.members.append(agent)
 
     def remove(self, agent: Any) -> None:
         """Remove an agent. The last member fills the gap, so that no other has to move."""
-        seat, last = self._seats.pop(agent), self.members.pop()
+        position, last = self._positions.pop(agent), self.members.pop()
         if last is not agent:
-            self.members[seat] = last
-            self._seats[last] = seat
+            self.members[position] = last
+            self._positions[last] = position
 
     def other_than(self, agent: Any) -> Any:
         """A member drawn uniformly, never `agent` itself; None if there is nobody to draw."""

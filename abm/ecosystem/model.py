@@ -97,7 +97,7 @@ class EcosystemModel(ContinuousModel):
             while due < until and done < most:
                 self.clock, due = due, inf
                 done += 1
-                self._happen(bisect_right(bounds, self.random.random() * bounds[-1]))
+                self._fire(bisect_right(bounds, self.random.random() * bounds[-1]))
                 if rates.update(self.census):
                     bounds = list(accumulate(rates.values))
                 due = self._wait(bounds[-1])
@@ -126,10 +126,10 @@ class EcosystemModel(ContinuousModel):
                 index = bisect_right(bounds, uniform() * bounds[-1])
                 if uniform() < rates.chance(index, self.census, self.clock):
                     done, self.events = done + 1, self.events + 1
-                    self._happen(index)
+                    self._fire(index)
         return True
 
-    def _happen(self, index: int) -> None:
+    def _fire(self, index: int) -> None:
         if index >= len(self.outcomes):
             self._players[index - len(self.outcomes)].other_than(None).revise()
             return

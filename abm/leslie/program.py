@@ -149,7 +149,7 @@ class _Writer:
     def _number(self, value: float) -> int:
         if value not in self._numbers:
             self._numbers[value] = len(self.registers)
-            self.registers.append(float(value))
+            self.registers.append(value)
         return self._numbers[value]
 
     def _apply(self, operation: str, *arguments: int) -> int:

@@ -52,7 +52,7 @@ class Ensemble:
         return partial(abm.simulate, *arguments, stream=self.stream, model=self.model)
 
     def expected_seconds(self, path: Callable[[], Array]) -> float:
-        """Of one replicate. `path` gives the mean field's densities."""
+        """The CPU time of one replicate. `path` gives the mean field's densities."""
         return checked_seconds(self.scenario, self.engine, path())
 
     def work(self, spans: list[range], seconds: float) -> Work:

@@ -23,7 +23,7 @@ from scenario.notation import population_title
 Data = dict[str, Any]
 
 _SECONDS = 3.0
-"""Of CPU time for each part."""
+"""The limit on CPU time for each part."""
 
 _PHASES, _SHOWN_PHASES, _MOST_ROWS, _MOST_COLUMNS = 40, 8, 24, 6
 _LEVELS = {"complete": "periodic_solution", "aggregated": "aggregated_periodic_solution"}

@@ -36,6 +36,11 @@ def equilibria_table(heading: Sequence[str], rows: Iterable[tuple[list[str], str
     return table([[*heading, "equilibrium"], *marked])
 
 
+def the_population(name: str) -> str:
+    """For example "population 1" or "the prey population"."""
+    return f"population {name}" if name.isdigit() else f"the {name} population"
+
+
 def percentages(states: Sequence[str], shares: Iterable[float]) -> list[str]:
     """For example "25% hawk" and "75% dove", for the states that anybody is in."""
     pairs = zip(states, shares, strict=True)

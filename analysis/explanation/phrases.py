@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.explanation.layout import listed, percentages
+from analysis.explanation.layout import listed, percentages, the_population
 from mean_field.continuous.fast_part import slow_variables
 from mean_field.continuous.long_run.attractors import Attractor, Cycle
 from mean_field.continuous.numerics import orbits
@@ -66,7 +66,7 @@ def mixture(system: System, densities: Array) -> str:
         if len(states) > MOST_LISTED:
             words = _spread_over(states, own)
         if len(states) > 1:
-            whose = f" in {population_title(scenario.population_names[row])}" * (len(alive) > 1)
+            whose = f" in {the_population(scenario.population_names[row])}" * (len(alive) > 1)
             parts.append(words + whose)
     return listed(parts) if parts else ""
 

@@ -14,7 +14,7 @@ from matplotlib.patches import Circle, FancyArrowPatch
 from matplotlib.path import Path
 
 from analysis.figures.style import GREY, INK, PALETTE, render, styled
-from mean_field.yearly.growth import RARE
+from mean_field.yearly.low_density import LOW_DENSITY
 from mean_field.yearly.paths import years_of
 from scenario import Array, InputError, Scenario, YearlyScenario
 from scenario.formulas.tree import is_constant
@@ -42,7 +42,7 @@ def to_svg(scenario: Scenario) -> str:
 def _arrows(scenario: YearlyScenario) -> Iterator[tuple[str, int, int, str]]:
     """Each arrow's sort, source, target and label. A * marks a value that varies."""
     rates, varies = defaultdict[tuple[str, int, int], float](float), set()
-    start, first = np.full(len(scenario.variables), RARE), set()
+    start, first = np.full(len(scenario.variables), LOW_DENSITY), set()
     found_in = defaultdict(set)
     each = zip(scenario.environments.shares, years_of(scenario), strict=True)
     for index, (share, year) in enumerate(each):

@@ -7,9 +7,9 @@ import numpy as np
 from analysis.papers import games
 from analysis.papers.claims import Claim, formula, outcome
 from analysis.papers.figures.contests import game_figure
-from analysis.papers.figures.courses import competition_figure
+from analysis.papers.figures.time_courses import competition_figure
 from analysis.papers.games import case, contest, surveyed
-from analysis.papers.paper import Paper, Plate, Simulate, courses, isoclines
+from analysis.papers.paper import CaptionedFigure, Paper, Simulate, isoclines, totals_over_time
 
 _PRESETS = ("auger-coexistence", "auger-exclusion")
 
@@ -63,19 +63,19 @@ def claims() -> Iterator[Claim]:
     ).if_failing("slip", "A 2 is lost from 2G + C. Either is below 1, which is all that is used.")
 
 
-def plates(simulate: Simulate) -> Iterator[Plate]:
+def figures(simulate: Simulate) -> Iterator[CaptionedFigure]:
     scenarios = [contest(preset) for preset in _PRESETS]
     stories = (
         ("The game leaves both populations mixed", "They coexist"),
         ("The game turns both populations all hawk", "Population 2 dies out"),
     )
-    parts = games.games_alone(scenarios, simulate), courses(scenarios, simulate)
+    parts = games.games_alone(scenarios, simulate), totals_over_time(scenarios, simulate)
     for number, (fast, slow), game, course in zip((1, 3), stories, *parts, strict=True):
         caption = f"Fig. {number}. {fast}, at {games.setting(game.scenario)}."
-        yield Plate(f"auger-fig{number}", caption, game_figure(game))
+        yield CaptionedFigure(f"auger-fig{number}", caption, game_figure(game))
         caption = f"Fig. {number + 1}. {slow}, with {course.setting}."
         figure = competition_figure(course, isoclines(course.scenario))
-        yield Plate(f"auger-fig{number + 1}", caption, figure)
+        yield CaptionedFigure(f"auger-fig{number + 1}", caption, figure)
 
 
 PAPER = Paper(
@@ -87,5 +87,5 @@ PAPER = Paper(
     presets=_PRESETS,
     choices=games.SURVEY,
     claims=claims,
-    plates=plates,
+    figures=figures,
 )

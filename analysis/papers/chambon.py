@@ -13,7 +13,7 @@ from analysis.papers.figures.surfaces import (
     growth_surface_figure,
     viability_figure,
 )
-from analysis.papers.paper import Paper, Plate, Simulate
+from analysis.papers.paper import CaptionedFigure, Paper, Simulate
 from mean_field.yearly.seasons.evolution import WIDE, surface, uphill_path
 from scenario import Seasons
 
@@ -27,24 +27,24 @@ _REMARKS = {
 _DOTS = "Dots are agents, filled where they grew in their last year and open where they shrank."
 
 
-def plates(simulate: Simulate) -> Iterator[Plate]:
+def figures(simulate: Simulate) -> Iterator[CaptionedFigure]:
     gains = np.linspace(0, 6, 301)
     curves = {a: deer.seasons("chambon-threshold", a=a).fecundity_at(gains) for a in (0.3, 0.4, 2)}
-    yield Plate(
+    yield CaptionedFigure(
         "chambon-fig1",
         "Fig. 1. Fecundity with a threshold a. It rises fastest at a mean gain of a.",
         fecundity_figure(gains, curves),
     )
     for number, injury in (2, 0.4), (3, 1):
         landscape = _landscape(deer.seasons("chambon-holling", injury=injury), simulate)
-        yield Plate(
+        yield CaptionedFigure(
             f"chambon-fig{number}",
             f"Fig. {number}. The growth rate λ with Holling fecundity and α = {injury}. {_DOTS}",
             growth_surface_figure(landscape),
         )
     for injury, source in INJURIES.items():
         scenarios = [deer.seasons("chambon-threshold", injury=injury, a=a) for a in (0.3, 0.4)]
-        yield Plate(
+        yield CaptionedFigure(
             f"chambon-fig4-alpha-{injury:g}",
             f"Fig. 4 with {source} α = {injury:g}. Viability with threshold fecundity. "
             f"{_REMARKS[injury]} {_DOTS}",
@@ -77,5 +77,5 @@ PAPER = Paper(
         f"{_TRIAL['rounds']} at a scale of {_TRIAL['scale']:,}. We chose the uphill paths' starts."
     ),
     claims=claims,
-    plates=plates,
+    figures=figures,
 )

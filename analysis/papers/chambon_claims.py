@@ -104,7 +104,7 @@ def _holling() -> Iterator[Claim]:
 
 
 def _threshold() -> Iterator[Claim]:
-    """Fig. 4 is judged once, at its caption's α."""
+    """The claims about the threshold fecundity. Fig. 4 is judged only at its caption's α."""
     scenarios = {a: seasons("chambon-threshold", injury=1, a=a) for a in (0.3, 0.4, 0.6, 1.0, 2.0)}
     yield _viable(
         "Fig. 4a",

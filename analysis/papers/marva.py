@@ -9,7 +9,7 @@ import mean_field
 from analysis.papers import deer
 from analysis.papers.claims import Claim, agree, always, formula
 from analysis.papers.figures.surfaces import Section, equilibrium_figure
-from analysis.papers.paper import Paper, Plate, Simulate
+from analysis.papers.paper import CaptionedFigure, Paper, Simulate
 from mean_field.yearly.seasons.demography import crowded_equilibrium
 from mean_field.yearly.seasons.evolution import WINDOW, rates_over
 from scenario import Array, Seasons
@@ -84,7 +84,7 @@ def _long_run(scenario: Seasons) -> Array:
     return scenario.summing @ mean_field.aggregated(scenario, [_LONG])[0]
 
 
-def plates(simulate: Simulate) -> Iterator[Plate]:
+def figures(simulate: Simulate) -> Iterator[CaptionedFigure]:
     axis = np.linspace(0, WINDOW, 401)[1:]
     for preset, shape in _PRESETS.items():
         scenario = deer.seasons(preset)
@@ -95,7 +95,7 @@ def plates(simulate: Simulate) -> Iterator[Plate]:
             Section(cost, _equilibrium(scenario, axis, cost), _TRIAL_GAINS, agents)
             for cost, agents in zip(_SECTIONS, ends.T, strict=True)
         ]
-        yield Plate(
+        yield CaptionedFigure(
             preset,
             f"The equilibrium of juveniles and adults together, with {shape} fecundity. "
             "Where it is 0 the population dies out. Near there, agents take longer than their "
@@ -124,5 +124,5 @@ PAPER = Paper(
         f"{_TRIAL['rounds']} at a scale of {_TRIAL['scale']:,}."
     ),
     claims=claims,
-    plates=plates,
+    figures=figures,
 )

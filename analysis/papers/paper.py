@@ -19,7 +19,7 @@ Simulate = Callable[[Sequence[Scenario], int], list[Array]]
 
 
 @dataclass(frozen=True)
-class Plate:
+class CaptionedFigure:
     """A figure, with its file's name (without the suffix) and its caption."""
 
     name: str
@@ -36,7 +36,7 @@ class Paper:
     presets: tuple[str, ...]
     choices: str
     claims: Callable[[], Iterable[Claim]]
-    plates: Callable[[Simulate], Iterable[Plate]]
+    figures: Callable[[Simulate], Iterable[CaptionedFigure]]
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,9 @@ def isoclines(scenario: Scenario) -> Array:
     return np.divide(findings["carrying_capacity"], findings["competition"])
 
 
-def courses(scenarios: Sequence[ContinuousScenario], simulate: Simulate) -> list[TotalsOverTime]:
+def totals_over_time(
+    scenarios: Sequence[ContinuousScenario], simulate: Simulate
+) -> list[TotalsOverTime]:
     found = []
     for scenario, agents in zip(scenarios, simulate(scenarios, REPLICATES), strict=True):
         times, to_totals = np.linspace(0, scenario.duration, _SMOOTH), scenario.summing.T

@@ -4,8 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from analysis.papers.figures.courses import competition_figure, growth_figure
-from analysis.papers.paper import Paper, Plate, Simulate, TotalsOverTime, courses, isoclines
+from analysis.papers.figures.time_courses import competition_figure, growth_figure
+from analysis.papers.paper import (
+    CaptionedFigure,
+    Paper,
+    Simulate,
+    TotalsOverTime,
+    isoclines,
+    totals_over_time,
+)
 from analysis.papers.poggiale_claims import at_total, claims, growth_per_head, model
 from scenario import Array, Switching
 
@@ -26,18 +33,18 @@ _COMPETITION = {
 _BELOW_THRESHOLD = 0.15
 
 
-def plates(simulate: Simulate) -> Iterator[Plate]:
+def figures(simulate: Simulate) -> Iterator[CaptionedFigure]:
     names = [*_GROWTH, *_COMPETITION]
     scenarios = [*map(model, names), at_total(model("allee"), _BELOW_THRESHOLD)]
-    *each, doomed = courses(scenarios, simulate)
+    *each, doomed = totals_over_time(scenarios, simulate)
     runs = dict(zip(names, each, strict=True))
     for name, caption in _GROWTH.items():
         starts = [runs[name], doomed] if name == "allee" else [runs[name]]
         figure = growth_figure(starts, *_growth_curve(model(name), runs[name]))
-        yield Plate(f"poggiale-{name}", f"{caption} With {runs[name].setting}.", figure)
+        yield CaptionedFigure(f"poggiale-{name}", f"{caption} With {runs[name].setting}.", figure)
     for name, caption in _COMPETITION.items():
         figure = competition_figure(runs[name], isoclines(model(name)))
-        yield Plate(f"poggiale-{name}", f"{caption} With {runs[name].setting}.", figure)
+        yield CaptionedFigure(f"poggiale-{name}", f"{caption} With {runs[name].setting}.", figure)
 
 
 def _growth_curve(scenario: Switching, course: TotalsOverTime) -> tuple[Array, Array]:
@@ -58,5 +65,5 @@ PAPER = Paper(
         f"start of the Allee figure is a total of {_BELOW_THRESHOLD}."
     ),
     claims=claims,
-    plates=plates,
+    figures=figures,
 )

@@ -13,7 +13,7 @@ from analysis.execution.workers import Pool
 from analysis.figures.style import render
 from analysis.papers import auger, chambon, marva, poggiale, sanchez
 from analysis.papers.claims import STATUSES, TOLERANCE, Claim
-from analysis.papers.paper import REPLICATES, Paper, Plate
+from analysis.papers.paper import REPLICATES, CaptionedFigure, Paper
 from analysis.papers.result import FATES, SOURCE, Reproduction, headline, without_case
 from analysis.progress import progress
 from analysis.reports import page
@@ -39,7 +39,7 @@ class Chapter:
     name: str
     paper: Paper
     claims: list[Claim]
-    plates: list[Plate]
+    figures: list[CaptionedFigure]
 
     @property
     def notes(self) -> dict[str, str]:
@@ -66,12 +66,12 @@ def paper_names(paper: Any) -> list[str]:
 def reproduce_papers(names: list[str], pool: Pool, seed: int | None, out: Out) -> Reproduction:
     with open_store(out, "reproduce", {"papers": names}, seed) as store:
         chapters = [_chapter(name, pool, store) for name in names]
-        plates = [plate for chapter in chapters for plate in chapter.plates]
+        figures = [captioned for chapter in chapters for captioned in chapter.figures]
         claims = [{"paper": c.name, **claim.row()} for c in chapters for claim in c.claims]
-        record = {"seed": store.seed, "claims": claims, "figures": [p.name for p in plates]}
+        record = {"seed": store.seed, "claims": claims, "figures": [p.name for p in figures]}
         result = Reproduction(record, partial(_report, chapters, store.seed))
         if store.folder is not None:
-            _write_figures(plates, store)
+            _write_figures(figures, store)
             store.write("claims.csv", to_csv(result.claims))
         return result._save(store)
 
@@ -90,15 +90,16 @@ def _chapter(name: str, pool: Pool, store: Store) -> Chapter:
 
     with progress(f"{paper.title}: claims"):
         claims = list(paper.claims())
-    return Chapter(name, paper, claims, list(paper.plates(simulate)))
+    return Chapter(name, paper, claims, list(paper.figures(simulate)))
 
 
-def _write_figures(plates: list[Plate], store: Store) -> None:
-    with progress("Figures", len(plates)) as advance:
-        for plate in plates:
+def _write_figures(figures: list[CaptionedFigure], store: Store) -> None:
+    with progress("Figures", len(figures)) as advance:
+        for captioned in figures:
             for suffix in ("png", "pdf"):
                 store.write(
-                    f"figures/{plate.name}.{suffix}", render(plate.figure, suffix, _PRINT_DPI)
+                    f"figures/{captioned.name}.{suffix}",
+                    render(captioned.figure, suffix, _PRINT_DPI),
                 )
             advance(1)
 

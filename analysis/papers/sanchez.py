@@ -9,7 +9,7 @@ from analysis.papers import games
 from analysis.papers.claims import Claim, agree, formula, outcome
 from analysis.papers.figures.contests import game_and_totals
 from analysis.papers.games import case, contest, surveyed
-from analysis.papers.paper import Paper, Plate, Simulate, courses
+from analysis.papers.paper import CaptionedFigure, Paper, Simulate, totals_over_time
 from scenario import Array
 
 _PRESETS = ("sanchez-coexistence", "sanchez-exclusion")
@@ -84,7 +84,7 @@ def claims() -> Iterator[Claim]:
 
 
 def _survivor_of_an_exclusion() -> Claim:
-    """The game has one stable equilibrium, so the result does not rest on the first shares."""
+    """A claim tried where the game has one stable equilibrium, so the start does not matter."""
     scenario = contest(
         _PRESETS[0],
         **{"gain": 3, "cost": [[1, 2], [5.2, 1]], "initial": [[0.01, 0.01], [0.2, 0.2]]},
@@ -121,16 +121,16 @@ def _signs_of_the_first_appendix(totals: Array) -> Claim:
     )
 
 
-def plates(simulate: Simulate) -> Iterator[Plate]:
+def figures(simulate: Simulate) -> Iterator[CaptionedFigure]:
     scenarios = [contest(preset) for preset in _PRESETS]
     stories = (
         "Population 1 turns all hawk and population 2 all dove, and they coexist",
         "With cheaper fights the game ends alike, but the doves die out",
     )
-    parts = games.games_alone(scenarios, simulate), courses(scenarios, simulate)
+    parts = games.games_alone(scenarios, simulate), totals_over_time(scenarios, simulate)
     for number, story, game, course in zip((1, 2), stories, *parts, strict=True):
         caption = f"Fig. {number}. {story}: {games.setting(game.scenario)}, {course.setting}."
-        yield Plate(f"sanchez-fig{number}", caption, game_and_totals(game, course))
+        yield CaptionedFigure(f"sanchez-fig{number}", caption, game_and_totals(game, course))
 
 
 PAPER = Paper(
@@ -142,5 +142,5 @@ PAPER = Paper(
     presets=_PRESETS,
     choices=games.SURVEY,
     claims=claims,
-    plates=plates,
+    figures=figures,
 )

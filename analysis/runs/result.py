@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 BAND = (0.025, 0.975)
+RISK_FILES = ("risk.csv", "risk.png")
 
 
 class Run(StoredResult):
@@ -58,7 +59,7 @@ class Run(StoredResult):
 
     @cached_property
     def trajectories(self) -> "pd.DataFrame":
-        """`replicate`, `time`, `population`, `state` `count` and any `environment`, in memory."""
+        """`replicate`, `time`, `population`, `state`, `count` and any `environment`, in memory."""
         no_rows = trajectory_rows(self.scenario, range(0), np.empty(0, dtype=np.int64))
         chunks = list(self._dataset.tables("", self.replicates, self._rows_each))
         return pa.concat_tables(chunks or [from_parquet(to_parquet(no_rows))]).to_pandas()
@@ -127,8 +128,9 @@ class Run(StoredResult):
             from analysis.runs.risk import risk_figure
             from analysis.storage.tables import to_csv
 
-            store.write("risk.csv", to_csv(risk := self.risk()))
-            store.write("risk.png", render(risk_figure(self.scenario, risk, self._caption())))
+            (table, picture), risk = RISK_FILES, self.risk()
+            store.write(table, to_csv(risk))
+            store.write(picture, render(risk_figure(self.scenario, risk, self._caption())))
         super()._save(store)
 
     def __str__(self) -> str:

@@ -9,7 +9,7 @@ from analysis.execution.equations import solved
 from analysis.execution.replicates import Ensemble, checked_seconds
 from analysis.execution.workers import Pool
 from analysis.progress import notice
-from analysis.runs.result import Run
+from analysis.runs.result import RISK_FILES, Run
 from analysis.runs.rows import MEAN_FIELD, MeanFields, trajectory_rows
 from analysis.storage.provenance import own_code
 from analysis.storage.result import extending, identity
@@ -33,7 +33,8 @@ def run_replicates(
     scenario.warn_of_rounding()
     identity_on = partial(identity, scenario, code=own_code(scenario, model))
     engine = engine_for_folder(choice, out, "run", identity_on, seed)
-    with open_store(out, "run", identity_on(engine), seed) as store:
+    more_outputs = () if threshold is None else RISK_FILES
+    with open_store(out, "run", identity_on(engine), seed, more_outputs) as store:
         complete = solved(mean_field.complete, scenario)
         seconds = checked_seconds(scenario, engine, complete)
         fields = MeanFields(complete, _aggregated(scenario))

@@ -3,7 +3,7 @@
 import json
 import os
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -97,12 +97,17 @@ class Store:
 
 @contextmanager
 def open_store(
-    out: Out, command: str, identity: Mapping[str, Any], seed: int | None
+    out: Out,
+    command: str,
+    identity: Mapping[str, Any],
+    seed: int | None,
+    more_outputs: Sequence[str] = (),
 ) -> Iterator[Store]:
     """Lock `out` for the result that `command`, `identity` and `seed` name.
 
     Without a seed, that of the folder holds, or a new one is drawn. A folder that is in use, or
-    holds something else, is refused and left as it is.
+    holds something else, is refused and left as it is. `more_outputs` are files that this call
+    writes besides the command's usual ones.
     """
     wanted = _wanted(command, identity, seed)
     new = {"format_version": manifest.FORMAT_VERSION, **wanted, "seed": resolve_seed(seed)}
@@ -112,7 +117,7 @@ def open_store(
     folder = manifest.as_folder(out, "out")
     if isinstance(out, Numbered):
         folder = _first_fit(folder, wanted)
-    _held_in(folder, wanted)  # before the lock too, so that a refusal creates nothing
+    _held_in(folder, wanted, more_outputs)  # before the lock too, so that a refusal creates nothing
     with locked(folder):
         record, current = _held_in(folder, wanted), versions()
         store = Store(folder, record or new)
@@ -155,12 +160,14 @@ def _first_fit(first: Path, wanted: Mapping[str, Any]) -> Path:
     return folder
 
 
-def _held_in(folder: Path, wanted: Mapping[str, Any]) -> dict[str, Any] | None:
+def _held_in(
+    folder: Path, wanted: Mapping[str, Any], more_outputs: Sequence[str] = ()
+) -> dict[str, Any] | None:
     """The record of this very result if the folder holds it, or None if the folder is free."""
     fix = "Give another folder with --out, or delete this one."
     try:
         if not (folder / manifest.NAME).exists():
-            for name in (*_OUTPUTS.get(wanted["command"], ()), CHUNKS):
+            for name in (*_OUTPUTS.get(wanted["command"], ()), *more_outputs, CHUNKS):
                 if os.path.lexists(folder / name):
                     raise InputError(
                         f"{folder}: its {name} would be overwritten, and no {manifest.NAME} says "

@@ -84,7 +84,7 @@ def _doubts(scenario: Scenario) -> list[str]:
 
 
 def _noise(scenario: Scenario) -> tuple[dict[str, Array], list[str]]:
-    """Its columns, and any reason to doubt them."""
+    """The table's columns for the noise, and any reason to doubt them."""
     from analysis.explanation.cautions import on_a_kink
 
     with progress("Working out the noise"):

@@ -155,7 +155,7 @@ def _refuse(reason: str, options: Mapping[str, Any]) -> None:
 
 
 def _is_built_on_ours(model: Any) -> bool:
-    """By name, since importing our models would import Mesa."""
+    """Whether it subclasses our models. Names are compared, as importing them loads Mesa."""
     return any(base.__module__.startswith("abm.") for base in getattr(model, "__mro__", ()))
 
 

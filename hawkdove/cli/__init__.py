@@ -21,7 +21,7 @@ BAD_INPUT, FAILURE, INTERRUPTED = 2, 4, 130
 
 
 class _Commands(TyperGroup):
-    """Typer would print `<bool>` after each flag, as if it took a value."""
+    """The commands, without the `<bool>` that Typer prints after a flag as if it took a value."""
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
         _unmark_flags(self, ctx)

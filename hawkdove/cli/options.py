@@ -103,7 +103,7 @@ def model_class(argument: str | None) -> Any:
 
 
 def _run_file(file: Path) -> dict[str, Any]:
-    """What it defines travels to workers by value. It may import the files beside it."""
+    """Run a user's file, which may import those beside it. Workers get its classes by value."""
     import runpy
 
     folder = file.resolve().parent

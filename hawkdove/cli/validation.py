@@ -169,7 +169,7 @@ def _arguments(arguments: list[str]) -> dict[str, str]:
 
 
 def _columns(arguments: list[str]) -> dict[str, str]:
-    """The last = divides, since a NetLogo reporter may have one of its own."""
+    """Parse THEIRS=OURS at the last =, since a NetLogo reporter may contain one."""
     columns: dict[str, str] = {}
     for argument in arguments:
         theirs, _, ours = (part.strip() for part in argument.rpartition("="))

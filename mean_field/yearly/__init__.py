@@ -9,8 +9,8 @@ from mean_field.results import FastEquilibrium
 from mean_field.yearly.counting import LifeCycleRates as event_rates
 from mean_field.yearly.diagnosis import diagnose, fast_rate
 from mean_field.yearly.fast import slow_variables
-from mean_field.yearly.fates import limit_sets
-from mean_field.yearly.long_run import stationary_covariance
+from mean_field.yearly.long_run.equilibria import stationary_covariance
+from mean_field.yearly.long_run.outcomes import limit_sets
 from mean_field.yearly.paths import aggregated, complete, fluctuations, period_map
 from scenario import YearlyScenario
 

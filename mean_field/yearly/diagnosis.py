@@ -11,16 +11,16 @@ from mean_field import diagnoses
 from mean_field.diagnoses import Diagnosis
 from mean_field.results import NoAggregation
 from mean_field.stages import after_pulses
-from mean_field.yearly import long_run
 from mean_field.yearly.game import NEUTRAL
+from mean_field.yearly.long_run import attractors
 from mean_field.yearly.paths import years_of
 from mean_field.yearly.year import Year
 from scenario import Array, YearlyScenario
 
-MOST_YEARS, _NUDGE = 50, 0.02
+MOST_YEARS, _PERTURBATION = 50, 0.02
 
 
-class Rounds(NamedTuple):
+class YearOfRounds(NamedTuple):
     """The fast part in one year of the aggregated model."""
 
     year: Year
@@ -31,9 +31,9 @@ class Rounds(NamedTuple):
 
 
 @lru_cache(maxsize=8)
-def first_years(scenario: YearlyScenario) -> list[Rounds]:
-    """Of the aggregated model, in one sequence of environments."""
-    scenario, found = scenario.in_one_sequence(), list[Rounds]()
+def first_years(scenario: YearlyScenario) -> list[YearOfRounds]:
+    """The fast part in the aggregated model's first years, in one sequence of environments."""
+    scenario, found = scenario.in_one_sequence(), list[YearOfRounds]()
     densities, known = scenario.initial_densities, dict[object, float]()
     for start, stop, pulses, each in scenario.stages_until(min(scenario.duration, MOST_YEARS)):
         densities, order = after_pulses(densities, pulses), each.environments.order
@@ -45,7 +45,7 @@ def first_years(scenario: YearlyScenario) -> list[Rounds]:
             key = year, (densities > 0).tobytes(), None if year.round.is_constant else time
             if key not in known:
                 known[key] = year.fast.contraction(densities, settled, time)
-            found.append(Rounds(year, time, densities, settled, known[key]))
+            found.append(YearOfRounds(year, time, densities, settled, known[key]))
             densities = year.end(settled, time)
     return found
 
@@ -74,25 +74,25 @@ def diagnose(scenario: YearlyScenario) -> list[Diagnosis]:
         found = [diagnoses.NoFastEquilibrium(error)]
     years = years_of(scenario)
     if not (scenario.is_forced or scenario.has_random_environments) and any(
-        x.is_crowded for x in years
+        x.is_density_dependent for x in years
     ):
-        ending = long_run.reached(scenario, "complete")
-        if ending.kind == long_run.CHAOS:
+        ending = attractors.reached(scenario, "complete")
+        if ending.kind == attractors.CHAOS:
             found.append(diagnoses.Chaos(ending.exponent or 0.0))
-        elif ending.kind == long_run.EXTINCTION:
+        elif ending.kind == attractors.EXTINCTION:
             found.append(diagnoses.DiesOut())
     return found
 
 
 def _of_the_fast_part(scenario: YearlyScenario) -> Iterator[Diagnosis]:
     years = first_years(scenario)
-    if any(_near_a_divide(rounds) for rounds in (*years[:2], *years[-1:])):
+    if any(_near_a_separatrix(rounds) for rounds in (*years[:2], *years[-1:])):
         yield diagnoses.YearStartsNearSeparatrix()
     elif any(not x.year.round.is_constant and x.contraction > 1 - 100 * NEUTRAL for x in years):
         yield diagnoses.RoundsNotHyperbolic()
 
 
-def _near_a_divide(rounds: Rounds) -> bool:
+def _near_a_separatrix(rounds: YearOfRounds) -> bool:
     """Whether a small change of the shares leads to a distant fast equilibrium."""
     year, time, start, settled, _ = rounds
     if year.round.is_constant:
@@ -100,10 +100,10 @@ def _near_a_divide(rounds: Rounds) -> bool:
     weights = year.fast.weights
     totals = (weights @ start) @ weights
     for variable in np.flatnonzero((start > 0) & (start < totals))[:16]:
-        nudged = start * (1 - _NUDGE * weights[weights[:, variable].argmax()])
-        nudged[variable] += _NUDGE * totals[variable]
+        perturbed = start * (1 - _PERTURBATION * weights[weights[:, variable].argmax()])
+        perturbed[variable] += _PERTURBATION * totals[variable]
         try:
-            if (abs(year.settled(nudged, time) - settled) > 2 * _NUDGE * totals).any():
+            if (abs(year.settled(perturbed, time) - settled) > 2 * _PERTURBATION * totals).any():
                 return True
         except NoAggregation:
             return True

@@ -10,18 +10,18 @@ from scipy.sparse.csgraph import connected_components
 from mean_field.deadline import check_deadline
 from mean_field.results import NoAggregation, SlowVariables
 from mean_field.yearly.game import NEUTRAL
-from mean_field.yearly.settling import settle
+from mean_field.yearly.game_limit import settle
 from mean_field.yearly.steps import Step
 from scenario import Array, YearlyScenario
 from scenario.formulas import tree
 from scenario.formulas.tree import Density, Formula
 
 ON_A_KINK = 1e-8
-"""A point that is relatively so near to a kink has no Jacobian."""
+"""A point within this relative distance of a kink has no Jacobian."""
 
 _FIRST_ROUNDS, _MOST_ROUNDS = 8, 50_000
 
-_NEVER = (
+_NEVER_SETTLES = (
     "The fast part never settles, however many rounds there are: agents keep swinging between "
     "states. Aggregation does not apply, so use the complete model."
 )
@@ -51,7 +51,7 @@ class FastPart:
         self.round, self.weights = round_, weights
         entries = [x for game in round_.games for row in game.fitness for x in row]
         self.has_constant_moves = not any(x.varies for x in round_.rate_expressions)
-        self.is_direct = self.has_constant_moves and all(map(self._is_slow, entries))
+        self.has_closed_form = self.has_constant_moves and all(map(self._is_slow, entries))
         """Whether the limit follows from a matrix of moves, and from each game by itself."""
 
     def settled(self, densities: Array, time: float) -> Array:
@@ -60,7 +60,7 @@ class FastPart:
             return densities @ self._limit.T
         if densities.ndim > 1:
             return np.array([self.settled(row, time) for row in densities])
-        if not self.is_direct:
+        if not self.has_closed_form:
             return self._iterated(densities, time)
         self.round(densities, time)  # a payoff may be out of range
         settled = self._limit @ densities
@@ -73,7 +73,7 @@ class FastPart:
         return settled
 
     def tangent(self, settled: Array, time: float, directions: Array) -> Array:
-        """How the limit follows small deviations of the densities before it."""
+        """The derivative of `settled` along `directions`, by the implicit function theorem."""
         if self.round.is_constant:
             return directions @ self._limit.T
         present = self._present(settled)
@@ -97,7 +97,7 @@ class FastPart:
         return float(abs(np.linalg.eigvals(shapes.T @ jacobians @ shapes)).max())
 
     def _is_slow(self, formula: Formula) -> bool:
-        """Whether the rounds leave it as it is."""
+        """Whether the formula depends only on slow variables, so that no round changes it."""
         spans = (x.variables for x in tree.nodes(formula) if isinstance(x, Density))
         sizes = self.weights.sum(axis=1)
         inside = (self.weights[:, span].sum(axis=1) for span in spans)
@@ -115,13 +115,13 @@ class FastPart:
         return np.nan_to_num(slopes.T[present])
 
     def _system(self, densities: Array, time: float, present: NDArray[np.bool_]) -> Array:
-        """The derivatives of what a round takes away, and of the slow variables."""
+        """The Jacobian of x − round(x), with the slow variables' weights as further rows."""
         unmoved = np.eye(present.sum()) - self._jacobian(densities, time, present)
         return np.vstack([unmoved, self.weights[:, present]])
 
     @cached_property
     def _limit(self) -> Array:
-        """That of the powers of the moves' matrix."""
+        """The limit of the powers of the moves' matrix, by repeated squaring."""
         limit = moves = self.round.matrices(np.zeros(self.round.size), 0.0)[0]
         for _ in range(400):
             before, limit = limit, limit @ limit
@@ -130,7 +130,7 @@ class FastPart:
             if np.allclose(limit, before, 1e-14, 0.0):
                 break
         if abs(moves @ limit - limit).max() > 1e-9:
-            raise NoAggregation(_NEVER)
+            raise NoAggregation(_NEVER_SETTLES)
         return limit
 
     def _iterated(self, densities: Array, time: float) -> Array:
@@ -142,13 +142,13 @@ class FastPart:
             if (change <= 1e-15 * totals).all():
                 return densities
             if (change <= 1e-3 * totals).all():
-                found = self._polished(densities, time, totals)
+                found = self._nearby_fixed_point(densities, time, totals)
                 if found is not None and self.contraction(densities, found, time) < 1 + NEUTRAL:
                     return found
             rounds *= 2
-        raise NoAggregation(_NEVER)
+        raise NoAggregation(_NEVER_SETTLES)
 
-    def _polished(self, start: Array, time: float, totals: Array) -> Array | None:
+    def _nearby_fixed_point(self, start: Array, time: float, totals: Array) -> Array | None:
         """A fixed point close by, by Newton's method."""
         present, point = self._present(start), start.copy()
         unit = np.concatenate([totals[present], (self.weights @ start).clip(1e-300)])

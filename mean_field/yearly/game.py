@@ -39,7 +39,7 @@ def imitation(fitness: Array, players: Array) -> Array:
 
 
 def encounter_noise(fitness: Array, players: Array) -> Array:
-    """The covariance, times Ω, that comes of all copying by the same round's luck."""
+    """The covariance, times Ω, that random encounters add, since all copy from the same payoffs."""
     shares = _shares(players)
     each, squares = ((x * shares[..., None, :]).sum(axis=-1) for x in (fitness, fitness**2))
     total = (shares * each).sum(axis=-1, keepdims=True)
@@ -66,14 +66,16 @@ def revisions(fitness: Array, players: Array) -> tuple[Array, Array]:
     total, spread = (x.sum(axis=-1, keepdims=True) for x in (sums, spreads))
     total = np.where(total > 0, total, np.inf)
     chances = sums / total
-    wobble = (spreads * (1 - 2 * chances) + chances**2 * spread) / total**2
+    chance_variance = (spreads * (1 - 2 * chances) + chances**2 * spread) / total**2
     chances = (chances + (chances * spread - spreads) / total**2).clip(0.0, 1.0)
     others = players.sum(axis=-1, keepdims=True) - players
-    return others * chances, others * chances * (1 - chances) + others * (others - 1) * wobble
+    return others * chances, others * chances * (1 - chances) + others * (
+        others - 1
+    ) * chance_variance
 
 
 def opponents(players: Array) -> Array:
-    """(n, s, v): the chance that a player with tactic s draws one with v."""
+    """By (row, s, v): the chance that a player with tactic s meets one with tactic v."""
     others = (players[:, None, :] - np.eye(players.shape[-1])).clip(0)
     return others / (players.sum(axis=-1) - 1).clip(1)[:, None, None]
 

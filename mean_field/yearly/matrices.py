@@ -21,7 +21,7 @@ _TIED = 1e-10
 
 
 def reached(matrix: Array, starts: Mask) -> Mask:
-    """The stages that these lead to, with themselves."""
+    """The stages that can be reached from `starts`, including those."""
     found, links = starts.copy(), matrix > 0
     while (more := links[:, found].any(axis=1) & ~found).any():
         found |= more
@@ -53,7 +53,7 @@ class Projection:
 
     @cached_property
     def growth_rate(self) -> float:
-        """λ."""
+        """λ, the dominant eigenvalue."""
         return float(max(abs(values).max() for _, values in self._classes))
 
     def growth_from(self, occupied: Mask) -> float:
@@ -142,7 +142,7 @@ class Projection:
         return None if slopes is None else slopes * self.matrix / self.growth_rate
 
     def to_dict(self) -> dict[str, Any]:
-        """Fit for JSON."""
+        """The analysis as plain data, for JSON."""
 
         def listed(values: Array | None) -> Any:
             return None if values is None else values.tolist()
@@ -165,7 +165,11 @@ class Projection:
         return _classes(self.matrix)
 
     def _eigenvector(self, matrix: Array) -> Array | None:
-        """One leading stage is held at 1. On the others, (λ − A)⁻¹ has no negative entry."""
+        """The eigenvector of λ, as shares.
+
+        One leading stage is held at 1, and the others follow from (λ − A)⁻¹, which has no negative
+        entry.
+        """
         if self.leading is None:
             return None
         values, vectors = np.linalg.eig(matrix[np.ix_(self.leading, self.leading)])

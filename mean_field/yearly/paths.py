@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache, partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,9 +31,9 @@ _LARGEST, _KINK_DEVIATIONS = 1e250, 4.0
 
 @lru_cache(maxsize=32)
 def years_of(scenario: YearlyScenario) -> tuple[Year, ...]:
-    """One for each environment."""
-    if isinstance(scenario, Seasons) and not scenario.forgets_rounds:
-        return (YearByExperience(scenario),)
+    """The equations of a year, for each environment."""
+    if not scenario.forgets_rounds:
+        return (YearByExperience(cast(Seasons, scenario)),)
     return tuple(Year(scenario, cycle) for cycle in scenario.cycles)
 
 
@@ -86,9 +86,10 @@ def _recorded(level: str, year: Year, densities: Array, time: float) -> Array:
 def _mean_over_environments(
     level: str, scenario: YearlyScenario, stages: Sequence[Stage]
 ) -> Iterator[Array]:
-    """Each row of densities has a weight, and the environment of the coming year.
+    """The mean densities over random environments, year by year.
 
-    In a linear model one row an environment gives the mean exactly: the mean given that one.
+    Each row of densities has a weight, and the environment of the coming year. A linear model needs
+    one row for each environment, the mean given that one, and its result is exact.
     """
     is_linear = all(year.is_linear for x in stages for year in years_of(x.scenario))
     random, weights = np.random.default_rng(0), stages[0].scenario.environments.shares
@@ -146,7 +147,7 @@ def _noise(
     covariance: Array,
     shift: Array,
 ) -> Fluctuations:
-    """From the moments in the year `first`, to those each of `outputs` years later."""
+    """The fluctuations `outputs` years after the year `first`, from the moments in that year."""
     size, years, restarts = len(scenario.variables), in_order(scenario), set(outputs)
     means, moments = [mean], [Moments(shift, covariance, np.eye(size))]
     for time in range(first, first + max(outputs)):

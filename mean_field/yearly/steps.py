@@ -50,14 +50,14 @@ class Symbols:
         self.values: dict[Expr, float] = {}
 
     def of(self, formula: Formula, own: int = -1) -> Expr:
-        """`own` is the variable of the agent whose earnings it may name."""
+        """A formula as an expression. `gained` and `paid` are those of an agent in `own`."""
         return tree.fold(formula, partial(self._leaf, own), _OPERATIONS)
 
     def total(self, variables: Sequence[int]) -> Expr:
         return add(*(self.densities[x] for x in variables))
 
     def mean_against(self, entries: Sequence[Expr], own: int, tactics: range) -> Expr:
-        """Of one entry for each tactic, over the others in an agent's stage."""
+        """The mean of an entry for each tactic, over the opponents of an agent in `own`."""
         others = self.total(tactics) - INDIVIDUAL
         met = (self.densities[x] - INDIVIDUAL * (x == own) for x in tactics)
         return add(*(x * apply("share", n, others) for x, n in zip(entries, met, strict=True)))
@@ -79,10 +79,11 @@ class Symbols:
 
 
 class Step:
-    """Agents act independently, at the densities before the step. Those are the last axis.
+    """One round, or the year's end. Densities are the last axis of every array.
 
-    Each has Poisson offspring by `births`, and takes at most one of its `choices`. In a round,
-    whoever takes none stays as it is, or plays its stage's game. At the year's end it dies.
+    Agents act independently, at the densities before the step. Each has Poisson offspring by
+    `births`, and takes at most one of its `choices`. One that takes none stays as it is in a round,
+    or plays its stage's game. At the year's end it dies.
     """
 
     def __init__(self, symbols: Symbols, cycle: LifeCycle, *, is_round: bool) -> None:
@@ -105,7 +106,7 @@ class Step:
         self.is_constant = not (self.games or any(x.varies for x in self.rate_expressions))
 
     def with_values(self, values: Mapping[Expr, float]) -> Self:
-        """At other values of the parameters, with the same code."""
+        """A copy at other values of the parameters, which shares the generated code."""
         other = copy.copy(self)
         other.values, other._functions = {**self.values, **values}, {}
         vars(other).pop("_constant", None)
@@ -123,7 +124,7 @@ class Step:
         return found[..., : self.size]
 
     def repeated(self, densities: Array, time: float, count: int) -> Array:
-        """After `count` steps. Once a step changes nothing, the rest are left out."""
+        """The densities after `count` steps. It stops early once a step changes nothing."""
         if densities.ndim > 1:
             for _ in range(count):
                 densities = self(densities, time)
@@ -139,13 +140,13 @@ class Step:
         return np.array(point)
 
     def tangent(self, densities: Array, time: float, directions: Array) -> Array:
-        """What becomes of small deviations, a row each, or of one."""
+        """The derivative of the step along `directions`, which are one vector or a row each."""
         if self.is_constant:
             return directions @ self._constant.T
-        return self._function("tangent")(_beside(densities, directions), time)
+        return self._function("tangent")(_concatenated(densities, directions), time)
 
     def jacobian(self, densities: Array, time: float) -> Array:
-        """(..., to, from), as it carries noise. A tactic that nobody has cannot spread by noise."""
+        """The Jacobian that carries noise, by (..., to, from). Noise revives no absent tactic."""
         shape = (*densities.shape, self.size)
         points = np.broadcast_to(densities[..., None, :], shape)
         slopes = self.tangent(points, time, np.broadcast_to(np.eye(self.size), shape))
@@ -168,7 +169,7 @@ class Step:
         variances, axes = np.linalg.eigh((covariance / both).clip(-1, 1))
         directions = axes.swapaxes(-1, -2) * spread * np.sqrt(variances.clip(0))[..., None]
         points = np.broadcast_to(densities[..., None, :], directions.shape)
-        bends = self._function("curvature")(_beside(points, directions), time)
+        bends = self._function("curvature")(_concatenated(points, directions), time)
         return bends.sum(axis=-2) / 2 + self._function("exclusion")(densities, time)
 
     def noise(self, densities: Array, time: float) -> Array:
@@ -194,12 +195,12 @@ class Step:
         return chances, offspring
 
     def rates(self, densities: Array, time: Any, individual: float = 0.0) -> Array:
-        """Of the `choices` and then the `births`, where one agent has the density `individual`."""
-        points = _beside(densities, np.full((*densities.shape[:-1], 1), individual))
+        """The rates of `choices` and then of `births`. One agent has the density `individual`."""
+        points = _concatenated(densities, np.full((*densities.shape[:-1], 1), individual))
         return np.nan_to_num(self._function("rates")(points, time), posinf=0.0, neginf=0.0)
 
     def fitness(self, densities: Array, time: Any) -> list[Array]:
-        """Each game's matrix."""
+        """Each game's matrix of fitness."""
         if not self.games:
             return []
         entries, sizes = self._function("fitness")(densities, time), list(map(len, self.tactics))
@@ -207,7 +208,7 @@ class Step:
         return [x.reshape(*x.shape[:-1], n, n) for x, n in zip(parts, sizes, strict=True)]
 
     def distance_to_kinks(self, densities: Array, time: float, deviations: Array) -> float:
-        """To the nearest `min`, `max`, `abs` or `if`, in the most that such deviations move it."""
+        """The distance to the nearest kink, as a multiple of the effect of `deviations`."""
         if not self.has_kinks:
             return math.inf
         gaps = self._function("gaps")
@@ -221,7 +222,7 @@ class Step:
 
     @cached_property
     def _gaps(self) -> list[Expr]:
-        """Between the two sides of each kink in a user's formulas."""
+        """For each `min`, `max`, `abs` or `if` in a user's formulas, the gap between its sides."""
         if not self.scenario.formulas:
             return []
         fitness = [x for matrix in self._fitness for row in matrix for x in row]
@@ -231,7 +232,7 @@ class Step:
 
     @cached_property
     def work(self) -> int:
-        """About how many operations it takes."""
+        """About how many arithmetic operations the step takes."""
         return 0 if self.is_constant else len(self._function("means").code.nodes)
 
     @cached_property
@@ -321,7 +322,7 @@ def independent_noise(chances: Array, offspring: Array, densities: Array) -> Arr
     return means * np.eye(densities.shape[-1]) - flows @ chances.swapaxes(-1, -2)
 
 
-def _beside(densities: Array, more: Array) -> Array:
+def _concatenated(densities: Array, more: Array) -> Array:
     if densities.ndim < more.ndim:
         densities = np.broadcast_to(densities, (*more.shape[:-1], len(densities)))
     return np.concatenate([densities, more], axis=-1)

@@ -16,7 +16,7 @@ from scenario import Array, YearlyScenario
 from scenario.formulas.tree import Density, nodes
 from scenario.yearly import LifeCycle
 
-BOUNDLESS = 1e120
+_LARGEST_MOMENT = 1e120
 """Noise that a repelling game or chaos amplifies stops at this size, and so stays finite."""
 
 _ROUNDS_AT_ONCE = 128
@@ -62,9 +62,9 @@ class Year:
         self.round, self.end = (Step(symbols, cycle, is_round=x) for x in (True, False))
         self.fast = FastPart(self.round, slow_variables(scenario).weights)
         parts = (node for formula in cycle.formulas for node in nodes(formula))
-        self.is_crowded = any(isinstance(node, Density) for node in parts)
+        self.is_density_dependent = any(isinstance(node, Density) for node in parts)
         """Whether any rate follows a density."""
-        self.is_linear = not (self.is_crowded or cycle.games)
+        self.is_linear = not (self.is_density_dependent or cycle.games)
 
     def with_values(self, values: Mapping[Expr, float]) -> Self:
         other = copy.copy(self)
@@ -89,7 +89,7 @@ class Year:
         return self.end(self.settled(densities, time), time)
 
     def tangent(self, level: str, densities: Array, time: float, directions: Array) -> Array:
-        """What the year makes of small deviations, a row each."""
+        """The derivative of the year's map along `directions`, which have a row each."""
         if level == "aggregated":
             densities = self.settled(densities, time)
             directions = self.fast.tangent(densities, time, directions)
@@ -121,7 +121,7 @@ class Year:
         return left @ chances @ right, left @ offspring @ right
 
     def with_noise(self, densities: Array, time: float, moments: Moments) -> tuple[Array, Moments]:
-        """`complete`, and the moments of finitely many agents about it."""
+        """The densities of `complete`, and the moments of finitely many agents about them."""
         with np.errstate(over="ignore", invalid="ignore"):
             if not self.round.is_constant:
                 block = max(min(_ROUNDS_AT_ONCE, 10**6 // len(densities) ** 2), 1)
@@ -140,7 +140,7 @@ class Year:
     def distance_to_kinks(
         self, level: str, densities: Array, time: float, deviations: Array
     ) -> float:
-        """The least of the year's steps. Of many rounds, the first ones and the last count."""
+        """The least such distance in the year's steps. Of many rounds, only some are tried."""
         found = math.inf
         if level == "complete" and self.round.has_kinks:
             point = densities
@@ -156,13 +156,17 @@ class Year:
         return found
 
     def work(self, level: str) -> float:
-        """About how many microseconds a year takes. Unlike a clock, it repeats itself."""
+        """The estimated microseconds of a year. Unlike a timing, it is the same in every run."""
         step = 8 + self.end.work / 12 + self.end.size**2 / 2000
         if self.round.is_constant:
             return step
         if level == "complete":
             return step + self.rounds * (8 + self.round.work / 12)
-        return step + (150 if self.fast.is_direct else 600) + self.round.work * self.round.size / 4
+        return (
+            step
+            + (150 if self.fast.has_closed_form else 600)
+            + self.round.work * self.round.size / 4
+        )
 
     @cached_property
     def _all_rounds(self) -> Array:
@@ -173,7 +177,10 @@ class Year:
 def _through(
     step: Step, count: int, densities: Array, time: float, moments: Moments
 ) -> tuple[Array, Moments]:
-    """`count` steps. The covariances come first, since each step's bias follows from its own."""
+    """The densities and moments after `count` steps.
+
+    The covariances come first, since each step's bias depends on the covariance before it.
+    """
     points = [densities]
     for _ in range(count):
         points.append(step(points[-1], time))
@@ -188,8 +195,8 @@ def _through(
 
 
 def _clipped(values: Array) -> Array:
-    return np.maximum(np.minimum(values, BOUNDLESS), -BOUNDLESS)
+    return np.maximum(np.minimum(values, _LARGEST_MOMENT), -_LARGEST_MOMENT)
 
 
 def _bounded(values: Array) -> Array:
-    return _clipped(np.nan_to_num(values, nan=BOUNDLESS))
+    return _clipped(np.nan_to_num(values, nan=_LARGEST_MOMENT))

@@ -1,8 +1,8 @@
 """The engine `counts`, which keeps only how many agents there are in each state. It is exact.
 
 Read `rates.py` first: it gives a jump process's rates. `kernels` turns those and `gillespie` into
-machine code. `continuous` then runs a process in `lockstep`, or by the `scalar` method if it is
-large, and `seasons` and `leslie` run the yearly kinds. `cost` judges the work from `estimates`.
+machine code. `continuous` runs that in `lockstep`, or a large process by the `scalar` method.
+`yearly/` runs the kinds in years, and `cost` judges the work from `estimates`.
 """
 
 from abm.base.jumps import MOST_TERMS, Structure
@@ -43,8 +43,8 @@ def too_long(structure: Structure) -> str | None:
 
 _JUMPS = Method(f"{__name__}.continuous:simulate", cost.of_jumps, batched=True)
 _METHODS = {
-    "seasons": Method(f"{__name__}.seasons:simulate", cost.of_seasons),
-    "leslie": Method(f"{__name__}.leslie:simulate", cost.of_leslie, batched=True),
+    "seasons": Method(f"{__name__}.yearly.seasons:simulate", cost.of_seasons),
+    "leslie": Method(f"{__name__}.yearly.leslie:simulate", cost.of_leslie, batched=True),
 }
 
 ENGINE = Engine(LIMITS, lambda scenario: _METHODS.get(scenario.kind, _JUMPS), refusal)

@@ -14,7 +14,7 @@ from numba.core.cgutils import for_range
 
 from abm.base.jumps import Structure
 from abm.engines.counts.revisions import add_up
-from abm.engines.jit import streams
+from abm.engines.jit import xoshiro_lanes
 from abm.engines.jit.lanes import WORD, Lanes, Memory, join
 from scenario import Array
 
@@ -49,7 +49,9 @@ def emit_draws(block: Memory, *, lookahead: bool) -> ir.Value:
     with for_range(builder, WORD(DRAWN * each)) as loop:
         stream = [held[word].view(WORD) for word in range(4)]
         for row in (WAITS, CHOICES):
-            narrow.from_row(loop.index)[row * each] = streams.uniform(streams.next_word(stream))
+            narrow.from_row(loop.index)[row * each] = xoshiro_lanes.uniform(
+                xoshiro_lanes.next_word(stream)
+            )
         for word, bits in enumerate(stream):
             held[word] = bits
     for word in range(4):
@@ -59,10 +61,10 @@ def emit_draws(block: Memory, *, lookahead: bool) -> ir.Value:
     exponents = block.local(DRAWN)
     with for_range(builder, WORD(DRAWN)) as loop:
         rows = block.from_row(loop.index)
-        exponents.from_row(loop.index)[0], rows[WAITS] = streams.reduce_for_log(rows[WAITS])
+        exponents.from_row(loop.index)[0], rows[WAITS] = xoshiro_lanes.reduce_for_log(rows[WAITS])
     with for_range(builder, WORD(DRAWN)) as loop:
         rows = block.from_row(loop.index)
-        rows[WAITS] = streams.log_of_reduced(exponents.from_row(loop.index)[0], rows[WAITS])
+        rows[WAITS] = xoshiro_lanes.log_of_reduced(exponents.from_row(loop.index)[0], rows[WAITS])
     return WORD(0)
 
 
@@ -144,11 +146,12 @@ def _vector_step(
 def _lookahead_step(
     structure: Structure, block: Memory, rates_at: RatesAt, minus_wait: Lanes, choice: Lanes
 ) -> None:
-    """The replicate goes on from the last lane.
+    """One step of a single replicate, which finds as many events as there are lanes.
 
-    Each lane guesses the counts before its event, and the events chosen give better guesses, until
-    none changes. That takes at most a pass a lane, as each puts one more right. It mostly takes
-    two, because a few agents more or less seldom change which jump a random number picks.
+    It starts from the state in the last lane. Each lane guesses the counts before its event, and
+    the events chosen give better guesses, until none changes. Each pass corrects at least one more
+    lane. Two passes usually suffice, because a few agents more or less seldom change which jump a
+    random number picks.
     """
     size, builder, width = structure.variables, block.builder, block.width
     starts = [block[COUNTS + variable].take([width - 1] * width) for variable in range(size)]

@@ -53,7 +53,7 @@ def simulate(
 
 
 def run(process: Process, stage: Stage, times: Array, starts: Counts, streams: list[Any]) -> Batch:
-    """One stage, on a clock that starts at 0. Each replicate has its counts and four words."""
+    """Run one stage from time 0, given each replicate's counts and its generator's state."""
     structure, (replicates, size) = process.structure, starts.shape
     batch = Batch(
         np.zeros((replicates, len(times), size), dtype=np.int64),

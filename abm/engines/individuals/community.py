@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from abm.engines.individuals.graphs import Indices
 from abm.engines.jit.cache import helper, inlined, on_first_call
-from abm.engines.jit.words import unsigned
+from abm.engines.jit.sfc64 import unsigned
 from scenario import Contest, Counts, Pulse
 
 PLACE, VARIABLE = 0, 1

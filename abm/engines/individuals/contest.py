@@ -26,8 +26,7 @@ from abm.engines.individuals.learning import Arena, GameParameters, new_arena, n
 from abm.engines.individuals.neighbours import looked_at
 from abm.engines.jit.cache import helper, inlined, on_first_call
 from abm.engines.jit.draws import NOBODY
-from abm.engines.jit.slices import Advance, in_slices, note_emptied
-from abm.engines.jit.words import (
+from abm.engines.jit.sfc64 import (
     Stream,
     below,
     next_word,
@@ -37,6 +36,7 @@ from abm.engines.jit.words import (
     uniform,
     unsigned,
 )
+from abm.engines.jit.slices import Advance, in_slices, note_emptied
 from abm.engines.pulses import through_stages
 from abm.kinds import describe
 from scenario import Array, Contest, Counts, Pulse
@@ -150,9 +150,10 @@ def _run(
     times: Array,
     counts: Counts,
 ) -> tuple[float, int, int]:
-    """The waits are exponential, so their sum is the logarithm of a product of uniform numbers.
+    """Run events. The clock is updated only now and then, which saves a logarithm an event.
 
-    While the rate stays, the clock is therefore read only when that product has grown small.
+    At a constant rate, a sum of exponential waits is the logarithm of a product of uniform numbers.
+    So the product is kept, and its logarithm is taken only once it has grown small.
     """
     stream, community = arena.stream, arena.community
     recorded, events, turn, enough = 0, 0, _AHEAD, looked_at(arena.search) + _WORK_A_SLICE

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from abm.contest.places import count_places, lattice_sides
 from abm.engines.jit.cache import helper, on_first_call
-from abm.engines.jit.words import Stream, below, new_stream, uniform
+from abm.engines.jit.sfc64 import Stream, below, new_stream, uniform
 from scenario import Contest, InputError
 
 Indices = NDArray[np.uint32]

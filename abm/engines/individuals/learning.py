@@ -12,7 +12,7 @@ from abm.engines.individuals.neighbours import Search, nearby, new_search
 from abm.engines.jit.cache import inlined
 from abm.engines.jit.calls import call_rule, compile_rule
 from abm.engines.jit.draws import NOBODY
-from abm.engines.jit.words import Stream, below, new_stream, signed, uniform, unsigned
+from abm.engines.jit.sfc64 import Stream, below, new_stream, signed, uniform, unsigned
 from scenario import Array, Contest
 from scenario.imitation import proportional
 

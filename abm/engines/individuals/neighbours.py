@@ -12,7 +12,7 @@ from abm.engines.individuals.community import PLACE, Community
 from abm.engines.individuals.graphs import Indices, Neighbourhoods
 from abm.engines.jit.cache import helper, inlined
 from abm.engines.jit.draws import NOBODY
-from abm.engines.jit.words import Stream, below, next_word, scaled, signed, unsigned
+from abm.engines.jit.sfc64 import Stream, below, next_word, scaled, signed, unsigned
 from scenario import Counts
 
 _CACHED_DISTANCES = 10_000_000
@@ -131,15 +131,15 @@ def _further(
         first, stop = stop, _next_ring(graph, search, first, stop)
         if first > 1:
             place, number = _among(stream, community.tallies, column, search.queue, first, stop)
-    _forget(search, stop)
+    _clear_marks(search, stop)
     if place != NOBODY or first == stop:
         return place, number
-    found = _nearest_homes(graph, community, search, home, column, rows)
+    found = _nearest_places(graph, community, search, home, column, rows)
     return _among(stream, community.tallies, column, search.queue, 0, found)
 
 
 @helper
-def _nearest_homes(
+def _nearest_places(
     graph: Neighbourhoods,
     community: Community,
     search: Search,
@@ -161,7 +161,7 @@ def _nearest_homes(
     distinct = 0
     for index in range(found):
         distinct = _enqueue(search, homes[index], distinct)
-    _forget(search, distinct)
+    _clear_marks(search, distinct)
     search.effort[_LOOKED_AT] += rows[1] - rows[0]
     return distinct
 
@@ -181,7 +181,7 @@ def _map_from(graph: Neighbourhoods, search: Search, source: int) -> int:
         for index in range(first, stop):
             maps[row, search.queue[index]] = distance
         distance, first, stop = distance + 1, stop, _next_ring(graph, search, first, stop)
-    _forget(search, stop)
+    _clear_marks(search, stop)
     return row
 
 
@@ -198,7 +198,7 @@ def _next_ring(graph: Neighbourhoods, search: Search, first: int, stop: int) -> 
 
 @inlined
 def _enqueue(search: Search, place: int, length: int) -> int:
-    """A place that has been seen is written too, to be overwritten, which saves a branch."""
+    """Queue a place if it is new. An old one is written and overwritten, to save a branch."""
     search.queue[unsigned(length)] = place
     length += 1 - signed(search.seen[place])
     search.seen[place] = 1
@@ -206,7 +206,7 @@ def _enqueue(search: Search, place: int, length: int) -> int:
 
 
 @inlined
-def _forget(search: Search, length: int) -> None:
+def _clear_marks(search: Search, length: int) -> None:
     for index in range(length):
         search.seen[search.queue[index]] = 0
     search.effort[_LOOKED_AT] += length

@@ -12,12 +12,12 @@ import numpy as np
 from numpy.random import Generator, SeedSequence
 from numpy.typing import NDArray
 
-from abm.engines.counts.seasons import Life, fecundity, life_of, recruit
+from abm.engines.counts.yearly.seasons import LifeParameters, fecundity, life_parameters, recruit
 from abm.engines.engine import Batch
 from abm.engines.individuals import LIMITS
 from abm.engines.jit.cache import helper, on_first_call
 from abm.engines.jit.draws import poisson
-from abm.engines.jit.words import Stream, new_stream, other_than, uniform, unsigned
+from abm.engines.jit.sfc64 import Stream, new_stream, other_than, uniform, unsigned
 from abm.engines.pulses import year_by_year
 from abm.limits import BeyondLimits
 from scenario import Array, Counts, Seasons
@@ -37,7 +37,7 @@ class _Adults(NamedTuple):
 
 
 def simulate(scenario: Seasons, seeds: Sequence[SeedSequence]) -> Batch:
-    life_in, batch = cache(life_of), Batch.empty(scenario, len(seeds))
+    life_in, batch = cache(life_parameters), Batch.empty(scenario, len(seeds))
     batch.counts[:, 0] = scenario.initial_counts
     adults = _room_for(0)
     for replicate, (counts, seed) in enumerate(zip(batch.counts, seeds, strict=True)):
@@ -48,7 +48,7 @@ def simulate(scenario: Seasons, seeds: Sequence[SeedSequence]) -> Batch:
             while year < stage.stop:
                 if (size := counts[year, 1:].sum()) > len(adults.tactics):
                     adults = _room_for(2 * size)
-                year, played, more = _live(random, stream, life, adults, rows, year, played)
+                year, played, more = _run_years(random, stream, life, adults, rows, year, played)
                 LIMITS.check_agents(counts[year].sum(), year)
                 if (events := events + more) > LIMITS.events:
                     raise BeyondLimits(LIMITS.too_many_events(events, yearly=True))
@@ -61,10 +61,10 @@ def _room_for(size: int) -> _Adults:
 
 
 @on_first_call
-def _live(
+def _run_years(
     random: Generator,
     stream: Stream,
-    life: Life,
+    life: LifeParameters,
     adults: _Adults,
     counts: Counts,
     year: int,
@@ -103,7 +103,9 @@ def _start_year(adults: _Adults, counts: Counts) -> None:
 
 
 @helper
-def _play_round(stream: Stream, life: Life, adults: _Adults, size: int, weights: Array) -> None:
+def _play_round(
+    stream: Stream, life: LifeParameters, adults: _Adults, size: int, weights: Array
+) -> None:
     """Each adult plays a random opponent; then all copy role models, drawn by their fitness."""
     tactics = adults.tactics
     weights.fill(0.0)
@@ -124,7 +126,12 @@ def _play_round(stream: Stream, life: Life, adults: _Adults, size: int, weights:
 
 @helper
 def _breed_and_die(
-    stream: Stream, life: Life, adults: _Adults, size: int, last: Counts, survivors: Counts
+    stream: Stream,
+    life: LifeParameters,
+    adults: _Adults,
+    size: int,
+    last: Counts,
+    survivors: Counts,
 ) -> float:
     """Count the adults by their `last` tactic, and the `survivors`. Gives the mean offspring."""
     offspring = 0.0

@@ -25,7 +25,7 @@ died out. A clock of NaN means that a rate is at fault in that state.
 
 @helper
 def note_emptied(emptied: Array, state: Array, clock: float) -> None:
-    """`emptied_at`, in place and by variable. A population's moment is the latest of its own."""
+    """Update each variable's extinction time in place. A population's is the latest of them."""
     for variable in range(len(state)):
         emptied[variable] = math.inf if state[variable] > 0 else min(emptied[variable], clock)
 

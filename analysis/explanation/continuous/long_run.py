@@ -8,6 +8,7 @@ import numpy as np
 from analysis.explanation import phrases
 from analysis.explanation.continuous.remarks import why_no_deaths
 from analysis.explanation.continuous.theory import Theory
+from analysis.explanation.layout import the_population
 from analysis.explanation.phrases import number
 from mean_field.continuous.equilibria.stability import Equilibrium
 from mean_field.continuous.long_run.attractors import Attractor
@@ -165,11 +166,7 @@ def why_unbounded(system: System, end: Attractor) -> str:
         return "each peak overshoots the last"
     scenario, totals = system.scenario, system.membership @ end.last
     row = int(totals.argmax())
-    who = (
-        "the population"
-        if scenario.shape[0] == 1
-        else f"population {scenario.population_names[row]}"
-    )
+    who = the_population(scenario.population_names[row]) if scenario.spans[1:] else "the population"
     if reason := why_no_deaths(scenario, system, end.last, who):
         return reason
     if not phrases.keeps_totals(system):

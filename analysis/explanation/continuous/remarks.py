@@ -6,6 +6,7 @@ from math import isclose
 
 import numpy as np
 
+from analysis.explanation.layout import the_population
 from analysis.explanation.phrases import mixture, number
 from mean_field.continuous.system import System
 from scenario import Array, Contest, ContinuousScenario, Ecosystem
@@ -32,7 +33,7 @@ def _events_and_games(scenario: Ecosystem) -> str:
     sentences = ["The fast events happen at rates of order 1/ε."] * bool(scenario.fast)
     for game in scenario.games:
         whom = "all the others, on average" if game.averaged else "one opponent"
-        who = f"Agents of population {scenario.population_names[game.population]}"
+        who = f"Agents of {the_population(scenario.population_names[game.population])}"
         sentences.append(_revising(who, whom, game.rule, game.mutation))
     return " ".join(sentences)
 

@@ -29,7 +29,7 @@ from scenario import Array, ContinuousScenario, HawkdoveError, InputError
 Result = TypeVar("Result")
 
 _SECONDS = 9.0
-"""Of CPU time for all parts, with up to `_VARIABLES` variables. Larger models get more."""
+"""The limit on CPU time for all parts, up to `_VARIABLES` variables. Larger models get more."""
 
 _VARIABLES = 8
 

@@ -11,15 +11,17 @@ import mean_field
 from analysis.explanation.cautions import cautions
 from analysis.explanation.shared_keys import outline, scatter
 from mean_field.deadline import OutOfTime, deadline
-from mean_field.yearly import diagnosis, fates, growth, long_run
-from mean_field.yearly.long_run import Attractor
+from mean_field.yearly import diagnosis, low_density
+from mean_field.yearly.long_run import attractors, outcomes
+from mean_field.yearly.long_run.attractors import Attractor
+from mean_field.yearly.long_run.equilibria import covariance_at
 from mean_field.yearly.paths import years_of
 from scenario import Leslie
 
 Data = dict[str, Any]
 
 _SECONDS, _SECONDS_A_PART = 8.0, 2.5
-"""Of CPU time. What takes longer is listed as not determined."""
+"""Limits on CPU time. What takes longer is listed as not determined."""
 
 _KEYS_OF_A_LEVEL = (
     *("equilibrium", "long_run", "leslie_matrix", "growth_rate", "stable_ages"),
@@ -27,8 +29,8 @@ _KEYS_OF_A_LEVEL = (
     *("sensitivities", "elasticities", "reducible", "matrix_period", "growth_rate_from_start"),
 )
 _OUTCOMES = {
-    **dict.fromkeys((long_run.EQUILIBRIUM, fates.FLUCTUATION), "persistence"),
-    **dict.fromkeys((long_run.CYCLE, long_run.LOOP), "oscillation"),
+    **dict.fromkeys((attractors.EQUILIBRIUM, outcomes.FLUCTUATION), "persistence"),
+    **dict.fromkeys((attractors.CYCLE, attractors.QUASI_PERIODIC), "oscillation"),
 }
 
 
@@ -39,7 +41,7 @@ def findings(scenario: Leslie) -> Data:
     """
     data: Data = {
         **outline(scenario),
-        "density_dependent": fates.is_crowded(scenario),
+        "density_dependent": outcomes.is_density_dependent(scenario),
         **dict.fromkeys(("fast_equilibrium", "contraction", "fast_rate", "stationary_noise")),
         **dict.fromkeys(("stochastic_growth_rate", "equilibria_complete", "uphill_path")),
         **{key: [] for key in ("fast_equilibria", "equilibria", "other_starts", "diagnoses")},
@@ -59,16 +61,16 @@ def findings(scenario: Leslie) -> Data:
 
 
 class _Search:
-    """Each part fills in its own keys, the most wanted first."""
+    """Works out the parts of the findings in order of importance, each within a time limit."""
 
     def __init__(self, scenario: Leslie, data: Data) -> None:
         self.scenario, self.data = scenario, data
         self.levels: dict[str, Data] = {
-            level: {"outcome": long_run.UNDETERMINED, **dict.fromkeys(_KEYS_OF_A_LEVEL)}
+            level: {"outcome": attractors.UNDETERMINED, **dict.fromkeys(_KEYS_OF_A_LEVEL)}
             for level in ("complete", "aggregated")[: 1 + scenario.has_fast_part]
         }
-        self.fates: dict[str, Attractor] = {}
-        self.matrices: dict[str, list[growth.LowDensity]] = {}
+        self.reached: dict[str, Attractor] = {}
+        self.matrices: dict[str, list[low_density.LowDensity]] = {}
 
     def run(self) -> None:
         of_each: Data = {"matrix": self._matrix, "long run": self._long_run}
@@ -79,7 +81,7 @@ class _Search:
         if self.scenario.has_fast_part:
             self._attempt("the fast equilibrium", self._fast_part)
         if self.data["density_dependent"] and not self.scenario.has_random_environments:
-            self._attempt("other equilibria and starts", self._elsewhere)
+            self._attempt("other equilibria and starts", self._other_equilibria)
         self._attempt("the noise", self._noise)
         self._at_each_level({"sensitivities": self._sensitivities})
 
@@ -100,14 +102,14 @@ class _Search:
 
     def _matrix(self, level: str) -> None:
         scenario = self.scenario
-        if not (found := growth.in_each_environment(scenario, level)):
+        if not (found := low_density.in_each_environment(scenario, level)):
             self.data["not_determined"].append(f"the {level} model's matrix at low density")
             return
         self.matrices[level] = found
         for row, own in zip(self.data["environments"], found, strict=False):
             row[level] = own.projection.growth_rate
             row["aggregated"] = row["aggregated" if scenario.has_fast_part else level]
-        projection = growth.mean_projection(found, scenario.environments.shares)
+        projection = low_density.mean_projection(found, scenario.environments.shares)
         start = scenario.initial_densities
         start = start if level == "complete" else years_of(scenario)[0].fast.weights @ start
         self.levels[level] |= projection.to_dict() | {
@@ -119,7 +121,7 @@ class _Search:
     def _sensitivities(self, level: str) -> None:
         own = self.levels[level]
         if own["sensitivities"] and self.scenario.parameters:
-            for name, value, slope in growth.sensitivities(
+            for name, value, slope in low_density.sensitivities(
                 self.scenario, level, self.matrices[level]
             ):
                 own["sensitivities"]["parameters"][name] = slope
@@ -128,19 +130,19 @@ class _Search:
                 )
 
     def _long_run(self, level: str) -> None:
-        self.fates[level] = found = fates.fate(self.scenario, level)
+        self.reached[level] = found = outcomes.from_the_start(self.scenario, level)
         described = _described(self.scenario, found)
         self.levels[level] |= {
             "outcome": _OUTCOMES.get(found.kind, found.kind),
             "long_run": described,
         }
-        if found.kind in (long_run.EQUILIBRIUM, long_run.EXTINCTION):
+        if found.kind in (attractors.EQUILIBRIUM, attractors.EXTINCTION):
             self.levels[level]["equilibrium"] = described["low"] or [0.0] * len(self.scenario.spans)
 
     def _stochastic_growth(self, level: str) -> None:
         if not self.scenario.initial_densities.any():
             return
-        rate, error = growth.stochastic_growth(self.scenario, level)
+        rate, error = low_density.stochastic_growth(self.scenario, level)
         known = self.data["stochastic_growth_rate"] or {"aggregated": None, "error": 0.0}
         for key in [level] if self.scenario.has_fast_part else [level, "aggregated"]:
             known[key] = rate if math.isfinite(rate) else None
@@ -152,7 +154,7 @@ class _Search:
         self.data["diagnoses"] = [vars(caution) for caution in cautions(self.scenario)]
 
     def _fast_part(self) -> None:
-        """That of the last year in which each stage has members."""
+        """Add the fast equilibrium of each stage, in the last year in which it has members."""
         scenario, years = self.scenario, diagnosis.first_years(self.scenario)
         shares: list[list[float] | None] = []
         for span in scenario.spans:
@@ -164,13 +166,15 @@ class _Search:
         stability = "stable" if rate else "non-hyperbolic"
         self.data["fast_equilibria"] = [{"shares": shares, "stability": stability, "reached": True}]
 
-    def _elsewhere(self) -> None:
-        scenario, own = self.scenario, self.fates.get("complete")
+    def _other_equilibria(self) -> None:
+        scenario, own = self.scenario, self.reached.get("complete")
         if own is None or not scenario.initial_densities.any():
             return
         if not scenario.environment:
             self.data["equilibria_complete"] = "unknown"
-            for point, stability, multiplier in fates.equilibria(scenario, "complete", own):
+            for point, stability, multiplier in outcomes.search_equilibria(
+                scenario, "complete", own
+            ):
                 is_own = (
                     own.points is not None
                     and own.period == 1
@@ -185,15 +189,15 @@ class _Search:
                     }
                 )
             self.data["equilibria"].sort(key=lambda row: sum(row["totals"]))
-        if own.kind != long_run.UNDETERMINED and (own.multiplier or 0) < 1 - 1e-9:
-            for factor, other in fates.other_fates(scenario, own):
+        if own.kind != attractors.UNDETERMINED and (own.multiplier or 0) < 1 - 1e-9:
+            for factor, other in outcomes.other_attractors(scenario, own):
                 self.data["other_starts"].append({"factor": factor, **_described(scenario, other)})
 
     def _noise(self) -> None:
-        own = self.fates.get("complete")
+        own = self.reached.get("complete")
         is_smooth = own and own.multiplier is not None and not self.scenario.environment
         if own and is_smooth and own.period == 1 and own.points is not None:
-            covariance = long_run.covariance_at(self.scenario, own.points[0])
+            covariance = covariance_at(self.scenario, own.points[0])
             if covariance is not None:
                 self.data["stationary_noise"] = scatter(self.scenario, covariance)
 
@@ -210,7 +214,7 @@ def _described(scenario: Leslie, found: Attractor) -> Data:
     }
     if found.points is not None:
         totals = np.column_stack([found.points @ scenario.membership.T, found.points.sum(axis=1)])
-        tail = 0.025 * (found.kind == fates.FLUCTUATION)
+        tail = 0.025 * (found.kind == outcomes.FLUCTUATION)
         low, high = np.quantile(totals, [tail, 1 - tail], axis=0).tolist()
         described |= {"low": low[:-1], "high": high[:-1], "total": [low[-1], high[-1]]}
     return described

@@ -17,7 +17,8 @@ from analysis.explanation.layout import (
 from analysis.explanation.leslie.findings import Data, findings
 from analysis.explanation.phrases import number, sentence
 from analysis.explanation.result import Explanation
-from mean_field.yearly import diagnosis, fates, long_run
+from mean_field.yearly import diagnosis
+from mean_field.yearly.long_run import attractors, outcomes
 from scenario import Leslie
 from scenario.formulas.tree import is_constant
 from scenario.notation import typeset
@@ -86,13 +87,13 @@ def _summary(scenario: Leslie, data: Data) -> str:
 
 
 def _differ(one: Data | None, other: Data | None) -> bool:
-    if not (one and other) or long_run.UNDETERMINED in (one["kind"], other["kind"]):
+    if not (one and other) or attractors.UNDETERMINED in (one["kind"], other["kind"]):
         return False
     return (one["kind"], one["period"]) != (other["kind"], other["period"])
 
 
 def _rate(scenario: Leslie, data: Data, level: str) -> str:
-    """In brackets, where it is what decides."""
+    """The growth rate in brackets, if it decides the outcome."""
     own = data["complete"] if level == "complete" else data
     if data["density_dependent"]:
         return ""
@@ -114,23 +115,23 @@ def _with_error(value: float, error: float) -> str:
 
 
 def _ending(found: Data | None) -> str:
-    if not found or found["kind"] == long_run.UNDETERMINED:
+    if not found or found["kind"] == attractors.UNDETERMINED:
         return "the long run is not determined"
-    if found["kind"] == long_run.EXTINCTION:
+    if found["kind"] == attractors.EXTINCTION:
         return "the population dies out"
-    if found["kind"] == long_run.UNBOUNDED:
+    if found["kind"] == attractors.UNBOUNDED:
         return "the population grows without bound"
     low, high = map(number, found["total"])
     span = f"a total of {low}" if low == high else f"a total from {low} to {high}"
-    if found["kind"] == fates.FLUCTUATION:
+    if found["kind"] == outcomes.FLUCTUATION:
         return f"the population persists, with {span} in 95% of the years"
-    if found["kind"] == long_run.CHAOS:
+    if found["kind"] == attractors.CHAOS:
         exponent = _with_error(found["lyapunov_exponent"], found["lyapunov_error"]).lstrip("+")
         return f"the densities are chaotic (Lyapunov exponent {exponent}), with {span}"
-    if found["kind"] == long_run.LOOP:
+    if found["kind"] == attractors.QUASI_PERIODIC:
         return f"the densities oscillate with no period that was found and no chaos, with {span}"
     start = ", which depends on the start" * ((found["multiplier"] or 0) > 1 - 1e-9)
-    if found["kind"] == long_run.CYCLE:
+    if found["kind"] == attractors.CYCLE:
         return f"the densities come to a cycle of period {found['period']}, with {span}{start}"
     return f"the densities settle at {span}{start}"
 
@@ -216,7 +217,7 @@ def _long_run(scenario: Leslie, data: Data) -> Iterator[str]:
                     f"deviation by {factor}."
                 )
             )
-        elif own["kind"] == long_run.UNDETERMINED and level == "aggregated":
+        elif own["kind"] == attractors.UNDETERMINED and level == "aggregated":
             yield paragraph("The aggregated model's long run is not determined.")
     if equilibria := data["equilibria"]:
         model = " of the complete model" * scenario.has_fast_part

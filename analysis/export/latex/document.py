@@ -77,16 +77,16 @@ class _Document:
             )
         if system.fast:
             yield f"The fast part runs at $1/{self.tex[system.epsilon]}$."
-        hastened, rows = rf"+ \frac{{1}}{{{self.tex[system.epsilon]}}}", []
+        over_epsilon, rows = rf"+ \frac{{1}}{{{self.tex[system.epsilon]}}}", []
         for density, fast, slow in zip(
             system.densities, derivation.fast, derivation.slow, strict=True
         ):
             pieces = []
             if fast.is_Add:
-                pieces = self.printer.bracketed(hastened, fast)
+                pieces = self.printer.bracketed(over_epsilon, fast)
             elif fast != 0:
                 first, *others = self.printer.pieces(fast)
-                pieces = [rf"{first[0]} {hastened[2:]} \, {first[1:].strip()}", *others]
+                pieces = [rf"{first[0]} {over_epsilon[2:]} \, {first[1:].strip()}", *others]
             rows.append((self._rate(density), pieces + self.printer.pieces(slow) * (slow != 0)))
         yield aligned(rows)
         if system.definitions:
@@ -175,7 +175,7 @@ class _Document:
             if table.event:
                 pulses = schedule.effects(index)
                 yield f"{when}:"
-                yield self._struck(pulses[0])
+                yield self._pulse_equations(pulses[0])
                 if pulses[1:]:
                     yield "Its size follows the values that pulses set."
             if table.set:
@@ -184,7 +184,7 @@ class _Document:
         if system.fast:
             yield "In the aggregated model a pulse acts on the fast equilibrium."
 
-    def _struck(self, pulse: Pulse) -> str:
+    def _pulse_equations(self, pulse: Pulse) -> str:
         densities = self.system.densities
         changes = pulse.chance * pulse.changes(len(densities)).T
         added, rows = pulse.amount * pulse.arrivals(len(densities)), []

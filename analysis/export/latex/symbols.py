@@ -56,8 +56,8 @@ def system_of(scenario: Scenario) -> System:
         scenario, most_terms=_MOST_OUTCOMES, present=scenario.membership @ scenario.filled > 0
     )
     parts = ours.ordered(reaction.rate for reaction in model.reactions)
-    system.spend(sum(len(part.args) for part in parts if part.varies and part.op == "+"))
-    system.spend(sum(len(reaction.changes) for reaction in model.reactions))
+    system.count_terms(sum(len(part.args) for part in parts if part.varies and part.op == "+"))
+    system.count_terms(sum(len(reaction.changes) for reaction in model.reactions))
     symbols = _Symbols(system, model)
     own = {x.tag.text: x for x in parts if x.op == "parameter" and x.tag.role == "own"}
     for name in filter(own.get, getattr(scenario, "parameters", ())):

@@ -109,7 +109,7 @@ class System:
         self._sizes[symbol] = self.size(value)
         return symbol
 
-    def spend(self, terms: int) -> None:
+    def count_terms(self, terms: int) -> None:
         """Count terms before they are built, and refuse a model that would be too long to read."""
         self._spent += terms
         if self._spent > MOST_TERMS:

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from analysis.figures.portraits import Flow, draw_portrait
 from analysis.figures.style import AGENTS, PALETTE, styled
-from analysis.papers.figures.courses import draw_totals, levels
+from analysis.papers.figures.time_courses import draw_totals, levels
 from analysis.papers.paper import TotalsOverTime
 from mean_field import FastEquilibrium
 from scenario import Array, Contest

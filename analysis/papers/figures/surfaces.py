@@ -60,7 +60,9 @@ def growth_surface_figure(landscape: Landscape) -> Figure:
     figure = Figure(figsize=(7.6, 4.3))
     surface = landscape.surface
     colours = {"cmap": "PuOr", "norm": CenteredNorm(1, 0.25)}
-    relief = _relief(figure, surface.gains, surface.costs, surface.growth, "growth rate λ", colours)
+    relief = _draw_surface(
+        figure, surface.gains, surface.costs, surface.growth, "growth rate λ", colours
+    )
     relief.set_title("(a) The growth rate λ")
     plane = figure.add_subplot(1, 2, 2, title="(b) Viability: λ > 1")
     _draw_viability(plane, landscape)
@@ -83,7 +85,7 @@ def viability_figure(landscapes: Sequence[Landscape]) -> Figure:
 def equilibrium_figure(axis: Array, heights: Array, sections: Sequence[Section]) -> Figure:
     """`heights` has a row for each cost and a column for each gain, both along `axis`."""
     figure = Figure(figsize=(7.6, 3.9))
-    relief = _relief(figure, axis, axis, heights, "density", {"cmap": "YlGnBu"})
+    relief = _draw_surface(figure, axis, axis, heights, "density", {"cmap": "YlGnBu"})
     relief.set_title("(a) The density at equilibrium")
     axes = figure.add_subplot(1, 2, 2, title="(b) Sections at three costs")
     for section, colour in zip(sections, PALETTE, strict=False):
@@ -100,7 +102,7 @@ def equilibrium_figure(axis: Array, heights: Array, sections: Sequence[Section])
     return figure
 
 
-def _relief(
+def _draw_surface(
     figure: Figure, gains: Array, costs: Array, heights: Array, label: str, colours: dict[str, Any]
 ) -> Any:
     axes: Any = figure.add_subplot(1, 2, 1, projection="3d")
@@ -119,7 +121,7 @@ def _relief(
 
 
 def _span(axis: Array) -> tuple[float, float]:
-    """A grid starts one step inside its window."""
+    """The window of a grid, which starts one step before the grid's first value."""
     return round(2 * axis[0] - axis[1], 9), axis[-1]
 
 

@@ -50,12 +50,12 @@ class Request:
 @dataclass(frozen=True)
 class Steps:
     times: Array
-    """Those that are judged. Every step goes into them a whole number of times."""
+    """The times that are judged. Each is a whole multiple of every step."""
     finest: float
     coarser: Sequence[tuple[float, float]] = ()
     """The other steps, each with its replicates as a share of the finest's."""
     coarsest: float = math.inf
-    """The last that enters the extrapolation."""
+    """The largest step that enters the extrapolation."""
 
 
 def choose_steps(trial: Trial, stepping: Stepping | None, agents: Scenario) -> Steps:

@@ -29,9 +29,9 @@ class Trial:
     is_model: bool
     """False for a function that gives a table."""
     scale: int
-    """A small one at which the model is known to run."""
+    """A small scale at which the model is known to run."""
     step: float
-    """The user's own."""
+    """The user's own time step."""
     has_steps: bool
     """False for a function whose table says nothing of steps."""
     spacing: float
@@ -40,7 +40,7 @@ class Trial:
     neighbours: float | None
     notes: list[Note]
     digest: str
-    """It changes if the model's behaviour does."""
+    """A digest of the trial runs, which changes if the model's behaviour does."""
 
 
 def try_model(

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.explanation.layout import the_population
 from analysis.validation.counting.tallies import DENSITIES, PERIODS, STRATA, Cells
 from mean_field import EventKind
 from scenario import Scenario
@@ -78,5 +79,5 @@ def _groups_of(scenario: Scenario, kind: EventKind) -> list[str]:
         for (_, state), (_, n) in zip(names, changes, strict=True)
     ]
     states = " ".join(words) if len(words) > 1 or kind.fast else f"in state {names[0][1]}"
-    whose = f"in population {names[0][0]}"
+    whose = f"in {the_population(names[0][0])}"
     return [states, whose, f"{states} {whose}"]

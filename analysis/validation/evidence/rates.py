@@ -39,7 +39,7 @@ class Rate:
     ratio: float
     interval: Interval
     score: float
-    """Standard normal, if the agents are right."""
+    """The test's score, which is standard normal if the agents are right."""
     resolution: float
     """The relative error that would be caught with the chance `POWER`."""
     fails: bool
@@ -60,7 +60,7 @@ class CountedRates:
     unexpected: int = 0
     """Changes of the census that the equations never make."""
     memory: Memory | None = None
-    """That of the first fault's events, if they have any."""
+    """The memory that the first fault's events have, if any."""
 
 
 def compare_rates(cells: Cells, tallies: Sequence[Tally], left_out: set[str]) -> CountedRates:

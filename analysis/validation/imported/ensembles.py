@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from analysis.validation.imported import cells, doubts
+from analysis.validation.imported import cells, misreadings
 from analysis.validation.imported.columns import Layout, Matcher
 from analysis.validation.imported.names import STEP_LENGTHS, STEPS, normalised
 from analysis.validation.imported.rows import tidy_rows
@@ -51,10 +51,10 @@ def read_trajectories(
         layouts.append(layout := matcher.match(table))
         rows, on_rows = read_rows(table, layout, scenario, scale, time_step or 1.0)
         notes += [*matcher.describe(table, layout), *on_rows]
-        settings.append(doubts.settings(table, layout, rows))
+        settings.append(misreadings.settings(table, layout, rows))
         parts.append(rows.assign(table=number))
     rows, on_start = from_the_start(pd.concat(parts, ignore_index=True), scenario)
-    notes += [*on_start, *doubts.about_settings(pd.concat(settings), scenario)]
+    notes += [*on_start, *misreadings.about_settings(pd.concat(settings), scenario)]
 
     times, counts = np.unique(rows["time"]), {}
     for _, own in rows.groupby("scale"):
@@ -66,12 +66,12 @@ def read_trajectories(
             )
         counts[runs.scale], on_ends = runs.counts(times)
         notes += on_ends
-    if time_step is None and doubts.may_be_steps(tables[0], layouts[0], scenario):
-        notes += doubts.about_steps(times, scenario)
+    if time_step is None and misreadings.may_be_steps(tables[0], layouts[0], scenario):
+        notes += misreadings.about_steps(times, scenario)
     if (end := min(each.shape[1] for each in counts.values())) < 2:
         raise _no_course()
     counts = {scale: np.ascontiguousarray(each[:, :end]) for scale, each in counts.items()}
-    notes += doubts.about_the_start(counts, scenario)
+    notes += misreadings.about_the_start(counts, scenario)
     step = time_step or _stated_step(tables[0], layouts[0])
     return Imported(times[:end], counts, list(dict.fromkeys(notes)), step)
 

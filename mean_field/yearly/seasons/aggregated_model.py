@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from mean_field.results import FastEquilibrium, NoAggregation
 from mean_field.yearly.game import fixed_points, multipliers, play_round, stability
-from mean_field.yearly.seasons.slow import adult_shares, rates_at_equilibrium
-from mean_field.yearly.settling import settle
+from mean_field.yearly.game_limit import settle
+from mean_field.yearly.seasons.vital_rates import adult_shares, rates_at_equilibrium
 from mean_field.yearly.year import Year
 from scenario import Array, Seasons
 
@@ -19,20 +19,20 @@ _LONG_RUN = 50
 
 
 @dataclass(frozen=True)
-class Season:
-    """A year of endless rounds: its first densities, and the shares at which the game rests."""
+class AggregatedYear:
+    """A year of the aggregated model: its first densities, and the game's equilibrium in it."""
 
     start: Array
     settled: Array
 
 
 @lru_cache(maxsize=16)
-def course(scenario: Seasons) -> tuple[Season, ...]:
+def aggregated_years(scenario: Seasons) -> tuple[AggregatedYear, ...]:
     """The years of the aggregated model, up to the long run."""
     seasons, densities = [], scenario.initial_densities
     year = Year(scenario, scenario.cycles[0])
     for _ in range(_LONG_RUN):
-        seasons.append(Season(densities, settle(scenario.fitness, adult_shares(densities))))
+        seasons.append(AggregatedYear(densities, settle(scenario.fitness, adult_shares(densities))))
         if not 1e-100 < densities.sum() < 1e100:
             break
         densities = year.end(np.append(densities[0], densities[1:].sum() * seasons[-1].settled), 0)
@@ -41,12 +41,12 @@ def course(scenario: Seasons) -> tuple[Season, ...]:
 
 def equilibrium_shares(scenario: Seasons) -> Array:
     """The fast equilibrium that the adults reach each year in the long run."""
-    return course(scenario)[-1].settled.copy()
+    return aggregated_years(scenario)[-1].settled.copy()
 
 
 def present_tactics(scenario: Seasons) -> NDArray[np.bool_]:
     """Which tactics anybody ever plays: the first adults', and those that recruits bring."""
-    seasons = course(scenario)
+    seasons = aggregated_years(scenario)
     return adult_shares(seasons[0].start) + adult_shares(seasons[-1].start) > 0
 
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from mean_field.yearly.game import play
 from mean_field.yearly.seasons.experience import Experience
-from mean_field.yearly.seasons.round_noise import Lived, multinomial, through_rounds
-from mean_field.yearly.seasons.slow import adult_shares, demographic_step, recruitment
+from mean_field.yearly.seasons.round_noise import ExperiencedYear, multinomial, through_rounds
+from mean_field.yearly.seasons.vital_rates import adult_shares, demographic_step, recruitment
 from mean_field.yearly.year import Moments, Year
 from scenario import Array, Seasons
 
-_NOBODY = 1e-100
+_NEGLIGIBLE_DENSITY = 1e-100
 _TINY = 1e-30
 """An imaginary step this small gives a derivative to full precision."""
 
@@ -27,7 +27,7 @@ class YearByExperience(Year):
         self.scenario = scenario
 
     def complete(self, densities: Array, time: float) -> Array:
-        return self._lived(densities).end
+        return self._experienced(densities).end
 
     def tangent(self, level: str, densities: Array, time: float, directions: Array) -> Array:
         if level == "aggregated":
@@ -36,14 +36,14 @@ class YearByExperience(Year):
         return directions @ moments.derivative.T
 
     def with_noise(self, densities: Array, time: float, moments: Moments) -> tuple[Array, Moments]:
-        year = self._lived(densities)
+        year = self._experienced(densities)
         with np.errstate(over="ignore", invalid="ignore"):
             moments = _as_shares(year, moments)
-            if year.start[1:].sum() > _NOBODY:
+            if year.start[1:].sum() > _NEGLIGIBLE_DENSITY:
                 moments = through_rounds(self.scenario.fitness, year, moments)
             return year.end, _through_end(self.scenario, year, moments).bounded()
 
-    def _lived(self, densities: Array) -> Lived:
+    def _experienced(self, densities: Array) -> ExperiencedYear:
         scenario = self.scenario
         if densities[1:].any():
             shares = play(scenario.fitness, adult_shares(densities), scenario.rounds)
@@ -53,24 +53,24 @@ class YearByExperience(Year):
         juveniles, adults = densities[0], densities[1:].sum() * shares[-1]
         recruits = recruitment(scenario, juveniles, shares[-1])
         end = demographic_step(juveniles, adults, own.fecundity, own.survival, recruits)
-        return Lived(densities, shares, own, end)
+        return ExperiencedYear(densities, shares, own, end)
 
 
-def _as_shares(year: Lived, moments: Moments) -> Moments:
-    """From densities to (juveniles, adults, shares, tallies of experience)."""
+def _as_shares(year: ExperiencedYear, moments: Moments) -> Moments:
+    """Change the moments' variables from densities to (juveniles, adults, shares, experience)."""
     shares, adults = year.shares[0], year.start[1:].sum()
     size = len(shares)
     variables = 4 + size
     jacobian, bias = np.zeros((variables, 1 + size)), np.zeros(variables)
     jacobian[0, 0] = jacobian[1, 1:] = 1
-    if adults > _NOBODY:
+    if adults > _NEGLIGIBLE_DENSITY:
         jacobian[2 : 2 + size, 1:] = (np.eye(size) - shares[:, np.newaxis]) / adults
         bias[2:] = -jacobian[2:] @ moments.covariance[:, 1:].sum(axis=1) / adults
     return moments.through(jacobian, bias, np.zeros((variables, variables)))
 
 
-def _through_end(scenario: Seasons, year: Lived, moments: Moments) -> Moments:
-    """From (juveniles, adults, shares, tallies) to next year's densities."""
+def _through_end(scenario: Seasons, year: ExperiencedYear, moments: Moments) -> Moments:
+    """Carry the moments of (juveniles, adults, shares, experience) to next year's densities."""
     shares, size = year.shares[-1], len(scenario.tactics)
     point = np.zeros(len(moments.shift))
     point[: 2 + size] = year.start[0], year.start[1:].sum(), *shares
@@ -87,13 +87,13 @@ def _through_end(scenario: Seasons, year: Lived, moments: Moments) -> Moments:
     steps = np.full(len(point), 1e-5)
     steps[:2] *= point[0] + 1 / (1 + scenario.crowding), 1 + point[1]
     jacobian, hessian = _derivatives(expected, point, steps)
-    tiny = _TINY * min(max(point[1], _NOBODY), 1.0)
+    tiny = _TINY * min(max(point[1], _NEGLIGIBLE_DENSITY), 1.0)
     bias = expected(point + 0j, tiny * 1j).imag / tiny
     bias += np.einsum("auv,uv->a", hessian, moments.covariance) / 2
     return moments.through(jacobian, bias, _demographic_noise(scenario, year))
 
 
-def _demographic_noise(scenario: Seasons, year: Lived) -> Array:
+def _demographic_noise(scenario: Seasons, year: ExperiencedYear) -> Array:
     """Poisson births, binomial deaths and multinomial recruits."""
     juveniles, adults, shares = year.start[0], year.start[1:].sum(), year.shares[-1]
     survivors = adults * shares * year.experience.survival * (1 - year.experience.survival)

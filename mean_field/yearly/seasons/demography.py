@@ -88,15 +88,15 @@ def _changes(scenario: Seasons, shares: Array) -> Iterator[tuple[str, float, Arr
     smooth = fast_rate(scenario) is not None
     for key in (*(_GAME if smooth else ()), *_LIFE):
         if given[key] is not None:
-            nudged = Seasons.model_construct(**{**given, key: given[key] + _TINY * 1j})
-            moved = _follow(nudged.fitness, shares) if key in _GAME else shares
-            yield key, given[key], leslie_at(nudged, moved).imag / _TINY
+            perturbed = Seasons.model_construct(**{**given, key: given[key] + _TINY * 1j})
+            moved = _follow(perturbed.fitness, shares) if key in _GAME else shares
+            yield key, given[key], leslie_at(perturbed, moved).imag / _TINY
     if smooth and scenario.payoffs is not None:
         for (row, column), value in np.ndenumerate(scenario.payoffs):
             payoffs = np.array(scenario.payoffs, dtype=complex)
             payoffs[row, column] += _TINY * 1j
-            nudged = Seasons.model_construct(**{**given, "payoffs": payoffs})
-            change = leslie_at(nudged, _follow(nudged.fitness, shares)).imag / _TINY
+            perturbed = Seasons.model_construct(**{**given, "payoffs": payoffs})
+            change = leslie_at(perturbed, _follow(perturbed.fitness, shares)).imag / _TINY
             yield f"payoffs[{row + 1},{column + 1}]", float(value), change
 
 

@@ -27,7 +27,7 @@ WIDE = Window(WINDOW, 0.0, WINDOW)
 
 _HAWK_DOVE = ("hawk", "dove")
 _LEAST_GAIN = 1e-6
-_COMPASS = np.exp(2j * np.pi * np.arange(120) / 120)
+_DIRECTIONS = np.exp(2j * np.pi * np.arange(120) / 120)
 
 
 def applies(scenario: Seasons) -> bool:
@@ -106,7 +106,7 @@ def uphill_path(
     reach = 0.02
     while reach > 1e-5 and len(path) < 2000:
         gain, cost, height = path[-1]
-        around = complex(gain, cost) + reach * np.hypot(gain, cost) * _COMPASS
+        around = complex(gain, cost) + reach * np.hypot(gain, cost) * _DIRECTIONS
         gains = around.real.clip(min(_LEAST_GAIN, gain), window.most_gain)
         costs = around.imag.clip(window.least_cost, window.most_cost)
         heights = growth_over(scenario, gains, costs)

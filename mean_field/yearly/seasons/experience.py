@@ -20,7 +20,10 @@ _BLOCK = 256
 
 
 class Experience:
-    """The adults' years, given the shares before each round. Pairs are (fecundity, survival)."""
+    """The adults' vital rates, given the shares before each round.
+
+    An axis of length 2 is (fecundity, survival).
+    """
 
     def __init__(self, scenario: Seasons, shares: Array) -> None:
         rounds = len(shares)
@@ -29,9 +32,9 @@ class Experience:
         )
         self._encounters = np.einsum("rs,rv->rsv", distinct, distinct).reshape(len(distinct), -1)
 
-        self._unhurt = np.exp(-scenario.injury * scenario.costs.ravel() / rounds)
-        self._spared = np.maximum(self._encounters @ self._unhurt, 1e-300)
-        self.survival = scenario.adult_survival * np.prod(self._spared**self._repeats)
+        self._survival_by_encounter = np.exp(-scenario.injury * scenario.costs.ravel() / rounds)
+        self._survival_by_round = np.maximum(self._encounters @ self._survival_by_encounter, 1e-300)
+        self.survival = scenario.adult_survival * np.prod(self._survival_by_round**self._repeats)
 
         unit, levels = _lattice(scenario.gains.ravel())
         totals = self._likely_totals(levels)
@@ -43,7 +46,7 @@ class Experience:
 
     @cached_property
     def fecundity_variance(self) -> float:
-        """Among the adults."""
+        """The variance of fecundity among the adults."""
         return self._mean(self._fecundities**2, self._spectrum) - self.fecundity**2
 
     @cached_property
@@ -73,7 +76,9 @@ class Experience:
 
         The entry for survival leaves out its variance among adults, which binomial deaths hold.
         """
-        survivors = self._encounters * self._unhurt / self._spared[:, np.newaxis]
+        survivors = (
+            self._encounters * self._survival_by_encounter / self._survival_by_round[:, np.newaxis]
+        )
         among_survivors = self._mean(self._fecundities, self._convolve(survivors))
         covariance = self.survival * (among_survivors - self.fecundity)
         weights = self._repeats[:, np.newaxis] * self._encounters
@@ -87,7 +92,9 @@ class Experience:
             ((weights / spectra) @ self._phases.T).real
             for _, spectra in self._round_spectra(self._encounters)
         ]
-        survivals = self.survival * self._unhurt / self._spared[:, np.newaxis]
+        survivals = (
+            self.survival * self._survival_by_encounter / self._survival_by_round[:, np.newaxis]
+        )
         return np.stack([np.vstack(fecundities) - self.fecundity, survivals - self.survival], 1)
 
     def _likely_totals(self, levels: Array) -> Array:

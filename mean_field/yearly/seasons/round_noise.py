@@ -19,7 +19,7 @@ _ABSENT = 1e-30
 
 
 @dataclass(frozen=True)
-class Lived:
+class ExperiencedYear:
     """One year of the complete model. `shares` has a row before each round, and one after."""
 
     start: Array
@@ -33,7 +33,7 @@ def multinomial(chances: Array) -> Array:
     return np.diag(chances) - chances[:, np.newaxis] * chances
 
 
-def through_rounds(fitness: Array, year: Lived, moments: Moments) -> Moments:
+def through_rounds(fitness: Array, year: ExperiencedYear, moments: Moments) -> Moments:
     """Carry the moments of (juveniles, adults, shares, tallies) through the year's rounds."""
     size, adults = len(fitness), year.start[1:].sum()
     summed_fitness = (np.eye(size)[:, :, np.newaxis] * fitness).reshape(size, -1)

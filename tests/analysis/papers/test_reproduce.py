@@ -64,12 +64,12 @@ def test_every_figure_has_a_caption_and_data_in_each_panel(paper):
     def noiseless(scenarios, replicates):
         return [np.tile(mean_field.aggregated(one), (replicates, 1, 1)) for one in scenarios]
 
-    plates = list(PAPERS[paper].plates(noiseless))
-    assert len({plate.name for plate in plates}) == FIGURES[paper]
-    for plate in plates:
-        assert render(plate.figure, dpi=30).startswith(b"\x89PNG")
-        assert plate.caption, plate.name
-        assert all(axes.has_data() for axes in plate.figure.axes), plate.name
+    figures = list(PAPERS[paper].figures(noiseless))
+    assert len({captioned.name for captioned in figures}) == FIGURES[paper]
+    for captioned in figures:
+        assert render(captioned.figure, dpi=30).startswith(b"\x89PNG")
+        assert captioned.caption, captioned.name
+        assert all(axes.has_data() for axes in captioned.figure.axes), captioned.name
 
 
 @pytest.mark.parametrize(

@@ -128,6 +128,15 @@ def test_a_users_file_is_never_overwritten(tmp_path, name):
     assert contents(tmp_path) == before
 
 
+@pytest.mark.parametrize("name", ["risk.csv", "risk.png"])
+def test_a_users_file_of_risks_stops_only_a_run_that_would_write_one(tmp_path, name):
+    (tmp_path / name).write_text("mine")
+    with pytest.raises(hawkdove.InputError, match=f"{name} would be overwritten"):
+        hawkdove.run(SMALL, replicates=2, threshold=5, out=tmp_path)
+    hawkdove.run(SMALL, replicates=2, out=tmp_path)
+    assert (tmp_path / name).read_text() == "mine"
+
+
 def test_other_files_may_share_the_folder(tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
     assert hawkdove.run(SMALL, replicates=2, out=tmp_path).finished

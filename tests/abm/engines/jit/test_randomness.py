@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from abm.engines.jit import draws, streams
+from abm.engines.jit import draws, xoshiro_lanes
 from abm.engines.jit.calls import build_kernel
 from abm.engines.jit.lanes import WORD, Memory
 
@@ -29,7 +29,7 @@ def in_lanes(tmp_path, monkeypatch):
 def test_the_generator_gives_the_reference_outputs(in_lanes):
     def step(memory):
         state = [memory[row].view(WORD) for row in range(4)]
-        for row, word in enumerate([streams.next_word(state), *state]):
+        for row, word in enumerate([xoshiro_lanes.next_word(state), *state]):
             memory[(row - 1) % 5] = word
 
     advance = in_lanes(step)
@@ -45,7 +45,7 @@ def test_the_generator_gives_the_reference_outputs(in_lanes):
 
 def test_uniforms_are_never_zero_or_one(in_lanes):
     def convert(memory):
-        memory[0] = streams.uniform(memory[0].view(WORD))
+        memory[0] = xoshiro_lanes.uniform(memory[0].view(WORD))
 
     words = np.array([0, 2**64 - 1, 2**63, 2**62] * 2, dtype=np.uint64)
     in_lanes(convert)(words)
@@ -54,7 +54,7 @@ def test_uniforms_are_never_zero_or_one(in_lanes):
 
 def test_the_logarithm_is_within_three_units_in_the_last_place(in_lanes):
     def take_log(memory):
-        memory[0] = streams.log_of_reduced(*streams.reduce_for_log(memory[0]))
+        memory[0] = xoshiro_lanes.log_of_reduced(*xoshiro_lanes.reduce_for_log(memory[0]))
 
     apply, random = in_lanes(take_log), np.random.default_rng(1)
     edges = [2.0**-53, 1 - 2.0**-53, 0.5, 0.25, *(0.5**0.5 + np.arange(-2, 2) * 2.0**-53)]

@@ -3,7 +3,7 @@
 import numba
 import numpy as np
 
-from abm.engines.jit.words import next_word, scaled
+from abm.engines.jit.sfc64 import next_word, scaled
 
 
 def test_the_generator_is_numpys_sfc64():

@@ -13,15 +13,18 @@ from mean_field.yearly.paths import years_of
 from mean_field.yearly.year import Year
 from scenario import Array, Leslie
 
-RARE = 1e-40
-"""A total density at which nobody feels any crowding. Shares still count."""
+LOW_DENSITY = 1e-40
+"""A total density so low that no rate feels it, although shares still matter."""
 
 _MOST_YEARS, _STEP = 3000, 1e-5
 _BURN_IN, _YEARS = 400, 2000
 
 
 class LowDensity(NamedTuple):
-    """`shares` are those of the variables, at which the matrix holds. A constant one has None."""
+    """The projection matrix at low density.
+
+    If it depends on the variables' shares, it is taken at `shares`. Otherwise they are None.
+    """
 
     projection: Projection
     shares: Array | None
@@ -34,28 +37,29 @@ class StochasticGrowth(NamedTuple):
     error: float
 
 
-def low_density(year: Year, level: str, start: Array) -> LowDensity | None:
-    """Where shares set rates, as in a game, it is the matrix at the shares that a year keeps.
+def matrix_at_low_density(year: Year, level: str, start: Array) -> LowDensity | None:
+    """The matrix at low density, or None if it depends on shares that do not settle.
 
-    Those are sought from `start`. The result is None if none are found.
+    In a game the rates depend on the shares. The matrix is then taken at the shares that a year
+    leaves unchanged, which are sought from `start`.
     """
 
     def at(shares: Array) -> Projection:
         weights = year.fast.weights
         filled = shares + 1e-30 * ((weights @ shares == 0) @ weights)
-        return Projection(*year.matrices(level, RARE * filled, 0.0))
+        return Projection(*year.matrices(level, LOW_DENSITY * filled, 0.0))
 
     if not year.round.games:
         one, other = map(at, np.random.default_rng(0).uniform(0.1, 1, (2, len(start))))
         if np.allclose(one.matrix, other.matrix, 1e-12, 1e-15 * one.matrix.max()):
             # What vanishes with the density, as under an Allee effect, is 0.
-            least = 1e-19 * year.is_crowded
+            least = 1e-19 * year.is_density_dependent
             parts = (x * (x > least) for x in (one.transitions, one.fecundities))
             return LowDensity(Projection(*parts), None)
     shares = start / start.sum() if start.any() else np.full(len(start), 1 / len(start))
     for _ in range(_MOST_YEARS):
         check_deadline()
-        after = getattr(year, level)(RARE * shares, 0.0) / RARE
+        after = getattr(year, level)(LOW_DENSITY * shares, 0.0) / LOW_DENSITY
         if not after.any() or abs(after / after.sum() - shares).max() < 1e-14:
             return LowDensity(at(shares), shares)
         shares = 0.7 * after / after.sum() + 0.3 * shares  # so that periodic shares settle too
@@ -64,12 +68,15 @@ def low_density(year: Year, level: str, start: Array) -> LowDensity | None:
 
 @lru_cache(maxsize=8)
 def in_each_environment(scenario: Leslie, level: str) -> list[LowDensity] | None:
-    found = [low_density(year, level, scenario.initial_densities) for year in years_of(scenario)]
+    found = [
+        matrix_at_low_density(year, level, scenario.initial_densities)
+        for year in years_of(scenario)
+    ]
     return [x for x in found if x] if all(found) else None
 
 
 def mean_projection(found: Sequence[LowDensity], shares: Array) -> Projection:
-    """Over the environments, by their shares of the years."""
+    """The mean of the environments' matrices, weighted by their shares of the years."""
     parts = np.array([[x.projection.transitions, x.projection.fecundities] for x in found])
     return Projection(*np.tensordot(shares, parts, 1))
 
@@ -77,7 +84,7 @@ def mean_projection(found: Sequence[LowDensity], shares: Array) -> Projection:
 def sensitivities(
     scenario: Leslie, level: str, found: Sequence[LowDensity]
 ) -> Iterator[tuple[str, float, float | None]]:
-    """Each parameter that is one number in all environments, its value, and ∂λ by it.
+    """Each parameter that is the same in all environments, with its value and ∂λ by it.
 
     These are central differences, so that the fast equilibrium shifts too. A kink gives None.
     """
@@ -97,7 +104,9 @@ def sensitivities(
             check_deadline()
             moved = [year.with_values({symbols[name]: value + change}) for year in years]
             try:
-                each = [low_density(x, level, y) for x, y in zip(moved, starts, strict=True)]
+                each = [
+                    matrix_at_low_density(x, level, y) for x, y in zip(moved, starts, strict=True)
+                ]
             except ValueError:  # a chance has left its range
                 continue
             if all(each):
@@ -113,7 +122,7 @@ def sensitivities(
 
 @lru_cache(maxsize=8)
 def stochastic_growth(scenario: Leslie, level: str) -> StochasticGrowth:
-    """From the initial shares. Both levels meet the same sequences of environments."""
+    """The growth rate at low density. Both levels use the same sequences of environments."""
     years, found = years_of(scenario), in_each_environment(scenario, level)
     start, environments = scenario.initial_densities, scenario.environments
     matrices = None
@@ -139,7 +148,10 @@ def stochastic_growth(scenario: Leslie, level: str) -> StochasticGrowth:
             if matrices is not None:
                 rows[own] = rows[own] @ matrices[index].T
             else:
-                rows[own] = [getattr(years[index], level)(RARE * x, 0.0) / RARE for x in rows[own]]
+                rows[own] = [
+                    getattr(years[index], level)(LOW_DENSITY * x, 0.0) / LOW_DENSITY
+                    for x in rows[own]
+                ]
         if not (totals := rows.sum(axis=1)).all():
             return StochasticGrowth(-math.inf, 0.0)
         rows /= totals[:, None]
@@ -149,7 +161,7 @@ def stochastic_growth(scenario: Leslie, level: str) -> StochasticGrowth:
 
 
 def _in_order(matrices: Array, start: Array) -> float:
-    """Exactly, from the product of one cycle's matrices."""
+    """The log growth rate in environments that repeat, from the product of their matrices."""
     product, logs = np.eye(len(start)), 0.0
     for matrix in matrices:
         product = matrix @ product

@@ -10,7 +10,7 @@ from numpy.random import Generator, SeedSequence
 
 from abm.engines.counts import LIMITS
 from abm.engines.counts.cost import draws_a_year
-from abm.engines.counts.games import play_round
+from abm.engines.counts.yearly.games import play_round
 from abm.engines.engine import Batch
 from abm.engines.jit.cache import helper, on_first_call
 from abm.engines.jit.draws import add_multinomial, binomial, poisson
@@ -24,7 +24,7 @@ _DRAWS_A_SLICE = 10**6
 """Compiled code ignores Ctrl-C, so it returns after the year in which it makes this many draws."""
 
 
-class Life(NamedTuple):
+class LifeParameters(NamedTuple):
     """A scenario's numbers, as numba can take them."""
 
     rounds: int
@@ -45,7 +45,7 @@ class Life(NamedTuple):
 
 
 def simulate(scenario: Seasons, seeds: Sequence[SeedSequence]) -> Batch:
-    life_in, batch = cache(life_of), Batch.empty(scenario, len(seeds))
+    life_in, batch = cache(life_parameters), Batch.empty(scenario, len(seeds))
     batch.counts[:, 0] = scenario.initial_counts
     batch.events[:] = scenario.duration * draws_a_year(scenario)
     years = max(1, _DRAWS_A_SLICE // draws_a_year(scenario))
@@ -55,16 +55,16 @@ def simulate(scenario: Seasons, seeds: Sequence[SeedSequence]) -> Batch:
         for stage in year_by_year(scenario, counts, random, LIMITS):
             for first in range(int(stage.start), int(stage.stop), years):
                 part = counts[first : min(first + years, int(stage.stop)) + 1]
-                if overflow := _live(random, life_in(stage.scenario), part, *room):
+                if overflow := _run_years(random, life_in(stage.scenario), part, *room):
                     raise BeyondLimits(LIMITS.too_many_agents(first + overflow))
     return batch
 
 
-def life_of(scenario: Seasons) -> Life:
+def life_parameters(scenario: Seasons) -> LifeParameters:
     recruits = scenario.recruit_shares
     arrays = scenario.fitness, scenario.gains, scenario.costs
     fitness, gains, costs = (np.array(array, dtype=float, order="C") for array in arrays)
-    return Life(
+    return LifeParameters(
         scenario.rounds,
         fitness.ravel(),
         gains,
@@ -82,7 +82,9 @@ def life_of(scenario: Seasons) -> Life:
 
 
 @on_first_call
-def _live(random: Generator, life: Life, counts: Counts, adults: Counts, weights: Array) -> int:
+def _run_years(
+    random: Generator, life: LifeParameters, counts: Counts, adults: Counts, weights: Array
+) -> int:
     """Fill each row of `counts` from the one before. Gives the first row over the limit, or 0."""
     for year in range(1, len(counts)):
         everyone = 0
@@ -102,7 +104,7 @@ def _live(random: Generator, life: Life, counts: Counts, adults: Counts, weights
 
 @helper
 def _breed_and_die(
-    random: Generator, life: Life, adults: Counts, everyone: int, after: Counts
+    random: Generator, life: LifeParameters, adults: Counts, everyone: int, after: Counts
 ) -> float:
     """Put the surviving adults in `after`, and give the mean number of all offspring."""
     offspring = 0.0
@@ -121,7 +123,7 @@ def _breed_and_die(
 @helper
 def recruit(
     random: Generator,
-    life: Life,
+    life: LifeParameters,
     juveniles: int,
     adults: Counts,
     everyone: int,
@@ -136,7 +138,7 @@ def recruit(
 
 
 @helper
-def fecundity(life: Life, gain: float) -> float:
+def fecundity(life: LifeParameters, gain: float) -> float:
     """Chambon-Dubreuil 2006, (12) and (13): `Seasons.fecundity_at`, which numba cannot call."""
     if life.half_saturation:
         return life.max_fecundity * gain / (life.half_saturation + gain)

@@ -1,13 +1,11 @@
 """Where a life cycle leads from a start: extinction, an equilibrium, a cycle, or chaos.
 
-A conclusion needs two things to agree. A cycle is one that the solution has come to, and whose
-multipliers show it to be stable. Chaos has a positive Lyapunov exponent, and a second solution
-that starts close by has parted from the first.
+Each conclusion rests on two tests. A cycle is reported if the solution has converged to it and its
+multipliers show it to be stable. Chaos is reported if the Lyapunov exponent is positive and a
+second solution that starts close by has diverged from the first.
 """
 
 import math
-from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -15,20 +13,19 @@ import numpy as np
 
 from mean_field.deadline import check_deadline
 from mean_field.yearly.fast import ON_A_KINK
-from mean_field.yearly.game import NEUTRAL, stability
-from mean_field.yearly.growth import RARE
+from mean_field.yearly.game import NEUTRAL
+from mean_field.yearly.low_density import LOW_DENSITY
 from mean_field.yearly.matrices import Mask
-from mean_field.yearly.paths import in_order, years_of
-from mean_field.yearly.year import Moments
-from scenario import Array, InputError, YearlyScenario
+from mean_field.yearly.paths import in_order
+from scenario import Array, YearlyScenario
 
 EXTINCTION, UNBOUNDED, UNDETERMINED = "extinction", "unbounded growth", "not determined"
-EQUILIBRIUM, CYCLE, LOOP, CHAOS = "equilibrium", "cycle", "quasi-periodic", "chaos"
+EQUILIBRIUM, CYCLE, QUASI_PERIODIC, CHAOS = "equilibrium", "cycle", "quasi-periodic", "chaos"
 
 MOST_YEARS = 32_768
 _FIRST_YEARS, _LONGEST_PERIOD, _BATCHES = 256, 1024, 16
-_MICROSECONDS = 4e5
-_NEAR, _BOUNDLESS = 1e-5, 1e150
+_BUDGET_MICROSECONDS = 4e5
+_RETURN_TOLERANCE, _LARGEST = 1e-5, 1e150
 
 
 @dataclass(frozen=True)
@@ -39,9 +36,9 @@ class Attractor:
     points: Array | None = None
     period: int | None = None
     multiplier: float | None = None
-    """The largest in size, over one period. At 1, other starts end elsewhere; a kink has none."""
+    """The largest multiplier in modulus, over one period. It is None on a kink."""
     exponent: float | None = None
-    """Lyapunov's largest, per year."""
+    """The largest Lyapunov exponent, per year."""
     exponent_error: float | None = None
 
 
@@ -86,22 +83,24 @@ class Map:
 
 @lru_cache(maxsize=8)
 def reached(scenario: YearlyScenario, level: str, most_years: int = MOST_YEARS) -> Attractor:
-    """From the initial densities."""
+    """The attractor that the initial densities lead to."""
     return attractor(Map(scenario, level), scenario.initial_densities, most_years)
 
 
 def attractor(step: Map, start: Array, most_years: int = MOST_YEARS) -> Attractor:
-    most = max(min(most_years / len(step.years), _MICROSECONDS / step.work), 2 * _FIRST_YEARS)
+    most = max(
+        min(most_years / len(step.years), _BUDGET_MICROSECONDS / step.work), 2 * _FIRST_YEARS
+    )
     path, length = start[None], _FIRST_YEARS
     while True:
-        path = _follow(step, path[-1], length)
+        path = follow(step, path[-1], length)
         totals = path.sum(axis=1)
-        if not totals[-1] < _BOUNDLESS:
+        if not totals[-1] < _LARGEST:
             return Attractor(UNBOUNDED)
-        is_fading = totals[-1] < 1e-12 * start.sum() and _keeps_falling(totals)
+        is_vanishing = totals[-1] < 1e-12 * start.sum() and _keeps_falling(totals)
         if not totals[-1]:  # a crash can round to 0, from which the equations would recover
             return Attractor(EXTINCTION if _shrinks_when_rare(step, start) else UNDETERMINED)
-        if is_fading and _shrinks_when_rare(step, path[-1]):
+        if is_vanishing and _shrinks_when_rare(step, path[-1]):
             return Attractor(EXTINCTION)
         if cycle := _cycle(step, path):
             return cycle
@@ -109,13 +108,13 @@ def attractor(step: Map, start: Array, most_years: int = MOST_YEARS) -> Attracto
             return _aperiodic(step, path)
 
 
-def _follow(step: Map, densities: Array, length: int) -> Array:
-    """It ends early where the numbers would leave the range of a float."""
+def follow(step: Map, densities: Array, length: int) -> Array:
+    """The densities after each of `length` steps, or until they leave the range of a float."""
     path = np.empty((length, len(densities)))
     with np.errstate(over="ignore", invalid="ignore"):
         for done in range(length):
             path[done] = densities = step(densities)
-            if not 1e-250 < sum(densities.tolist()) < _BOUNDLESS:
+            if not 1e-250 < sum(densities.tolist()) < _LARGEST:
                 return path[: done + 1]
             if not done % 64:
                 check_deadline()
@@ -129,34 +128,41 @@ def _keeps_falling(totals: Array) -> bool:
 def _shrinks_when_rare(step: Map, densities: Array) -> bool:
     logs = []
     for _ in range(600):
-        densities = step(densities / (densities.sum() or 1.0) * RARE)
+        densities = step(densities / (densities.sum() or 1.0) * LOW_DENSITY)
         if not densities.any():
             return True
-        logs.append(math.log(densities.sum() / RARE))
+        logs.append(math.log(densities.sum() / LOW_DENSITY))
     return float(np.mean(logs[240:])) < -1e-4
 
 
-def _units(path: Array) -> Array:
-    """What a change of each variable is compared with."""
+def _typical_sizes(path: Array) -> Array:
+    """Each variable's size on a path, which tolerances are relative to."""
     return path.max(axis=0) + 1e-9 * path.sum(axis=1).max()
 
 
 def _cycle(step: Map, path: Array) -> Attractor | None:
-    """The cycle that a path has come to, if it has and the cycle does not repel."""
+    """The cycle that a path has converged to; None if there is none, or it is unstable."""
     recent = path[-min(len(path) // 2, _LONGEST_PERIOD) - 1 :]
-    units = _units(recent)
-    (returns,) = np.nonzero((abs(recent[-2::-1] - path[-1]) < _NEAR * units).all(axis=1))
+    units = _typical_sizes(recent)
+    (returns,) = np.nonzero(
+        (abs(recent[-2::-1] - path[-1]) < _RETURN_TOLERANCE * units).all(axis=1)
+    )
     if not returns.size or len(path) < _FIRST_YEARS:
         return None
     period = int(returns[0]) + 1
-    units = _units(path[-period:])  # by earlier years, a dwindling path would seem to stand still
-    if (abs(path[-period:] - path[-2 * period : -period]) > 100 * _NEAR * units).any():
+    units = _typical_sizes(
+        path[-period:]
+    )  # by earlier years, a dwindling path would seem to stand still
+    if (abs(path[-period:] - path[-2 * period : -period]) > 100 * _RETURN_TOLERANCE * units).any():
         return None
     if (found := _fixed_point(step, path[-1], period, units, recent.max(axis=0) > 0)) is None:
         return None
     points, multipliers = found
     largest = float(multipliers.max(initial=0.0))
-    if largest > 1 + NEUTRAL or (abs(points[0] - path[-1]) > 1000 * _NEAR * units).any():
+    if (
+        largest > 1 + NEUTRAL
+        or (abs(points[0] - path[-1]) > 1000 * _RETURN_TOLERANCE * units).any()
+    ):
         return None
     if largest > 1 - NEUTRAL and (abs(points[0] - path[-1]) > 1e-9 * units).any():
         return None
@@ -165,7 +171,7 @@ def _cycle(step: Map, path: Array) -> Attractor | None:
         shift
         for shift in range(1, len(years) + 1)
         if not len(years) % shift
-        and (abs(np.roll(years, shift, 0) - years) <= 1e-7 * _units(years)).all()
+        and (abs(np.roll(years, shift, 0) - years) <= 1e-7 * _typical_sizes(years)).all()
     )
     kind = EQUILIBRIUM if own == 1 else CYCLE
     if step.meets_a_kink(points):
@@ -190,20 +196,20 @@ def _fixed_point(
         if not (np.isfinite(jacobian).all() and np.isfinite(gap).all()):
             return None
         if abs(gap).max() < 1e-12:
-            return np.array(points[:-1]), _multipliers(jacobian)
+            return np.array(points[:-1]), multipliers_of(jacobian)
         change = np.linalg.lstsq(identity - jacobian, gap, rcond=1e-11)[0]
         point[present] = np.maximum(point[present] + change * units[present], point[present] / 1e3)
     return None
 
 
-def _multipliers(jacobian: Array) -> Array:
+def multipliers_of(jacobian: Array) -> Array:
     return np.abs(np.linalg.eigvals(jacobian)).astype(float)
 
 
 def _aperiodic(step: Map, path: Array) -> Attractor:
     if len(path) < _FIRST_YEARS:
         return Attractor(UNDETERMINED)
-    units, logs = _units(path), np.empty(len(path))
+    units, logs = _typical_sizes(path), np.empty(len(path))
     direction = np.random.default_rng(0).normal(size=len(units)) * path.any(axis=0)
     for index, densities in enumerate(path):
         direction = step.tangent(densities, direction * units) / units
@@ -217,87 +223,20 @@ def _aperiodic(step: Map, path: Array) -> Attractor:
     quarters = (path / units).reshape(4, -1, len(units))
     spreads, levels = quarters.std(axis=1).max(axis=1), quarters.mean(axis=1).sum(axis=1)
     is_steady = np.ptp(levels) < 0.25 * spreads.min() * len(units) and spreads.min() > 1e-4
-    nearby = _follow(step, path[0] * (1 + 1e-9 * np.cos(np.arange(len(units)))), len(path) - 1)
-    parted = abs((nearby - path[1 : len(nearby) + 1]) / units).max()
+    nearby = follow(step, path[0] * (1 + 1e-9 * np.cos(np.arange(len(units)))), len(path) - 1)
+    separation = abs((nearby - path[1 : len(nearby) + 1]) / units).max()
     kind = UNDETERMINED
     # Chaos that passes would leave the last batches without growth.
-    if is_steady and exponent > 4 * error and batches[-3:].mean() > exponent / 3 and parted > 1e-3:
+    if (
+        is_steady
+        and exponent > 4 * error
+        and batches[-3:].mean() > exponent / 3
+        and separation > 1e-3
+    ):
         kind = CHAOS
-    elif is_steady and np.ptp(spreads) < 2e-3 * spreads.min() and parted < 1e-4:
-        kind = LOOP if abs(exponent) * len(path) * len(step.years) < 3 else kind
+    elif is_steady and np.ptp(spreads) < 2e-3 * spreads.min() and separation < 1e-4:
+        kind = QUASI_PERIODIC if abs(exponent) * len(path) * len(step.years) < 3 else kind
     if kind == UNDETERMINED:
         return Attractor(kind)
     points = step.each_year(path[-4096:])
     return Attractor(kind, points, exponent=float(exponent), exponent_error=float(error))
-
-
-def equilibria(step: Map, guesses: list[Array]) -> Iterator[tuple[Array, str, float | None]]:
-    """Those with anybody alive that Newton's method finds: each, its stability and its multiplier.
-
-    Stability is against all variables, also those that are absent there.
-    """
-    known: list[Array] = []
-    for guess in guesses:
-        with suppress(InputError), np.errstate(all="ignore"):
-            point = _root(step, guess)
-            if point is None or any(np.allclose(point, x, 1e-6, 1e-9 * x.sum()) for x in known):
-                continue
-            known.append(point)
-            probe = point + 1e-30 * point.sum()
-            jacobian = step.tangent(probe, np.eye(len(point)))
-            if step.meets_a_kink(point[None]):
-                yield step.each_year(point[None])[0], UNDETERMINED, None
-            elif np.isfinite(jacobian).all():
-                factors = _multipliers(jacobian)
-                name = stability(factors)
-                yield (
-                    step.each_year(point[None])[0],
-                    name.replace("saddle", "unstable"),
-                    float(factors.max()),
-                )
-
-
-def stationary_covariance(scenario: YearlyScenario) -> Array | None:
-    """The covariance, times Ω, at the complete model's equilibrium; None without a stable one."""
-    if scenario.is_forced or len(scenario.cycles) > 1:
-        return None
-    step, size = Map(scenario, "complete"), len(scenario.variables)
-    last = _follow(step, scenario.initial_densities, 100)[-1]
-    if last.sum() <= 1e-100:
-        return np.zeros((size, size))
-    if (point := _root(step, last)) is not None:
-        return covariance_at(scenario, point)
-    rare = step.years[0].with_noise(last / last.sum() * RARE, 0.0, Moments.certain(size))[1]
-    growth = np.linalg.eigvals(rare.derivative)
-    return np.zeros((size, size)) if abs(growth).max() < 1 - NEUTRAL else None
-
-
-def covariance_at(scenario: YearlyScenario, equilibrium: Array) -> Array | None:
-    """It is the sum of what each earlier year has added, and each doubling takes one product."""
-    year = years_of(scenario)[0].with_noise(equilibrium, 0.0, Moments.certain(len(equilibrium)))[1]
-    covariance, carry = year.covariance, year.derivative
-    if abs(np.linalg.eigvals(carry)).max() >= 1 - NEUTRAL:
-        return None
-    for _ in range(40):
-        covariance, carry = covariance + carry @ covariance @ carry.T, carry @ carry
-    return covariance
-
-
-def _root(step: Map, point: Array) -> Array | None:
-    """Newton's method on log f(x) − log x, which extinction does not solve."""
-    point = point.copy()
-    for _ in range(60):
-        check_deadline()
-        after = step(point)
-        point *= after > 0
-        if not ((own := point > 1e-14 * point.sum()).any() and 1e-100 < point.sum() < 1e100):
-            return None
-        gap = np.log(after[own] / point[own])
-        if abs(gap).max() < 1e-12:
-            return point * own if np.allclose(after, point, 1e-9, 1e-12 * point.sum()) else None
-        slopes = step.tangent(point, np.diag(point)[own]).T[own] / after[own, None]
-        if not np.isfinite(slopes).all():
-            return None
-        change = np.linalg.lstsq(np.eye(own.sum()) - slopes, gap, rcond=1e-10)[0]
-        point[own] *= np.exp(change / max(abs(change).max(), 1.0))
-    return None

@@ -12,11 +12,11 @@ import numpy as np
 from numpy.random import SeedSequence
 
 from abm.engines.counts import LIMITS
-from abm.engines.counts.games import play_round
+from abm.engines.counts.yearly.games import play_round
 from abm.engines.engine import Batch
 from abm.engines.jit.cache import helper, inlined, on_first_call
 from abm.engines.jit.draws import binomial, poisson
-from abm.engines.jit.stream import Stream
+from abm.engines.jit.xoshiro_scalar import Stream
 from abm.engines.pulses import apply_pulse
 from abm.leslie.program import Part, Program, program_of
 from abm.leslie.rates import Rates
@@ -51,7 +51,7 @@ def simulate(scenario: Leslie, seeds: Sequence[SeedSequence]) -> Batch:
                 batch.events[own] += (draws := program.draws)
                 for first in range(0, len(own), size := _DRAWS_A_SLICE // (draws + 1) + 1):
                     part = own[first : first + size]
-                    fault, row = _live(program, float(year), part, streams, state, *room)
+                    fault, row = _run_years(program, float(year), part, streams, state, *room)
                     if fault:
                         raise _error(fault, each, index, state[row], year)
             batch.counts[:, year + 1] = state
@@ -59,7 +59,7 @@ def simulate(scenario: Leslie, seeds: Sequence[SeedSequence]) -> Batch:
 
 
 def _environments(scenario: Leslie, streams: Any) -> Counts:
-    """They have a stream of their own, so a seed keeps its environments at any other values."""
+    """Each year's environment, from a stream of its own that other values do not affect."""
     uniforms = np.zeros((len(streams), scenario.duration))
     if scenario.has_random_environments:
         _fill(streams, uniforms)
@@ -67,7 +67,7 @@ def _environments(scenario: Leslie, streams: Any) -> Counts:
 
 
 def _error(fault: int, scenario: Leslie, index: int, counts: Counts, year: int) -> HawkdoveError:
-    """The Mesa agents' rates know what to say."""
+    """The error for an invalid rate, as the Mesa agents' rates word it."""
     cycle = scenario.cycles[index]
     rates = Rates(scenario, cycle, counts.tolist(), year)
     try:
@@ -92,7 +92,7 @@ def _fill(streams: Any, uniforms: Array) -> None:
 
 
 @on_first_call
-def _live(
+def _run_years(
     program: Program,
     year: float,
     rows: Counts,
@@ -101,7 +101,7 @@ def _live(
     after: Counts,
     weights: Array,
 ) -> tuple[int, int]:
-    """One year of some rows of `state`. It gives 0; or a fault, and the row that it stopped in."""
+    """Run one year of some rows of `state`. Returns 0, or a fault and the row that has it."""
     program.registers[len(after)] = year
     for row in rows:
         fault = _year(Stream(streams[row]), program, state[row], after, weights)
@@ -114,7 +114,7 @@ def _live(
 def _year(random: Any, program: Program, counts: Counts, after: Counts, weights: Array) -> int:
     registers = program.registers
     for done in range(program.rounds if len(program.games) or len(program.moves.groups) else 0):
-        _work_out(program.moves.instructions, counts, registers)
+        _evaluate(program.moves.instructions, counts, registers)
         for variable in range(len(counts)):
             after[variable] = counts[variable]
         if done < program.rounds_of_moves and not _choose(
@@ -139,10 +139,10 @@ def _year(random: Any, program: Program, counts: Counts, after: Counts, weights:
 
     for variable in range(len(counts)):
         after[variable] = 0
-    _work_out(program.transitions.instructions, counts, registers)
+    _evaluate(program.transitions.instructions, counts, registers)
     if not _choose(random, program.transitions, registers, counts, after, False):
         return _AT_THE_END
-    _work_out(program.births.instructions, counts, registers)
+    _evaluate(program.births.instructions, counts, registers)
     if not _breed(random, program.births, registers, counts, after):
         return _AT_THE_END
     total = 0
@@ -176,7 +176,7 @@ def _choose(
 
 @inlined
 def _breed(random: Any, part: Part, registers: Array, counts: Counts, after: Counts) -> bool:
-    """The young of all parents are one Poisson number."""
+    """Draw the offspring of all parents as one Poisson number."""
     for group in range(len(part.groups)):
         mean = 0.0
         for flow in range(part.groups[group, 1], part.groups[group, 2]):
@@ -205,19 +205,19 @@ def _play(random: Any, fitness: Array, players: Counts, weights: Array) -> bool:
 
 
 @inlined
-def _work_out(instructions: Counts, counts: Counts, registers: Array) -> None:
+def _evaluate(instructions: Counts, counts: Counts, registers: Array) -> None:
     if len(instructions):
         for variable in range(len(counts)):
             registers[variable] = counts[variable]
         for index in range(len(instructions)):
             a, b = registers[instructions[index, 2]], registers[instructions[index, 3]]
             c = registers[instructions[index, 4]]
-            registers[instructions[index, 1]] = _operate(instructions[index, 0], a, b, c)
+            registers[instructions[index, 1]] = _apply_operation(instructions[index, 0], a, b, c)
 
 
 @helper
-def _operate(operation: int, a: float, b: float, c: float) -> float:
-    """In the order of `OPERATIONS`. What has no value is NaN, and so is whatever uses it."""
+def _apply_operation(operation: int, a: float, b: float, c: float) -> float:
+    """Apply the operation with this index in `OPERATIONS`. An undefined result is NaN."""
     if operation < 5:
         if operation < 3:
             return a + b if operation == 0 else a - b if operation == 1 else a * b

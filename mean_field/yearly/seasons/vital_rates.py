@@ -1,6 +1,6 @@
-"""The slow part: vital rates, and the demographic step that ends a year.
+"""The vital rates of `seasons`, and the demographic step that ends a year.
 
-These functions take stacks of states, and complex ones, from which derivatives are read.
+These functions take stacks of states. They take complex ones too, for complex-step derivatives.
 """
 
 from typing import Any

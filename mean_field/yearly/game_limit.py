@@ -28,7 +28,7 @@ def settle(fitness: Array, shares: Array) -> Array:
 
 
 def _settle_two(fitness: Array, share: float) -> float:
-    """With two tactics a round never overshoots, so the sign of the first one's lead decides."""
+    """The first tactic's limit. With two a round never overshoots, so its lead's sign decides."""
     when_common, when_rare = (fitness[0] - fitness[1]).tolist()
     lead = when_rare + (when_common - when_rare) * share
     if abs(lead) <= 1e-15 * min(abs(when_rare), abs(when_common)):
@@ -43,8 +43,8 @@ def _settle_many(fitness: Array, start: Array) -> Array:
     for _ in range(_BLOCKS):
         before, shares = shares, play(fitness, shares, _ROUNDS)[-1]
         if abs(shares - before).max() < 1e-13 and _no_tactic_gains(fitness, shares):
-            return _polished(fitness, shares)
-    settled = _polished(fitness, shares := _drift(fitness, shares))
+            return _nearby_fixed_point(fitness, shares)
+    settled = _nearby_fixed_point(fitness, shares := _continuous_limit(fitness, shares))
     arrived = abs(settled - shares).max() < 10 * _NEAR and _no_tactic_gains(fitness, settled)
     if arrived and multipliers(fitness, settled).max() <= 1 + NEUTRAL:
         return settled
@@ -59,7 +59,7 @@ def _no_tactic_gains(fitness: Array, shares: Array) -> bool:
     return bool(own.max() <= (shares @ own) * (1 + 1e-11))
 
 
-def _drift(fitness: Array, shares: Array) -> Array:
+def _continuous_limit(fitness: Array, shares: Array) -> Array:
     """Follow the replicator in continuous time, which is quick where rounds change little."""
 
     def unlogged(logs: Array) -> Array:
@@ -79,7 +79,7 @@ def _drift(fitness: Array, shares: Array) -> Array:
     return unlogged(solver.y)
 
 
-def _polished(fitness: Array, shares: Array) -> Array:
+def _nearby_fixed_point(fitness: Array, shares: Array) -> Array:
     """The nearest fixed point among the tactics that have not faded."""
     kept = np.flatnonzero(shares > _NEAR)
     system = equal_fitness(fitness[np.ix_(kept, kept)])

@@ -1,0 +1,1 @@
+"""The long run of a life cycle. Read `attractors.py` first, and then `outcomes.py`."""
