@@ -6,7 +6,7 @@ from typing import Any
 
 import mean_field
 from analysis.explanation import phrases
-from analysis.explanation.layout import mixture
+from analysis.explanation.layout import mixture, sentence
 from mean_field import diagnoses
 from mean_field.continuous.system import system_of
 from scenario import Array, ContinuousScenario, Scenario
@@ -36,7 +36,7 @@ def _message(diagnosis: diagnoses.Diagnosis, scenario: Any) -> str:
 
     match diagnosis:
         case diagnoses.NoFastEquilibrium(error):
-            return phrases.sentence(str(error))
+            return sentence(str(error))
         case diagnoses.OnNetwork():
             return (
                 "Agents on a network meet only their neighbours, while the mean field lets anyone "
@@ -106,7 +106,7 @@ def _message(diagnosis: diagnoses.Diagnosis, scenario: Any) -> str:
                     " After that the survivors no longer play against them, so their shares can "
                     "differ from the equations'."
                 )
-            return phrases.sentence(message)
+            return sentence(message)
         case diagnoses.GameNotHyperbolic(settled):
             cause = "G = C, so the" if scenario.gain and scenario.gain == scenario.cost else "The"
             return (

@@ -11,7 +11,7 @@ import numpy as np
 import mean_field
 from analysis.explanation import phrases
 from analysis.explanation.cautions import cautions
-from analysis.explanation.layout import listed, page, paragraph, table
+from analysis.explanation.layout import listed, page, paragraph, sentence, table
 from analysis.explanation.phrases import number
 from analysis.explanation.result import Explanation
 from analysis.explanation.shared_keys import outline
@@ -40,7 +40,7 @@ def explain(scenario: Scenario) -> Explanation:
         "Aggregated model": _aggregated(scenario, data),
         "Invasion": _invasion(scenario, data["invasion"]),
         "Where the theory may fail": (paragraph(x["message"]) for x in data["diagnoses"]),
-        "Not determined": (paragraph(f"{phrases.sentence(x)}: {y}") for x, y in failed.items()),
+        "Not determined": (paragraph(f"{sentence(x)}: {y}") for x, y in failed.items()),
     }
     return Explanation(data, summary, page(summary, sections))
 
@@ -178,7 +178,7 @@ def _summary(scenario: Scenario, data: Data) -> str:
     text = f"{opening}the densities approach {cycle}"
     text += f", with {listed(spans)}." if len(spans) <= phrases.MOST_LISTED else "."
     if dead := [name for name in names if name not in alive]:
-        text += f" {phrases.sentence(phrases.populations(dead))} {phrases.verb('end', dead)} at 0."
+        text += f" {sentence(phrases.populations(dead))} {phrases.verb('end', dead)} at 0."
     return text
 
 

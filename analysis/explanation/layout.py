@@ -36,6 +36,11 @@ def equilibria_table(heading: Sequence[str], rows: Iterable[tuple[list[str], str
     return table([[*heading, "equilibrium"], *marked])
 
 
+def sentence(text: str) -> str:
+    """The text with a capital letter at its start."""
+    return text[:1].upper() + text[1:]
+
+
 def the_population(name: str) -> str:
     """For example "population 1" or "the prey population"."""
     return f"population {name}" if name.isdigit() else f"the {name} population"

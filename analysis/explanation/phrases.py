@@ -20,10 +20,6 @@ def number(value: float | None) -> str:
     return "none" if value is None else typeset(value, ".4g")
 
 
-def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 def populations(names: Sequence[str]) -> str:
     if len(names) > MOST_LISTED:
         return f"{len(names)} populations"

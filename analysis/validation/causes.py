@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from analysis.explanation.layout import listed
+from analysis.explanation.layout import listed, sentence
 from analysis.statistics.slopes import Interval
 from analysis.validation import time_steps
 from analysis.validation.counting.contrasts import TIME
@@ -77,7 +77,7 @@ def counted_cause(counted: CountedRates) -> Cause:
         )
         if memory.observed < memory.expected / 2:
             message = (
-                f"{_capital(_events(best.name))} have memory, such as a refractory delay, and the "
+                f"{sentence(_events(best.name))} have memory, such as a refractory delay, and the "
                 f"equations have none. {found}. In all, {_rate_is(best, capital=False)}."
             )
             return Cause(MEMORY, best.name, best.ratio, best.interval, explains, [], message)
@@ -238,13 +238,9 @@ def percent(share: float) -> str:
 def _rate_is(rate: Rate, *, capital: bool = True) -> str:
     subject = f"{_events(rate.name)} {rate.where}".strip()
     return (
-        f"{_capital(subject) if capital else subject} are "
+        f"{sentence(subject) if capital else subject} are "
         f"{_factor(rate.ratio, rate.interval)} times what the equations say {_range(rate.interval)}"
     )
-
-
-def _capital(text: str) -> str:
-    return text[0].upper() + text[1:]
 
 
 def _events(name: str) -> str:

@@ -10,7 +10,7 @@ from analysis.explanation.continuous import long_run
 from analysis.explanation.continuous.findings import findings
 from analysis.explanation.continuous.remarks import fast_part
 from analysis.explanation.continuous.theory import Theory
-from analysis.explanation.layout import equilibria_table, listed, page, paragraph, table
+from analysis.explanation.layout import equilibria_table, listed, page, paragraph, sentence, table
 from analysis.explanation.phrases import number
 from analysis.explanation.result import Explanation
 from mean_field.continuous.fast_part import sum_in_words, with_every_state
@@ -63,7 +63,7 @@ def _summary(theory: Theory, data: Data) -> str:
         if end.kind == UNBOUNDED:
             text += f": {long_run.why_unbounded(system, end)}"
     more = long_run.complete_contrast(theory), long_run.losses_in_words(theory)
-    return " ".join(filter(None, [f"{phrases.sentence(text)}.", *more]))
+    return " ".join(filter(None, [f"{sentence(text)}.", *more]))
 
 
 def _excluded(theory: Theory) -> bool:
@@ -85,7 +85,7 @@ def _fast(theory: Theory, data: Data) -> Iterator[str]:
         return
     text, names = fast_part(scenario), phrases.names(system)
     if empty := [name for name in scenario.population_names if name not in names]:
-        text += f" {phrases.sentence(phrases.populations(empty))} {phrases.verb('start', empty)} "
+        text += f" {sentence(phrases.populations(empty))} {phrases.verb('start', empty)} "
         text += f"empty and {phrases.verb('take', empty)} no part."
     if (everyone := with_every_state(system)) is not system:
         text += " A state that is empty at the start stays empty, since nothing leads into it."
@@ -154,7 +154,7 @@ def _slow(theory: Theory, data: Data) -> Iterator[str]:
     names, present = phrases.names(theory.system), _present(theory)
     text = _slow_part(theory)
     for conserved in data["conserved"]:
-        text += f" {phrases.sentence(_conserved(data['populations'], conserved))}"
+        text += f" {sentence(_conserved(data['populations'], conserved))}"
     columns = {
         "growth when rare": data["intrinsic_growth"],
         "Allee threshold": data["allee_threshold"],
@@ -211,11 +211,11 @@ def _slow_part(theory: Theory) -> str:
     if theory.fast_point is not None:
         point = theory.fast_point.point / theory.fast_point.scales * system.typical_densities
         if np.allclose(system.aggregated(2 * point), 2 * system.aggregated(point), 1e-13, 0.0):
-            return phrases.sentence(f"{opening}each total changes at a constant rate per head.")
+            return sentence(f"{opening}each total changes at a constant rate per head.")
     model = (
         "compete as in Lotka and Volterra's model" if several else "follows the logistic equation"
     )
-    return phrases.sentence(f"{opening}the population{'s' * several} {model}.")
+    return sentence(f"{opening}the population{'s' * several} {model}.")
 
 
 def _slow_table(theory: Theory, data: Data) -> Iterator[str]:
@@ -245,7 +245,7 @@ def _complete(theory: Theory, data: Data) -> Iterator[str]:
     system, own = theory.system, theory.complete_end
     yield from map(paragraph, long_run.epsilon_in_words(system, data["epsilon_effect"]))
     if system.has_fast_part and data["attractor"] and data["complete_attractor"]["period"]:
-        yield paragraph(f"{phrases.sentence(phrases.motion(system, own.kind, own.cycle))}.")
+        yield paragraph(f"{sentence(phrases.motion(system, own.kind, own.cycle))}.")
 
 
 def _equilibria(
@@ -290,7 +290,7 @@ def _noise(theory: Theory, data: Data) -> Iterator[str]:
 
 def _degenerate(theory: Theory, data: Data) -> Iterator[str]:
     for name, meaning in data["degenerate"].items():
-        yield paragraph(f"{phrases.sentence(name)}: {meaning}")
+        yield paragraph(f"{sentence(name)}: {meaning}")
     if data["degenerate"] and data["fast_rate"] and data["equilibrium"]:
         last = next(one for one in data["equilibria"] if one["reached"])
         if last["stability"] == "stable":

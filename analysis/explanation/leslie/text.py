@@ -12,10 +12,11 @@ from analysis.explanation.layout import (
     mixture,
     page,
     paragraph,
+    sentence,
     table,
 )
 from analysis.explanation.leslie.findings import Data, findings
-from analysis.explanation.phrases import number, sentence
+from analysis.explanation.phrases import number
 from analysis.explanation.result import Explanation
 from mean_field.yearly import diagnosis
 from mean_field.yearly.long_run import attractors, outcomes

@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 import mean_field
+from analysis.explanation.layout import sentence
 from analysis.storage.dataset import from_parquet, to_parquet
 from analysis.storage.manifest import reading
 from analysis.storage.store import Store
@@ -42,6 +43,11 @@ class Diagram:
         """A row for each population in each equilibrium, cycle or other attractor of one point."""
         return cls._rows(point, scenario, mean_field.limit_sets(scenario))
 
+    @property
+    def levels(self) -> tuple[str, ...]:
+        """The models to show. With nothing fast, the aggregated one is the complete one."""
+        return ("complete", "aggregated") if self.scenario.has_fast_part else ("complete",)
+
     @cached_property
     def long_run(self) -> pd.DataFrame:
         return self.read_points()
@@ -69,10 +75,18 @@ class Diagram:
 
     def describe(self) -> list[str]:
         """A line for each bifurcation."""
-        raise NotImplementedError
+        lines = []
+        for one in self.bifurcations.itertuples():
+            if one.level in self.levels:
+                whose = f"{one.level} model: " if len(self.levels) > 1 else ""
+                lines.append(sentence(whose + self._in_words(one)))
+        return lines
 
     def figure(self, finals: pd.DataFrame | None, title: str) -> "Figure":
         """`finals` has the replicates' last densities, to draw beside the equations."""
+        raise NotImplementedError
+
+    def _in_words(self, bifurcation: Any) -> str:
         raise NotImplementedError
 
     def _computed(self) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -1,5 +1,6 @@
 """Drawing the diagram of a flow: equilibria by stability, the range of cycles, and the agents."""
 
+from collections.abc import Sequence
 from itertools import groupby, pairwise
 from typing import Any
 
@@ -14,7 +15,6 @@ from analysis.figures.style import AGENTS, GREY, INK, PALETTE, styled
 from analysis.sweeps.parameter_axes import Parameter
 
 _MOST_POPULATIONS, _MOST_MARKS = 6, 4
-_LEVELS = ("complete", "aggregated")
 _LINES: dict[str, dict[str, Any]] = {
     "stable equilibrium": {"color": INK, "linewidth": 1.8, "zorder": 2.5},
     "unstable equilibrium": {"color": GREY, "linewidth": 1.2, "linestyle": "--", "gapcolor": "w"},
@@ -39,6 +39,7 @@ def bifurcation_figure(
     branches: pd.DataFrame,
     bifurcations: pd.DataFrame,
     finals: pd.DataFrame | None,
+    levels: Sequence[str],
     name: str,
     logarithmic: bool,
     title: str,
@@ -49,15 +50,15 @@ def bifurcation_figure(
     if len(populations) > _MOST_POPULATIONS:
         title += f"; the first {_MOST_POPULATIONS} of {len(populations)} populations"
     shown = populations[:_MOST_POPULATIONS]
-    figure = Figure(figsize=(8.6, 1.3 + 2.6 * len(shown)))
-    grid = figure.subplots(len(shown), 2, sharex=True, sharey="row", squeeze=False)
+    figure = Figure(figsize=(8.6 if levels[1:] else 6.4, 1.3 + 2.6 * len(shown)))
+    grid = figure.subplots(len(shown), len(levels), sharex=True, sharey="row", squeeze=False)
     legend: Legend = {}
-    for level, column in zip(_LEVELS, grid.T, strict=True):
+    for level, column in zip(levels, grid.T, strict=True):
         rows = long_run[long_run["level"] == level]
         lines = branches[branches["level"] == level]
-        column[0].set_title(
-            f"{level.capitalize()} model" + ": there is none" * (rows.empty and lines.empty)
-        )
+        if len(levels) > 1:
+            absent = ": there is none" if rows.empty and lines.empty else ""
+            column[0].set_title(f"{level.capitalize()} model{absent}")
         for population, axes in zip(shown, column, strict=True):
             for _, branch in lines[lines["population"] == population].groupby("branch"):
                 _draw_branch(axes, branch, legend)
@@ -72,7 +73,7 @@ def bifurcation_figure(
         column[0].autoscale_view()
         _mark(column, bifurcations[bifurcations["level"] == level])
     labels = max(len(axes.texts) for axes in grid[0])
-    for population, (axes, _) in zip(shown, grid, strict=True):
+    for population, axes in zip(shown, grid[:, 0], strict=True):
         axes.set_ylabel(f"density of {population}" if len(populations) > 1 else "density")
         # A branch may run to infinity, so those at the study's own values set the height.
         known = long_run.loc[long_run["population"] == population, "high"].max()
@@ -150,7 +151,7 @@ def _mark(column: list[Axes], found: pd.DataFrame) -> None:
         late = column[0].transLimits.transform(column[0].transScale.transform((value, 1)))[0] > 0.6
         column[0].text(
             *place,
-            f" {kind} {value:.4g} ",
+            f" {kind} at {value:.4g} ",
             transform=column[0].get_xaxis_transform(),
             va="top",
             ha="right" if late else "left",

@@ -1,7 +1,7 @@
 """The diagram of differential equations: branches of equilibria, found by continuation."""
 
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -16,21 +16,17 @@ if TYPE_CHECKING:
 
 
 class FlowDiagram(Diagram):
-    def describe(self) -> list[str]:
-        lines = []
-        for one in self.bifurcations.itertuples():
-            # Release 1.1 stored no column `stable`.
-            among = "" if getattr(one, "stable", True) else ", among unstable equilibria"
-            place = f"{self.name} = {one.value:.7g}"
-            lines.append(f"{one.level.capitalize()} model: {one.kind} at {place}{among}")
-        return lines
-
     def figure(self, finals: pd.DataFrame | None, title: str) -> "Figure":
         from analysis.sweeps.diagrams.flow_figure import bifurcation_figure
 
         return bifurcation_figure(
-            self.long_run, *self.tables, finals, self.name, self.logarithmic, title
+            self.long_run, *self.tables, finals, self.levels, self.name, self.logarithmic, title
         )
+
+    def _in_words(self, bifurcation: Any) -> str:
+        text = f"{bifurcation.kind} at {self.name} = {bifurcation.value:.7g}"
+        is_stable = getattr(bifurcation, "stable", True)  # release 1.1 stored no such column
+        return text if is_stable else f"{text}, among unstable equilibria"
 
     def _computed(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Both tables are empty if the parameter takes only whole numbers."""

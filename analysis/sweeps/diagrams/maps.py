@@ -2,7 +2,7 @@
 
 from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 import pyarrow as pa
@@ -29,11 +29,7 @@ class MapDiagram(Diagram):
         return visits.rename(columns={"visited": "density"}).reset_index(drop=True)
 
     def describe(self) -> list[str]:
-        lines = [
-            f"{one.level.capitalize()} model: {one.kind} between {self.name} = "
-            f"{one.low:.7g} and {one.high:.7g}"
-            for one in self.bifurcations.itertuples()
-        ]
+        lines = super().describe()
         if len(lines) <= _MOST_LINES:
             return lines
         return [*lines[:_MOST_LINES], f"The first {_MOST_LINES} of {len(lines)} changes."]
@@ -42,6 +38,10 @@ class MapDiagram(Diagram):
         from analysis.sweeps.diagrams.map_figure import orbit_figure
 
         return orbit_figure(self.long_run, self.orbits, finals, self.name, self.logarithmic, title)
+
+    def _in_words(self, bifurcation: Any) -> str:
+        kind, low, high = bifurcation.kind, bifurcation.low, bifurcation.high
+        return f"{kind} between {self.name} = {low:.7g} and {high:.7g}"
 
     def _computed(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """No branches, and each pair of neighbouring points whose attractors differ in kind."""

@@ -60,7 +60,9 @@ def test_a_fold_and_a_branch_point_are_found_with_the_unstable_branch_between():
     assert list(between["low"]) == pytest.approx([0, 0.4 - 0.11**0.5, 0.4 + 0.11**0.5])
     assert list(between["stability"]) == ["stable", "unstable", "stable"]
     assert list(between["reached"]) == [False, False, True]
-    assert "Complete model: fold at h = 0.36\n" in str(result)
+    lines = str(result).splitlines()[1:]  # nothing is fast, so there is just one model to show
+    assert (lines.count("Fold at h = 0.36"), "model" in "".join(lines)) == (1, False)
+    assert len(result.figure().axes) == 1
     assert list(found.iloc[1][["low", "high"]]) == [0.34, 0.38]
     curve = result.branches.query("density > 1e-3")
     assert list(curve["value"]) == pytest.approx((1 - curve["density"]) * (0.2 + curve["density"]))
