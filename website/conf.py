@@ -20,6 +20,7 @@ autodoc_typehints = "none"
 
 html_theme, html_title = "furo", f"hawkdove {release}"
 html_extra_path = ["../build/site-source/extra"]
+html_static_path, html_css_files = ["static"], ["site.css"]
 html_show_copyright = html_show_sphinx = html_copy_source = False
 html_math_renderer = "mathml"
 
@@ -32,7 +33,7 @@ def setup(app: Any) -> None:
 def _write_mathml(writer: Any, node: nodes.Element) -> None:
     if isinstance(node, nodes.math_block):
         formula = convert(node.astext(), display="block")
-        writer.body.append(f'<div style="overflow-x: auto; padding: 0.5em 0">{formula}</div>')
+        writer.body.append(f'<div class="equation">{formula}</div>')
     else:
         writer.body.append(convert(node.astext()))
     raise nodes.SkipNode
