@@ -1,6 +1,7 @@
 """What `explain` says of random life cycles, against plain iteration that shares no code with it.
 
-`python -m benchmarks.life_cycle_fates 1000` prints each false statement, and the tallies.
+`python -m benchmarks.life_cycle_fates 1000 5000` judges 1,000 models from the seed 5,000 on. It
+prints each false statement, and the tallies.
 """
 
 import math
@@ -130,9 +131,9 @@ def judged(seed: int) -> tuple[str, str | None]:
     return kind, None if is_right and not period else f"exponent {exponent:.3g}, period {period}"
 
 
-def main(count: int) -> None:
+def main(count: int = 1000, first: int = 0) -> None:
     kinds, false = Counter[str](), 0
-    for seed in range(count):
+    for seed in range(first, first + count):
         kind, fault = judged(seed)
         kinds[kind] += 1
         if fault:
@@ -142,4 +143,4 @@ def main(count: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 1000)
+    main(*map(int, sys.argv[1:]))
