@@ -193,7 +193,7 @@ def _span(low: float, high: float) -> str:
 
 def _forcing(scenario: Scenario) -> Iterator[str]:
     if any(each.depends_on_time for each in scenario.in_force):
-        yield "Some rates or payoffs follow the time t."
+        yield "Some rates or payoffs depend on the time t."
     for pulse, timing in zip(scenario.pulse or (), scenario.schedule.timings, strict=True):
         yield f"The pulse '{pulse.title}' acts at {timing}."
     if not (scenario.period or scenario.has_random_environments):
@@ -263,7 +263,7 @@ def _invasion(scenario: Scenario, rows: list[Data] | None) -> Iterator[str]:
     if not rows:
         return
     yield paragraph(
-        "The mean rate of growth of those who are rare, once any others have settled without them:"
+        "The mean growth rate of a rare population, once the others have settled without it:"
     )
     levels = list(_LEVELS)[: 1 + scenario.has_fast_part]
     answers = {True: "yes", False: "no", None: "not determined"}

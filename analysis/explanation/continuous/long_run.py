@@ -170,7 +170,7 @@ def why_unbounded(system: System, end: Attractor) -> str:
     if reason := why_no_deaths(scenario, system, end.last, who):
         return reason
     if not phrases.keeps_totals(system):
-        return f"nothing holds back {who}"
+        return f"nothing limits {who}"
     # Its growth per head there, and where it is a thousandth as dense.
     grown = totals @ system.membership > 1e-6 * totals[row]
     here, before = (
@@ -181,4 +181,4 @@ def why_unbounded(system: System, end: Attractor) -> str:
         return f"however dense {who} gets, it still grows at {number(here)} per head"
     if here > 2 * before > 0:
         return f"the denser {who} is, the faster it grows per head"
-    return f"nothing holds back {who}"
+    return f"nothing limits {who}"

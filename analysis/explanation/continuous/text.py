@@ -29,7 +29,7 @@ Data = dict[str, Any]
 
 _COMPLETENESS = {
     PROVED: "Interval arithmetic shows that there is no other equilibrium.",
-    CHECKED: "The list passes the checks for a missing equilibrium, but is not proved complete.",
+    CHECKED: "Numerical checks found no missing equilibrium, but the list is not proved complete.",
     UNKNOWN: "The list may be incomplete.",
 }
 
@@ -103,13 +103,13 @@ def _fast(theory: Theory, data: Data) -> Iterator[str]:
         text += "."
     slow = [one["name"] for one in data["slow_variables"]]
     if slow != names and len(slow) <= MOST_COLUMNS:
-        text += f" It keeps {listed(slow)}." if slow else " It keeps no sum of densities."
+        text += f" It conserves {listed(slow) if slow else 'no sum of densities'}."
         text += (
             f" {'These are the slow variables' if slow[1:] else 'That is the slow variable'}."
             * bool(slow)
         )
     if not system.has_constant_shares and slow:
-        text += " The fixed point moves with the totals; these are for the initial ones."
+        text += " The fast equilibrium depends on the totals, and is given for the initial ones."
     if theory.fast_equilibria and list_fast_equilibria(everyone).complete == UNKNOWN:
         text += " There are too many combinations of states to try, so the list may be incomplete."
     yield paragraph(text)
@@ -201,10 +201,10 @@ def _slow(theory: Theory, data: Data) -> Iterator[str]:
 def _slow_part(theory: Theory) -> str:
     system = theory.system
     if not system.has_fast_part and not theory.competitive:
-        return "The densities change by the events."
+        return "No event is fast, so the equations are analysed without aggregation."
     if not system.has_constant_shares:
         slow = "births and deaths" if theory.competitive else "the slow events"
-        return f"The totals change by {slow} at the fast equilibrium that they set."
+        return f"The totals change by {slow}, with the states always at the fast equilibrium."
     if not theory.competitive:
         return "The totals change by the slow events, at these shares."
     opening, several = "at these shares " * system.has_fast_part, len(system.weights) > 1
@@ -294,7 +294,7 @@ def _degenerate(theory: Theory, data: Data) -> Iterator[str]:
     if data["degenerate"] and data["fast_rate"] and data["equilibrium"]:
         last = next(one for one in data["equilibria"] if one["reached"])
         if last["stability"] == "stable":
-            yield paragraph("The equilibrium that is reached is stable all the same.")
+            yield paragraph("The equilibrium that is reached is nevertheless stable.")
 
 
 def _cautions(theory: Theory, data: Data) -> Iterator[str]:

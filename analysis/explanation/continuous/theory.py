@@ -128,7 +128,7 @@ class Theory:
         if last and last.densities.any() and np.isnan(last.rates).any():
             return None, "no Jacobian: the equilibrium lies on a kink, where noise is not Gaussian."
         if last and last.densities.any() and not (last.isolated or self.competitive):
-            return None, "neutral totals: nothing undoes the scatter that builds up on the way."
+            return None, "neutral totals: no force restores the totals, so earlier noise stays."
         try:
             return mean_field.stationary_covariance(self.scenario) if last else None, None
         except TooManyOutcomes as error:

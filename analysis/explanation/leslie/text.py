@@ -150,7 +150,7 @@ def _fast_part(scenario: Leslie, data: Data) -> Iterator[str]:
     varies = len(formulas) > 1 or not all(map(is_constant, formulas.pop()))
     year = min(scenario.duration, diagnosis.MOST_YEARS)
     when = f" They can vary, and are the latest up to year {year}." * bool(varies)
-    yield paragraph(f"Endless rounds lead to these shares.{when}")
+    yield paragraph(f"As k grows, the rounds lead to these shares.{when}")
     yield from _shortened(["stage", "shares"], rows, numbers=False)
     if 1e-7 < (factor := data["contraction"]) < 1 - 1e-7:
         left = f"{factor**scenario.rounds:.2g}" if factor**scenario.rounds > 1e-15 else "nothing"

@@ -93,7 +93,11 @@ class Printer(LatexPrinter):
         """A product, in brackets that may open on one line and close on another."""
         pieces = self.pieces(inside)
         factor = factor[0] if factor.replace(" ", "") in ("+1", "-1") else factor
-        pieces[0] = rf"{factor} \biggl( {pieces[0].removeprefix('+ ')}"
+        opening = rf"\biggl( {pieces[0].removeprefix('+ ')}"
+        if width(factor) > _LINE / 4 and width(factor) + width(opening) > 0.85 * _LINE:
+            pieces[:1] = factor, rf"\times {opening}"
+        else:
+            pieces[0] = f"{factor} {opening}"
         pieces[-1] += r" \biggr)"
         return pieces
 

@@ -170,7 +170,7 @@ def test_what_cannot_be_written_is_refused_with_the_reason(scenario, reason):
 
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="there is no pdflatex")
-def test_the_document_compiles(tmp_path):
+def test_the_document_compiles_and_stays_within_its_margins(tmp_path):
     texts = [hawkdove.export(scenario, format="latex") for scenario in SCENARIOS.values()]
     opening, bodies = texts[0].split(r"\section")[0], [x[x.index(r"\section") :] for x in texts]
     whole = opening + "".join(bodies).replace(r"\end{document}", "") + r"\end{document}"
@@ -178,3 +178,4 @@ def test_the_document_compiles(tmp_path):
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "all.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, errors="replace")
     assert done.returncode == 0, done.stdout[-1000:]
+    assert "Overfull" not in done.stdout
