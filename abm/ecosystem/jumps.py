@@ -2,8 +2,10 @@
 
 import itertools
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -25,8 +27,13 @@ class _Rate:
     revision: tuple[int, int] | None = None
 
 
-def event_process(scenario: EventScenario) -> Process:
-    """Events that have the same first agent and the same effect make one jump."""
+def event_process(
+    scenario: EventScenario, at_least_zero: Callable[[Any], Any] = lambda rate: max(rate, 0.0)
+) -> Process:
+    """Events that have the same first agent and the same effect make one jump.
+
+    The scenario's numbers may be symbols, if `at_least_zero` takes those.
+    """
     lowering = Lowering(scenario)
     rates: dict[tuple[tuple[tuple[int, int], ...], tuple[int, ...]], _Rate] = defaultdict(_Rate)
     for event in scenario.events:
@@ -35,7 +42,7 @@ def event_process(scenario: EventScenario) -> Process:
             factor = lowering.slot(per_choice(1.0, event, scenario))
             rate.terms.append(Term(lowering.lower(event.rate, *event.left[:1]), factor, met))
             continue
-        value = per_choice(max(tree.constant_value(event.rate), 0.0), event, scenario)
+        value = per_choice(at_least_zero(tree.constant_value(event.rate)), event, scenario)
         if met:
             rate.coefficients[met[0]] += value
         else:
@@ -45,7 +52,8 @@ def event_process(scenario: EventScenario) -> Process:
             rates[tuple(sorted([(own, -1), (new, 1)])), (own,)].revision = own, new
     games = tuple(map(lowering.game, scenario.games))
 
-    jumps, coefficients = [], np.zeros((len(rates), len(scenario.variables)))
+    numbers = np.array(lowering.numbers)
+    jumps, coefficients = [], np.zeros((len(rates), len(scenario.variables)), numbers.dtype)
     for row, ((changes, first), rate) in zip(coefficients, rates.items(), strict=True):
         actors = range(first[0], first[0] + 1) if first else range(0)
         crowd = tuple(rate.coefficients)
@@ -56,7 +64,7 @@ def event_process(scenario: EventScenario) -> Process:
         np.array([rate.constant for rate in rates.values()]),
         coefficients,
         partial(_fault, scenario),
-        numbers=np.array(lowering.numbers),
+        numbers=numbers,
         rules=tuple((game.rule, game.selection) for game in scenario.games),
         forcings=tuple(lowering.forcings),
     )

@@ -70,7 +70,7 @@ class Round(NamedTuple):
             return self.weigh(self._payoff(new, new) - self._payoff(own, own))
         tactics = self.structure.population_of(own)
         payoffs = [self._payoff(tactic, own) for tactic in tactics]
-        return _choices(payoffs, self.weigh)[new - tactics.start]
+        return choices(payoffs, self.weigh)[new - tactics.start]
 
     def _payoff(self, tactic: int, own: int) -> Any:
         shares = np.concatenate([self._shares(own, pool) for pool in self.structure.pools])
@@ -92,11 +92,11 @@ def formula_round(form: Revision, payoffs: Array, counts: Array, weigh: Weigh) -
                 table[own, new, :-1] = [weigh(gap) for gap in gaps]
         else:
             for outcome, scores in enumerate([*payoffs.T, [nothing] * len(counts)]):
-                table[:, :, outcome] = _choices(scores, weigh)
+                table[:, :, outcome] = choices(scores, weigh)
     return Round(Structure((tactics,), (), form), form, table, others, weigh)
 
 
-def _choices(payoffs: Any, weigh: Weigh) -> Array:
+def choices(payoffs: Any, weigh: Weigh) -> Array:
     """The chance of picking each tactic, after trying them all."""
     best = reduce(lambda a, b: a.clip(b), payoffs)
     weights = np.array([weigh(payoff - best) for payoff in payoffs])

@@ -8,21 +8,26 @@ from abm.base.jumps import RevisionParameters, Structure
 from scenario import Array
 
 
-def weight_table(structure: Structure, game: RevisionParameters) -> Array:
-    """The chance of a new tactic, by the agent's variable, that tactic, and each pool's outcome.
+def advantages(structure: Structure, payoffs: Array, copies: bool) -> Array:
+    """A new tactic's lead, by the agent's variable, that tactic, and each pool's outcome.
 
     An outcome is the opponent drawn; or for a rule that copies, the agent's and the role model's.
     The last outcome is that the pool has nobody to draw.
     """
-    copies = game.rule.copies
     peers = np.array([structure.population_of(own) for own in range(structure.variables)])
     table = np.zeros(peers.shape)
     for earlier, pool in enumerate(structure.pools):
-        payoffs = game.payoffs[:, pool]
-        theirs, ours = payoffs[peers], payoffs[:, None]
+        theirs, ours = payoffs[:, pool][peers], payoffs[:, pool][:, None]
         gaps = theirs[..., None, :] - ours[..., None] if copies else theirs - ours
         gaps = np.dstack([gaps.reshape(*peers.shape, -1), np.zeros(peers.shape)])
         table = table[..., None] + gaps.reshape(*peers.shape, *[1] * earlier, -1)
+    return table
+
+
+def weight_table(structure: Structure, game: RevisionParameters) -> Array:
+    """The chance of a new tactic, for each of the `advantages`."""
+    copies = game.rule.copies
+    table = advantages(structure, game.payoffs, copies)
     if not copies:
         table -= table.max(axis=1, keepdims=True)
     weigh = partial(
