@@ -1,10 +1,14 @@
 """From expressions to straight-line JavaScript."""
 
 import json
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 from mean_field.symbolic.calculus import COMPARISONS
 from mean_field.symbolic.expression import Expr, ordered
+
+_DEEPEST = 30
+"""A browser's parser recurses into brackets."""
 
 _FUNCTIONS = ("exp", "log", "log10", "log2", "sqrt", "tanh", "sin", "cos", "abs")
 _SYNTAX = {
@@ -29,24 +33,38 @@ def to_javascript(
     once. A Python function, or a variable that is no input, raises `NotImplementedError`.
     """
     text = {x: f"x[{index}]" for index, x in enumerate(inputs)}
+    nodes = ordered(outputs)
+    stored, depth = _needed_again(nodes, outputs), Counter[Expr]()
     constant, varying = list[str](), list[str]()
-    for node in ordered(outputs):
+    for node in nodes:
         if node in text:
             continue
-        arguments = [text[arg] for arg in node.args]
-        if node.op == "number":
-            text[node] = f"({json.dumps(node.tag)})"
-            continue
-        if node.op == "parameter":
-            source = f"p[{json.dumps(name_of(node))}]"
-        elif node.op in ("+", "*"):
-            coefficient = [json.dumps(node.tag)] * (node.tag not in (None, 1))
-            source = node.op.join([*coefficient, *arguments])
-        elif node.op in _SYNTAX:
-            source = _SYNTAX[node.op].format(*arguments)
-        else:
-            raise NotImplementedError(f"JavaScript has no form of '{node.op}'.")
-        text[node] = f"v{len(constant) + len(varying)}"
-        (varying if node.varies else constant).append(f"const {text[node]}={source};")
+        text[node] = f"({_source(node, [text[arg] for arg in node.args], name_of)})"
+        depth[node] = 1 + max((depth[arg] for arg in node.args), default=0)
+        if node.op != "number" and (node in stored or depth[node] > _DEEPEST):
+            name = f"v{len(constant) + len(varying)}"
+            (varying if node.varies else constant).append(f"const {name}={text[node][1:-1]};")
+            text[node], depth[node] = name, 0
     results = "".join(f"out[{index}]={text[x]};" for index, x in enumerate(outputs))
     return f"(p)=>{{{''.join(constant)}return(x,out)=>{{{''.join(varying)}{results}return out}}}}"
+
+
+def _needed_again(nodes: list[Expr], outputs: Sequence[Expr]) -> set[Expr]:
+    """The parts that get a name: those with several uses, and the constants that `x` meets."""
+    uses = Counter(arg for node in nodes for arg in node.args) + Counter(outputs)
+    met = [*outputs, *(arg for node in nodes if node.varies for arg in node.args)]
+    repeated = (arg for node in nodes if node.op in ("share", "defined") for arg in node.args)
+    return {x for x in uses if uses[x] > 1} | {x for x in met if not x.varies} | {*repeated}
+
+
+def _source(node: Expr, arguments: list[str], name_of: Callable[[Expr], str]) -> str:
+    if node.op == "number":
+        return json.dumps(node.tag)
+    if node.op == "parameter":
+        return f"p[{json.dumps(name_of(node))}]"
+    if node.op in ("+", "*"):
+        coefficient = [json.dumps(node.tag)] * (node.tag not in (None, 1))
+        return node.op.join([*coefficient, *arguments])
+    if node.op in _SYNTAX:
+        return _SYNTAX[node.op].format(*arguments)
+    raise NotImplementedError(f"JavaScript has no form of '{node.op}'.")

@@ -1,6 +1,6 @@
 """A menu as data for the browser's engine: each setting's model, controls and sentences."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -8,19 +8,26 @@ import numpy as np
 
 from analysis.figures.style import PALETTE, state_colours
 from hawkdove.live import limits
-from hawkdove.live.browser.programs import NeedsMesa, Program, YearlyProgram, program_of
+from hawkdove.live.browser.programs import (
+    NeedsMesa,
+    Program,
+    contest_program,
+    payoffs_source,
+    program_of,
+)
 from hawkdove.live.material.controls import Control, Slider
-from hawkdove.live.material.game_controls import MOST_TACTICS
+from hawkdove.live.material.game_controls import DEFAULT_COST, DEFAULT_GAIN, MOST_TACTICS
 from hawkdove.live.material.menu import Menu, terms
 from hawkdove.live.material.topics import Topic, is_one_game
 from hawkdove.live.scene import layout
 from hawkdove.live.simulation import curves
 from hawkdove.live.simulation.forecast import predict, restarted
 from hawkdove.live.simulation.losses import has_immigrants, refillable
+from hawkdove.live.simulation.run import run_class
 from hawkdove.live.table import has_moving_payoffs, rules
 from hawkdove.live.visit import LARGEST_SEED, SPEEDS
 from scenario import Contest, Ecosystem, InputError, Scenario, game, read_scenario
-from scenario.imitation import RULES, SMOOTHING, is_built_in
+from scenario.imitation import RULES, is_built_in
 
 _OF_THE_START = ("scale", "initial")
 
@@ -29,7 +36,8 @@ class Catalogue:
     """`left_out` has, by the name of each lesson that the browser cannot run, a sentence on why."""
 
     def __init__(self, menu: Menu) -> None:
-        self._programs: dict[str, int] = {}
+        self._standard = _contest(game.TACTICS, gain=DEFAULT_GAIN, cost=DEFAULT_COST)
+        self._programs = {payoffs_source(self._standard): 0}
         self._menu = menu
         self.topics: dict[str, Any] = {}
         self.left_out: dict[str, str] = {}
@@ -47,9 +55,6 @@ class Catalogue:
 
     @property
     def data(self) -> dict[str, Any]:
-        winning, injury = game.chances(game.TACTICS)
-        every = {"kind": "contest", "gain": 1, "cost": 1, "epsilon": 1, "duration": 1}
-        standard = read_scenario(every | {"tactics": game.TACTICS, "initial": [1] * len(winning)})
         return {
             "menu": self._menu.groups(),
             "topics": self.topics,
@@ -65,9 +70,10 @@ class Catalogue:
             },
             "standard": {
                 "tactics": game.TACTICS,
-                "winning": winning.tolist(),
-                "injury": injury.tolist(),
-                "colours": state_colours(standard),
+                "program": 0,
+                "gain": DEFAULT_GAIN,
+                "cost": DEFAULT_COST,
+                "colours": state_colours(self._standard),
             },
             "palette": PALETTE,
             "rules": {
@@ -104,14 +110,14 @@ class Catalogue:
         return {
             "label": label,
             "program": self._number(program.source),
-            "values": {"number smoothing": SMOOTHING} | program.values,
+            "values": program.values,
             "layout": layout(scenario),
             "newcomers": list(curves.newcomers(scenario).items()),
             "file": scenario.to_dict(),
             "initial": scenario.initial_densities.tolist(),
             "scale": scenario.scale,
             "duration": float(scenario.times[-1]),
-            "timeName": "year" if isinstance(program, YearlyProgram) else "time",
+            "timeName": run_class(scenario).time_name,
             "hasFastPart": scenario.has_fast_part,
             "hasImmigrants": has_immigrants(scenario),
             "refillable": refillable(scenario).tolist(),
@@ -145,13 +151,20 @@ def _open_game(
     size: int, rule: str, offspring: str, opponents: str, encounters: str
 ) -> tuple[str, dict[str, Any]]:
     """The tactics are named `tactic0`, `tactic1`, …, for the page to replace."""
-    scenario = read_scenario(
-        {"kind": "contest", "epsilon": 1, "duration": 1, "initial": [1] * size}
-        | {"tactics": [f"tactic{x}" for x in range(size)], "payoffs": np.eye(size).tolist()}
-        | {"imitation": rule, "offspring": offspring}
-        | {"opponents": opponents, "encounters": encounters}
+    scenario = _contest(
+        [f"tactic{x}" for x in range(size)],
+        payoffs=np.eye(size).tolist(),
+        imitation=rule,
+        offspring=offspring,
+        opponents=opponents,
+        encounters=encounters,
     )
-    return Program(scenario, open_gain=True).source, layout(scenario)
+    return contest_program(scenario, open_gain=True).source, layout(scenario)
+
+
+def _contest(tactics: Sequence[str], **keys: Any) -> Any:
+    start = {"tactics": tactics, "initial": [1] * len(tactics), "epsilon": 1, "duration": 1}
+    return read_scenario({"kind": "contest", **start, **keys})
 
 
 def _losable(scenario: Scenario) -> list[bool]:
@@ -161,9 +174,7 @@ def _losable(scenario: Scenario) -> list[bool]:
     return scenario.losable.tolist()
 
 
-def _described(
-    control: Control, program: Program | YearlyProgram, changes_game: bool
-) -> dict[str, Any]:
+def _described(control: Control, program: Program, changes_game: bool) -> dict[str, Any]:
     """A control for the page, with the parameters and the keys of the file that take its value."""
     scenario: Any = program.scenario
     if control.key == "selection" and not control.applies(scenario):
@@ -186,7 +197,7 @@ def _described(
     return described
 
 
-def _effect(control: Control, program: Program | YearlyProgram, value: float) -> dict[str, Any]:
+def _effect(control: Control, program: Program, value: float) -> dict[str, Any]:
     """What takes the control's value. It may change nothing else."""
     needs_mesa = NeedsMesa(f"a control, {control.symbol or control.name}, that changes the model")
     before = program.scenario
@@ -196,7 +207,7 @@ def _effect(control: Control, program: Program | YearlyProgram, value: float) ->
         raise needs_mesa from None
     changed = {name: x for name, x in after.values.items() if program.values.get(name) != x}
     same_start = np.array_equal(after.scenario.initial_densities, before.initial_densities)
-    if not same_start or after.rates != program.rates or {*changed.values()} - {value}:
+    if not same_start or after.form != program.form or {*changed.values()} - {value}:
         raise needs_mesa
     paths = _differences(before.to_dict(), after.scenario.to_dict())
     return {"parameters": list(changed), "paths": [] if control.widget == "cell" else list(paths)}

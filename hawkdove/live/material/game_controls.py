@@ -16,7 +16,7 @@ from scenario.parsing import values
 MOST_TACTICS = 5
 _LONGEST_NAME = 12
 _LARGEST_PAYOFF = 100
-_GAIN, _COST = 2.0, 4.0
+DEFAULT_GAIN, DEFAULT_COST = 2.0, 4.0
 """They fill the table where a standard tactic joins a game of one's own."""
 
 
@@ -30,7 +30,9 @@ class Tactics(Control):
         even = [[scenario.initial_densities.sum() / len(value)] * len(value)]
         if scenario.gain is not None and {*value} <= {*game.TACTICS}:
             return scenario.replace(tactics=value, initial=even)
-        gain, cost = (scenario.gain, scenario.cost[0][0]) if scenario.cost else (_GAIN, _COST)
+        gain, cost = (
+            (scenario.gain, scenario.cost[0][0]) if scenario.cost else (DEFAULT_GAIN, DEFAULT_COST)
+        )
         winning, injury = game.chances(game.TACTICS)
         known = _by_name(game.TACTICS, winning * np.array(gain) - injury * cost)
         known |= _by_name(scenario.tactics, scenario.payoff_matrix)

@@ -263,5 +263,9 @@ _KINDS: dict[type, tuple[type[Run], type]] = {
 }
 
 
+def run_class(scenario: Scenario) -> type[Run]:
+    return _KINDS[type(scenario)][0]
+
+
 def start_run(scenario: Scenario, seed: int, most_agents: float = math.inf) -> Run:
-    return _KINDS[type(scenario)][0](scenario, seed, most_agents)
+    return run_class(scenario)(scenario, seed, most_agents)

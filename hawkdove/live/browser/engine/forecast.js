@@ -54,7 +54,7 @@ export function summarise(model, forecast, view) {
 }
 
 function equations({ program }, values) {
-  return { drift: program.drift(values), jacobian: program.jacobian(values) };
+  return { drift: program.equations.drift(values), jacobian: program.equations.jacobian(values) };
 }
 
 /** The covariance is that of the linear noise approximation, with each step's mean J and D. */
@@ -85,17 +85,11 @@ function solveComplete(model, first, spans, mostAgents) {
 
 /** A function that writes the drift's Jacobian at a point, and after it the diffusion. */
 function noiseCoefficients({ program, values }, system, n) {
-  const evaluate = program.rates({ ...values, inverse_scale: 0 });
-  const rates = new Float64Array(program.reactions.length);
+  const diffusion = program.equations.diffusion(values);
   return (point, out) => {
-    system.jacobian(point, out.fill(0));
+    system.jacobian(point, out);
+    diffusion(point, out.subarray(n * n));
     for (let i = 0; i < n * n; i++) if (!Number.isFinite(out[i])) out[i] = 0;
-    evaluate(point, rates);
-    for (let r = 0; r < rates.length; r++) {
-      const { changes } = program.reactions[r];
-      if (!(rates[r] > 0)) continue;
-      for (const a of changes) for (const b of changes) out[n * n + a[0] * n + b[0]] += rates[r] * a[1] * b[1];
-    }
   };
 }
 
@@ -105,7 +99,7 @@ function solveAggregated(model, first, spans) {
   const epsilon = TINY_EPSILON * spans.at(-1);
   const plain = equations(model, { ...model.values, epsilon });
   const pairs = model.program.reactions
-    .filter(({ name, own, left, right }) => name === "revisions" && !own && first[left[0]] && first[right[0]])
+    .filter(({ name, title, left, right }) => name === "revisions" && !title && first[left[0]] && first[right[0]])
     .map(({ left, right }) => [left[0], right[0]]);
   const rate = TRACE / epsilon;
   const system = {

@@ -3,23 +3,19 @@
 import { Fault } from "./numbers.js";
 import { weighted } from "./random.js";
 
-const ROUNDING = 1e-6;
-
 /** The time of the next jump is drawn ahead, so a run does not depend on where it is paused. */
 export class JumpProcess {
   constructor(model, counts, random, time = 0) {
     this.counts = [...counts];
     this.random = random;
     this.time = time;
-    this.densities = new Float64Array(counts.length);
     this.retune(model);
   }
 
   /** Follow these rates from now on. Call it also after changing `counts`. */
   retune({ program, values, scale }) {
     this.reactions = program.reactions;
-    this.scale = scale;
-    this.evaluate = program.rates({ ...values, inverse_scale: 1 / scale });
+    this.evaluate = program.agents.rates({ ...values, scale });
     this.rates = new Float64Array(this.reactions.length);
     this.size = this.counts.reduce((total, count) => total + count, 0);
     this.schedule();
@@ -38,19 +34,15 @@ export class JumpProcess {
   }
 
   schedule() {
-    const { counts, densities, rates } = this;
-    // A product, so that one agent has exactly the density `inverse_scale`.
-    for (let i = 0; i < counts.length; i++) densities[i] = counts[i] * (1 / this.scale);
-    this.evaluate(densities, rates);
+    const rates = this.evaluate(this.counts, this.rates);
     let total = 0;
     for (let i = 0; i < rates.length; i++) {
-      if (rates[i] < -ROUNDING || rates[i] === Infinity) {
-        const what = rates[i] < 0 ? "negative" : "infinite";
-        throw new Fault(`The rate of “${this.reactions[i].name}” is ${what}. Change the sliders, and reset.`);
+      if (!(rates[i] < Infinity)) {
+        throw new Fault(`The rate of “${this.reactions[i].name}” is negative or has no value. Change the sliders, and reset.`);
       }
       if (rates[i] > 0) total += rates[i];
     }
     this.total = total;
-    this.next = this.time - Math.log(this.random()) / (total * this.scale);
+    this.next = this.time - Math.log(this.random()) / total;
   }
 }

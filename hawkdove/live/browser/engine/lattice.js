@@ -1,9 +1,13 @@
-// One population that copies its neighbours on a torus, by a generated program's payoffs and rule.
+// One population on a torus. Its rates, payoffs and chances of copying are a generated program's.
 // It is both a process, as `JumpProcess`, and its individuals, as `Individuals`.
 
 import { Marks } from "./individuals.js";
 import { range, sum } from "./numbers.js";
-import { tableAt } from "./setup.js";
+import { weighted } from "./random.js";
+import { payoffsOf } from "./setup.js";
+
+/** Places among a program's `attempts`. The first is a revision by the rule. */
+const [MUTATION, SWAP] = [1, 2];
 
 const SIDES = [[1, 0], [-1, 0], [0, 1], [0, -1]];
 const CORNERS = [[1, 1], [1, -1], [-1, 1], [-1, -1]];
@@ -25,6 +29,7 @@ export class Lattice {
     this.agents = [];
     this.marks = new Marks();
     this.latest = null;
+    this.result = [0];
     const order = this.places.map((_, index) => [random(), index]).sort((a, b) => a[0] - b[0]);
     counts.forEach((count, variable) => range(count).forEach(() => this.add(variable, order.pop()[1])));
     this.marks.take();
@@ -35,14 +40,11 @@ export class Lattice {
     return this.agents.length;
   }
 
-  retune(model) {
-    const weight = model.program.weight(model.values);
-    this.weigh = (lead) => weight([lead], [])[0];
-    this.payoffs = tableAt(model, model.initial);
-    this.mutation = model.values.mutation;
-    this.mixing = model.file.mixing;
-    // A swap moves two agents, so it comes half as often as one moves.
-    this.rate = (weight([0], [])[1] / model.values.epsilon) * (1 + this.mixing / 2);
+  retune({ program: { agents }, values }) {
+    this.copying = agents.copying(values);
+    this.payoffs = payoffsOf(agents, values);
+    this.attempts = agents.attempts(values)([], []);
+    this.rate = sum(this.attempts);
     this.schedule();
   }
 
@@ -59,9 +61,10 @@ export class Lattice {
     const own = agent.variable;
     this.time = this.next;
     this.schedule();
-    if (this.random() * (2 + this.mixing) < this.mixing) return this.swap(agent);
+    const attempt = weighted(this.attempts, this.rate, this.random);
+    if (attempt === SWAP) return this.swap(agent);
     this.latest = { cast: [agent], newborn: [] };
-    const next = this.random() < this.mutation ? this.draw(range(this.counts.length)) : this.imitate(agent);
+    const next = attempt === MUTATION ? this.draw(range(this.counts.length).filter((other) => other !== own)) : this.imitate(agent);
     if (next === own) return null;
     this.counts[own]--;
     this.counts[(agent.variable = next)]++;
@@ -86,7 +89,7 @@ export class Lattice {
     const theirs = this.nearby(peer, [agent, peer]);
     const mine = this.nearby(agent, [agent, peer, theirs]);
     const earned = (player, opponent) => (opponent ? this.payoffs[player.variable][opponent.variable] : 0);
-    const chance = this.weigh(earned(peer, theirs) - earned(agent, mine));
+    const chance = this.copying([earned(agent, mine), earned(peer, theirs)], this.result)[0];
     if (mine) this.latest.round = { others: [peer, mine, theirs], chance };
     return this.random() < chance ? peer.variable : agent.variable;
   }

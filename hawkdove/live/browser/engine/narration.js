@@ -2,7 +2,7 @@
 
 import { listed, range, short, sum } from "./numbers.js";
 import { weighted } from "./random.js";
-import { tableAt } from "./setup.js";
+import { payoffsOf } from "./setup.js";
 
 /** The `lines` to read, the `cast` as they were, and the `meetings` between them, by their places. */
 export function narrate(model, individuals, reaction, { cast, newborn, round = null }) {
@@ -12,7 +12,7 @@ export function narrate(model, individuals, reaction, { cast, newborn, round = n
   const played = model.layout.network ? round : drawRound(model, individuals, reaction, before[0]);
   const tale = played ? tellRound(model, before[0], played, named) : {
     lines: [
-      ...(reaction.own ? [`The event is “${reaction.name}”.`] : []),
+      ...(reaction.title ? [`The event is “${reaction.title}”.`] : []),
       ...(before.length > 1 ? [`${named(before[0])} meets ${before.slice(1).map(named).join(" and ")}.`] : []),
       ...before.filter(({ dead }) => dead).map((agent) => `${named(agent)} dies.`),
       ...before
@@ -38,16 +38,15 @@ export function tellYear({ layout }, year, before, after) {
 /** The role model, the agent's opponent and the role model's, where one population only copies. */
 function drawRound(model, individuals, reaction, agent) {
   const { file, program, values, layout } = model;
-  const isPlain = file.kind === "contest" && layout.spans.length === 1 && file.opponents === "one";
+  const isPlain = program.agents.copying && layout.spans.length === 1 && file.opponents === "one";
   if (!isPlain || reaction.name !== "revisions" || values.mutation || !model.copies) return null;
   const [own, next] = [agent.variable, agent.becomes];
-  const payoffs = tableAt(model, model.initial);
+  const payoffs = payoffsOf(program.agents, values);
   const counts = individuals.members.map(({ length }, v) => length + Number(v === own) - Number(v === next));
-  const weigh = program.weight(values);
+  const copying = program.agents.copying(values);
   const rounds = counts.flatMap((_, mine) => counts.map((__, theirs) => {
-    const lead = payoffs[next][theirs] - payoffs[own][mine];
     const ways = (counts[mine] - Number(mine === own)) * (counts[theirs] - Number(theirs === next));
-    return { mine, theirs, chance: weigh([lead], [])[0], ways };
+    return { mine, theirs, chance: copying([payoffs[own][mine], payoffs[next][theirs]], [])[0], ways };
   }));
   const weights = rounds.map(({ chance, ways }) => chance * ways);
   const { mine, theirs, chance } = rounds[weighted(weights, sum(weights), individuals.random)];
@@ -58,7 +57,7 @@ function drawRound(model, individuals, reaction, agent) {
 }
 
 function tellRound(model, agent, { others, chance }, named) {
-  const payoffs = tableAt(model, model.initial);
+  const payoffs = payoffsOf(model.program.agents, model.values);
   const [peer, opponent, peersOpponent] = others;
   const [mine, theirs] = [payoffs[agent.variable][opponent.variable], payoffs[peer.variable][peersOpponent.variable]];
   return {

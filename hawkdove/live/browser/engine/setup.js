@@ -4,9 +4,6 @@ import { Fault, range, rounded, sum } from "./numbers.js";
 
 const LARGEST_PAYOFF = 100;
 
-/** They fill the table where a standard tactic joins a game of one's own. */
-const [GAIN, COST] = [2, 4];
-
 /** A change that alters nothing, or that has no control, is dropped. */
 export function setUp(catalogue, programs, setting, wanted) {
   const model = {
@@ -37,7 +34,7 @@ export function setUp(catalogue, programs, setting, wanted) {
       else if (control.widget === "slider") slide(model, control, value);
     });
   }
-  const payoffs = setting.games && payoffsOf(catalogue, model, tactics);
+  const payoffs = setting.games && payoffsWith(catalogue, programs, model, tactics);
   if (tactics !== model.file.tactics) model.initial = tactics.map(() => sum(model.initial) / tactics.length);
 
   for (const control of ofKind("shares")) {
@@ -60,7 +57,7 @@ export function setUp(catalogue, programs, setting, wanted) {
   } else if (typed) {
     model.file.payoffs = tableAt(model, model.initial);
   }
-  if (model.file.kind === "contest") {
+  if (model.program.agents.copying) {
     const onlyCopied = catalogue.rules[rule].copies && !model.values.mutation;
     model.losable = model.initial.map(() => onlyCopied && setting.losable[0]);
     model.copies = catalogue.rules[rule].copies;
@@ -71,10 +68,16 @@ export function setUp(catalogue, programs, setting, wanted) {
 
 /** The numbers of the page's table at these densities. */
 export function tableAt(model, densities) {
-  const flat = model.program.cells(model.values)(densities, []);
-  const width = model.table.columns.length;
-  return range(flat.length / width).map((row) => flat.slice(row * width, (row + 1) * width));
+  return inRows(model.program.equations.cells(model.values)(densities, []), model.table.columns.length);
 }
+
+/** What the agents of a contest earn: the row against the column. */
+export function payoffsOf({ payoffs }, values) {
+  const flat = payoffs(values)([], []);
+  return inRows(flat, Math.sqrt(flat.length));
+}
+
+const inRows = (flat, width) => range(flat.length / width).map((row) => flat.slice(row * width, (row + 1) * width));
 
 /** A value as an address has it. */
 export const textOf = (value) => String(typeof value === "number" ? Number(value.toPrecision(12)) : value);
@@ -101,16 +104,17 @@ function slide(model, { key, parameters, paths }, value) {
 }
 
 /** A standard tactic brings its payoffs, and any other starts with zeros. */
-function payoffsOf({ standard }, model, tactics) {
-  const { gain = GAIN, cost = [[COST]], tactics: before } = model.file;
-  const known = tableAt(model, model.initial);
-  const entry = (pair) => {
-    const [i, j] = pair.map((name) => before.indexOf(name));
-    if (i >= 0 && j >= 0) return known[i][j];
-    const [s, v] = pair.map((name) => standard.tactics.indexOf(name));
-    return s >= 0 && v >= 0 ? standard.winning[s][v] * Number(gain) - standard.injury[s][v] * cost[0][0] : 0;
+function payoffsWith({ standard }, programs, { file, program, values }, tactics) {
+  const { gain = standard.gain, cost = [[standard.cost]] } = file;
+  const tables = [
+    [file.tactics, payoffsOf(program.agents, values)],
+    [standard.tactics, payoffsOf(programs[standard.program], { gain: Number(gain), "cost 0 0": cost[0][0] })],
+  ];
+  const entry = (own, met) => {
+    const [names, table] = tables.find(([names]) => names.includes(own) && names.includes(met)) ?? [];
+    return table?.[names.indexOf(own)][names.indexOf(met)] ?? 0;
   };
-  return tactics.map((own) => tactics.map((met) => entry([own, met])));
+  return tactics.map((own) => tactics.map((met) => entry(own, met)));
 }
 
 function cells(tactics, payoffs) {
@@ -139,7 +143,7 @@ function changeGame({ standard, palette, rules }, programs, model, { tactics, ru
   const headings = tactics.map((name, i) => [name, colours[i]]);
   const sameTable = isStandard && tactics === file.tactics;
   payoffs.forEach((row, i) => row.forEach((payoff, j) => (values[`payoff ${i} ${j}`] = payoff)));
-  values.best = isStandard ? Number(file.gain) : Math.max(...payoffs.flat());
+  values.gain = isStandard ? Number(file.gain) : 0; // without one, the program takes the best payoff
   Object.assign(model, {
     program: programs[game.program],
     layout: {

@@ -1,6 +1,6 @@
 // A generated life cycle, year by year: the agents' draws, and the mean and covariance of those.
 
-import { Fault, range } from "./numbers.js";
+import { Fault, range, sum } from "./numbers.js";
 
 const ROUNDING = 1e-9;
 
@@ -20,8 +20,7 @@ export class YearlyProcess {
 
   retune({ program, values, scale }) {
     this.reactions = program.reactions;
-    this.scale = scale;
-    this.evaluate = program.rates({ ...values, inverse_scale: 1 / scale });
+    this.evaluate = program.agents.rates({ ...values, scale });
     this.size = this.counts.reduce((total, count) => total + count, 0);
   }
 
@@ -41,11 +40,11 @@ export class YearlyProcess {
   /** Each agent has Poisson offspring, and then makes one transition or dies. */
   drawYear() {
     const { reactions, random } = this;
-    const rates = this.evaluate(this.counts.map((count) => count / this.scale), []);
+    const rates = this.evaluate(this.counts, []);
     const events = [];
     this.counts.forEach((count, own) => {
       const its = range(reactions.length).filter((r) => reactions[r].left[0] === own);
-      const [births, fates] = [2, 1].map((length) => its.filter((r) => reactions[r].right.length === length));
+      const [births, fates] = ["births", "transitions"].map((name) => its.filter((r) => reactions[r].name === name));
       const survival = fates.reduce((total, r) => total + rates[r], 0);
       if (count && !(survival <= 1 + ROUNDING && its.every((r) => rates[r] >= -ROUNDING && rates[r] < 1000))) {
         throw new Fault("A chance or a number of offspring is out of range. Change the sliders, and reset.");
@@ -65,24 +64,19 @@ export class YearlyProcess {
 }
 
 /** The densities in each of the next `years`, and their covariance by the linear noise approximation. */
-export function solveYears({ program, values, scale }, first, years, mostAgents) {
+export function solveYears({ program: { equations }, values, scale }, first, years, mostAgents) {
   const n = first.length;
-  const limit = { ...values, inverse_scale: 0 };
-  const [means, jacobian, rates] = [program.drift(limit), program.jacobian(limit), program.rates(limit)];
+  const [means, jacobian, diffusion] = [equations.drift(values), equations.jacobian(values), equations.diffusion(values)];
   const [complete, covariance] = [[first], [Array(n * n).fill(0)]];
   const entries = (entry) => range(n * n).map((at) => entry(Math.floor(at / n), at % n));
-  const total = (term) => range(n).reduce((sum, k) => sum + term(k), 0);
+  const total = (term) => sum(range(n).map(term));
   for (let year = 0; year < years; year++) {
     const [now, before] = [complete.at(-1), covariance.at(-1)];
-    if (year && total((k) => now[k]) * scale > mostAgents) break;
-    const [slopes, after, each] = [jacobian(now, []), means(now, []), rates(now, [])];
-    const chances = range(n).map(() => Array(n).fill(0));
-    program.reactions.forEach(({ left, right }, r) => right.length === 1 && (chances[left[0]][right[0]] += each[r]));
+    if (year && sum(now) * scale > mostAgents) break;
+    const [slopes, added] = [jacobian(now, []), diffusion(now, [])];
     const carried = entries((i, j) => total((k) => slopes[i * n + k] * before[k * n + j]));
-    // Offspring are Poisson, and transitions multinomial.
-    const added = (i, j) => (i === j ? after[i] : 0) - total((k) => now[k] * chances[k][i] * chances[k][j]);
-    covariance.push(entries((i, j) => total((k) => carried[i * n + k] * slopes[j * n + k]) + added(i, j) / scale));
-    complete.push(after);
+    covariance.push(entries((i, j) => total((k) => carried[i * n + k] * slopes[j * n + k]) + added[i * n + j] / scale));
+    complete.push(means(now, []));
   }
   return { complete, covariance };
 }

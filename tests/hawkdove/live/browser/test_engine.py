@@ -16,6 +16,7 @@ pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
 SANDBOX = "lesson=sandbox&tactics=hawk,dove,bully&shares=50,30,20"
 LIFE_CYCLE = "lesson=life-cycle&births=1.02&maturing=0.4"
+CROWDED = "lesson=crowded-years&crowding=0.8"
 ADDRESSES = [
     "lesson=hawks&G=3.3&C=7&shares=25,75",
     "lesson=coexistence&setting=2&C=2.5&C12=2&G=3",
@@ -28,6 +29,9 @@ ADDRESSES = [
     "lesson=choosing&mutation=0.1",
     "lesson=choosing&setting=2&selection=2",
     "lesson=choosing&setting=3",
+    "lesson=rows&gain[1]=3&tactics=hawk,dove,bully&imitation=fermi",
+    "lesson=rows&payoffs[2,1]=3",
+    "lesson=formulas&G=3&tax=0.2",
     "lesson=owners&C=5",
     "lesson=antlers",
     "lesson=pond",
@@ -52,6 +56,14 @@ def scenario_at(visiting, teachers_menu):
     return read
 
 
+def with_numbers_in_games(scenario):
+    """The master equation takes no formula for a game's selection or mutation."""
+    for number, game in enumerate(getattr(scenario, "games", ()), start=1):
+        keys = ["mutation"] + ["selection"] * game.rule.uses_selection
+        scenario = scenario.replace({f"game[{number}].{x}": getattr(game, x) for x in keys})
+    return scenario
+
+
 @pytest.mark.parametrize("query", ADDRESSES)
 def test_an_address_gives_the_same_scenario_and_exact_rates(engine, scenario_at, query):
     scenario = scenario_at(query)
@@ -62,19 +74,20 @@ def test_an_address_gives_the_same_scenario_and_exact_rates(engine, scenario_at,
         query,
         f"""const jumps = {states}.map((counts) => {{
             const process = new modules.gillespie.JumpProcess(visit.run.model, counts, () => 0.5);
-            return process.reactions.map((x, i) => [x.changes, process.rates[i] * process.scale]);
+            return process.reactions.map((x, i) => [x.changes, process.rates[i]]);
         }});
         return [modules.files.scenarioFile(visit.run, 1), jumps];""",
     )
     saved = read_scenario(tomllib.loads(file))
     assert (saved.variables, saved.scale) == (scenario.variables, scenario.scale)
     assert saved.initial_densities == pytest.approx(scenario.initial_densities)
+    sources = [with_numbers_in_games(x) for x in (scenario, saved)]
     for state, own in zip(states, jumps, strict=True):
         rates = Counter()
         for changes, rate in own:
             if rate > 1e-12:
                 rates[tuple(n + dict(changes).get(v, 0) for v, n in enumerate(state))] += rate
-        for source in (scenario, saved):
+        for source in sources:
             exact = {to: x for to, x in master.moves(source, tuple(state)).items() if x > 1e-12}
             assert rates == pytest.approx(exact, rel=1e-9)
 
@@ -104,7 +117,9 @@ def test_runs_follow_the_master_equation(engine, scenario_at, query, wrong):
     assert master.p_value(np.array(ends), other) < 1e-6
 
 
-@pytest.mark.parametrize("query", [*ADDRESSES, "lesson=selection&setting=2&G=3", LIFE_CYCLE])
+@pytest.mark.parametrize(
+    "query", [*ADDRESSES, "lesson=selection&setting=2&G=3", LIFE_CYCLE, CROWDED]
+)
 def test_the_curves_and_the_band_are_those_of_solve(engine, scenario_at, query):
     found, scenario = engine(query, "return visit.run.forecast;"), scenario_at(query)
     scenario = restarted(scenario, scenario.initial_counts, scenario.duration)
@@ -137,6 +152,8 @@ def test_no_aggregated_curve_is_drawn_unless_the_fast_part_settles(engine, payof
         ("lesson=lattice&scale=50", 4, "individuals", {"mixing": 1.0}),
         ("lesson=lattice&scale=50&mixing=1&C=6", 4, "individuals", {"mixing": 0.0}),
         (f"{LIFE_CYCLE}&scale=20", 4, "counts", {"maturing": 0.36}),
+        (f"{CROWDED}&scale=20", 4, "counts", {"births": 5.0}),
+        ("lesson=torus&mutation=0.2&selection=2", 1, "individuals", {"mutation": 0.3}),
     ],
 )
 def test_a_lattice_and_a_life_cycle_end_as_pythons_agents_do(
@@ -181,6 +198,11 @@ def test_a_seed_gives_one_run_at_any_pace_and_the_dots_are_its_counts(engine):
     assert runs[0] == runs[1] != runs[2]
     records, dots = runs[0]
     assert (len(records), records[-1]) == (201, dots)
+
+
+def test_a_rate_that_two_sliders_make_negative_is_named(engine):
+    with pytest.raises(Exception, match="“sowing” is negative"):
+        engine("lesson=formulas&gift=0.6&tax=0.9", "")
 
 
 def test_the_sentence_is_explains_only_for_a_setting_as_it_is(engine):

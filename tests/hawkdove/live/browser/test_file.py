@@ -5,7 +5,7 @@ import pytest
 
 import hawkdove
 from hawkdove.live.browser.page import MOST_BYTES, single_file
-from hawkdove.live.browser.programs import NeedsMesa, Program
+from hawkdove.live.browser.programs import NeedsMesa, program_of
 from hawkdove.live.material.menu import lessons
 from scenario import read_scenario
 from tests.hawkdove.live.browsing import PHONE, Tab
@@ -36,9 +36,9 @@ def test_a_bad_name_is_refused(out):
 def test_what_the_browser_cannot_run_is_named():
     pulsed = read_scenario("auger-predators", set={"pulse": [{"at": 1, "set": {"K": 3}}]})
     with pytest.raises(NeedsMesa, match="pulses"):
-        Program(pulsed)
+        program_of(pulsed)
     with pytest.raises(NeedsMesa, match="network"):
-        Program(read_scenario("auger-coexistence", set={"network": "small-world"}))
+        program_of(read_scenario("auger-coexistence", set={"network": "small-world"}))
 
 
 @pytest.mark.browser
