@@ -18,7 +18,7 @@ from websockets.asyncio.client import connect
 
 from benchmarks.rows import Row, at_least, at_most, reported
 from hawkdove.live.browser.page import STATIC
-from hawkdove.live.material.menu import lessons
+from hawkdove.live.lessons.menu import lessons
 from tests.hawkdove.live import browsing
 from tests.hawkdove.live.browsing import Server
 
@@ -75,18 +75,20 @@ _SLIDE = """async () => {
 class Page:
     """What a page in a browser says and hears."""
 
-    async def open(self, stack: AsyncExitStack, server: Server, path: str, **wishes: Any) -> "Page":
+    async def open(
+        self, stack: AsyncExitStack, server: Server, path: str, **greeting: Any
+    ) -> "Page":
         address = server.address.replace("http", "ws") + path
         self.socket = await stack.enter_async_context(connect(address, proxy=None))
         self.seen: dict[str, Any] = {}
-        await self.act("hello", wishes)
+        await self.act("hello", greeting)
         return self
 
     async def say(self, action: str, value: Any = None) -> None:
         await self.socket.send(json.dumps([action, value]))
 
     async def hear(self) -> None:
-        async with asyncio.timeout(browsing.PATIENCE):
+        async with asyncio.timeout(browsing.TIMEOUT):
             self.seen |= json.loads(await self.socket.recv())
 
     async def act(self, action: str, value: Any = None) -> None:
@@ -259,9 +261,9 @@ async def _a_game(server: Server) -> Row:
 async def _many_visits(server: Server) -> list[Row]:
     """Each visitor steps a lesson, and joins the game. The first 200 fill the caches."""
     names, sizes = list(lessons()), []
-    for visit in range(200 + VISITS):
+    for session in range(200 + VISITS):
         async with AsyncExitStack() as stack:
-            query = f"lesson={names[visit % len(names)]}&seed={visit}"
+            query = f"lesson={names[session % len(names)]}&seed={session}"
             await (await Page().open(stack, server, "/socket", query=query)).act("step")
             await Page().open(stack, server, "/game/socket")
         sizes.append(_megabytes(server))

@@ -15,7 +15,7 @@ from scenario.parsing.values import checked, one_of, whole
 from scenario.reader import locate
 
 if TYPE_CHECKING:
-    from hawkdove.live.material.topics import Topic
+    from hawkdove.live.lessons.topics import Topic
     from hawkdove.live.replay import Replay
 
 
@@ -60,7 +60,7 @@ def classroom(
             "the classroom cannot share a notebook's kernel. In a terminal, run: hawkdove classroom"
         )
     from hawkdove.live.game.saving import SavedGame
-    from hawkdove.live.material.menu import Menu
+    from hawkdove.live.lessons.menu import Menu
     from hawkdove.live.web import origins, server
 
     def announce(here: str, others: list[str], secret: str) -> None:
@@ -136,7 +136,7 @@ def _write_classroom(files: tuple[str | os.PathLike[str], ...], out: object) -> 
     from hawkdove.live import output
     from hawkdove.live.browser.catalogue import Catalogue
     from hawkdove.live.browser.page import single_file
-    from hawkdove.live.material.menu import Menu
+    from hawkdove.live.lessons.menu import Menu
 
     path = output.checked_path(out, [".html"])
     catalogue = Catalogue(Menu(files))
@@ -146,7 +146,7 @@ def _write_classroom(files: tuple[str | os.PathLike[str], ...], out: object) -> 
 
 
 def _lesson(source: Source, name: str | None, setting: object) -> "Topic | None":
-    from hawkdove.live.material.menu import lessons_in
+    from hawkdove.live.lessons.menu import lessons_in
 
     if lessons := lessons_in(source):
         return lessons[

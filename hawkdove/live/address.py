@@ -3,8 +3,8 @@
 from typing import NamedTuple
 from urllib.parse import parse_qsl, urlencode
 
-from hawkdove.live.material.controls import Setup
-from hawkdove.live.material.topics import Topic
+from hawkdove.live.lessons.controls import Setup
+from hawkdove.live.lessons.topics import Topic
 
 _OURS = ("lesson", "setting", "seed", "view")
 _ESCAPE = "set."

@@ -82,14 +82,14 @@ def _field(axes: Axes, recording: dict[str, Any]) -> Update:
     layout, extent = recording["layout"], recording["extent"]
     states = layout["views"]["states"]
     spans = layout["spans"]
-    pens = [0 if layout["network"] else pen for pen, x in enumerate(spans) for _ in range(*x)]
-    count = pens[-1] + 1
+    boxes = [0 if layout["network"] else box for box, x in enumerate(spans) for _ in range(*x)]
+    count = boxes[-1] + 1
     axes.set(xlim=(-20, 1060 * count - 40), ylim=(-20, 1020), xticks=[], yticks=[])
     axes.set_facecolor(_PAPER)
     axes.spines[:].set_visible(False)
-    for pen in range(1, count):
-        axes.axvline(1060 * pen - 30, color="white", linewidth=4)
-    size = min((200 if layout["network"] == "lattice" else 150) / np.sqrt(extent["crowd"]), 14)
+    for box in range(1, count):
+        axes.axvline(1060 * box - 30, color="white", linewidth=4)
+    size = min((200 if layout["network"] == "lattice" else 150) / np.sqrt(extent["peak"]), 14)
     dots = [
         axes.plot([], [], _marker(index), color=colour, markersize=size, markeredgewidth=0)[0]
         for index, colour in enumerate(states["colours"])
@@ -99,8 +99,8 @@ def _field(axes: Axes, recording: dict[str, Any]) -> Update:
     sample = f", 1 in {extent['every']:,} drawn" * (extent["every"] > 1)
 
     def update(frame: dict[str, Any]) -> list[Artist]:
-        for line, pen, spots in zip(dots, pens, frame["field"]["spots"], strict=True):
-            line.set_data(np.add(spots[::2], 1060 * pen), spots[1::2])
+        for line, box, points in zip(dots, boxes, frame["field"]["points"], strict=True):
+            line.set_data(np.add(points[::2], 1060 * box), points[1::2])
         when = f"{extent['timeName']} {frame['now']:.3g}"
         heading.set_text(f"{sum(frame['field']['counts']):,} individuals{sample}, at {when}")
         return [*dots, heading]
@@ -203,7 +203,7 @@ def _table(axes: Axes, table: dict[str, Any]) -> None:
 
 
 def _forecasts(recording: dict[str, Any]) -> list[dict[str, Any]]:
-    return [forecast for forecast in recording["forecasts"] if not forecast["tossUp"]]
+    return [forecast for forecast in recording["forecasts"] if not forecast["nearThreshold"]]
 
 
 def _curves(shown: dict[str, Any]) -> Curves:

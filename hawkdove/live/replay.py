@@ -9,12 +9,12 @@ import jinja2
 
 import abm
 from analysis.progress import progress
-from hawkdove.live import scene
+from hawkdove.live import drawing_data
 from hawkdove.live.browser.page import STATIC, bundled
 from hawkdove.live.gif import WIDTH, to_gif
 from hawkdove.live.simulation.forecast import predict
 from hawkdove.live.simulation.run import start_run
-from hawkdove.live.table import rules
+from hawkdove.live.table import Moment, table_of
 from scenario import InputError, Scenario
 
 _MOST_AGENTS, _MOST_EVENTS = 200_000, 2e8
@@ -44,7 +44,7 @@ def record(scenario: Scenario, seed: int, view: str, title: str) -> Replay:
     run = start_run(scenario, seed, _MOST_AGENTS)
 
     def frame() -> dict[str, Any]:
-        return {"field": scene.field(run), "shown": len(run.records), "now": float(run.now)}
+        return {"field": drawing_data.field(run), "shown": len(run.records), "now": float(run.now)}
 
     frames = [frame()]
     with progress("Running the agents", _STEPS) as advance:
@@ -55,14 +55,16 @@ def record(scenario: Scenario, seed: int, view: str, title: str) -> Replay:
             _check_size(run.size, run.model.events)
             frames.append(frame())
             advance(1)
+    table = table_of(run.scenario, Moment(run.densities[0], words="at the start"))
     recording = {
-        **scene.backdrop(run),
-        **scene.overlays(None, ()),
+        **drawing_data.backdrop(run),
+        **drawing_data.overlays(None, ()),
         "view": view,
         "records": {"from": 0, "counts": run.records},
-        "table": rules(run.scenario, run.densities[0], "at the start")._asdict(),
+        "table": table._asdict(),
+        "earnings": table.earnings,
         "theory": f"{run.origin.prediction.summary} {run.loss}".strip(),
-        "lines": not run.origin.prediction.toss_up,
+        "lines": not run.origin.prediction.near_threshold,
         "frames": frames,
         "milliseconds": _MILLISECONDS,
     }

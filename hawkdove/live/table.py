@@ -21,79 +21,91 @@ Heading = tuple[str, str]
 
 
 class Table(NamedTuple):
-    """`formulas` say where the cells come from, in the simplest game."""
+    """`formulas` say where the cells come from, in the simplest game.
+
+    `earnings` are the payoffs of two tactics whose shares are all that changes. They are drawn in
+    the place of the phase plane. A table that `varies` follows the densities or the time.
+    """
 
     title: str
     rows: Sequence[Heading]
     columns: Sequence[Heading]
     cells: list[list[str]]
     formulas: list[list[str]] | None = None
+    earnings: list[list[float]] | None = None
+    varies: bool = False
+    is_numeric: bool = True
 
 
-def rules(scenario: Scenario, densities: Array, when: str, time: float = 0.0) -> Table:
-    """Payoffs that depend on the densities or the time are for these. The title says `when`."""
-    if not has_moving_payoffs(scenario):
-        return _TABLES[type(scenario)](scenario)
-    assert isinstance(scenario, Ecosystem)
-    (game,) = scenario.games
+class Moment(NamedTuple):
+    """The state at which a table that varies is worked out, and the words for it in the title."""
 
-    def known(leaf: Formula) -> Formula:
-        if isinstance(leaf, tree.Density):
-            return tree.Number(float(densities[leaf.variables].sum()))
-        return tree.Number(time) if isinstance(leaf, tree.Time) else leaf
-
-    def value(formula: Formula) -> float:
-        return tree.constant_value(tree.substitute(formula, known))
-
-    span = scenario.spans[game.population]
-    payoffs = np.array([[value(entry) for entry in row] for row in game.payoffs])
-    table = _game(_headings(scenario)[span.start : span.stop], payoffs)
-    return table._replace(title=f"{table.title}, {when}")
+    densities: Array
+    time: float = 0.0
+    words: str = "just now"
 
 
-def has_moving_payoffs(scenario: Scenario) -> bool:
-    return isinstance(scenario, Ecosystem) and len(scenario.games) == 1
+def table_of(scenario: Scenario, moment: Moment) -> Table:
+    return _KINDS[scenario.kind](scenario, moment)
 
 
-def _contest(scenario: Contest) -> Table:
+def _contest(scenario: Contest, moment: Moment) -> Table:
     size, tactics = len(scenario.variables), scenario.tactics
-    table = _game(_headings(scenario), scenario.payoff_matrix.reshape(size, size))
+    payoffs = scenario.payoff_matrix.reshape(size, size)
+    table = _game(_headings(scenario), payoffs)
+    if scenario.shape == (1, 2) and not scenario.birth_rates.any():
+        table = table._replace(earnings=payoffs.tolist())
     if scenario.gain is None or size != 2 or {*tactics} != {"hawk", "dove"}:
         return table
     formulas = [[_FORMULAS.get((own, met), "") for met in tactics] for own in tactics]
     return table._replace(formulas=formulas)
 
 
-def _switching(scenario: Switching) -> Table:
+def _switching(scenario: Switching, moment: Moment) -> Table:
     cells = _written(np.column_stack([scenario.birth_rates, scenario.death_rates]))
     columns = [("birth", MUTED), ("death", MUTED)]
     return Table("Rates, before crowding", _headings(scenario), columns, cells)
 
 
-def _seasons(scenario: Seasons) -> Table:
+def _seasons(scenario: Seasons, moment: Moment) -> Table:
     return _game(_headings(scenario)[1:], scenario.gains - scenario.costs)
 
 
-def _ecosystem(scenario: Ecosystem) -> Table:
-    events = dict.fromkeys((way.name, way.rate) for way in scenario.directions)
-    rows = [(name.replace("->", "→"), MUTED) for name, _ in events]
-    rates = [[rate if isinstance(rate, str) else short_number(rate)] for _, rate in events]
-    return Table("Events", rows, [("rate", MUTED)], rates)
+def _ecosystem(scenario: Ecosystem, moment: Moment) -> Table:
+    """The payoffs if there is one game, and otherwise each event's rate as it is written."""
+    if len(scenario.games) != 1:
+        events = dict.fromkeys((way.name, way.rate) for way in scenario.directions)
+        rows = [(name.replace("->", "→"), MUTED) for name, _ in events]
+        rates = [[rate if isinstance(rate, str) else short_number(rate)] for _, rate in events]
+        return Table("Events", rows, [("rate", MUTED)], rates, is_numeric=False)
+
+    def known(leaf: Formula) -> Formula:
+        if isinstance(leaf, tree.Density):
+            return tree.Number(float(moment.densities[leaf.variables].sum()))
+        return tree.Number(moment.time) if isinstance(leaf, tree.Time) else leaf
+
+    (game,) = scenario.games
+    span = scenario.spans[game.population]
+    payoffs = [
+        [tree.constant_value(tree.substitute(x, known)) for x in row] for row in game.payoffs
+    ]
+    table = _game(_headings(scenario)[span.start : span.stop], np.array(payoffs))
+    return table._replace(title=f"{table.title}, {moment.words}", varies=True)
 
 
-def _leslie(scenario: Leslie) -> Table:
+def _leslie(scenario: Leslie, moment: Moment) -> Table:
     """In the first environment, and for formulas at the initial densities."""
     matrix = np.add(*years_of(scenario)[0].end.matrices(scenario.initial_densities, 0.0))
     names = _headings(scenario) if len(matrix) <= 5 else []  # longer names would not fit
-    return Table("Column to row, in year 1", names, names, _written(matrix))
+    return Table("Column to row, in year 1", names, names, _written(matrix), is_numeric=bool(names))
 
 
-_TABLES: dict[type, Callable[[Any], Table]] = {
-    Contest: _contest,
-    Switching: _switching,
-    Seasons: _seasons,
-    Leslie: _leslie,
-    Ecosystem: _ecosystem,
+_KINDS: dict[str, Callable[[Any, Moment], Table]] = {
+    "contest": _contest,
+    "switching": _switching,
+    "seasons": _seasons,
+    "leslie": _leslie,
+    "ecosystem": _ecosystem,
 }
 
 

@@ -15,18 +15,18 @@ from hawkdove.live.browser.programs import (
     payoffs_source,
     program_of,
 )
-from hawkdove.live.material.controls import Control, Slider
-from hawkdove.live.material.game_controls import DEFAULT_COST, DEFAULT_GAIN, MOST_TACTICS
-from hawkdove.live.material.menu import Menu, terms
-from hawkdove.live.material.topics import Topic, is_one_game
-from hawkdove.live.scene import layout
+from hawkdove.live.drawing_data import layout
+from hawkdove.live.lessons.controls import Control, Slider
+from hawkdove.live.lessons.game_controls import DEFAULT_COST, DEFAULT_GAIN, MOST_TACTICS, on_offer
+from hawkdove.live.lessons.menu import Menu, terms
+from hawkdove.live.lessons.topics import Topic
+from hawkdove.live.session import LARGEST_SEED, SPEEDS
 from hawkdove.live.simulation import curves
 from hawkdove.live.simulation.forecast import predict, restarted
 from hawkdove.live.simulation.losses import has_immigrants, refillable
 from hawkdove.live.simulation.run import run_class
-from hawkdove.live.table import has_moving_payoffs, rules
-from hawkdove.live.visit import LARGEST_SEED, SPEEDS
-from scenario import Contest, Ecosystem, InputError, Scenario, game, read_scenario
+from hawkdove.live.table import Moment, table_of
+from scenario import InputError, game, read_scenario
 from scenario.imitation import RULES, is_built_in
 
 _OF_THE_START = ("scale", "initial")
@@ -96,24 +96,25 @@ class Catalogue:
         program = program_of(scenario)
         offered = topic.set_up(label, {}).controls
         controls = {control.key: control for control in topic.sliders[label]} | offered
+        file = scenario.to_dict()
         widgets = {control.widget for control in controls.values()}
         changes_game = bool(widgets & {"tactics", "choice"}) or (
-            "cell" in widgets and getattr(scenario, "gain", None) is not None
+            "cell" in widgets and "payoffs" not in file
         )
-        if changes_game and not is_one_game(scenario):
+        if changes_game and "tactics" not in on_offer(scenario):
             raise NeedsMesa("payoffs to type for several populations")
         if changes_game and not scenario.well_mixed:
             raise NeedsMesa("a game to change on a network")
         start = restarted(scenario, scenario.initial_counts, float(scenario.times[-1]))
         prediction = predict(start, limits.AGENTS)
-        table = rules(scenario, scenario.initial_densities, "just now")
+        table = table_of(scenario, Moment(scenario.initial_densities))
         return {
             "label": label,
             "program": self._number(program.source),
             "values": program.values,
             "layout": layout(scenario),
             "newcomers": list(curves.newcomers(scenario).items()),
-            "file": scenario.to_dict(),
+            "file": file,
             "initial": scenario.initial_densities.tolist(),
             "scale": scenario.scale,
             "duration": float(scenario.times[-1]),
@@ -121,10 +122,8 @@ class Catalogue:
             "hasFastPart": scenario.has_fast_part,
             "hasImmigrants": has_immigrants(scenario),
             "refillable": refillable(scenario).tolist(),
-            "losable": _losable(scenario),
+            "losable": program.losable,
             "table": table._asdict(),
-            "tableIsFixed": not table.rows
-            or (isinstance(scenario, Ecosystem) and not has_moving_payoffs(scenario)),
             "controls": [
                 _described(control, program, changes_game) for control in controls.values()
             ],
@@ -165,13 +164,6 @@ def _open_game(
 def _contest(tactics: Sequence[str], **keys: Any) -> Any:
     start = {"tactics": tactics, "initial": [1] * len(tactics), "epsilon": 1, "duration": 1}
     return read_scenario({"kind": "contest", **start, **keys})
-
-
-def _losable(scenario: Scenario) -> list[bool]:
-    """A contest's are those without mutation, since a slider may change that."""
-    if isinstance(scenario, Contest):
-        scenario = scenario.replace(mutation=0.0, imitation="proportional")
-    return scenario.losable.tolist()
 
 
 def _described(control: Control, program: Program, changes_game: bool) -> dict[str, Any]:

@@ -25,11 +25,16 @@ class NeedsMesa(HawkdoveError):
 
 
 class Program(NamedTuple):
-    """The two halves are derived apart. They share only the names of some parameters."""
+    """The two halves are derived apart. They share only the names of some parameters.
+
+    `losable` marks the tactics that cannot come back, unless a control brings in mutation or a
+    rule that does not copy.
+    """
 
     scenario: Scenario
     agents: Agents
     equations: Equations
+    losable: list[bool]
 
     @property
     def values(self) -> dict[str, float]:
@@ -69,11 +74,12 @@ def contest_program(scenario: Contest, open_gain: bool = False) -> Program:
     # parameters. The page may then change its tactics and its rule.
     keys = scenario.to_dict()
     lone = {
-        x: keys[x][0] for x in ("gain", "growth", "competition") if np.shape(keys.get(x)) == (1,)
+        x: keys[x][0] for x in ("gain", "growth", "competition") if np.shape(keys.get(x, 0)) == (1,)
     }
     plain = scenario.replace(lone) if lone else scenario
+    losable = scenario.replace(mutation=0.0, imitation="proportional").losable.tolist()
     curves = _written_out(equations.continuous(plain, open_gain))
-    return Program(scenario, agents.of_contest(plain, open_gain), curves)
+    return Program(scenario, agents.of_contest(plain, open_gain), curves, losable)
 
 
 def payoffs_source(scenario: Contest) -> str:
@@ -85,13 +91,13 @@ def payoffs_source(scenario: Contest) -> str:
 def _switching(scenario: Switching) -> Program:
     _check_continuous(scenario)
     curves = _written_out(equations.of_switching(scenario))
-    return Program(scenario, agents.of_switching(scenario), curves)
+    return Program(scenario, agents.of_switching(scenario), curves, scenario.losable.tolist())
 
 
 def _ecosystem(scenario: Ecosystem) -> Program:
     _check_continuous(scenario)
     curves = _written_out(equations.continuous(scenario))
-    return Program(scenario, agents.of_ecosystem(scenario), curves)
+    return Program(scenario, agents.of_ecosystem(scenario), curves, scenario.losable.tolist())
 
 
 def _life_cycle(scenario: Leslie) -> Program:
@@ -102,7 +108,7 @@ def _life_cycle(scenario: Leslie) -> Program:
     curves = equations.of_life_cycle(scenario)
     if TIME in ordered(curves.functions["drift"]):
         raise NeedsMesa("rates that follow the time")
-    return Program(scenario, agents.of_life_cycle(scenario), curves)
+    return Program(scenario, agents.of_life_cycle(scenario), curves, scenario.losable.tolist())
 
 
 def _seasons(scenario: Scenario) -> Program:

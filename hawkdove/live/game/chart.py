@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
-from hawkdove.live.game.game import Game
+from hawkdove.live.game.game import ClassGame
 
 
-def chart_of(game: Game) -> dict[str, Any]:
+def chart_of(game: ClassGame) -> dict[str, Any]:
     """What `web/static/game_chart.js` draws. It holds no prediction until that is revealed."""
     students = [None if math.isnan(x.students_share) else x.students_share for x in game.rounds]
     return {
@@ -17,18 +17,18 @@ def chart_of(game: Game) -> dict[str, Any]:
     }
 
 
-def has_both(game: Game) -> bool:
+def has_both(game: ClassGame) -> bool:
     """Whether so many agents have played that the students deserve a curve of their own."""
     return any(0 < len(one.numbers) < len(one.tactics) - 1 for one in game.rounds)
 
 
-def describe(game: Game) -> str:
+def describe(game: ClassGame) -> str:
     shares = ", ".join(f"{one.share:.0%}" for one in game.rounds) or "no round yet"
     said = f"The share of hawks in each round: {shares}."
     return said + f" Predicted: {game.rules.equilibrium:.0%}." * game.revealed
 
 
-def _prediction(game: Game) -> dict[str, Any]:
+def _prediction(game: ClassGame) -> dict[str, Any]:
     rules = game.rules
     label = f"G/C = {rules.equilibrium:.2g}" if rules.gain < rules.cost else "G ≥ C: all hawks"
     return {

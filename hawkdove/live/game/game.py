@@ -46,7 +46,7 @@ class Round(NamedTuple):
         return float((students == HAWK).mean()) if self.numbers else np.nan
 
 
-class Game:
+class ClassGame:
     """A round is `open` from the teacher's word until all who are `expected` have chosen.
 
     Agents fill the class up to `fill` players, and to an even number. They start by tossing a coin.
@@ -137,10 +137,10 @@ class Game:
         return self._imitators.play(len(tactics), rules)
 
     def set_gain(self, value: Any) -> None:
-        self._set_rules(checked("G", _stake, value), self.rules.cost)
+        self._set_rules(checked("G", _gain_or_cost, value), self.rules.cost)
 
     def set_cost(self, value: Any) -> None:
-        self._set_rules(self.rules.gain, checked("C", _stake, value))
+        self._set_rules(self.rules.gain, checked("C", _gain_or_cost, value))
 
     def set_fill(self, value: Any) -> None:
         self.fill = checked("Fill up to", whole(0, limits.PLAYERS), value)
@@ -163,7 +163,7 @@ class Game:
         del self.players[min(gone, key=lambda token: gone[token].seat is not None)]
 
 
-def _stake(value: Any) -> float:
+def _gain_or_cost(value: Any) -> float:
     result = number(value)
     if not _SMALLEST_VALUE <= result <= _LARGEST_VALUE:
         raise ValueError(f"give a number from {_SMALLEST_VALUE} to {_LARGEST_VALUE}.")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from scenario import Array, Contest, Counts, read_scenario
+from scenario import Array, Contest, Counts
 
 HAWK = 0
 TACTICS = ("hawk", "dove")
@@ -29,8 +29,7 @@ class Rules:
 
     def __init__(self, gain: float, cost: float) -> None:
         start = {"initial": [[0.5, 0.5]], "epsilon": 1, "duration": 1}
-        scenario = read_scenario({"kind": "contest", "gain": gain, "cost": cost, **start})
-        assert isinstance(scenario, Contest)
+        scenario = Contest.build({"gain": gain, "cost": cost, **start})
         self.gain, self.cost, self.scenario = gain, cost, scenario
         self.payoffs = scenario.payoff_matrix.reshape(2, 2)
 

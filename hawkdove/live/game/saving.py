@@ -10,7 +10,7 @@ import numpy as np
 from filelock import FileLock, Timeout
 
 from analysis.storage.files import replace_file
-from hawkdove.live.game.game import Game, Player, Round
+from hawkdove.live.game.game import ClassGame, Player, Round
 from hawkdove.live.game.rules import Meetings, Rules
 from scenario import HawkdoveError, InputError
 
@@ -21,7 +21,7 @@ class SavedGame:
     """`game` and the teacher's `secret`: those in the file, or else new ones."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self.game, self.secret = path, Game(), secrets.token_urlsafe(16)
+        self.path, self.game, self.secret = path, ClassGame(), secrets.token_urlsafe(16)
         self._lock = FileLock(f"{path}.lock", timeout=0)
         if path.exists():
             try:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from analysis.storage.tables import to_csv
 from hawkdove.live.game import chart
-from hawkdove.live.game.game import Game, Player, Round
+from hawkdove.live.game.game import ClassGame, Player, Round
 from hawkdove.live.game.rules import HAWK, TACTICS
 from scenario.notation import typeset
 
@@ -17,7 +17,7 @@ _COLUMNS = (
 )
 
 
-def for_player(game: Game, player: Player) -> dict[str, Any]:
+def for_player(game: ClassGame, player: Player) -> dict[str, Any]:
     """Nothing of the others but her opponent's tactic, and one classmate's tactic and payoff."""
     return _shared(game) | {
         "number": player.number,
@@ -27,7 +27,7 @@ def for_player(game: Game, player: Player) -> dict[str, Any]:
     }
 
 
-def for_teacher(game: Game) -> dict[str, Any]:
+def for_teacher(game: ClassGame) -> dict[str, Any]:
     students = len(game.expected)
     return _shared(game) | {
         "students": students,
@@ -42,7 +42,7 @@ def for_teacher(game: Game) -> dict[str, Any]:
     }
 
 
-def rounds_as_csv(game: Game) -> str:
+def rounds_as_csv(game: ClassGame) -> str:
     """A row for each player in each round."""
     rows = []
     for number, one in enumerate(game.rounds, start=1):
@@ -58,7 +58,7 @@ def rounds_as_csv(game: Game) -> str:
     return to_csv(pd.DataFrame(rows, columns=_COLUMNS))
 
 
-def _shared(game: Game) -> dict[str, Any]:
+def _shared(game: ClassGame) -> dict[str, Any]:
     return {
         "played": len(game.rounds),
         "open": game.open,

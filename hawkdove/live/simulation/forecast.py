@@ -10,7 +10,7 @@ import numpy as np
 import mean_field
 from analysis import explanation
 from mean_field.deadline import deadline
-from scenario import Array, Counts, HawkdoveError, Leslie, Scenario, YearlyScenario
+from scenario import Array, Counts, HawkdoveError, Scenario
 from scenario.time_shift import from_time
 
 BAND = 1.96
@@ -28,8 +28,8 @@ _MOST_IN_A_BAND = 24
 class Prediction:
     """Densities at the scenario's times. A part is None where the theory has nothing to say.
 
-    `threshold` is the total below which a lone population dies out. A start is a `toss_up` if the
-    band reaches across it: no single path is then worth drawing.
+    `threshold` is the total below which a lone population dies out. A start is `near_threshold` if
+    the band reaches across it: no single path is then worth drawing.
     """
 
     scenario: Scenario
@@ -38,7 +38,7 @@ class Prediction:
     covariance: Array | None
     summary: str
     threshold: float | None = None
-    toss_up: bool = False
+    near_threshold: bool = False
 
     @property
     def most_agents(self) -> float:
@@ -65,9 +65,8 @@ def restarted(
     """The scenario as if it began with `counts`, and with the forcing that comes after `time`."""
     if time is not None:
         scenario = from_time(scenario, time)
-    if time and isinstance(scenario, Leslie) and scenario.environment:
-        order = np.roll(scenario.environments.order, -int(time))
-        scenario = scenario.replace(sequence=[scenario.environments.names[x] for x in order])
+    if time and (sequence := scenario.to_dict().get("sequence") or scenario.environment_names):
+        scenario = scenario.replace(sequence=np.roll(sequence, -int(time)).tolist())
     return lasting(starting_at(scenario, counts / scenario.scale), duration)
 
 
@@ -84,9 +83,11 @@ def starting_at(scenario: Scenario, densities: Array) -> Scenario:
 
 
 def lasting(scenario: Scenario, duration: float, samples: int = _SAMPLES) -> Scenario:
-    if isinstance(scenario, YearlyScenario):
-        return scenario.replace(duration=round(duration))
-    return scenario.replace(duration=float(duration), samples=samples)
+    """A scenario in yearly steps has no `samples`, and lasts whole years."""
+    (end,) = scenario.nearest_times(np.array([duration], dtype=float)).tolist()
+    return scenario.replace(
+        duration=end, **{"samples": samples} if hasattr(scenario, "samples") else {}
+    )
 
 
 @lru_cache(maxsize=64)
@@ -109,15 +110,17 @@ def predict(scenario: Scenario, most_agents: float) -> Prediction:
         explained = explanation.explain(scenario)
         summary, findings = explained.summary, explained.data
     threshold = _threshold(findings)
-    toss_up = _reaches(threshold, complete, covariance)
-    if toss_up:
+    near_threshold = _reaches(threshold, complete, covariance)
+    if near_threshold:
         summary = (
             f"So near the threshold of {threshold:.3g}, chance decides whether the population "
             "grows or dies out."
         )
     if not scenario.well_mixed:
         summary += " That is if anyone could meet anyone."
-    return Prediction(scenario, complete, aggregated, covariance, summary, threshold, toss_up)
+    return Prediction(
+        scenario, complete, aggregated, covariance, summary, threshold, near_threshold
+    )
 
 
 def _threshold(findings: dict[str, Any]) -> float | None:

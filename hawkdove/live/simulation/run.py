@@ -7,11 +7,11 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from hawkdove.live.simulation.event_log import Event
 from hawkdove.live.simulation.forecast import Forecast, Prediction, predict, restarted
-from hawkdove.live.simulation.journal import Event
 from hawkdove.live.simulation.losses import has_immigrants, tell_losses, vanished
-from hawkdove.live.simulation.narration import Tale, narrate
-from hawkdove.live.simulation.seating import Seating
+from hawkdove.live.simulation.narration import Narration, narrate
+from hawkdove.live.simulation.positions import Positions
 from hawkdove.live.simulation.watched import (
     WatchedContest,
     WatchedEcosystem,
@@ -19,12 +19,12 @@ from hawkdove.live.simulation.watched import (
     WatchedSeasons,
     WatchedSwitching,
 )
-from scenario import Array, Contest, Counts, Ecosystem, Leslie, Scenario, Seasons, Switching
+from scenario import Array, Counts, Scenario
 
 _RECORDS = 200
 """Records in one duration of a continuous model."""
 
-_PATIENCE = 5000
+_MOST_SILENT_EVENTS = 5000
 """The events that slow motion waits through for one worth telling."""
 
 _SLICES = (20, 400)
@@ -57,8 +57,8 @@ class Run:
         self.duration = self.end = float(scenario.times[-1])
         prediction = predict(restarted(scenario, scenario.initial_counts, self.end), most_agents)
         self.forecasts = [Forecast(prediction, 0.0, self.end)]
-        seating = Seating(min(prediction.most_agents, most_agents))
-        self.model: Any = _KINDS[type(scenario)][1](scenario, seed, seating)
+        positions = Positions(min(prediction.most_agents, most_agents))
+        self.model: Any = _KINDS[scenario.kind][1](scenario, seed, positions)
         self.records = [self.model.census.copy()]
         self._densities = np.empty((0, len(scenario.variables)))
         self.history: list[str] = []
@@ -149,26 +149,30 @@ class Run:
         """Start the theory again at a loss, after which nobody has interfered."""
         self._append(Forecast(prediction, loss.time, self.end))
 
-    def encounter(self) -> Tale:
+    def encounter(self) -> Narration:
         """Go on to the next event worth telling, and tell it."""
-        journal = self.model.journal
-        story: list[Event] = []
-        journal.story, self.model.struck = story, []
+        event_log = self.model.event_log
+        details: list[Event] = []
+        event_log.details, self.model.applied_pulses = details, []
         try:
-            for _ in range(_PATIENCE):
+            for _ in range(_MOST_SILENT_EVENTS):
                 before = self.model.census.copy()
                 self.model.next_event()
                 self._record(self._at_missed_records(before))
-                if story or self.model.struck or self.now >= self.end:
+                if details or self.model.applied_pulses or self.now >= self.end:
                     break
         finally:
-            journal.story = None
+            event_log.details = None
         self._goal = self.now
-        if self.model.struck:
-            return Tale(tuple(f"The pulse '{name}' acts." for name in self.model.struck))
-        if story:
-            return narrate(self.model, story)
-        return Tale(("Nothing happens: nobody meets anybody from whom there is more to learn.",))
+        if self.model.applied_pulses:
+            return Narration(
+                tuple(f"The pulse '{name}' acts." for name in self.model.applied_pulses)
+            )
+        if details:
+            return narrate(self.model, details)
+        return Narration(
+            ("Nothing happens: nobody meets anybody from whom there is more to learn.",)
+        )
 
     def retune(self, scenario: Scenario) -> None:
         """Follow other rates from now on, with time enough left to see what they do."""
@@ -182,7 +186,7 @@ class Run:
         model = self.model
         population = next(each for each in model.populations if variable in each.variables)
         newcomer = model.agent_class(model, population, population.variables.index(variable))
-        model.journal.note("birth", newcomer)
+        model.event_log.note("birth", newcomer)
         if not self.now:
             self.records, self._densities = [model.census.copy()], self._densities[:0]
         self.retune(self.scenario)
@@ -254,17 +258,17 @@ class YearlyRun(Run):
         return False
 
 
-_KINDS: dict[type, tuple[type[Run], type]] = {
-    Contest: (Run, WatchedContest),
-    Switching: (Run, WatchedSwitching),
-    Ecosystem: (Run, WatchedEcosystem),
-    Seasons: (YearlyRun, WatchedSeasons),
-    Leslie: (YearlyRun, WatchedLeslie),
+_KINDS: dict[str, tuple[type[Run], type]] = {
+    "contest": (Run, WatchedContest),
+    "switching": (Run, WatchedSwitching),
+    "ecosystem": (Run, WatchedEcosystem),
+    "seasons": (YearlyRun, WatchedSeasons),
+    "leslie": (YearlyRun, WatchedLeslie),
 }
 
 
 def run_class(scenario: Scenario) -> type[Run]:
-    return _KINDS[type(scenario)][0]
+    return _KINDS[scenario.kind][0]
 
 
 def start_run(scenario: Scenario, seed: int, most_agents: float = math.inf) -> Run:

@@ -1,4 +1,4 @@
-"""The real Mesa agents and models, subclassed to keep a journal.
+"""The real Mesa agents and models, subclassed to keep an event log.
 
 Watching draws no random number, so a seed gives the same run watched or not.
 """
@@ -19,24 +19,24 @@ from abm.seasons.agents import Animal
 from abm.seasons.model import SeasonsModel
 from abm.switching.agents import Switcher
 from abm.switching.model import SwitchingModel
-from hawkdove.live.simulation.journal import Journal
-from hawkdove.live.simulation.seating import Seating
+from hawkdove.live.simulation.event_log import EventLog
+from hawkdove.live.simulation.positions import Positions
 from scenario import Pulse, Scenario
 
 
 class WatchedAgent(Individual):
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        self.model.seating.seat(self)
+        self.model.positions.assign(self)
 
     def give_birth(self, state: int) -> Any:
         offspring = super().give_birth(state)
-        self.model.journal.note("birth", offspring, self)
+        self.model.event_log.note("birth", offspring, self)
         return offspring
 
     def die(self) -> None:
-        self.model.journal.note("death", self)
-        self.model.seating.unseat(self)
+        self.model.event_log.note("death", self)
+        self.model.positions.release(self)
         super().die()
 
 
@@ -45,12 +45,12 @@ class WatchedPlayer(WatchedAgent):
 
     def play(self, opponent: Any) -> float:
         payoff = super().play(opponent)
-        self.model.journal.note_game(self, opponent, payoff)
+        self.model.event_log.note_game(self, opponent, payoff)
         return payoff
 
     def adopt(self, state: int) -> None:
         if state != self.state:
-            self.model.journal.note("conversion", self)
+            self.model.event_log.note("conversion", self)
         super().adopt(state)
 
 
@@ -58,7 +58,7 @@ class WatchedContestant(WatchedPlayer, Contestant):
     def compete(self, rival: Contestant) -> None:
         super().compete(rival)
         if not self.alive:
-            self.model.journal.note("rivalry", self, rival)
+            self.model.event_log.note("rivalry", self, rival)
 
 
 class WatchedSwitcher(WatchedAgent, Switcher):
@@ -66,93 +66,93 @@ class WatchedSwitcher(WatchedAgent, Switcher):
         before = self.variable
         super().meet(other)
         if self.variable != before or not self.alive:
-            self.model.journal.note("fight", self, other)
+            self.model.event_log.note("fight", self, other)
 
     def switch(self, state: int) -> None:
-        self.model.journal.note("conversion", self)
+        self.model.event_log.note("conversion", self)
         super().switch(state)
 
 
 class WatchedAnimal(WatchedAgent, Animal):
     def play(self, opponent: Animal) -> float:
         payoff = super().play(opponent)
-        self.model.journal.note_game(self, opponent, payoff)
+        self.model.event_log.note_game(self, opponent, payoff)
         return payoff
 
     def imitate(self, role_model: Animal) -> None:
         if role_model.played != self.state:
-            self.model.journal.note("conversion", self, role_model)
+            self.model.event_log.note("conversion", self, role_model)
         super().imitate(role_model)
 
     def mature(self, state: int) -> None:
-        self.model.journal.note("maturing", self)
+        self.model.event_log.note("maturing", self)
         super().mature(state)
 
 
 class WatchedOrganism(WatchedPlayer, Organism):
     def take_part(self, event: Outcome, partner: Organism | None, *third: Organism) -> None:
-        self.model.journal.note_rule(event.name, self, partner)
+        self.model.event_log.note_rule(event.name, self, partner)
         super().take_part(event, partner, *third)
 
     def reproduce(self, population: Population, state: int) -> Any:
         offspring = super().reproduce(population, state)
         if population is not self.population:
-            self.model.journal.note("birth", offspring, self)
+            self.model.event_log.note("birth", offspring, self)
         return offspring
 
     def switch(self, state: int) -> None:
-        self.model.journal.note("conversion", self)
+        self.model.event_log.note("conversion", self)
         super().switch(state)
 
     def join(self, population: Population, state: int) -> None:
-        self.model.journal.note("conversion", self)
-        self.model.seating.unseat(self)
+        self.model.event_log.note("conversion", self)
+        self.model.positions.release(self)
         super().join(population, state)
-        self.model.seating.seat(self)
+        self.model.positions.assign(self)
 
 
 class WatchedCreature(WatchedAgent, Creature):
     def play(self, opponent: Creature) -> float:
         payoff = super().play(opponent)
-        self.model.journal.note_game(self, opponent, payoff)
+        self.model.event_log.note_game(self, opponent, payoff)
         return payoff
 
     def imitate(self, role_model: Creature) -> None:
         if role_model.played != self.state:
-            self.model.journal.note("conversion", self, role_model)
+            self.model.event_log.note("conversion", self, role_model)
         super().imitate(role_model)
 
     def switch(self, variable: int) -> None:
-        self.model.journal.note("conversion", self)
+        self.model.event_log.note("conversion", self)
         super().switch(variable)
 
     def breed(self, variable: int, fecundity: float) -> Any:
         young = super().breed(variable, fecundity)
         for offspring in young:
-            self.model.journal.note("birth", offspring, self)
+            self.model.event_log.note("birth", offspring, self)
         return young
 
     def grow(self, variable: int) -> None:
-        self.model.journal.note("maturing", self)
-        self.model.seating.unseat(self)
+        self.model.event_log.note("maturing", self)
+        self.model.positions.release(self)
         super().grow(variable)
-        self.model.seating.seat(self)
+        self.model.positions.assign(self)
 
 
 class WatchedModel(ScenarioModel):
-    def __init__(self, scenario: Scenario, seed: int, seating: Seating) -> None:
-        self.journal = Journal(scenario)
-        self.seating = seating
-        self.struck: list[str] = []
+    def __init__(self, scenario: Scenario, seed: int, positions: Positions) -> None:
+        self.event_log = EventLog(scenario)
+        self.positions = positions
+        self.applied_pulses: list[str] = []
         """The names of the pulses that acted last."""
         super().__init__(scenario, rng=seed)
 
     def _pulse(self) -> None:
-        self.struck = []
+        self.applied_pulses = []
         super()._pulse()
 
     def _strike(self, pulse: Pulse) -> None:
-        self.struck.append(pulse.name)
+        self.applied_pulses.append(pulse.name)
         super()._strike(pulse)
 
     @property
@@ -180,7 +180,7 @@ class WatchedEcosystem(WatchedModel, EcosystemModel):
 
     def immigrate(self, population: Population, state: int) -> Individual:
         immigrant = super().immigrate(population, state)
-        self.journal.note("birth", immigrant)
+        self.event_log.note("birth", immigrant)
         return immigrant
 
 

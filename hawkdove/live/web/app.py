@@ -9,10 +9,10 @@ from starlette.requests import Request
 from starlette.responses import PlainTextResponse, RedirectResponse, Response
 from starlette.routing import Route, WebSocketRoute
 
-from hawkdove.live.web.channel import guarded
+from hawkdove.live.web.channel import socket_endpoint
+from hawkdove.live.web.classroom_server import ClassroomServer
 from hawkdove.live.web.game_server import GameServer
 from hawkdove.live.web.origins import Origins
-from hawkdove.live.web.room import Room
 
 _STATIC = Path(__file__).with_name("static")
 _HEADERS = {
@@ -24,27 +24,32 @@ _HEADERS = {
 }
 
 
-def application(room: Room, games: GameServer, origins: Origins) -> Starlette:
+def application(classroom: ClassroomServer, games: GameServer, origins: Origins) -> Starlette:
     """Every file is named here, so no address can reach another."""
     files = {f"/static/{path.name}": path for path in _STATIC.iterdir()}
     files |= {"/": _STATIC / "classroom.html", "/game": _STATIC / "game.html"}
-    sockets = {"/socket": room.attend, "/game/socket": games.attend}
+    sockets = {"/socket": classroom.handle, "/game/socket": games.handle}
 
-    async def why_not(request: Request) -> Response:
+    async def explain_failure(request: Request) -> Response:
         origin = request.query_params.get("origin", request.headers.get("origin"))
         return PlainTextResponse(origins.failure(origin, request.headers), 426, _HEADERS)
 
     async def engine(request: Request) -> Response:
         headers = _HEADERS | {"Content-Encoding": "gzip"}
-        return Response(await room.browser_engine(), media_type="text/javascript", headers=headers)
+        return Response(
+            await classroom.browser_engine(), media_type="text/javascript", headers=headers
+        )
 
     app = Starlette(
         routes=[
-            *(Route(address, _giving(path)) for address, path in files.items()),
+            *(Route(address, _file_endpoint(path)) for address, path in files.items()),
             Route("/engine.js", engine),
             Route("/game/", _to_the_game),
-            *(WebSocketRoute(address, guarded(x, origins)) for address, x in sockets.items()),
-            *(Route(address, why_not) for address in sockets),
+            *(
+                WebSocketRoute(address, socket_endpoint(x, origins))
+                for address, x in sockets.items()
+            ),
+            *(Route(address, explain_failure) for address in sockets),
         ]
     )
     app.router.redirect_slashes = False  # it would drop a proxy's path prefix
@@ -55,7 +60,7 @@ async def _to_the_game(request: Request) -> Response:
     return RedirectResponse("../game" + f"?{request.url.query}" * bool(request.url.query))
 
 
-def _giving(path: Path) -> Callable[[Request], Awaitable[Response]]:
+def _file_endpoint(path: Path) -> Callable[[Request], Awaitable[Response]]:
     # A fresh table, since Windows' registry may call a script plain text.
     content, kind = path.read_bytes(), mimetypes.MimeTypes().guess_type(path)[0]
 

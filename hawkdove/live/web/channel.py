@@ -35,12 +35,12 @@ class Channel:
     async def greeting(self) -> dict[str, Any]:
         """The first message, in which a page says what it wants."""
         try:
-            _, wishes = await asyncio.wait_for(self.receive(["hello"]), _SECONDS_TO_GREET)
+            _, greeting = await asyncio.wait_for(self.receive(["hello"]), _SECONDS_TO_GREET)
         except TimeoutError:
             raise Refusal(FORBIDDEN, "The page said nothing.") from None
-        if not isinstance(wishes, dict):
+        if not isinstance(greeting, dict):
             raise Refusal(MALFORMED, "The page's greeting was malformed.")
-        return wishes
+        return greeting
 
     async def receive(self, actions: Collection[str]) -> tuple[str, Any]:
         message = await self._socket.receive()
@@ -70,10 +70,10 @@ class Channel:
             raise Refusal(FORBIDDEN, "The page sent too many messages.")
 
 
-def guarded(
-    attend: Callable[[Channel], Awaitable[None]], origins: Origins
+def socket_endpoint(
+    handle: Callable[[Channel], Awaitable[None]], origins: Origins
 ) -> Callable[[WebSocket], Awaitable[None]]:
-    """An endpoint that hands `attend` a channel, and closes it on a `Refusal`."""
+    """An endpoint that hands `handle` a channel, and closes it on a `Refusal`."""
 
     async def endpoint(socket: WebSocket) -> None:
         with suppress(WebSocketDisconnect):
@@ -82,7 +82,7 @@ def guarded(
                 return
             await socket.accept()
             try:
-                await attend(Channel(socket))
+                await handle(Channel(socket))
             except Refusal as refusal:
                 if socket.application_state == WebSocketState.CONNECTED:
                     await socket.close(refusal.code, refusal.reason)

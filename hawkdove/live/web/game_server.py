@@ -13,33 +13,33 @@ from starlette.websockets import WebSocketDisconnect
 
 from hawkdove.live import limits
 from hawkdove.live.game import views
-from hawkdove.live.game.game import Game, Player
+from hawkdove.live.game.game import ClassGame, Player
 from hawkdove.live.game.saving import SavedGame
 from hawkdove.live.web.channel import FULL, Channel, Refusal
 from hawkdove.live.web.origins import is_loopback
 from scenario import HawkdoveError, InputError
 
-_TEACHERS_CONTROLS: dict[str, Callable[[Game, Any], None]] = {
-    "open": Game.open_round,
-    "close": Game.close_round,
-    "gain": Game.set_gain,
-    "cost": Game.set_cost,
-    "fill": Game.set_fill,
-    "reveal": Game.reveal,
-    "restart": Game.restart,
+_TEACHERS_CONTROLS: dict[str, Callable[[ClassGame, Any], None]] = {
+    "open": ClassGame.open_round,
+    "close": ClassGame.close_round,
+    "gain": ClassGame.set_gain,
+    "cost": ClassGame.set_cost,
+    "fill": ClassGame.set_fill,
+    "reveal": ClassGame.reveal,
+    "restart": ClassGame.restart,
 }
 _SECONDS_BETWEEN_UPDATES = 0.05
 _LONGEST_ADDRESS = 200
 
 
-class _Follower:
+class _Subscriber:
     """Sends a page the latest state when it is woken, so a slow phone holds up nobody."""
 
     def __init__(self, channel: Channel, view: Callable[[], dict[str, Any]]) -> None:
         self.channel, self._view, self._due = channel, view, asyncio.Event()
         self._extra: dict[str, Any] = {}
 
-    def wake(self, **extra: Any) -> None:
+    def notify(self, **extra: Any) -> None:
         self._extra |= extra
         self._due.set()
 
@@ -62,18 +62,18 @@ class GameServer:
         self._saved, self.secret, self.game = saved, saved.secret, saved.game
         self._offered = [f"{address}/game" for address in addresses]
         self._address = next(iter(self._offered), f"{here}/game")
-        self._phones: set[_Follower] = set()
-        self._projectors: set[_Follower] = set()
+        self._phones: set[_Subscriber] = set()
+        self._projectors: set[_Subscriber] = set()
 
-    async def attend(self, channel: Channel) -> None:
-        wishes = await channel.greeting()
+    async def handle(self, channel: Channel) -> None:
+        greeting = await channel.greeting()
         if len(self._phones) >= 2 * limits.PLAYERS:
             raise Refusal(FULL, "This game is full.")
-        if secrets.compare_digest(str(wishes.get("secret")).encode(), self.secret.encode()):
-            self._offer(None if self._public else wishes.get("page"))
-            await self._attend_teacher(channel)
+        if secrets.compare_digest(str(greeting.get("secret")).encode(), self.secret.encode()):
+            self._offer(None if self._public else greeting.get("page"))
+            await self._serve_teacher(channel)
         else:
-            await self._attend_player(channel, wishes)
+            await self._serve_player(channel, greeting)
 
     def _offer(self, page: Any) -> None:
         """If the teacher's page has an address that we do not know, it is a proxy's."""
@@ -88,63 +88,67 @@ class GameServer:
             self._saved.save()
         except HawkdoveError as error:
             for projector in self._projectors:
-                projector.wake(fault=str(error))
+                projector.notify(fault=str(error))
 
-    async def _attend_player(self, channel: Channel, wishes: dict[str, Any]) -> None:
+    async def _serve_player(self, channel: Channel, greeting: dict[str, Any]) -> None:
         try:
-            token, player = self.game.join(wishes.get("token"))
+            token, player = self.game.join(greeting.get("token"))
         except HawkdoveError as error:
             raise Refusal(FULL, str(error)) from None
-        phone = _Follower(channel, partial(views.for_player, self.game, player))
-        phone.wake(role="player", token=token, stale=bool(wishes.get("secret")))
+        phone = _Subscriber(channel, partial(views.for_player, self.game, player))
+        phone.notify(role="player", token=token, stale=bool(greeting.get("secret")))
         try:
-            await self._follow(phone, self._phones, partial(self._hear_player, phone, player))
+            await self._follow(
+                phone, self._phones, partial(self._receive_from_player, phone, player)
+            )
         finally:
             self.game.leave(player)
 
-    async def _hear_player(self, phone: _Follower, player: Player) -> None:
+    async def _receive_from_player(self, phone: _Subscriber, player: Player) -> None:
         _, choice = await phone.channel.receive(["choose"])
         played = len(self.game.rounds)
         self.game.choose(player, choice)
         if len(self.game.rounds) > played:
             self._save()
-        _wake(self._phones if len(self.game.rounds) > played else {phone})
+        _notify(self._phones if len(self.game.rounds) > played else {phone})
 
-    async def _attend_teacher(self, channel: Channel) -> None:
-        projector = _Follower(channel, self._for_teacher)
-        projector.wake(role="teacher")
-        await self._follow(projector, self._projectors, partial(self._hear_teacher, projector))
+    async def _serve_teacher(self, channel: Channel) -> None:
+        projector = _Subscriber(channel, self._for_teacher)
+        projector.notify(role="teacher")
+        await self._follow(
+            projector, self._projectors, partial(self._receive_from_teacher, projector)
+        )
 
-    async def _hear_teacher(self, projector: _Follower) -> None:
+    async def _receive_from_teacher(self, projector: _Subscriber) -> None:
         actions = [*_TEACHERS_CONTROLS, "address", "save"]
         action, value = await projector.channel.receive(actions)
         if action == "address":
             self._address = _checked_address(value)
         elif action == "save":
-            projector.wake(file=["class-game.csv", views.rounds_as_csv(self.game)])
+            projector.notify(file=["class-game.csv", views.rounds_as_csv(self.game)])
         else:
             _TEACHERS_CONTROLS[action](self.game, value)
-            _wake(self._phones)
-        projector.wake(fault="")
+            _notify(self._phones)
+        projector.notify(fault="")
         if action in _TEACHERS_CONTROLS:
             self._save()
 
     async def _follow(
-        self, follower: _Follower, among: set[_Follower], hear: Callable[[], Awaitable[None]]
+        self, subscriber: _Subscriber, among: set[_Subscriber], hear: Callable[[], Awaitable[None]]
     ) -> None:
-        among.add(follower)
-        sending = asyncio.create_task(follower.follow())
+        among.add(subscriber)
+        sending = asyncio.create_task(subscriber.follow())
         try:
             while True:
-                _wake(self._projectors)
+                _notify(self._projectors)
                 try:
                     await hear()
                 except HawkdoveError as error:
-                    follower.wake(fault=str(error))
+                    subscriber.notify(fault=str(error))
         finally:
-            among.remove(follower)
+            among.remove(subscriber)
             sending.cancel()
-            _wake(self._projectors)
+            _notify(self._projectors)
 
     def _for_teacher(self) -> dict[str, Any]:
         invitation = {
@@ -155,9 +159,9 @@ class GameServer:
         return views.for_teacher(self.game) | invitation
 
 
-def _wake(followers: set[_Follower]) -> None:
-    for follower in followers:
-        follower.wake()
+def _notify(subscribers: set[_Subscriber]) -> None:
+    for subscriber in subscribers:
+        subscriber.notify()
 
 
 @lru_cache(maxsize=1)

@@ -12,11 +12,11 @@ import uvicorn
 
 from hawkdove.live import limits
 from hawkdove.live.game.saving import SavedGame
-from hawkdove.live.material.menu import Menu
+from hawkdove.live.lessons.menu import Menu
 from hawkdove.live.web.app import application
+from hawkdove.live.web.classroom_server import ClassroomServer
 from hawkdove.live.web.game_server import GameServer
 from hawkdove.live.web.origins import Origins, is_loopback
-from hawkdove.live.web.room import Room
 from scenario import HawkdoveError, InputError
 
 _LOOPBACKS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -65,9 +65,9 @@ def serve(
     others = [public] if public else others
     games, switching = GameServer(saved, here, others, public), sys.getswitchinterval()
     _allow_many_connections()
-    with closing(Room(menu)) as room, closing(saved):
+    with closing(ClassroomServer(menu)) as classroom, closing(saved):
         config = uvicorn.Config(
-            application(room, games, Origins(public)),
+            application(classroom, games, Origins(public)),
             loop="asyncio",
             lifespan="off",
             log_level="error",

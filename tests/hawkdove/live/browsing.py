@@ -12,7 +12,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
-PATIENCE = 120
+TIMEOUT = 120
 """Seconds. Nothing waits this long unless it has failed."""
 
 PROJECTOR, PHONE = (1280, 720), (390, 844)
@@ -52,7 +52,7 @@ def serving(*files, program=("-m", "hawkdove")):
         command = [sys.executable, *program, "classroom", *files, "--port", "0", "--no-browser"]
         process = subprocess.Popen(command, cwd=folder, stdout=output, stderr=output)
         try:
-            deadline, link = time.monotonic() + PATIENCE, r"(http://\S+)/game\?teacher=(\S+)\s"
+            deadline, link = time.monotonic() + TIMEOUT, r"(http://\S+)/game\?teacher=(\S+)\s"
             while not (found := re.search(link, log.read_text(encoding="utf-8"))):
                 if process.poll() is not None or time.monotonic() > deadline:
                     raise RuntimeError(f"The server did not start:\n{log.read_text()}")
@@ -85,7 +85,7 @@ class Tab:
     def __init__(self, browser, address, size=PROJECTOR):
         self.page = page = browser.new_page(viewport={"width": size[0], "height": size[1]})
         self.errors, self.addresses = [], []
-        page.set_default_timeout(PATIENCE * 1000)
+        page.set_default_timeout(TIMEOUT * 1000)
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on("console", lambda note: note.type == "error" and self.errors.append(note.text))
         page.on("request", lambda request: self.addresses.append(request.url))
@@ -110,7 +110,7 @@ class Tab:
                 const frame = () => new Promise(requestAnimationFrame);
                 const holds = ({{ time, size, busy, played, open }}) =>
                     (busy === "false" || played) && ({condition});
-                const deadline = performance.now() + {PATIENCE * 1000};
+                const deadline = performance.now() + {TIMEOUT * 1000};
                 await frame();
                 do {{
                     await frame();

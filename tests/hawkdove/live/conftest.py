@@ -3,8 +3,8 @@ from concurrent.futures import Future
 
 import pytest
 
-from hawkdove.live.material.menu import Menu
-from hawkdove.live.visit import Visit
+from hawkdove.live.lessons.menu import Menu
+from hawkdove.live.session import Session
 from tests.hawkdove.live import browsing
 
 
@@ -27,7 +27,7 @@ def chromium():
 
 
 class AtOnce:
-    """Workers that do each job on the spot."""
+    """Workers that do each job at once."""
 
     def submit(self, job):
         future = Future()
@@ -41,11 +41,11 @@ def menu():
 
 
 @pytest.fixture
-def visiting(menu):
-    """Opens a visit at the query of an address."""
-    return lambda query="", menu=menu: Visit(menu, AtOnce(), query)
+def open_session(menu):
+    """Opens a session at the query of an address."""
+    return lambda query="", menu=menu: Session(menu, AtOnce(), query)
 
 
 @pytest.fixture
-def visit(visiting):
-    return visiting()
+def session(open_session):
+    return open_session()

@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 
 from websockets.sync.client import connect
 
-from tests.hawkdove.live.browsing import PATIENCE
+from tests.hawkdove.live.browsing import TIMEOUT
 
 
 class Student(AbstractContextManager):
@@ -28,7 +28,7 @@ class Student(AbstractContextManager):
         self.socket.send(json.dumps([action, value]))
 
     def hear(self):
-        self.seen |= json.loads(self.socket.recv(PATIENCE))
+        self.seen |= json.loads(self.socket.recv(TIMEOUT))
 
     def act(self, action, value=None):
         self.say(action, value)

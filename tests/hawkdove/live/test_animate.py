@@ -57,7 +57,7 @@ def test_the_last_frame_counts_the_agents_of_the_plain_model(tmp_path):
     model = hawkdove.SwitchingModel("poggiale-logistic", rng=3, **SMALL)
     model.advance(1)
     last = recording_of(tmp_path / "run.html")["frames"][-1]["field"]
-    assert last["counts"] == [len(x) / 2 for x in last["spots"]] == model.counts().tolist()
+    assert last["counts"] == [len(x) / 2 for x in last["points"]] == model.counts().tolist()
 
 
 def test_a_large_crowd_is_sampled(tmp_path):
@@ -66,7 +66,7 @@ def test_a_large_crowd_is_sampled(tmp_path):
     recording = recording_of(tmp_path / "run.html")
     first = recording["frames"][0]["field"]
     assert (sum(first["counts"]), recording["extent"]["every"]) == (8000, 3)
-    assert sum(map(len, first["spots"])) == 2 * (8000 // 3)
+    assert sum(map(len, first["points"])) == 2 * (8000 // 3)
 
 
 def test_without_out_it_writes_nothing_and_shows_in_a_notebook(tmp_path, monkeypatch):

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from hawkdove.live.material.menu import Menu
-from hawkdove.live.screen import Screen
+from hawkdove.live.lessons.menu import Menu
+from hawkdove.live.page_updates import PageUpdates
 
 ISLAND = """
 kind = "ecosystem"
@@ -28,39 +28,39 @@ def island(tmp_path):
 
 
 @pytest.mark.slow
-def test_each_number_has_a_slider_that_the_address_holds(island, visiting):
-    visit = visiting(menu=island)
-    controls = visit.setup.controls
+def test_each_number_has_a_slider_that_the_address_holds(island, open_session):
+    session = open_session(menu=island)
+    controls = session.setup.controls
     assert list(controls) == ["seed", "K", "scale"]
     assert (controls["seed"].stops[0], controls["K"].stops[0]) == (0, 0.2)
-    visit.act("step")
-    visit.act("change", ["seed", 2])
-    again = visiting(visit.query, island)
+    session.act("step")
+    session.act("change", ["seed", 2])
+    again = open_session(session.query, island)
     assert (again.seed, again.run.scenario.parameters["seed"]) == (1, 2)
-    assert again.run.scenario == visit.run.scenario
+    assert again.run.scenario == session.run.scenario
 
 
-def test_a_population_that_can_come_back_is_never_lost(island, visiting):
-    visit = visiting(menu=island)
-    visit.act("slow", True)
+def test_a_population_that_can_come_back_is_never_lost(island, open_session):
+    session = open_session(menu=island)
+    session.act("slow", True)
     tales = []
     for _ in range(60):
-        visit.act("step")
-        assert (visit.fault, visit.run.loss) == ("", "")
-        tales += visit.tale.lines
-        Screen(visit).changes(0.1)
+        session.act("step")
+        assert (session.fault, session.run.loss) == ("", "")
+        tales += session.narration.lines
+        PageUpdates(session).changes(0.1)
     assert tales[0] == "Larva #1 arrives from outside."
     assert "The event is “larva -> adult”." in tales
     assert "Larva #1 changes to adult." in tales
 
 
-def test_the_table_follows_a_prize_that_depends_on_the_prey(visiting):
-    visit = visiting("lesson=predators")
-    screen = Screen(visit)
+def test_the_table_follows_a_prize_that_depends_on_the_prey(open_session):
+    session = open_session("lesson=predators")
+    screen = PageUpdates(session)
     for _ in range(2):
-        prey = visit.run.densities[-1, 0]
+        prey = session.run.densities[-1, 0]
         cells = screen.changes(0.1)["table"]["cells"]
         assert np.array(cells, float) == pytest.approx(
             np.array([[(prey - 1) / 2, prey], [0, prey / 2]]), rel=0.01
         )
-        visit.act("step")
+        session.act("step")

@@ -7,7 +7,7 @@ import pytest
 
 import mean_field
 from abm.kinds import model_for
-from hawkdove.live.material.menu import lessons
+from hawkdove.live.lessons.menu import lessons
 from hawkdove.live.simulation import curves, forecast
 from hawkdove.live.simulation.run import start_run
 from scenario import read_scenario
@@ -46,7 +46,7 @@ def test_the_record_is_that_of_the_plain_model_at_any_pace(kind):
         expected.append(plain.counts().tolist())
     assert run.records == expected
     assert run.times[-1] == run.end
-    assert set(run.model.seating.seated) == set(run.model.agents)
+    assert set(run.model.positions.slots) == set(run.model.agents)
 
 
 def test_a_new_forecast_keeps_the_season_and_the_pulses_to_come():
@@ -91,7 +91,7 @@ def test_a_year_is_told_as_its_rounds_and_its_end():
     run = start_run(small("seasons"), 1)
     size = run.size
     tales = [" ".join(run.encounter().lines) for _ in range(6)]
-    assert [tale[:12] for tale in tales[:5]] == [f"Round {n} of 5" for n in range(1, 6)]
+    assert [narration[:12] for narration in tales[:5]] == [f"Round {n} of 5" for n in range(1, 6)]
     year, births, deaths, _ = map(int, re.findall(r"\d+", tales[5]))
     assert (year, run.size) == (1, size + births - deaths)
 

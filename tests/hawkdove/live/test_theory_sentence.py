@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import odeint
 from scipy.optimize import brentq
 
-from hawkdove.live.material.controls import Slider
+from hawkdove.live.lessons.controls import Slider
 from hawkdove.live.simulation.forecast import predict
 
 
@@ -73,7 +73,7 @@ def check(lesson, scenario):
     )
     late, prediction = np.exp(path[1:]), predict(scenario, np.inf)
     sentence = re.split(r"\. (?=[A-Z])", prediction.summary)[0]
-    if prediction.toss_up:
+    if prediction.near_threshold:
         below, above = (per_head([prediction.threshold * x])[0] for x in (0.999, 1.001))
         assert below < 0 < above
         return
@@ -92,11 +92,11 @@ def check(lesson, scenario):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("lesson", LESSONS)
-def test_it_is_true_across_each_slider(visit, lesson):
-    visit.act("topic", lesson)
-    for setting in list(visit.topic.settings)[-2:]:
-        visit.act("setting", setting)
-        base = visit.setup
+def test_it_is_true_across_each_slider(session, lesson):
+    session.act("topic", lesson)
+    for setting in list(session.topic.settings)[-2:]:
+        session.act("setting", setting)
+        base = session.setup
         for slider in base.controls.values():
             if isinstance(slider, Slider):
                 for place in np.linspace(0, len(slider.stops) - 1, 5).astype(int):

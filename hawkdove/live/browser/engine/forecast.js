@@ -31,12 +31,12 @@ export function predict(model, counts, start, stop, mostAgents) {
     covariance,
     threshold: model.threshold,
   };
-  return { ...forecast, tossUp: reachesThreshold(forecast) };
+  return { ...forecast, nearThreshold: reachesThreshold(forecast) };
 }
 
 /** Only what the solution itself shows: the long run is not known here. */
 export function summarise(model, forecast, view) {
-  if (forecast.tossUp) {
+  if (forecast.nearThreshold) {
     const threshold = short(forecast.threshold);
     return `So near the threshold of ${threshold}, chance decides whether the population grows or dies out.`;
   }

@@ -3,8 +3,8 @@
 
 const LATEST = 2;
 
-/** A seat stays empty for this many more deaths, so that no birth hides the mark of a death. */
-const EMPTY_SEATS = 16;
+/** A slot stays empty for this many more deaths, so that no birth hides the mark of a death. */
+const EMPTY_SLOTS = 16;
 
 // Steps of Roberts' R2 sequence, whose first n points are evenly spread for every n.
 const [ACROSS, DOWN] = [0.7548776662466927, 0.5698402909980532];
@@ -28,12 +28,12 @@ export class Marks {
 }
 
 export class Individuals {
-  constructor({ spans }, counts, crowd, random) {
+  constructor({ spans }, counts, peak, random) {
     this.random = random;
-    this.wobble = 0.25 / Math.sqrt(crowd);
-    this.owners = spans.flatMap(([start, stop], pen) => Array(stop - start).fill(pen));
+    this.jitter = 0.25 / Math.sqrt(peak);
+    this.owners = spans.flatMap(([start, stop], population) => Array(stop - start).fill(population));
     this.members = counts.map(() => []);
-    this.pens = spans.map(() => ({ used: 0, free: [] }));
+    this.boxes = spans.map(() => ({ used: 0, free: [] }));
     this.born = 0;
     this.marks = new Marks();
     const everyone = counts.flatMap((count, variable) => Array.from({ length: count }, () => [random(), variable]));
@@ -42,11 +42,11 @@ export class Individuals {
   }
 
   add(variable) {
-    const pen = this.pens[this.owners[variable]];
-    const seat = pen.free.length > EMPTY_SEATS ? pen.free.shift() : ++pen.used;
-    const x = seat * ACROSS + this.wobble * Math.sin(seat * seat);
-    const y = seat * DOWN + this.wobble * Math.cos(seat * seat * 1.7);
-    const agent = { id: ++this.born, variable, seat, x: 1000 * (x - Math.floor(x)), y: 1000 * (y - Math.floor(y)) };
+    const population = this.boxes[this.owners[variable]];
+    const slot = population.free.length > EMPTY_SLOTS ? population.free.shift() : ++population.used;
+    const x = slot * ACROSS + this.jitter * Math.sin(slot * slot);
+    const y = slot * DOWN + this.jitter * Math.cos(slot * slot * 1.7);
+    const agent = { id: ++this.born, variable, slot, x: 1000 * (x - Math.floor(x)), y: 1000 * (y - Math.floor(y)) };
     this.members[variable].push(agent);
     this.marks.note("birth", agent);
     return agent;
@@ -60,18 +60,18 @@ export class Individuals {
 
   /** Carry out a reaction. It gives those who met, the variable that each was in, and the newborn. */
   apply({ left, right }) {
-    const cast = left.map((variable) => this.take(variable));
+    const participants = left.map((variable) => this.take(variable));
     const open = [...right];
     const claim = (fits) => {
       const place = open.findIndex(fits);
       return place < 0 ? -1 : open.splice(place, 1)[0];
     };
     const kept = left.map((own) => claim((other) => other === own));
-    cast.forEach((agent, i) => {
-      const pen = this.owners[left[i]];
-      const next = kept[i] >= 0 ? kept[i] : claim((other) => this.owners[other] === pen);
+    participants.forEach((agent, i) => {
+      const population = this.owners[left[i]];
+      const next = kept[i] >= 0 ? kept[i] : claim((other) => this.owners[other] === population);
       if (next < 0) {
-        this.pens[pen].free.push(agent.seat);
+        this.boxes[population].free.push(agent.slot);
         agent.dead = true;
         this.marks.note("death", agent);
         return;
@@ -79,19 +79,19 @@ export class Individuals {
       this.members[(agent.variable = next)].push(agent);
       if (next !== left[i]) this.marks.note("conversion", agent);
     });
-    if (cast.length > 1) this.marks.note("fight", cast[0], cast[1]);
-    return { cast, newborn: open.map((variable) => this.add(variable)) };
+    if (participants.length > 1) this.marks.note("fight", participants[0], participants[1]);
+    return { participants, newborn: open.map((variable) => this.add(variable)) };
   }
 
   /** For each variable, x and y of each of its members in turn. */
-  get spots() {
+  get points() {
     return this.members.map((agents) => {
-      const spots = new Float32Array(2 * agents.length);
+      const points = new Float32Array(2 * agents.length);
       agents.forEach(({ x, y }, i) => {
-        spots[2 * i] = x;
-        spots[2 * i + 1] = y;
+        points[2 * i] = x;
+        points[2 * i + 1] = y;
       });
-      return spots;
+      return points;
     });
   }
 

@@ -63,7 +63,7 @@ export class Lattice {
     this.schedule();
     const attempt = weighted(this.attempts, this.rate, this.random);
     if (attempt === SWAP) return this.swap(agent);
-    this.latest = { cast: [agent], newborn: [] };
+    this.latest = { participants: [agent], newborn: [] };
     const next = attempt === MUTATION ? this.draw(range(this.counts.length).filter((other) => other !== own)) : this.imitate(agent);
     if (next === own) return null;
     this.counts[own]--;
@@ -76,10 +76,10 @@ export class Lattice {
     return this.latest;
   }
 
-  get spots() {
-    const spots = this.counts.map(() => []);
-    for (const { variable, x, y } of this.agents) spots[variable].push(x, y);
-    return spots.map((own) => Float32Array.from(own));
+  get points() {
+    const points = this.counts.map(() => []);
+    for (const { variable, x, y } of this.agents) points[variable].push(x, y);
+    return points.map((own) => Float32Array.from(own));
   }
 
   /** The tactic that an agent ends with. Nobody takes two parts in one revision. */
@@ -120,9 +120,9 @@ export class Lattice {
   move(agent, place) {
     const from = this.places[agent.place];
     const to = this.places[place];
-    const seat = from.residents.indexOf(agent);
-    if (seat >= 0) {
-      from.residents[seat] = from.residents[from.residents.length - 1];
+    const index = from.residents.indexOf(agent);
+    if (index >= 0) {
+      from.residents[index] = from.residents[from.residents.length - 1];
       from.residents.pop();
     }
     to.residents.push(agent);

@@ -4,13 +4,13 @@ import { listed, range, short, sum } from "./numbers.js";
 import { weighted } from "./random.js";
 import { payoffsOf } from "./setup.js";
 
-/** The `lines` to read, the `cast` as they were, and the `meetings` between them, by their places. */
-export function narrate(model, individuals, reaction, { cast, newborn, round = null }) {
+/** The `lines` to read, the `participants` as they were, and the `meetings` between them, by their places. */
+export function narrate(model, individuals, reaction, { participants, newborn, round = null }) {
   const { names } = model.layout.views.states;
   const named = ({ variable, id }) => `${names[variable]} #${id}`;
-  const before = cast.map((agent, i) => ({ ...agent, variable: reaction.left[i], becomes: agent.variable }));
+  const before = participants.map((agent, i) => ({ ...agent, variable: reaction.left[i], becomes: agent.variable }));
   const played = model.layout.network ? round : drawRound(model, individuals, reaction, before[0]);
-  const tale = played ? tellRound(model, before[0], played, named) : {
+  const narration = played ? tellRound(model, before[0], played, named) : {
     lines: [
       ...(reaction.title ? [`The event is “${reaction.title}”.`] : []),
       ...(before.length > 1 ? [`${named(before[0])} meets ${before.slice(1).map(named).join(" and ")}.`] : []),
@@ -23,16 +23,16 @@ export function narrate(model, individuals, reaction, { cast, newborn, round = n
         return parent ? `${named(parent)} gives birth to ${named(agent)}.` : `${named(agent)} is new here.`;
       }),
     ],
-    cast: [...before, ...newborn],
+    participants: [...before, ...newborn],
     meetings: range(before.length).slice(1).map((other) => [0, other]),
   };
-  return { ...tale, lines: tale.lines.map((line) => line[0].toUpperCase() + line.slice(1)) };
+  return { ...narration, lines: narration.lines.map((line) => line[0].toUpperCase() + line.slice(1)) };
 }
 
 /** What a year did to each stage. */
 export function tellYear({ layout }, year, before, after) {
   const each = layout.views.states.names.map((name, v) => `${name} from ${before[v]} to ${after[v]}`);
-  return { lines: [`Year ${short(year)} ends. Each has its young, and then survives or dies.`, `That takes ${listed(each)}.`], cast: [], meetings: [] };
+  return { lines: [`Year ${short(year)} ends. Each has its young, and then survives or dies.`, `That takes ${listed(each)}.`], participants: [], meetings: [] };
 }
 
 /** The role model, the agent's opponent and the role model's, where one population only copies. */
@@ -67,7 +67,7 @@ function tellRound(model, agent, { others, chance }, named) {
       `The role model did ${theirs - mine > 1e-9 ? short(theirs - mine) : "no"} better, so the chance to copy it is ${Math.round(100 * chance)}%.`,
       `${named(agent)} becomes a ${model.layout.variables[agent.becomes][1]}.`,
     ],
-    cast: [agent, ...others],
+    participants: [agent, ...others],
     meetings: [[0, 2], [1, 3]],
   };
 }

@@ -13,7 +13,7 @@ const RECORDS = 200;
 const FORECASTS = 20;
 
 /** The jumps that slow motion waits through for one that changes something. */
-const PATIENCE = 100000;
+const MOST_SILENT_EVENTS = 100000;
 const [AGENTS, DISPLAY] = [0, 1];
 
 /** The first stream of a seed that a run itself does not use. */
@@ -56,8 +56,8 @@ export class Run {
     this.ever = counts;
     this.loss = "";
     this.restartTheory();
-    this.crowd = Math.min(Math.max(...this.forecast.complete.map(sum), 1 / model.scale) * model.scale, mostAgents);
-    this.individuals = lattice ?? new Individuals(model.layout, counts, this.crowd, generator(seed, DISPLAY));
+    this.peak = Math.min(Math.max(...this.forecast.complete.map(sum), 1 / model.scale) * model.scale, mostAgents);
+    this.individuals = lattice ?? new Individuals(model.layout, counts, this.peak, generator(seed, DISPLAY));
   }
 
   get size() {
@@ -94,13 +94,13 @@ export class Run {
       this.advance(Math.floor(this.now) + 1 - this.now, Infinity);
       return tellYear(this.model, this.now, before, process.counts);
     }
-    for (let jumps = 0; jumps < PATIENCE; jumps++) {
+    for (let jumps = 0; jumps < MOST_SILENT_EVENTS; jumps++) {
       this.passTo(Math.min(process.next, this.end));
       if (process.next > this.end) break;
       const reaction = process.jump();
       if (reaction) return narrate(this.model, individuals, reaction, individuals.apply(reaction));
     }
-    return { lines: ["Nothing changes: nobody meets anybody from whom there is more to learn."], cast: [], meetings: [] };
+    return { lines: ["Nothing changes: nobody meets anybody from whom there is more to learn."], participants: [], meetings: [] };
   }
 
   /** Follow other rates from now on, with time enough left to see what they do. */

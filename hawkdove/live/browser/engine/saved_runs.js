@@ -3,32 +3,32 @@
 import { Fault } from "./numbers.js";
 import { labelOf } from "./setup.js";
 
-/** A recipe is how a run began, and what was done to it: `setting`, `setup`, `seed` and `history`. */
+/** A description says how a run began, and what was done to it: `setting`, `setup`, `seed` and `history`. */
 export class SavedRuns {
   constructor(most) {
     this.letters = [..."ABCDEFGHIJ"].slice(0, most);
-    this.recipes = new Map();
+    this.descriptions = new Map();
     this.paths = [];
   }
 
-  keep({ records, step, model }, recipe) {
+  keep({ records, step, model }, description) {
     if (records.length < 2) throw new Fault("There is nothing to keep yet. Press Play first.");
-    const letter = this.letters.find((one) => !this.recipes.has(one));
+    const letter = this.letters.find((one) => !this.descriptions.has(one));
     if (!letter) throw new Fault(`There is room for ${this.letters.length} kept runs. Forget one first.`);
     const rows = records.map((counts) => counts.map((count) => count / model.scale));
-    this.recipes.set(letter, recipe);
+    this.descriptions.set(letter, description);
     this.paths = [...this.paths, { letter, times: rows.map((_, index) => index * step), rows }];
   }
 
   forget(letter) {
-    this.recipes.delete(letter);
+    this.descriptions.delete(letter);
     this.paths = this.paths.filter((one) => one.letter !== letter);
   }
 
   /** Each letter, with what differs between its run and any other, or the present one. */
   labels(present) {
-    const every = [present, ...this.recipes.values()];
-    return [...this.recipes].map(([letter, own]) => [letter, label(own, every)]);
+    const every = [present, ...this.descriptions.values()];
+    return [...this.descriptions].map(([letter, own]) => [letter, label(own, every)]);
   }
 }
 

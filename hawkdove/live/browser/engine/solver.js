@@ -85,13 +85,13 @@ export class Covariance {
     this.n = n;
     const matrix = () => new Float64Array(n * n);
     this.value = matrix();
-    this.room = [matrix(), matrix(), matrix(), matrix()];
+    this.scratch = [matrix(), matrix(), matrix(), matrix()];
   }
 
   /** A short step by its series, doubled up to `h`. So a stiff J costs only its logarithm. */
   advance(h, jacobian, diffusion) {
     const { n, value } = this;
-    const [carry, spread, left, right] = this.room;
+    const [carry, spread, left, right] = this.scratch;
     let norm = 0;
     for (let i = 0; i < n * n; i++) norm += Math.abs(jacobian[i]);
     const doublings = Math.min(Math.max(Math.ceil(Math.log2(20 * norm * h)), 0), 60);

@@ -4,7 +4,7 @@ import { dataFile, scenarioFile } from "./files.js";
 import { summarise } from "./forecast.js";
 import { Fault, short } from "./numbers.js";
 import { tableAt } from "./setup.js";
-import { NeedsMesa, Visit } from "./visit.js";
+import { NeedsMesa, Session } from "./session.js";
 
 const SECONDS_A_FRAME = 1 / 45;
 const SECONDS_AN_ENCOUNTER = 5;
@@ -13,24 +13,24 @@ const SECONDS_AN_ENCOUNTER = 5;
 const BY_IDENTITY = ["layout", "forecasts", "ensemble", "keptPaths", "menu", "terms"];
 
 const ACTIONS = {
-  hello: (visit, { query, hasServer }) => visit.open(query, hasServer),
-  topic: (visit, name) => visit.choose(name),
-  setting: (visit, label) => visit.takeSetting(label),
-  reset: (visit) => visit.reset(),
-  seed: (visit, text) => visit.reseed(text),
-  change: (visit, [key, value]) => visit.change(key, value),
-  add: (visit, variable) => visit.add(variable),
-  play: (visit, wanted) => visit.play(wanted),
-  step: (visit) => visit.step(),
-  tick: (visit) => visit.tick(),
-  speed: (visit, speed) => (visit.speed = speed),
-  slow: (visit, slow) => Object.assign(visit, { slow, tale: null }),
-  view: (visit, view) => visit.setView(view),
-  reveal: (visit, wanted) => (visit.revealed = wanted),
-  notice: (visit, noticing) => Object.assign(visit, { noticing, revealed: visit.revealed || noticing }),
-  keep: (visit) => visit.saved.keep(visit.run, visit.recipe),
-  forget: (visit, letter) => visit.saved.forget(letter),
-  ensemble: (visit) => visit.orderEnsemble(),
+  hello: (session, { query, hasServer }) => session.open(query, hasServer),
+  topic: (session, name) => session.choose(name),
+  setting: (session, label) => session.takeSetting(label),
+  reset: (session) => session.reset(),
+  seed: (session, text) => session.reseed(text),
+  change: (session, [key, value]) => session.change(key, value),
+  add: (session, variable) => session.add(variable),
+  play: (session, wanted) => session.play(wanted),
+  step: (session) => session.step(),
+  tick: (session) => session.tick(),
+  speed: (session, speed) => (session.speed = speed),
+  slow: (session, slow) => Object.assign(session, { slow, narration: null }),
+  view: (session, view) => session.setView(view),
+  reveal: (session, wanted) => (session.revealed = wanted),
+  notice: (session, noticing) => Object.assign(session, { noticing, revealed: session.revealed || noticing }),
+  keep: (session) => session.saved.keep(session.run, session.description),
+  forget: (session, letter) => session.saved.forget(letter),
+  ensemble: (session) => session.startEnsemble(),
 };
 
 export function serve(catalogue, programs) {
@@ -40,7 +40,7 @@ export function serve(catalogue, programs) {
 
 /** A function from a request to its reply. */
 export function answering(catalogue, programs) {
-  const visit = new Visit(catalogue, programs);
+  const session = new Session(catalogue, programs);
   const sent = new Map();
   let [records, recorded] = [null, 0];
 
@@ -53,39 +53,39 @@ export function answering(catalogue, programs) {
 
   return (action, value) => {
     if (action === "save") {
-      const text = value === "toml" ? scenarioFile(visit.run, visit.seed) : dataFile(visit.run);
-      return { file: [`${visit.name}.${value}`, text] };
+      const text = value === "toml" ? scenarioFile(session.run, session.seed) : dataFile(session.run);
+      return { file: [`${session.name}.${value}`, text] };
     }
-    const trouble = attempt(visit, action, value);
-    const { run } = visit;
-    const parts = { ...status(visit), ...(action === "tick" ? {} : controls(visit)) };
+    const trouble = attempt(session, action, value);
+    const { run } = session;
+    const parts = { ...status(session), ...(action === "tick" ? {} : controls(session)) };
     const from = records === run.records ? recorded : 0;
     [records, recorded] = [run.records, run.records.length];
     return {
       ...Object.fromEntries(Object.entries(parts).filter(isNew)),
       ...(from < recorded && { records: { from, counts: records.slice(from) } }),
-      field: { counts: run.process.counts, spots: run.individuals.spots, marks: run.individuals.marks.take() },
+      field: { counts: run.process.counts, points: run.individuals.points, marks: run.individuals.marks.take() },
       ...trouble,
     };
   };
 }
 
 /** What cannot be done leaves its reason in `fault`. */
-function attempt(visit, action, value) {
-  if (action !== "tick") visit.fault = "";
+function attempt(session, action, value) {
+  if (action !== "tick") session.fault = "";
   try {
-    ACTIONS[action](visit, value);
+    ACTIONS[action](session, value);
   } catch (error) {
     if (!(error instanceof Fault)) console.error(error);
-    visit.playing = false;
-    visit.fault = error instanceof Fault ? error.message : "That failed, which is a bug. Reset, or choose another setting.";
+    session.playing = false;
+    session.fault = error instanceof Fault ? error.message : "That failed, which is a bug. Reset, or choose another setting.";
     if (error instanceof NeedsMesa) return { needsMesa: error.lesson };
   }
   return {};
 }
 
-function controls(visit) {
-  const { catalogue, topic, setup, run } = visit;
+function controls(session) {
+  const { catalogue, topic, setup, run } = session;
   const changed = Object.keys(setup.changes);
   return {
     menu: catalogue.menu,
@@ -94,57 +94,57 @@ function controls(visit) {
     terms: catalogue.terms,
     speeds: catalogue.speeds,
     views: Object.keys(run.model.layout.views),
-    view: visit.view,
+    view: session.view,
     topic: topic.words,
-    setting: changed.length ? "" : visit.setting.label,
+    setting: changed.length ? "" : session.setting.label,
     controls: setup.controls.map((control) => ({ ...control, value: null })),
     values: setup.values,
     changed,
     newcomers: run.model.newcomers,
-    notice: visit.noticing ? topic.notice : "",
-    kept: visit.saved.labels(visit.recipe),
-    slow: visit.slow,
-    speed: visit.speed,
-    seed: visit.seed,
-    query: visit.query,
+    notice: session.noticing ? topic.notice : "",
+    kept: session.saved.labels(session.description),
+    slow: session.slow,
+    speed: session.speed,
+    seed: session.seed,
+    query: session.query,
   };
 }
 
-function status(visit) {
-  const { run, revealed, tale } = visit;
+function status(session) {
+  const { run, revealed, narration } = session;
   const { model, forecast } = run;
   const densities = run.isYearly ? model.initial : run.records.at(-1).map((count) => count / model.scale);
-  const numbers = model.tableIsFixed ? null : tableAt(model, densities);
+  const numbers = model.table.is_numeric ? tableAt(model, densities) : null;
   const isAsWorkedOut = model.summary && !forecast.start && !run.history.length;
-  const isOneShare = model.file.kind === "contest" && String(model.layout.spans) === "0,2" && !Number(model.file.growth);
+  const isOneShare = model.program.agents.payoffs && String(model.layout.spans) === "0,2" && !model.values.growth;
   return {
     layout: model.layout,
-    extent: { scale: model.scale, step: run.step, end: run.end, duration: model.duration, crowd: run.crowd, timeName: model.timeName },
+    extent: { scale: model.scale, step: run.step, end: run.end, duration: model.duration, peak: run.peak, timeName: model.timeName },
     forecasts: run.forecasts,
-    ensemble: visit.ensemble,
-    keptPaths: visit.saved.paths,
+    ensemble: session.ensemble,
+    keptPaths: session.saved.paths,
     earnings: isOneShare ? numbers : null,
     table: numbers ? { ...model.table, cells: numbers.map((row) => row.map(short)) } : model.table,
-    theory: revealed ? (isAsWorkedOut ? model.summary : summarise(model, forecast, visit.view)) : "",
-    lines: revealed && !forecast.tossUp,
+    theory: revealed ? (isAsWorkedOut ? model.summary : summarise(model, forecast, session.view)) : "",
+    lines: revealed && !forecast.nearThreshold,
     aggregated: Boolean(forecast.aggregated),
     banded: Boolean(forecast.covariance),
     loss: run.loss,
-    playing: visit.playing,
+    playing: session.playing,
     progress: run.now,
-    waiting: Boolean(visit.job),
-    wait: secondsToWait(visit),
-    tale: tale?.lines ?? [],
-    scene: tale && { cast: tale.cast, meetings: tale.meetings },
-    message: visit.message,
-    fault: visit.fault,
+    waiting: Boolean(session.job),
+    wait: secondsToWait(session),
+    narration: narration?.lines ?? [],
+    encounter: narration && { participants: narration.participants, meetings: narration.meetings },
+    message: session.message,
+    fault: session.fault,
     time: run.now,
     size: run.size,
   };
 }
 
 /** Until the page should ask again; 0 if it need not. */
-function secondsToWait({ playing, slow, tale, speed, job }) {
-  if (playing && slow && tale) return SECONDS_AN_ENCOUNTER / speed;
+function secondsToWait({ playing, slow, narration, speed, job }) {
+  if (playing && slow && narration) return SECONDS_AN_ENCOUNTER / speed;
   return playing || job ? SECONDS_A_FRAME : 0;
 }

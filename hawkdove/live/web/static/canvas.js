@@ -105,7 +105,7 @@ export class Pen {
 
 const font = (size, bold) => `${bold ? "bold " : ""}${size}px Roboto, Helvetica, Arial, sans-serif`;
 
-/** Room enough for `words` in the usual fonts, even in bold. */
+/** Width enough for `words` in the usual fonts, even in bold. */
 export const widthOf = (words) => 7.6 * words.length;
 
 /** A pair of axes within `size`, with `margin` to their right. */

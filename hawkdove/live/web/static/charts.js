@@ -42,7 +42,7 @@ function forecastsOf(run) {
   });
 }
 
-const shownOf = (run) => (run.theory ? forecastsOf(run).filter(({ tossUp }) => !tossUp) : []);
+const shownOf = (run) => (run.theory ? forecastsOf(run).filter(({ nearThreshold }) => !nearThreshold) : []);
 const isTotal = ({ parts, wholes }) => !wholes && parts.flat().every(Boolean);
 
 /** For each curve, the top of an axis that holds all that is drawn. */

@@ -10,7 +10,7 @@ import { explained, learn, term } from "./terms.js";
 const SECONDS_A_DURATION = 20;
 
 /** @type {Record<string, any>} */
-const state = { tale: [], values: {}, changed: [] };
+const state = { narration: [], values: {}, changed: [] };
 const queue = [];
 const pictures = new Pictures((name, words) => write(`#${name} h3`, words));
 let busy = true;
@@ -167,17 +167,17 @@ function showTheory({ theory }) {
 }
 
 function showNews() {
-  const { fault, tale, slow, loss, message } = state;
+  const { fault, narration, slow, loss, message } = state;
   const news = find("#news");
   const hint = (text) => [make("p", { class: "hint" }, ...explained(text))];
   let lines = hint("Each dot is one agent. Slow motion tells what they do, and the seed sets their luck.");
   if (fault) lines = [make("p", { class: "fault", role: "alert" }, fault)];
-  else if (tale.length) lines = tale.map((line) => make("p", {}, line));
+  else if (narration.length) lines = narration.map((line) => make("p", {}, line));
   else if (slow) lines = hint("Press Step or Play to follow one meeting at a time.");
   else if (loss || message) lines = [make("p", {}, make("b", {}, loss), ` ${message}`)];
   news.replaceChildren(...lines);
   document.body.classList.toggle("slow", slow);
-  document.body.classList.toggle("telling", tale.length > 0 && !fault);
+  document.body.classList.toggle("telling", narration.length > 0 && !fault);
 }
 
 function showButtons() {
@@ -227,7 +227,7 @@ const VIEWS = [
   [["newcomers"], showNewcomers],
   [["kept"], showKept],
   [["topic", "theory", "lines", "aggregated", "banded"], showTheory],
-  [["fault", "tale", "slow", "loss", "message"], showNews],
+  [["fault", "narration", "slow", "loss", "message"], showNews],
   [["playing", "waiting", "slow", "speed"], showButtons],
   [["time", "size"], showClock],
   [["seed", "fault"], () => (find("#seed").value = state.seed)],

@@ -25,7 +25,7 @@ export function connect(path, greeting, hear) {
       hear(JSON.parse(data));
     };
     socket.onclose = async ({ code, reason }) => {
-      const cause = REFUSALS.includes(code) ? reason : ++failures > 2 && (await whyNot());
+      const cause = REFUSALS.includes(code) ? reason : ++failures > 2 && (await causeOfFailure());
       banner.textContent = `${cause || "The connection is lost."} Trying again…`;
       banner.hidden = false;
       retry = setTimeout(open, (cause ? 5000 : 700) * (1 + Math.random()));
@@ -33,7 +33,7 @@ export function connect(path, greeting, hear) {
   }
 
   /** A browser does not tell why a websocket failed, but a server that can be reached does. */
-  async function whyNot() {
+  async function causeOfFailure() {
     const answer = await fetch(`${path}?origin=${encodeURIComponent(location.origin)}`).catch(() => null);
     return answer?.status === 426 ? answer.text() : "";
   }

@@ -37,8 +37,8 @@ export function refill(parent, children) {
   if (name) [...parent.querySelectorAll("[name]")].find((one) => one.name === name)?.focus();
 }
 
-/** The room that a picture has, in the pixels of a page whose text is 16 px high. */
-export function roomFor(element) {
+/** A picture's size, in the pixels of a page whose text is 16 px high. */
+export function sizeOf(element) {
   const zoom = parseFloat(getComputedStyle(document.documentElement).fontSize) / 16;
   const { width, height } = element.getBoundingClientRect();
   return [Math.floor(width / zoom), Math.floor(height / zoom)];

@@ -1,5 +1,5 @@
-// The individuals: colour and shape for state, a pen for each population, marks for recent events.
-// An agent has an `id`, a `variable`, and `x` and `y` in thousandths of its pen.
+// The individuals: colour and shape for state, a box for each population, marks for recent events.
+// An agent has an `id`, a `variable`, and `x` and `y` in thousandths of its box.
 
 import { INK, MUTED, PAPER, Pen, clamp, shortened, widthOf } from "./canvas.js";
 
@@ -30,16 +30,16 @@ export class Field {
     this.width = width;
     this.height = height;
     this.curves = layout.views.states;
-    this.owners = layout.spans.flatMap(([start, stop], pen) => Array(stop - start).fill(pen));
+    this.owners = layout.spans.flatMap(([start, stop], population) => Array(stop - start).fill(population));
     const keys = this.keyEntries();
     this.keys = keys.slice(0, MOST_KEYS);
     this.unlisted = keys.length - this.keys.length;
     this.shapes = this.owners.map((_, variable) => keys.findIndex(({ variables }) => variables.includes(variable)));
     this.columns = clamp(Math.floor(width / (Math.max(...this.keys.map(({ name }) => widthOf(`${name}: 000`))) + 18)), 2, 4);
     this.keyTop = height - ROW * (Math.ceil(this.keys.length / this.columns) + 1);
-    this.pens = this.makePens(this.keyTop - 4);
+    this.boxes = this.makeBoxes(this.keyTop - 4);
     if (layout.network) this.shapes = this.shapes.map((shape, variable) => shape + keys.length * this.owners[variable]);
-    const spacing = Math.sqrt(Math.max(this.pens.length * this.pens[0].width * this.pens[0].height, 1) / extent.crowd);
+    const spacing = Math.sqrt(Math.max(this.boxes.length * this.boxes[0].width * this.boxes[0].height, 1) / extent.peak);
     this.size = Math.min((layout.network === "lattice" ? 0.8 : layout.network ? 0.4 : 0.56) * spacing, 20);
     this.recent = [];
     this.sprites = [];
@@ -57,21 +57,21 @@ export class Field {
     return [...entries.values()];
   }
 
-  /** A pen for each population, each under its heading. On a network all share a square. */
-  makePens(bottom) {
+  /** A box for each population, each under its heading. On a network all share a square. */
+  makeBoxes(bottom) {
     const side = Math.min(this.width, bottom - HEADING);
     if (this.layout.network) return [{ left: 0, top: HEADING, width: side, height: side }];
     const count = this.layout.spans.length;
     const columns = Math.min(count, 2);
     const [across, down] = [(this.width + GAP) / columns, bottom / Math.ceil(count / columns)];
-    return this.layout.spans.map((_, pen) => ({
-      left: across * (pen % columns), top: down * Math.floor(pen / columns) + HEADING, width: across - GAP, height: down - HEADING,
+    return this.layout.spans.map((_, box) => ({
+      left: across * (box % columns), top: down * Math.floor(box / columns) + HEADING, width: across - GAP, height: down - HEADING,
     }));
   }
 
-  /** Where a variable's pen begins, and the pixels in a thousandth of it. */
+  /** Where a variable's box begins, and the pixels in a thousandth of it. */
   floor(variable) {
-    const { left, top, width, height } = this.pens[this.owners[variable] % this.pens.length];
+    const { left, top, width, height } = this.boxes[this.owners[variable] % this.boxes.length];
     const edge = this.size / 2 + 3;
     return [left + edge, top + height - edge, (width - 2 * edge) / 1000, (2 * edge - height) / 1000];
   }
@@ -82,7 +82,7 @@ export class Field {
   }
 
   backdrop(pen) {
-    for (const { left, top, width, height } of this.pens) {
+    for (const { left, top, width, height } of this.boxes) {
       pen.area([[left, top], [left + width, top], [left + width, top + height], [left, top + height]], PAPER);
     }
     let x = 0;
@@ -94,25 +94,25 @@ export class Field {
     if (this.unlisted) pen.text(this.width, y, `+${this.unlisted} states`, { align: "right", colour: MUTED });
   }
 
-  /** Everyone as they are now. With a `scene` of slow motion, all but its cast step back. */
-  agents(pen, { counts, spots, marks }, scene) {
-    const hasCast = Boolean(scene?.cast.length);
-    spots.forEach((own, variable) => this.drawCrowd(pen, own, variable, hasCast ? 0.25 : 1));
-    if (hasCast) this.drawScene(pen, scene);
+  /** Everyone as they are now. With an `encounter` of slow motion, all but its participants are faded. */
+  agents(pen, { counts, points, marks }, encounter) {
+    const hasParticipants = Boolean(encounter?.participants.length);
+    points.forEach((own, variable) => this.drawDots(pen, own, variable, hasParticipants ? 0.25 : 1));
+    if (hasParticipants) this.drawEncounter(pen, encounter);
     else this.drawMarks(pen, marks);
     this.drawCounts(pen, counts);
   }
 
   /** Copies of one small picture, on whole dots of the screen, are far quicker than paths. */
-  drawCrowd({ context, sharpness }, spots, variable, opacity) {
+  drawDots({ context, sharpness }, points, variable, opacity) {
     const sprite = (this.sprites[variable] ??= this.sprite(variable, sharpness));
     const [left, bottom, across, up] = this.floor(variable).map((length) => length * sharpness);
     const shift = sprite.width / 2 - 0.5;
     context.save();
     context.resetTransform();
     Object.assign(context, { globalAlpha: opacity, imageSmoothingEnabled: false });
-    for (let i = 0; i < spots.length; i += 2) {
-      context.drawImage(sprite, Math.floor(left + across * spots[i] - shift), Math.floor(bottom + up * spots[i + 1] - shift));
+    for (let i = 0; i < points.length; i += 2) {
+      context.drawImage(sprite, Math.floor(left + across * points[i] - shift), Math.floor(bottom + up * points[i + 1] - shift));
     }
     context.restore();
   }
@@ -140,16 +140,16 @@ export class Field {
     }
   }
 
-  /** The cast as they met. A ring round the one that acted has the colour that it has now. */
-  drawScene(pen, { cast, meetings }) {
-    const [at, size, [lead]] = [cast.map((agent) => this.place(agent)), Math.max(this.size, 16), cast];
+  /** The participants as they met. A ring round the one that acted has the colour that it has now. */
+  drawEncounter(pen, { participants, meetings }) {
+    const [at, size, [lead]] = [participants.map((agent) => this.place(agent)), Math.max(this.size, 16), participants];
     pen.lines(meetings.map((pair) => pair.map((one) => at[one])), INK, 2);
-    cast.forEach(({ variable }, i) => pen.marker(at[i], size, this.curves.colours[variable], this.shapes[variable]));
+    participants.forEach(({ variable }, i) => pen.marker(at[i], size, this.curves.colours[variable], this.shapes[variable]));
     const colour = lead.dead ? INK : this.curves.colours[lead.becomes ?? lead.variable];
     pen.lines(strokes(lead.dead ? "death" : "conversion", at[0], 0.9 * size), colour, 3.5);
     const taken = [...at];
-    cast.forEach(({ id }, i) => {
-      const [[x, y], label] = [this.clearSpot(at[i], taken), `#${id}`];
+    participants.forEach(({ id }, i) => {
+      const [[x, y], label] = [this.labelPlace(at[i], taken), `#${id}`];
       taken.push([x, y]);
       pen.lines([[at[i], [x, y]]], MUTED, 1, 0.6);
       pen.lines([[[x - 5 * label.length, y], [x + 5 * label.length, y]]], "#fff", 18);
@@ -158,22 +158,22 @@ export class Field {
   }
 
   /** The nearest place for a label that is in the field and hides nothing `taken`. */
-  clearSpot(centre, taken) {
+  labelPlace(centre, taken) {
     const [x, y] = centre;
-    const spots = LABEL_OFFSETS.map(([u, v]) => [x + u, y + v]);
-    const inside = spots.filter(([u, v]) => u > 24 && u < this.width - 24 && v > HEADING && v < this.keyTop);
+    const points = LABEL_OFFSETS.map(([u, v]) => [x + u, y + v]);
+    const inside = points.filter(([u, v]) => u > 24 && u < this.width - 24 && v > HEADING && v < this.keyTop);
     const isClear = ([u, v]) => taken.every(([a, b]) => Math.abs(u - a) > 50 || Math.abs(v - b) > 19);
-    return inside.find(isClear) ?? inside[0] ?? spots[0];
+    return inside.find(isClear) ?? inside[0] ?? points[0];
   }
 
   drawCounts(pen, counts) {
     const total = (variables) => counted(variables.reduce((sum, variable) => sum + counts[variable], 0));
     const sample = this.every > 1 ? ` (1 in ${counted(this.every)} drawn)` : "";
-    this.pens.forEach(({ left, top, width }, index) => {
-      const members = [...this.owners.keys()].filter((variable) => this.owners[variable] % this.pens.length === index);
+    this.boxes.forEach(({ left, top, width }, index) => {
+      const members = [...this.owners.keys()].filter((variable) => this.owners[variable] % this.boxes.length === index);
       const count = total(members);
       const name = shortened(this.layout.populations[index], width / 8 - (count + sample).length - 2);
-      const words = this.pens.length > 1 ? `${name}: ${count}` : `${count} individual${count === "1" ? "" : "s"}`;
+      const words = this.boxes.length > 1 ? `${name}: ${count}` : `${count} individual${count === "1" ? "" : "s"}`;
       pen.text(left, top - 11, words + sample, { size: 14, bold: true });
     });
     const step = this.width / this.columns;

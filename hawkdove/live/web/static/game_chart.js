@@ -1,13 +1,13 @@
 // The class's share of hawks, round by round, against G/C and the band of imitating agents.
 
 import { Axes, DASHES, GREY, INK, Pen, sharpness } from "./canvas.js";
-import { roomFor } from "./dom.js";
+import { sizeOf } from "./dom.js";
 
 const [HAWKS, STUDENTS] = ["#D55E00", "#7B3294"];
 const FEWEST_ROUNDS = 10;
 
 export function drawRounds(picture, { shares, students, prediction, words }) {
-  const size = roomFor(picture);
+  const size = sizeOf(picture);
   const pen = new Pen(picture.querySelector("canvas"), size, sharpness());
   const axes = new Axes(size, Math.max(FEWEST_ROUNDS, shares.length + 1) + 0.5, 1);
   const path = (values) => values.map((value, index) => axes.place(index + 1, value ?? NaN));

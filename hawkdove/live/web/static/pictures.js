@@ -2,7 +2,7 @@
 
 import { Pen, sharpness } from "./canvas.js";
 import { Earnings, PhasePlane, TimeChart } from "./charts.js";
-import { find, roomFor } from "./dom.js";
+import { find, sizeOf } from "./dom.js";
 import { Field } from "./field.js";
 
 export const PANELS = ["field", "time", "side"];
@@ -35,11 +35,11 @@ export class Pictures {
       outgrown = !changes.records.from || this.charts.some(([, chart]) => !added.every((row) => chart.fits(row)));
     }
     const isNew = outgrown || SUBJECTS.some((part) => part in changes);
-    if (isNew || "records" in changes || "field" in changes || "scene" in changes) this.draw(isNew);
+    if (isNew || "records" in changes || "field" in changes || "encounter" in changes) this.draw(isNew);
   }
 
   measure() {
-    return PANELS.map((name) => roomFor(find(`#${name} .picture`)));
+    return PANELS.map((name) => sizeOf(find(`#${name} .picture`)));
   }
 
   pen(name, layer) {
@@ -50,7 +50,7 @@ export class Pictures {
     const { run } = this;
     if (withBackdrops) this.drawBackdrops();
     const rows = run.shown ? this.rows.slice(0, run.shown) : this.rows;
-    this.field.agents(this.pen("field", "frame"), run.field, run.scene);
+    this.field.agents(this.pen("field", "frame"), run.field, run.encounter);
     if (withBackdrops || rows.length !== this.drawn) {
       for (const [name, chart] of this.charts) chart.agents(this.pen(name, "frame"), rows);
     }

@@ -5,7 +5,7 @@ import pytest
 
 from hawkdove.live.browser.catalogue import Catalogue
 from hawkdove.live.browser.page import ENGINE, bundled
-from hawkdove.live.material.menu import Menu
+from hawkdove.live.lessons.menu import Menu
 from tests.hawkdove.live.browsing import TEACHERS_FILES
 
 
@@ -21,7 +21,7 @@ def catalogue(teachers_menu):
 
 @pytest.fixture(scope="module")
 def engine(chromium, catalogue):
-    """Runs JavaScript that has the worker's `modules`, and the `visit` that an address opens."""
+    """Runs JavaScript that has the worker's `modules`, and the `session` that an address opens."""
     page = chromium.new_page()
     page.add_script_tag(
         content=f"{bundled(ENGINE, 'worker')}const programs = {catalogue.programs};"
@@ -29,7 +29,9 @@ def engine(chromium, catalogue):
     )
 
     def run(query, body):
-        opening = "const visit = new modules.visit.Visit(catalogue, programs); visit.open(query);"
+        opening = (
+            "const session = new modules.session.Session(catalogue, programs); session.open(query);"
+        )
         return page.evaluate(f"(query) => {{ {opening} {body} }}", query)
 
     return run

@@ -45,13 +45,13 @@ ADDRESSES = [
 
 
 @pytest.fixture
-def scenario_at(visiting, teachers_menu):
+def scenario_at(open_session, teachers_menu):
     """The scenario that the Mesa classroom makes of an address."""
 
     def read(query):
-        visit = visiting(query, teachers_menu)
-        assert visit.fault == ""
-        return visit.setup.scenario
+        session = open_session(query, teachers_menu)
+        assert session.fault == ""
+        return session.setup.scenario
 
     return read
 
@@ -73,10 +73,10 @@ def test_an_address_gives_the_same_scenario_and_exact_rates(engine, scenario_at,
     file, jumps = engine(
         query,
         f"""const jumps = {states}.map((counts) => {{
-            const process = new modules.gillespie.JumpProcess(visit.run.model, counts, () => 0.5);
+            const process = new modules.gillespie.JumpProcess(session.run.model, counts, () => 0.5);
             return process.reactions.map((x, i) => [x.changes, process.rates[i]]);
         }});
-        return [modules.files.scenarioFile(visit.run, 1), jumps];""",
+        return [modules.files.scenarioFile(session.run, 1), jumps];""",
     )
     saved = read_scenario(tomllib.loads(file))
     assert (saved.variables, saved.scale) == (scenario.variables, scenario.scale)
@@ -105,7 +105,7 @@ def test_runs_follow_the_master_equation(engine, scenario_at, query, wrong):
         query,
         """return Array.from({ length: 4000 }, (_, seed) => {
             const random = modules.random.generator(seed, 0);
-            const { model, records } = visit.run;
+            const { model, records } = session.run;
             const process = new modules.gillespie.JumpProcess(model, records[0], random);
             while (process.next <= 0.5) process.jump();
             return process.counts;
@@ -121,7 +121,7 @@ def test_runs_follow_the_master_equation(engine, scenario_at, query, wrong):
     "query", [*ADDRESSES, "lesson=selection&setting=2&G=3", LIFE_CYCLE, CROWDED]
 )
 def test_the_curves_and_the_band_are_those_of_solve(engine, scenario_at, query):
-    found, scenario = engine(query, "return visit.run.forecast;"), scenario_at(query)
+    found, scenario = engine(query, "return session.run.forecast;"), scenario_at(query)
     scenario = restarted(scenario, scenario.initial_counts, scenario.duration)
     exact = mean_field.fluctuations(scenario)
     size = exact.mean.max()
@@ -143,7 +143,7 @@ def test_the_curves_and_the_band_are_those_of_solve(engine, scenario_at, query):
     ids=["spirals out", "cycles", "neutral"],
 )
 def test_no_aggregated_curve_is_drawn_unless_the_fast_part_settles(engine, payoffs):
-    assert engine(f"lesson=sandbox&{payoffs}", "return visit.run.forecast.aggregated;") is None
+    assert engine(f"lesson=sandbox&{payoffs}", "return session.run.forecast.aggregated;") is None
 
 
 @pytest.mark.parametrize(
@@ -163,7 +163,7 @@ def test_a_lattice_and_a_life_cycle_end_as_pythons_agents_do(
     found = engine(
         query,
         f"""return Array.from({{ length: 2000 }}, (_, seed) => {{
-            const {{ model, records, process: {{ constructor: Process }} }} = visit.run;
+            const {{ model, records, process: {{ constructor: Process }} }} = session.run;
             const process = new Process(model, records[0], modules.random.generator(seed, 0));
             while (process.next <= {time}) process.jump();
             return process.counts[0];
@@ -184,7 +184,7 @@ def test_a_seed_gives_one_run_at_any_pace_and_the_dots_are_its_counts(engine):
     runs = [
         engine(
             f"lesson=predators&seed={seed}",
-            f"""const {{ run }} = visit;
+            f"""const {{ run }} = session;
             {watching}
             while (run.now < run.end) run.advance({span}, Infinity);
             return [run.records, run.individuals.members.map((agents) => agents.length)];""",

@@ -6,7 +6,7 @@ import pytest
 import hawkdove
 from hawkdove.live.browser.page import MOST_BYTES, single_file
 from hawkdove.live.browser.programs import NeedsMesa, program_of
-from hawkdove.live.material.menu import lessons
+from hawkdove.live.lessons.menu import lessons
 from scenario import read_scenario
 from tests.hawkdove.live.browsing import PHONE, Tab
 

@@ -7,7 +7,7 @@ from abm.engines.counts import rates
 from abm.leslie import program
 from hawkdove.live.browser.programs import program_of
 from hawkdove.live.browser.symbols import Symbol, expression, weight
-from hawkdove.live.material.menu import lessons
+from hawkdove.live.lessons.menu import lessons
 from mean_field.continuous.model.reactions import Model
 from mean_field.symbolic.code import Code, Function
 from mean_field.symbolic.expression import variable

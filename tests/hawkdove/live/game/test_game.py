@@ -6,7 +6,7 @@ import pytest
 
 from hawkdove.live import limits
 from hawkdove.live.game import views
-from hawkdove.live.game.game import Game
+from hawkdove.live.game.game import ClassGame
 from hawkdove.live.game.rules import HAWK, Imitators, Rules
 from scenario import HawkdoveError
 
@@ -14,7 +14,7 @@ SIGMAS = 4
 
 
 def seated(count, fill=0):
-    game = Game(seed=1)
+    game = ClassGame(seed=1)
     game.set_fill(fill)
     return game, [game.join(None)[1] for _ in range(count)]
 
@@ -128,14 +128,14 @@ def test_a_full_game_makes_room_only_for_those_who_left():
 
 @pytest.mark.parametrize("value", [0, -1, "2,5", None, 1e9, [1]])
 def test_bad_stakes_are_refused(value):
-    game = Game()
+    game = ClassGame()
     with pytest.raises(HawkdoveError, match=r"^G: "):
         game.set_gain(value)
     assert game.rules.gain == 2
 
 
 def test_the_stakes_hold_while_the_class_chooses():
-    game = Game()
+    game = ClassGame()
     game.open_round()
     with pytest.raises(HawkdoveError, match="Finish the round first"):
         game.set_cost(3)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import hawkdove
-from hawkdove.live.material.menu import lessons
+from hawkdove.live.lessons.menu import lessons
 from scenario import presets
 from tests.hawkdove.live.browsing import PHONE, PROJECTOR, Tab
 

@@ -15,7 +15,7 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus
 import hawkdove
 from hawkdove.live import limits
 from hawkdove.live.web import server as serving
-from hawkdove.live.web.pace import Pace
+from hawkdove.live.web.frame_scheduler import FrameScheduler
 from tests.hawkdove.live import browsing
 from tests.hawkdove.live.student import Student, player, teacher
 
@@ -176,7 +176,7 @@ def test_a_full_classroom_waits_for_a_free_seat_and_ctrl_c_ends_it_quietly():
 
 
 def test_a_crowd_gets_fewer_frames_and_less_work_and_nobody_gets_two_at_once():
-    pace, visits, drawing = Pace(), [object() for _ in range(60)], 0.001
+    pace, visits, drawing = FrameScheduler(), [object() for _ in range(60)], 0.001
     assert all(map(pace.admits, visits))
     assert not pace.admits(visits[-1])
     assert pace.work == limits.SECONDS_A_FRAME

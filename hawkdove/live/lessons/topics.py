@@ -1,6 +1,6 @@
 """One entry of the menu: a lesson, a scenario at a size that suits a classroom, or the sandbox."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import abm
 import mean_field
 from hawkdove.live import limits
-from hawkdove.live.material import game_controls
-from hawkdove.live.material.controls import Control, Setup, Slider, set_up
-from hawkdove.live.material.sliders import SCALES, sliders_for
+from hawkdove.live.lessons import game_controls
+from hawkdove.live.lessons.controls import Control, Setup, Slider, set_up
+from hawkdove.live.lessons.sliders import SCALES, sliders_for
 from hawkdove.live.simulation.losses import has_immigrants
-from scenario import Contest, InputError, Scenario, presets, read_scenario
+from scenario import InputError, Scenario, presets, read_scenario
 from scenario.parsing.values import checked, one_of
 
 _COMFORTABLE_AGENTS = 0.6 * limits.AGENTS
@@ -22,7 +22,7 @@ _FEWEST_AGENTS = 20
 _MOST_CURVES = 8
 
 
-class Wish(NamedTuple):
+class RequestedControl(NamedTuple):
     """A control that a lesson asks for, perhaps under another name or with other stops."""
 
     key: str
@@ -32,7 +32,7 @@ class Wish(NamedTuple):
 
 @dataclass(frozen=True)
 class Topic:
-    """`settings` are the scenarios on offer, by name. Without `wishes` it has every slider.
+    """`settings` are the scenarios on offer, by name. Without `requests` it has every slider.
 
     A class is asked to `guess` before it sees the prediction, unless the title has told it.
     """
@@ -47,7 +47,7 @@ class Topic:
     task: str = ""
     notice: str = ""
     terms: dict[str, str] = field(default_factory=dict)
-    wishes: tuple[Wish, ...] | None = None
+    requests: tuple[RequestedControl, ...] | None = None
     guess: bool = True
 
     @property
@@ -85,37 +85,34 @@ class Topic:
 
     def _offer(self, scenario: Scenario) -> Iterator[Control]:
         sliders = {slider.key: slider for slider in sliders_for(scenario, self.preset)}
-        if self.wishes is None:
+        if self.requests is None:
             yield from sliders.values()
-        for wish in self.wishes or ():
-            if wish.key in sliders:
-                yield _as_wished(sliders[wish.key], wish, scenario)
-            elif wish.key in _OF_THE_GAME and is_one_game(scenario):
-                control = _OF_THE_GAME[wish.key]
-                yield replace(control, name=wish.name or control.name)
+        for request in self.requests or ():
+            if request.key in sliders:
+                yield _as_requested(sliders[request.key], request, scenario)
+            elif request.key in _OF_THE_GAME.keys() & game_controls.on_offer(scenario):
+                control = _OF_THE_GAME[request.key]
+                yield replace(control, name=request.name or control.name)
 
-    def _shares(self, scenario: Scenario) -> Iterator[Control]:
-        if self._wants("shares", by_default=True):
-            yield from game_controls.shares(scenario)
+    def _shares(self, scenario: Scenario) -> Iterable[Control]:
+        return game_controls.shares(scenario) if self._shows("shares", scenario) else ()
 
-    def _cells(self, scenario: Scenario) -> Iterator[Control]:
-        if isinstance(scenario, Contest) and self._wants("payoffs", scenario.gain is None):
-            yield from game_controls.cells(scenario)
+    def _cells(self, scenario: Scenario) -> Iterable[Control]:
+        return game_controls.cells(scenario) if self._shows("payoffs", scenario) else ()
 
-    def _wants(self, key: str, by_default: bool) -> bool:
-        return by_default if self.wishes is None else any(wish.key == key for wish in self.wishes)
+    def _shows(self, key: str, scenario: Scenario) -> bool:
+        offered = game_controls.on_offer(scenario)
+        if self.requests is None:
+            return offered.get(key, False)
+        return key in offered and any(request.key == key for request in self.requests)
 
 
 _OF_THE_GAME = {"tactics": game_controls.TACTICS, "imitation": game_controls.IMITATION}
 
 
-def is_one_game(scenario: Scenario) -> bool:
-    return isinstance(scenario, Contest) and len(scenario.spans) == 1
-
-
-def _as_wished(slider: Slider, wish: Wish, scenario: Scenario) -> Slider:
-    stops = sorted({*wish.stops, slider.read(scenario)}) if wish.stops else slider.stops
-    return replace(slider, name=wish.name or slider.name, stops=stops)
+def _as_requested(slider: Slider, request: RequestedControl, scenario: Scenario) -> Slider:
+    stops = sorted({*request.stops, slider.read(scenario)}) if request.stops else slider.stops
+    return replace(slider, name=request.name or slider.name, stops=stops)
 
 
 def check_start(scenario: Scenario) -> None:

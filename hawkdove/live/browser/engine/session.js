@@ -23,7 +23,7 @@ export class NeedsMesa extends Fault {
   }
 }
 
-export class Visit {
+export class Session {
   constructor(catalogue, programs) {
     this.catalogue = catalogue;
     this.programs = programs;
@@ -36,7 +36,7 @@ export class Visit {
     return this.catalogue.topics[this.name];
   }
 
-  get recipe() {
+  get description() {
     return { setting: this.setting.label, setup: this.firstSetup, seed: this.seed, history: this.run.history };
   }
 
@@ -138,28 +138,28 @@ export class Visit {
     const wanted = { ...Object.fromEntries(kept.map((one) => [one.key, changes[one.key]])), [key]: value };
     const setup = setUp(this.catalogue, this.programs, this.setting, wanted);
     if (!(control.live && this.run.now) || this.run.isExtinct) return this.start(setup);
-    this.checkRoom();
+    this.checkLimits();
     this.setup = setup;
     this.run.retune(setup.model);
     this.note(labelOf(control, setup.values[key]));
   }
 
   add(variable) {
-    this.checkRoom();
+    this.checkLimits();
     this.run.add(variable);
-    this.tale = null;
+    this.narration = null;
     this.note(`${new Map(this.run.model.newcomers).get(variable)} added`);
   }
 
   play(wanted) {
-    if (wanted) this.makeTime();
+    if (wanted) this.extendIfEnded();
     this.playing = wanted;
     this.ticked = performance.now();
   }
 
   step() {
     this.playing = false;
-    this.makeTime();
+    this.extendIfEnded();
     const { isYearly, now, model } = this.run;
     this.advance(isYearly ? Math.floor(now) + 1 - now : model.duration / 40, 1000);
   }
@@ -183,7 +183,7 @@ export class Visit {
     }
   }
 
-  orderEnsemble() {
+  startEnsemble() {
     if (this.job) return;
     this.job = moreRuns(this.run, this.seed, this.batches++);
     this.message = `Running ${SIZE} more.`;
@@ -204,7 +204,7 @@ export class Visit {
     }
     this.run = run;
     this.setup = this.firstSetup = setup;
-    this.ensemble = this.job = this.tale = null;
+    this.ensemble = this.job = this.narration = null;
     this.message = "";
     this.batches = 0;
   }
@@ -218,28 +218,28 @@ export class Visit {
 
   advance(span, milliseconds) {
     const { run } = this;
-    if (this.slow) this.tale = run.encounter();
+    if (this.slow) this.narration = run.encounter();
     else run.advance(span, milliseconds);
     if (run.isExtinct || run.now >= run.end) {
       if (run.isExtinct) run.passTo(Math.min(run.records.length * run.step, run.end));
       this.playing = false;
       this.message = run.isExtinct ? "Everyone has died. Reset starts again." : "The run has ended. Play goes on from here.";
     } else if (run.size > run.mostAgents) {
-      this.checkRoom();
+      this.checkLimits();
     }
   }
 
-  makeTime() {
+  extendIfEnded() {
     const { run } = this;
     if (run.isExtinct) throw new Fault("Everyone has died. Reset starts again.");
     if (run.now < run.end && run.size <= run.mostAgents) return;
-    this.checkRoom();
+    this.checkLimits();
     run.extendPast(run.now);
     this.message = "";
   }
 
   /** Refuse to carry on a run that has grown too large or too long. */
-  checkRoom() {
+  checkLimits() {
     const { size, mostAgents, now, model } = this.run;
     if (size > mostAgents) {
       throw new Fault(

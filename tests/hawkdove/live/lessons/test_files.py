@@ -4,8 +4,8 @@ import pytest
 
 import hawkdove
 from hawkdove import InputError
-from hawkdove.live.material.lessons import read_lessons
-from hawkdove.live.material.menu import Menu
+from hawkdove.live.lessons.menu import Menu
+from hawkdove.live.lessons.reader import read_lessons
 from scenario import read_scenario
 from tests.hawkdove.live.browsing import TEACHERS_FILES
 
@@ -48,15 +48,15 @@ def test_the_lessons_of_release_1_1_are_read_whole():
     assert [*crowding.settings.values()] == [read_scenario("poggiale-logistic")]
 
 
-def test_her_files_come_first_and_a_large_scenario_is_scaled_down(visiting):
+def test_her_files_come_first_and_a_large_scenario_is_scaled_down(open_session):
     menu = Menu([POND, LESSONS])
     heading, entries = menu.groups()[0]
     assert (heading, list(dict(entries))) == ("Your own", ["pond", "antlers", "frogs", "crowding"])
-    visit = visiting(menu=menu)
-    assert (visit.topic.title, visit.run.size) == ("Frogs that call or sneak", 2000)
-    assert "where the file has 20,000" in visit.topic.task
-    visit.act("change", ["payoffs[1,2]", "2"])
-    assert "50% caller" in visit.run.prediction.summary
+    session = open_session(menu=menu)
+    assert (session.topic.title, session.run.size) == ("Frogs that call or sneak", 2000)
+    assert "where the file has 20,000" in session.topic.task
+    session.act("change", ["payoffs[1,2]", "2"])
+    assert "50% caller" in session.run.prediction.summary
 
 
 def test_her_lesson_replaces_a_built_in_one_but_not_another_of_hers(tmp_path):

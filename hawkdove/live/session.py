@@ -5,14 +5,14 @@ from typing import Any, TypeVar
 
 from analysis.execution.workers import Workers
 from hawkdove.live import address, limits
-from hawkdove.live.keepsakes import Keepsakes, Recipe
-from hawkdove.live.material.controls import Setup
-from hawkdove.live.material.menu import Menu
-from hawkdove.live.material.topics import Topic, check_start
-from hawkdove.live.orders import SIZE, Orders
-from hawkdove.live.scene import Paths
+from hawkdove.live.background_jobs import SIZE, BackgroundJobs
+from hawkdove.live.drawing_data import Paths
+from hawkdove.live.lessons.controls import Setup
+from hawkdove.live.lessons.menu import Menu
+from hawkdove.live.lessons.topics import Topic, check_start
+from hawkdove.live.saved_runs import RunDescription, SavedRuns
 from hawkdove.live.simulation import curves
-from hawkdove.live.simulation.narration import Tale
+from hawkdove.live.simulation.narration import Narration
 from hawkdove.live.simulation.run import Run, start_run
 from scenario import HawkdoveError, InputError
 from scenario.errors import brief
@@ -30,7 +30,7 @@ _QUICK = ("speed", "slow", "view", "reveal", "notice", "keep", "forget")
 T = TypeVar("T")
 
 
-class Visit:
+class Session:
     """Nothing runs by itself: the browser asks for each frame, so play ends when it leaves.
 
     A control takes one value from the browser, and trusts none.
@@ -42,16 +42,16 @@ class Visit:
     run: Run
 
     def __init__(self, menu: Menu, workers: Workers, query: str = "") -> None:
-        self.menu, self.orders = menu, Orders(workers)
+        self.menu, self.jobs = menu, BackgroundJobs(workers)
         self.seed, self.speed = 1, 1.0
         self.playing = self.slow = self.noticing = False
         self.message = self.fault = ""
-        self.tale: Tale | None = None
+        self.narration: Narration | None = None
         self._open(address.read(query))
 
     @property
-    def recipe(self) -> Recipe:
-        return Recipe(self.setting, self._first_setup, self.seed, tuple(self.run.history))
+    def description(self) -> RunDescription:
+        return RunDescription(self.setting, self._first_setup, self.seed, tuple(self.run.history))
 
     @property
     def query(self) -> str:
@@ -61,7 +61,7 @@ class Visit:
         """Work one control. What cannot be done leaves its reason in `fault`."""
         self.fault = ""
         self._try(lambda: CONTROLS[_one_of(action, CONTROLS)](self, value))
-        self._try(self._collect_orders)
+        self._try(self._collect_jobs)
 
     def is_quick(self, action: str) -> bool:
         """Whether the action is sure to solve no equations and to build no model."""
@@ -75,7 +75,7 @@ class Visit:
         if self.playing:
             span = self.speed * self.run.duration * interval / _SECONDS_A_DURATION
             self._try(lambda: self._advance(span, work))
-        self._try(self._collect_orders)
+        self._try(self._collect_jobs)
 
     def choose(self, name: Any) -> None:
         topic = self.menu.topic(name)
@@ -110,7 +110,7 @@ class Visit:
         if not (control.live and self.run.now) or self.run.is_extinct:
             self._start(setup)
             return
-        self._check_room()
+        self._check_limits()
         self.run.retune(setup.scenario)
         self.setup = setup
         self._note(control.label(setup.values[key]))
@@ -118,26 +118,26 @@ class Visit:
     def add(self, variable: Any) -> None:
         choices = curves.newcomers(self.run.scenario)
         variable = _one_of(variable, choices)
-        self._check_room()
+        self._check_limits()
         self.run.add(variable)
-        self.tale = None
+        self.narration = None
         self._note(f"{choices[variable]} added")
 
     def play(self, wanted: Any) -> None:
         if wanted is True:
-            self._make_time()
+            self._extend_if_ended()
         self.playing = wanted is True
 
     def step(self, _: Any = None) -> None:
         self.playing = False
-        self._make_time()
+        self._extend_if_ended()
         self._advance(self.run.stride, 25 * limits.SECONDS_A_FRAME)
 
     def set_speed(self, speed: Any) -> None:
         self.speed = _one_of(speed, SPEEDS)
 
     def set_slow(self, wanted: Any) -> None:
-        self.slow, self.tale = wanted is True, None
+        self.slow, self.narration = wanted is True, None
 
     def set_view(self, view: Any) -> None:
         self.view = _one_of(view, curves.VIEWS)
@@ -150,9 +150,9 @@ class Visit:
         self.noticing = wanted is True
         self.revealed |= self.noticing
 
-    def order_ensemble(self, _: Any = None) -> None:
-        if self.orders.ensemble is None:
-            self.orders.order_ensemble(self.run, self._batches)
+    def start_ensemble(self, _: Any = None) -> None:
+        if self.jobs.ensemble is None:
+            self.jobs.start_ensemble(self.run, self._batches)
             self._batches += 1
             self.message = f"Running {SIZE} more. The first time, this takes some seconds."
 
@@ -189,10 +189,10 @@ class Visit:
         check_start(setup.scenario)
         run = start_run(setup.scenario, self.seed, limits.AGENTS)
         if afresh or run.scenario.variables != self.run.scenario.variables:
-            self.keepsakes = Keepsakes()
+            self.saved_runs = SavedRuns()
         self.run, self.setup, self._first_setup = run, setup, setup
         self.ensemble: Paths | None = None
-        self.tale, self.message, self._batches = None, "", 0
+        self.narration, self.message, self._batches = None, "", 0
 
     def _note(self, change: str) -> None:
         run = self.run
@@ -203,7 +203,7 @@ class Visit:
     def _advance(self, span: float, work: float) -> None:
         run = self.run
         if self.slow:
-            self.tale = run.encounter()
+            self.narration = run.encounter()
         else:
             run.advance(span, work)
         if run.is_extinct:
@@ -211,17 +211,17 @@ class Visit:
         elif run.now >= run.end:
             self.playing, self.message = False, "The run has ended. Play goes on from here."
         elif run.size > limits.AGENTS:
-            self._check_room()
+            self._check_limits()
 
-    def _make_time(self) -> None:
+    def _extend_if_ended(self) -> None:
         if self.run.is_extinct:
             raise HawkdoveError("Everyone has died. Reset starts again.")
         if self.run.now >= self.run.end or self.run.size > limits.AGENTS:
-            self._check_room()
+            self._check_limits()
             self.run.extend()
             self.message = ""
 
-    def _check_room(self) -> None:
+    def _check_limits(self) -> None:
         """Refuse to carry on a run that has grown too large or too long."""
         run = self.run
         if run.size > limits.AGENTS:
@@ -232,29 +232,29 @@ class Visit:
         if run.now >= (limits.DURATIONS - 0.5) * run.duration:
             raise HawkdoveError("This run is as long as a run here can be. Reset starts again.")
 
-    def _collect_orders(self) -> None:
-        self.orders.follow_losses(self.run)
-        if finished := self.orders.finished_ensemble(self.run):
+    def _collect_jobs(self) -> None:
+        self.jobs.follow_losses(self.run)
+        if finished := self.jobs.finished_ensemble(self.run):
             self.ensemble, self.message = finished
 
 
-CONTROLS: dict[str, Callable[[Visit, Any], None]] = {
-    "topic": Visit.choose,
-    "setting": Visit.take_setting,
-    "reset": Visit.reset,
-    "seed": Visit.reseed,
-    "change": Visit.change,
-    "add": Visit.add,
-    "play": Visit.play,
-    "step": Visit.step,
-    "speed": Visit.set_speed,
-    "slow": Visit.set_slow,
-    "view": Visit.set_view,
-    "reveal": Visit.reveal,
-    "notice": Visit.notice,
-    "keep": lambda visit, value: visit.keepsakes.keep(visit.run, visit.recipe),
-    "forget": lambda visit, letter: visit.keepsakes.forget(letter),
-    "ensemble": Visit.order_ensemble,
+CONTROLS: dict[str, Callable[[Session, Any], None]] = {
+    "topic": Session.choose,
+    "setting": Session.take_setting,
+    "reset": Session.reset,
+    "seed": Session.reseed,
+    "change": Session.change,
+    "add": Session.add,
+    "play": Session.play,
+    "step": Session.step,
+    "speed": Session.set_speed,
+    "slow": Session.set_slow,
+    "view": Session.set_view,
+    "reveal": Session.reveal,
+    "notice": Session.notice,
+    "keep": lambda session, value: session.saved_runs.keep(session.run, session.description),
+    "forget": lambda session, letter: session.saved_runs.forget(letter),
+    "ensemble": Session.start_ensemble,
 }
 
 

@@ -1,4 +1,4 @@
-"""What watched agents have done: the latest few events, and on request every detail."""
+"""What the agents have done: the latest few events, and on request every detail."""
 
 from collections import defaultdict, deque
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ MARKED = ("fight", "conversion", "birth", "death")
 _LATEST = 4
 
 
-class Sighting(NamedTuple):
+class Snapshot(NamedTuple):
     """An agent as it was at one moment."""
 
     agent: Any
@@ -23,37 +23,37 @@ class Event(NamedTuple):
     """`who` and `other` are as they were just before it. A game has a `payoff`, a rule a `name`."""
 
     kind: str
-    who: Sighting
-    other: Sighting | None
+    who: Snapshot
+    other: Snapshot | None
     payoff: float = 0.0
     name: str = ""
 
 
-class Journal:
-    """Its size does not grow with time, unless somebody asks for a `story` and never ends it."""
+class EventLog:
+    """It keeps the last few events of each kind, and every event while `details` is a list."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.story: list[Event] | None = None
+        self.details: list[Event] | None = None
         self._latest: dict[str, deque[tuple[Any, Any]]] = defaultdict(lambda: deque(maxlen=_LATEST))
         self._escalates = _escalations(scenario)
 
     def note(self, kind: str, agent: Any, other: Any = None, payoff: float = 0.0) -> None:
-        if agent.spot:
+        if agent.point:
             self._latest[kind].append((agent, other))
-        if self.story is not None:
-            self.story.append(Event(kind, _seen(agent), other and _seen(other), payoff))
+        if self.details is not None:
+            self.details.append(Event(kind, _seen(agent), other and _seen(other), payoff))
 
     def note_rule(self, name: str, agent: Any, partner: Any) -> None:
         """One of an ecosystem's events is about to happen. A meeting is marked as a fight is."""
-        if partner and agent.spot:
+        if partner and agent.point:
             self._latest["fight"].append((agent, partner))
-        if self.story is not None:
-            self.story.append(Event("rule", _seen(agent), partner and _seen(partner), name=name))
+        if self.details is not None:
+            self.details.append(Event("rule", _seen(agent), partner and _seen(partner), name=name))
 
     def note_game(self, agent: Any, opponent: Any, payoff: float) -> None:
         if self._escalates[agent.variable][opponent.variable]:
             self.note("fight", agent, opponent, payoff)
-        elif self.story is not None:
+        elif self.details is not None:
             self.note("game", agent, opponent, payoff)
 
     def take_latest(self) -> dict[str, list[tuple[Any, Any]]]:
@@ -63,8 +63,8 @@ class Journal:
         return latest
 
 
-def _seen(agent: Any) -> Sighting:
-    return Sighting(agent, agent.state_name, agent.variable)
+def _seen(agent: Any) -> Snapshot:
+    return Snapshot(agent, agent.state_name, agent.variable)
 
 
 def _escalations(scenario: Any) -> list[list[bool]]:

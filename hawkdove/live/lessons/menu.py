@@ -7,8 +7,8 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hawkdove.live.material.lessons import holds_lessons, read_lessons, read_tables
-from hawkdove.live.material.topics import Topic, check_start, scenario_topic
+from hawkdove.live.lessons.reader import holds_lessons, read_lessons, read_tables
+from hawkdove.live.lessons.topics import Topic, check_start, scenario_topic
 from scenario import InputError, presets, read_scenario
 from scenario.errors import brief, suggest
 from scenario.parsing.values import plain

@@ -8,11 +8,12 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from hawkdove.live.material.controls import Slider
-from hawkdove.live.material.sliders import sliders_for, steps
-from hawkdove.live.material.topics import Topic, Wish, check_start, is_one_game
+from hawkdove.live.lessons import game_controls
+from hawkdove.live.lessons.controls import Slider
+from hawkdove.live.lessons.sliders import sliders_for, steps
+from hawkdove.live.lessons.topics import RequestedControl, Topic, check_start
 from hawkdove.live.simulation.curves import VIEWS
-from scenario import Contest, InputError, Scenario, presets, read_scenario
+from scenario import InputError, Scenario, presets, read_scenario
 from scenario.errors import BadKey, brief, suggest, warn
 from scenario.network import names_a_file
 from scenario.parsing import values
@@ -101,7 +102,7 @@ def _lesson(name: str, table: Mapping[str, Any], folder: Path) -> Topic:
             values.checked("terms", values.name, term): _text(f"terms.{term}", text, _LONGEST_TERM)
             for term, text in terms.items()
         },
-        wishes=_wishes(given["controls"], settings, preset) if "controls" in given else None,
+        requests=_requests(given["controls"], settings, preset) if "controls" in given else None,
         **texts,
     )
     with _within("controls"):
@@ -138,26 +139,26 @@ def _settings(base: Scenario, given: Mapping[str, Any]) -> dict[str, Scenario]:
     return settings
 
 
-def _wishes(given: Any, settings: Mapping[str, Scenario], preset: str) -> tuple[Wish, ...]:
+def _requests(
+    given: Any, settings: Mapping[str, Scenario], preset: str
+) -> tuple[RequestedControl, ...]:
     if not isinstance(given, list):
         raise BadKey("controls", f'{brief(given)} is not a list. Write one, such as ["G", "C"].')
     known: dict[str, str] = {}
     for scenario in settings.values():
         sliders = sliders_for(scenario, preset)
         known |= {slider.symbol: slider.key for slider in sliders if slider.symbol}
-        keys = [slider.key for slider in sliders]
-        keys += ["payoffs"] * isinstance(scenario, Contest)
-        keys += ["tactics", "imitation", "shares"] * is_one_game(scenario)
+        keys = [*(slider.key for slider in sliders), *game_controls.on_offer(scenario)]
         known |= {key: key for key in keys}
     known.setdefault("cost", known.get("C", ""))
     with _within("controls"):
-        wishes = [
-            _wish(entry, {word: key for word, key in known.items() if key}) for entry in given
+        requests = [
+            _request(entry, {word: key for word, key in known.items() if key}) for entry in given
         ]
-    return tuple({wish.key: wish for wish in wishes}.values())
+    return tuple({request.key: request for request in requests}.values())
 
 
-def _wish(entry: Any, known: Mapping[str, str]) -> Wish:
+def _request(entry: Any, known: Mapping[str, str]) -> RequestedControl:
     given = entry if isinstance(entry, dict) else {"key": entry}
     given = tidy(given, ("key", "name", "from", "to", "step"))
     word = given.get("key", "")
@@ -168,7 +169,7 @@ def _wish(entry: Any, known: Mapping[str, str]) -> Wish:
         raise InputError(f"this scenario has no control {brief(word)}. {hint}") from None
     name = values.checked("name", values.name, given["name"]) if "name" in given else ""
     if not given.keys() & {"from", "to", "step"}:
-        return Wish(key, name)
+        return RequestedControl(key, name)
     if not given.keys() >= {"from", "to"}:
         raise BadKey(key, "a range needs both `from` and `to`. Add the other.")
     low, high = (values.checked(end, values.number, given[end]) for end in ("from", "to"))
@@ -179,12 +180,14 @@ def _wish(entry: Any, known: Mapping[str, str]) -> Wish:
         raise BadKey(key, f"that makes over {_MOST_STOPS:,} stops. Give a larger `step`.")
     stops = [*(stop for stop in steps(low, high, step) if stop < high), high]
     whole = key in ("scale", "rounds")
-    return Wish(key, name, tuple(float(round(stop)) if whole else stop for stop in stops))
+    return RequestedControl(
+        key, name, tuple(float(round(stop)) if whole else stop for stop in stops)
+    )
 
 
 def _try_own_stops(topic: Topic) -> None:
     """A slider that ends at a value which the scenario refuses should fail now, not in class."""
-    ranged = [wish.key for wish in topic.wishes or () if wish.stops]
+    ranged = [request.key for request in topic.requests or () if request.stops]
     for setting, scenario in topic.settings.items() if ranged else ():
         for key, control in topic.set_up(setting, {}).controls.items():
             if key in ranged and isinstance(control, Slider):

@@ -1,13 +1,13 @@
 """The controls that change the game itself: its tactics, rule, starting shares and payoffs."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
 import numpy as np
 
-from hawkdove.live.material.controls import Control
+from hawkdove.live.lessons.controls import Control
 from scenario import Array, Contest, Scenario, game
 from scenario.errors import BadKey, brief
 from scenario.imitation import RULES
@@ -134,12 +134,27 @@ TACTICS = Tactics("tactics", "Tactics", "", lambda scenario: list(scenario.tacti
 IMITATION = Imitation("imitation", "Imitation rule", "", lambda scenario: str(scenario.imitation))
 
 
+def on_offer(scenario: Scenario) -> dict[str, bool]:
+    """The keys of the controls that its game can have, and whether each is shown unasked."""
+    return _KINDS[scenario.kind](scenario) if scenario.kind in _KINDS else {}
+
+
+def _of_contest(scenario: Contest) -> dict[str, bool]:
+    offered = {"payoffs": scenario.gain is None}
+    if len(scenario.spans) == 1:
+        offered |= {"tactics": False, "imitation": False, "shares": True}
+    return offered
+
+
+_KINDS: dict[str, Callable[[Any], dict[str, bool]]] = {"contest": _of_contest}
+
+
 def shares(scenario: Scenario) -> Iterator[Control]:
-    if isinstance(scenario, Contest) and len(scenario.spans) == 1 < len(scenario.tactics):
+    if len(scenario.variables) > 1:
         yield Shares("shares", "Starting share", "", _percentages, live=False)
 
 
-def cells(scenario: Contest) -> Iterator[Control]:
+def cells(scenario: Scenario) -> Iterator[Control]:
     names = [state for _, state in scenario.variables]
     for i, j in product(range(len(names)), repeat=2):
         yield Cell(

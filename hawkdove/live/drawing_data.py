@@ -7,14 +7,14 @@ import numpy as np
 
 from hawkdove.live.simulation import curves
 from hawkdove.live.simulation.forecast import Forecast
-from hawkdove.live.simulation.narration import Tale
+from hawkdove.live.simulation.narration import Narration
+from hawkdove.live.simulation.positions import position_of
 from hawkdove.live.simulation.run import Run
-from hawkdove.live.simulation.seating import spot_of
-from scenario import Array, Contest, Scenario
+from scenario import Array, Scenario
 from scenario.notation import population_title
 
-_SPOTS = 1000
-"""A spot is in whole thousandths of its pen."""
+_RESOLUTION = 1000
+"""A point is in whole thousandths of its box."""
 
 
 class Paths(NamedTuple):
@@ -41,7 +41,7 @@ def layout(scenario: Scenario) -> dict[str, Any]:
 
 def backdrop(run: Run) -> dict[str, Any]:
     """What stays the same until the theory starts again."""
-    seating, prediction = run.model.seating, run.prediction
+    positions, prediction = run.model.positions, run.prediction
     return {
         "layout": layout(run.scenario),
         "extent": {
@@ -49,12 +49,11 @@ def backdrop(run: Run) -> dict[str, Any]:
             "step": run.record_interval,
             "end": run.end,
             "duration": run.duration,
-            "crowd": seating.crowd,
-            "every": seating.every,
+            "peak": positions.peak,
+            "every": positions.every,
             "timeName": run.time_name,
         },
         "forecasts": [_forecast(forecast) for forecast in run.forecasts],
-        "earnings": _earnings(run.scenario),
         "aggregated": prediction.aggregated is not None,
         "banded": prediction.covariance is not None,
     }
@@ -74,37 +73,41 @@ def overlays(ensemble: Paths | None, kept: tuple[Paths, ...]) -> dict[str, Any]:
 def field(run: Run) -> dict[str, Any]:
     """Everyone as they are now, and those in the last few events since the previous call."""
     model = run.model
-    everyone = list(model.seating.seated)
+    everyone = list(model.positions.slots)
     variables = np.array([agent.variable for agent in everyone], dtype=int)
-    spots: Any = [x.spot for x in everyone] if run.scenario.well_mixed else map(spot_of, everyone)
-    flat = np.fromiter(chain.from_iterable(spots), np.float64, 2 * len(everyone))
-    places = np.rint(flat.reshape(-1, 2).clip(0, 1) * _SPOTS).astype(int)
-    latest = model.journal.take_latest()
-    fights = [pair for pair in latest.pop("fight")[-2:] if pair[1].spot]
+    points: Any = (
+        [x.point for x in everyone] if run.scenario.well_mixed else map(position_of, everyone)
+    )
+    flat = np.fromiter(chain.from_iterable(points), np.float64, 2 * len(everyone))
+    places = np.rint(flat.reshape(-1, 2).clip(0, 1) * _RESOLUTION).astype(int)
+    latest = model.event_log.take_latest()
+    fights = [pair for pair in latest.pop("fight")[-2:] if pair[1].point]
     return {
         "counts": list(model.census),
-        "spots": [places[variables == own].ravel().tolist() for own in range(len(model.census))],
+        "points": [places[variables == own].ravel().tolist() for own in range(len(model.census))],
         "marks": {"fight": [[_agent(one) for one in pair] for pair in fights]}
         | {kind: [[_agent(one)] for one, _ in events] for kind, events in latest.items()},
     }
 
 
-def encounter(tale: Tale | None) -> dict[str, Any] | None:
-    """The cast of slow motion as they were, and who met whom, by their places in it."""
-    if tale is None:
+def encounter(narration: Narration | None) -> dict[str, Any] | None:
+    """The participants of slow motion as they were, and who met whom, by their places in it."""
+    if narration is None:
         return None
-    agents = [seen.agent for seen in tale.cast]
+    agents = [seen.agent for seen in narration.participants]
     return {
-        "cast": [
+        "participants": [
             _agent(agent) | {"variable": was, "becomes": agent.variable, "dead": not agent.alive}
-            for agent, _, was in tale.cast
+            for agent, _, was in narration.participants
         ],
-        "meetings": [[agents.index(one) for one in pair] for pair in tale.meetings],
+        "meetings": [[agents.index(one) for one in pair] for pair in narration.meetings],
     }
 
 
 def _agent(agent: Any) -> dict[str, Any]:
-    x, y = (round(_SPOTS * min(max(float(part), 0), 1)) for part in spot_of(agent) or (0, 0))
+    x, y = (
+        round(_RESOLUTION * min(max(float(part), 0), 1)) for part in position_of(agent) or (0, 0)
+    )
     return {"id": agent.unique_id, "variable": agent.variable, "x": x, "y": y}
 
 
@@ -121,15 +124,8 @@ def _forecast(forecast: Forecast) -> dict[str, Any]:
         if covariance is None
         else _listed(covariance[:length].reshape(length, -1)),
         "threshold": prediction.threshold,
-        "tossUp": prediction.toss_up,
+        "nearThreshold": prediction.near_threshold,
     }
-
-
-def _earnings(scenario: Scenario) -> list[list[float]] | None:
-    """The payoffs, if one tactic's share is all that changes. A phase plane would be dull."""
-    if isinstance(scenario, Contest) and scenario.shape == (1, 2) and not scenario.growth:
-        return scenario.payoff_matrix.reshape(2, 2).tolist()
-    return None
 
 
 def _listed(values: Array) -> list[Any]:

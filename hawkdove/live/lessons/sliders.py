@@ -4,13 +4,13 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import partial, reduce
 from operator import getitem
 from typing import Any
 
 import numpy as np
 
-from hawkdove.live.material.controls import Slider
+from hawkdove.live.lessons.controls import Slider
 from hawkdove.live.simulation.forecast import starting_at
 from scenario import Contest, Ecosystem, InputError, Leslie, Scenario, Seasons, Switching
 
@@ -54,7 +54,7 @@ def sliders_for(scenario: Scenario, preset: str = "") -> list[Slider]:
     """Each has the scenario's own value among its stops."""
     total = steps(0.05, 1.5, 0.05)
     sliders = [
-        *_OWN[type(scenario)](scenario, preset),
+        *_KINDS[scenario.kind](scenario, preset),
         _plain("scale", "Habitat size", "Ω", SCALES, live=False),
         _Start("initial", "Starting density", "n₀", _starting_total, total, live=False),
     ]
@@ -136,17 +136,17 @@ def _switches(scenario: Switching, symbols: Iterator[str]) -> Iterator[Slider]:
             symbol = next(symbols, f"k{target}{source}".translate(_SUBSCRIPTS))
             name = f"{whose}{switch.source} to {switch.target}".capitalize()
             yield Slider(f"{key}.rate", name, symbol, _switch_rate(index, None), steps(0.1, 5))
-        for crowd in switch.per_density:
-            cause = f"due to {crowd}" if several else "per density"
+        for peak in switch.per_density:
+            cause = f"due to {peak}" if several else "per density"
             name = f"{whose}to {switch.target}, {cause}".capitalize()
-            key_of_crowd, read = f"{key}.per_density.{crowd}", _switch_rate(index, crowd)
+            key_of_crowd, read = f"{key}.per_density.{peak}", _switch_rate(index, peak)
             yield Slider(key_of_crowd, name, next(symbols, ""), read, steps(0.1, 5))
 
 
-def _switch_rate(index: int, crowd: str | None) -> Callable[[Switching], float]:
-    if crowd is None:
+def _switch_rate(index: int, peak: str | None) -> Callable[[Switching], float]:
+    if peak is None:
         return lambda scenario: scenario.switch[index].rate
-    return lambda scenario: scenario.switch[index].per_density[crowd]
+    return lambda scenario: scenario.switch[index].per_density[peak]
 
 
 def _vital_rates(scenario: Switching) -> Iterator[Slider]:
@@ -173,15 +173,15 @@ def _seasons(scenario: Seasons, preset: str) -> Iterator[Slider]:
     yield _ROUNDS_A_YEAR
 
 
-def _ecosystem(scenario: Ecosystem | Leslie, preset: str) -> Iterator[Slider]:
-    """A parameter that is a formula follows the others, and has no slider."""
+def _parameters(speed: Slider, scenario: Ecosystem | Leslie, preset: str) -> Iterator[Slider]:
+    """A parameter that is a formula has no slider. `speed` is that of the fast part."""
     for name, value in scenario.parameters.items():
         if not isinstance(value, str):
             key = f"parameters.{name}" if name in ("scale", "initial", "epsilon") else name
             stops = _allowed(scenario, key, value, _around(value))
             yield Slider(key, "Parameter", name, _entry("parameters", name), stops)
     if scenario.has_fast_part:
-        yield _ROUNDS_A_YEAR if isinstance(scenario, Leslie) else _EPSILON
+        yield speed
 
 
 def _allowed(scenario: Scenario, key: str, value: float, stops: list[float]) -> list[float]:
@@ -216,10 +216,10 @@ def _starting_total(scenario: Scenario) -> float:
 
 _EPSILON = _plain("epsilon", "Time-scale ratio", "ε", _EPSILONS)
 _ROUNDS_A_YEAR = _plain("rounds", "Rounds a year", "k", _ROUNDS)
-_OWN: dict[type, Callable[[Any, str], Iterator[Slider]]] = {
-    Contest: _contest,
-    Switching: _switching,
-    Seasons: _seasons,
-    Ecosystem: _ecosystem,
-    Leslie: _ecosystem,
+_KINDS: dict[str, Callable[[Any, str], Iterator[Slider]]] = {
+    "contest": _contest,
+    "switching": _switching,
+    "seasons": _seasons,
+    "ecosystem": partial(_parameters, _EPSILON),
+    "leslie": partial(_parameters, _ROUNDS_A_YEAR),
 }

@@ -1,7 +1,7 @@
 import pytest
 
-from hawkdove.live.material.menu import lessons
-from hawkdove.live.material.sliders import sliders_for
+from hawkdove.live.lessons.menu import lessons
+from hawkdove.live.lessons.sliders import sliders_for
 from scenario import presets, read_scenario
 
 UNUSUAL = {

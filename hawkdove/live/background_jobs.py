@@ -11,7 +11,7 @@ import numpy as np
 import abm
 from analysis.execution.workers import Workers
 from hawkdove.live import limits
-from hawkdove.live.scene import Paths
+from hawkdove.live.drawing_data import Paths
 from hawkdove.live.simulation.forecast import Prediction, lasting, predict
 from hawkdove.live.simulation.losses import lost_populations, lost_tactics
 from hawkdove.live.simulation.run import Loss, Run
@@ -21,20 +21,20 @@ SIZE = 100
 _SAMPLES = 61
 
 
-class Orders:
-    """One visitor's. An order that the run has left behind is dropped."""
+class BackgroundJobs:
+    """One visitor's. A job for a run that has since changed is dropped."""
 
     def __init__(self, workers: Workers) -> None:
         self._workers = workers
-        self.ensemble: EnsembleOrder | None = None
-        self.theory: TheoryOrder | None = None
+        self.ensemble: EnsembleJob | None = None
+        self.theory: TheoryJob | None = None
 
     def follow_losses(self, run: Run) -> None:
-        """Order the theory from the latest loss, and give it to the run when it has come."""
+        """Start solving from the latest loss, and give the run the result when it is ready."""
         with _worker_alive():
             while loss := run.notice_loss():
                 job = partial(predict, loss.ahead, run.most_agents)
-                self.theory = TheoryOrder(loss, self._workers.submit(job))
+                self.theory = TheoryJob(loss, self._workers.submit(job))
             if self.theory is None:
                 return
             loss, future = self.theory
@@ -45,33 +45,33 @@ class Orders:
                 self.theory = None
                 run.follow(loss, future.result())
 
-    def order_ensemble(self, run: Run, batch: int) -> None:
-        self.ensemble = EnsembleOrder(run, batch, self._workers)
+    def start_ensemble(self, run: Run, batch: int) -> None:
+        self.ensemble = EnsembleJob(run, batch, self._workers)
 
     def finished_ensemble(self, run: Run) -> tuple[Paths, str] | None:
-        order = self.ensemble
-        if order is None:
+        job = self.ensemble
+        if job is None:
             return None
-        wanted = order.forecast is run.origin
+        wanted = job.forecast is run.origin
         if not wanted:
-            order.future.cancel()
-        if not order.future.done():
+            job.future.cancel()
+        if not job.future.done():
             return None
         self.ensemble = None
-        return order.result() if wanted else None
+        return job.result() if wanted else None
 
     def cancel(self) -> None:
-        for order in (self.ensemble, self.theory):
-            if order:
-                order.future.cancel()
+        for job in (self.ensemble, self.theory):
+            if job:
+                job.future.cancel()
 
 
-class TheoryOrder(NamedTuple):
+class TheoryJob(NamedTuple):
     loss: Loss
     future: Future[Prediction]
 
 
-class EnsembleOrder:
+class EnsembleJob:
     """A hundred runs on the `counts` engine.
 
     They start at the run's `origin`, before any loss. Each `batch` gives new ones."""

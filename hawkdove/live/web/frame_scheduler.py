@@ -14,7 +14,7 @@ _QUIET_CLASS = 20
 _MEMORY = 1.0
 
 
-class Pace:
+class FrameScheduler:
     """As the class grows, frames come less often, down to a floor. Then the runs slow down.
 
     `work` is the seconds that a run's agents may take for a frame. It is steered by what frames
@@ -31,13 +31,13 @@ class Pace:
         stretched = max(len(self._ticked) / _QUIET_CLASS, 1) / limits.FRAMES_A_SECOND
         return round(min(stretched, 1 / limits.FEWEST_FRAMES_A_SECOND), 2)
 
-    def admits(self, visit: object) -> bool:
-        """Count a visit among those that play, unless it asks for a frame too soon."""
+    def admits(self, session: object) -> bool:
+        """Count a session among those that play, unless it asks for a frame too soon."""
         now, ticked = time.monotonic(), self._ticked
-        if now - ticked.get(id(visit), -math.inf) < 0.4 / limits.FRAMES_A_SECOND:
+        if now - ticked.get(id(session), -math.inf) < 0.4 / limits.FRAMES_A_SECOND:
             return False
-        ticked[id(visit)] = now
-        ticked.move_to_end(id(visit))
+        ticked[id(session)] = now
+        ticked.move_to_end(id(session))
         while next(iter(ticked.values())) < now - _MEMORY:
             ticked.popitem(last=False)
         return True
