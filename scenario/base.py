@@ -278,18 +278,20 @@ class Scenario(keys.Keyed):
     @property
     def filled(self) -> NDArray[np.bool_]:
         """For each variable, whether it starts with agents or a pulse may give it some."""
-        filled = self.initial_densities > 0
-        for pulse in {pulse for stage in self.stages for pulse in stage.pulses}:
-            filled[list(pulse.filled)] = True
-        return filled
+        return (self.initial_densities > 0) | self._filled_by_pulses
 
     @cached_property
     def losable(self) -> NDArray[np.bool_]:
         """For each variable, whether a living population that has lost it never gets it back."""
         losable = np.logical_and.reduce([scenario._losable() for scenario in self.in_force])
+        return losable & ~self._filled_by_pulses
+
+    @property
+    def _filled_by_pulses(self) -> NDArray[np.bool_]:
+        filled = np.zeros(len(self.variables), dtype=bool)
         for pulse in {pulse for stage in self.stages for pulse in stage.pulses}:
-            losable[list(pulse.filled)] = False
-        return losable
+            filled[list(pulse.filled)] = True
+        return filled
 
     def _losable(self) -> NDArray[np.bool_]:
         """`losable`, were there no pulses."""

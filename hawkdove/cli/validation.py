@@ -3,6 +3,7 @@
 import json
 import re
 import sys
+from collections.abc import Callable, Iterable
 from typing import Annotated, Any
 
 import typer
@@ -157,25 +158,23 @@ def _tables(arguments: list[str]) -> Any:
 
 
 def _arguments(arguments: list[str]) -> dict[str, str]:
-    filled: dict[str, str] = {}
-    for argument in arguments:
-        theirs, _, ours = (part.strip() for part in argument.partition("="))
-        if not (theirs and ours) or filled.setdefault(theirs, ours) != ours:
-            raise hawkdove.InputError(
-                f"--argument {argument!r}: write THEIRS=OURS once for an argument, as in "
-                "--argument n=scale."
-            )
-    return filled
+    return _pairs("--argument", arguments, str.partition, "n=scale")
 
 
 def _columns(arguments: list[str]) -> dict[str, str]:
-    """Parse THEIRS=OURS at the last =, since a NetLogo reporter may contain one."""
-    columns: dict[str, str] = {}
+    """The last = divides the names, since a NetLogo reporter may contain one."""
+    return _pairs("--column", arguments, str.rpartition, '"count hawks=1.hawk"')
+
+
+def _pairs(
+    flag: str, arguments: list[str], split: Callable[[str, str], Iterable[str]], example: str
+) -> dict[str, str]:
+    pairs: dict[str, str] = {}
     for argument in arguments:
-        theirs, _, ours = (part.strip() for part in argument.rpartition("="))
-        if not (theirs and ours) or columns.setdefault(theirs, ours) != ours:
+        theirs, _, ours = (part.strip() for part in split(argument, "="))
+        if not (theirs and ours) or pairs.setdefault(theirs, ours) != ours:
             raise hawkdove.InputError(
-                f"--column {argument!r}: write THEIRS=OURS once for a column, as in "
-                '--column "count hawks=1.hawk".'
+                f"{flag} {argument!r}: write THEIRS=OURS, once for each name, as in "
+                f"{flag} {example}."
             )
-    return columns
+    return pairs
