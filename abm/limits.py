@@ -23,10 +23,13 @@ class Limits:
 
     def too_many_agents(self, time: float) -> str:
         elsewhere = bool(self.alternative) and self.keeps_individuals
+        instead = f", or use {self.alternative}" if elsewhere else ""
+        limit = f'{self.agents:.0e} individuals, the limit of engine "{self.engine}"'
+        if time == 0:
+            return f"The population starts with over {limit}. Lower `scale`{instead}."
         return (
-            f"By time {time:.4g} the population is over {self.agents:.0e} individuals, the limit "
-            f'of engine "{self.engine}". Shorten `duration`, lower `scale`, add deaths that rise '
-            f"with density{f', or use {self.alternative}' * elsewhere}."
+            f"By time {time:.4g} the population is over {limit}. Shorten `duration`, lower "
+            f"`scale`, add deaths that rise with density{instead}."
         )
 
     def too_many_events(self, events: float, *, yearly: bool = False) -> str:

@@ -35,6 +35,7 @@ class Individual(Agent):
 
     @property
     def state(self) -> int:
+        """My state, as an index into my population's `state_names`. It can be assigned."""
         return self.variable - self._first_variable
 
     @state.setter
@@ -47,6 +48,7 @@ class Individual(Agent):
 
     @property
     def state_name(self) -> str:
+        """The name of my state. It can be assigned."""
         return self.population.state_names[self.state]
 
     @state_name.setter
@@ -59,6 +61,7 @@ class Individual(Agent):
         return type(self)(self.model, self.population, state)
 
     def die(self) -> None:
+        """Die, and so leave the model. Every death goes through this method."""
         self.remove()
 
     def remove(self) -> None:

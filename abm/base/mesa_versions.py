@@ -41,6 +41,7 @@ class Model(mesa.Model):
             )
 
     def register_agent(self, agent: Any) -> None:
+        """Give a new agent its number, and register it with Mesa."""
         if _ID_COUNTERS is not None:
             _ID_COUNTERS.pop(self, None)
             self._last_id += 1

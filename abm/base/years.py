@@ -14,9 +14,11 @@ class YearlyModel(ScenarioModel):
     round = 0
 
     def play_round(self) -> None:
+        """Play one of the year's fast rounds."""
         raise NotImplementedError
 
     def end_year(self) -> None:
+        """Take the year's slow step: births, deaths and transitions."""
         raise NotImplementedError
 
     def play_game(self, players: Crowd) -> None:

@@ -56,6 +56,7 @@ class Contestant(Individual, CellAgent):
         return self.model.payoffs[self.variable][opponent.variable]
 
     def copy(self, role_model: "Contestant") -> None:
+        """Take up my role model's tactic."""
         self.adopt(role_model.state)
 
     def adopt(self, state: int) -> None:

@@ -59,6 +59,7 @@ class Organism(Individual):
         return type(self)(self.model, population, state)
 
     def switch(self, state: int) -> None:
+        """Go to another state of my population."""
         self.state = state
 
     def join(self, population: Population, state: int) -> None:

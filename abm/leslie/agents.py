@@ -68,7 +68,7 @@ class Creature(Individual):
         return [type(self)(self.model, population, state) for _ in range(count)]
 
     def overwinter(self, options: Options) -> None:
-        """Then make one of my transitions, which may be to stay as I am, or else die."""
+        """After breeding, make one of my transitions or else die. One may be to stay as I am."""
         variable = self.choose(options)
         if variable is None:
             self.die()
@@ -80,7 +80,7 @@ class Creature(Individual):
         self.model.place(self, variable)
 
     def choose(self, options: Options) -> int | None:
-        """One of the options by their chances, or None with the chance that they leave."""
+        """Draw one of the options by their chances, or None with the remaining chance."""
         luck = self.random.random()
         for variable, chance in options:
             if (luck := luck - chance) < 0:

@@ -50,6 +50,7 @@ class LeslieModel(YearlyModel):
 
     @property
     def environment(self) -> str | None:
+        """The name of the latest year's environment, or None."""
         names = self.parameters.environments.names
         return names[self.environments[-1] % len(names)] if names and self.environments else None
 
@@ -70,7 +71,7 @@ class LeslieModel(YearlyModel):
                     creature.move(options)
 
     def end_year(self) -> None:
-        """All breed, and then all but the newborn go on or die."""
+        """Every agent breeds. Then each but the newborn makes a transition or dies."""
         rates, parents = self._rates(), [(x, x.variable) for x in self.community.members]
         births = rates.by_variable(rates.cycle.births, math.inf)
         transitions = rates.by_variable(rates.cycle.transitions)
@@ -86,7 +87,7 @@ class LeslieModel(YearlyModel):
                 creature.overwinter(transitions.get(variable, ()))
 
     def draw_environment(self) -> int:
-        """That of the coming year."""
+        """Draw the index of the coming year's environment."""
         environments = self.parameters.environments
         if environments.chances is None:
             return environments.order[int(self.clock) % len(environments.order)]

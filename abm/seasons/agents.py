@@ -27,7 +27,7 @@ class Animal(Individual):
     """
 
     # With one population the state is the variable, and this reads it several times as fast.
-    state = Individual.state.getter(attrgetter("variable"))  # type: ignore[attr-defined]
+    state = property(attrgetter("variable"), Individual.state.fset, doc=Individual.state.__doc__)  # type: ignore[attr-defined]
 
     played = JUVENILE
     """The state in which I played the latest round, which is what others copy."""
@@ -38,6 +38,7 @@ class Animal(Individual):
 
     @property
     def tactic(self) -> str | None:
+        """The name of my tactic, or None for a juvenile. It can be assigned."""
         return None if self.state == JUVENILE else self.state_name
 
     @tactic.setter
@@ -63,11 +64,12 @@ class Animal(Individual):
         return [self.give_birth(JUVENILE) for _ in range(self.rng.poisson(fecundity))]
 
     def overwinter(self, survival: float) -> None:
-        """Die, or start the new year with a clean record."""
+        """Survive with this chance, and then forget the year's encounters; or else die."""
         if self.random.random() < survival:
             self.encounters, self.gained, self.paid = 0, 0.0, 0.0
         else:
             self.die()
 
     def mature(self, state: int) -> None:
+        """Become an adult with the tactic `state`."""
         self.state = state

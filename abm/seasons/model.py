@@ -53,7 +53,7 @@ class SeasonsModel(YearlyModel):
         self.play_game(self._players)
 
     def end_year(self) -> None:
-        """Adults breed and face the winter; last year's young face it too, and then mature."""
+        """Adults breed, and survive or die. Last year's young that survive become adults."""
         scenario, adults = self.parameters, self.adults()
         juveniles = [agent for agent in self.community.members if agent.state == JUVENILE]
         recruits = self._recruit_weights()
@@ -74,6 +74,7 @@ class SeasonsModel(YearlyModel):
                 juvenile.mature(state)
 
     def adults(self) -> list[Animal]:
+        """The living agents that are not juveniles."""
         return [agent for agent in self.community.members if agent.state != JUVENILE]
 
     def dismiss(self, agent: Individual) -> None:

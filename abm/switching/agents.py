@@ -48,6 +48,7 @@ class Switcher(Individual):
             self._consider(effects.switches, luck - effects.death)
 
     def switch(self, state: int) -> None:
+        """Go to another state."""
         self.state = state
 
     def reproduce(self) -> "Switcher":

@@ -19,7 +19,7 @@ class Advice(Reported):
 
     @property
     def settings(self) -> dict[str, Any] | None:
-        """`scale`, and `epsilon` or `rounds`, fit to pass as `set`. None if no setting will do."""
+        """The advised `scale` and `epsilon` or `rounds`, to pass as `set`, or None."""
         return self.to_dict()["settings"]
 
     @property

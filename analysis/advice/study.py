@@ -22,7 +22,7 @@ from analysis.time_scales import at_setting, time_scale
 from scenario import Counts, InputError, Scenario
 from scenario.writer import to_toml
 
-_ONE_DRAW = "This holds for one draw of the environments, which the report gives as `sequence`."
+_ONE_DRAW = "This holds for one random sequence of environments, which the report lists."
 
 
 def advise(
@@ -71,7 +71,7 @@ def _record(
     timescale, given = time_scale(found.forecast.scenario), time_scale(scenario)
     as_given = Forecast(scenario, found.forecast.reference).at(scenario.scale)
     bound = "at most" if timescale.faster(timescale.value, 2) < timescale.value else "at least"
-    details = [f"Predicted there: {_words(found.predicted)}."]
+    details = [f"Predicted there: {_words(found.predicted, scenario)}."]
     if found.forecast.is_rough(found.scale):
         details.append(
             f"{on_a_kink(found.scale)} So trust the replicates, and not the predictions."
@@ -79,7 +79,7 @@ def _record(
     if measured := found.measured:
         low, high = measured.error_interval
         details.append(
-            f"Confirmed by {measured.replicates} replicates: {_words(measured)}. "
+            f"Confirmed by {measured.replicates} replicates: {_words(measured, scenario)}. "
             f"The error's 95% interval is {low:.2%} to {high:.2%}."
         )
     else:
@@ -88,7 +88,7 @@ def _record(
         details.append(f"Theory alone gave scale {found.predicted_scale:,}, which fell short.")
     details.append(
         f"As given (scale {scenario.scale:,}, {given.symbol} = {given.value:g}), "
-        f"the prediction is: {_words(as_given)}."
+        f"the prediction is: {_words(as_given, scenario)}."
     )
     faster = at_setting(scenario, timescale.faster(timescale.value, 4))
     fewer = advised_scale(Forecast(faster, found.forecast.reference), tolerance, risk)
@@ -114,10 +114,11 @@ def _record(
     }
 
 
-def _words(outcome: Outcome) -> str:
+def _words(outcome: Outcome, scenario: Scenario) -> str:
+    tactic = f"a tactic {outcome.tactic_loss:.1%}, of losing " if scenario.losable.any() else ""
     return (
-        f"error {outcome.error:.2%}, risk of losing a tactic {outcome.tactic_loss:.1%}, "
-        f"of losing a population {outcome.population_loss:.1%}"
+        f"error {outcome.error:.2%}, risk of losing {tactic}a population "
+        f"{outcome.population_loss:.1%}"
     )
 
 

@@ -45,6 +45,7 @@ class Fixation:
 
     @classmethod
     def of(cls, scenario: Contest) -> "Fixation":
+        """Solve the Markov chains of a scenario. `hawkdove.fixation` calls this."""
         size, invasions = fixation.size_of(scenario), _invasions(scenario)
         try:
             counts, probabilities = fixation.stationary_distribution(scenario)

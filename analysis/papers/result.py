@@ -39,7 +39,9 @@ class Reproduction(Reported):
 
     @property
     def claims(self) -> pd.DataFrame:
-        """A row a claim: `paper`, `place`, `claim`, `printed`, `computed`, `holds`, `status`,
+        """A table with a row for each claim of the papers.
+
+        Its columns are `paper`, `place`, `claim`, `printed`, `computed`, `holds`, `status`,
         `reason`, `expected` and `conclusion`. A result stored by release 1.0 ends at `holds`.
         """
         return pd.DataFrame(self._record["claims"])

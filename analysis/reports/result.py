@@ -27,6 +27,7 @@ class Reported:
 
     @classmethod
     def load(cls, folder: Path) -> Self:
+        """Open the result in a folder. `hawkdove.load` calls this."""
         try:
             record = json.loads((folder / cls.record_name).read_text(encoding="utf-8"))
             html = (folder / REPORT).read_text(encoding="utf-8")
@@ -48,11 +49,12 @@ class Reported:
         return self
 
     def to_dict(self) -> dict[str, Any]:
-        """Everything in the JSON file."""
+        """The content of the result's JSON file, as a dictionary."""
         return copy.deepcopy(self._record)
 
     @property
     def seed(self) -> int:
+        """The seed that repeats this result."""
         return self._record["seed"]
 
     @cached_property

@@ -59,14 +59,23 @@ class Run(StoredResult):
 
     @cached_property
     def trajectories(self) -> "pd.DataFrame":
-        """`replicate`, `time`, `population`, `state`, `count` and any `environment`, in memory."""
+        """Every count of every replicate, as a table that is read into memory.
+
+        Its columns are `replicate`, `time`, `population`, `state` and `count`, and `environment` if
+        the scenario has environments.
+        """
         no_rows = trajectory_rows(self.scenario, range(0), np.empty(0, dtype=np.int64))
         chunks = list(self._dataset.tables("", self.replicates, self._rows_each))
         return pa.concat_tables(chunks or [from_parquet(to_parquet(no_rows))]).to_pandas()
 
     @cached_property
     def summary(self) -> "pd.DataFrame":
-        """For each time, population and state: the agents' mean and band, and the mean fields."""
+        """The agents' statistics beside the equations, for each `time`, `population` and `state`.
+
+        `replicates`, `mean_count`, `sd_count` and `mean_density` describe the agents, and
+        `low_density` and `high_density` bound 95% of them. `complete_density` and
+        `aggregated_density` are the two models' values.
+        """
         from analysis.storage.tables import labels
 
         done, scale, blocks = self._progress()[0], self.scenario.scale, self._blocks
@@ -85,9 +94,17 @@ class Run(StoredResult):
         )
 
     def risk(self, threshold: float | None = None) -> "pd.DataFrame":
-        """For each `time`, the `chance` of having fallen below `threshold` individuals in all.
+        """Estimate the chance of quasi-extinction.
 
-        `low` and `high` are its 95% interval. By default the threshold is that of the run.
+        Args:
+            threshold: A number of individuals in all. The default is the run's own.
+
+        Returns:
+            For each `time`, the `chance` of having fallen below the threshold by then, and its 95%
+            interval from `low` to `high`.
+
+        Raises:
+            InputError: There is no threshold, or it is not positive.
         """
         from analysis.runs.risk import risk_table
 
@@ -97,7 +114,7 @@ class Run(StoredResult):
         return risk_table(self.scenario, self._blocks(), checked("threshold", positive, threshold))
 
     def figure(self) -> "Figure":
-        """The agents' mean and 95% band, over the complete and the aggregated model."""
+        """Draw the agents' mean and 95% band over the complete and the aggregated model."""
         from analysis.execution.equations import curves
         from analysis.figures.trajectories import trajectories_figure
 

@@ -41,6 +41,7 @@ class StoredResult:
 
     @classmethod
     def load(cls, folder: Path) -> Self:
+        """Open the result in a folder. `hawkdove.load` calls this."""
         with reading(folder):
             store = Store(folder, read_manifest(folder))
             # A run that was stopped in its first moments has not yet said how many it wants.
@@ -114,8 +115,8 @@ def extending(store: Store, kind: type[StoredResult], wanted: int) -> Iterator[t
     replicates = max(wanted, dataset.reach())
     if replicates > wanted:
         notice(
-            f"{store.folder} already reaches {replicates:,} replicates. "
-            f"They are all kept, and its files describe them all, not the first {wanted:,}."
+            f"{store.folder} already has {replicates:,} replicates, more than the {wanted:,} asked "
+            "for. None is deleted, and its files describe them all."
         )
     if replicates != store.record.get("replicates"):
         store.remove(kind.table_file, FIGURE)  # they describe another number of replicates

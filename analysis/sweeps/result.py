@@ -70,9 +70,11 @@ class Sweep(StoredResult):
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """A row for each point and quantity: the estimate, its 95% interval and the prediction.
+        """The estimates, with a row for each `point`, `measure`, `population` and `state`.
 
-        With no replicates, the `complete` model's value stands in place of the estimate.
+        Besides the varied parameters it has the `estimate`, its 95% interval from `low` to `high`,
+        and the aggregated model's value, `predicted`. With no replicates, the `complete` model's
+        value stands in place of the estimate.
         """
         self._check_started()
         if not self.replicates:
@@ -107,22 +109,32 @@ class Sweep(StoredResult):
 
     @property
     def long_run(self) -> pd.DataFrame:
-        """Each population in each equilibrium and attractor, at the study's own points."""
+        """The equilibria and attractors at the study's own points, with a row for each population.
+
+        `set` numbers them within a `point` and `level`. Each has its `kind` and `stability`, and
+        whether it is `reached` from the start. `low` and `high` bound the density.
+        """
         return self._diagram.long_run
 
     @property
     def orbits(self) -> pd.DataFrame:
-        """For a life cycle, each stage's `density` in each year of the cycle, or in many years."""
+        """Each stage's `density` in each year of a life cycle's attractor, at each `point`."""
         return self._diagram.orbits
 
     @property
     def bifurcations(self) -> pd.DataFrame:
-        """The `kind` and `value` of each, which lies between the points `low` and `high`."""
+        """The bifurcations of each `level`, with their `kind` and the parameter's `value`.
+
+        `low` and `high` are the study's points on either side.
+        """
         return self._diagram.bifurcations
 
     @property
     def branches(self) -> pd.DataFrame:
-        """Each population's `density` along each branch of equilibria, in order."""
+        """The branches of equilibria of each `level`, point by point along each `branch`.
+
+        A row has the parameter's `value`, the `stability`, and one `population`'s `density`.
+        """
         return self._diagram.tables[0]
 
     @cached_property
@@ -143,9 +155,17 @@ class Sweep(StoredResult):
         return self._with_parameters(self._long_run.read())
 
     def figure(self, *measures: str) -> "Figure":
-        """Curves or maps of these measures, or the diagram for "bifurcation".
+        """Draw measures against the varied parameters, or the bifurcation diagram.
 
-        With none it is the study's `draw`, or else the diagram if there is one.
+        Args:
+            *measures: Names such as "total_density", or "bifurcation" alone. The default is the
+                study's `draw`, or else the diagram if there is one.
+
+        Returns:
+            Curves for one parameter, and maps for two.
+
+        Raises:
+            InputError: The sweep has no such measure, or no diagram.
         """
         from analysis.sweeps.figure import sweep_figure
 

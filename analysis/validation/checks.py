@@ -179,7 +179,7 @@ def why_no_slope(evidence: Evidence) -> str:
             f"Even at scale {top.scale:,} some replicates lose a tactic or a population by chance. "
             "Testing their paths needs larger scales, or a shorter duration."
         )
-    needed = float(f"{prediction.scale_for(moments.NOISIEST):.2g}")
+    needed = float(f"{max(prediction.scale_for(moments.NOISIEST), 2 * top.scale):.2g}")
     return (
         f"Even at scale {top.scale:,} the predicted noise is {noise:.0%} of the mean, so chance "
         f"decides the path. Testing needs a scale of about {needed:,.12g}, "

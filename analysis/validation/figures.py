@@ -90,7 +90,8 @@ def _sampling(axes: Axes, sampling: Mapping[str, Any], reference: str) -> None:
 
 
 def _aggregation(axes: Axes, found: Mapping[str, Any], timescale: TimeScale) -> None:
-    axes.set(title=f"Complete against aggregated{_slope(found)}", xlabel=timescale.symbol)
+    per = " per round" if timescale.geometric else ""
+    axes.set(title=f"Complete against aggregated{_slope(found, per)}", xlabel=timescale.symbol)
     if found["slope"] is None:
         _nothing(axes, "too small to measure")
         return
@@ -140,11 +141,11 @@ def _nothing(axes: Axes, text: str) -> None:
     axes.text(0.5, 0.5, text, ha="center", color=GREY, transform=axes.transAxes)
 
 
-def _slope(found: Mapping[str, Any]) -> str:
+def _slope(found: Mapping[str, Any], unit: str = "") -> str:
     if found["slope"] is None:
         return "\n"
     margin = found["interval"][1] - found["slope"]
-    return f"\nslope {typeset(found['slope'], '.3f')} ± {margin:.3f}"
+    return f"\nslope {typeset(found['slope'], '.3f')} ± {margin:.3f}{unit}"
 
 
 @styled

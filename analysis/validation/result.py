@@ -25,7 +25,7 @@ class Validation(Reported):
 
     @property
     def reason(self) -> str:
-        """Why, in a few sentences."""
+        """The reason for the verdict, in a few sentences."""
         return self._record["reason"]
 
     @property
@@ -40,12 +40,20 @@ class Validation(Reported):
 
     @property
     def rates(self) -> list[dict[str, Any]]:
-        """The Mesa agents' events: `name`, `observed`, `expected`, `ratio` and `interval`."""
+        """The Mesa agents' counted events, with an entry for each type of event.
+
+        Each has the `name`, the `observed` and `expected` numbers, their `ratio` and its 95%
+        `interval`.
+        """
         return self.to_dict().get("rates", [])
 
     @property
     def cause(self) -> dict[str, Any] | None:
-        """The best single explanation of `diverges`: `what`, `factor`, `interval`, `explains`."""
+        """The best single explanation of `diverges`, or None.
+
+        The agents behave as if `what` were `factor` times that of the equations, within the 95%
+        `interval`. `explains` says whether that accounts for the whole difference.
+        """
         return self.to_dict().get("cause")
 
     @property
@@ -55,12 +63,20 @@ class Validation(Reported):
 
     @property
     def sampling(self) -> dict[str, Any]:
-        """Agents against the complete model: `ladder`, `errors`, `slope`, `interval` and more."""
+        """How the agents' distance from the complete model falls with the scale.
+
+        `ladder` has the scales, and `errors` the distance at each. `slope` is that of the
+        logarithms, with its 95% `interval`.
+        """
         return self.to_dict()["sampling"]
 
     @property
     def aggregation(self) -> dict[str, Any]:
-        """The complete model against the aggregated: `ladder`, `errors`, `slope`, `interval`."""
+        """How the distance between the complete and the aggregated model falls with ε or k.
+
+        `ladder` has the values of ε or k, and `errors` the distance at each. `slope` is that of the
+        logarithm of the error, with its `interval`.
+        """
         return self.to_dict()["aggregation"]
 
     def __repr__(self) -> str:

@@ -160,8 +160,8 @@ def _in_one_sequence(agents: Scenario, theory: Scenario) -> tuple[Scenario, Scen
             "against: its environments are not the agents'. Name them alike."
         ) from None
     note = (
-        "The agents and the equations all met one draw of the environments, which the report gives "
-        "as `sequence`. Set another to test it too."
+        "The agents and the equations used the same random sequence of environments, which the "
+        "report lists. To test another, set `sequence`."
     )
     return fixed, theory, [Note(note)]
 

@@ -1,1 +1,1 @@
-"""How often the verdict is right: `make calibrate`. docs/validation.md has the results."""
+"""How often the verdict is right: `make calibrate`. docs/calibration.md has the results."""

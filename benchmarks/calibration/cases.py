@@ -84,6 +84,7 @@ class Case:
 
 
 def right_models() -> Iterator[Case]:
+    """The presets, and scenarios with other rules, tactics or recruits, on `counts`."""
     named = {name: read_scenario(name) for name in presets.FILES}
     named |= {name: read_scenario(base, set=changes) for name, (base, changes) in OPTIONS.items()}
     for _, (name, scenario) in product(range(SEEDS), named.items()):
@@ -91,6 +92,7 @@ def right_models() -> Iterator[Case]:
 
 
 def right_agents() -> Iterator[Case]:
+    """The presets with Mesa agents, and agents that may meet themselves."""
     for name in presets.FILES:
         yield _mesa("right, by default", name)
         yield replace(_mesa("right, as the user's own model", name), engine="mesa")
@@ -99,11 +101,13 @@ def right_agents() -> Iterator[Case]:
 
 
 def right_events() -> Iterator[Case]:
+    """Only the check of the rates, on a short Mesa run of each preset."""
     for _, name in product(range(BRIEF_SEEDS), presets.FILES):
         yield _mesa("right, events alone", name, brief=True)
 
 
 def faulty_agents() -> Iterator[Case]:
+    """Mesa agents that skip 2% of one type of event, for every type in several presets."""
     for names in zip(*_FAULTED.values(), strict=True):
         for name in names:
             scenario = read_scenario(name)
@@ -115,6 +119,7 @@ def faulty_agents() -> Iterator[Case]:
 
 
 def misbuilt_agents() -> Iterator[Case]:
+    """Mesa agents with a structural bug, such as stale payoffs or newborns in the wrong state."""
     for name, agents, cause in [
         ("auger-coexistence", faults.StalePayoffs, "revisions"),
         ("auger-coexistence", faults.ForeignRoleModel, "revisions"),
@@ -141,11 +146,13 @@ def resolutions() -> Iterator[Case]:
 
 
 def right_twins() -> Iterator[Case]:
+    """Compiled equivalents of the plain Mesa models, at steps from 0.02 to 0.25."""
     for _, step, name in product(range(PLAIN_SEEDS), (0.02, 0.05, 0.1, 0.25), MODELS):
         yield _plain("plain twins, right", name, step=step)
 
 
 def faulty_twins() -> Iterator[Case]:
+    """The compiled equivalents, with one rate 3% too high or too low."""
     for _, step, factor, rate, name in product(
         range(SEEDS // 2), (0.05, 0.1), (1.03, 0.97), (0, 1), MODELS
     ):
@@ -161,6 +168,7 @@ def plain_agents() -> Iterator[Case]:
 
 
 def saved_steps() -> Iterator[Case]:
+    """Saved output that is right at dt = 0.25, or has a rate 20% too high at dt = 0.02."""
     for _, name in product(range(SEEDS), MODELS):
         case = _plain("saved output, a coarse step", name, step=0.25, saved=True)
         yield replace(case, cause="time step")
@@ -179,16 +187,19 @@ def kinks() -> Iterator[Case]:
 
 
 def right_life_cycles() -> Iterator[Case]:
+    """`leslie` scenarios with patches, games, environments, cycles and chaos, on `counts`."""
     for _, (name, scenario) in product(range(BRIEF_SEEDS), life_cycles().items()):
         yield Case("life cycles, right", name, scenario, scenario)
 
 
 def right_life_cycle_events() -> Iterator[Case]:
+    """Only the check of the rates, on those `leslie` scenarios."""
     for _, (name, scenario) in product(range(BRIEF_SEEDS), life_cycles().items()):
         yield Case("life cycles, right, events alone", name, scenario, scenario, None, brief=True)
 
 
 def right_chaos() -> Iterator[Case]:
+    """A map in two patches whose chaos lasts or ends on a cycle, for 10 to 200 years."""
     for _, births, years in product(range(BRIEF_SEEDS // 2), (0.7, 1.0), (10, 20, 40, 200)):
         scenario = chaos_in_two_patches(years, births)
         yield Case(f"chaos in two patches, {years} years", f"births × {births}", scenario, scenario)
@@ -224,6 +235,7 @@ def _sorts(scenario: Scenario) -> list[str]:
 
 
 def wrong_models() -> Iterator[Case]:
+    """One key 5% off, or the other `offspring` rule; and agents counted twice, which converge."""
     for name in presets.FILES:
         theory = read_scenario(name)
         path = mean_field.complete(theory)
@@ -245,6 +257,7 @@ def wrong_models() -> Iterator[Case]:
 
 
 def barely_wrong_models() -> Iterator[Case]:
+    """`auger-coexistence` with every cost 0.05% to 0.5% too high."""
     theory = read_scenario("auger-coexistence")
     for percent, _ in product((0.5, 0.25, 0.1, 0.05), range(SEEDS)):
         agents = _scaled(theory, "cost", 1 + percent / 100)

@@ -46,7 +46,9 @@ Engine = Annotated[
 ]
 Model = Annotated[str | None, Option(metavar="FILE:CLASS", help="Your subclass of our Mesa model.")]
 Seed = Annotated[int | None, whole_option(help="Without one, a seed is drawn and recorded.")]
-Workers = Annotated[int | None, whole_option(help="Local processes. The default is one a core.")]
+Workers = Annotated[
+    int | None, whole_option(help="Local processes. The default is one for each core.")
+]
 Cluster = Annotated[
     str | None, Option(metavar="ADDRESS", help="Work on this Dask scheduler, not on local cores.")
 ]

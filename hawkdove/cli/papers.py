@@ -15,7 +15,7 @@ commands = typer.Typer()
 def reproduce(
     paper: Annotated[
         str,
-        typer.Argument(metavar="[PAPER]", help="sanchez, auger, poggiale, chambon, marva or all."),
+        typer.Argument(metavar="PAPER", help="sanchez, auger, poggiale, chambon, marva or all."),
     ] = "all",
     seed: Seed = None,
     workers: Workers = None,

@@ -23,7 +23,7 @@ from hawkdove.cli.options import (
 
 commands = typer.Typer()
 
-_MORE = "Ask for more than the folder holds to extend it."
+_MORE = "More than the folder holds extends it."
 
 
 @commands.command()
@@ -32,14 +32,16 @@ def run(
     set: Assignments = None,
     engine: Engine = None,
     model: Model = None,
-    replicates: Annotated[int, whole_option(help=_MORE)] = 100,
+    replicates: Annotated[int, whole_option(help=f"How many to simulate. {_MORE}")] = 100,
     seed: Seed = None,
     workers: Workers = None,
     cluster: Cluster = None,
     out: Folder = None,
     threshold: Annotated[
         float | None,
-        typer.Option(help="Give the chance of having fallen below so many individuals in all."),
+        typer.Option(
+            metavar="N", help="Give the chance of having fallen below so many individuals in all."
+        ),
     ] = None,
 ) -> None:
     """Simulate replicates, and store them with a summary and a figure. Repeat it to resume."""
@@ -67,7 +69,8 @@ def sweep(
     engine: Engine = None,
     model: Model = None,
     replicates: Annotated[
-        int | None, whole_option(help=f"At each point; 0 for the equations alone. {_MORE}")
+        int | None,
+        whole_option(help=f"How many at each point, or 0 for the equations alone. {_MORE}"),
     ] = None,
     seed: Seed = None,
     workers: Workers = None,

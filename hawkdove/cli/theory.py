@@ -15,7 +15,10 @@ commands = typer.Typer()
 def solve(
     scenario: ScenarioName,
     level: Annotated[
-        str, typer.Option(help="complete, aggregated, or corrected (to first order in ε).")
+        str,
+        typer.Option(
+            metavar="NAME", help="complete, aggregated, or corrected (to first order in ε)."
+        ),
     ] = "complete",
     noise: Annotated[
         bool, typer.Option("--noise", help="Add the agents' predicted shift, sd and covariances.")

@@ -13,7 +13,6 @@ import hawkdove
 from hawkdove.cli.options import (
     Assignments,
     Cluster,
-    Engine,
     Folder,
     Json,
     ScenarioName,
@@ -38,7 +37,14 @@ def validate(
     against: Annotated[
         str | None, Option(metavar="SCENARIO", help="Take the equations from this scenario.")
     ] = None,
-    engine: Engine = None,
+    engine: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="Run only this engine: counts, individuals, mesa or leap. The default is Mesa "
+            "beside the fastest exact one.",
+        ),
+    ] = None,
     model: Annotated[
         str | None,
         Option(
@@ -73,9 +79,9 @@ def validate(
         Option(metavar="DT", help="The model time of one step of the model or the file."),
     ] = None,
     scales: Annotated[
-        str | None, Option(metavar="A,B,C", help="Your own ladder, as in 400,1600,6400.")
+        str | None, Option(metavar="A,B,C", help="The scales to simulate, as in 400,1600,6400.")
     ] = None,
-    replicates: Annotated[int | None, whole_option(help="Replicates on each rung.")] = None,
+    replicates: Annotated[int | None, whole_option(help="Replicates at each scale.")] = None,
     seed: Seed = None,
     workers: Workers = None,
     cluster: Cluster = None,
@@ -115,16 +121,19 @@ def validate(
 def advise(
     scenario: ScenarioName,
     set: Assignments = None,
-    tolerance: Annotated[float, Option(help="The relative error allowed in the totals.")] = 0.05,
+    tolerance: Annotated[
+        float, Option(metavar="SHARE", help="The relative error allowed in the totals.")
+    ] = 0.05,
     risk: Annotated[
-        float, Option(help="The chance allowed of losing a tactic or a population.")
+        float,
+        Option(metavar="CHANCE", help="The chance allowed of losing a tactic or a population."),
     ] = 0.05,
     as_json: Json = False,
     seed: Seed = None,
     workers: Workers = None,
     out: Folder = None,
 ) -> None:
-    """Find how many agents, and how fast a game, the aggregated model needs.
+    """Find the scale, and the speed of the fast part, that the aggregated model needs.
 
     Exits with 3 if no setting will do.
     """

@@ -46,7 +46,7 @@ def test_agents_and_equations_meet_the_same_environments():
     found = hawkdove.validate("three-ages", set={"environment": DRY}, engine="counts", **QUICK)
     assert found.verdict == "converges", found.reason
     assert found.aggregation["slope"] == pytest.approx(np.log(0.6), abs=0.02)
-    assert "one draw of the environments" in " ".join(found.notes)
+    assert "same random sequence of environments" in " ".join(found.notes)
     with pytest.raises(InputError, match="list those, as in sequence"):
         hawkdove.validate("three-ages", set={"environment": DRY}, model=lambda scale: None)
 

@@ -73,6 +73,8 @@ def _summary(scenario: Leslie, data: Data) -> str:
         )
     elif scenario.has_fast_part and (rate := _rate(scenario, data, "aggregated")):
         text += f" The aggregated model has {rate.strip(' ()')}."
+    if _has_uncertain_sign(data):
+        text += " The stochastic growth rate is too near 0 for its sign to be certain."
     if data["other_starts"]:
         text += " Other starts end elsewhere."
     if (
@@ -85,6 +87,13 @@ def _summary(scenario: Leslie, data: Data) -> str:
             "end a population that the equations keep."
         )
     return text
+
+
+def _has_uncertain_sign(data: Data) -> bool:
+    found = data["stochastic_growth_rate"]
+    if data["complete"]["outcome"] != attractors.UNDETERMINED or not found:
+        return False
+    return found["complete"] is not None and abs(found["complete"]) <= 4 * found["error"]
 
 
 def _differ(one: Data | None, other: Data | None) -> bool:
@@ -155,8 +164,8 @@ def _fast_part(scenario: Leslie, data: Data) -> Iterator[str]:
     if 1e-7 < (factor := data["contraction"]) < 1 - 1e-7:
         left = f"{factor**scenario.rounds:.2g}" if factor**scenario.rounds > 1e-15 else "nothing"
         yield paragraph(
-            f"Near the fast equilibrium a round leaves at most {factor:.4f} of the distance to it, "
-            f"so a year leaves {left}."
+            f"Near the fast equilibrium, each round shrinks the distance to it by a factor of "
+            f"{factor:.4f} or less, so a year leaves {left} of it."
         )
 
 
@@ -168,7 +177,7 @@ def _environments(scenario: Leslie, data: Data) -> Iterator[str]:
         [x["name"], f"{x['share']:.1%}", *(decimals(x[level or "complete"]) for level in levels)]
         for x in data["environments"]
     ]
-    heading = ["", "of the years", *(f"λ, {level}".strip(", ") for level in levels)]
+    heading = ["", "share of years", *(f"λ, {level}".strip(", ") for level in levels)]
     yield from _shortened(heading, rows)
     if not (found := data["stochastic_growth_rate"]):
         return

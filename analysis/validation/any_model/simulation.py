@@ -172,6 +172,6 @@ class ModelStudy:
 def _limited(rungs: Sequence[Rung]) -> Note:
     scales = ",".join(str(2 * rung.scale) for rung in rungs)
     return Note(
-        "The model's speed limited the ladder, so another machine may choose another. For a "
-        f"sharper verdict give a larger one, such as --scales {scales}."
+        "The model's speed limited the scales, so another machine may choose others. For a "
+        f"more precise verdict give larger ones, such as --scales {scales}."
     )

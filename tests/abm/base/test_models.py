@@ -150,7 +150,7 @@ def test_bad_arguments_name_the_fix(call, message):
 )
 def test_a_population_that_explodes_is_stopped(monkeypatch, start):
     monkeypatch.setattr(limits.MESA, "agents", 1000)
-    with pytest.raises(limits.BeyondLimits, match="lower `scale`"):
+    with pytest.raises(limits.BeyondLimits, match=r"[Ll]ower `scale`"):
         start().run_model()
 
 

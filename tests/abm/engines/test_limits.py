@@ -55,7 +55,7 @@ def test_only_mesa_takes_a_model():
         (
             AUGER.replace(network="lattice", scale=10**9),
             "individuals",
-            r"lower `scale`.*density\.$",
+            r"starts with over.*Lower `scale`\.$",
         ),
         (CHAMBON.replace(rounds=10**5), "mesa", "lower `rounds`"),
     ],

@@ -96,7 +96,7 @@ def test_more_replicates_extend_a_run_and_fewer_delete_none(tmp_path, simulated,
     summary = (tmp_path / "summary.csv").read_text()
     fewer = hawkdove.run(SMALL, replicates=2, seed=3, out=tmp_path)
     assert simulated == list(range(8))
-    assert "already reaches 8" in capsys.readouterr().err
+    assert "already has 8" in capsys.readouterr().err
     assert (tmp_path / "summary.csv").read_text() == summary
     assert_same_run(hawkdove.load(tmp_path), more)
     for run in (first, more, fewer):

@@ -193,7 +193,7 @@ def test_a_slow_model_gets_a_smaller_ladder_which_is_kept(monkeypatch):
     data, notes = study.simulate(None, None, Pool(1), store)
     ladder = store.record["plan"]["ladder"]
     assert sum(1e-3 * scale * replicates for scale, _, replicates in ladder) <= plan.SECONDS
-    assert "speed limited the ladder" in notes[-1].text
+    assert "speed limited the scales" in notes[-1].text
     monkeypatch.undo()
     again, _ = study.simulate(None, None, Pool(1), store)
     np.testing.assert_array_equal(again.own.rungs[-1].counts, data.own.rungs[-1].counts)

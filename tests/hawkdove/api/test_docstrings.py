@@ -11,6 +11,8 @@ import pytest
 import hawkdove
 from scenario.imitation import RULES
 
+PACKAGES = ("abm.", "analysis.", "scenario.")
+
 
 @pytest.mark.parametrize("name", hawkdove.__all__)
 def test_the_sections_are_there(name):
@@ -23,6 +25,21 @@ def test_the_sections_are_there(name):
         assert "Raises:" in text or not arguments
     if inspect.isfunction(public) and inspect.signature(public).return_annotation is not None:
         assert "Returns:" in text
+
+
+@pytest.mark.parametrize(
+    "name", [x for x in hawkdove.__all__ if x[0].isupper() and x != "Scenario"]
+)
+def test_the_members_of_a_class_are_described(name):
+    public = getattr(hawkdove, name)
+    ours = [x for x in public.__mro__ if x.__module__.startswith(PACKAGES)]
+    members = {
+        key
+        for each in ours
+        for key, value in vars(each).items()
+        if key[0] != "_" and (inspect.isroutine(value) or isinstance(value, property))
+    }
+    assert [key for key in members if not inspect.getdoc(getattr(public, key))] == []
 
 
 @pytest.mark.slow
