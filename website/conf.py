@@ -1,5 +1,6 @@
 """Sphinx's settings."""
 
+from functools import partial
 from typing import Any
 
 from docutils import nodes
@@ -24,10 +25,22 @@ html_static_path, html_css_files = ["static"], ["site.css"]
 html_show_copyright = html_show_sphinx = html_copy_source = False
 html_math_renderer = "mathml"
 
+_COLON = "\N{FULLWIDTH COLON}"
+
 
 def setup(app: Any) -> None:
-    """Browsers typeset MathML themselves, so the pages need no script from elsewhere."""
+    # Browsers typeset MathML themselves, so the pages need no script from elsewhere.
     app.add_html_math_renderer("mathml", (_write_mathml, None), (_write_mathml, None))
+    # Napoleon (priority 500) would read the words before a colon as the property's type.
+    app.connect("autodoc-process-docstring", partial(_replace_in_property, ":", _COLON), 400)
+    app.connect("autodoc-process-docstring", partial(_replace_in_property, _COLON, ":"), 600)
+
+
+def _replace_in_property(
+    old: str, new: str, app: Any, what: str, name: str, obj: Any, options: Any, lines: list[str]
+) -> None:
+    if what == "property":
+        lines[:] = [line.replace(old, new) for line in lines]
 
 
 def _write_mathml(writer: Any, node: nodes.Element) -> None:
