@@ -193,7 +193,7 @@ class Function:
             return np.array(self.at(float(time), points.tolist()), dtype=float)
         *batch, size = points.shape
         count, outputs = math.prod(batch), len(self.code.outputs)
-        points, times = points.reshape(count, size), np.broadcast_to(time, batch).ravel()
+        points, times = points.reshape(count, size), np.full(batch, time, dtype=float).ravel()
         if count < _FEWEST_FOR_NUMPY:
             values = np.array(list(map(self.at, times.tolist(), points.tolist())), dtype=float)
         else:

@@ -55,7 +55,10 @@ class EquilibriumSolver:
         self.system, self.level = system, level
 
     def roots(self, starts: Array, held: Array) -> list[Root]:
-        """The distinct roots that Newton's method finds from the rows of `starts`."""
+        """The distinct roots that Newton's method finds from the rows of `starts`.
+
+        A step in an imitation rule is first smoothed widely, and then narrowed.
+        """
         points, guesses, widths = starts, starts, self.system.widths
         for width in widths:
             solver = EquilibriumSolver(self.system.smoothed(width), self.level)
@@ -140,7 +143,7 @@ class EquilibriumSolver:
         """
         system, free = self.system, np.isnan(held)
         rows = self._variable_sides(points)
-        parts = [_constraint_sides(points, system.weights, np.nan_to_num(held))]
+        parts = [_constraint_sides(points, system.weights, np.where(free, 0.0, held))]
         used = [_is_active(rows, points), ~free]
         if self.level != FAST:
             totals = self._sides(system.equations.aggregated_gain_loss, points, True)
@@ -149,8 +152,9 @@ class EquilibriumSolver:
             conserved = system.equations.conserved
             parts += [totals, _constraint_sides(points, conserved, conserved @ system.start)]
             sizes = points @ abs(system.weights).T
-            moving = _is_active(totals, np.c_[sizes, sizes.sum(axis=1)])
-            used += [moving & np.c_[free, free.all(axis=1)], np.ones((len(points), len(conserved)))]
+            moving = _is_active(totals, np.column_stack([sizes, sizes.sum(axis=1)]))
+            moving &= np.column_stack([free, free.all(axis=1)])
+            used += [moving, np.ones((len(points), len(conserved)))]
         sides, needed = np.concatenate([rows, *parts], axis=2), np.hstack(used) > 0
         needed &= (sides[..., 0] != 0).any(axis=0)
         with np.errstate(all="ignore"):
@@ -174,7 +178,8 @@ class EquilibriumSolver:
         found = function(points)
         if slopes:
             found = np.concatenate([found[..., None], function.jacobian(points)], axis=-1)
-        return np.array(np.split(found, 2, axis=1))
+        half = found.shape[1] // 2
+        return np.array([found[:, :half], found[:, half:]])
 
     def _dilution(self, points: Array, totals: Array, absent: Mask) -> Array:
         """Terms that turn the equations within an absent slow variable into those of its shares.
@@ -215,7 +220,7 @@ def _least_squares(matrices: Array, targets: Array, free: Mask) -> tuple[Array, 
     left, values, right = np.linalg.svd(matrices, full_matrices=False)
     usable = values > 1e-13 * np.maximum(values[:, :1], 1.0)
     sizes = (targets[:, None] @ left)[:, 0] / np.where(usable, values, np.inf)
-    ranks = np.c_[np.ones(len(values)), values]
+    ranks = np.column_stack([np.ones(len(values)), values])
     return (sizes[:, None] @ right)[:, 0] * free, ranks[np.arange(len(values)), free.sum(axis=1)]
 
 

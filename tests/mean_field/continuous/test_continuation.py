@@ -69,6 +69,19 @@ def test_the_shares_of_absent_predators_make_no_bifurcation(level):
     assert found == [("branch point", 1.4), ("fold", 2.4), ("branch point", 20 / 7)]
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("level", ["aggregated", "complete"])
+def test_a_branch_point_just_past_a_change_of_tactics_adds_no_other_bifurcation(level):
+    """Rare predators all turn hawk at K = 4, and grow from K = 4.05 on."""
+
+    def predators(capacity):
+        return read_scenario("auger-predators", set={"K": capacity, "alpha": 6, "mu": 0.15})
+
+    # With mixed tactics they grow at the rate 3K(1 − K/4) − 0.15.
+    mixed = 2 + np.sqrt(3.8)
+    assert located(predators, 0.2, 8, level) == [("branch point", mixed), ("branch point", 4.05)]
+
+
 def test_a_closed_branch_is_followed_once():
     def island(p):
         return ecosystem({"n": 2.0}, [("n -> 2 n", 1), ("n ->", f"(n - 2)^2 + ({p} - 3)^2")])
