@@ -37,7 +37,9 @@ class Limits:
         amount = f"about {events:.1e}" if events < 1e300 else "countless"
         fixes = ["shorten `duration`", "lower `rounds`" if yearly else "raise `epsilon` (if set)"]
         if self.keeps_individuals or (self.alternative and not yearly):
-            fixes += ["lower `scale`", *[f"or use {self.alternative}"] * bool(self.alternative)]
+            fixes.append("lower `scale`")
+            if self.alternative:
+                fixes.append(f"or use {self.alternative}")
         return (
             f'A replicate would take {amount} events, and the limit of engine "{self.engine}" is '
             f"{self.events:.0e}. To fix that, {', '.join(fixes)}. "

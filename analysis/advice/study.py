@@ -57,7 +57,8 @@ def advise(
             record |= dict.fromkeys(("settings", "predicted", "measured", "as_given"))
         else:
             record |= _record(scenario, found, tolerance, risk)
-            record["details"] += [_ONE_DRAW] * has_draw
+            if has_draw:
+                record["details"].append(_ONE_DRAW)
             if out is not None:
                 grid = trust.trust_map(
                     found.forecast, found.scale, tolerance, risk, engine, simulate

@@ -33,7 +33,7 @@ def explain(scenario: Scenario) -> Explanation:
     failed: dict[str, str] = {}
     data = _findings(scenario, failed)
     summary = _summary(scenario, data)
-    model = " of the complete model" * scenario.has_fast_part
+    model = " of the complete model" if scenario.has_fast_part else ""
     sections = {
         "Forcing": map(paragraph, _forcing(scenario)),
         f"Periodic solution{model}": _solution(scenario, data["periodic_solution"]),

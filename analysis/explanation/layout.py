@@ -32,7 +32,10 @@ def table(rows: Iterable[Sequence[str]], *, numbers: bool = False) -> str:
 
 def equilibria_table(heading: Sequence[str], rows: Iterable[tuple[list[str], str, bool]]) -> str:
     """Each row is an equilibrium's cells, its stability, and whether it is the one reached."""
-    marked = ([*cells, stability + "  ← reached" * reached] for cells, stability, reached in rows)
+    marked = (
+        [*cells, stability + ("  ← reached" if reached else "")]
+        for cells, stability, reached in rows
+    )
     return table([[*heading, "equilibrium"], *marked])
 
 

@@ -23,7 +23,7 @@ def number(value: float | None) -> str:
 def populations(names: Sequence[str]) -> str:
     if len(names) > MOST_LISTED:
         return f"{len(names)} populations"
-    return f"population{'s' * (len(names) > 1)} {listed(names)}"
+    return f"population{'s' if len(names) > 1 else ''} {listed(names)}"
 
 
 def numbers(values: Array) -> str:
@@ -34,7 +34,7 @@ def numbers(values: Array) -> str:
 
 
 def verb(word: str, subjects: Sequence[str]) -> str:
-    return word + "s" * (len(subjects) == 1)
+    return word + ("s" if len(subjects) == 1 else "")
 
 
 def names(system: System) -> list[str]:
@@ -62,7 +62,9 @@ def mixture(system: System, densities: Array) -> str:
         if len(states) > MOST_LISTED:
             words = _spread_over(states, own)
         if len(states) > 1:
-            whose = f" in {the_population(scenario.population_names[row])}" * (len(alive) > 1)
+            whose = (
+                f" in {the_population(scenario.population_names[row])}" if len(alive) > 1 else ""
+            )
             parts.append(words + whose)
     return listed(parts) if parts else ""
 
@@ -131,7 +133,7 @@ def ending(system: System, end: Attractor, *, excluded: bool = False) -> str:
 def motion(system: System, kind: str, cycle: Cycle | None) -> str:
     """A clause for totals that settle at no equilibrium."""
     if kind == orbits.UNBOUNDED:
-        return "the density grows without bound" + " in ever wider swings" * bool(cycle)
+        return "the density grows without bound" + (" in ever wider swings" if cycle else "")
     if cycle is None:
         return "the long run is not determined: the densities had not settled when the search ended"
     if kind == orbits.HETEROCLINIC:

@@ -60,7 +60,7 @@ def _arrows(scenario: YearlyScenario) -> Iterator[tuple[str, int, int, str]]:
     varies |= {key for key in rates if len(found_in[key]) < len(scenario.cycles)}
     for key, rate in rates.items():
         if rate or key in varies:
-            yield *key, f"{rate:.3g}{'*' * (key in varies)}"
+            yield *key, f"{rate:.3g}{'*' if key in varies else ''}"
     for game in scenario.cycles[0].games:
         for one, other in zip(game.tactics, game.tactics[1:], strict=False):
             yield from (("change of tactic", *pair, "") for pair in ((one, other), (other, one)))
@@ -103,8 +103,8 @@ def life_cycle_figure(scenario: YearlyScenario) -> Figure:
         if any(x[0] == sort for x in arrows)
     }
     if is_labelled and any(label.endswith("*") for *_, label in arrows):
-        even = " with even shares" * bool(scenario.players)
-        mean = ", as a mean over the environments" * (len(scenario.cycles) > 1)
+        even = " with even shares" if scenario.players else ""
+        mean = ", as a mean over the environments" if len(scenario.cycles) > 1 else ""
         axes.set_title(
             f"* varies; shown at low density{even}{mean}", size=8.5, color=GREY, loc="center"
         )

@@ -98,9 +98,8 @@ class Infix:
             self.definitions[name := self.identifier(node.tag)] = arguments[0]
             return name
         if op in ("+", "*"):
-            return (
-                f"({f' {op} '.join([f'({node.tag!r})'] * (node.tag not in (None, 1)) + arguments)})"
-            )
+            constant = [] if node.tag in (None, 1) else [f"({node.tag!r})"]
+            return f"({f' {op} '.join(constant + arguments)})"
         if op == "if" and any(x.op in ("if", "share") for x in ordered(node.args[1:])):
             op, self.functions[CHOICE] = "choice", "lambda(test, a, b, piecewise(a, test, b))"
         if op == "^" and node.args[1].op in ("number", "parameter"):

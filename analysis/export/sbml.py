@@ -29,7 +29,7 @@ def to_sbml(scenario: Scenario) -> str:
         Name=f"The complete model of a hawkdove {scenario.kind} scenario",
         **dict.fromkeys(("TimeUnits", "SubstanceUnits", "ExtentUnits"), _UNIT),
     )
-    ending = ", and later pulses are left out" * bool(scenario.pulse and not staged.repeats)
+    ending = ", and later pulses are left out" if scenario.pulse and not staged.repeats else ""
     model.setNotes(
         '<p xmlns="http://www.w3.org/1999/xhtml">The species hold densities, not counts: multiply '
         f"them by {scenario.scale} for individuals. Integrate this file as an ODE. A stochastic "
@@ -109,7 +109,7 @@ def _add_reaction(model: Any, infix: Infix, reaction: Reaction) -> None:
     for create, side in ((element.createReactant, left), (element.createProduct, right)):
         for species, count in Counter(side).items():
             _fill(create(), Species=species, Stoichiometry=float(count), Constant=True)
-    flow = " * ".join([infix(reaction.rate), *left]) + " / epsilon" * reaction.fast
+    flow = " * ".join([infix(reaction.rate), *left]) + (" / epsilon" if reaction.fast else "")
     if left and reaction.event and reaction.rate.varies:
         # A user's formula need have no value where its agents are absent.
         for species in dict.fromkeys(left):

@@ -84,7 +84,10 @@ class Staged:
         for own, (row, amount) in enumerate(zip(matrix.tolist(), added.tolist(), strict=True)):
             if amount or row != np.eye(size)[own].tolist():
                 terms = [f"{x!r} * {name}" for x, name in zip(row, infix.species, strict=True) if x]
-                yield infix.species[own], " + ".join(terms + [repr(amount)] * bool(amount)) or "0"
+                yield (
+                    infix.species[own],
+                    " + ".join(terms + ([repr(amount)] if amount else [])) or "0",
+                )
 
 
 def _stages(scenario: ContinuousScenario) -> tuple[list[Stage], int]:

@@ -55,9 +55,8 @@ def trajectories_figure(
     """
     populations = min(len(scenario.spans), _MOST_PANELS)
     if populations < len(scenario.spans):
-        title += (
-            "; " * bool(title) + f"the first {populations} of {len(scenario.spans)} populations"
-        )
+        note = f"the first {populations} of {len(scenario.spans)} populations"
+        title = f"{title}; {note}" if title else note
     columns = min(populations, _MOST_COLUMNS) if populations != 4 else 2
     rows = math.ceil(populations / columns)
     figure = Figure(figsize=(max(8.4, 1.2 + 3.7 * columns), 1.1 + 3.1 * rows))
@@ -95,7 +94,8 @@ def trajectories_figure(
     if title:
         figure.suptitle(title, x=0.01, ha="left", fontsize=10.5)
     solid = "complete model" if scenario.has_fast_part else "equations"
-    solid += ", mean" * scenario.has_random_environments
+    if scenario.has_random_environments:
+        solid += ", mean"
     _legend(
         figure,
         colours,

@@ -64,7 +64,7 @@ class Reproduction(Reported):
         if "status" not in rows[0]:
             lines = [f"{paper}: {_tally(claims)}" for paper, claims in papers.items()]
             return "\n".join([*lines, "Release 1.0 did not class failures. Reproduce it again."])
-        lines = [headline(rows), ""] * (len(papers) > 1)
+        lines = [headline(rows), ""] if len(papers) > 1 else []
         for paper, claims in papers.items():
             lines.append(f"{paper}: {headline(claims)}")
             lines += [

@@ -75,10 +75,10 @@ class StoredResult:
         raise NotImplementedError
 
     def _extent(self) -> str:
-        return f"{self.replicates:,} replicate{'s' * (self.replicates != 1)}"
+        return f"{self.replicates:,} replicate{'s' if self.replicates != 1 else ''}"
 
     def _caption(self) -> str:
-        approximate = " (approximate)" * self.approximate
+        approximate = " (approximate)" if self.approximate else ""
         words = f"{self._extent()}, engine {self.engine}{approximate}, seed {self.seed}"
         done, wanted = self._progress()
         return words if self.finished else f"{words}; unfinished: {done:,} of {wanted:,} are done"

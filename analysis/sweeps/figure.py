@@ -127,7 +127,7 @@ def _maps(
                 spots = {"s": min(9000 / len(panel), 70), "linewidths": 0, "plotnonfinite": True}
                 where = x.positions(panel), y.positions(panel)
                 image = axes.scatter(*where, c=panel[column], **spots, **colouring)
-            gaps = " (grey: no value)" * bool(panel[column].isna().any())
+            gaps = " (grey: no value)" if panel[column].isna().any() else ""
             side = whose.estimated if column == "estimate" else whose.predicted
             axes.set_title(side + gaps, fontsize=9.5)
             x.label(axes, "x")
@@ -208,7 +208,7 @@ def _legend(
     more: dict[str, Patch],
 ) -> None:
     marks = {
-        whose.estimated + ", 95% interval" * (whose.estimated == "agents"): Line2D(
+        whose.estimated + (", 95% interval" if whose.estimated == "agents" else ""): Line2D(
             [], [], color=agents, **AGENTS
         ),
         whose.predicted: Line2D([], [], color=model, **line),

@@ -232,13 +232,16 @@ class Sweep(StoredResult):
         done = sum(self._dataset.finished(key, self.replicates) for key in keys)
         return done, self._count * self.replicates
 
+    def _points(self) -> str:
+        return "1 point" if self._count == 1 else f"{self._count:,} points"
+
     def _extent(self) -> str:
-        return f"{self._count:,} point{'s' * (self._count != 1)} × {super()._extent()}"
+        return f"{self._points()} × {super()._extent()}"
 
     def _caption(self) -> str:
         if self.replicates:
             return super()._caption()
-        words = f"{self._count:,} point{'s' * (self._count != 1)}, the equations alone"
+        words = f"{self._points()}, the equations alone"
         return words if self.finished else f"{words}; unfinished: {self._progress()[0]:,} are done"
 
     def _main_table(self) -> pd.DataFrame:

@@ -135,7 +135,7 @@ def _fitted_cause(evidence: Evidence) -> Cause:
         message = f"One change {verb} the gap: {first}."
     if best.what == TIME and best.explains:
         message += " Check the unit of time."
-    rivals = [fit.what for fit in others] + [time_steps.NAME] * bool(evidence.attribution.step)
+    rivals = [fit.what for fit in others] + ([time_steps.NAME] if evidence.attribution.step else [])
     message = " ".join([message, *_other_possible_causes(evidence, best.explains)])
     return Cause(best.what, None, best.factor, best.interval, best.explains, rivals, message)
 

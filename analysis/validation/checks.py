@@ -119,7 +119,7 @@ def _agents(evidence: Evidence) -> Iterator[Check]:
 
 def _moments(evidence: Evidence, bias: moments.Finding) -> Iterator[Check]:
     prediction = evidence.prediction
-    unit = " of the community's size" * prediction.growing
+    unit = " of the community's size" if prediction.growing else ""
     off, low, high = (typeset(value, "+.2g") for value in (bias.estimate, *bias.interval))
     gap = f"{bias.observable} is off by {off}{unit} ({low} to {high}; {p_in_words(bias.p_value)})"
     if bias.failed:

@@ -51,9 +51,9 @@ def as_cause(evidence: Evidence) -> str:
     product = f"rate × dt is {step * rate:.2g}"
     if not (evidence.external and evidence.external.step):
         product = f"if the rows are one step apart, {product}"
-    opening = "The time step can explain the gap" + " too" * (
-        not evidence.attribution.step_is_likeliest
-    )
+    opening = "The time step can explain the gap"
+    if not evidence.attribution.step_is_likeliest:
+        opening += " too"
     return f"{opening}: {product}; halve the step, and the gap should halve."
 
 
@@ -63,7 +63,7 @@ def notes(evidence: Evidence, reason: str) -> list[str]:
     if not (external and external.step and rate) or unsettled(evidence):
         return []
     if error := own_error(evidence):
-        return [error] * (error not in reason)
+        return [error] if error not in reason else []
     if evidence.attribution.step or external.step * rate < _COARSE:
         return []
     return [

@@ -50,7 +50,8 @@ def conclude(evidence: Evidence, found: list[Check]) -> tuple[str, str]:
         f"slope {slope_in_words(evidence.slope)}" if evidence.slope else "there is none at all"
     )
     own_step = time_steps.own_error(evidence)
-    opening += " as the time step shrinks" * bool(own_step)
+    if own_step:
+        opening += " as the time step shrinks"
     return CONVERGES, (
         f"{opening}{f', and {sharp}' if sharp else ''}. The error falls as their number grows "
         f"({sampling}){f', and that {aggregates}' if aggregates else ''}. {own_step}"

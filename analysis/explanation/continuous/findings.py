@@ -61,7 +61,7 @@ def findings(theory: Theory) -> dict[str, Any]:
         system.function(system.equations.aggregated_gain_loss)(system.generic_point), 2
     )
     if theory.last and theory.last.stability == NEUTRAL and gains.any():
-        example = ", as when a competition coefficient is exactly 1" * theory.competitive
+        example = ", as when a competition coefficient is exactly 1" if theory.competitive else ""
         data["degenerate"]["neutral totals"] = (
             f"nothing pulls the totals to their equilibrium at a steady rate{example}. They "
             "approach it slowly, or it depends on where they start."

@@ -96,7 +96,7 @@ def ending(system: System, end: Attractor, *, excluded: bool = False) -> str:
     link = "with"
     if phrases.outcome(system, end) == "constant totals":
         link = f"and {phrases.verb('tend', phrases.names(system))} to"
-    return phrases.ending(system, end, excluded=excluded) + f", {link} {shares}" * bool(shares)
+    return phrases.ending(system, end, excluded=excluded) + (f", {link} {shares}" if shares else "")
 
 
 def _end_apart(system: System, one: Attractor, other: Attractor) -> bool:

@@ -30,7 +30,7 @@ def fast_part(scenario: ContinuousScenario) -> str:
 
 @fast_part.register
 def _events_and_games(scenario: Ecosystem) -> str:
-    sentences = ["The fast events happen at rates of order 1/ε."] * bool(scenario.fast)
+    sentences = ["The fast events happen at rates of order 1/ε."] if scenario.fast else []
     for game in scenario.games:
         whom = "all the others, on average" if game.averaged else "one opponent"
         who = f"Agents of {the_population(scenario.population_names[game.population])}"

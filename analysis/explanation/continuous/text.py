@@ -59,7 +59,8 @@ def _summary(theory: Theory, data: Data) -> str:
         text = str(theory.obstacle).partition(". ")[0]
     else:
         text = long_run.ending(system, end, excluded=_excluded(theory))
-        text += ", but a small disturbance can end this" * theory.is_fragile
+        if theory.is_fragile:
+            text += ", but a small disturbance can end this"
         if end.kind == UNBOUNDED:
             text += f": {long_run.why_unbounded(system, end)}"
     more = long_run.complete_contrast(theory), long_run.losses_in_words(theory)
@@ -104,10 +105,10 @@ def _fast(theory: Theory, data: Data) -> Iterator[str]:
     slow = [one["name"] for one in data["slow_variables"]]
     if slow != names and len(slow) <= MOST_COLUMNS:
         text += f" It conserves {listed(slow) if slow else 'no sum of densities'}."
-        text += (
-            f" {'These are the slow variables' if slow[1:] else 'That is the slow variable'}."
-            * bool(slow)
-        )
+        if slow:
+            text += (
+                f" {'These are the slow variables' if slow[1:] else 'That is the slow variable'}."
+            )
     if not system.has_constant_shares and slow:
         text += " The fast equilibrium depends on the totals, and is given for the initial ones."
     if theory.fast_equilibria and list_fast_equilibria(everyone).complete == UNKNOWN:
@@ -141,7 +142,7 @@ def _share_columns(
 ) -> tuple[list[str], Callable[[Data], list[str]]]:
     scenario = theory.scenario
     heading = [
-        f"{scenario.population_names[row]}: " * (scenario.shape[0] > 1)
+        (f"{scenario.population_names[row]}: " if scenario.shape[0] > 1 else "")
         + ", ".join(scenario.population_states[row])
         for row in rows
     ]
@@ -207,7 +208,7 @@ def _slow_part(theory: Theory) -> str:
         return f"The totals change by {slow}, with the states always at the fast equilibrium."
     if not theory.competitive:
         return "The totals change by the slow events, at these shares."
-    opening, several = "at these shares " * system.has_fast_part, len(system.weights) > 1
+    opening, several = "at these shares " if system.has_fast_part else "", len(system.weights) > 1
     if theory.fast_point is not None:
         point = theory.fast_point.point / theory.fast_point.scales * system.typical_densities
         if np.allclose(system.aggregated(2 * point), 2 * system.aggregated(point), 1e-13, 0.0):
@@ -215,7 +216,7 @@ def _slow_part(theory: Theory) -> str:
     model = (
         "compete as in Lotka and Volterra's model" if several else "follows the logistic equation"
     )
-    return sentence(f"{opening}the population{'s' * several} {model}.")
+    return sentence(f"{opening}the population{'s' if several else ''} {model}.")
 
 
 def _slow_table(theory: Theory, data: Data) -> Iterator[str]:

@@ -88,7 +88,7 @@ class _Search:
     def _at_each_level(self, parts: dict[str, Callable[[str], None]]) -> None:
         for part, work in parts.items():
             for level in self.levels:
-                whose = f"{level} model's " * self.scenario.has_fast_part
+                whose = f"{level} model's " if self.scenario.has_fast_part else ""
                 self._attempt(f"the {whose}{part}", partial(work, level))
 
     def _attempt(self, part: str, work: Callable[[], None]) -> None:

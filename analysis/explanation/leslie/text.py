@@ -41,7 +41,7 @@ def explain(scenario: Leslie) -> Explanation:
         f"Fast part (k = {scenario.rounds})": _fast_part(scenario, data),
         "Environments": _environments(scenario, data),
         "The long run": _long_run(scenario, data),
-        which + " at low density" * data["density_dependent"]: _matrix(scenario, data),
+        which + (" at low density" if data["density_dependent"] else ""): _matrix(scenario, data),
         "What λ depends on": _sensitivities(scenario, data),
         f"Noise at equilibrium (scale {scenario.scale:,})": _noise(scenario, data),
         "Where the theory may fail": (paragraph(one["message"]) for one in data["diagnoses"]),
@@ -121,7 +121,7 @@ def _rate(scenario: Leslie, data: Data, level: str) -> str:
 
 def _with_error(value: float, error: float) -> str:
     digits = 4 if error < 1e-9 else min(max(-math.floor(math.log10(error)), 2), 6)
-    return typeset(value, f"+z.{digits}f") + f" ± {error:.{digits}f}" * (error >= 1e-9)
+    return typeset(value, f"+z.{digits}f") + (f" ± {error:.{digits}f}" if error >= 1e-9 else "")
 
 
 def _ending(found: Data | None) -> str:
@@ -140,7 +140,7 @@ def _ending(found: Data | None) -> str:
         return f"the densities are chaotic (Lyapunov exponent {exponent}), with {span}"
     if found["kind"] == attractors.QUASI_PERIODIC:
         return f"the densities oscillate with no period that was found and no chaos, with {span}"
-    start = ", which depends on the start" * ((found["multiplier"] or 0) > 1 - 1e-9)
+    start = ", which depends on the start" if (found["multiplier"] or 0) > 1 - 1e-9 else ""
     if found["kind"] == attractors.CYCLE:
         return f"the densities come to a cycle of period {found['period']}, with {span}{start}"
     return f"the densities settle at {span}{start}"
@@ -158,7 +158,7 @@ def _fast_part(scenario: Leslie, data: Data) -> Iterator[str]:
     formulas = {tuple(cycle.round_formulas) for cycle in scenario.cycles}
     varies = len(formulas) > 1 or not all(map(is_constant, formulas.pop()))
     year = min(scenario.duration, diagnosis.MOST_YEARS)
-    when = f" They can vary, and are the latest up to year {year}." * bool(varies)
+    when = f" They can vary, and are the latest up to year {year}." if varies else ""
     yield paragraph(f"As k grows, the rounds lead to these shares.{when}")
     yield from _shortened(["stage", "shares"], rows, numbers=False)
     if 1e-7 < (factor := data["contraction"]) < 1 - 1e-7:
@@ -182,19 +182,21 @@ def _environments(scenario: Leslie, data: Data) -> Iterator[str]:
     if not (found := data["stochastic_growth_rate"]):
         return
     rates = [
-        f"{_with_error(rate, found['error'])}{f' in the {level} model' * bool(level)}"
+        f"{_with_error(rate, found['error'])}{f' in the {level} model' if level else ''}"
         for level in levels
         if (rate := found[level or "complete"]) is not None
     ]
     if rates:
+        rare = " at low density" if data["density_dependent"] else ""
         text = (
-            f"The stochastic growth rate{' at low density' * data['density_dependent']}, the mean "
-            f"of log(n(t + 1)/n(t)), is {listed(rates)}."
+            f"The stochastic growth rate{rare}, the mean of log(n(t + 1)/n(t)), is {listed(rates)}."
         )
-        text += " The ± is a standard error." * (found["error"] >= 1e-9)
+        if found["error"] >= 1e-9:
+            text += " The ± is a standard error."
         if mean := data["complete"]["growth_rate"]:
+            model = " of the complete model" if scenario.has_fast_part else ""
             text += (
-                f" The mean matrix{' of the complete model' * scenario.has_fast_part} has log λ = "
+                f" The mean matrix{model} has log λ = "
                 f"{typeset(math.log(mean), '+z.4f')}, which does not decide the fate."
             )
         yield paragraph(text)
@@ -213,7 +215,7 @@ def _long_run(scenario: Leslie, data: Data) -> Iterator[str]:
         ]
         yield from _shortened(["stage", *(level or "density" for level in lasting)], rows)
     for level, own in found.items():
-        whose = f"In the {level} model, " * bool(level)
+        whose = f"In the {level} model, " if level else ""
         if own["period"] and own["multiplier"] is None:
             yield paragraph(
                 sentence(f"{whose}that lies on a kink, so its stability is not determined.")
@@ -230,7 +232,7 @@ def _long_run(scenario: Leslie, data: Data) -> Iterator[str]:
         elif own["kind"] == attractors.UNDETERMINED and level == "aggregated":
             yield paragraph("The aggregated model's long run is not determined.")
     if equilibria := data["equilibria"]:
-        model = " of the complete model" * scenario.has_fast_part
+        model = " of the complete model" if scenario.has_fast_part else ""
         yield paragraph(
             f"These equilibria{model} were found, besides extinction. There may be more."
         )
@@ -342,11 +344,10 @@ def _sensitivities(scenario: Leslie, data: Data) -> Iterator[str]:
             for word in ("sensitivity", "elasticity")
         ]
         yield from _shortened(["parameter", *heading], rows)
-    yield paragraph(
-        "Sensitivity is the change of λ per unit; elasticity is its change in % per 1%."
-        + " Those of parameters include the shift of the fast equilibrium."
-        * (bool(rows) and scenario.has_fast_part)
-    )
+    text = "Sensitivity is the change of λ per unit; elasticity is its change in % per 1%."
+    if rows and scenario.has_fast_part:
+        text += " Those of parameters include the shift of the fast equilibrium."
+    yield paragraph(text)
 
 
 def _noise(scenario: Leslie, data: Data) -> Iterator[str]:

@@ -111,7 +111,7 @@ class _Document:
             ((share, _),) = cases[0].shares.items()
             rows = [
                 self.printer.doprint(case.shares[share])
-                + rf" & \text{{{self._where(case.conditions)}}}" * (len(cases) > 1)
+                + (rf" & \text{{{self._where(case.conditions)}}}" if len(cases) > 1 else "")
                 for case in cases
             ]
             body = r" \\ ".join(rf"\displaystyle {row}" for row in rows)
@@ -200,7 +200,7 @@ class _Document:
         start = dict(zip(system.densities, system.scenario.initial_densities, strict=True))
         for opening, values in (("The parameters are", system.values), ("At $t = 0$,", start)):
             listed = ", ".join(f"${self.tex[x]} = {number_tex(y)}$" for x, y in values.items())
-            yield f"{opening} {listed}." * bool(values)
+            yield f"{opening} {listed}." if values else ""
 
     def _growth(self, changes: list[Expr], totals: list[Symbol] | None = None) -> str:
         rows = []

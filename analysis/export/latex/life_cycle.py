@@ -96,7 +96,7 @@ class _Writer:
         )
         if np.allclose(*matrices):
             for name, matrix in zip(self.names or [""], matrices[0], strict=True):
-                where = f" in the environment {notation.text(name)}" * bool(name)
+                where = f" in the environment {notation.text(name)}" if name else ""
                 yield f"With the values below, that is{where}"
                 yield aligned(
                     (x, self.printer.pieces(self._sum(row.round(12), totals)))
@@ -110,7 +110,7 @@ class _Writer:
         ]
         shared = {x: y for x, y in each[0].items() if all(own.get(x) == y for own in each)}
         given = ({"k": scenario.rounds} if scenario.has_fast_part else {}) | shared
-        yield f"The parameters are {self._listed(given)}." * bool(given)
+        yield f"The parameters are {self._listed(given)}." if given else ""
         for name, own in zip(self.names, each, strict=False):
             if differing := {x: y for x, y in own.items() if x not in shared}:
                 yield f"In the environment {notation.text(name)}, {self._listed(differing)}."
@@ -157,7 +157,7 @@ class _Writer:
             rows += [(self.tex[x], self.printer.pieces(y)) for x, y in self.definitions.items()]
             found.setdefault(aligned(rows), []).append(notation.text(name))
         for text, names in found.items():
-            yield f"in the environment {' or '.join(names)}," * (len(found) > 1)
+            yield f"in the environment {' or '.join(names)}," if len(found) > 1 else ""
             yield text
 
     def _round(self, cycle: LifeCycle) -> Iterator[tuple[str, Expr]]:

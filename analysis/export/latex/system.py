@@ -77,7 +77,7 @@ class System:
         """A population's subscript, which is left out if there is only one population."""
         names = self.scenario.population_names
         name = names[population]
-        return [notation.letter(name) or notation.label(name)] * (len(names) > 1)
+        return [notation.letter(name) or notation.label(name)] if len(names) > 1 else []
 
     def indexed(self, head: str, variable: int) -> str:
         state = notation.label(self.scenario.variables[variable][1])

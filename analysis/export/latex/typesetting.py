@@ -41,7 +41,7 @@ class Printer(LatexPrinter):
 
     def _print_Mul(self, expr: Expr) -> str:
         number, rest = expr.as_coeff_Mul()
-        sign, (top, bottom) = "- " * bool(number.is_negative), abs(number).as_numer_denom()
+        sign, (top, bottom) = "- " if number.is_negative else "", abs(number).as_numer_denom()
         above, below = [top], [bottom]
         for factor in sorted(sympy.Mul.make_args(rest), key=_place):
             inverse = factor.is_Pow and factor.exp.is_negative

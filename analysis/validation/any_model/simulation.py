@@ -123,7 +123,7 @@ class ModelStudy:
             partial(self._every_step, cost, pool, store) if can_follow else None,
             trial.neighbours,
         )
-        notes = trial.notes + [_limited(own)] * kept["limited"]
+        notes = [*trial.notes, _limited(own)] if kept["limited"] else trial.notes
         return Data(Sample(prediction, own), is_users=True, external=external), notes
 
     def _every_step(self, cost: Cost, pool: Pool, store: Store) -> list[Rung]:

@@ -135,7 +135,7 @@ def _parts(scenario: Scenario) -> list[str]:
     """What a sentence calls each variable."""
     sizes = dict(zip(scenario.population_names, map(len, scenario.spans), strict=True))
     return [
-        f"{_whose(scenario, name)} {f'{state} ' * (sizes[name] > 1)}density"
+        f"{_whose(scenario, name)} {f'{state} ' if sizes[name] > 1 else ''}density"
         for name, state in scenario.variables
     ]
 

@@ -81,7 +81,7 @@ def of_trajectories(test: MeanTest) -> Resolution:
     prediction = test.prediction
     sorts, main = _sorts(prediction)
     paths = rate_paths(prediction.scenario, prediction.times)
-    pace = [TIME] * (TIME in paths and bool(sorts))
+    pace = [TIME] if TIME in paths and sorts else []
     by_rate = dict.fromkeys([*sorts, *pace], math.inf)
     for name in [name for name in dict.fromkeys([*pace, *main, *sorts]) if name in paths][
         :_MOST_RATES
@@ -93,7 +93,7 @@ def of_trajectories(test: MeanTest) -> Resolution:
         except HawkdoveError:
             continue
         by_rate[name] = error if error < 1 else math.inf
-    return Resolution(by_rate, main + pace * bool(main))
+    return Resolution(by_rate, main + pace if main else main)
 
 
 def _sorts(prediction: Prediction) -> tuple[list[str], list[str]]:

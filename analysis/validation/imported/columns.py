@@ -115,8 +115,8 @@ class Matcher:
             and ours != table.header[column]
         ]
         idle = [brief(name) for k, name in enumerate(table.header) if name and k not in layout.used]
-        notes = [f"Columns were read so: {', '.join(matched)}."] * bool(matched)
-        return list(map(Note, notes + [f"Columns not used: {_some(idle)}."] * bool(idle)))
+        notes = [f"Columns were read so: {', '.join(matched)}."] if matched else []
+        return list(map(Note, notes + ([f"Columns not used: {_some(idle)}."] if idle else [])))
 
     def _meaning(self, ours: str) -> Meaning:
         variables, looseness = self._naming(ours.strip())
@@ -187,7 +187,7 @@ class Matcher:
             roles.pop("size", None)
         layout = Layout(roles, counts, fractions)
         idle = [name for k, name in enumerate(table.header) if name and k not in layout.used]
-        missing = ["time"] * ("time" not in layout.roles)
+        missing = ["time"] if "time" not in layout.roles else []
         covered = {variable for key in layout.counts for variable in key}
         halves = {role for role in ("state", "count") if role in map(normalised, idle)}
         if len(halves) == 1 and not covered:  # a long table that lacks its other half
@@ -203,7 +203,9 @@ class Matcher:
             absent = [label(self.scenario, v) for v in variables if v not in covered]
             missing += [] if len(absent) == 1 and "size" in roles else absent  # it is the rest
         if missing:
-            left = f" Its other columns are {_some([brief(name) for name in idle])}." * bool(idle)
+            left = (
+                f" Its other columns are {_some([brief(name) for name in idle])}." if idle else ""
+            )
             raise InputError(
                 f"{table.origin}: no column clearly holds {_some(missing)}.{left} "
                 f"Name each, as in --column NAME={missing[0]}."
@@ -234,4 +236,4 @@ def _moves(table: Table, column: int, replicate: int | None) -> bool:
 
 
 def _some(names: list[str]) -> str:
-    return ", ".join(names[:12]) + f" and {len(names) - 12} more" * (len(names) > 12)
+    return ", ".join(names[:12]) + (f" and {len(names) - 12} more" if len(names) > 12 else "")

@@ -139,8 +139,8 @@ class Runs:
         head = self._heads.iloc[run]
         origin = self._tables[head["table"]].origin
         if origin == "trajectories":
-            origin = f"table {head['table'] + 1}" * (len(self._tables) > 1)
-        where = f" of {origin}" * bool(origin)
+            origin = f"table {head['table'] + 1}" if len(self._tables) > 1 else ""
+        where = f" of {origin}" if origin else ""
         return f"replicate {head['replicate']}{where} at scale {self.scale:,}"
 
     def _stopped(self, run: int, time: float, times: Array, state: str) -> InputError:
