@@ -6,6 +6,10 @@ from typing import NamedTuple
 
 from scenario import Array
 
+# The kinds of long-run behaviour that continuous, forced and yearly models have in common.
+EQUILIBRIUM, EXTINCTION = "equilibrium", "extinction"
+UNBOUNDED, UNDETERMINED = "unbounded growth", "not determined"
+
 
 @dataclass(frozen=True)
 class LimitSet:

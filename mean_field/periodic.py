@@ -18,11 +18,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mean_field.deadline import check_deadline
+from mean_field.limit_set import UNBOUNDED, UNDETERMINED
 from scenario import Array, Scenario, Stage
 
 Mask = NDArray[np.bool_]
 
-PERIODIC, UNBOUNDED, UNDETERMINED = "periodic", "unbounded", "undetermined"
+PERIODIC = "periodic"
 
 MOST_PERIODS = 2048
 """How many periods are solved before the long run is called undetermined."""

@@ -1,4 +1,4 @@
-"""The two sides of an event as people write it, such as `prey + predator -> predator`."""
+"""The notation of events, such as `prey + predator -> predator`."""
 
 import itertools
 import re
@@ -22,6 +22,7 @@ _NOTHING = ("", "0", "∅", "Ø", "ø", "⌀")
 
 
 def written(value: Any) -> str:
+    """Check that a value is the text of an event, and normalise its spaces."""
     if not isinstance(value, str) or len(value) > limits.FORMULA_LENGTH:
         raise ValueError(f'{brief(value)} is not an event. Write one, such as "prey -> 2 prey".')
     return " ".join(value.split())
@@ -54,11 +55,18 @@ def by_state(
     *,
     keep_idle: bool = False,
 ) -> list[Sides]:
-    """The sides for each choice of the states that are left open, where anything changes."""
+    """Expand an event into one pair of sides for each combination of its agents' states.
+
+    A name that leaves the state open stands for each of them. Combinations that change nothing are
+    left out, unless `keep_idle` is true.
+    """
     found = []
     remain = {variable for name in set(right) for variable in groups[name]}
     for agents in itertools.product(*(groups[name] for name in left)):
-        results = {name: _result(name, groups[name], agents, remain, variables) for name in right}
+        results = {
+            name: _variable_on_right(name, groups[name], agents, remain, variables)
+            for name in right
+        }
         if sorted(agents) != sorted(after := tuple(results[name] for name in right)) or keep_idle:
             found.append((agents, after))
     if not found:
@@ -66,16 +74,17 @@ def by_state(
     return found
 
 
-def _result(
+def _variable_on_right(
     name: str,
     choices: Sequence[int],
     agents: tuple[int, ...],
     remain: set[int],
     variables: Sequence[tuple[str, str]],
 ) -> int:
-    """A name on the right takes what it leaves open from an agent on the left.
+    """The variable of an agent on the right, whose name allows several `choices`.
 
-    That is the first agent of this name; or else the one that it replaces; or else its parent.
+    It takes its state or population from an agent on the left: the first of the same name, or else
+    the one that it replaces, or else its parent.
     """
     if known := choices if len(choices) == 1 else [x for x in agents if x in choices]:
         return known[0]

@@ -15,6 +15,13 @@ ROUNDING = 1e-12
 Matrix = tuple[tuple[Formula, ...], ...]
 
 
+def net_changes(left: Sequence[int], right: Sequence[int]) -> tuple[tuple[int, int], ...]:
+    """Each variable whose number of agents differs between two sides, with the difference."""
+    net = Counter(right)
+    net.subtract(left)
+    return tuple(sorted(change for change in net.items() if change[1]))
+
+
 class Event(NamedTuple):
     """Agents in the variables `left` are replaced by agents in the variables `right`.
 
@@ -31,9 +38,7 @@ class Event(NamedTuple):
     @property
     def changes(self) -> tuple[tuple[int, int], ...]:
         """Each variable that it changes, and by how much."""
-        net = Counter(self.right)
-        net.subtract(self.left)
-        return tuple(sorted(change for change in net.items() if change[1]))
+        return net_changes(self.left, self.right)
 
 
 class Game(NamedTuple):
@@ -87,19 +92,20 @@ class EventScenario(ContinuousScenario):
         if -float("inf") < rate < 0:
             value, fix = f"is {rate:.3g}", "A rate cannot be negative: write max(0, ...) around it."
         whose = f" for {agents}" if agents else ""
-        state = self._state(densities, time)
+        state = self._describe_state(densities, time)
         return InputError(f"the rate of the event '{event.name}'{whose} {value} at {state}. {fix}")
 
     def bad_payoff(
         self, game: Game, densities: Sequence[float], time: float | None = None
     ) -> InputError:
+        """The error for a payoff that is not finite."""
         return InputError(
             f"a payoff in the game of {self.population_names[game.population]} has no finite value "
-            f"at {self._state(densities, time)}. Look for a division by 0, or a root of a "
+            f"at {self._describe_state(densities, time)}. Look for a division by 0, or a root of a "
             "negative."
         )
 
-    def _state(self, densities: Sequence[float], time: float | None) -> str:
+    def _describe_state(self, densities: Sequence[float], time: float | None) -> str:
         pairs = zip(self.variable_names, densities, strict=True)
         when = f"t = {time:.6g} and " if time is not None and self.depends_on_time else ""
         return f"{when}the densities " + ", ".join(f"{name} = {value:.6g}" for name, value in pairs)

@@ -1,6 +1,6 @@
 """A [[pulse]] table as it is written, and what it does to the agents."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
@@ -9,7 +9,7 @@ from pydantic import PlainValidator, model_validator
 from scenario import event_syntax
 from scenario.errors import BadKey, brief
 from scenario.parsing import keys, values
-from scenario.parsing.values import Array, Formulated, Name, Written
+from scenario.parsing.values import Array, Name, NumberOrFormula, Written
 
 
 class Pulse(NamedTuple):
@@ -17,9 +17,9 @@ class Pulse(NamedTuple):
 
     name: str
     fates: tuple[tuple[int, tuple[int, ...]], ...] = ()
-    """Each variable whose agents may be hit, and the agents that then stand in place of one."""
+    """For each variable whose agents may be hit, the variables of the agents that replace one."""
     chance: float = 0.0
-    """Each agent is hit by itself, whatever happens to the others."""
+    """The chance that an agent is hit, independently of the others."""
     added: tuple[int, ...] = ()
     amount: float = 0.0
     """A density. The agents in `added` arrive round(scale × amount) times."""
@@ -30,7 +30,7 @@ class Pulse(NamedTuple):
         return {*self.added, *(new for old, after in self.fates for new in after if new != old)}
 
     def changes(self, size: int) -> Array:
-        """By the variable of an agent that is hit, what that adds to each of `size` variables."""
+        """A matrix whose row i is the change in all `size` counts when an agent in i is hit."""
         changes = np.zeros((size, size))
         for variable, after in self.fates:
             changes[variable] = np.bincount(np.array(after, dtype=int), minlength=size)
@@ -55,16 +55,7 @@ def _changes(value: Any) -> dict[str, Any]:
         raise ValueError(
             f"{brief(value)} is not a table of values. Write one, as in {{ K = 3.0 }}."
         )
-    return dict(_flattened(value))
-
-
-def _flattened(table: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """TOML reads an unquoted game.cost as a table inside a table."""
-    for key, value in table.items():
-        if isinstance(value, Mapping):
-            yield from _flattened(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value.tolist() if hasattr(value, "tolist") else value
+    return dict(keys.flattened(value))
 
 
 class PulseTable(keys.Table):
@@ -72,15 +63,15 @@ class PulseTable(keys.Table):
 
     name: Name | None = None
     at: Annotated[Written | tuple[Written, ...], PlainValidator(_times)] | None = None
-    every: Formulated | None = None
+    every: NumberOrFormula | None = None
     event: Annotated[str, PlainValidator(event_syntax.written)] | None = None
-    chance: Formulated | None = None
-    amount: Formulated | None = None
+    chance: NumberOrFormula | None = None
+    amount: NumberOrFormula | None = None
     set: Annotated[dict[str, Any], PlainValidator(_changes)] | None = None
 
     @model_validator(mode="before")
     @classmethod
-    def _no_rate(cls, data: Any) -> Any:
+    def _refuse_rate(cls, data: Any) -> Any:
         for key in (key for key in data if values.plain(str(key)) == "rate"):
             raise BadKey(
                 key, "a pulse takes no time, so it has no rate. Give a `chance` or an `amount`."
@@ -107,7 +98,7 @@ class PulseTable(keys.Table):
         return self.name or self.event or self.settings
 
     def size_key(self, has_agent: bool) -> str:
-        """The one of `chance` and `amount` that the event needs."""
+        """Which of `chance` and `amount` the event needs. Raises unless just that one is given."""
         key, other, meaning = (
             ("chance", "amount", "the `chance` that it hits each agent on its left")
             if has_agent

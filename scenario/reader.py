@@ -52,10 +52,10 @@ def read_scenario(scenario: Source, *, set: Changes | None = None) -> Scenario:
     changed = result.replace(set) if set is not None else result
     # Warnings are about formulas' texts, so changing only numbers brings no new one.
     if result is not scenario or not all(isinstance(x, int | float) for x in (set or {}).values()):
-        for doubt in changed.likely_mistakes:
+        for warning in changed.likely_mistakes:
             # The warning was given when it was read.
-            if not (result is scenario and doubt in result.likely_mistakes):
-                warn(doubt)
+            if not (result is scenario and warning in result.likely_mistakes):
+                warn(warning)
     return changed
 
 
@@ -127,7 +127,7 @@ _read_preset = cache(_read_file)
 
 
 def _line_of(key: str, text: str, data: Mapping[str, Any]) -> int | None:
-    """The line that sets a key, however it is spelt there; or else the head of its table."""
+    """The line that sets a key, however it is spelt there; or else the header of its table."""
     starts = [line.split("=")[0].split("#")[0].strip(" \t\"'") for line in text.split("\n")]
     field, number, inner = re.findall(r"([^\[.]*)(?:\[(\d+)\])?\.?(.*)", key)[0]
     heads = [n for n, start in enumerate(starts) if re.fullmatch(r"\[+\s*[^\W\d].*\]", start)]

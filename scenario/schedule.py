@@ -16,8 +16,16 @@ from scenario.parsing import keys, values
 from scenario.parsing.values import checked
 from scenario.pulses import Pulse, PulseTable
 
-_FIXED = {"kind", "populations", "scale", "initial", "duration", "samples", "pulse", "states"}
-_FIXED |= {"tactics", "network", "neighbours", "rewiring", "vital_rates", "environment", "sequence"}
+_FIXED_KEYS = {"kind", "populations", "scale", "initial", "duration", "samples", "pulse", "states"}
+_FIXED_KEYS |= {
+    "tactics",
+    "network",
+    "neighbours",
+    "rewiring",
+    "vital_rates",
+    "environment",
+    "sequence",
+}
 """The keys that no pulse can set: they say what the agents are, and what is recorded."""
 
 
@@ -35,7 +43,7 @@ class Stage(NamedTuple):
 
 
 class Timing(NamedTuple):
-    """A table acts at `firsts`, and again after each interval of `every` if that is not 0."""
+    """When a [[pulse]] acts: at `firsts`, and again after each `every` unless that is 0."""
 
     firsts: tuple[float, ...]
     every: float
@@ -43,7 +51,7 @@ class Timing(NamedTuple):
     def __str__(self) -> str:
         *others, last = (f"{time:.10g}" for time in self.firsts)
         times = f"{', '.join(others)} and {last}" if others else last
-        return f"t = {times}" + f", and again every {self.every:.10g}" * bool(self.every)
+        return f"t = {times}" + (f", and again every {self.every:.10g}" if self.every else "")
 
     def time(self, done: int) -> float:
         """The next time, after it has acted `done` times."""
@@ -54,14 +62,17 @@ class Timing(NamedTuple):
 
 
 class Setting:
-    """The values in force at some time. It caches the setting that each pulse leads to."""
+    """The values `data` in force at some time. Pulses have `changed` some from `origin`'s.
+
+    `after_pulse` caches, by the index of a table, its effect and the setting that follows it.
+    """
 
     def __init__(self, origin: Any, data: Mapping[str, Any], changed: set[str]) -> None:
         self.origin, self.data, self.changed = origin, data, changed
-        self.following: dict[int, tuple[Pulse, Setting]] = {}
+        self.after_pulse: dict[int, tuple[Pulse, Setting]] = {}
 
     @cached_property
-    def plain(self) -> Any:
+    def without_pulses(self) -> Any:
         """The scenario with these values, and no pulses."""
         return self.origin.without_pulses(self.data, self.changed)
 
@@ -80,14 +91,15 @@ class Schedule:
         self._settings: dict[str, Setting] = {}
         self.timings: list[Timing] = []
         for index, table in enumerate(self.tables):
-            with _within(index):
+            with _naming_table(index):
                 self.timings.append(self._timing(table))
 
     def stages(self, end: float) -> tuple[Stage, ...]:
+        """The stages from time 0 to `end`."""
         cursor, stages, done = Cursor(self), list[Stage](), 0
         start, pulses = 0.0, cursor.take() if cursor.time == 0 else ()
         while cursor.time <= end:
-            stages.append(Stage(start, cursor.time, pulses, cursor.setting.plain))
+            stages.append(Stage(start, cursor.time, pulses, cursor.setting.without_pulses))
             start, pulses = cursor.time, cursor.take()
             if (done := done + len(pulses)) > limits.PULSES:
                 raise BadKey(
@@ -95,17 +107,19 @@ class Schedule:
                     f"over {limits.PULSES:,} act by time {start:g}. Lengthen `every`, or write so "
                     "frequent an event with a rate.",
                 )
-        return (*stages, Stage(start, end, pulses, cursor.setting.plain))
+        return (*stages, Stage(start, end, pulses, cursor.setting.without_pulses))
 
     def scenarios(self) -> list[Any]:
-        """The scenario under each setting that has been met."""
+        """The scenario under each setting that has occurred so far."""
         if not self.tables:
             return [self.scenario]
-        return [setting.plain for setting in (self.first, *self._settings.values())]
+        return [setting.without_pulses for setting in (self.first, *self._settings.values())]
 
     def effects(self, index: int) -> list[Pulse]:
         """What a table does under each setting in which it has acted; or else under the first."""
-        met = (x.following for x in (self.first, *self._settings.values()) if index in x.following)
+        met = (
+            x.after_pulse for x in (self.first, *self._settings.values()) if index in x.after_pulse
+        )
         return list(dict.fromkeys(x[index][0] for x in met)) or [self.act(index, self.first)[0]]
 
     def check_late_pulses(self) -> None:
@@ -116,11 +130,14 @@ class Schedule:
 
     def act(self, index: int, setting: Setting) -> tuple[Pulse, Setting]:
         """What a table does under a setting, and the setting after it."""
-        if index not in setting.following:
-            with _within(index):
+        if index not in setting.after_pulse:
+            with _naming_table(index):
                 table = self.tables[index]
-                setting.following[index] = self._pulse(table, setting), self._after(table, setting)
-        return setting.following[index]
+                setting.after_pulse[index] = (
+                    self._pulse(table, setting),
+                    self._setting_after(table, setting),
+                )
+        return setting.after_pulse[index]
 
     def _timing(self, table: PulseTable) -> Timing:
         def time(key: str, written: Any, check: Any) -> float:
@@ -128,7 +145,11 @@ class Schedule:
             return checked(key, self.scenario.check_time, value)
 
         every = 0.0 if table.every is None else time("every", table.every, values.positive)
-        given = table.at if isinstance(table.at, tuple) else [table.at] * (table.at is not None)
+        given = (
+            table.at
+            if isinstance(table.at, tuple)
+            else ([table.at] if table.at is not None else [])
+        )
         firsts = sorted(time("at", written, values.rate) for written in given) or [every]
         if len(set(firsts)) < len(firsts):
             raise BadKey("at", "a time is there twice. Keep one.")
@@ -149,18 +170,18 @@ class Schedule:
             raise BadKey(key, f"this adds over {limits.AGENTS:.0e} individuals. Lower it.")
         return Pulse(table.title, added=found[0][1], amount=size)
 
-    def _after(self, table: PulseTable, setting: Setting) -> Setting:
+    def _setting_after(self, table: PulseTable, setting: Setting) -> Setting:
         if table.set is None:
             return setting
         try:
             data, changed = keys.apply(type(self.scenario), setting.data, table.set)
-            for key in changed & _FIXED:
+            for key in changed & _FIXED_KEYS:
                 raise BadKey(key, "it cannot change during a run. Set rates, payoffs or rules.")
             stale = self.scenario.unused(data).keys() - changed
             data = {key: value for key, value in data.items() if key not in stale}
             after = Setting(self.scenario, data, changed)
             after = self._settings.setdefault(json.dumps(data, default=str), after)
-            _ = after.plain
+            _ = after.without_pulses
         except BadKey as error:
             raise BadKey("set", str(error)) from None
         return after
@@ -173,30 +194,30 @@ class Cursor:
         """The pulses up to the time `after` are left out, with whatever they would have set."""
         self.schedule, self.setting = schedule, schedule.first
         self._outputs = schedule.scenario.times if schedule.tables else []
-        self._done = [0] * len(schedule.tables)
-        self._due = [self._time(index) for index in range(len(self._done))]
-        for index in range(len(self._done)):
-            while self._due[index] <= after:
-                self._pass(index)
-        self.time = min(self._due, default=math.inf)
+        self._times_acted = [0] * len(schedule.tables)
+        self._next_times = [self._time(index) for index in range(len(self._times_acted))]
+        for index in range(len(self._times_acted)):
+            while self._next_times[index] <= after:
+                self._advance(index)
+        self.time = min(self._next_times, default=math.inf)
 
     def take(self) -> tuple[Pulse, ...]:
         """The pulses at `time`, in the order of the file. `setting` is then the one after them."""
         pulses = []
-        for index in [index for index, due in enumerate(self._due) if due == self.time]:
+        for index in [index for index, due in enumerate(self._next_times) if due == self.time]:
             pulse, self.setting = self.schedule.act(index, self.setting)
             pulses.append(pulse)
-            self._pass(index)
-        self.time = min(self._due)
+            self._advance(index)
+        self.time = min(self._next_times)
         return tuple(pulses)
 
-    def _pass(self, index: int) -> None:
-        self._done[index] += 1
-        self._due[index] = self._time(index)
+    def _advance(self, index: int) -> None:
+        self._times_acted[index] += 1
+        self._next_times[index] = self._time(index)
 
     def _time(self, index: int) -> float:
         """A pulse's time, set to an output time if it differs from one only by rounding."""
-        time, outputs = self.schedule.timings[index].time(self._done[index]), self._outputs
+        time, outputs = self.schedule.timings[index].time(self._times_acted[index]), self._outputs
         if time == math.inf:
             return time
         nearest = round(time / outputs[1])
@@ -212,7 +233,8 @@ def _sides(text: str, scenario: Any) -> list[event_syntax.Sides]:
 
 
 @contextmanager
-def _within(index: int) -> Iterator[None]:
+def _naming_table(index: int) -> Iterator[None]:
+    """Prefix the key of any error with the name of this [[pulse]] table."""
     try:
         yield
     except BadKey as error:

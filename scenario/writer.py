@@ -15,7 +15,7 @@ _COMMENT_COLUMN = 40
 def to_toml(scenario: Scenario, notes: str = "") -> str:
     """TOML that reads back as an equal scenario, headed by `notes` as a comment."""
     data, fields = scenario.to_dict(), type(scenario).model_fields
-    lines = [f"# {line}".rstrip() for line in notes.splitlines()] + [""] * bool(notes)
+    lines = [f"# {line}".rstrip() for line in notes.splitlines()] + ([""] if notes else [])
     tables = []
     for key in sorted(data, key=lambda key: _LAST.index(key) if key in _LAST else -1):
         value, meaning = data[key], fields[key].description

@@ -21,7 +21,7 @@ from analysis.figures.style import (
     styled,
 )
 from scenario import Array, Scenario
-from scenario.kinds.ecosystem.notation import ONLY_STATE
+from scenario.kinds.ecosystem.user_model import ONLY_STATE
 from scenario.notation import population_title
 
 _OUTLINE: dict[str, Any] = {"linestyle": ":", "linewidth": 1.0}

@@ -41,7 +41,7 @@ def slow_variables(scenario: ContinuousScenario) -> SlowVariables:
 def sum_in_words(terms: list[tuple[float, str]]) -> str:
     """Write pairs of a weight and a name as a sum, for example "E + 2 C"."""
     words = (
-        f"{'+' if weight > 0 else '−'} {f'{abs(weight):g} ' * bool(abs(weight) != 1)}{name}"
+        f"{'+' if weight > 0 else '−'} {f'{abs(weight):g} ' if abs(weight) != 1 else ''}{name}"
         for weight, name in terms
         if weight
     )

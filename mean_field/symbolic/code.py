@@ -139,7 +139,7 @@ class Code:
             elif node.op == "*" and node.tag == -1 and len(node.args) == 1:
                 source = f"(-{text[node.args[0]]})"
             elif node.op in "+*":
-                coefficient = [literal.format(node.tag)] * (node.tag not in (None, 1))
+                coefficient = [literal.format(node.tag)] if node.tag not in (None, 1) else []
                 source = joined(node, f" {node.op} ", coefficient)
             elif node.op == "item":
                 source = f"{text[node.args[0]]}[{node.tag}]"

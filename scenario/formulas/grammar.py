@@ -29,13 +29,13 @@ _IF = "Write if(test, a, b), as in if(prey < 1, 0, 2)."
 def parse(text: str, own: frozenset[str] = frozenset()) -> Formula:
     """The tree of a formula, or a ValueError that says what is wrong with it.
 
-    `own` are the user's names that have superscripts in them, which there are no powers.
+    `own` has the user's names that contain superscripts, which are then not read as powers.
     """
     return _parsed(text, own)[0]
 
 
-def doubts(text: str, own: frozenset[str] = frozenset()) -> tuple[str, ...]:
-    """What in a valid formula may have been meant otherwise."""
+def warnings(text: str, own: frozenset[str] = frozenset()) -> tuple[str, ...]:
+    """Warnings about what in a valid formula may have been meant otherwise."""
     return _parsed(text, own)[1]
 
 
@@ -51,7 +51,7 @@ def _parsed(text: str, own: frozenset[str]) -> tuple[Formula, tuple[str, ...]]:
     parser.expect("")
     if depth(formula) > limits.FORMULA_DEPTH:
         raise too_deep()
-    return formula, tuple(parser.doubts)
+    return formula, tuple(parser.warnings)
 
 
 def too_deep() -> ValueError:
@@ -72,7 +72,7 @@ class _Parser:
         self._pending = [END, *found[::-1]]
         self._last = ""
         self._level = 0
-        self.doubts: list[str] = []
+        self.warnings: list[str] = []
 
     @property
     def _next(self) -> str:
@@ -97,7 +97,7 @@ class _Parser:
         elif token == "(" or re.fullmatch(f"{NAME}|{NUMBER}", token):
             raise ValueError(f"nothing joins '{last}' and '{token}'. {_how_to_join(last, token)}")
         else:
-            raise self._stray(token)
+            raise self._unexpected(token)
 
     def _product(self) -> Formula:
         formula = self._signed()
@@ -127,7 +127,7 @@ class _Parser:
         if re.fullmatch(NUMBER, token):
             return Number(values.quantity(self._take()))
         if not re.fullmatch(NAME, token):
-            raise self._stray(token)
+            raise self._unexpected(token)
         self._take()
         return self._call(token) if self._accept("(") else Name(token)
 
@@ -166,13 +166,13 @@ class _Parser:
         """Among three values or more, refuse a comma between digits: it may be a decimal mark."""
         for typed in (comma.decimal for comma in commas if comma.decimal and len(commas) > 1):
             apart, joined = typed.replace(",", ", "), typed.replace(",", ".")
-            doubt = (
+            warning = (
                 f"the comma in {typed} makes two values of {function}. Write {joined} for a "
                 f"decimal, or {apart} for two values."
             )
             if re.match(r"0,|\d+,0\d", typed) or any(comma.spaced for comma in commas):
-                raise ValueError(doubt)
-            self.doubts.append(doubt)
+                raise ValueError(warning)
+            self.warnings.append(warning)
 
     def _accept(self, *wanted: str) -> str:
         return self._take() if self._next in wanted else ""
@@ -181,7 +181,7 @@ class _Parser:
         self._last = self._pending.pop().text
         return self._last
 
-    def _stray(self, token: str) -> ValueError:
+    def _unexpected(self, token: str) -> ValueError:
         if not token:
             problem = f"it ends after '{self._last}'" if self._last else "it is empty"
             return ValueError(f"{problem}. Add a number or a name.")

@@ -11,13 +11,13 @@ _MOST_CYCLES = 1000
 
 
 def periods(formulas: Iterable[Formula]) -> set[float] | None:
-    """The periods of the sines and cosines that hold `t`; None if it also stands elsewhere."""
+    """The periods of the sines and cosines of `t`; None if `t` also occurs outside them."""
     found: set[float] = set()
     return found if all(_trend(formula, found) == 0 for formula in formulas) else None
 
 
 def common_period(each: Collection[float]) -> float | None:
-    """The least common multiple, if there is one of a useful size."""
+    """The least common multiple of the periods; None if it is too long to be of use."""
     shortest, cycles = min(each), 1
     for period in each:
         ratio = Fraction(period / shortest).limit_denominator(_MOST_CYCLES)

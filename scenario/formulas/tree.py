@@ -55,16 +55,16 @@ class Density(Formula):
 
 @dataclass(frozen=True)
 class Earning(Formula):
-    """`gained` or `paid`: the mean, against the others, of the first agent in an event."""
+    """`gained` or `paid`: what an event's first agent wins or loses in a game, on average."""
 
     name: str
 
 
 @dataclass(frozen=True)
 class Apply(Formula):
-    """One of `REAL`'s operations.
+    """One of the operations in `REAL`, applied to its arguments.
 
-    A comparison is only ever the test of an `if`, whose other branch need have no value.
+    A comparison occurs only as the test of an `if`. The branch that is not taken may be undefined.
     """
 
     operation: str
@@ -151,6 +151,7 @@ def as_function(
 
 
 def nodes(formula: Formula) -> Iterator[Formula]:
+    """Every node of the tree, parents first."""
     pending = [formula]
     while pending:
         node = pending.pop()

@@ -162,14 +162,14 @@ class Seasons(YearlyScenario):
 
     @cached_property
     def gains(self) -> Array:
-        """What the row's tactic gains against the column's; of one's own payoffs, the positive."""
+        """What the row's tactic gains against the column's. Of own `payoffs`, the positive part."""
         if self.payoffs is not None:
             return np.maximum(np.array(self.payoffs), 0.0)
         return game.chances(self.tactics)[0] * (self.gain or 0.0)
 
     @cached_property
     def costs(self) -> Array:
-        """What the row's tactic pays against the column's; of one's own payoffs, the negative."""
+        """What the row's tactic pays against the column's. Of own `payoffs`, the negative part."""
         if self.payoffs is not None:
             return np.maximum(-np.array(self.payoffs), 0.0)
         return game.chances(self.tactics)[1] * (self.cost or 0.0)
@@ -192,13 +192,13 @@ class Seasons(YearlyScenario):
         return np.array(self.recruits) / np.sum(self.recruits)
 
     def _two_shares(self, hawks: float) -> Array:
-        """q belongs to the hawks wherever they stand, and to the first tactic without them."""
+        """The two tactics' shares. `hawks` is that of the hawks, or without them of the first."""
         shares = np.array([hawks, 1 - hawks])
         return shares[::-1] if self.tactics[1] == "hawk" else shares
 
     @cached_property
     def cycles(self) -> tuple[LifeCycle, ...]:
-        """By experience it is the limit of endless rounds, in which all earn the adults' mean."""
+        """The life cycle. Under rates by experience, it is the limit of infinitely many rounds."""
         tactics = range(1, len(self.state_names))
         adults, even = Density("adults", tactics), Number(1 / len(tactics))
         shares = [

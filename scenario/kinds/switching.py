@@ -84,12 +84,12 @@ class Switching(EventScenario):
 
     @property
     def birth_rates(self) -> Array:
-        """One for each of `variables`."""
+        """The birth rate per head in each of `variables`."""
         return np.array(self.birth).ravel()
 
     @property
     def death_rates(self) -> Array:
-        """One for each of `variables`."""
+        """The death rate per head in each of `variables`, without crowding."""
         return np.array(self.death).ravel()
 
     @cached_property

@@ -1,7 +1,9 @@
 """Neighbourhoods as a scenario names them: a family of graphs, or a graph of the user's own.
 
 Read `graph.py` first, and then `sources.py`, which finds the reader for what was given. A file
-goes to `formats.py`, which knows the formats by their marks, or else to `layouts.py` as a table.
+goes to `formats.py`, which recognises graph formats, or else to `layouts.py` as a table.
+
+A *place* is a node of the graph, which agents occupy. Every reader returns a `Reading`.
 """
 
 from scenario.network.graph import Graph

@@ -23,11 +23,11 @@ _TRUTH = {"true": 1.0, "false": 0.0, "-": 0.0}
 def from_entries(
     names: Sequence[str], rows: NDArray[Any], columns: NDArray[Any], values: NDArray[Any]
 ) -> Reading:
-    """A matrix's entries. Each that is not 0 is an edge."""
+    """The graph of a matrix, given as the row, column and value of each entry. 0 is no edge."""
     if np.isnan(values).any():
         raise ValueError("its matrix has an entry that is not a number. Write 0 for no edge.")
     pairs = np.column_stack([rows, columns])[values != 0]
-    notes = [WEIGHTS] * bool(((values != 0) & (values != 1)).any())
+    notes = [WEIGHTS] if ((values != 0) & (values != 1)).any() else []
     upper = pairs[:, 0] <= pairs[:, 1]
     if is_symmetric(pairs):
         pairs = pairs[upper]
@@ -36,8 +36,11 @@ def from_entries(
     return Reading(names, pairs, ["read as an adjacency matrix", *notes])
 
 
-def read_matrix(sheet: Sheet, *, sure: bool) -> Reading | None:
-    """A square of numbers, with or without names above it and at its left."""
+def read_matrix(sheet: Sheet, *, required: bool) -> Reading | None:
+    """Read a square of numbers, with or without names above it and at its left.
+
+    If the sheet is not one, the result is None; or an error, if that layout is `required`.
+    """
     widest = int(sheet.widths.max())
     for top in range(min(_MOST_TITLES + 2, len(sheet) - 1)):
         size = len(sheet) - top
@@ -46,9 +49,9 @@ def read_matrix(sheet: Sheet, *, sure: bool) -> Reading | None:
         for left in (1, 0):
             if size + left < int(body.widths.max()) or size > widest:
                 continue
-            if reading := _square(body, header, left, sure):
+            if reading := _square(body, header, left, required):
                 return reading
-    if sure or _is_labelled(sheet):
+    if required or _is_labelled(sheet):
         rows, _, codes = sheet[1:].cells(1)
         if (odd := ~sheet.where(_is_entry, codes)).any():
             word = brief(sheet.words[codes[odd.argmax()]])
@@ -72,7 +75,8 @@ def _is_entry(word: str) -> bool:
     return is_number(word) or word.lower() in _TRUTH
 
 
-def _square(body: Sheet, header: list[str], left: int, sure: bool) -> Reading | None:
+def _square(body: Sheet, header: list[str], left: int, required: bool) -> Reading | None:
+    """The matrix below `header` and right of `left` columns of names; None if it is not one."""
     size = len(body)
     above = header[-size:] if len(header) in (size, size + left) else []
     beside = [body.words[code] for code in body.column(0)] if left else []
@@ -93,12 +97,12 @@ def _square(body: Sheet, header: list[str], left: int, sure: bool) -> Reading | 
     if both:
         position = {name: index for index, name in enumerate(beside)}
         columns = np.array([position[name] for name in above])[columns]
-    hollow = not values[rows == columns].any()
+    zero_diagonal = not values[rows == columns].any()
     binary = set(values.tolist()) <= {0.0, 1.0}
-    plainly = size + left > 2 and (
-        hollow or (binary and not left) or size >= _WIDER_THAN_EDGE_LISTS
+    is_clearly_matrix = size + left > 2 and (
+        zero_diagonal or (binary and not left) or size >= _WIDER_THAN_EDGE_LISTS
     )
-    if sure or (both and (size > 2 or not header[0])) or (plainly and size > 2):
+    if required or (both and (size > 2 or not header[0])) or (is_clearly_matrix and size > 2):
         return from_entries(names, rows, columns, values)
     return None
 
@@ -107,16 +111,19 @@ def _number(word: str) -> float:
     return _TRUTH[word.lower()] if word.lower() in _TRUTH else float(word.replace(",", "."))
 
 
-def read_lists(sheet: Sheet, *, sure: bool) -> Reading | None:
-    """A line for each place: its name, perhaps a colon, and its neighbours."""
+def read_lists(sheet: Sheet, *, required: bool) -> Reading | None:
+    """Read a line for each place: its name, perhaps a colon, and its neighbours.
+
+    Unless that layout is `required`, the result is None if the sheet could be an edge list.
+    """
     heads = sheet.column(0)
     if ":" in sheet.words[heads[0]] and sheet.where(_COLON.search, heads).all():
         return _read_with_colons(sheet)
-    if not sure and (sheet.widths.max() < 3 or len(np.unique(heads)) < len(heads)):
+    if not required and (sheet.widths.max() < 3 or len(np.unique(heads)) < len(heads)):
         return None
     rows, _, neighbours = sheet.cells(1)
     pairs = np.column_stack([heads[rows], neighbours])
-    if not sure:
+    if not required:
         # Where all lines are as long, a weight could pass for a neighbour, but not both ways.
         ragged = sheet.widths.min() < sheet.widths.max()
         if not (np.isin(neighbours, heads).all() and (ragged or is_symmetric(pairs))):

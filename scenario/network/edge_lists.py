@@ -19,15 +19,15 @@ _MISSING = {"NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "missing",
 
 
 def read_edge_list(
-    sheet: Sheet, remark: list[str], wanted: list[str], *, two_sets: bool
+    sheet: Sheet, comment: list[str], wanted: list[str], *, two_sets: bool
 ) -> Reading:
-    """The edges. `remark` is the last comment above them, and `wanted` the user's two columns.
+    """The edges. `comment` is the last comment above them, and `wanted` the user's two columns.
 
     With `two_sets`, each column numbers its own places from 1.
     """
     if len(wanted) > 2 or len(set(map(plain, wanted))) == 1:
         raise ValueError(f"name two different columns, as in {hinted(sheet, '2,3')}.")
-    heading = find_heading(sheet, remark, wanted)
+    heading = find_heading(sheet, comment, wanted)
     body, notes = sheet[heading.rows :], heading.notes
     if heading.header and heading.rows:
         body = body[~body.repeats(sheet.row(heading.rows - 1))]
@@ -54,7 +54,7 @@ def read_edge_list(
 
 
 def _lone_places(body: Sheet) -> NDArray[np.bool_]:
-    """Rows that hold just a place that no edge has. Any other short row has lost a cell."""
+    """Marks the rows that hold just an isolated place. Any other short row lacks a cell."""
     lone = body.widths == 1
     if lone.any():
         edges = body[~lone]
@@ -137,11 +137,12 @@ def _check_filled(body: Sheet, pairs: NDArray[Any], last: int) -> None:
     empty = body.where(gaps.__contains__, pairs).any(axis=1)
     if empty.any():
         row = int(empty.argmax())
-        short = f"it has {body.widths[row]} column(s), so " * bool(body.widths[row] <= last)
+        short = f"it has {body.widths[row]} column(s), so " if body.widths[row] <= last else ""
         raise body.fault(row, f"{short}a place is missing. Fill it in, or remove the line.")
 
 
 def _in_two_sets(reading: Reading) -> Reading:
+    """The bipartite graph in which each column has places of its own."""
     keys, pairs = np.unique(2 * reading.pairs + [0, 1], return_inverse=True)
     names = [name(f"{('left', 'right')[key % 2]} {reading.names[key // 2]}") for key in keys]
     return Reading(names, pairs.reshape(-1, 2))
@@ -158,6 +159,7 @@ def _with_declared(reading: Reading, count: int) -> Reading:
 
 
 def _unused(body: Sheet, header: list[str], ends: tuple[int, int]) -> list[str]:
+    """Notes on the columns that hold no places."""
     others = [k for k in range(int(body.widths.max())) if k not in ends]
     titles = [header[k] if k < len(header) and header[k] else str(k + 1) for k in others]
     if header[:1] == [""] and 0 in others:
@@ -167,5 +169,5 @@ def _unused(body: Sheet, header: list[str], ends: tuple[int, int]) -> list[str]:
     after_two = not header and others == [2] and is_number(body.words[body.column(2)[0]])
     if after_two or list(map(plain, titles)) == ["weight"]:
         return [WEIGHTS]
-    shown = ", ".join(title[:30] for title in titles[:6]) + ", ..." * (len(titles) > 6)
+    shown = ", ".join(title[:30] for title in titles[:6]) + (", ..." if len(titles) > 6 else "")
     return [f"columns {shown} are not used" if titles[1:] else f"column {shown} is not used"]

@@ -14,7 +14,7 @@ import numpy as np
 from scenario import limits
 from scenario.errors import brief
 from scenario.network.graph import DIRECTIONS, Pairs, Reading, counted, edge_keys, first_of
-from scenario.network.objects import name_places, set_aside
+from scenario.network.objects import name_places, note_unused
 
 _MOST_KINDS = 3
 
@@ -24,11 +24,11 @@ class Elements:
     """One graph, as its file is read. Nodes and edges may come in any order."""
 
     directed: bool = False
-    """Whether edges are, unless they say otherwise."""
+    """Whether edges are directed, unless they say otherwise."""
     notes: set[str] = field(default_factory=set)
     ends: "array[int]" = field(default_factory=lambda: array("i"))
     labels: dict[str, str | None] = field(default_factory=dict)
-    """By id, for each node that is declared."""
+    """The label of each node that is declared, by its id."""
     _mentioned: dict[str, int] = field(default_factory=dict)
 
     def add_node(self, id: str | None, label: str | None = None) -> None:
@@ -43,10 +43,10 @@ class Elements:
         if not (edge.get("source") and edge.get("target")):
             raise ValueError("an edge lacks its source or its target. Give both, or remove it.")
         self.ends.extend((self._index(edge["source"]), self._index(edge["target"])))
-        self.set_aside(edge.keys() - {"id", "source", "target", "type", "directed"})
+        self.note_unused(edge.keys() - {"id", "source", "target", "type", "directed"})
 
-    def set_aside(self, attributes: Iterable[str]) -> None:
-        self.notes |= set_aside(attributes)
+    def note_unused(self, attributes: Iterable[str]) -> None:
+        self.notes |= note_unused(attributes)
 
     def _index(self, id: str) -> int:
         index = self._mentioned.setdefault(id, len(self._mentioned))
@@ -63,7 +63,7 @@ class Elements:
         notes = sorted(self.notes | ({DIRECTIONS} if self.directed else set()), reverse=True)
         names = name_places(ids, map(self.labels.get, ids), notes)
         if undeclared:
-            which = brief(undeclared[0]) + ", ..." * (len(undeclared) > 1)
+            which = brief(undeclared[0]) + (", ..." if len(undeclared) > 1 else "")
             notes.append(f"{counted(len(undeclared), 'place')} added that only edges name: {which}")
         notes += [f"{counted(n, kind)} skipped" for kind, n in skipped.most_common(_MOST_KINDS)]
         return Reading(names, pairs, [*first_of(graphs), *notes])

@@ -29,7 +29,7 @@ _LIKE_EDGE_LISTS = {".tgf": "TGF", ".lgl": "LGL"}
 """Only the file's name tells these from an edge list with comments."""
 
 
-def read_marked(text: str, path: Path) -> Reading | None:
+def read_graph_format(text: str, path: Path) -> Reading | None:
     """The network in a text, if it is in one of these formats."""
     text = text.replace("\N{NO-BREAK SPACE}", " ")
     start = text[:100_000].lstrip()

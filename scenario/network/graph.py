@@ -14,8 +14,10 @@ from scenario import limits
 Pairs = NDArray[np.int32]
 
 MOST_LISTED = 100_000
-"""Up to here a network is stored as its list of pairs, repeats and all. A folder is known by that
-list, so this number cannot change."""
+"""Up to this many edges, a network is stored as its list of pairs, with any repeats.
+
+A stored run is identified by that list, so this number must not change.
+"""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -120,10 +122,13 @@ class Reading:
         loops = int((self.pairs[:, 0] == self.pairs[:, 1]).sum())
         repeats = len(self.pairs) - loops - len(graph.edges)
         parts = [f"{counted(len(graph.places), 'place')}, {counted(len(graph.edges), 'edge')}"]
-        parts += [f"{counted(len(graph.isolated), 'isolated place')} kept"] * bool(graph.isolated)
+        if graph.isolated:
+            parts += [f"{counted(len(graph.isolated), 'isolated place')} kept"]
         parts += self.notes
-        parts += [f"{counted(repeats, 'repeated or reversed edge')} merged"] * bool(repeats)
-        parts += [f"{counted(loops, 'self-loop')} dropped"] * bool(loops)
+        if repeats:
+            parts += [f"{counted(repeats, 'repeated or reversed edge')} merged"]
+        if loops:
+            parts += [f"{counted(loops, 'self-loop')} dropped"]
         return "; ".join(parts)
 
 
@@ -134,7 +139,7 @@ CUT_SHORT = "It seems to be cut short: copy or export it again."
 
 
 def first_of(networks: int) -> list[str]:
-    return [f"only the first of its {networks:,} networks is used"] * (networks > 1)
+    return [f"only the first of its {networks:,} networks is used"] if networks > 1 else []
 
 
 def edge_keys(pairs: NDArray[Any]) -> NDArray[np.int64]:
@@ -154,4 +159,4 @@ def check_places(count: int) -> None:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'s' if count != 1 else ''}"

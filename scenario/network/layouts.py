@@ -15,38 +15,44 @@ from scenario.parsing.tables import Sheet, as_label, parse_sheet, uncommented
 LAYOUTS = ("edge-list", "adjacency-list", "adjacency-matrix")
 
 _ATTRIBUTES = re.compile(r"""[ \t,;]"?\{(?:['"][^\n]*)?\}"?[ \t]*$""", re.MULTILINE)
-_REMARK = re.compile(r'^([\d.,;\t ]+|[^\s,;|"#%][^\n\t,;|"#]*)[ \t]#[ \t][^\n]*', re.MULTILINE)
+_TRAILING_COMMENT = re.compile(
+    r'^([\d.,;\t ]+|[^\s,;|"#%][^\n\t,;|"#]*)[ \t]#[ \t][^\n]*', re.MULTILINE
+)
 
 
 def read_table(text: str, origin: str, hint: str) -> Reading:
     """The network in a table. `hint` is one of `LAYOUTS`, two columns as in "2,3", or empty."""
     notes = []
     if "{" in text:  # networkx writes an edge's attributes as a dict, with commas and spaces in it
-        notes += [WEIGHTS] * ("'weight':" in text)
-        notes += [ATTRIBUTES] * bool(re.search(r"[{ ]'(?!weight')\w+':", text))
+        if "'weight':" in text:
+            notes += [WEIGHTS]
+        if re.search(r"[{ ]'(?!weight')\w+':", text):
+            notes += [ATTRIBUTES]
         text = _ATTRIBUTES.sub("", text)
     if " # " in text or "\t# " in text:
-        text = _REMARK.sub(lambda line: line[1] if len(line[1].split()) > 1 else line[0], text)
+        text = _TRAILING_COMMENT.sub(
+            lambda line: line[1] if len(line[1].split()) > 1 else line[0], text
+        )
     sheet = parse_sheet(text, origin, _tidy)
-    comments, doubts = _comments(sheet)
+    comments, comment_notes = _comments(sheet)
     rows = sheet[~comments]
     if not len(rows):
         raise ValueError("it has only comments. Is it the right file?")
     if not hint and {".adjlist", ".adj"} & set(Path(origin.lower()).suffixes):
-        hint = "" if adjacency.read_matrix(rows, sure=False) else "adjacency-list"
+        hint = "" if adjacency.read_matrix(rows, required=False) else "adjacency-list"
 
     reading = None
     if hint in ("", "adjacency-matrix"):
-        reading = adjacency.read_matrix(rows, sure=bool(hint))
+        reading = adjacency.read_matrix(rows, required=bool(hint))
     if not reading and hint in ("", "adjacency-list"):
-        reading = adjacency.read_lists(rows, sure=bool(hint))
+        reading = adjacency.read_lists(rows, required=bool(hint))
     if not reading:
         above = sheet[comments & (sheet.lines < rows.lines[0])]
-        remark = uncommented(above.row(-1)) if len(above) else []
+        comment = uncommented(above.row(-1)) if len(above) else []
         columns = [_tidy(column.strip()) for column in hint.split(",")] if "," in hint else []
         two_sets = bool(re.match(r"\s*%\s*bip\b", text))  # KONECT's mark
-        reading = read_edge_list(rows, remark, columns, two_sets=two_sets)
-    return replace(reading, notes=[*dict.fromkeys([*reading.notes, *notes, *doubts])])
+        reading = read_edge_list(rows, comment, columns, two_sets=two_sets)
+    return replace(reading, notes=[*dict.fromkeys([*reading.notes, *notes, *comment_notes])])
 
 
 def _tidy(cell: str) -> str:
@@ -56,7 +62,10 @@ def _tidy(cell: str) -> str:
 
 
 def _comments(sheet: Sheet) -> tuple[np.ndarray, list[str]]:
-    """Which rows are comments. `#3,A1` is an edge where other rows have such places too."""
+    """Which rows are comments, with notes on the doubtful ones.
+
+    `#3,A1` is an edge if other rows have places that start with # too.
+    """
     comments = sheet.commented()
     rows = sheet[~comments]
     if not comments.any() or not len(rows):

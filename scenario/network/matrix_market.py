@@ -34,7 +34,7 @@ def read_matrix_market(text: str) -> Reading:
         matrix = coo_array(mmread(io.BytesIO(content)))
     reading = from_entries(numbered(rows), matrix.row, matrix.col, matrix.data)
     zeros = int((matrix.data == 0).sum())
-    notes = [f"{counted(zeros, 'listed zero')} taken as no edge"] * bool(zeros)
+    notes = [f"{counted(zeros, 'listed zero')} taken as no edge"] if zeros else []
     return replace(reading, notes=[*reading.notes, *notes])
 
 

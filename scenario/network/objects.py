@@ -33,7 +33,7 @@ def from_edges(edges: Iterable[Any]) -> Reading:
     for edge in edges.tolist() if isinstance(edges, np.ndarray) and edges.ndim else edges:
         size = len(edge) if is_list(edge) else 0
         if size == 3 and isinstance(edge[2], Mapping | numbers.Real | None):
-            notes |= set_aside(edge[2]) if isinstance(edge[2], Mapping) else {WEIGHTS}
+            notes |= note_unused(edge[2]) if isinstance(edge[2], Mapping) else {WEIGHTS}
         elif size not in (1, 2):
             raise _not_an_edge(edge)
         try:
@@ -48,7 +48,7 @@ def from_edges(edges: Iterable[Any]) -> Reading:
 
 
 def from_text(text: str) -> Reading:
-    """What `Graph.stored` gives for a large network: a line an edge, with a tab in it."""
+    """Read what `Graph.stored` writes for a large network: an edge a line, with a tab between."""
     return from_edges(line.split("\t") for line in text.strip().split("\n"))
 
 
@@ -58,7 +58,7 @@ def from_networkx(graph: Any) -> Reading:
     for one, other, data in graph.edges(data=True):
         ends.extend((index[one], index[other]))
         keys.update(data)
-    notes = sorted(set_aside(keys - {"id"}))[::-1] + [DIRECTIONS] * graph.is_directed()
+    notes = sorted(note_unused(keys - {"id"}))[::-1] + ([DIRECTIONS] if graph.is_directed() else [])
     return Reading(name_places(graph, (), notes), np.asarray(ends).reshape(-1, 2), notes)
 
 
@@ -96,7 +96,7 @@ def _name(place: Any) -> str:
     return name(str(place) if isinstance(place, tuple) else place)  # a grid's nodes are tuples
 
 
-def set_aside(keys: Iterable[Any]) -> set[str]:
+def note_unused(keys: Iterable[Any]) -> set[str]:
     return {WEIGHTS if key in ("weight", "value") else ATTRIBUTES for key in keys}
 
 

@@ -92,11 +92,13 @@ def _networks(text: str) -> tuple[list[_Network], list[str]]:
         elif _EDGES.fullmatch(section.name):
             networks[-1].edges.append(section)
         elif section.name not in _ABOUT_VERTICES and (lines := [*section.lines()]):
-            under = f" under {brief('*' + section.name)}" * bool(section.name)
+            under = f" under {brief('*' + section.name)}" if section.name else ""
             skipped.append(f"{counted(len(lines), 'line')}{under} skipped, from line {lines[0][0]}")
         # An object that has its own lines already does not own the next *Vertices.
         previous = "" if any(section.lines()) else section.name
-    return networks, skipped[:_MOST_NOTES] + ["more sections skipped"] * bool(skipped[_MOST_NOTES:])
+    return networks, skipped[:_MOST_NOTES] + (
+        ["more sections skipped"] if skipped[_MOST_NOTES:] else []
+    )
 
 
 class _Reader:
@@ -181,7 +183,7 @@ class _Reader:
                 raise ValueError
             found.extend((size + np.flatnonzero(values)).tolist())
             size += len(values)
-            self.notes.update([WEIGHTS] * bool(((values != 0) & (values != 1)).any()))
+            self.notes.update([WEIGHTS] if ((values != 0) & (values != 1)).any() else [])
 
         self._each_line(section, read)
         count = len(self.labels)
@@ -194,4 +196,4 @@ class _Reader:
             )
         pairs = np.column_stack(np.divmod(found, columns or 1)) + np.array([0, offset])
         self.ends.extend(pairs.ravel().tolist())
-        self.notes.update([DIRECTIONS] * (not offset and not is_symmetric(pairs)))
+        self.notes.update([DIRECTIONS] if not offset and not is_symmetric(pairs) else [])

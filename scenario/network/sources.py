@@ -35,12 +35,12 @@ def read_network(value: Any) -> str | Graph:
     if isinstance(value, os.PathLike) or names_a_file(value):
         return _read_file(os.fspath(value))
     if hasattr(value, "adj"):
-        return _announced(objects.from_networkx(value), "network")
+        return _build_and_report(objects.from_networkx(value), "network")
     if hasattr(value, "to_csv"):
-        return _announced(read_table(value.to_csv(), "the DataFrame", ""), "network")
+        return _build_and_report(read_table(value.to_csv(), "the DataFrame", ""), "network")
     reading = objects.from_text(value) if isinstance(value, str) else objects.from_edges(value)
     if reading.notes or (reading.pairs[:, 0] == reading.pairs[:, 1]).any():
-        return _announced(reading, "network")
+        return _build_and_report(reading, "network")
     # The form in which a stored scenario has it, so no summary is printed.
     return Graph.build(reading.names, reading.pairs)
 
@@ -77,8 +77,8 @@ def _read_file(given: str) -> Graph:
     graph = _remembered.get(key)
     if graph is None:
         try:
-            reading = None if hint else formats.read_marked(text, path)
-            graph = _announced(reading or read_table(text, str(path), hint), str(path))
+            reading = None if hint else formats.read_graph_format(text, path)
+            graph = _build_and_report(reading or read_table(text, str(path), hint), str(path))
         except InputError:
             raise
         except ValueError as error:
@@ -89,7 +89,7 @@ def _read_file(given: str) -> Graph:
     return graph
 
 
-def _announced(reading: Reading, origin: str) -> Graph:
+def _build_and_report(reading: Reading, origin: str) -> Graph:
     """The graph of a reading. Its summary goes to stderr once, and never from a worker."""
     if not len(reading.pairs) and reading.notes:
         raise ValueError(f"it has 0 edges ({'; '.join(reading.notes)}). Give at least one.")

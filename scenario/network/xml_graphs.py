@@ -23,7 +23,7 @@ def read_xml(text: str) -> Reading:
     parser.StartElementHandler, parser.EndElementHandler = reader.start, reader.end
     parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = reader.characters, _doctype
     try:
-        parser.Parse(_PROLOG.sub(lambda found: "\n" * found[0].count("\n"), text, 2), True)
+        parser.Parse(_PROLOG.sub(lambda found: "\n" if found[0].count("\n") else "", text, 2), True)
     except expat.ExpatError as error:
         reason = expat.errors.messages[error.code]
         fix = CUT_SHORT if reason in _AT_THE_END else f"Fix line {error.lineno}."
@@ -139,6 +139,6 @@ class _Reader:
         kind = self.owners[-1].tag if self.owners else ""
         title = self.titles.get((kind, key)) or self.titles.get(("all", key), key)
         if kind == "edge" and title != "id":
-            self.graph.set_aside([title])
+            self.graph.note_unused([title])
         elif kind == "node" and title in ("name", "label") and value.strip():
             self.owners[-1].attributes[title] = value

@@ -2,7 +2,7 @@
 
 import copy
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, ClassVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
@@ -35,12 +35,12 @@ class Table(Keyed):
 def tidy(
     data: Mapping[Any, Any], known: Iterable[str], symbols: Mapping[str, str] | None = None
 ) -> dict[str, Any]:
-    """`data` under the keys in `known`. An unknown key, or one given twice, is refused."""
+    """`data` with each key spelt as in `known`. An unknown key, or one given twice, is refused."""
     known = list(known)
     result: dict[str, Any] = {}
     typed: dict[str, str] = {}
     for given, value in data.items():
-        key = _spell(str(given), known, symbols or {})
+        key = _proper_key(str(given), known, symbols or {})
         if key in result:
             raise BadKey(str(given), f"it is given twice, also as '{typed[key]}'. Keep one.")
         result[key], typed[key] = value, str(given)
@@ -48,7 +48,7 @@ def tidy(
 
 
 def tables(key: str) -> BeforeValidator:
-    """For a list of tables, each headed [[key]]. A lone table headed [key] will do too."""
+    """A validator for a list of tables, each headed [[key]]. It accepts a lone [key] too."""
 
     def check(value: Any) -> tuple[Any, ...]:
         items = value if is_list(value) else [value]
@@ -70,6 +70,20 @@ def spell_out(cls: type[Keyed], data: Mapping[str, Any]) -> dict[str, Any]:
     return result
 
 
+def flattened(
+    table: Mapping[Any, Any],
+    stays_whole: Callable[[str], bool] = lambda key: False,
+    prefix: str = "",
+) -> Iterator[tuple[str, Any]]:
+    """The dotted keys and values of nested tables, as TOML makes of an unquoted `game.cost`."""
+    for key, value in table.items():
+        dotted = f"{prefix}{key}"
+        if isinstance(value, Mapping) and not stays_whole(dotted):
+            yield from flattened(value, stays_whole, f"{dotted}.")
+        else:
+            yield dotted, value.tolist() if hasattr(value, "tolist") else value
+
+
 def check_changes(changes: Any) -> None:
     if not isinstance(changes, Mapping | None):
         raise BadKey("set", f'{brief(changes)} is not a mapping. Write one, as in {{"C12": 2}}.')
@@ -78,9 +92,12 @@ def check_changes(changes: Any) -> None:
 def apply(
     cls: type[Keyed], data: Mapping[str, Any], changes: Mapping[str, Any]
 ) -> tuple[dict[str, Any], set[str]]:
-    """`data` with `changes` made, and the keys that they touch. Whole values go in first."""
+    """`data` with the `changes` made, and the top-level keys that they touch.
+
+    Whole values are set before single entries, so that a change of an entry wins.
+    """
     result = copy.deepcopy(dict(data))
-    paths = {key: _path(cls, str(key), changes[key], data) for key in changes}
+    paths = {key: _paths(cls, str(key), changes[key], data) for key in changes}
     seen: dict[tuple[str | int, ...], str] = {}
     for key in sorted(paths, key=lambda key: len(paths[key][0])):
         for path in paths[key]:
@@ -95,14 +112,15 @@ def field_of(cls: type[Keyed], key: str) -> str | None:
     if _cost_entry(cls, key):
         return "cost"
     try:
-        return _spell(re.split(r"[\[.]", key)[0], cls.model_fields, cls.symbols)
+        return _proper_key(re.split(r"[\[.]", key)[0], cls.model_fields, cls.symbols)
     except BadKey:
         return None
 
 
-def _spell(
+def _proper_key(
     given: str, known: Iterable[str], symbols: Mapping[str, str], others: Iterable[str] = ()
 ) -> str:
+    """The key in `known` that a typed key or symbol stands for. `others` are only suggested."""
     meanings = {plain(symbol): key for symbol, key in symbols.items()} | {k: k for k in known}
     if plain(given) not in meanings:
         shown = given if given.isprintable() and 0 < len(given) <= 60 else brief(given)
@@ -116,8 +134,9 @@ def _cost_entry(cls: type[Keyed], key: str) -> tuple[int, int] | None:
     return (int(match[1]) - 1, int(match[2]) - 1) if match else None
 
 
-def _gather_costs(own: Any, entries: Mapping[str, Any], cls: type[Keyed]) -> list[list[Any]]:
-    if is_list(own):
+def _gather_costs(diagonal: Any, entries: Mapping[str, Any], cls: type[Keyed]) -> list[list[Any]]:
+    """The cost matrix from entries such as C12, with `diagonal` as the default on its diagonal."""
+    if is_list(diagonal):
         raise BadKey(next(iter(entries)), "it is given twice, also in 'cost'. Keep one.")
     cells: dict[tuple[int, ...], Any] = {}
     for key, value in entries.items():
@@ -126,8 +145,8 @@ def _gather_costs(own: Any, entries: Mapping[str, Any], cls: type[Keyed]) -> lis
             raise BadKey(key, "it is given twice. Keep one.")
         cells[cell] = value
     size = 1 + max(max(cell) for cell in cells)
-    if own is not None:
-        cells = {(i, i): own for i in range(size)} | cells
+    if diagonal is not None:
+        cells = {(i, i): diagonal for i in range(size)} | cells
     for i in range(size):
         for j in range(size):
             if (i, j) not in cells:
@@ -135,10 +154,10 @@ def _gather_costs(own: Any, entries: Mapping[str, Any], cls: type[Keyed]) -> lis
     return [[cells[i, j] for j in range(size)] for i in range(size)]
 
 
-def _path(
+def _paths(
     cls: type[Keyed], key: str, value: Any, data: Mapping[str, Any]
 ) -> list[tuple[str | int, ...]]:
-    """The places that a key sets. The symbol C sets the whole diagonal of a cost matrix."""
+    """The paths into `data` that a key sets. The symbol C sets a cost matrix's whole diagonal."""
     parameters = data.get("parameters", {})
     if key.strip() in parameters:
         return [("parameters", key.strip())]
@@ -149,10 +168,10 @@ def _path(
     match = _PATH.fullmatch(key.strip())
     if not match:
         raise BadKey(brief(key), "this is not a key. Write one such as gain or cost[1,2].")
-    field = _spell(match[1], cls.model_fields, cls.symbols, parameters)
+    field = _proper_key(match[1], cls.model_fields, cls.symbols, parameters)
     path: list[str | int] = [field, *(int(index) - 1 for index in re.findall(r"\d+", match[2]))]
     if match[3] and isinstance(data.get(field), dict):  # the user's own names, in their own case
-        path += _own_names(key, data[field], match[3])
+        path += _user_names(key, data[field], match[3])
     elif match[3]:
         if not match[2] and is_list(data.get(field)) and len(data[field]) == 1:
             path.append(0)  # the only table of its sort needs no number
@@ -163,7 +182,8 @@ def _path(
     return [tuple(path)]
 
 
-def _own_names(key: str, table: Any, dotted: str) -> list[str]:
+def _user_names(key: str, table: Any, dotted: str) -> list[str]:
+    """The parts of a dotted path through tables whose keys are the user's own names."""
     names = [name.strip(" \"'") for name in dotted.split(".")]
     for name in names:
         if not isinstance(table, dict) or name not in table:
@@ -174,6 +194,7 @@ def _own_names(key: str, table: Any, dotted: str) -> list[str]:
 
 
 def _put(data: Any, path: tuple[str | int, ...], value: Any, key: str) -> None:
+    """Set the value at a path, in place. Errors are reported under `key`."""
     step, *rest = path
     if isinstance(step, int):
         if not isinstance(data, list):

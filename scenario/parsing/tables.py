@@ -1,4 +1,4 @@
-"""Tables as people and spreadsheets save them: any usual separator, padding and empty rows."""
+"""The one reader of tables: any usual separator, with padding, comments and empty rows."""
 
 import csv
 import io
@@ -26,9 +26,10 @@ _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")
 
 @dataclass(frozen=True)
 class Sheet:
-    """The rows that hold something. A cell is a code, its index among the distinct `words`.
+    """A table's non-empty rows. Each cell is a code: its index among the distinct `words`.
 
     So a million rows take a few megabytes, and each word is checked once. Code 0 is an empty cell.
+    `lines` has each row's line number in the file named `origin`.
     """
 
     origin: str
@@ -99,6 +100,7 @@ class Sheet:
         return found
 
     def fault(self, row: int, problem: str) -> InputError:
+        """An error that names the file and the line of this row."""
         return InputError(f"{self.origin}, line {self.lines[row]}: {problem}")
 
 

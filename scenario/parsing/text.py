@@ -13,7 +13,7 @@ from typing import Any
 from scenario import limits
 from scenario.errors import InputError
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -51,6 +51,8 @@ _HINTS = (
     (r"[=\[,]\s*[+-]?\.\d", "Put a 0 before the decimal point."),
     (r"=\s*[^\W\d]", 'Put words in quotes, as in kind = "contest".'),
 )
+"""Patterns in a line that is not valid TOML, each with its likely fix. The first match is used."""
+
 _KEY_OR_TEXT = re.compile(
     r"^(?P<indent>[ \t]*)(?P<key>[^\W\d][\w -]*?)[ \t]*="
     r'|"""(?:[^\\]|\\[\s\S])*?"{3,5}'
@@ -89,7 +91,7 @@ def check_size(size: int, most_bytes: int, path: Path) -> None:
 
 
 def _unpacked(file: BufferedReader, size: int) -> bytes:
-    """Up to `size` bytes, in blocks: one call would reserve them all for the smallest file."""
+    """Up to about `size` bytes, decompressed. One large read would reserve all that memory."""
     content = BytesIO()
     with gzip.open(file) if file.peek(2).startswith(b"\x1f\x8b") else file as stream:
         while content.tell() < size and (block := stream.read(2**16)):
@@ -98,7 +100,7 @@ def _unpacked(file: BufferedReader, size: int) -> bytes:
 
 
 def _decode(raw: bytes) -> str | None:
-    encodings = [encoding for mark, encoding in _MARKS if raw.startswith(mark)][:1]
+    encodings = [encoding for mark, encoding in _BYTE_ORDER_MARKS if raw.startswith(mark)][:1]
     if not encodings and b"\0" in raw[:2]:
         encodings = ["utf-16-be" if raw[0] == 0 else "utf-16-le"]
     if encodings:
@@ -107,7 +109,7 @@ def _decode(raw: bytes) -> str | None:
     text = _first_that_fits(raw, ["utf-8", *declared])
     if text is not None:
         return text
-    # A code page leaves no mark. It can change a name or a comment, but never a number or a key.
+    # Otherwise assume Windows-1252. A wrong guess can change a name, but no number or key.
     # Whatever is valid UTF-8 stays so, since two programs may have added to one file.
     return raw.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
 
@@ -120,7 +122,7 @@ def _first_that_fits(raw: bytes, encodings: list[str]) -> str | None:
 
 
 def parse_toml(text: str, origin: str) -> dict[str, Any]:
-    """The tables of a TOML text. A fault is told with its line and its likely fix."""
+    """The tables of a TOML text. An error gives the line and the likely fix."""
     _check_nesting(text, origin)
     # TOML wants quotes around keys such as ε or "adult survival"; people leave them out.
     quoted = _KEY_OR_TEXT.sub(
@@ -130,7 +132,7 @@ def parse_toml(text: str, origin: str) -> dict[str, Any]:
     try:
         data = tomllib.loads(quoted)
     except ValueError as error:
-        raise InputError(_explain(str(error), text, origin)) from None
+        raise InputError(_syntax_error(str(error), text, origin)) from None
     if "\\" in text and (found := _ESCAPED_PATH.search(text)):
         number = text.count("\n", 0, found.end()) + 1
         raise InputError(f"{origin}, line {number}: {found[0].strip()[:80]}. {_BACKSLASHES}")
@@ -147,7 +149,7 @@ def _check_nesting(text: str, origin: str) -> None:
         raise InputError(f"{origin}: nested over {limits.NESTING} deep. Is it the right file?")
 
 
-def _explain(message: str, text: str, origin: str) -> str:
+def _syntax_error(message: str, text: str, origin: str) -> str:
     lines = text.rstrip("\n").split("\n")
     match = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)", message)
     if not match:

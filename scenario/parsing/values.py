@@ -22,6 +22,7 @@ Counts = NDArray[np.int64]
 Row = tuple[float, ...]
 Table = tuple[Row, ...]
 Written = float | str
+"""A value as the user wrote it: a number, or the text of a formula."""
 
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,]\d{3})+")
@@ -74,6 +75,7 @@ def _thousands_or_decimals(text: str) -> ValueError:
 
 
 def rate(value: Any) -> float:
+    """A number that is 0 or more."""
     result = quantity(value)
     if result < 0:
         raise ValueError(f"{result:g} is negative. Give 0 or more.")
@@ -110,7 +112,7 @@ def whole(low: int, high: int) -> Callable[[Any], int]:
 
 @lru_cache(maxsize=4096)
 def plain(word: str) -> str:
-    """A key or a choice, whatever its letter case, padding and word separators."""
+    """A word in the form in which keys and choices are compared: folded case, and _ for spaces."""
     return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", word).strip()).casefold()
 
 
@@ -133,6 +135,7 @@ def one_of(choices: Iterable[str]) -> Callable[[Any], str]:
 
 
 def choice(*choices: str) -> PlainValidator:
+    """A pydantic validator for one of these words."""
     return PlainValidator(one_of(choices))
 
 
@@ -179,7 +182,7 @@ def table(value: Any, entry: Callable[[Any], float] = rate) -> Table:
 
 
 def checked(key: str, check: Callable[[Any], T], value: Any) -> T:
-    """The result of one of this module's checks, or its complaint under the name `key`."""
+    """Apply a check to a value, and raise its `ValueError` as a `BadKey` under the name `key`."""
     try:
         return check(value)
     except ValueError as error:
@@ -187,13 +190,14 @@ def checked(key: str, check: Callable[[Any], T], value: Any) -> T:
 
 
 def one_or_row(entry: Callable[[Any], float]) -> PlainValidator:
+    """A pydantic validator for one number or a list of them."""
     return PlainValidator(lambda value: row(value, entry) if is_list(value) else entry(value))
 
 
 Rate = Annotated[float, PlainValidator(rate)]
 Positive = Annotated[float, PlainValidator(positive)]
 Probability = Annotated[float, PlainValidator(probability)]
-Formulated = Annotated[Written, PlainValidator(written)]
+NumberOrFormula = Annotated[Written, PlainValidator(written)]
 Name = Annotated[str, PlainValidator(name)]
 Names = Annotated[tuple[str, ...], PlainValidator(names)]
 Rates = Annotated[Table, PlainValidator(table)]

@@ -117,7 +117,7 @@ def solve_stages(
             found[:, system.active] = level(system, own) if system.size else 0.0
         except NoAggregation as error:
             raise NoAggregation(
-                f"from t = {stage.start:g} on, " * bool(stage.start) + str(error)
+                (f"from t = {stage.start:g} on, " if stage.start else "") + str(error)
             ) from None
         yield StageSolution(stage, system, own, found)
         logs = found[-1]

@@ -32,7 +32,7 @@ class Cycle:
 
 @dataclass(frozen=True)
 class Attractor:
-    """`kind` is one of those in `numerics.orbits`, and `last` has the last densities solved for."""
+    """`kind` is that of a `LimitSet`, and `last` has the last densities that were solved for."""
 
     kind: str
     last: Array

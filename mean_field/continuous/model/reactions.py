@@ -1,6 +1,5 @@
 """A complete model: reactions whose rates are expressions in the densities and parameters."""
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -15,7 +14,7 @@ from mean_field.symbolic.expression import (
     variable,
 )
 from scenario import ContinuousScenario
-from scenario.events import Event, Game
+from scenario.events import Event, Game, net_changes
 
 INVERSE_SCALE = variable("1/scale")
 """The density of one agent."""
@@ -58,9 +57,7 @@ class Reaction(NamedTuple):
     @property
     def changes(self) -> tuple[tuple[int, int], ...]:
         """Each variable that the reaction changes, with the net change in its number of agents."""
-        net = Counter(self.right)
-        net.subtract(self.left)
-        return tuple(sorted(change for change in net.items() if change[1]))
+        return net_changes(self.left, self.right)
 
 
 class Model:

@@ -15,10 +15,10 @@ import numpy as np
 from mean_field.continuous.numerics.coordinates import Mask
 from mean_field.continuous.numerics.poincare import LOG_NEGLIGIBLE, Crossings, find_crossings
 from mean_field.continuous.numerics.solver import Path
+from mean_field.limit_set import EQUILIBRIUM, UNBOUNDED, UNDETERMINED
 from scenario import Array
 
-EQUILIBRIUM, LIMIT_CYCLE, CENTRE = "equilibrium", "limit cycle", "centre"
-HETEROCLINIC, UNBOUNDED, UNDETERMINED = "heteroclinic cycle", "unbounded growth", "not determined"
+LIMIT_CYCLE, CENTRE, HETEROCLINIC = "limit cycle", "centre", "heteroclinic cycle"
 STABLE, NEUTRAL = "stable", "non-hyperbolic"
 
 _LOG_UNBOUNDED = np.log(1e24)

@@ -12,6 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from mean_field.deadline import check_deadline
+from mean_field.limit_set import EQUILIBRIUM, EXTINCTION, UNBOUNDED, UNDETERMINED
 from mean_field.yearly.fast import ON_A_KINK
 from mean_field.yearly.game import NEUTRAL
 from mean_field.yearly.low_density import LOW_DENSITY
@@ -19,8 +20,7 @@ from mean_field.yearly.matrices import Mask
 from mean_field.yearly.paths import in_order
 from scenario import Array, YearlyScenario
 
-EXTINCTION, UNBOUNDED, UNDETERMINED = "extinction", "unbounded growth", "not determined"
-EQUILIBRIUM, CYCLE, QUASI_PERIODIC, CHAOS = "equilibrium", "cycle", "quasi-periodic", "chaos"
+CYCLE, QUASI_PERIODIC, CHAOS = "cycle", "quasi-periodic", "chaos"
 
 MOST_YEARS = 32_768
 _FIRST_YEARS, _LONGEST_PERIOD, _BATCHES = 256, 1024, 16

@@ -34,7 +34,7 @@ def resolve_game(key: str, table: GameTable, scenario: Scenario, names: Names) -
     if table.selection is not None and not rule.uses_selection:
         raise BadKey(f"{key}.selection", f"imitation '{rule}' has none. Remove it.")
     selection = 1.0 if table.selection is None else table.selection
-    matrices = _standard if table.payoffs is None else _own
+    matrices = _from_gain_and_cost if table.payoffs is None else _from_payoffs
     return Game(
         population,
         *matrices(key, table, tactics, names),
@@ -56,9 +56,10 @@ def settings(scenario: Scenario, table: GameTable) -> dict[str, Formula]:
     return {key: names.resolve(key, text) for key, text in given.items() if isinstance(text, str)}
 
 
-def _standard(
+def _from_gain_and_cost(
     key: str, table: GameTable, tactics: tuple[str, ...], names: Names
 ) -> tuple[Matrix, Matrix, Matrix]:
+    """The payoffs, gains and costs of the standard tactics."""
     if table.gain is None or table.cost is None:
         missing = "gain" if table.gain is None else "cost"
         raise BadKey(f"{key}.{missing}", "it is missing. Give `gain` and `cost`, or `payoffs`.")
@@ -66,8 +67,8 @@ def _standard(
         winning, injury = game.chances(tuple(values.choose(x, game.TACTICS) for x in tactics))
     except ValueError as error:
         raise BadKey(f"{key}.population", f"{error} Tactics of your own need `payoffs`.") from None
-    gains = _times(winning, _payoff(f"{key}.gain", table.gain, names))
-    costs = _times(injury, _payoff(f"{key}.cost", table.cost, names))
+    gains = _scaled(winning, _payoff(f"{key}.gain", table.gain, names))
+    costs = _scaled(injury, _payoff(f"{key}.cost", table.cost, names))
     payoffs = tuple(
         tuple(
             won if lost is _ZERO else apply("-", won, lost) for won, lost in zip(*rows, strict=True)
@@ -77,13 +78,14 @@ def _standard(
     return payoffs, gains, costs
 
 
-def _own(
+def _from_payoffs(
     key: str, table: GameTable, tactics: tuple[str, ...], names: Names
 ) -> tuple[Matrix, Matrix, Matrix]:
+    """The user's own payoffs, their positive parts as gains, and their negative parts as costs."""
     rows, size = table.payoffs or (), len(tactics)
-    for idle in ("gain", "cost"):
-        if getattr(table, idle) is not None:
-            raise BadKey(f"{key}.{idle}", "`payoffs` replaces it. Remove one of the two.")
+    for unused in ("gain", "cost"):
+        if getattr(table, unused) is not None:
+            raise BadKey(f"{key}.{unused}", "`payoffs` replaces it. Remove one of the two.")
     if [len(row) for row in rows] != [size] * size:
         raise BadKey(f"{key}.payoffs", f"give {size} rows of {size}: {', '.join(tactics)}.")
     payoffs = tuple(tuple(_payoff(f"{key}.payoffs", x, names) for x in row) for row in rows)
@@ -92,7 +94,7 @@ def _own(
     return payoffs, gains, costs
 
 
-def _times(chances: Array, amount: Formula) -> Matrix:
+def _scaled(chances: Array, amount: Formula) -> Matrix:
     def share(chance: float) -> Formula:
         return {0.0: _ZERO, 1.0: amount}.get(chance, apply("*", Number(chance), amount))
 

@@ -1,4 +1,4 @@
-"""What in a valid `ecosystem` was probably meant otherwise."""
+"""Warnings about what in a valid scenario was probably meant otherwise."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -11,9 +11,10 @@ from scenario.kinds.ecosystem.tables import Direction
 
 
 def in_formulas(names: Names) -> Iterator[str]:
+    """The parser's warnings about each formula, and one for an `e` that is not a parameter."""
     for key, text in names.texts:
-        for doubt in grammar.doubts(text, names.with_superscripts):
-            yield f"{key}: {doubt}"
+        for warning in grammar.warnings(text, names.with_superscripts):
+            yield f"{key}: {warning}"
         # `e` is the usual name of an efficiency, which the author may have forgotten to define.
         if not names.is_own("e") and _has_bare_e(names.parse(text)):
             yield (
@@ -65,7 +66,7 @@ def _may_be_crowding(direction: Direction, names: Names) -> bool:
 
 
 def _factors(formula: Formula) -> Iterator[Formula]:
-    """What multiplies the whole of a formula."""
+    """The factors of a formula's numerator."""
     match formula:
         case Apply("*", (first, second)):
             yield from _factors(first)

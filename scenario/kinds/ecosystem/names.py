@@ -38,19 +38,20 @@ _BUILT_IN: dict[str, Formula] = {
 
 
 class UnusedParameter(BadKey):
-    """The first of `names`, which no formula uses."""
+    """No formula uses the parameters in `names`. The message is about the first."""
 
     def __init__(self, key: str, problem: str, names: Sequence[str] = ()) -> None:
         super().__init__(key, problem)
         self.names = names
 
     def dropped_from(self, data: Mapping[str, Any]) -> dict[str, Any]:
+        """A scenario's values without these parameters."""
         needed = {name: x for name, x in data["parameters"].items() if name not in self.names}
         return {**data, "parameters": needed}
 
 
 class Names:
-    """A scenario's parameters and densities. It notes which parameters have been asked for."""
+    """Resolves the names in a scenario's formulas, and records which parameters are used."""
 
     def __init__(self, scenario: Scenario, parameters: dict[str, Written]) -> None:
         populations = zip(scenario.population_names, scenario.spans, strict=True)
@@ -62,7 +63,7 @@ class Names:
         self._resolved: dict[str, Formula] = {}
         self._pending: list[str] = []
         self.texts: list[tuple[str, str]] = []
-        """Each formula that has been resolved, after its key."""
+        """The key and the text of each formula that has been resolved."""
         # Squares and cubes are powers even where the user has a name that is spelt so.
         self.with_superscripts = frozenset(
             name
@@ -79,7 +80,7 @@ class Names:
         if not isinstance(written, str):
             return Number(written)
         parsed = checked(key, self.parse, written)
-        formula = tree.substitute(parsed, lambda leaf: self._meaning(key, leaf))
+        formula = tree.substitute(parsed, lambda leaf: self._resolve_name(key, leaf))
         if next(islice(tree.nodes(formula), limits.FORMULA_NODES, None), None):
             raise BadKey(
                 key,
@@ -119,10 +120,11 @@ class Names:
         return isinstance(node, Name) and node.name in self.densities
 
     def check_all_used(self, *others: "Names") -> None:
+        """Raise `UnusedParameter` if neither these names nor the `others` have used a parameter."""
         used = {name for names in (self, *others) for name in names._resolved}
         unused = [name for name in self._parameters if name not in used]
         for name in unused:
-            self._parameter(name)  # a fault in it, such as a circle, is the likelier cause
+            self._parameter(name)  # a fault in it, such as a cycle, is the likelier cause
         if unused:
             raise UnusedParameter(
                 f"parameters.{unused[0]}",
@@ -130,7 +132,7 @@ class Names:
                 unused,
             )
 
-    def _meaning(self, key: str, leaf: Formula) -> Formula:
+    def _resolve_name(self, key: str, leaf: Formula) -> Formula:
         if not isinstance(leaf, Name):
             return leaf
         if leaf.name in self._parameters:
@@ -151,8 +153,8 @@ class Names:
     def _parameter(self, name: str) -> Formula:
         key, written = f"parameters.{name}", self._parameters[name]
         if name in self._pending:
-            circle = " → ".join([*self._pending[self._pending.index(name) :], name])
-            raise BadKey(key, f"it is defined by itself ({circle}). Give one of them a number.")
+            cycle = " → ".join([*self._pending[self._pending.index(name) :], name])
+            raise BadKey(key, f"it is defined by itself ({cycle}). Give one of them a number.")
         if len(self._pending) >= limits.CHAIN:
             raise BadKey(
                 key, f"it ends a chain of over {limits.CHAIN} parameters. Write some of them out."
@@ -190,6 +192,7 @@ def _constant_parts(formula: Formula) -> Iterator[Formula]:
 
 
 def _named(name: str, formula: Formula) -> Formula:
+    """The formula labelled with its parameter's name, unless it differs from agent to agent."""
     if not isinstance(formula, Apply) or any(isinstance(x, Earning) for x in tree.nodes(formula)):
         return formula
     return replace(formula, name=name)

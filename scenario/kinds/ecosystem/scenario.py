@@ -10,27 +10,29 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, PlainValidator
 
-from scenario import limits
+from scenario import event_syntax, limits
 from scenario.base import check_at_most
 from scenario.errors import BadKey
 from scenario.events import Event, EventScenario, Game
 from scenario.formulas import tree
-from scenario.kinds.ecosystem import equations, likely_mistakes, tables
+from scenario.kinds.ecosystem import likely_mistakes, tables
 from scenario.kinds.ecosystem.games import resolve_game
 from scenario.kinds.ecosystem.names import Names
-from scenario.kinds.ecosystem.notation import Notation, is_rounding
+from scenario.kinds.ecosystem.user_model import UserModel, is_rounded_zero
 from scenario.parsing import keys
 from scenario.parsing.values import Array, Written, checked, choice
 
 
-class _Meaning(NamedTuple):
+class _ResolvedModel(NamedTuple):
+    """What the keys mean, with every name and formula resolved."""
+
     events: tuple[Event, ...]
     games: tuple[Game, ...]
     initial: tuple[float, ...]
     names: Names
 
 
-class Ecosystem(Notation, EventScenario):
+class Ecosystem(UserModel, EventScenario):
     """A user's own model: fast and slow events whose rates are formulas, and games."""
 
     kind: Annotated[str, choice("ecosystem")] = "ecosystem"
@@ -58,23 +60,19 @@ class Ecosystem(Notation, EventScenario):
 
     @property
     def initial_densities(self) -> Array:
-        return np.array(self._meaning.initial)
-
-    @property
-    def has_fast_part(self) -> bool:
-        return bool(self.fast or self.game)
+        return np.array(self._resolved_model.initial)
 
     @property
     def events(self) -> tuple[Event, ...]:
-        return self._meaning.events
+        return self._resolved_model.events
 
     @property
     def games(self) -> tuple[Game, ...]:
-        return self._meaning.games
+        return self._resolved_model.games
 
     @property
     def directions(self) -> list[tables.Direction]:
-        """The fast events and then the slow ones as they are written, with each way back apart."""
+        """The fast events and then the slow ones, as written. A two-way event counts as two."""
         return [
             direction
             for speed in ("fast", "slow")
@@ -84,7 +82,7 @@ class Ecosystem(Notation, EventScenario):
 
     @property
     def likely_mistakes(self) -> list[str]:
-        names = self._meaning.names
+        names = self._resolved_model.names
         repeats = likely_mistakes.repeated_densities(self.directions, names)
         return list(dict.fromkeys([*likely_mistakes.in_formulas(names), *repeats]))
 
@@ -106,7 +104,7 @@ class Ecosystem(Notation, EventScenario):
         return dict(changes)
 
     @cached_property
-    def _meaning(self) -> _Meaning:
+    def _resolved_model(self) -> _ResolvedModel:
         names, games = Names(self, self.parameters), dict[str, Game]()
         for number, table in enumerate(self.game, start=1):
             if table.population in games:
@@ -121,15 +119,26 @@ class Ecosystem(Notation, EventScenario):
         initial = tuple(self._initial(names))
         self._note_pulses(names)
         names.check_all_used()
-        return _Meaning(tuple(events), tuple(games.values()), initial, names)
+        return _ResolvedModel(tuple(events), tuple(games.values()), initial, names)
 
-    def _events(self, way: tables.Direction, names: Names, players: set[int]) -> Iterator[Event]:
-        key, fast = way.key, way.key.startswith("fast")
-        expand = partial(equations.expand, densities=names.densities, variables=self.variables)
-        sides = checked(f"{key}.event", expand, way.event)
-        rate = names.resolve(f"{key}.rate", way.rate)
+    def _sides(self, names: Names, event: str) -> list[event_syntax.Sides]:
+        """The variables on the left and on the right, for each choice of the states left open."""
+        left, right = event_syntax.read(event, names.densities)
+        if len(left) > limits.MEETING:
+            raise ValueError(
+                f"it has {len(left)} agents on its left, and at most three can meet. Put the "
+                "others' densities into the rate."
+            )
+        return event_syntax.by_state(left, right, names.densities, self.variables)
+
+    def _events(
+        self, direction: tables.Direction, names: Names, players: set[int]
+    ) -> Iterator[Event]:
+        key, fast = direction.key, direction.key.startswith("fast")
+        sides = checked(f"{key}.event", partial(self._sides, names), direction.event)
+        rate = names.resolve(f"{key}.rate", direction.rate)
         value = tree.constant_value(rate) if tree.is_constant(rate) else 0.0
-        if not (0 <= value < math.inf or is_rounding(value, rate)):
+        if not (0 <= value < math.inf or is_rounded_zero(value, rate)):
             problem = f"it is {value:g}" if value < 0 else "it has no finite value"
             raise BadKey(f"{key}.rate", f"{problem}. Give a rate of 0 or more.")
         earns = any(isinstance(node, tree.Earning) for node in tree.nodes(rate))
@@ -140,4 +149,4 @@ class Ecosystem(Notation, EventScenario):
                     "gained, paid and payoff belong to the first agent on the left, which plays no "
                     "game here. Put a player first.",
                 )
-            yield Event(way.name, fast, left, right, rate)
+            yield Event(direction.name, fast, left, right, rate)

@@ -11,7 +11,7 @@ from scenario.errors import BadKey, brief
 from scenario.formulas.tokens import WORD
 from scenario.imitation import RULES, Rule, find_rule
 from scenario.parsing import keys, values
-from scenario.parsing.values import Formulated, Name, Written, checked, written
+from scenario.parsing.values import Name, NumberOrFormula, Written, checked, written
 
 Initial = dict[str, Written | dict[str, Written]]
 
@@ -55,6 +55,7 @@ def _table(value: Any, example: str) -> dict[str, Any]:
 
 
 def _word(name: str) -> str:
+    """Check that a name can be used in formulas."""
     if not re.fullmatch(WORD, name):
         proposal = re.sub(r"\W+", "_", f"n{name}" if name[0].isdigit() else name)
         raise BadKey(name, f"a formula could not hold this name. Write it as {proposal}.")
@@ -80,10 +81,10 @@ Rates = Annotated[Written | tuple[Written, ...], PlainValidator(_rates)]
 
 
 class Direction(NamedTuple):
-    """One way in which an event goes, as it is written."""
+    """One direction of an event, as it is written."""
 
     key: str
-    """Its table's, such as `fast[2]`."""
+    """The key of its table, such as `fast[2]`."""
     rate_key: str
     name: str
     event: str
@@ -121,10 +122,10 @@ class GameTable(keys.Table):
     symbols: ClassVar[Mapping[str, str]] = {"G": "gain", "C": "cost", "μ": "mutation"}
 
     population: Name
-    gain: Formulated | None = None
-    cost: Formulated | None = None
+    gain: NumberOrFormula | None = None
+    cost: NumberOrFormula | None = None
     payoffs: Payoffs | None = None
     imitation: Annotated[Rule, PlainValidator(find_rule)] = RULES["proportional"]
-    selection: Formulated | None = None
-    mutation: Formulated = 0.0
+    selection: NumberOrFormula | None = None
+    mutation: NumberOrFormula = 0.0
     opponents: Annotated[str, values.choice("one", "all")] = "one"

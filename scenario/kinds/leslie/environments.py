@@ -37,6 +37,7 @@ def environments(
 def _chances(
     tables: Sequence[EnvironmentTable], known: tuple[str, ...], names: Names
 ) -> Array | None:
+    """The transition matrix between environments; None if they simply come in turn."""
     used = [key for key in ("chance", "next") if any(getattr(x, key) is not None for x in tables)]
     if len(used) > 1:
         raise BadKey("environment", "they have both `chance` and `next`. Give all of them one.")

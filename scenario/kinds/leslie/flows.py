@@ -23,11 +23,11 @@ from scenario.yearly import Flow, LifeCycle, StageGame, by_source
 if TYPE_CHECKING:
     from scenario.kinds.leslie.scenario import Leslie
 
-_ZERO, _ONE, _LEAST = Number(0.0), Number(1.0), Number(1e-100)
+_ZERO, _ONE, _SMALLEST_DIVISOR = Number(0.0), Number(1.0), Number(1e-100)
 
 
 def life_cycle(scenario: Leslie, names: Names) -> LifeCycle:
-    """By the scenario's own values, whatever its environments set."""
+    """The life cycle at the scenario's own values. Its environments are not applied."""
     games = [_game(f"game[{n}]", x, scenario, names) for n, x in enumerate(scenario.game, start=1)]
     players: set[int] = set()
     for number, game in enumerate(games, start=1):
@@ -36,9 +36,9 @@ def life_cycle(scenario: Leslie, names: Names) -> LifeCycle:
         players.update(scenario.spans[game.population])
     moves = list(_moves(scenario, names, players))
     births, transitions = list[Flow](), list[Flow]()
-    for is_birth, flow in (*_of_matrices(scenario, names), *_of_events(scenario, names)):
+    for is_birth, flow in (*_matrix_flows(scenario, names), *_event_flows(scenario, names)):
         (births if is_birth else transitions).append(flow)
-        if _earns(flow.rate) and flow.source not in players:
+        if _uses_earnings(flow.rate) and flow.source not in players:
             raise BadKey(
                 flow.key,
                 f"{scenario.variable_names[flow.source]} plays no game, so it has no gained, paid "
@@ -57,7 +57,7 @@ def _game(key: str, table: StageGameTable, scenario: Leslie, names: Names) -> St
         if getattr(table, part) is not None:
             _rate(f"{key}.{part}", getattr(table, part), names)
     if table.cost is None:
-        background = _joined("max", list(dict.fromkeys(x for row in game.costs for x in row)))
+        background = _combined("max", list(dict.fromkeys(x for row in game.costs for x in row)))
     else:
         background = apply("*", Number(0.5), names.resolve(f"{key}.cost", table.cost))
     fitness = tuple(
@@ -71,11 +71,13 @@ def _game(key: str, table: StageGameTable, scenario: Leslie, names: Names) -> St
 
 def _moves(scenario: Leslie, names: Names, players: set[int]) -> Iterator[Flow]:
     for number, table in enumerate(scenario.fast, start=1):
-        for way in table.directions(f"fast[{number}]"):
-            chance, key = _rate(way.rate_key, way.rate, names), f"{way.key}.event"
-            if _earns(chance):
-                raise BadKey(way.rate_key, "gained, paid and payoff belong to the year's end.")
-            pairs = checked(key, partial(_pairs, scenario, scenario.groups), way.event)
+        for direction in table.directions(f"fast[{number}]"):
+            chance, key = _rate(direction.rate_key, direction.rate, names), f"{direction.key}.event"
+            if _uses_earnings(chance):
+                raise BadKey(
+                    direction.rate_key, "gained, paid and payoff belong to the year's end."
+                )
+            pairs = checked(key, partial(_pairs, scenario, scenario.groups), direction.event)
             if not (pairs := [(source, target) for source, target in pairs if source != target]):
                 raise BadKey(key, "both sides are the same, so nobody moves. Name two states.")
             for source, target in pairs:
@@ -87,10 +89,11 @@ def _moves(scenario: Leslie, names: Names, players: set[int]) -> Iterator[Flow]:
                         f"the states of {scenario.variables[source][0]} are the tactics of its "
                         "game, which alone changes them in a round. Remove the game or the move.",
                     )
-                yield Flow(source, target, chance, way.rate_key)
+                yield Flow(source, target, chance, direction.rate_key)
 
 
-def _of_events(scenario: Leslie, names: Names) -> Iterator[tuple[bool, Flow]]:
+def _event_flows(scenario: Leslie, names: Names) -> Iterator[tuple[bool, Flow]]:
+    """A flow for each [[slow]] and state, after a flag that is true for births."""
     for number, table in enumerate(scenario.slow, start=1):
         is_birth = table.offspring is not None
         key = f"slow[{number}].{'offspring' if is_birth else 'chance'}"
@@ -101,6 +104,7 @@ def _of_events(scenario: Leslie, names: Names) -> Iterator[tuple[bool, Flow]]:
 
 
 def _pairs(scenario: Leslie, groups: event_syntax.Groups, event: str) -> list[tuple[int, int]]:
+    """The source and the target variable of an event, for each state that it leaves open."""
     left, right = event_syntax.read(event, groups)
     if not right:
         raise ValueError("whoever makes no transition dies. Give the chance of surviving instead.")
@@ -115,7 +119,8 @@ def _pairs(scenario: Leslie, groups: event_syntax.Groups, event: str) -> list[tu
     return [(source, target) for (source,), (target,) in found]
 
 
-def _of_matrices(scenario: Leslie, names: Names) -> Iterator[tuple[bool, Flow]]:
+def _matrix_flows(scenario: Leslie, names: Names) -> Iterator[tuple[bool, Flow]]:
+    """A flow for each nonzero entry of the matrices, after a flag that is true for births."""
     stages = scenario.population_names
     for name in scenario.newborn or ():
         if name not in stages:
@@ -135,7 +140,9 @@ def _of_matrices(scenario: Leslie, names: Names) -> Iterator[tuple[bool, Flow]]:
                     if written != 0:
                         place = f"{part}[{row + 1},{column + 1}]"
                         rate = _rate(place, written, names)
-                        for pair in checked(place, partial(_entry, scenario, row, column), state):
+                        for pair in checked(
+                            place, partial(_entry_pairs, scenario, row, column), state
+                        ):
                             yield is_birth, Flow(*pair, rate, place)
 
 
@@ -151,8 +158,13 @@ def _by_state(scenario: Leslie, key: str) -> list[tuple[str, str | None, Rows]]:
     return [(f"{key}.{state}", state, rows) for state, rows in given.items()]
 
 
-def _entry(scenario: Leslie, row: int, column: int, state: str | None) -> list[tuple[int, int]]:
-    """Each keeps its state, unless the stage that it reaches has only one."""
+def _entry_pairs(
+    scenario: Leslie, row: int, column: int, state: str | None
+) -> list[tuple[int, int]]:
+    """The source and target variables of one matrix entry.
+
+    An agent keeps its state, unless the stage that it reaches has only one.
+    """
     sources = [x for x in scenario.spans[column] if state in (None, scenario.variables[x][1])]
     targets, states = scenario.spans[row], scenario.population_states[row]
     if len(targets) == 1:
@@ -175,12 +187,12 @@ def _rate(key: str, written: Written, names: Names) -> Formula:
     return rate
 
 
-def _earns(formula: Formula) -> bool:
+def _uses_earnings(formula: Formula) -> bool:
     return any(isinstance(node, Earning) for node in tree.nodes(formula))
 
 
 def _check_chances(scenario: Leslie, flows: Sequence[Flow], what: str) -> None:
-    """Those that are formulas in the densities are checked as they come."""
+    """Refuse constant chances that add up to over 1. Other formulas are checked during a run."""
     for source, own in by_source(flows).items():
         total = sum(tree.constant_value(x.rate) for x in own if tree.is_constant(x.rate))
         if total <= 1 + ROUNDING:
@@ -205,8 +217,8 @@ def _check_chances(scenario: Leslie, flows: Sequence[Flow], what: str) -> None:
 
 
 def _with_factors(cycle: LifeCycle, factors: dict[str, float]) -> LifeCycle:
-    """Each sort of event made so many times as frequent, as far as chances can be."""
-    changes = {"births": _more_births, "moves": _more_moves}
+    """The cycle with each sort of event made more frequent by its factor, up to a chance of 1."""
+    changes = {"births": _scaled, "moves": _scaled_up_to}
     changes |= {"transitions": _more_transitions, "deaths": _more_deaths}
     for sort, change in changes.items():
         if (factor := factors.get(sort, 1.0)) != 1:
@@ -217,36 +229,37 @@ def _with_factors(cycle: LifeCycle, factors: dict[str, float]) -> LifeCycle:
     return cycle
 
 
-def _more_births(flows: list[Flow], factor: Formula) -> list[Flow]:
+def _scaled(flows: list[Flow], factor: Formula) -> list[Flow]:
     return [flow._replace(rate=apply("*", factor, flow.rate)) for flow in flows]
 
 
-def _more_moves(flows: list[Flow], factor: Formula, room: Formula = _ONE) -> list[Flow]:
-    return _more_births(flows, apply("min", factor, _over(room, _total(flows))))
+def _scaled_up_to(flows: list[Flow], factor: Formula, room: Formula = _ONE) -> list[Flow]:
+    """The flows times `factor`, or times less if their total would exceed `room`."""
+    return _scaled(flows, apply("min", factor, _ratio(room, _total(flows))))
 
 
 def _more_deaths(flows: list[Flow], factor: Formula) -> list[Flow]:
     dying = apply("*", factor, apply("-", _ONE, _total(flows)))
-    return _more_births(flows, _over(apply("max", apply("-", _ONE, dying), _ZERO), _total(flows)))
+    return _scaled(flows, _ratio(apply("max", apply("-", _ONE, dying), _ZERO), _total(flows)))
 
 
 def _more_transitions(flows: list[Flow], factor: Formula) -> list[Flow]:
-    """At the expense of those who stay as they are."""
+    """Make changes of stage more frequent, at the expense of staying in the stage."""
     staying = [flow for flow in flows if flow.target == flow.source]
     if not staying or len(staying) == len(flows):
         return flows
-    leaving = _more_moves([x for x in flows if x.target != x.source], factor, _total(flows))
+    leaving = _scaled_up_to([x for x in flows if x.target != x.source], factor, _total(flows))
     rest = apply("max", apply("-", _total(flows), _total(leaving)), _ZERO)
     return [staying[0]._replace(rate=rest), *leaving]
 
 
-def _over(top: Formula, bottom: Formula) -> Formula:
-    return apply("/", top, apply("max", bottom, _LEAST))
+def _ratio(top: Formula, bottom: Formula) -> Formula:
+    return apply("/", top, apply("max", bottom, _SMALLEST_DIVISOR))
 
 
 def _total(flows: list[Flow]) -> Formula:
-    return _joined("+", [flow.rate for flow in flows])
+    return _combined("+", [flow.rate for flow in flows])
 
 
-def _joined(operation: str, terms: list[Formula]) -> Formula:
+def _combined(operation: str, terms: list[Formula]) -> Formula:
     return reduce(partial(apply, operation), terms)

@@ -98,7 +98,7 @@ def _with_plain_minus(cell: str) -> str:
 
 
 def _matrix(sheet: Sheet) -> MatrixFile:
-    """The last of the rows of numbers say how wide the matrix is, and so where it starts."""
+    """The matrix in a sheet, without its titles, comments, row names and header."""
     rows = [sheet.row(index) for index in range(len(sheet))]
     margin = min(next(place for place, cell in enumerate(row) if cell) for row in rows)
     rows = [row[margin:] for row in rows]
@@ -162,6 +162,7 @@ def _has_numbers(row: list[str]) -> bool:
 
 
 def _counts_up(cells: list[str]) -> bool:
+    """Whether the cells number the rows or columns, from 0 or from 1."""
     labels = list(map(as_label, cells))
     return any(labels == [str(first + n) for n in range(len(cells))] for first in (0, 1))
 

@@ -16,8 +16,8 @@ from scenario.formulas.periods import common_period, periods
 from scenario.formulas.tree import Formula, constant_value, is_constant
 from scenario.kinds.ecosystem import likely_mistakes
 from scenario.kinds.ecosystem.names import Names
-from scenario.kinds.ecosystem.notation import Notation
 from scenario.kinds.ecosystem.tables import Initial, initial, parameters
+from scenario.kinds.ecosystem.user_model import UserModel
 from scenario.kinds.leslie import tables
 from scenario.kinds.leslie.environments import environments
 from scenario.kinds.leslie.flows import life_cycle
@@ -33,14 +33,16 @@ _Projection = Annotated[tables.Projection, PlainValidator(tables.projection)]
 _SET_BY_ENVIRONMENTS = {"parameters", "game", "fast", "slow", "factors", *tables.MATRIX_KEYS}
 
 
-class _Meaning(NamedTuple):
+class _ResolvedModel(NamedTuple):
+    """What the keys mean, with every name and formula resolved."""
+
     cycles: tuple[LifeCycle, ...]
     environments: Environments
     initial: tuple[float, ...]
     names: list[Names]
 
 
-class Leslie(Notation, YearlyScenario):
+class Leslie(UserModel, YearlyScenario):
     """A user's own life cycle. Its populations are ages or stages."""
 
     population_word: ClassVar[str] = "stage"
@@ -81,6 +83,7 @@ class Leslie(Notation, YearlyScenario):
 
     @classmethod
     def build(cls, data: Mapping[str, Any]) -> Self:
+        """As for any scenario. Without [initial], it starts at the stable stage distribution."""
         given, stages = with_files_read(keys.spell_out(cls, data))
         if "initial" in given or not (matrices := _matrices(given)):
             return super().build(given)
@@ -102,7 +105,7 @@ class Leslie(Notation, YearlyScenario):
         )
 
     def _stable_stages(self) -> list[float]:
-        """Of the mean of the matrices over the environments and the states."""
+        """The stable stage distribution of the matrix averaged over environments and states."""
         stage, matrix = self.membership.argmax(axis=0), np.zeros((len(self.spans),) * 2)
         for share, cycle in zip(self.environments.shares, self.cycles, strict=True):
             for source, target, rate, key in cycle.births + cycle.transitions:
@@ -126,19 +129,15 @@ class Leslie(Notation, YearlyScenario):
 
     @property
     def cycles(self) -> tuple[LifeCycle, ...]:
-        return self._meaning.cycles
+        return self._resolved_model.cycles
 
     @property
     def environments(self) -> Environments:
-        return self._meaning.environments
+        return self._resolved_model.environments
 
     @property
     def initial_densities(self) -> Array:
-        return np.array(self._meaning.initial)
-
-    @property
-    def has_fast_part(self) -> bool:
-        return bool(self.fast or self.game)
+        return np.array(self._resolved_model.initial)
 
     @property
     def has_random_environments(self) -> bool:
@@ -155,7 +154,9 @@ class Leslie(Notation, YearlyScenario):
     @property
     def likely_mistakes(self) -> list[str]:
         return list(
-            dict.fromkeys(x for y in self._meaning.names for x in likely_mistakes.in_formulas(y))
+            dict.fromkeys(
+                x for y in self._resolved_model.names for x in likely_mistakes.in_formulas(y)
+            )
         )
 
     @cached_property
@@ -180,17 +181,17 @@ class Leslie(Notation, YearlyScenario):
         return drawn
 
     def in_one_sequence(self) -> Self:
-        """With one draw of random environments as its `sequence`, and always the same draw.
+        """The scenario with one fixed draw of its random environments as its `sequence`.
 
-        Of some draws it is the one whose shares of the years are nearest to the long run's.
+        Of 50 seeded draws, it is the one whose frequencies are nearest to those of the long run.
         """
         if not self.has_random_environments:
             return self
         drawn = self.environments_from(np.random.default_rng(0).random((50, self.duration)))
         names, shares = self.environments.names, self.environments.shares
         seen = (drawn[..., None] == np.arange(len(names))).mean(axis=1)
-        misfit = abs(seen - shares).sum(axis=1) + 2 * ((seen == 0) & (shares > 0)).sum(axis=1)
-        return self.replace(sequence=[names[index] for index in drawn[misfit.argmin()]])
+        distance = abs(seen - shares).sum(axis=1) + 2 * ((seen == 0) & (shares > 0)).sum(axis=1)
+        return self.replace(sequence=[names[index] for index in drawn[distance.argmin()]])
 
     def _losable(self) -> NDArray[np.bool_]:
         """The tactics that are only ever copied or kept."""
@@ -219,27 +220,27 @@ class Leslie(Notation, YearlyScenario):
         }
 
     @cached_property
-    def _meaning(self) -> _Meaning:
+    def _resolved_model(self) -> _ResolvedModel:
         own = Names(self, self.parameters)
         order, start = environments(self.environment, self.sequence, own), tuple(self._initial(own))
         self._note_pulses(own)
-        cycles, every = [], [own]
+        cycles, all_names = [], [own]
         for number, table in enumerate(self.environment or [None], start=1):
             changes = table.set if table else None
             try:
-                scenario = self._under(changes) if changes else self
+                scenario = self._in_environment(changes) if changes else self
                 scenario._check_slow_part()
-                every.append(Names(self, scenario.parameters))
-                cycles.append(life_cycle(scenario, every[-1]))
+                all_names.append(Names(self, scenario.parameters))
+                cycles.append(life_cycle(scenario, all_names[-1]))
             except BadKey as error:
                 if not changes:
                     raise
                 raise BadKey(f"environment[{number}].set", str(error)) from None
-        own.check_all_used(*every)
-        return _Meaning(tuple(cycles), order, start, every)
+        own.check_all_used(*all_names)
+        return _ResolvedModel(tuple(cycles), order, start, all_names)
 
-    def _under(self, changes: Mapping[str, Any]) -> Self:
-        """With an environment's values. Only its keys are checked."""
+    def _in_environment(self, changes: Mapping[str, Any]) -> Self:
+        """The scenario with an environment's values set. Only its single keys are checked."""
         data = {key: value for key, value in self._given().items() if key != "environment"}
         data, changed = keys.apply(type(self), data, changes)
         for key in changed - _SET_BY_ENVIRONMENTS:

@@ -1,6 +1,6 @@
 """The tables of a `leslie` file, checked one value at a time."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import PlainValidator, model_validator
@@ -9,7 +9,7 @@ from scenario import event_syntax, limits
 from scenario.errors import BadKey, brief
 from scenario.kinds.ecosystem.tables import Direction, EventTable, Payoffs, Rates
 from scenario.parsing import keys, values
-from scenario.parsing.values import Formulated, Name, Written, checked
+from scenario.parsing.values import Name, NumberOrFormula, Written, checked
 
 Rows = tuple[tuple[Written, ...], ...]
 Projection = Rows | dict[str, Rows]
@@ -40,7 +40,7 @@ def _rows(value: Any) -> Rows:
 
 
 def _is_zero(value: Any) -> bool:
-    """Most entries of a large matrix are, and need no other check."""
+    """A quick test for 0, which most entries of a large matrix are."""
     return type(value) in (int, float) and value == 0
 
 
@@ -74,8 +74,8 @@ class StepTable(keys.Table):
 
     name: Name | None = None
     event: Annotated[str, PlainValidator(event_syntax.written)]
-    chance: Formulated | None = None
-    offspring: Formulated | None = None
+    chance: NumberOrFormula | None = None
+    offspring: NumberOrFormula | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -92,8 +92,8 @@ class StageGameTable(keys.Table):
     symbols: ClassVar[Mapping[str, str]] = {"G": "gain", "C": "cost", "stage": "population"}
 
     population: Name
-    gain: Formulated | None = None
-    cost: Formulated | None = None
+    gain: NumberOrFormula | None = None
+    cost: NumberOrFormula | None = None
     payoffs: Payoffs | None = None
 
 
@@ -108,19 +108,14 @@ def _next(value: Any) -> dict[str, Written]:
 def _changes(value: Any) -> dict[str, Any]:
     if not isinstance(value, Mapping):
         raise ValueError(f"{brief(value)} is not a table of values. Write one, as in {{ F = 2 }}.")
-    return dict(_flattened(value))
+    return {
+        key: _as_lists(checked(key, projection, x)) if _is_matrix_key(key) else x
+        for key, x in keys.flattened(value, stays_whole=_is_matrix_key)
+    }
 
 
-def _flattened(table: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """TOML reads an unquoted game.cost as a table inside a table. A matrix by state stays whole."""
-    for key, value in table.items():
-        name = f"{prefix}{key}"
-        if values.plain(name) in MATRIX_KEYS:
-            yield name, _as_lists(checked(name, projection, value))
-        elif isinstance(value, Mapping):
-            yield from _flattened(value, f"{name}.")
-        else:
-            yield name, value.tolist() if hasattr(value, "tolist") else value
+def _is_matrix_key(key: str) -> bool:
+    return values.plain(key) in MATRIX_KEYS
 
 
 def _as_lists(matrix: Projection) -> Any:
@@ -133,6 +128,6 @@ class EnvironmentTable(keys.Table):
     """One [[environment]]. With neither `chance` nor `next`, the environments come in turn."""
 
     name: Name
-    chance: Formulated | None = None
+    chance: NumberOrFormula | None = None
     next: Annotated[dict[str, Written], PlainValidator(_next)] | None = None
     set: Annotated[dict[str, Any], PlainValidator(_changes)] | None = None

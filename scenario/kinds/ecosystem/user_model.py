@@ -1,4 +1,4 @@
-"""What `ecosystem` and `leslie` write alike: [parameters], and [initial] with its states."""
+"""What `ecosystem` and `leslie` share: [parameters], and [initial] with its states."""
 
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Self
@@ -14,18 +14,21 @@ from scenario.parsing.values import Written, checked
 ONLY_STATE = "all"
 
 
-class Notation(Scenario):
+class UserModel(Scenario):
     """A kind whose user names the populations, their states and the parameters."""
 
     if TYPE_CHECKING:  # each kind declares them, since stored runs depend on the order of its keys
         parameters: dict[str, Written]
         initial: tables.Initial
+        fast: tuple[Any, ...]
+        game: tuple[Any, ...]
 
     @classmethod
     def unused(cls, data: Mapping[str, Any]) -> dict[str, str]:
         return {"populations": "[initial] declares them"}
 
     def rebuilt(self, data: Mapping[str, Any], changed: set[str]) -> Self:
+        """As in any scenario, but a parameter that the changes have left unused is dropped."""
         try:
             return super().rebuilt(data, changed)
         except UnusedParameter as error:
@@ -52,6 +55,10 @@ class Notation(Scenario):
         return Names(self, tables.parameters(data["parameters"])).constant(key, written)
 
     @property
+    def has_fast_part(self) -> bool:
+        return bool(self.fast or self.game)
+
+    @property
     def population_names(self) -> tuple[str, ...]:
         return tuple(self.initial)
 
@@ -73,16 +80,17 @@ class Notation(Scenario):
             for state, written in given.items() if isinstance(given, dict) else [("", given)]:
                 key = f"initial.{population}.{state}".rstrip(".")
                 density = names.constant(key, written)
-                rounded = density < 0 and is_rounding(density, names.resolve(key, written))
+                rounded = density < 0 and is_rounded_zero(density, names.resolve(key, written))
                 yield 0.0 if rounded else checked(key, values.rate, density)
 
     def _note_pulses(self, names: Names) -> None:
+        """Count the parameters that the pulses name as used."""
         for pulse in self.pulse or ():
             names.note_uses(repr([pulse.at, pulse.every, pulse.chance, pulse.amount]))
             names.note_uses(repr([*(pulse.set or {}).values()]))
 
 
-def is_rounding(value: float, formula: tree.Formula) -> bool:
-    """Whether a value below zero may be a true zero, as 0.3 - 0.1 - 0.2 is and -2e-13 is not."""
+def is_rounded_zero(value: float, formula: tree.Formula) -> bool:
+    """Whether a value just below 0 may be a true 0, as 0.3 - 0.1 - 0.2 is and -2e-13 is not."""
     operations = {x.operation for x in tree.nodes(formula) if isinstance(x, tree.Apply)}
     return -ROUNDING <= value < 0 and bool(operations - {"negative", "*", "/", "^"})
