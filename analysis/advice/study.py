@@ -87,8 +87,9 @@ def _record(
         details.append("Not confirmed: simulating so many agents would take too long.")
     if found.scale != found.predicted_scale:
         details.append(f"Theory alone gave scale {found.predicted_scale:,}, which fell short.")
+    setting = f", {given.symbol} = {given.value:g}" if scenario.has_fast_part else ""
     details.append(
-        f"As given (scale {scenario.scale:,}, {given.symbol} = {given.value:g}), "
+        f"As given (scale {scenario.scale:,}{setting}), "
         f"the prediction is: {_words(as_given, scenario)}."
     )
     faster = at_setting(scenario, timescale.faster(timescale.value, 4))

@@ -63,8 +63,8 @@ def findings(theory: Theory) -> dict[str, Any]:
     if theory.last and theory.last.stability == NEUTRAL and gains.any():
         example = ", as when a competition coefficient is exactly 1" if theory.competitive else ""
         data["degenerate"]["neutral totals"] = (
-            f"nothing pulls the totals to their equilibrium at a steady rate{example}. They "
-            "approach it slowly, or it depends on where they start."
+            f"the equilibrium is not hyperbolic{example}. The totals approach it slowly, or it "
+            "depends on where they start."
         )
     return _plain(data)
 

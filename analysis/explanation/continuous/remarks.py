@@ -110,8 +110,8 @@ def _no_competition(scenario: Contest, system: System, last: Array, who: str) ->
         return f"`competition` is 0 in {who}, so nobody dies"
     return (
         f"at {mixture(system, last * system.membership[row])}, everyone in {who} earns the top "
-        "payoff against its own kind. Competition kills only by what an agent falls short of that, "
-        "so it causes no deaths"
+        "payoff against its own kind. The death rate is proportional to the shortfall from that "
+        "payoff, so nobody dies"
     )
 
 

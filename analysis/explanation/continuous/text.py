@@ -223,7 +223,11 @@ def _slow_table(theory: Theory, data: Data) -> Iterator[str]:
     """The shares are shown where the totals alone do not tell the equilibria apart."""
     scenario, present, each = theory.scenario, _present(theory), data["equilibria"]
     several = len(present) > 1
-    heading = [f"total of {name}" if several else "total" for name in phrases.names(theory.system)]
+    heading = [
+        f"total of {name}" if len(scenario.spans[row]) > 1 else name
+        for row, name in zip(present, phrases.names(theory.system), strict=True)
+    ]
+    heading = heading if several else ["total"]
     divided = [row for row in present if 1 < len(scenario.spans[row]) <= phrases.MOST_LISTED]
     alike = len({tuple(map(number, one["totals"])) for one in each}) < len(each)
     more, shares = _share_columns(

@@ -128,7 +128,8 @@ class Theory:
         if last and last.densities.any() and np.isnan(last.rates).any():
             return None, "no Jacobian: the equilibrium lies on a kink, where noise is not Gaussian."
         if last and last.densities.any() and not (last.isolated or self.competitive):
-            return None, "neutral totals: no force restores the totals, so earlier noise stays."
+            reason = "the equilibrium is one of a continuum, so random deviations do not decay."
+            return None, f"neutral totals: {reason}"
         try:
             return mean_field.stationary_covariance(self.scenario) if last else None, None
         except TooManyOutcomes as error:
