@@ -228,6 +228,11 @@ class Scenario(keys.Keyed):
             warn(f"initial: {rounds_to_nobody(named + more, densities[lost].min(), self.scale)}")
 
     @property
+    def parameter_names(self) -> tuple[str, ...]:
+        """The parameters that the user has defined, in a kind that has [parameters]."""
+        return ()
+
+    @property
     def formulas(self) -> list[Formula]:
         """Every rate and payoff that may be a formula."""
         return []

@@ -52,7 +52,7 @@ class Infix:
         ]
         self._own = {
             name: name if name.isascii() and not _TAKEN.fullmatch(name) else f"parameter_{place}"
-            for place, name in enumerate(getattr(scenario, "parameters", ()), start=1)
+            for place, name in enumerate(scenario.parameter_names, start=1)
         }
         self.species = [f"n_{population}_{state}" for population, state in self._variables]
         self.labels = dict(zip(self.species, map(".".join, scenario.variables), strict=True))

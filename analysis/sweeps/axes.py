@@ -94,13 +94,9 @@ def read_axis(key: str, given: Any, base: Scenario, *, grid: bool) -> Axis:
     return axis
 
 
-def own_parameters(base: Scenario) -> Mapping[str, Any]:
-    return getattr(base, "parameters", {})
-
-
 def proper_name(key: str, base: Scenario) -> str:
     """A key as the tables spell it, whatever its spaces and, if it is ours, its letter case."""
-    if (own := key.strip().removeprefix("parameters.")) in own_parameters(base):
+    if (own := key.strip().removeprefix("parameters.")) in base.parameter_names:
         return f"parameters.{own}" if own in _COLUMNS else own
     head = re.split(r"[\[.]", key.strip())[0]
     rest = key.strip().removeprefix(head)
@@ -141,7 +137,7 @@ def _range(key: str, name: str, given: Mapping[str, Any], whole: bool, grid: boo
 def _takes_whole_numbers(name: str, base: Scenario) -> bool:
     field = keys.field_of(type(base), name)
     return (
-        name not in own_parameters(base)
+        name not in base.parameter_names
         and field is not None
         and isinstance(getattr(base, field), int)
     )

@@ -11,7 +11,7 @@ from typing import Any
 
 from analysis.execution.arguments import DEFAULT_REPLICATES, REPLICATES
 from analysis.storage.seeds import resolve_seed
-from analysis.sweeps.axes import POINTS, Axis, own_parameters, proper_name, read_axis
+from analysis.sweeps.axes import POINTS, Axis, proper_name, read_axis
 from analysis.sweeps.designs import DESIGNS, GRID, SOBOL, Point, probes
 from analysis.sweeps.diagrams import DIAGRAMS
 from analysis.sweeps.measures import DIAGRAM, chosen_measures
@@ -177,7 +177,7 @@ def _table(data: Mapping[str, Any], key: str, origin: Origin, scenario: Scenario
         raise BadKey(key, f"{brief(table)} is not a table. Write [{key}], then a line a parameter.")
     result = dict(_dotted(table, scenario.to_dict()))
     for name, value in result.items():
-        if name in own_parameters(scenario):
+        if name in scenario.parameter_names:
             continue
         if plain(name) in set(_KEYS):
             raise BadKey(name, f"it stands under [{key}]. Move it above the first table.")

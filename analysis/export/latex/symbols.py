@@ -51,7 +51,7 @@ def system_of(scenario: Scenario) -> System:
             f"LaTeX is not written for `{scenario.kind}`, which moves in whole years. "
             "Use the format odd, or write the model as a `leslie`."
         )
-    system = System(scenario, getattr(scenario, "parameters", ()))
+    system = System(scenario, scenario.parameter_names)
     model = derive(
         scenario, most_terms=_MOST_OUTCOMES, present=scenario.membership @ scenario.filled > 0
     )
@@ -60,7 +60,7 @@ def system_of(scenario: Scenario) -> System:
     system.count_terms(sum(len(reaction.changes) for reaction in model.reactions))
     symbols = _Symbols(system, model)
     own = {x.tag.text: x for x in parts if x.op == "parameter" and x.tag.role == "own"}
-    for name in filter(own.get, getattr(scenario, "parameters", ())):
+    for name in filter(own.get, scenario.parameter_names):
         symbols(own[name])  # of two that look alike, the user's first keeps its letter
     for reaction in model.reactions:
         if (rate := symbols(reaction.rate)) != 0:

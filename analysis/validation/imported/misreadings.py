@@ -84,7 +84,7 @@ def about_settings(by_run: pd.DataFrame, scenario: Scenario) -> Iterator[Note]:
                 "the intervals too narrow. Give each run its own seed."
             )
         elif not seed and ((counts > 1) & (2 * counts <= sizes)).any():
-            ours = name in getattr(scenario, "parameters", ())
+            ours = name in scenario.parameter_names
             yield Note(
                 f"Replicates at one scale differ in {brief(name)}, and were pooled. "
                 "If it changes the model, keep the rows of one value.",

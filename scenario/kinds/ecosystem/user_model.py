@@ -27,6 +27,10 @@ class UserModel(Scenario):
     def unused(cls, data: Mapping[str, Any]) -> dict[str, str]:
         return {"populations": "[initial] declares them"}
 
+    @property
+    def parameter_names(self) -> tuple[str, ...]:
+        return tuple(self.parameters)
+
     def rebuilt(self, data: Mapping[str, Any], changed: set[str]) -> Self:
         """As in any scenario, but a parameter that the changes have left unused is dropped."""
         try:
