@@ -31,7 +31,8 @@ def read_gml(text: str) -> Reading:
         try:
             if in_graph and path[-1] == "node":
                 graph.add_node(values.get("id"), values.get("label", values.get("name")))
-                graph.notes.update([NESTED] if "isGroup" in values else [])
+                if "isGroup" in values:
+                    graph.notes.add(NESTED)
             elif in_graph and path[-1] == "edge":
                 graph.add_edge(values)
             elif path == ["graph"]:

@@ -22,8 +22,6 @@ def lift_network(text: str) -> tuple[str, dict[str, Any]]:
             value, end = json.JSONDecoder().raw_decode(text, found.end())
         except (ValueError, RecursionError):
             return text, {}
-        breaks = (
-            "\n" if text.count("\n", found.end(), end) else ""
-        )  # so that lines keep their numbers
+        breaks = "\n" * text.count("\n", found.end(), end)  # so that lines keep their numbers
         return f"{text[: found.end()]}[{breaks}]{text[end:]}", {"network": value}
     return text, {}

@@ -96,9 +96,9 @@ def _networks(text: str) -> tuple[list[_Network], list[str]]:
             skipped.append(f"{counted(len(lines), 'line')}{under} skipped, from line {lines[0][0]}")
         # An object that has its own lines already does not own the next *Vertices.
         previous = "" if any(section.lines()) else section.name
-    return networks, skipped[:_MOST_NOTES] + (
-        ["more sections skipped"] if skipped[_MOST_NOTES:] else []
-    )
+    if len(skipped) > _MOST_NOTES:
+        skipped = [*skipped[:_MOST_NOTES], "more sections skipped"]
+    return networks, skipped
 
 
 class _Reader:
@@ -183,7 +183,8 @@ class _Reader:
                 raise ValueError
             found.extend((size + np.flatnonzero(values)).tolist())
             size += len(values)
-            self.notes.update([WEIGHTS] if ((values != 0) & (values != 1)).any() else [])
+            if ((values != 0) & (values != 1)).any():
+                self.notes.add(WEIGHTS)
 
         self._each_line(section, read)
         count = len(self.labels)
@@ -196,4 +197,5 @@ class _Reader:
             )
         pairs = np.column_stack(np.divmod(found, columns or 1)) + np.array([0, offset])
         self.ends.extend(pairs.ravel().tolist())
-        self.notes.update([DIRECTIONS] if not offset and not is_symmetric(pairs) else [])
+        if not offset and not is_symmetric(pairs):
+            self.notes.add(DIRECTIONS)

@@ -23,7 +23,7 @@ def read_xml(text: str) -> Reading:
     parser.StartElementHandler, parser.EndElementHandler = reader.start, reader.end
     parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = reader.characters, _doctype
     try:
-        parser.Parse(_PROLOG.sub(lambda found: "\n" if found[0].count("\n") else "", text, 2), True)
+        parser.Parse(_PROLOG.sub(lambda found: "\n" * found[0].count("\n"), text, 2), True)
     except expat.ExpatError as error:
         reason = expat.errors.messages[error.code]
         fix = CUT_SHORT if reason in _AT_THE_END else f"Fix line {error.lineno}."

@@ -88,7 +88,7 @@ def test_the_levels_differ_by_the_first_and_the_second_power_of_epsilon(name):
     assert np.divide(*errors) == pytest.approx([2, 4], rel=0.1)
 
 
-def test_a_tactic_comes_back_from_below_the_least_number_but_not_from_a_full_cull():
+def test_a_tactic_returns_from_underflow_but_not_from_a_full_cull():
     scenario = read_scenario("seasonal-gain").replace(
         G=8, C=4, epsilon=1e-4, duration=6, pulse=[{"at": 1, "set": {"C": 16}}]
     )

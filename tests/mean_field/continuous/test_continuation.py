@@ -96,7 +96,7 @@ def test_a_closed_branch_is_followed_once():
 
 
 @pytest.mark.slow
-def test_a_game_that_changes_its_face_makes_no_bifurcation():
+def test_a_tactic_that_leaves_the_game_makes_no_bifurcation():
     """At C12 = 4 the first population loses its hawks, and the second's rest at 2G/C = 1."""
     found = mean_field.diagram(lambda x: read_scenario("auger-coexistence", set={"C12": x}), 3, 5)
     assert [one for one in found.bifurcations if one.level == "aggregated"] == []

@@ -78,7 +78,7 @@ CASES = {
 
 @pytest.mark.parametrize("name", CASES)
 @pytest.mark.slow
-def test_diagnoses(name):
+def test_each_case_gets_exactly_its_diagnoses(name):
     scenario, expected = CASES[name]
     assert codes(scenario) == expected
 

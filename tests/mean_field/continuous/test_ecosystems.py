@@ -18,7 +18,7 @@ from tests.abm.engines.cases import ecosystem
         ("epidemic-patches", [0.5624391, 0.5760856, 0.21878358, 0.64269172]),
     ],
 )
-def test_the_complete_model(name, at_ten):
+def test_the_complete_model_has_its_reference_values(name, at_ten):
     assert mean_field.complete(read_scenario(name), [10])[0] == pytest.approx(at_ten, abs=1e-7)
 
 

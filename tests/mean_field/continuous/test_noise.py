@@ -178,7 +178,7 @@ def test_no_stationary_covariance_without_a_stable_equilibrium(scenario):
     assert mean_field.stationary_covariance(scenario) is None
 
 
-def test_a_rule_that_jumps_pins_the_shares():
+def test_a_step_rule_leaves_no_noise_in_the_shares():
     scenario = ALONE.replace(imitation="best-response", opponents="all")
     covariance = mean_field.fluctuations(scenario).covariance[-1]
     assert_allclose(covariance / covariance.sum(), np.outer([0.25, 0.75], [0.25, 0.75]), atol=1e-5)

@@ -36,7 +36,9 @@ def predict(scenario):
         (MIXED_SURVIVOR, (1, 0.5), (14 / 9, 19 / 12), "exclusion", (0, 8 / 9)),
     ],
 )
-def test_contests(scenario, hawks, coefficients, outcome, equilibrium):
+def test_contests_have_their_reference_equilibria(
+    scenario, hawks, coefficients, outcome, equilibrium
+):
     data = predict(scenario)
     close(np.array(data["fast_equilibrium"])[:, 0], hawks)
     close(data["competition"], [[1, coefficients[0]], [coefficients[1], 1]])
@@ -102,7 +104,7 @@ def follows(scenario, rate):
     close(totals(scenario, mean_field.aggregated(scenario)), exact.y.T)
 
 
-def test_malthus():
+def test_poggiale_malthus_has_its_reference_values():
     scenario = read_scenario("poggiale-malthus")
     rate = (1.0 * 2 - 0.5 * 1) / (2 + 1)
     follows(scenario, lambda n: rate * n)
@@ -122,13 +124,13 @@ def two_states(crowd):
     return LOGISTIC.replace(birth=[[R1, 0]], death=[[0, D2]], switch=switches)
 
 
-def test_logistic():
+def test_poggiale_logistic_has_its_reference_values():
     capacity = R1 * ALPHA / (BETA * D2)
     follows(two_states("1"), lambda n: R1 * ALPHA / (ALPHA + BETA * n) * n * (1 - n / capacity))
     close(predict(two_states("1"))["carrying_capacity"], [capacity])
 
 
-def test_local():
+def test_poggiale_local_has_its_reference_values():
     capacity = R1 * ALPHA * (R1 + D2) / (BETA * D2**2)
 
     def rate(n):
@@ -180,7 +182,7 @@ def test_competition_through_fighting():
         ("exclusion", 0.088414634, 1.008, ["1"]),
     ],
 )
-def test_patches(name, c12, c21, survivors):
+def test_competition_on_patches_has_its_reference_values(name, c12, c21, survivors):
     data = predict(f"poggiale-patches-{name}")
     close(data["competition"], [[1, c12], [c21, 1]])
     assert data["survivors"] == survivors

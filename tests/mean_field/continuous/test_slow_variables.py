@@ -45,7 +45,7 @@ ENZYME, FIGHTS = read_scenario("enzyme"), read_scenario("fighting-pairs")
         (PAIRS, ("A − B",)),
     ],
 )
-def test_the_slow_variables_names(scenario, names):
+def test_slow_variables_are_named_as_sums(scenario, names):
     assert mean_field.slow_variables(scenario).names == names
 
 
@@ -89,7 +89,7 @@ def test_a_difference_changes_its_sign():
 
 
 @pytest.mark.parametrize("scenario", [ENZYME, RESOURCE, STRAINS, FIGHTS, PAIRS])
-def test_the_orders_in_epsilon(scenario):
+def test_the_errors_are_of_first_and_second_order_in_epsilon(scenario):
     weights = mean_field.slow_variables(scenario).weights
 
     def error(level, epsilon):

@@ -165,7 +165,7 @@ def test_an_explosion_is_an_error_that_says_what_to_change(level):
 
 
 @pytest.mark.parametrize("level", LEVELS)
-def test_any_output_times(level):
+def test_the_solution_does_not_depend_on_the_output_times(level):
     every = level(LOGISTIC)
     assert_allclose(level(LOGISTIC, [2.5, 2.5, 5]), every[[10, 10, 20]], rtol=1e-8)
     assert_allclose(level(LOGISTIC, [0]), every[:1])

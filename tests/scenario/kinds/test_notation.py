@@ -158,7 +158,9 @@ def test_a_rate_that_could_be_crowding_is_named_beside_a_plain_mistake():
 @pytest.mark.filterwarnings("error")
 def test_no_preset_gets_a_warning():
     for name in hawkdove.list().name:
-        read_scenario(name).warn_of_rounding()
+        scenario = read_scenario(name)
+        assert scenario.likely_mistakes == [], name
+        assert ((scenario.initial_counts > 0) == (scenario.initial_densities > 0)).all(), name
 
 
 @pytest.mark.filterwarnings("always")

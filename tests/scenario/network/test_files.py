@@ -138,7 +138,7 @@ def test_one_graph_in_every_format(tmp_path, write, graph):
         ("%MatrixMarket matrix coordinate pattern symmetric\n3 3 1\n2 1", "3 places, 1 edge; 1 is"),
     ],
 )
-def test_what_was_read_is_said(tmp_path, capsys, content, said):
+def test_a_summary_says_what_was_read(tmp_path, capsys, content, said):
     path = tmp_path / "edges.txt"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     read(path)
@@ -156,7 +156,7 @@ def test_what_was_read_is_said(tmp_path, capsys, content, said):
         ("1 2 3\n", "{u} {v}\n", "line 1: it has 3 column.*adjacency-list", ":adjacency-list"),
     ],
 )
-def test_a_doubt_is_named_and_a_hint_settles_it(tmp_path, head, row, told, hint):
+def test_an_ambiguous_table_is_reported_and_a_hint_resolves_it(tmp_path, head, row, told, hint):
     lines(head, row)(tmp_path / "club.txt")
     with pytest.raises(hawkdove.InputError, match=told):
         read(tmp_path / "club.txt")

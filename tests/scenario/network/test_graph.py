@@ -36,6 +36,22 @@ def test_a_networkx_graph_or_its_edges(given):
     assert on(given).network == tuple((str(u), str(v)) for u, v in CLUB.edges)
 
 
+def test_an_error_below_a_long_network_names_its_own_line(tmp_path):
+    rows = (json.dumps([[str(k), str(k + 1)] for k in range(x, x + 900)]) for x in (0, 900, 1800))
+    network = ",\n".join(row[1:-1] for row in rows)
+    text = f'kind = "contest"\nnetwork = [{network}]\nepsilom = 0.1\n'
+    (tmp_path / "long.toml").write_text(text)
+    with pytest.raises(hawkdove.InputError, match="line 5: epsilom"):
+        read_scenario(tmp_path / "long.toml")
+
+
+def test_an_error_below_a_long_xml_prolog_names_its_own_line(tmp_path):
+    text = '<?xml\nversion="1.0"\n?>\n<graphml>\n<graph></node></graphml>\n'
+    (tmp_path / "bad.graphml").write_text(text)
+    with pytest.raises(hawkdove.InputError, match="Fix line 5"):
+        on(str(tmp_path / "bad.graphml"))
+
+
 def test_nodes_of_any_type_become_places():
     assert on(nx.grid_2d_graph(2, 2)).network.places[0] == "(0, 0)"
     assert on(nx.Graph([(1, "1"), (1, frozenset())])).network.places == ("1", "2", "3")
