@@ -206,6 +206,12 @@ class Function:
         """The Jacobians (..., m, n) at `points` (..., n)."""
         entries, places = self._derivatives
         shape = len(self.code.outputs), len(self.code.inputs)
+        if points.ndim == 1:  # as a solver calls it, so with the least overhead
+            matrix = np.zeros(shape)
+            matrix.put(
+                places, entries.at(float(self._time if time is None else time), points.tolist())
+            )
+            return matrix
         matrix = np.zeros((*points.shape[:-1], shape[0] * shape[1]))
         matrix[..., places] = entries(points, time)
         return matrix.reshape(*points.shape[:-1], *shape)

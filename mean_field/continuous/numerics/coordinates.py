@@ -5,6 +5,7 @@ is x itself, so sums are conserved exactly and stiffness is easiest. Far below c
 """
 
 import math
+import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -136,6 +137,7 @@ class Coordinates:
         self._units = RARE * field.sizes
         self.thresholds = np.where(self._untransformed, -np.inf, _LINEAR * self._units)
         """Above these, the unknowns are the densities."""
+        self._thresholds: list[float] = self.thresholds.tolist()
         columns = self.thresholds, self._units, np.log(self._units)
         self._constants = list(zip(*(column.tolist() for column in columns), strict=True))
         values = field.values(logs)
@@ -174,7 +176,7 @@ class Coordinates:
     def jacobian(self, time: float, point: Array) -> Array:
         """The Jacobian of the equations in the unknowns, by the chain rule."""
         assert self._field.jacobian is not None
-        if (point > self.thresholds).all():
+        if all(map(operator.gt, point.tolist(), self._thresholds)):
             return self._field.jacobian(point, time)
         listed, slopes = self.decode(point.tolist())
         ratios = np.array(slopes)

@@ -166,12 +166,10 @@ def _segment(
     """One run of the solver, from the logarithms `start` at the first of `times`."""
     coordinates, rate, origin = Coordinates(field, start), field.rate, float(times[0])
     threshold, decode = float(coordinates.thresholds.max()), coordinates.decode
-    seen_times, seen_points, until_check = (
-        [0.0],
-        [coordinates.start.tolist()],
-        _CALLS_BETWEEN_CHECKS,
-    )
-    note_time, note_point = seen_times.append, seen_points.append
+    # Each call's time and point. One flat list of floats gives the garbage collector no work.
+    seen_times, seen_values = [0.0], coordinates.start.tolist()
+    note_time, note_point = seen_times.append, seen_values.extend
+    until_check = _CALLS_BETWEEN_CHECKS
 
     def watched_rate(time: float, point: Array) -> list[float]:
         nonlocal until_check
@@ -181,13 +179,14 @@ def _segment(
             until_check = _CALLS_BETWEEN_CHECKS
             _stop_if_hopeless(seen_times, unknowns, most_calls)
             if not allow_tiny_steps and (
-                _has_tiny_steps(seen_times) or _is_straight(seen_times, seen_points)
+                _has_tiny_steps(seen_times) or _is_straight(seen_times, seen_values)
             ):
                 raise _Stopped(_TINY_STEPS)
-        if min(unknowns) > threshold:
-            return rate(origin + time, unknowns)
-        densities, slopes = decode(unknowns)
-        return [x / y for x, y in zip(rate(origin + time, densities), slopes, strict=True)]
+        for value in unknowns:  # quicker than `min` for a few
+            if value <= threshold:
+                densities, slopes = decode(unknowns)
+                return [x / y for x, y in zip(rate(origin + time, densities), slopes, strict=True)]
+        return rate(origin + time, unknowns)
 
     def jacobian(time: float, point: Array) -> Array:
         return coordinates.jacobian(origin + time, point)
@@ -216,13 +215,15 @@ def _segment(
         )
         points = points if times is wanted else points[times.searchsorted(wanted)]
         seen_times.append(times[-1] - origin)
-        seen_points.append(points[-1].tolist())
+        note_point(points[-1].tolist())
         stop = EXPLODED if points.max() > LARGEST_DENSITY else None
     except _Stopped as stopped:
         stop = stopped.args[0]
 
     def steps() -> tuple[Array, Array]:
-        return origin + np.array(seen_times), coordinates.logs(np.array(seen_points))
+        return origin + np.array(seen_times), coordinates.logs(
+            np.reshape(seen_values, (-1, len(start)))
+        )
 
     return Path(coordinates.logs(points), stop, len(seen_times), [steps])
 
@@ -233,18 +234,20 @@ def _stop_if_hopeless(times: list[float], point: list[float], most_calls: int) -
         raise _Stopped(EXPLODED)
     if len(times) > most_calls:
         raise _Stopped(TOO_LONG)
-    if np.ptp(times[-_CALLS_BETWEEN_CHECKS // 2 :]) <= 1e-13 * times[-1]:
+    recent = times[-_CALLS_BETWEEN_CHECKS // 2 :]
+    if max(recent) - min(recent) <= 1e-13 * times[-1]:
         raise _Stopped(STALLED)
 
 
-def _is_straight(times: list[float], points: list[list[float]]) -> bool:
+def _is_straight(times: list[float], values: list[float]) -> bool:
     """Whether the last calls lie on a straight line.
 
     With no error to measure, LSODA can fail to notice that the equations are stiff.
     """
     places = [-_CALLS_BETWEEN_CHECKS, -_CALLS_BETWEEN_CHECKS // 2, -1]
     early, now, late = (times[place] for place in places)
-    first, middle, last = (points[place] for place in places)
+    size = len(values) // len(times)
+    first, middle, last = (values[place * size : (place + 1) * size or None] for place in places)
     share = (now - early) / (late - early) if early < now < late else 0.0
     return bool(share) and all(
         abs(x + share * (z - x) - y) < 1e-7 * abs(z - x) + 1e-9 * abs(y)
