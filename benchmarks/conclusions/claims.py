@@ -1,4 +1,4 @@
-"""Each statement of an explanation, beside the truth."""
+"""The comparison of each statement in an explanation with an independent result."""
 
 import re
 from collections.abc import Iterator
@@ -62,7 +62,7 @@ def _equilibria(truth: Truth, data: Data) -> Iterator[Finding]:
 
 
 def _growth(truth: Truth, data: Data) -> Iterator[Finding]:
-    """Of each population by itself."""
+    """Check each population's growth when rare, carrying capacity and Allee threshold."""
     sizes = np.maximum(truth.members @ truth.start, 1e-3 * truth.start.max() * truth.conserves)
     for place, alone in enumerate(np.eye(len(sizes))):
 
@@ -85,7 +85,7 @@ def _growth(truth: Truth, data: Data) -> Iterator[Finding]:
 
 
 def _ending(truth: Truth, end: Data, rates: Any, start: Array, sums: Array) -> Iterator[Finding]:
-    """A solution is made ever longer until it agrees. If it settles elsewhere, that is a fault."""
+    """Check the long run against ever longer solutions. One that settles elsewhere refutes it."""
     if end["kind"] == OPEN:
         yield Finding(OPEN, "the long run")
         return
@@ -159,7 +159,7 @@ def _summary(truth: Truth, data: Data, summary: str) -> Iterator[Finding]:
 
 
 def _border(truth: Truth, data: Data) -> Iterator[Finding]:
-    """That a change of 5% in one total leads elsewhere."""
+    """Check the claim that a change of 5% in one total leads to another attractor."""
     if not any(one["code"] == "slow-separatrix" for one in data["diagnoses"]):
         return
     start = truth.members @ truth.start

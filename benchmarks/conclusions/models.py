@@ -105,7 +105,7 @@ def chemostat(draw: _Draw) -> Keys:
 
 
 def epidemic(draw: _Draw) -> Keys:
-    """With a latent class, births or else waning immunity, and perhaps treatment that saturates."""
+    """An epidemic with a latent class, births or waning immunity, and perhaps limited treatment."""
     size, recovery = 10.0 ** int(draw.random.integers(0, 7)), draw(0.1, 1)
     treated = f" + {draw(0.1, 3)} / (1 + {draw(5, 200)} * I / {size:g})" * draw.coin()
     slow = [

@@ -63,7 +63,7 @@ class Truth:
         self.slow, self.fast = self._changes("slow"), self._changes("fast")
 
     def _formula(self, text: object) -> sympy.Expr:
-        """In the densities of the states."""
+        """A formula of the scenario as a SymPy expression in the densities of the states."""
         text = re.sub(r"([A-Z])\.([a-z])", r"\1_\2", str(text)).replace("^", "**")
         return sympy.sympify(
             text, {name: sum(own) for name, own in self.states.items()}, rational=True
@@ -181,7 +181,7 @@ class Truth:
 def _positive_roots(
     polynomials: Sequence[sympy.Expr], unknowns: Sequence[sympy.Symbol]
 ) -> list[dict[sympy.Symbol, Any]]:
-    """By a Gröbner basis in rational numbers, and then one unknown after another."""
+    """Solve exactly: find a Gröbner basis over the rationals, then one unknown at a time."""
     polynomials = [x for x in map(sympy.expand, polynomials) if x != 0]
     if not unknowns:
         return [] if polynomials else [{}]

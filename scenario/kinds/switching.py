@@ -146,7 +146,7 @@ class Switching(EventScenario):
 
     @cached_property
     def _switches(self) -> dict[tuple[int, int], tuple[float, dict[int, float]]]:
-        """By the variables left and entered: the constant rate, and each density's coefficient."""
+        """For each (source, target) variable: the constant rate, and each density's coefficient."""
         crowds = {
             f"{p}.{s}": range(index, index + 1) for index, (p, s) in enumerate(self.variables)
         }

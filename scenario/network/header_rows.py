@@ -144,19 +144,19 @@ def _top_rows(sheet: Sheet, wanted: list[str]) -> Iterator[_Row]:
 
 
 def _wanted_names(row: _Row) -> Heading | None:
-    """It has the two names that the user gave. This rule replaces all the others."""
+    """The row has the two names that the user gave. This rule replaces all the others."""
     ends = _columns_named(row.header, row.wanted)
     return row.as_header(ends) if ends else None
 
 
 def _standard_names(row: _Row) -> Heading | None:
-    """It has names such as `source, target`."""
+    """The row has names such as `source, target`."""
     ends = _standard_columns(row.header)
     return row.as_header(ends) if ends else None
 
 
 def _paired_names(row: _Row) -> Heading | None:
-    """It has a pair such as `from_id, to_id` or `deer1, deer2`, and is not among the edges."""
+    """The row has a pair such as `from_id, to_id` or `deer1, deer2`, and is above the edges."""
     ends = _paired_columns(row.header, row.below)
     if ends and (row.has_only_titles_above or _is_numeric(row.below, ends[0])):
         return row.as_header(ends, noted=True)
@@ -164,7 +164,7 @@ def _paired_names(row: _Row) -> Heading | None:
 
 
 def _refuse_node_table(row: _Row) -> Heading | None:
-    """It heads a column of ids that never repeat, followed by attributes."""
+    """Raise if the row heads a column of ids that never repeat, followed by attributes."""
     if row.has_only_titles_above and not row.wanted and _lists_nodes(row.header, row.below):
         columns = ",".join([*filter(None, row.header)][:2])
         raise ValueError(
@@ -216,7 +216,10 @@ def _edge(row: _Row, above: Heading) -> Heading | None:
 
 
 def _like_the_rows_below(row: _Row, above: Heading) -> Heading | None:
-    """With no word above a column of numbers, a row is an edge if it has a weight, or ambiguous."""
+    """A row with no word above a column of numbers is an edge if it has a weight.
+
+    Without one it could be a header too, and the user is asked to say which.
+    """
     columns = zip(row.numeric_below, row.header, strict=False)
     if not row.is_full_width or any(numeric and not is_number(x) for numeric, x in columns):
         return None

@@ -12,7 +12,7 @@ from scenario.network.graph import CUT_SHORT, Reading, check_places, counted
 from scenario.network.objects import numbered
 
 _MOST_ENTRIES = 2 * limits.EDGES + limits.PLACES
-"""Each edge in both directions, and a loop on each place."""
+"""Enough for each edge in both directions, and a loop on each place."""
 
 
 def read_matrix_market(text: str) -> Reading:

@@ -80,7 +80,7 @@ def distinct_names(places: Iterable[Any]) -> list[str]:
 
 
 def unescaped(label: str) -> str:
-    """With &amp; and &#34; as the characters that they stand for, and "R&D" as it is."""
+    """The label with entities such as &amp; and &#34; decoded. A bare & as in "R&D" stays."""
     return re.sub(r"&#?\w{1,10};", lambda entity: html.unescape(entity[0]), label)
 
 

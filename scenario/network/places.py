@@ -1,4 +1,4 @@
-"""From a table's cells to places, noticing one place under two spellings."""
+"""The names of the places in a table's cells, with notes on likely misspellings."""
 
 import re
 import unicodedata

@@ -1,4 +1,4 @@
-"""Each level, solved anew from every pulse and every jump of the rates.
+"""The complete, aggregated and corrected models, restarted at every pulse and jump of the rates.
 
 After each the fast part settles again, so the aggregated model jumps to a new fast equilibrium and
 the corrected one has a new initial layer.

@@ -22,7 +22,8 @@ _POINTS = 2000  # evenly spaced in a period, besides those near critical times
 
 
 def period_map(scenario: ContinuousScenario, *, aggregated: bool) -> PeriodMap:
-    level, (before, stages) = aggregated_logs if aggregated else complete_logs, one_period(scenario)
+    level = aggregated_logs if aggregated else complete_logs
+    before, stages = one_period(scenario)
     return PeriodMap(
         stages,
         _logs_after(level, before, initial_logs(scenario)),
@@ -38,30 +39,29 @@ def stationary_covariance(scenario: ContinuousScenario) -> None:
 
 
 def _logs_after(level: LevelSolver, stages: Sequence[Stage], logs: Array) -> Array:
+    """The log densities at the end of these stages, from those before their first pulses."""
     return [*solve_stages(level, stages, logs, np.empty(0))][-1].logs[-1] if stages else logs
 
 
 def _densities_over(
     level: LevelSolver, stages: Sequence[Stage], logs: Array
 ) -> tuple[Array, Array]:
+    """A fine grid of times over these stages, and the densities at each."""
     first, last = stages[0].start, stages[-1].stop
-    critical_times = [
-        x.system.critical_times for x in solve_stages(level, stages[-1:], logs, np.empty(0))
-    ][-1]
-    even = np.linspace(first, last, _POINTS + 1)
-    found = list(
-        solve_stages(
-            level, stages, logs, np.union1d(even, subdivided(critical_times, first, last, 40))
-        )
-    )
+    *_, last_stage = solve_stages(level, stages[-1:], logs, np.empty(0))
+    critical = subdivided(last_stage.system.critical_times, first, last, 40)
+    times = np.union1d(np.linspace(first, last, _POINTS + 1), critical)
+    found = list(solve_stages(level, stages, logs, times))
     return np.concatenate([x.times for x in found]), np.exp(np.vstack([x.logs for x in found]))
 
 
 def _filled(stage: Stage, occupied: Mask) -> Mask:
+    """The variables that a stage's own events can fill from the `occupied` ones."""
     return np.isin(np.arange(len(occupied)), system_in(stage, occupied).active)
 
 
 def _conserved(stages: Sequence[Stage], occupied: Mask) -> Array:
+    """A row for each sum that no event and no pulse changes while these variables are occupied."""
     size, changes = len(occupied), []
     for stage in stages:
         system = system_in(stage, occupied)

@@ -166,7 +166,7 @@ def with_tested_stability(system: System, point: Equilibrium) -> Equilibrium:
 
 
 def _other_attractors(system: System) -> Iterator[Attractor]:
-    """Where some other starts lead, as far as a short solution shows."""
+    """The attractors of a few other starts, as far as a short solution shows them."""
     near, random = aggregation_point(system).point, np.random.default_rng(0)
     typical_densities = system.weights @ system.generic_point
     for power in np.linspace(-2, 1.5, _OTHER_STARTS):

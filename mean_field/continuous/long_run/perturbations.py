@@ -25,9 +25,8 @@ def attractor_from_totals(
     They are first scaled to meet the scenario's conserved sums.
     """
     flow = AggregatedFlow(system, near, totals)
-    return attractor_from(
-        flow, flow.at_fast_equilibrium(State(flow.conserve(flow.start.logs), near)), most_calls
-    )
+    start = flow.at_fast_equilibrium(State(flow.conserve(flow.start.logs), near))
+    return attractor_from(flow, start, most_calls)
 
 
 def perturbations_decay(system: System, point: Equilibrium) -> list[bool | None]:

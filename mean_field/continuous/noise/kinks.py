@@ -59,7 +59,7 @@ class KinksOnPath(NamedTuple):
         )
 
     def undetermined(self, shifts: Array) -> NDArray[np.bool_]:
-        """By (step, scale): whether the noise meets a jump, or a gap that the `shifts` move.
+        """For each (step, scale), whether the noise reaches a jump, or a gap that `shifts` move.
 
         The `shifts` are those by kinks, at each step's end.
         """

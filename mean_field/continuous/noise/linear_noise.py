@@ -109,6 +109,7 @@ def _moments(
         diffusions = expansion.diffusion(densities, nodes)
         relative = jacobians * sizes[:, None, :] / sizes[:, :, None]
         rates = abs(relative).sum(axis=-1).max(axis=-1)
+        # A step's first half uses the coefficients at its start, and its second those at its end.
         first, second = (
             exact_steps(jacobians[ends], diffusions[ends], np.diff(nodes) / 2, rates[ends])
             for ends in (slice(None, -1), slice(1, None))
@@ -120,10 +121,11 @@ def _moments(
 
         ceiling = CEILING * max(sizes.max(), 1.0) ** 2
         covariances = [covariance]
-        for step, added in zip(propagators, added_covariances, strict=True):
-            covariance = bounded(step @ covariance @ step.T + added, ceiling)
+        for matrix, added in zip(propagators, added_covariances, strict=True):
+            covariance = bounded(matrix @ covariance @ matrix.T + added, ceiling)
             covariances.append(covariance)
 
+        # The shifts follow, since the covariance drives them.
         forcing = expansion.curvature(densities, np.array(covariances), nodes)
         forcing = (forcing + expansion.self_exclusion(densities, nodes))[..., None]
         early, late, shifts = forcing[:-1], forcing[1:], []

@@ -1,11 +1,13 @@
 """The linear noise approximation at the equilibrium that the complete model reaches."""
 
 import numpy as np
-from scipy.linalg import orth, solve_continuous_lyapunov
+from scipy.linalg import solve_continuous_lyapunov
 
+from mean_field.continuous.equilibria.stability import null_space
 from mean_field.continuous.long_run.attractors import complete_attractor
 from mean_field.continuous.noise.expansion import Expansion
 from mean_field.continuous.system import system_of
+from mean_field.continuous.system.stoichiometry import invariants
 from scenario import Array, ContinuousScenario
 
 
@@ -28,13 +30,17 @@ def stationary_covariance(scenario: ContinuousScenario) -> Array | None:
     happen &= ~expansion.changes[:, ~occupied].any(axis=1)
     if not happen.any():
         return covariance
-    basis = orth(expansion.changes[happen].T) * occupied[:, None]
-    jacobian = basis.T @ (expansion.jacobian(end.point) * occupied) @ basis
+    # In units of each variable's size, since densities may differ by many orders of magnitude.
+    block, sizes = np.ix_(occupied, occupied), end.scales[occupied]
+    changes = expansion.changes[happen][:, occupied].astype(int)
+    basis = null_space(invariants(map(tuple, changes.tolist()), len(sizes)) * sizes)
+    to_basis, from_basis = basis.T / sizes, basis * sizes[:, None]
+    jacobian = to_basis @ expansion.jacobian(end.point)[block] @ from_basis
     slowest = min(system.fast_speed / scenario.epsilon, system.slow_speed)
     zero = max(1e-7 * slowest * (end.stability != "stable"), 1e-14 * abs(jacobian).max())
     if np.linalg.eigvals(jacobian).real.max() >= -zero:
         return None
-    noise = basis.T @ expansion.diffusion(end.point) @ basis
-    full = basis @ solve_continuous_lyapunov(jacobian, -noise) @ basis.T
-    covariance[np.ix_(system.active, system.active)] = (full + full.T) / 2
+    noise = to_basis @ expansion.diffusion(end.point)[block] @ to_basis.T
+    full = from_basis @ solve_continuous_lyapunov(jacobian, -noise) @ from_basis.T
+    covariance[np.ix_(system.active[occupied], system.active[occupied])] = (full + full.T) / 2
     return covariance

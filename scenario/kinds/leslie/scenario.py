@@ -161,7 +161,7 @@ class Leslie(UserModel, YearlyScenario):
 
     @cached_property
     def period(self) -> float | None:
-        """In whole years, and with the environments' own."""
+        """The period of the forcing in whole years, which includes that of the environments."""
         intervals = {timing.every for timing in self.schedule.timings}
         found = periods(x for each in self.schedule.scenarios() for x in each.formulas)
         if found is None or 0 in intervals or self.has_random_environments:
@@ -171,7 +171,7 @@ class Leslie(UserModel, YearlyScenario):
         return common_period({1, *found, *intervals, len(self.environments.order)})
 
     def environments_from(self, uniforms: Array) -> Counts:
-        """By (replicate, year), an environment for each of these uniform numbers."""
+        """The environment in each (replicate, year), drawn with these uniform random numbers."""
         drawn, last = np.zeros(uniforms.shape, dtype=np.int64), None
         for start, stop, _, each in self.stages:
             if start < stop:

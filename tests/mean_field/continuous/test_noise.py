@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import mean_field
 from mean_field.continuous.noise.expansion import Expansion
 from scenario import read_scenario
+from tests.abm.engines.cases import ecosystem
 from tests.mean_field.continuous import master_equation
 from tests.mean_field.continuous.cases import (
     ALONE,
@@ -163,6 +164,20 @@ def test_the_propagator_carries_a_small_change(epsilon):
 def test_the_covariance_tends_to_the_stationary_one(scenario):
     late = mean_field.fluctuations(scenario, [300]).covariance[0]
     assert_allclose(mean_field.stationary_covariance(scenario), late, atol=1e-5)
+
+
+@pytest.mark.parametrize("ratio", [1.0, 1e4, 1e6])
+def test_the_stationary_covariance_holds_for_densities_of_very_different_sizes(ratio):
+    """Prey rest at 1/ratio and predators at ratio. In those units, J = [[−1, −1], [1, 0]]."""
+    events = [("N -> 2 N", 2), ("2 N -> N", ratio), ("N + P -> P", 1 / ratio)]
+    events += [("N + P -> N + 2 P", ratio), ("P ->", 1)]
+    scenario = ecosystem({"N": 1.2 / ratio, "P": ratio}, events)
+    prey_noise, predator_noise = 4 * ratio, 2 / ratio
+    prey, shared = (prey_noise + predator_noise) / 2, -predator_noise / 2
+    expected = [[prey / ratio**2, shared], [shared, (prey - shared) * ratio**2]]
+    found = mean_field.stationary_covariance(scenario)
+    deviations = np.sqrt(np.diagonal(expected))
+    assert_allclose((found - expected) / np.outer(deviations, deviations), 0, atol=1e-7)
 
 
 def test_logistic_growth_has_the_variance_of_its_births():
