@@ -267,6 +267,8 @@ def barely_wrong_models() -> Iterator[Case]:
 def _scaled(scenario: Scenario, key: str, factor: float) -> Scenario:
     """A whole value times `factor`; of the switches, the first."""
     value = (scenario.to_dict().get("parameters") or scenario.to_dict())[key]
+    if isinstance(value, str):
+        return scenario.replace({key: f"{factor} * ({value})"})
     if key != "switch":
         return scenario.replace({key: np.multiply(value, factor).tolist()})
     value[0]["rate"] *= factor
