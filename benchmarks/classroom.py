@@ -54,13 +54,27 @@ _PLAY = """async () => {
     const note = () => frames.push([performance.now() / 1000, Number(document.body.dataset.time)]);
     const watcher = new MutationObserver(note);
     watcher.observe(document.body, { attributeFilter: ["data-time"] });
-    document.querySelector("#play").click();
-    await new Promise((done) => setTimeout(done, 1500));
+    const play = document.querySelector("#play");
+    play.click();
+    await new Promise((done) => setTimeout(done, 1200));
     watcher.disconnect();
-    document.querySelector("#play").click();
+    if (play.textContent === "Pause") play.click();
     return frames;
 }"""
 """Each frame's time on the clock, and in the run."""
+
+_STEP_TO = """async (time) => {
+    const { dataset } = document.body;
+    const replied = async () => {
+        while (dataset.busy === "true") await new Promise((done) => setTimeout(done));
+    };
+    await replied();
+    while (Number(dataset.time) < time && !document.querySelector(".fault")) {
+        document.querySelector("#step").click();
+        await replied();
+    }
+    return Number(dataset.size);
+}"""
 
 _SLIDE = """async () => {
     const slider = document.querySelector("#controls input[type=range]");
@@ -110,46 +124,7 @@ def measure() -> list[Row]:
         rows = asyncio.run(_many_visits(server))
         for name, queries in classes.items():
             rows += asyncio.run(_a_class(server, name, queries))
-        return [*rows, asyncio.run(_a_game(server)), *cpu_time(server), *in_chromium(server)]
-
-
-def cpu_time(server: Server) -> list[Row]:
-    """Of the tab's whole process, worker included. Other work on the machine hardly changes it."""
-    if browsing.missing():
-        return []
-    frames, slides = {}, {}
-    with browsing.chromium() as browser:
-        tab = browsing.Tab(browser, f"{server.address}/?engine=browser")
-        session = tab.page.context.new_cdp_session(tab.page)
-        session.send("Performance.enable")
-
-        def used() -> float:
-            metrics = session.send("Performance.getMetrics")["metrics"]
-            return SLOWDOWN * next(x["value"] for x in metrics if x["name"] == "ProcessTime")
-
-        for name, lesson in lessons().items():
-            tab.select("#menu", name)
-            for setting in lesson.settings:
-                tab.page.evaluate(_PRESS, [setting, "Show the prediction"])
-                before = used()
-                count = len(tab.page.evaluate(_PLAY))
-                played = used()
-                tab.page.evaluate(_SLIDE)
-                frames[f"{name}, {setting}"] = (played - before) / count
-                slides[f"{name}, {setting}"] = used() - played
-    return [
-        at_most(
-            f"{SLOWDOWN} × the CPU time of {what}",
-            1000 * max(found.values()),
-            "ms",
-            1000 * most,
-            f"{max(found, key=found.__getitem__)}; median {1000 * median(found.values()):.0f}",
-        )
-        for what, found, most in [
-            ("a frame", frames, 1 / FRAMES),
-            ("a slider", slides, SLIDER_SECONDS),
-        ]
-    ]
+        return [*rows, asyncio.run(_a_game(server)), *in_chromium(server)]
 
 
 def in_chromium(server: Server) -> list[Row]:
@@ -160,17 +135,24 @@ def in_chromium(server: Server) -> list[Row]:
         tab = browsing.Tab(browser, f"{server.address}/?engine=browser")
         tab.page.workers[0].evaluate(_SLOWED_WORKER, SLOWDOWN)
         session = tab.page.context.new_cdp_session(tab.page)
-        session.send("Emulation.setCPUThrottlingRate", {"rate": SLOWDOWN})
+
+        def play(duration: float) -> tuple[float, float, float]:
+            """The frame rate and the speed, and then the wait after a slider's move."""
+            session.send("Emulation.setCPUThrottlingRate", {"rate": SLOWDOWN})
+            frames = tab.page.evaluate(_PLAY)
+            seconds, span = np.ptp(frames, axis=0)
+            wait = tab.page.evaluate(_SLIDE)
+            session.send("Emulation.setCPUThrottlingRate", {"rate": 1})
+            return (len(frames) - 1) / seconds, 20 * span / duration / seconds, wait
+
         found = {}
         for name, lesson in lessons().items():
             tab.select("#menu", name)
-            for setting in lesson.settings:
-                tab.page.evaluate(_PRESS, [setting, "Show the prediction"])
-                frames = tab.page.evaluate(_PLAY)
-                seconds, span = np.ptp(frames, axis=0)
-                speed = 20 * span / lesson.settings[setting].duration / seconds
-                wait = tab.page.evaluate(_SLIDE)
-                found[f"{name}, {setting}"] = (len(frames) - 1) / seconds, speed, wait
+            for setting, scenario in lesson.settings.items():
+                for when, share in [("early", 0), ("late", 0.85)]:
+                    tab.page.evaluate(_PRESS, [setting, "Show the prediction"])
+                    if tab.page.evaluate(_STEP_TO, share * scenario.duration):
+                        found[f"{name}, {setting}, {when}"] = play(scenario.duration)
     (rate, at), (speed, where) = (min((x[i], key) for key, x in found.items()) for i in (0, 1))
     wait, slowest = max((x[2], key) for key, x in found.items())
     medians = np.median(list(found.values()), axis=0)

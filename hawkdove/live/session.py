@@ -209,7 +209,7 @@ class Session:
         if run.is_extinct:
             self.playing, self.message = False, "Everyone has died. Reset starts again."
         elif run.now >= run.end:
-            self.playing, self.message = False, "The run has ended. Play goes on from here."
+            self.playing, self.message = False, "The run has ended. Press Play to go on."
         elif run.size > limits.AGENTS:
             self._check_limits()
 

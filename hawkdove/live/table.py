@@ -64,7 +64,9 @@ def _contest(scenario: Contest, moment: Moment) -> Table:
 def _switching(scenario: Switching, moment: Moment) -> Table:
     cells = _written(np.column_stack([scenario.birth_rates, scenario.death_rates]))
     columns = [("birth", MUTED), ("death", MUTED)]
-    return Table("Rates, before crowding", _headings(scenario), columns, cells)
+    return Table(
+        "Rates" + ", before crowding" * bool(scenario.crowding), _headings(scenario), columns, cells
+    )
 
 
 def _seasons(scenario: Seasons, moment: Moment) -> Table:
@@ -76,7 +78,9 @@ def _ecosystem(scenario: Ecosystem, moment: Moment) -> Table:
     if len(scenario.games) != 1:
         events = dict.fromkeys((way.name, way.rate) for way in scenario.directions)
         rows = [(name.replace("->", "→"), MUTED) for name, _ in events]
-        rates = [[rate if isinstance(rate, str) else short_number(rate)] for _, rate in events]
+        rates = [
+            [_typeset(rate) if isinstance(rate, str) else short_number(rate)] for _, rate in events
+        ]
         return Table("Events", rows, [("rate", MUTED)], rates, is_numeric=False)
 
     def known(leaf: Formula) -> Formula:
@@ -97,7 +101,9 @@ def _leslie(scenario: Leslie, moment: Moment) -> Table:
     """In the first environment, and for formulas at the initial densities."""
     matrix = np.add(*years_of(scenario)[0].end.matrices(scenario.initial_densities, 0.0))
     names = _headings(scenario) if len(matrix) <= 5 else []  # longer names would not fit
-    return Table("Column to row, in year 1", names, names, _written(matrix), is_numeric=bool(names))
+    is_constant = all(map(tree.is_constant, scenario.cycles[0].formulas))
+    when = "" if is_constant and not scenario.environment_names else ", in year 1"
+    return Table(f"Projection matrix{when}", names, names, _written(matrix), is_numeric=bool(names))
 
 
 _KINDS: dict[str, Callable[[Any, Moment], Table]] = {
@@ -111,6 +117,10 @@ _KINDS: dict[str, Callable[[Any, Moment], Table]] = {
 
 def _game(players: Sequence[Heading], payoffs: Array) -> Table:
     return Table("Payoff to the row", players, players, _written(payoffs))
+
+
+def _typeset(formula: str) -> str:
+    return formula.replace(" * ", " × ").replace(" - ", " − ").replace(" / ", "/")
 
 
 def _headings(scenario: Scenario) -> list[Heading]:

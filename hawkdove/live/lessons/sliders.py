@@ -1,8 +1,10 @@
 """The sliders of each kind of scenario, with their plain names and the papers' symbols."""
 
 import math
+import unicodedata
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 from operator import getitem
@@ -179,9 +181,16 @@ def _parameters(speed: Slider, scenario: Ecosystem | Leslie, preset: str) -> Ite
         if not isinstance(value, str):
             key = f"parameters.{name}" if name in ("scale", "initial", "epsilon") else name
             stops = _allowed(scenario, key, value, _around(value))
-            yield Slider(key, "Parameter", name, _entry("parameters", name), stops)
+            yield Slider(key, "Parameter", _as_letter(name), _entry("parameters", name), stops)
     if scenario.has_fast_part:
         yield speed
+
+
+def _as_letter(name: str) -> str:
+    """`mu` as μ."""
+    with suppress(KeyError):
+        return unicodedata.lookup(f"GREEK SMALL LETTER {name}") if name.islower() else name
+    return name
 
 
 def _allowed(scenario: Scenario, key: str, value: float, stops: list[float]) -> list[float]:

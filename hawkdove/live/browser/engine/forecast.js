@@ -44,11 +44,11 @@ export function summarise(model, forecast, view) {
   const end = forecast.complete.at(-1);
   const each = names.map((name, curve) => {
     const value = dot(parts[curve], end);
-    if (!wholes) return `${name} ${value < 5e-4 ? "below 0.001" : short(value)}`;
+    if (!wholes) return `${value && value < 5e-4 ? "under 0.001" : short(value)}${names.length > 1 ? ` for ${name}` : ""}`;
     const whole = dot(wholes[curve], end);
-    return whole > 0 ? `${Math.round((100 * value) / whole)}% ${name}` : `no ${name}`;
+    return value > 0 ? `${Math.round((100 * value) / whole)}% ${name}` : `no ${name}`;
   });
-  const what = wholes ? "" : names.length > 1 ? "the densities " : "the density ";
+  const what = wholes ? "" : "a density of ";
   const unless = model.layout.network ? " That is if anyone could meet anyone." : "";
   return `At ${model.timeName} ${short(forecast.times.at(-1))} the complete model has ${what}${listed(each)}.${unless}`;
 }

@@ -223,7 +223,7 @@ export class Session {
     if (run.isExtinct || run.now >= run.end) {
       if (run.isExtinct) run.passTo(Math.min(run.records.length * run.step, run.end));
       this.playing = false;
-      this.message = run.isExtinct ? "Everyone has died. Reset starts again." : "The run has ended. Play goes on from here.";
+      this.message = run.isExtinct ? "Everyone has died. Reset starts again." : "The run has ended. Press Play to go on.";
     } else if (run.size > run.mostAgents) {
       this.checkLimits();
     }

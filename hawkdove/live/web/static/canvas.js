@@ -6,6 +6,7 @@ export const MUTED = "#5f5f5f";
 export const GREY = "#888";
 export const PAPER = "#f5f4f0";
 export const DASHES = [7, 5];
+const LIGHTEST_TEXT = 120;
 
 /** The corners of each marker but the first, which is a disc. They tell curves apart without colour. */
 const MARKERS = [
@@ -18,6 +19,29 @@ const MARKERS = [
   [[1.25, 0], [-0.9, 1.2], [-0.9, -1.2]],
   [[-1.25, 0], [0.9, 1.2], [0.9, -1.2]],
 ];
+
+/** Whether a marker of radius 1 about the origin covers a point. */
+export function covers(shape, x, y) {
+  const corners = MARKERS[shape % MARKERS.length];
+  if (!corners) return x * x + y * y < 1;
+  let isInside = false;
+  corners.forEach((one, i) => {
+    const other = corners[(i + 1) % corners.length];
+    const crosses = one[1] > y !== other[1] > y;
+    if (crosses && x < one[0] + ((y - one[1]) / (other[1] - one[1])) * (other[0] - one[0])) isInside = !isInside;
+  });
+  return isInside;
+}
+
+/** The red, green and blue of a colour such as "#d55e00". */
+export const channels = (colour) => [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
+
+/** A pale colour is darkened, so that words in it can be read from the back of a room. */
+export function legible(colour) {
+  const [red, green, blue] = channels(colour);
+  const factor = Math.min(LIGHTEST_TEXT / (0.21 * red + 0.72 * green + 0.07 * blue), 1);
+  return `rgb(${[red, green, blue].map((part) => Math.round(part * factor))})`;
+}
 
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 export const short = (value, digits = 3) => String(Number(value.toPrecision(digits))).replace("-", "−");
@@ -88,18 +112,21 @@ export class Pen {
     this.marker(point, size, colour, shape);
   }
 
-  /** `y` is the middle of the line. It gives the width of the words. */
-  text(x, y, words, { align = "left", colour = INK, size = 13, bold = false, upright = false } = {}) {
+  /** `y` is the middle of the line. A `halo` keeps the words clear of the lines behind them. */
+  text(x, y, words, { align = "left", colour = INK, size = 13, bold = false, upright = false, halo = false } = {}) {
     const { context } = this;
     context.font = font(size, bold);
     Object.assign(context, { fillStyle: colour, textAlign: align, globalAlpha: 1 });
+    if (halo) {
+      Object.assign(context, { strokeStyle: "#fff", lineWidth: 4 }).setLineDash([]);
+      context.strokeText(words, x, y);
+    }
     if (upright) {
       context.save();
       context.rotate(-Math.PI / 2);
       context.fillText(words, -y, x);
       context.restore();
     } else context.fillText(words, x, y);
-    return context.measureText(words).width;
   }
 }
 

@@ -2,7 +2,7 @@
 // A chart has a `backdrop` that seldom changes, and draws the `agents` in front of it.
 // `run` is what an engine has sent, with `rows`: the densities at each record.
 
-import { Axes, DASHES, GREY, INK, MUTED, clamp, roundedUp, short, shortened, widthOf } from "./canvas.js";
+import { Axes, DASHES, GREY, INK, MUTED, clamp, legible, roundedUp, short, shortened, widthOf } from "./canvas.js";
 
 const BAND = 1.96;
 const MOST_POINTS = 220;
@@ -156,7 +156,7 @@ export class TimeChart {
     order.forEach(([height, curve], rank) => {
       y = Math.min(Math.max(height, y + LINE_HEIGHT), axes.bottom - LINE_HEIGHT * (order.length - 1 - rank));
       pen.marker([axes.right + 14, y], 8, curves.colours[curve], curve);
-      pen.text(axes.right + 23, y, this.names[curve], { colour: curves.colours[curve], bold: true });
+      pen.text(axes.right + 23, y, this.names[curve], { colour: legible(curves.colours[curve]), bold: true });
     });
   }
 
@@ -257,7 +257,7 @@ export class Earnings {
       const rightward = now < (tactic === upper ? 0.75 : 0.25); // such lines mostly slope down
       const height = clamp(tactic === upper ? y - 11 : y + 12, axes.top, axes.bottom - 7);
       const name = shortened(tactics.names[tactic], 10);
-      pen.text(x + (rightward ? 7 : -7), height, name, { align: rightward ? "left" : "right", colour, bold: true });
+      pen.text(x + (rightward ? 7 : -7), height, name, { align: rightward ? "left" : "right", colour: legible(colour), bold: true, halo: true });
     });
   }
 

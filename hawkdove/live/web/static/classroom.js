@@ -1,5 +1,6 @@
 // The classroom page. An engine holds the run, and replies to each request with what has changed.
 
+import { short } from "./canvas.js";
 import { takeSecret } from "./connection.js";
 import { buildControls, buildTable, showValues } from "./controls.js";
 import { find, findAll, make, press, refill, saveFile, setText } from "./dom.js";
@@ -8,6 +9,7 @@ import { Pictures } from "./pictures.js";
 import { explained, learn, term } from "./terms.js";
 
 const SECONDS_A_DURATION = 20;
+const MILLISECONDS_TO_SAY_WORKING = 800;
 
 /** @type {Record<string, any>} */
 const state = { narration: [], values: {}, changed: [] };
@@ -15,7 +17,7 @@ const queue = [];
 const pictures = new Pictures((name, words) => write(`#${name} h3`, words));
 let busy = true;
 let ticked = 0;
-let timer, shownTopic, paceSince;
+let timer, workingTimer, shownTopic, paceSince;
 
 takeSecret();
 const prefersBrowser = isFile || new URLSearchParams(location.search).get("engine") === "browser";
@@ -69,6 +71,10 @@ function sendNext() {
 function setBusy(value) {
   busy = value;
   document.body.dataset.busy = String(value);
+  clearTimeout(workingTimer);
+  const sign = find("#working");
+  if (value) workingTimer = setTimeout(() => (sign.hidden = false), MILLISECONDS_TO_SAY_WORKING);
+  else if (!sign.hidden) sign.hidden = true;
 }
 
 function hear(changes) {
@@ -81,8 +87,10 @@ function hear(changes) {
   setBusy(false);
   if (!state.wait) return;
   // A hidden tab gets no animation frames, so its run waits for the visitor to come back.
-  const due = ticked + 1000 * state.wait - performance.now();
-  timer = setTimeout(() => requestAnimationFrame(() => busy || request("tick")), due - 8);
+  const tick = () => requestAnimationFrame(() => busy || request("tick"));
+  const delay = ticked + 1000 * state.wait - performance.now() - 8;
+  if (delay > 0) timer = setTimeout(tick, delay);
+  else tick();
 }
 
 const change = (key, value) => request("change", [key, value]);
@@ -136,11 +144,11 @@ function showTask() {
 }
 
 function showNewcomers() {
-  const short = state.newcomers.length > 2;
+  const isCrowded = state.newcomers.length > 2;
   refill(find("#newcomers"), state.newcomers.map(([variable, name]) => {
     const label = `Add ${/^[aeiou]/i.test(name) ? "an" : "a"} ${name}`;
     const onclick = () => request("add", variable);
-    return make("button", { name, "aria-label": label, onclick }, short ? `+ ${name}` : label);
+    return make("button", { name, "aria-label": label, onclick }, isCrowded ? `+ ${name}` : label);
   }));
 }
 
@@ -154,7 +162,9 @@ function showKept() {
 
 function showTheory({ theory }) {
   const hint = make("span", { class: "hint" }, "What will happen? Guess first.");
-  const told = state.theory ? [term("theory", "Theory"), ": ", ...explained(state.theory)] : [hint];
+  const { start } = state.forecasts.at(-1);
+  const since = start ? `, from ${state.extent.timeName} ${short(start)} on` : "";
+  const told = state.theory ? [term("theory", "Theory"), `${since}: `, ...explained(state.theory)] : [hint];
   find("#theory").replaceChildren(...told);
   find("#theory").classList.toggle("long", state.theory.length > 150);
   setText("#reveal", state.theory ? "Hide the prediction" : "Show the prediction");
@@ -226,7 +236,7 @@ const VIEWS = [
   [["progress", "playing", "slow", "speed"], showPace],
   [["newcomers"], showNewcomers],
   [["kept"], showKept],
-  [["topic", "theory", "lines", "aggregated", "banded"], showTheory],
+  [["topic", "theory", "forecasts", "lines", "aggregated", "banded"], showTheory],
   [["fault", "narration", "slow", "loss", "message"], showNews],
   [["playing", "waiting", "slow", "speed"], showButtons],
   [["time", "size"], showClock],

@@ -1,5 +1,6 @@
 // The widgets of the side bar and the table. Each has an element, and a way to show a value.
 
+import { legible } from "./canvas.js";
 import { find, findAll, focused, make, press, refill } from "./dom.js";
 import { explained } from "./terms.js";
 
@@ -114,7 +115,7 @@ export function buildTable({ title, rows, columns, cells, formulas }, controls, 
     });
     return make("td", {}, input);
   }
-  const header = (scope) => ([name, colour]) => make("th", { scope, colour }, name);
+  const header = (scope) => ([name, colour]) => make("th", { scope, colour: legible(colour) }, name);
   const table = find("#table table");
   const before = focused();
   const typed = table.contains(before) && before.value !== before.defaultValue ? before.value : null;

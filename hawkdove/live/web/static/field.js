@@ -1,7 +1,8 @@
 // The individuals: colour and shape for state, a box for each population, marks for recent events.
 // An agent has an `id`, a `variable`, and `x` and `y` in thousandths of its box.
 
-import { INK, MUTED, PAPER, Pen, clamp, shortened, widthOf } from "./canvas.js";
+import { INK, MUTED, PAPER, clamp, shortened, widthOf } from "./canvas.js";
+import { DotImage } from "./dots.js";
 
 const RING = Array.from({ length: 17 }, (_, i) => [Math.cos((i * Math.PI) / 8), Math.sin((i * Math.PI) / 8)]);
 const MARKS = {
@@ -23,9 +24,11 @@ const strokes = (kind, at, size) => MARKS[kind].map((path) => path.map(([u, v]) 
 const counted = new Intl.NumberFormat("en").format;
 
 export class Field {
-  constructor(size, { layout, extent }) {
+  /** `marked` collects the kinds of event that have happened, which are all that the key lists. */
+  constructor(size, { layout, extent }, marked) {
     const [width, height] = size;
     this.layout = layout;
+    this.marked = marked;
     this.every = extent.every ?? 1;
     this.width = width;
     this.height = height;
@@ -35,14 +38,13 @@ export class Field {
     this.keys = keys.slice(0, MOST_KEYS);
     this.unlisted = keys.length - this.keys.length;
     this.shapes = this.owners.map((_, variable) => keys.findIndex(({ variables }) => variables.includes(variable)));
-    this.columns = clamp(Math.floor(width / (Math.max(...this.keys.map(({ name }) => widthOf(`${name}: 000`))) + 18)), 2, 4);
+    this.columns = clamp(Math.floor(width / (Math.max(...this.keys.map(({ name }) => widthOf(`${name}: ${counted(Math.max(Math.round(extent.peak), 100))}`))) + 18)), 2, 4);
     this.keyTop = height - ROW * (Math.ceil(this.keys.length / this.columns) + 1);
     this.boxes = this.makeBoxes(this.keyTop - 4);
     if (layout.network) this.shapes = this.shapes.map((shape, variable) => shape + keys.length * this.owners[variable]);
     const spacing = Math.sqrt(Math.max(this.boxes.length * this.boxes[0].width * this.boxes[0].height, 1) / extent.peak);
     this.size = Math.min((layout.network === "lattice" ? 0.8 : layout.network ? 0.4 : 0.56) * spacing, 20);
     this.recent = [];
-    this.sprites = [];
   }
 
   /** A name for each colour in the field, with the variables that it covers. */
@@ -70,26 +72,25 @@ export class Field {
   }
 
   /** Where a variable's box begins, and the pixels in a thousandth of it. */
-  floor(variable) {
+  frameOf(variable) {
     const { left, top, width, height } = this.boxes[this.owners[variable] % this.boxes.length];
     const edge = this.size / 2 + 3;
     return [left + edge, top + height - edge, (width - 2 * edge) / 1000, (2 * edge - height) / 1000];
   }
 
   place({ variable, x, y }) {
-    const [left, bottom, across, up] = this.floor(variable);
+    const [left, bottom, across, up] = this.frameOf(variable);
     return [left + across * x, bottom + up * y];
   }
 
-  backdrop(pen) {
-    for (const { left, top, width, height } of this.boxes) {
-      pen.area([[left, top], [left + width, top], [left + width, top + height], [left, top + height]], PAPER);
-    }
+  drawMarkKey(pen) {
     let x = 0;
     const y = this.height - ROW / 2;
     for (const [kind, name] of Object.entries(this.layout.hasTactics ? NAMES : GAMELESS_NAMES)) {
+      if (!this.marked.has(kind)) continue;
       pen.lines(strokes(kind, [x + 8, y], 6), INK, 1.8);
-      x += 32 + pen.text(x + 19, y, name, { colour: MUTED });
+      pen.text(x + 19, y, name, { colour: MUTED });
+      x += 24 + widthOf(name);
     }
     if (this.unlisted) pen.text(this.width, y, `+${this.unlisted} states`, { align: "right", colour: MUTED });
   }
@@ -97,36 +98,36 @@ export class Field {
   /** Everyone as they are now. With an `encounter` of slow motion, all but its participants are faded. */
   agents(pen, { counts, points, marks }, encounter) {
     const hasParticipants = Boolean(encounter?.participants.length);
-    points.forEach((own, variable) => this.drawDots(pen, own, variable, hasParticipants ? 0.25 : 1));
+    this.drawDots(pen, points, hasParticipants ? 0.25 : 1);
     if (hasParticipants) this.drawEncounter(pen, encounter);
     else this.drawMarks(pen, marks);
     this.drawCounts(pen, counts);
+    this.drawMarkKey(pen);
   }
 
-  /** Copies of one small picture, on whole dots of the screen, are far quicker than paths. */
-  drawDots({ context, sharpness }, points, variable, opacity) {
-    const sprite = (this.sprites[variable] ??= this.sprite(variable, sharpness));
-    const [left, bottom, across, up] = this.floor(variable).map((length) => length * sharpness);
-    const shift = sprite.width / 2 - 0.5;
-    context.save();
-    context.resetTransform();
-    Object.assign(context, { globalAlpha: opacity, imageSmoothingEnabled: false });
-    for (let i = 0; i < points.length; i += 2) {
-      context.drawImage(sprite, Math.floor(left + across * points[i] - shift), Math.floor(bottom + up * points[i + 1] - shift));
+  drawDots({ context, sharpness }, points, opacity) {
+    if (!this.dots) this.prepareDots(context.canvas, sharpness);
+    this.dots.clear();
+    points.forEach((own, variable) => {
+      this.dots.draw(this.sprites[variable], own, this.frameOf(variable).map((length) => length * sharpness), opacity);
+    });
+    context.putImageData(this.dots.image, 0, 0);
+  }
+
+  prepareDots(canvas, sharpness) {
+    this.dots = new DotImage(canvas.width, canvas.height);
+    for (const { left, top, width, height } of this.boxes) {
+      this.dots.fill([left, top, left + width, top + height].map((length) => Math.round(length * sharpness)), PAPER);
     }
-    context.restore();
-  }
-
-  sprite(variable, sharpness) {
-    const size = this.size * (this.layout.variables[variable][1] === "juvenile" ? 0.65 : 1);
-    const [canvas, side] = [document.createElement("canvas"), 1.3 * size + 1];
-    const pen = new Pen(canvas, [side, side], sharpness);
-    pen.marker([side / 2, side / 2], size, this.curves.colours[variable], this.shapes[variable]);
-    return canvas;
+    this.sprites = this.layout.variables.map(([, state], variable) => {
+      const size = sharpness * this.size * (state === "juvenile" ? 0.65 : 1);
+      return this.dots.sprite(size, this.curves.colours[variable], this.shapes[variable]);
+    });
   }
 
   drawMarks(pen, marks) {
     const now = performance.now();
+    for (const kind in marks) if (marks[kind].length) this.marked.add(kind);
     this.recent = this.recent.filter(({ time }) => now - time < MARK_MILLISECONDS);
     if (!(now - this.recent.at(-1)?.time < MARK_INTERVAL)) this.recent.push({ time: now, marks });
     for (const { time, marks: { fight, ...others } } of this.recent) {

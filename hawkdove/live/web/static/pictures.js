@@ -18,6 +18,7 @@ export class Pictures {
   constructor(onCaption) {
     this.onCaption = onCaption;
     this.rows = [];
+    this.marked = new Set();
     this.described = 0;
     const watcher = new ResizeObserver(() => {
       if (this.run && String(this.measure()) !== String(this.sizes)) this.draw(true);
@@ -28,6 +29,7 @@ export class Pictures {
   /** `run` has all the parts, and `changes` those that are new. `run.shown` may hide later records. */
   show(run, changes) {
     this.run = run;
+    if (changes.layout) this.marked.clear();
     let outgrown = false;
     if (changes.records) {
       const added = changes.records.counts.map((counts) => counts.map((count) => count / run.extent.scale));
@@ -67,11 +69,12 @@ export class Pictures {
     find("#side").classList.toggle("unused", !Side);
     const [field, time, side] = (this.sizes = this.measure());
     this.sharpness = sharpness();
-    this.field = new Field(field, run);
-    this.field.backdrop(this.pen("field", "backdrop"));
+    this.field = new Field(field, run, this.marked);
     /** @type {[string, TimeChart | PhasePlane | Earnings][]} */
     this.charts = [["time", new TimeChart(time, run)]];
     if (Side) this.charts.push(["side", new Side(side, run)]);
+    const { colours } = run.layout.views[run.view];
+    find("#key").style.setProperty("--curves", `${colours[0]} 50%, ${colours[1] ?? colours[0]} 50%`);
     for (const [name, chart] of this.charts) {
       this.onCaption(name, chart.caption);
       chart.backdrop(this.pen(name, "backdrop"));

@@ -41,7 +41,7 @@ function close() {
 function open(button) {
   const [word, meaning] = meanings.get(button.dataset.term);
   const card = find("#meaning");
-  card.replaceChildren(make("b", {}, word[0].toUpperCase() + word.slice(1)), meaning);
+  card.replaceChildren(make("b", {}, word.length > 1 ? word[0].toUpperCase() + word.slice(1) : word), meaning);
   const { left, top, bottom } = button.getBoundingClientRect();
   const fitsBelow = bottom + card.offsetHeight + 12 < innerHeight;
   const rightmost = document.documentElement.clientWidth - card.offsetWidth - 8;

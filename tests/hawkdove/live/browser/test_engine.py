@@ -15,7 +15,7 @@ from tests.abm.engines import master
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
 SANDBOX = "lesson=sandbox&tactics=hawk,dove,bully&shares=50,30,20"
-LIFE_CYCLE = "lesson=life-cycle&births=1.02&maturing=0.4"
+LIFE_CYCLE = "lesson=life-cycle&F=1.02&p=0.4"
 CROWDED = "lesson=crowded-years&crowding=0.8"
 ADDRESSES = [
     "lesson=hawks&G=3.3&C=7&shares=25,75",
@@ -151,7 +151,7 @@ def test_no_aggregated_curve_is_drawn_unless_the_fast_part_settles(engine, payof
     [
         ("lesson=lattice&scale=50", 4, "individuals", {"mixing": 1.0}),
         ("lesson=lattice&scale=50&mixing=1&C=6", 4, "individuals", {"mixing": 0.0}),
-        (f"{LIFE_CYCLE}&scale=20", 4, "counts", {"maturing": 0.36}),
+        (f"{LIFE_CYCLE}&scale=20", 4, "counts", {"p": 0.36}),
         (f"{CROWDED}&scale=20", 4, "counts", {"births": 5.0}),
         ("lesson=torus&mutation=0.2&selection=2", 1, "individuals", {"mutation": 0.3}),
     ],
