@@ -14,7 +14,7 @@ from scenario import Array, Scenario
 from scenario.notation import population_title
 
 _RESOLUTION = 1000
-"""A point is in whole thousandths of its box."""
+"""An agent's x and y are whole thousandths of its population's box."""
 
 
 class Paths(NamedTuple):

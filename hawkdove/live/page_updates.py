@@ -3,7 +3,7 @@
 from typing import Any
 
 from hawkdove.live import drawing_data
-from hawkdove.live.lessons.menu import terms
+from hawkdove.live.lessons.reader import built_in_terms
 from hawkdove.live.session import SPEEDS, Session
 from hawkdove.live.simulation import curves
 from hawkdove.live.table import Moment, table_of
@@ -73,7 +73,7 @@ class PageUpdates:
         )
         return {
             "menu": session.menu.groups(),
-            "terms": terms(),
+            "terms": built_in_terms(),
             "speeds": SPEEDS,
             "views": list(curves.VIEWS),
             "view": session.view,

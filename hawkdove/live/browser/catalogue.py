@@ -18,7 +18,8 @@ from hawkdove.live.browser.programs import (
 from hawkdove.live.drawing_data import layout
 from hawkdove.live.lessons.controls import Control, Slider
 from hawkdove.live.lessons.game_controls import DEFAULT_COST, DEFAULT_GAIN, MOST_TACTICS, on_offer
-from hawkdove.live.lessons.menu import Menu, terms
+from hawkdove.live.lessons.menu import Menu
+from hawkdove.live.lessons.reader import built_in_terms
 from hawkdove.live.lessons.topics import Topic
 from hawkdove.live.session import LARGEST_SEED, SPEEDS
 from hawkdove.live.simulation import curves
@@ -59,7 +60,7 @@ class Catalogue:
             "menu": self._menu.groups(),
             "topics": self.topics,
             "leftOut": self.left_out,
-            "terms": terms(),
+            "terms": built_in_terms(),
             "speeds": SPEEDS,
             "limits": {
                 "agents": limits.AGENTS,

@@ -16,14 +16,14 @@ _SMALLEST_VALUE, _LARGEST_VALUE = 0.1, 100
 
 @dataclass(eq=False)
 class Player:
-    """A student. `phones` counts the open pages, and `number` is all that the CSV says of her."""
+    """A student. `phones` counts the open pages. The CSV names a student by `number` alone."""
 
     number: int
     phones: int = 0
     choice: int | None = None
     score: float = 0.0
     seat: int | None = None
-    """Her place in the latest round, if she played it."""
+    """The student's index in the latest round's arrays, or None for one who sat it out."""
 
 
 class Round(NamedTuple):
@@ -47,7 +47,7 @@ class Round(NamedTuple):
 
 
 class ClassGame:
-    """A round is `open` from the teacher's word until all who are `expected` have chosen.
+    """A round is `open` from when the teacher starts it until all who are `expected` have chosen.
 
     Agents fill the class up to `fill` players, and to an even number. They start by tossing a coin.
     """
@@ -92,7 +92,7 @@ class ClassGame:
         return token, self.players[token]
 
     def leave(self, player: Player) -> None:
-        """The round stays open even if she was the last to choose: she may only be reloading."""
+        """The round stays open even if nobody else has yet to choose: it may only be a reload."""
         player.phones -= 1
 
     def choose(self, player: Player, choice: Any) -> None:

@@ -18,7 +18,7 @@ _COLUMNS = (
 
 
 def for_player(game: ClassGame, player: Player) -> dict[str, Any]:
-    """Nothing of the others but her opponent's tactic, and one classmate's tactic and payoff."""
+    """Of the others it has only the opponent's tactic, and one classmate's tactic and payoff."""
     return _shared(game) | {
         "number": player.number,
         "choice": None if player.choice is None else TACTICS[player.choice],

@@ -41,9 +41,9 @@ class Control:
     def describe(self, scenario: Any) -> dict[str, Any]:
         """All that the page knows of it but its value."""
         names = ("key", "name", "symbol", "live", "widget")
-        return {name: getattr(self, name) for name in names} | self.offer(scenario)
+        return {name: getattr(self, name) for name in names} | self.widget_data(scenario)
 
-    def offer(self, scenario: Any) -> dict[str, Any]:
+    def widget_data(self, scenario: Any) -> dict[str, Any]:
         """What the page needs to draw it, besides its name and value."""
         return {}
 
@@ -59,7 +59,7 @@ class Slider(Control):
 
     stops: Sequence[float]
 
-    def offer(self, scenario: Any) -> dict[str, Any]:
+    def widget_data(self, scenario: Any) -> dict[str, Any]:
         return {"stops": self.stops}
 
     def _check(self, value: Any) -> float:

@@ -45,7 +45,7 @@ class Tactics(Control):
     def label(self, value: list[str]) -> str:
         return " + ".join(value)
 
-    def offer(self, scenario: Any) -> dict[str, Any]:
+    def widget_data(self, scenario: Any) -> dict[str, Any]:
         return {"options": game.TACTICS, "longest": _LONGEST_NAME}
 
     def _check(self, value: Any) -> list[str]:
@@ -70,7 +70,7 @@ class Imitation(Control):
     def label(self, value: str) -> str:
         return f"{value} rule"
 
-    def offer(self, scenario: Any) -> dict[str, Any]:
+    def widget_data(self, scenario: Any) -> dict[str, Any]:
         return {"options": list(RULES)}
 
     def _check(self, value: Any) -> str:
@@ -97,7 +97,7 @@ class Shares(Control):
     def label(self, value: list[float]) -> str:
         return f"start {' : '.join(f'{share:.0f}' for share in value)}"
 
-    def offer(self, scenario: Contest) -> dict[str, Any]:
+    def widget_data(self, scenario: Contest) -> dict[str, Any]:
         return {"options": scenario.tactics}
 
     def _check(self, value: Any) -> list[float]:
@@ -120,7 +120,7 @@ class Cell(Control):
         payoffs[self.place] = value
         return scenario.replace(payoffs=payoffs.tolist())
 
-    def offer(self, scenario: Any) -> dict[str, Any]:
+    def widget_data(self, scenario: Any) -> dict[str, Any]:
         return {"place": self.place}
 
     def _check(self, value: Any) -> float:

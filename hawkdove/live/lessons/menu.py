@@ -1,7 +1,6 @@
 """Everything that one classroom offers: the teacher's files first, then what is built in."""
 
 import os
-import tomllib
 from collections.abc import Callable, Iterable
 from functools import cache, partial
 from pathlib import Path
@@ -89,12 +88,6 @@ def topics_in(file: File) -> list[Topic]:
 @cache
 def lessons() -> dict[str, Topic]:
     return read_lessons(_HERE / "lessons.toml")
-
-
-@cache
-def terms() -> dict[str, str]:
-    """The words that the page explains where they stand."""
-    return tomllib.loads((_HERE / "terms.toml").read_text(encoding="utf-8"))
 
 
 @cache

@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from difflib import get_close_matches
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -87,12 +88,6 @@ def _lesson(name: str, table: Mapping[str, Any], folder: Path) -> Topic:
     texts["title"] = texts["title"] or name
     settings = _settings(base, _table("settings", given.get("settings", {})))
     terms = _table("terms", given.get("terms", {}))
-    for term in terms:
-        if get_close_matches(values.plain(term), set(_KEYS) - given.keys(), cutoff=0.85):
-            warn(
-                f"lesson {brief(name)}: {brief(term)} stands under [{name}.terms], so it is a word "
-                f"to explain. If it is the lesson's own key, move it up, directly under [{name}]."
-            )
     topic = Topic(
         name,
         settings=settings,
@@ -107,7 +102,31 @@ def _lesson(name: str, table: Mapping[str, Any], folder: Path) -> Topic:
     )
     with _within("controls"):
         _try_own_stops(topic)
+    _warn_of_stray_keys(name, {**given, "scenario": base.to_dict()}, terms)
     return topic
+
+
+def _warn_of_stray_keys(name: str, given: Mapping[str, Any], terms: Iterable[str]) -> None:
+    """TOML files a key under the last heading above it, which is often that of the terms."""
+    used = str([x for key, x in given.items() if key != "terms"] + [*built_in_terms()])
+    used = " ".join(unicodedata.normalize("NFC", used).replace("\\n", " ").split()).casefold()
+    for term in terms:
+        if get_close_matches(values.plain(term), set(_KEYS) - given.keys(), cutoff=0.85):
+            advice = f"If it is the lesson's own key, move it up, directly under [{name}]."
+        elif unicodedata.normalize("NFC", term).strip().casefold() not in used:
+            advice = "But the lesson never uses that word. Use it, or remove it."
+        else:
+            continue
+        warn(
+            f"lesson {brief(name)}: {brief(term)} stands under [{name}.terms], so it is a word to "
+            f"explain. {advice}"
+        )
+
+
+@cache
+def built_in_terms() -> dict[str, str]:
+    """The words that the page explains where they stand."""
+    return read_tables(Path(__file__).with_name("terms.toml"))
 
 
 def _scenario(source: Any, folder: Path) -> tuple[Scenario, str]:

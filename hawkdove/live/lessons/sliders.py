@@ -60,25 +60,25 @@ def sliders_for(scenario: Scenario, preset: str = "") -> list[Slider]:
         _plain("scale", "Habitat size", "Ω", SCALES, live=False),
         _Start("initial", "Starting density", "n₀", _starting_total, total, live=False),
     ]
-    return [_reaching(slider, slider.read(scenario)) for slider in sliders]
+    return [_with_stop_at(slider, slider.read(scenario)) for slider in sliders]
 
 
 def steps(first: float, last: float, step: float = 0.1) -> list[float]:
     return [float(f"{stop:.10g}") for stop in np.arange(first, last + step / 2, step).round(12)]
 
 
-def _reaching(slider: Slider, value: float) -> Slider:
+def _with_stop_at(slider: Slider, value: float) -> Slider:
     """A value that is off the usual stops gets stops of its own order of magnitude."""
     stops = slider.stops
     if value and not next(filter(None, stops)) <= value <= stops[-1]:
-        stops = _around(value)
+        stops = _stops_around(value)
         if slider.key in ("scale", "rounds"):
             stops = [stop for stop in stops if stop == round(stop)]
         stops = stops if slider.stops[0] == 0 else [stop for stop in stops if stop]
     return replace(slider, stops=sorted({*stops, value}))
 
 
-def _around(value: float) -> list[float]:
+def _stops_around(value: float) -> list[float]:
     """Round steps from 0 to about three times `value`."""
     size = abs(value) or 1.0
     power = 10.0 ** math.floor(math.log10(size) - 1)
@@ -180,7 +180,7 @@ def _parameters(speed: Slider, scenario: Ecosystem | Leslie, preset: str) -> Ite
     for name, value in scenario.parameters.items():
         if not isinstance(value, str):
             key = f"parameters.{name}" if name in ("scale", "initial", "epsilon") else name
-            stops = _allowed(scenario, key, value, _around(value))
+            stops = _allowed(scenario, key, value, _stops_around(value))
             yield Slider(key, "Parameter", _as_letter(name), _entry("parameters", name), stops)
     if scenario.has_fast_part:
         yield speed

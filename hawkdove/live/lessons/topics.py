@@ -81,9 +81,11 @@ class Topic:
     @cached_property
     def sliders(self) -> dict[str, list[Control]]:
         """By setting, the controls that no change of another adds or removes."""
-        return {name: list(self._offer(scenario)) for name, scenario in self.settings.items()}
+        return {
+            name: list(self._fixed_controls(scenario)) for name, scenario in self.settings.items()
+        }
 
-    def _offer(self, scenario: Scenario) -> Iterator[Control]:
+    def _fixed_controls(self, scenario: Scenario) -> Iterator[Control]:
         sliders = {slider.key: slider for slider in sliders_for(scenario, self.preset)}
         if self.requests is None:
             yield from sliders.values()

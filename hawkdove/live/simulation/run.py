@@ -44,9 +44,9 @@ class Loss(NamedTuple):
 class Run:
     """A run in continuous time. It is recorded at fixed times, whatever the pace of watching.
 
-    `origin` is the forecast from the start, or from the last time that somebody interfered. Later
-    ones are made where the agents lose something for good, and `loss` then tells of it. Whoever
-    interferes writes it in the `history`.
+    `origin` is the forecast from the start, or from the visitor's latest change. Later ones
+    start where the agents lose a tactic or a population for good, and `loss` is a sentence on that.
+    `history` lists the visitor's changes.
     """
 
     time_name: ClassVar[str] = "time"
@@ -146,7 +146,7 @@ class Run:
         return None
 
     def follow(self, loss: Loss, prediction: Prediction) -> None:
-        """Start the theory again at a loss, after which nobody has interfered."""
+        """Start the theory again at a loss, if the visitor has changed nothing since."""
         self._append(Forecast(prediction, loss.time, self.end))
 
     def encounter(self) -> Narration:
@@ -210,7 +210,7 @@ class Run:
         self.forecasts = [*(replace(f, stop=min(f.stop, new.start)) for f in earlier), new]
 
     def _tell_losses(self, counts: Counts, time: float) -> None:
-        """Word all that the run ever had and now lacks for good."""
+        """Set `loss` to a sentence on every tactic and population that is gone for good."""
         ever, when = self.densities.max(axis=0) + self._known, f"{self.time_name} {time:.3g}"
         self._known, self.loss = counts, tell_losses(self.scenario, ever, counts, when)
 

@@ -1,4 +1,4 @@
-"""A websocket that takes only small, well-formed, unhurried messages from our own pages."""
+"""A websocket that takes only small, well-formed messages, at a limited rate, from our pages."""
 
 import asyncio
 import json

@@ -33,7 +33,7 @@ _LONGEST_ADDRESS = 200
 
 
 class _Subscriber:
-    """Sends a page the latest state when it is woken, so a slow phone holds up nobody."""
+    """Sends a page the latest state when it is notified, so a slow phone holds up nobody."""
 
     def __init__(self, channel: Channel, view: Callable[[], dict[str, Any]]) -> None:
         self.channel, self._view, self._due = channel, view, asyncio.Event()

@@ -17,8 +17,9 @@ TIMEOUT = 120
 
 PROJECTOR, PHONE = (1280, 720), (390, 844)
 
-_FIXTURES = Path(__file__).parents[2] / "fixtures/release-1.1/lessons"
-TEACHERS_FILES = (_FIXTURES / "lessons.toml", _FIXTURES / "pond.toml")
+FIXTURES = Path(__file__).parents[2] / "fixtures"
+TEACHERS_FILES = tuple(FIXTURES / f"release-1.1/lessons/{x}.toml" for x in ("lessons", "pond"))
+NEWER_LESSONS = FIXTURES / "release-1.2/classroom/lessons.toml"
 
 
 class Server(NamedTuple):
@@ -28,8 +29,8 @@ class Server(NamedTuple):
     log: Path
 
     def complaints(self):
-        """What it has printed since its two addresses."""
-        return self.log.read_text(encoding="utf-8").splitlines()[2:]
+        """What it has printed since its addresses, of which the teacher's link is the last."""
+        return self.log.read_text(encoding="utf-8").partition(self.secret)[2].splitlines()[1:]
 
 
 def chromium_path():

@@ -7,6 +7,7 @@ from PIL import Image, ImageColor
 
 import hawkdove
 from analysis.figures.style import PALETTE
+from tests.analysis.figures.test_fonts import NAME, font_of_black_squares, installed  # noqa: F401
 from tests.hawkdove.live.browsing import TEACHERS_FILES
 
 SMALL = {"scale": 100, "duration": 1}
@@ -39,6 +40,22 @@ def test_the_command_writes_a_gif_that_moves_in_the_tactics_colours(cli, tmp_pat
         assert (abs(field - ImageColor.getrgb(colour)).max(axis=2) < 12).sum() > 1000
 
 
+@pytest.mark.slow
+def test_a_gif_takes_the_characters_that_its_font_lacks_from_another(installed, tmp_path, capsys):  # noqa: F811
+    """The test's font draws each as a black square, where the usual one leaves an empty box."""
+    (lesson := tmp_path / "birds.toml").write_text(
+        f'[birds]\ntitle = "{NAME * 4}"\nscenario = "poggiale-malthus"\n'
+        "settings.Small = { scale = 20, duration = 0.1 }\n",
+        encoding="utf-8",
+    )
+    installed.append(font_of_black_squares(tmp_path / "squares.ttf"))
+    hawkdove.animate(lesson, seed=1, out=tmp_path / "run.gif")
+    with Image.open(tmp_path / "run.gif") as gif:
+        title = np.array(gif.convert("L"))[500:510, 14:130]
+    assert (title < 50).mean() > 0.9
+    assert "No installed font" not in capsys.readouterr().err
+
+
 @pytest.mark.parametrize("preset", ["auger-coexistence", "poggiale-allee", "marva-holling"])
 def test_a_page_stands_alone_and_its_seed_repeats_it(preset, tmp_path):
     first, second = tmp_path / "first.html", tmp_path / "second.html"
@@ -60,7 +77,7 @@ def test_the_last_frame_counts_the_agents_of_the_plain_model(tmp_path):
     assert last["counts"] == [len(x) / 2 for x in last["points"]] == model.counts().tolist()
 
 
-def test_a_large_crowd_is_sampled(tmp_path):
+def test_a_large_population_is_sampled(tmp_path):
     changes = {"scale": 20_000, "duration": 0.01}
     hawkdove.animate("poggiale-logistic", set=changes, seed=1, out=tmp_path / "run.html")
     recording = recording_of(tmp_path / "run.html")

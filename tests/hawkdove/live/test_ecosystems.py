@@ -43,15 +43,15 @@ def test_each_number_has_a_slider_that_the_address_holds(island, open_session):
 def test_a_population_that_can_come_back_is_never_lost(island, open_session):
     session = open_session(menu=island)
     session.act("slow", True)
-    tales = []
+    narrations = []
     for _ in range(60):
         session.act("step")
         assert (session.fault, session.run.loss) == ("", "")
-        tales += session.narration.lines
+        narrations += session.narration.lines
         PageUpdates(session).changes(0.1)
-    assert tales[0] == "Larva #1 arrives from outside."
-    assert "The event is “larva -> adult”." in tales
-    assert "Larva #1 changes to adult." in tales
+    assert narrations[0] == "Larva #1 arrives from outside."
+    assert "The event is “larva -> adult”." in narrations
+    assert "Larva #1 changes to adult." in narrations
 
 
 def test_the_table_follows_a_prize_that_depends_on_the_prey(open_session):

@@ -60,7 +60,7 @@ def test_a_new_forecast_keeps_the_season_and_the_pulses_to_come():
     assert run.encounter().lines == ("The pulse 'birds ->' acts.",)
 
 
-def test_a_contest_tale_matches_the_payoffs_and_the_census():
+def test_a_contests_narration_matches_the_payoffs_and_the_census():
     run = start_run(lessons()["hawks"].settings["Few hawks"], 1)
     payoffs = {("hawk", "hawk"): -1, ("hawk", "dove"): 2, ("dove", "hawk"): 0, ("dove", "dove"): 1}
     changes = []
@@ -77,7 +77,7 @@ def test_a_contest_tale_matches_the_payoffs_and_the_census():
 
 
 @pytest.mark.parametrize("kind", ["contest", "switching", "predators"])
-def test_tales_tell_of_each_birth_and_death(kind):
+def test_narrations_name_each_birth_and_death(kind):
     run = start_run(small(kind).replace(epsilon=2, duration=50), 1)
     changes = []
     for _ in range(300):
@@ -90,9 +90,11 @@ def test_tales_tell_of_each_birth_and_death(kind):
 def test_a_year_is_told_as_its_rounds_and_its_end():
     run = start_run(small("seasons"), 1)
     size = run.size
-    tales = [" ".join(run.encounter().lines) for _ in range(6)]
-    assert [narration[:12] for narration in tales[:5]] == [f"Round {n} of 5" for n in range(1, 6)]
-    year, births, deaths, _ = map(int, re.findall(r"\d+", tales[5]))
+    narrations = [" ".join(run.encounter().lines) for _ in range(6)]
+    assert [narration[:12] for narration in narrations[:5]] == [
+        f"Round {n} of 5" for n in range(1, 6)
+    ]
+    year, births, deaths, _ = map(int, re.findall(r"\d+", narrations[5]))
     assert (year, run.size) == (1, size + births - deaths)
 
 

@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 from scipy.integrate import odeint
 from scipy.optimize import brentq
+from scipy.special import softmax
 
 from hawkdove.live.lessons.controls import Slider
+from hawkdove.live.lessons.menu import lessons
 from hawkdove.live.simulation.forecast import predict
 
 
@@ -62,10 +64,39 @@ def selection(scenario):
 
 
 MODELS = {"selection": selection, "allee": allee, "predators": predators}
-LESSONS = ("hawks", "coexistence", "time-scales", "drift", "lattice", *MODELS)
 
 
-def check(lesson, scenario):
+def check_owners(_, scenario):
+    """The replicator equation. A bourgeois is a hawk half the time, but never against another."""
+    gain, cost = scenario.gain, scenario.cost[0][0]
+    plain = np.array([[(gain - cost) / 2, gain], [0, gain / 2]])
+    mixes = np.array([[1, 0], [0, 1], [0.5, 0.5]])
+    payoffs = mixes @ plain @ mixes.T
+    payoffs[2, 2] = gain / 2
+    logs = odeint(
+        lambda logs, _: payoffs @ softmax(logs) - softmax(logs) @ payoffs @ softmax(logs),
+        np.log(scenario.initial[0]),
+        [0, 1e5],
+        rtol=1e-10,
+        mxstep=10**6,
+    )
+    sentence = predict(scenario, np.inf).summary
+    told = {name: float(x) for x, name in re.findall(r"([\d.]+)% (\w+)", sentence)}
+    shares = [told.get(name, 0) for name in ("hawk", "dove", "bourgeois")]
+    assert shares == pytest.approx(100 * softmax(logs[-1]), abs=0.06), sentence
+
+
+def check_life_cycle(_, scenario):
+    """The growth factor solves λ² = sλ + Fp."""
+    young, maturing, survival = (scenario.parameters[name] for name in "Fps")
+    factor = (survival + np.sqrt(survival**2 + 4 * young * maturing)) / 2
+    sentence = predict(scenario, np.inf).summary
+    fate = "settle" if abs(factor - 1) < 1e-9 else "grows" if factor > 1 else "dies out"
+    assert fate in sentence
+    assert float(re.search(r"λ = ([\d.]*\d)", sentence)[1]) == pytest.approx(factor, abs=6e-5)
+
+
+def check_totals(lesson, scenario):
     per_head, start, shares = MODELS.get(lesson, contest)(scenario)
     times = np.r_[0, np.linspace(1e5, 1.001e5, 500)]
     path = odeint(
@@ -90,9 +121,13 @@ def check(lesson, scenario):
     assert percentages == pytest.approx(expected, abs=0.06), sentence
 
 
+CHECKS = {"owners": check_owners, "life-cycle": check_life_cycle}
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("lesson", LESSONS)
+@pytest.mark.parametrize("lesson", list(lessons()))
 def test_it_is_true_across_each_slider(session, lesson):
+    check = CHECKS.get(lesson, check_totals)
     session.act("topic", lesson)
     for setting in list(session.topic.settings)[-2:]:
         session.act("setting", setting)
@@ -101,3 +136,8 @@ def test_it_is_true_across_each_slider(session, lesson):
             if isinstance(slider, Slider):
                 for place in np.linspace(0, len(slider.stops) - 1, 5).astype(int):
                     check(lesson, slider.write(base.scenario, slider.stops[place]))
+
+
+def test_it_is_true_where_owners_and_hawks_earn_the_same():
+    for scenario in lessons()["owners"].settings.values():
+        check_owners("owners", scenario.replace(G=3, C=3))

@@ -1,4 +1,4 @@
-// The individuals behind the counts. Agents in one state are alike, so any may stand for a jump.
+// The individuals behind the counts. Agents in one state are alike, so a random one makes each jump.
 // They have random numbers of their own, and watching them does not change a run.
 
 const LATEST = 2;

@@ -38,7 +38,7 @@ export function losses({ layout, losable, refillable }, before, after) {
   return { tactics, populations };
 }
 
-/** `origin` is the latest moment at which somebody interfered, with the counts and forecast there. */
+/** `origin` is the start or the visitor's latest change, with the counts and forecast there. */
 export class Run {
   constructor(model, seed, mostAgents) {
     const counts = firstCounts(model);
@@ -153,7 +153,7 @@ export class Run {
     }
   }
 
-  /** Word all that the run ever had and now lacks for good. */
+  /** Set `loss` to a sentence on every tactic and population that is gone for good. */
   tellLosses(counts, time) {
     const { layout } = this.model;
     this.ever = this.ever.map((count, variable) => count + this.known[variable]);

@@ -104,7 +104,7 @@ export function buildControls(controls, values, change) {
   refill(find("#controls"), [...widgets.values()].map(({ element }) => element));
 }
 
-export function buildTable({ title, rows, columns, cells, formulas }, controls, change) {
+export function buildTable({ title, rows, columns, cells, formulas, is_numeric }, controls, change) {
   const editable = new Map(controls.map((one) => [String(one.place), one]));
   function cell(text, i, j) {
     const control = editable.get(String([i, j]));
@@ -117,6 +117,7 @@ export function buildTable({ title, rows, columns, cells, formulas }, controls, 
   }
   const header = (scope) => ([name, colour]) => make("th", { scope, colour: legible(colour) }, name);
   const table = find("#table table");
+  table.classList.toggle("formulas", !is_numeric);
   const before = focused();
   const typed = table.contains(before) && before.value !== before.defaultValue ? before.value : null;
   if (find("#table h3").textContent !== title) find("#table h3").replaceChildren(...explained(title));

@@ -163,7 +163,7 @@ export class Field {
     const [x, y] = centre;
     const points = LABEL_OFFSETS.map(([u, v]) => [x + u, y + v]);
     const inside = points.filter(([u, v]) => u > 24 && u < this.width - 24 && v > HEADING && v < this.keyTop);
-    const isClear = ([u, v]) => taken.every(([a, b]) => Math.abs(u - a) > 50 || Math.abs(v - b) > 19);
+    const isClear = (point) => taken.every(([a, b]) => Math.abs(point[0] - a) > 50 || Math.abs(point[1] - b) > 19);
     return inside.find(isClear) ?? inside[0] ?? points[0];
   }
 

@@ -41,7 +41,7 @@ function showStakes() {
     ...state.payoffs[i].map((payoff) => make("td", {}, payoff)),
   );
   const why = `The prize is worth G = ${state.gain}, and a lost fight costs C = ${state.cost}. `
-    + "Two doves share G. Two hawks fight, and each gets (G\u00a0−\u00a0C)/2.";
+    + "Two doves share G. Two hawks fight, and each gets (G\u00a0−\u00a0C)/2 on average.";
   for (const place of findAll(".stakes")) {
     const heads = names.map((met) => make("th", { scope: "col" }, "against ", tactic(met)));
     const top = make("tr", {}, make("th", { scope: "row" }, "Your payoff"), ...heads);
@@ -97,6 +97,7 @@ function showProjector(message) {
   }
   if (isNew("code", "offered")) {
     find("#code").innerHTML = state.code;
+    find("#address").style.setProperty("--letters", state.address.length);
     find("#addresses").replaceChildren(...state.offered.map((value) => make("option", { value })));
     find("#unreachable").hidden = !/\/\/(127\.|\[::1\]|localhost)/.test(state.address);
   }

@@ -6,12 +6,12 @@ import pytest
 from hawkdove.live.browser.catalogue import Catalogue
 from hawkdove.live.browser.page import ENGINE, bundled
 from hawkdove.live.lessons.menu import Menu
-from tests.hawkdove.live.browsing import TEACHERS_FILES
+from tests.hawkdove.live.browsing import NEWER_LESSONS, TEACHERS_FILES
 
 
 @pytest.fixture(scope="session")
 def teachers_menu():
-    return Menu([*TEACHERS_FILES, Path(__file__).with_name("games.toml")])
+    return Menu([*TEACHERS_FILES, NEWER_LESSONS, Path(__file__).with_name("games.toml")])
 
 
 @pytest.fixture(scope="session")

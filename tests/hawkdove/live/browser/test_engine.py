@@ -205,7 +205,7 @@ def test_a_rate_that_two_sliders_make_negative_is_named(engine):
         engine("lesson=formulas&gift=0.6&tax=0.9", "")
 
 
-def test_the_sentence_is_explains_only_for_a_setting_as_it_is(engine):
+def test_the_long_run_is_told_only_for_an_unchanged_setting(engine):
     theory = """const answer = modules.worker.answering(catalogue, programs);
         answer("hello", { query });
         return answer("reveal", true).theory;"""

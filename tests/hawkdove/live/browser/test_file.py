@@ -46,6 +46,7 @@ def test_what_the_browser_cannot_run_is_named():
 def test_every_lesson_in_it_plays_with_every_tool(opened, catalogue):
     tab = opened("")
     assert catalogue.topics.keys() >= lessons().keys()
+    assert tab.text("#menu [value=harvest]") == "A yearly harvest (not in this file)"
     assert tab.text("#question") == "Will every stag fight? <script>alert(1)</script>"
     for name, topic in catalogue.topics.items():
         tab.select("#menu", name)
@@ -83,6 +84,7 @@ def test_a_slider_more_runs_slow_motion_and_the_downloads(opened):
     ("query", "words"),
     [
         ("lesson=marva-holling", "is not in this file"),
+        ("lesson=harvest", "“A yearly harvest” has pulses, or rates that follow the time"),
         ("lesson=nothing", "There is no lesson 'nothing'"),
         ("lesson=hawks&C=100", "100 is off the slider"),
         ("lesson=hawks&seed=ten", "'ten' is not a seed"),

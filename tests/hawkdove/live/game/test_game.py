@@ -127,14 +127,14 @@ def test_a_full_game_makes_room_only_for_those_who_left():
 
 
 @pytest.mark.parametrize("value", [0, -1, "2,5", None, 1e9, [1]])
-def test_bad_stakes_are_refused(value):
+def test_a_bad_gain_or_cost_is_refused(value):
     game = ClassGame()
     with pytest.raises(HawkdoveError, match=r"^G: "):
         game.set_gain(value)
     assert game.rules.gain == 2
 
 
-def test_the_stakes_hold_while_the_class_chooses():
+def test_the_gain_and_cost_cannot_change_while_the_class_chooses():
     game = ClassGame()
     game.open_round()
     with pytest.raises(HawkdoveError, match="Finish the round first"):

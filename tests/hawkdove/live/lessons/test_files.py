@@ -7,23 +7,25 @@ from hawkdove import InputError
 from hawkdove.live.lessons.menu import Menu
 from hawkdove.live.lessons.reader import read_lessons
 from scenario import read_scenario
-from tests.hawkdove.live.browsing import TEACHERS_FILES
+from tests.hawkdove.live.browsing import NEWER_LESSONS, TEACHERS_FILES
 
 LESSONS, POND = TEACHERS_FILES
 PLAIN = '[mine]\nscenario = "poggiale-logistic"\n'
 
 
-def test_latex_and_a_stray_key_are_told_and_nothing_is_lost(tmp_path):
+def test_latex_and_a_stray_key_are_warned_of_and_nothing_is_lost(tmp_path):
     (path := tmp_path / "mine.toml").write_text(
         '[mine]\nscenario = "poggiale-allee"\nnotice = "It is \\frac{G}{C} \\times \\beta."\n'
-        '[mine.terms]\nrut = "A season."\nQuestion = "Why?"\n'
+        '[mine.terms]\nband = "A strip."\nQuestion = "Why?"\nanswer = "Yes."\n'
     )
     with pytest.warns(hawkdove.ScenarioWarning) as warned:
         (lesson,) = read_lessons(path).values()
     assert lesson.notice == r"It is \frac{G}{C} \times \beta."
-    first, second = (str(one.message) for one in warned)
+    first, second, third = (str(one.message) for one in warned)
     assert "LaTeX" in first
     assert "'Question' stands under [mine.terms]" in second
+    assert "'answer' stands under" in third
+    assert "never uses that word" in third
 
 
 def test_the_lessons_of_release_1_1_are_read_whole():
@@ -48,7 +50,19 @@ def test_the_lessons_of_release_1_1_are_read_whole():
     assert [*crowding.settings.values()] == [read_scenario("poggiale-logistic")]
 
 
-def test_her_files_come_first_and_a_large_scenario_is_scaled_down(open_session):
+def test_the_lessons_of_release_1_2_are_read_whole():
+    territories, turtles, harvest = read_lessons(NEWER_LESSONS).values()
+    (game,) = territories.settings.values()
+    assert (game.tactics, list(territories.terms)) == (("hawk", "dove", "bourgeois"), ["sunspot"])
+    assert game.payoff_matrix.reshape(3, 3)[2].tolist() == [-0.5, 0.75, 0.5]
+    assert list(territories.set_up("Original values", {}).controls) == ["gain", "C", "shares"]
+    assert [x.parameters["staying"] for x in turtles.settings.values()] == [0.8, 0.9]
+    (slider,) = turtles.set_up("Today", {}).controls.values()
+    assert (slider.name, slider.stops[0], len(slider.stops)) == ("Survival of adults", 0.5, 10)
+    assert harvest.settings["Original values"].depends_on_time
+
+
+def test_a_teachers_files_come_first_and_a_large_scenario_is_scaled_down(open_session):
     menu = Menu([POND, LESSONS])
     heading, entries = menu.groups()[0]
     assert (heading, list(dict(entries))) == ("Your own", ["pond", "antlers", "frogs", "crowding"])
@@ -59,7 +73,7 @@ def test_her_files_come_first_and_a_large_scenario_is_scaled_down(open_session):
     assert "50% caller" in session.run.prediction.summary
 
 
-def test_her_lesson_replaces_a_built_in_one_but_not_another_of_hers(tmp_path):
+def test_a_lesson_replaces_a_built_in_one_but_two_files_may_not_share_a_name(tmp_path):
     first, second = tmp_path / "a.toml", tmp_path / "b.toml"
     for path in (first, second):
         path.write_text(PLAIN.replace("mine", "drift"), encoding="utf-16")

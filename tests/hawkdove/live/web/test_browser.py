@@ -143,7 +143,7 @@ def test_the_sandbox(opened, size):
 
 
 @pytest.mark.slow
-def test_a_teachers_words_stay_text_and_her_terms_are_explained(opened):
+def test_a_teachers_words_stay_text_and_own_terms_are_explained(opened):
     tab = opened("?lesson=antlers")
     assert tab.text("#question") == "Will every stag fight? <script>alert(1)</script>"
     assert tab.text("#menu :checked") == "Stags & <b>antlers</b>"
@@ -224,6 +224,17 @@ def test_the_engine_switch_and_mesa_for_what_the_browser_cannot_run(opened):
         tab.page.select_option("#menu", "drift")
     tab.wait_until()
     assert tab.page.input_value("#engine") == "browser"
+
+
+@pytest.mark.slow
+def test_a_run_that_cannot_keep_up_says_so(opened):
+    """It asks Mesa for a million events a second."""
+    tab = opened("?lesson=lattice&mixing=20&C=8&scale=3000")
+    tab.select("#speed", "4")
+    tab.press("Play")
+    tab.page.locator("#slowed", has_text="This run is slowed").wait_for()
+    tab.press("Pause")
+    assert tab.text("#slowed") == ""
 
 
 @pytest.mark.slow

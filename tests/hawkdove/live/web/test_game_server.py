@@ -1,9 +1,13 @@
 """The class game across a restart, and behind a proxy."""
 
+import io
+import json
+import re
 import socket
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
+import pandas as pd
 import pytest
 from websockets.exceptions import InvalidStatus
 
@@ -45,10 +49,27 @@ def test_a_saved_game_has_its_rounds_and_goes_on(saved):
     assert saved.path.stat().st_mode & 0o077 == 0
 
 
+def test_a_game_of_release_1_2_is_resumed_whole():
+    folder = browsing.FIXTURES / "release-1.2/classroom"
+    saved = SavedGame(folder / "class-game.json")
+    game, table = saved.game, pd.read_csv(folder / "class-game.csv")
+    assert pd.read_csv(io.StringIO(views.rounds_as_csv(game))).equals(table)
+    assert saved.secret == "the-teachers-link"
+    assert (game.rules.gain, game.rules.cost, game.fill, game.revealed) == (2, 4, 6, True)
+    for number in (1, 2, 3):
+        one = game.join(f"phone-{number}")[1]
+        assert one.score == table.payoff[table.player == f"S{number}"].sum()
+        assert (one.number, one.seat is None) == (number, number == 2)
+    played(game, "dove", "dove", "hawk")
+    assert len(views.for_teacher(game)["chart"]["prediction"]["band"]) == 4
+
+
 def test_the_projector_shows_the_earnings_and_not_yet_the_prediction(saved):
     seen = views.for_teacher(saved.game)
     assert seen["earned"].endswith("hawks −0.67, doves 0.")  # (2 − 2 − 2)/3
     assert seen["chart"]["prediction"] is None
+    phones = [views.for_player(saved.game, one) for one in saved.game.players.values()]
+    assert not re.search(r"G/C|0\.33|33%", json.dumps([seen, phones]))
 
 
 def test_a_second_classroom_does_not_overwrite_the_first_ones_game(saved):

@@ -162,7 +162,7 @@ def test_the_teacher_can_correct_the_address_in_the_code(server):
 
 
 @pytest.mark.slow
-def test_a_full_classroom_waits_for_a_free_seat_and_ctrl_c_ends_it_quietly():
+def test_a_full_classroom_waits_for_a_visitor_to_leave_and_ctrl_c_ends_it_quietly():
     one_seat = "import hawkdove.live.limits as n, hawkdove.cli as c; n.VISITORS = 1; c.main()"
     with ExitStack() as stack:
         with browsing.serving(program=("-c", one_seat)) as small:
@@ -175,7 +175,7 @@ def test_a_full_classroom_waits_for_a_free_seat_and_ctrl_c_ends_it_quietly():
         assert "Traceback" not in log.read()
 
 
-def test_a_crowd_gets_fewer_frames_and_less_work_and_nobody_gets_two_at_once():
+def test_many_visitors_get_fewer_frames_and_less_work_and_nobody_gets_two_at_once():
     pace, visits, drawing = FrameScheduler(), [object() for _ in range(60)], 0.001
     assert all(map(pace.admits, visits))
     assert not pace.admits(visits[-1])
