@@ -41,12 +41,16 @@ class WatchedAgent(Individual):
 
 
 class WatchedPlayer(WatchedAgent):
-    """Goes before a class that has `play` and `adopt`."""
+    """Goes before a class that has `play`."""
 
     def play(self, opponent: Any) -> float:
         payoff = super().play(opponent)
         self.model.event_log.note_game(self, opponent, payoff)
         return payoff
+
+
+class WatchedReviser(WatchedPlayer):
+    """One that changes tactic by itself, in continuous time."""
 
     def adopt(self, state: int) -> None:
         if state != self.state:
@@ -54,7 +58,16 @@ class WatchedPlayer(WatchedAgent):
         super().adopt(state)
 
 
-class WatchedContestant(WatchedPlayer, Contestant):
+class WatchedImitator(WatchedPlayer):
+    """One that copies a role model after each round of a year."""
+
+    def imitate(self, role_model: Any) -> None:
+        if role_model.played != self.state:
+            self.model.event_log.note("conversion", self, role_model)
+        super().imitate(role_model)
+
+
+class WatchedContestant(WatchedReviser, Contestant):
     def compete(self, rival: Contestant) -> None:
         super().compete(rival)
         if not self.alive:
@@ -73,23 +86,13 @@ class WatchedSwitcher(WatchedAgent, Switcher):
         super().switch(state)
 
 
-class WatchedAnimal(WatchedAgent, Animal):
-    def play(self, opponent: Animal) -> float:
-        payoff = super().play(opponent)
-        self.model.event_log.note_game(self, opponent, payoff)
-        return payoff
-
-    def imitate(self, role_model: Animal) -> None:
-        if role_model.played != self.state:
-            self.model.event_log.note("conversion", self, role_model)
-        super().imitate(role_model)
-
+class WatchedAnimal(WatchedImitator, Animal):
     def mature(self, state: int) -> None:
         self.model.event_log.note("maturing", self)
         super().mature(state)
 
 
-class WatchedOrganism(WatchedPlayer, Organism):
+class WatchedOrganism(WatchedReviser, Organism):
     def take_part(self, event: Outcome, partner: Organism | None, *third: Organism) -> None:
         self.model.event_log.note_rule(event.name, self, partner)
         super().take_part(event, partner, *third)
@@ -111,17 +114,7 @@ class WatchedOrganism(WatchedPlayer, Organism):
         self.model.positions.assign(self)
 
 
-class WatchedCreature(WatchedAgent, Creature):
-    def play(self, opponent: Creature) -> float:
-        payoff = super().play(opponent)
-        self.model.event_log.note_game(self, opponent, payoff)
-        return payoff
-
-    def imitate(self, role_model: Creature) -> None:
-        if role_model.played != self.state:
-            self.model.event_log.note("conversion", self, role_model)
-        super().imitate(role_model)
-
+class WatchedCreature(WatchedImitator, Creature):
     def switch(self, variable: int) -> None:
         self.model.event_log.note("conversion", self)
         super().switch(variable)

@@ -66,7 +66,8 @@ export class Individuals {
       const place = open.findIndex(fits);
       return place < 0 ? -1 : open.splice(place, 1)[0];
     };
-    const kept = left.map((own) => claim((other) => other === own));
+    // Of two in one state, the first is the one that changes.
+    const kept = [...left].reverse().map((own) => claim((other) => other === own)).reverse();
     participants.forEach((agent, i) => {
       const population = this.owners[left[i]];
       const next = kept[i] >= 0 ? kept[i] : claim((other) => this.owners[other] === population);
