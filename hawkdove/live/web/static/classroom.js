@@ -2,7 +2,7 @@
 
 import { short } from "./canvas.js";
 import { takeSecret } from "./connection.js";
-import { buildControls, buildTable, showValues } from "./controls.js";
+import { buildControls, buildTable, showCells, showValues } from "./controls.js";
 import { find, findAll, make, press, refill, saveFile, setText } from "./dom.js";
 import { isFile, startBrowser, startMesa } from "./engines.js";
 import { Pictures } from "./pictures.js";
@@ -143,6 +143,11 @@ function showTask() {
   press(find("#notice"), state.notice);
 }
 
+function showTable(changes) {
+  if (state.table.varies && !("topic" in changes || "controls" in changes || "query" in changes)) showCells(state.table);
+  else buildTable(state.table, state.controls, change);
+}
+
 function showNewcomers() {
   const isCrowded = state.newcomers.length > 2;
   refill(find("#newcomers"), state.newcomers.map(([variable, name]) => {
@@ -230,7 +235,7 @@ const VIEWS = [
   [["topic", "setting"], () => choices("#settings", state.topic.settings, state.setting, "setting")],
   [["view"], () => choices("#views", state.views, state.view, "view")],
   [["topic", "controls"], () => buildControls(state.controls, state.values, change)],
-  [["topic", "controls", "table"], () => buildTable(state.table, state.controls, change)],
+  [["topic", "controls", "table"], showTable],
   [["topic", "controls"], () => showValues(state.values, state.changed)],
   [["menu", "topic", "fault", "needsMesa"], () => (find("#menu").value = state.topic.name)],
   [["progress", "playing", "slow", "speed"], showPace],

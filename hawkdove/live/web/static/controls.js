@@ -130,6 +130,12 @@ export function buildTable({ title, rows, columns, cells, formulas, is_numeric }
   else focused().value = typed;
 }
 
+/** A table that follows the run changes in most frames, and then only in its numbers. */
+export function showCells({ cells }) {
+  const places = findAll("#table th ~ td");
+  cells.flat().forEach((text, index) => (places[index].lastChild.data = text));
+}
+
 export function showValues(values, changed) {
   for (const [key, { show }] of widgets) show(values[key]);
   for (const input of findAll("#table input")) {
