@@ -81,7 +81,10 @@ _SLIDE = """async () => {
     const [address, began] = [location.search, performance.now()];
     slider.valueAsNumber += slider.value === slider.max ? -1 : 1;
     slider.dispatchEvent(new Event("change"));
-    while (location.search === address) await new Promise(requestAnimationFrame);
+    while (location.search === address) {
+        await new Promise(requestAnimationFrame);
+        if (performance.now() > began + 60000) throw Error("The slider's move had no reply.");
+    }
     return (performance.now() - began) / 1000;
 }"""
 

@@ -239,10 +239,10 @@ export class Earnings {
     const [amongSecond, amongFirst] = [0, 1].map((share) => this.earned(0, share) - this.earned(1, share));
     if (amongFirst * amongSecond >= 0) return;
     const equal = amongSecond / (amongSecond - amongFirst);
-    const [x, y] = this.point(0, equal);
-    pen.lines([[[x, y], [x, axes.bottom]]], MUTED, 1, 1, DASHES);
-    const isLeft = equal > 0.4;
-    pen.text(x + (isLeft ? -5 : 5), axes.bottom - 10, `equal at ${short(equal, 2)}`, { align: isLeft ? "right" : "left" });
+    const [x] = this.point(0, equal);
+    pen.lines([[[x, axes.top], [x, axes.bottom]]], MUTED, 1, 1, DASHES);
+    const isLeft = equal > 0.62;
+    pen.text(x + (isLeft ? -5 : 5), axes.top + 4, `equal at ${short(equal, 2)}`, { align: isLeft ? "right" : "left", halo: true });
   }
 
   agents(pen, rows) {

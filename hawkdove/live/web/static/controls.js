@@ -115,9 +115,10 @@ export function buildTable({ title, rows, columns, cells, formulas, is_numeric }
     });
     return make("td", {}, input);
   }
-  const header = (scope) => ([name, colour]) => make("th", { scope, colour: legible(colour) }, name);
+  const header = (scope) => ([name, colour]) => make("th", { scope, title: name, colour: legible(colour) }, name);
   const table = find("#table table");
   table.classList.toggle("formulas", !is_numeric);
+  table.classList.toggle("wide", columns.length > 3 && editable.has("0,0"));
   const before = focused();
   const typed = table.contains(before) && before.value !== before.defaultValue ? before.value : null;
   if (find("#table h3").textContent !== title) find("#table h3").replaceChildren(...explained(title));

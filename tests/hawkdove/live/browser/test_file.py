@@ -1,9 +1,15 @@
 """`classroom --out`: the file, opened from disk."""
 
+import io
+import re
+
+import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image, ImageColor
 
 import hawkdove
+from analysis.figures.style import PALETTE
 from hawkdove.live.browser.page import MOST_BYTES, single_file
 from hawkdove.live.browser.programs import NeedsMesa, program_of
 from hawkdove.live.lessons.menu import lessons
@@ -96,6 +102,24 @@ def test_a_faulty_address_is_explained_and_a_lesson_opens(opened, query, words):
     assert words in tab.text(".fault")
     tab.press("Step")
     assert tab.time > 0
+
+
+@pytest.mark.browser
+@pytest.mark.slow
+def test_the_dots_and_a_moving_table_follow_the_counts(opened):
+    tab = opened("lesson=hawks&shares=30,70")
+    picture = Image.open(io.BytesIO(tab.page.locator("#field canvas").screenshot()))
+    pixels = np.array(picture.convert("RGB"), dtype=int)[:-45]  # without the key
+    hawks, doves = (
+        (abs(pixels - ImageColor.getrgb(x)).max(axis=2) < 90).sum() for x in PALETTE[:2]
+    )
+    disc, triangle = np.pi, 1.2 * 2.15
+    assert hawks / doves == pytest.approx(30 * disc / (70 * triangle), rel=0.15)
+    tab = opened("lesson=predators")
+    tab.press("Step")
+    prey = int(re.search(r"prey: (\d+)", tab.describe("field"))[1])
+    hawk_against_dove = tab.page.locator("#table th ~ td").nth(1).text_content()
+    assert float(hawk_against_dove) == pytest.approx(prey / 500, rel=0.005) != 1
 
 
 @pytest.mark.browser
