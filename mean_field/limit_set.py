@@ -55,3 +55,5 @@ class Diagram(NamedTuple):
 
     branches: list[Branch]
     bifurcations: list[Bifurcation]
+    is_partial: bool = False
+    """Whether the search reached its limit, and left some equilibria that it knew unfollowed."""

@@ -60,6 +60,7 @@ class Sweep(StoredResult):
         self._draw = tuple(store.record.get("draw", ()))
         self._equations, self._long_run = equations
         self._has_diagram = bool(store.record.get("diagram"))
+        self._has_partial_diagram = bool(store.record.get("partial_diagram"))
 
     @classmethod
     def _open(cls, store: Store, dataset: Dataset, replicates: int) -> Self:
@@ -145,8 +146,9 @@ class Sweep(StoredResult):
                 f'time or a `leslie`, with replicates = 0 or draw = "{DIAGRAM}".'
             )
         ((name, values),) = self._values.items()
+        axis = name, values, self._logarithmic[name]
         return DIAGRAMS[self.scenario.kind](
-            self.scenario, name, values, self._logarithmic[name], self.folder, self._limit_sets
+            self.scenario, *axis, self.folder, self._limit_sets, self._has_partial_diagram
         )
 
     def _limit_sets(self) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from analysis.validation import causes, time_steps
 from analysis.validation.design.ladder import QUIET
 from analysis.validation.evidence import moments
 from analysis.validation.evidence.collection import Evidence
+from scenario import limits
 from scenario.notation import typeset
 
 CONVERGES, DIVERGES, INCONCLUSIVE = "converges", "diverges", "inconclusive"
@@ -180,10 +181,11 @@ def why_no_slope(evidence: Evidence) -> str:
             "Testing their paths needs larger scales, or a shorter duration."
         )
     needed = float(f"{max(prediction.scale_for(moments.NOISIEST), 2 * top.scale):.2g}")
+    size = f"{noise:.0%} of the mean" if noise < 10 else "far larger than the mean"
+    larger = f"a scale of about {needed:,.12g}, or " if needed <= limits.SCALE else ""
     return (
-        f"Even at scale {top.scale:,} the predicted noise is {noise:.0%} of the mean, so chance "
-        f"decides the path. Testing needs a scale of about {needed:,.12g}, "
-        "or a shorter duration."
+        f"Even at scale {top.scale:,} the predicted noise is {size}, so chance decides the path. "
+        f"Testing needs {larger}a shorter duration."
     )
 
 

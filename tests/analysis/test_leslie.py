@@ -82,6 +82,7 @@ def test_chaos_is_no_reason_to_diverge(years):
     found = hawkdove.validate(chaos_in_two_patches(years), engine="counts", replicates=16, **QUICK)
     assert "chaos" in [each["code"] for each in found.to_dict()["diagnoses"]]
     assert found.verdict != "diverges", found.reason
+    assert not re.search(r"e\+\d|\d{5}%", found.reason)  # no scale that nobody could run
 
 
 @pytest.mark.parametrize(

@@ -37,6 +37,8 @@ class Diagram:
     folder: Path | None
     read_points: Callable[[], pd.DataFrame]
     """Reads the `point_rows` of the points that are finished."""
+    is_partial: bool = False
+    """Whether the search for branches stopped at its limit."""
 
     @classmethod
     def point_rows(cls, point: int, scenario: Scenario) -> pa.Table:
@@ -69,6 +71,8 @@ class Diagram:
 
     def save(self, store: Store) -> None:
         branches, bifurcations = self.tables
+        if self.is_partial:
+            store.note(partial_diagram=True)
         store.write("long_run.csv", to_csv(self.long_run))
         store.write(_BIFURCATIONS, to_csv(bifurcations))
         store.write(_BRANCHES, to_parquet(pa.Table.from_pandas(branches)))
@@ -80,6 +84,8 @@ class Diagram:
             if one.level in self.levels:
                 whose = f"{one.level} model: " if len(self.levels) > 1 else ""
                 lines.append(sentence(whose + self._in_words(one)))
+        if self.is_partial:
+            lines.append("The search stopped at its limit, so some branches are missing.")
         return lines
 
     def figure(self, finals: pd.DataFrame | None, title: str) -> "Figure":

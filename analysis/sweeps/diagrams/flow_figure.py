@@ -13,6 +13,7 @@ from matplotlib.patches import Patch
 
 from analysis.figures.style import AGENTS, GREY, INK, PALETTE, styled
 from analysis.sweeps.parameter_axes import Parameter
+from scenario.notation import population_title
 
 _MOST_POPULATIONS, _MOST_MARKS = 6, 4
 _LINES: dict[str, dict[str, Any]] = {
@@ -74,7 +75,8 @@ def bifurcation_figure(
         _mark(column, bifurcations[bifurcations["level"] == level])
     labels = max(len(axes.texts) for axes in grid[0])
     for population, axes in zip(shown, grid[:, 0], strict=True):
-        axes.set_ylabel(f"density of {population}" if len(populations) > 1 else "density")
+        whose = f" of {population_title(population)}" if len(populations) > 1 else ""
+        axes.set_ylabel(f"density{whose}")
         # A branch may run to infinity, so those at the study's own values set the height.
         known = long_run.loc[long_run["population"] == population, "high"].max()
         top = min(axes.get_ylim()[1], 3 * known) if known > 0 else axes.get_ylim()[1]

@@ -19,8 +19,11 @@ class FlowDiagram(Diagram):
     def figure(self, finals: pd.DataFrame | None, title: str) -> "Figure":
         from analysis.sweeps.diagrams.flow_figure import bifurcation_figure
 
+        tables = self.tables
+        if self.is_partial:
+            title += "; some branches are missing"
         return bifurcation_figure(
-            self.long_run, *self.tables, finals, self.levels, self.name, self.logarithmic, title
+            self.long_run, *tables, finals, self.levels, self.name, self.logarithmic, title
         )
 
     def _in_words(self, bifurcation: Any) -> str:
@@ -39,6 +42,7 @@ class FlowDiagram(Diagram):
                     grid[-1],
                     self.logarithmic,
                 )
+        self.is_partial = found.is_partial
         branches = [
             (branch.level, number, value, stability, population, density)
             for number, branch in enumerate(found.branches)

@@ -42,7 +42,7 @@ def diagram(
     found[COMPLETE] = _trace_all(family, COMPLETE) if fast else found[AGGREGATED]
     members = family.system(0.5).membership
     for level in (COMPLETE, AGGREGATED):
-        branches, bifurcations = found[level]
+        branches, bifurcations, _ = found[level]
         for nodes in branches:
             values = np.array([family.value(node.position) for node in nodes])
             totals = np.array([members @ node.point.densities for node in nodes])
@@ -52,11 +52,14 @@ def diagram(
             result.bifurcations.append(
                 Bifurcation(level, kind, family.value(node.position), stable)
             )
-    return result
+    return result._replace(is_partial=any(is_partial for *_, is_partial in found.values()))
 
 
-def _trace_all(family: Family, level: str) -> tuple[list[list[Node]], list[BifurcationNode]]:
-    """The branches of one level and their bifurcations. Stable equilibria are followed first."""
+def _trace_all(family: Family, level: str) -> tuple[list[list[Node]], list[BifurcationNode], bool]:
+    """One level's branches, their bifurcations, and whether the search stopped at its limit.
+
+    Stable equilibria are followed first.
+    """
     searched = set[float]()
     seeds = _seeds(family, level, _SEED_POSITIONS, searched)
     seeds.sort(key=lambda seed: seed.point.stability != STABLE)
@@ -66,14 +69,14 @@ def _trace_all(family: Family, level: str) -> tuple[list[list[Node]], list[Bifur
     branches: list[list[Node]] = []
     bifurcations: list[BifurcationNode] = []
     limit = family.effort + _MOST_EFFORT
+
+    def is_on_a_branch(seed: Node) -> bool:
+        alike = (nodes for nodes in branches if nodes[0].face == seed.face)
+        return any(tracer.lies_between(*pair, seed) for nodes in alike for pair in pairwise(nodes))
+
     while seeds and len(branches) < MOST_BRANCHES and family.effort < limit:
         seed = seeds.pop(0)
-        pairs = (
-            pair for nodes in branches if nodes[0].face == seed.face for pair in pairwise(nodes)
-        )
-        if any(tracer.lies_between(*pair, seed) for pair in pairs):
-            continue
-        if len(nodes := tracer.trace(seed)) < 2:
+        if is_on_a_branch(seed) or len(nodes := tracer.trace(seed)) < 2:
             continue
         branches.append(nodes)
         crossings = eigenvalue_crossings(tracer, nodes)
@@ -83,9 +86,11 @@ def _trace_all(family: Family, level: str) -> tuple[list[list[Node]], list[Bifur
             if 2 * _BESIDE < node.position < 1 - 2 * _BESIDE:
                 beside = [round(node.position + side, 5) for side in (-_BESIDE, _BESIDE)]
                 seeds += _seeds(family, level, beside, searched)
+    is_partial = not all(map(is_on_a_branch, seeds))
     if not family.system(0.5).model.couples_shares:
         branches, bifurcations = _without_repeats(branches, bifurcations)
-    return branches, [*bifurcations, *bifurcations_at_ends(tracer, branches, bifurcations)]
+    at_ends = bifurcations_at_ends(tracer, branches, bifurcations)
+    return branches, [*bifurcations, *at_ends], is_partial
 
 
 def _without_repeats(

@@ -68,6 +68,14 @@ def test_a_fold_and_a_branch_point_are_found_with_the_unstable_branch_between():
     assert list(curve["value"]) == pytest.approx((1 - curve["density"]) * (0.2 + curve["density"]))
 
 
+def test_a_diagram_whose_search_stops_at_its_limit_says_so(tmp_path, monkeypatch):
+    assert "missing" not in str(sweep(STUDY))
+    monkeypatch.setattr("mean_field.continuous.continuation.diagram.MOST_BRANCHES", 1)
+    for result in (sweep(STUDY, out=tmp_path), hawkdove.load(tmp_path)):
+        assert str(result).endswith("some branches are missing.")
+        assert result.figure().get_suptitle().endswith("some branches are missing")
+
+
 def test_whole_numbers_have_their_equilibria_and_no_branches():
     result = sweep(STUDY | {"vary": {"scale": [100, 1000]}})
     assert result.branches.empty
