@@ -117,7 +117,7 @@ class NewtonStep:
         def densities(shares: Array) -> Array:
             point = np.empty(system.size)
             point[free] = shares * sizes[free]
-            point[self.pivots] = self._elimination @ np.r_[values[:count], point[free]]
+            point[self.pivots] = self._elimination @ np.concatenate([values[:count], point[free]])
             return point
 
         point = densities(shares)
@@ -132,7 +132,6 @@ class NewtonStep:
         length = abs(step).sum() + abs(slopes @ step - rates).sum() / system.fast_speed
         growth = np.linalg.eigvals(slopes).real.max() if length < 1e-6 else np.nan
         point = densities(shares := shares - step)
-        conditioning = np.r_[
-            (point / sizes)[self.pivots], 0.1 / (1 + shares[self._unbounded])
-        ].min()
-        return np.r_[length, growth, conditioning, shares, point].tolist()
+        margins = (point / sizes)[self.pivots], 0.1 / (1 + shares[self._unbounded])
+        conditioning = np.concatenate(margins).min()
+        return np.concatenate([[length, growth, conditioning], shares, point]).tolist()
