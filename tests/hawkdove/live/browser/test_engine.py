@@ -1,5 +1,6 @@
 """The browser's engine against the master equation, the agents' rates, and the Python solvers."""
 
+import json
 import tomllib
 from collections import Counter
 
@@ -11,6 +12,7 @@ import mean_field
 from hawkdove.live.simulation.forecast import restarted
 from scenario import read_scenario
 from tests.abm.engines import master
+from tests.hawkdove.live.browsing import FIXTURES
 
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
@@ -198,6 +200,14 @@ def test_a_seed_gives_one_run_at_any_pace_and_the_dots_are_its_counts(engine):
     assert runs[0] == runs[1] != runs[2]
     records, dots = runs[0]
     assert (len(records), records[-1]) == (201, dots)
+
+
+def test_a_shared_link_ends_with_the_counts_that_it_did_on_release(engine):
+    released = json.loads((FIXTURES / "release-1.2/classroom/browser-seeds.json").read_text())
+    play = """const { run } = session;
+    while (run.now < run.end) run.advance(run.end, Infinity);
+    return run.records.at(-1);"""
+    assert {query: engine(query, play) for query in released} == released
 
 
 def test_a_rate_that_two_sliders_make_negative_is_named(engine):
