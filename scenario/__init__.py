@@ -3,7 +3,8 @@
 Read `kinds/contest.py` first, and then `reader.py`, which turns a file into such a scenario.
 """
 
-from scenario.base import ContinuousScenario, Scenario
+from scenario.base import Scenario
+from scenario.continuous import ContinuousScenario
 from scenario.errors import HawkdoveError, InputError
 from scenario.events import EventScenario
 from scenario.kinds.contest import Contest

@@ -19,7 +19,7 @@ from scenario.formulas.periods import common_period, periods
 from scenario.formulas.tree import Formula, Time, nodes
 from scenario.imitation import Rule
 from scenario.parsing import keys, values
-from scenario.parsing.values import Array, Counts, Names, Positive, Rates, Table, Written, whole
+from scenario.parsing.values import Array, Counts, Names, Table, Written, whole
 from scenario.pulses import PulseTable
 from scenario.schedule import Schedule, Stage
 
@@ -367,38 +367,6 @@ class Scenario(keys.Keyed):
     def summing(self) -> Array:
         """A row of zeros and ones for each total: `densities @ summing.T` gives the totals."""
         return self.membership
-
-
-class ContinuousScenario(Scenario):
-    """A jump process in continuous time, whose fast part runs 1/ε times as fast as the rest."""
-
-    symbols: ClassVar[Mapping[str, str]] = {**Scenario.symbols, "ε": "epsilon", "eps": "epsilon"}
-    speed_key: ClassVar[str] = "epsilon"
-
-    epsilon: Positive = Field(1.0, description="ε: the fast part runs at 1/ε")
-    initial: Rates = Field(description="densities: a row a population, a column a state")
-    duration: Positive = Field(description="the last output time")
-    samples: Annotated[int, PlainValidator(whole(2, limits.SAMPLES))] = Field(
-        41, description="how many outputs, at equal steps from 0 to duration"
-    )
-
-    def _check(self) -> None:
-        check_at_most("initial", self.variables, limits.VARIABLES, "states in all populations")
-        super()._check()
-
-    def _check_initial(self) -> None:
-        """For a kind whose populations all have the same states."""
-        rows = len(self.populations or self.initial)
-        meaning = f"a row a population; {', '.join(self.state_names)}"
-        check_shape("initial", self.initial, (rows, len(self.state_names)), meaning)
-
-    @property
-    def initial_densities(self) -> Array:
-        return np.array(self.initial).ravel()
-
-    @property
-    def times(self) -> Array:
-        return np.arange(self.samples) * self.duration / (self.samples - 1)
 
 
 def rounds_to_nobody(what: str, density: float, scale: int) -> str:

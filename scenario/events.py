@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from scenario.base import ContinuousScenario
+from scenario.continuous import ContinuousScenario
 from scenario.errors import InputError
 from scenario.formulas.tree import Formula
 from scenario.imitation import Rule

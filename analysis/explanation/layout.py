@@ -44,9 +44,9 @@ def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def the_population(name: str) -> str:
-    """For example "population 1" or "the prey population"."""
-    return f"population {name}" if name.isdigit() else f"the {name} population"
+def the_population(name: str, word: str = "population") -> str:
+    """For example "population 1", "the prey population" or "the larva stage"."""
+    return f"{word} {name}" if name.isdigit() else f"the {name} {word}"
 
 
 def percentages(states: Sequence[str], shares: Iterable[float]) -> list[str]:

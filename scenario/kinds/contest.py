@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from pydantic import Field, PlainValidator
 
 from scenario import game, limits
-from scenario.base import ContinuousScenario, check_at_most, check_shape
+from scenario.base import check_at_most, check_shape
+from scenario.continuous import ContinuousScenario
 from scenario.errors import BadKey
 from scenario.imitation import RULES, Rule, find_rule
 from scenario.network import Graph, family_of, read_network

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 import mean_field
+from analysis.explanation.layout import the_population
 from analysis.statistics import losses
 from analysis.validation.design.times import time_blocks
 from scenario import Array, Scenario
@@ -128,7 +129,9 @@ class Prediction:
 
 
 def _whose(scenario: Scenario, population: str) -> str:
-    return f"{scenario.population_word} {population}'s" if scenario.shape[0] > 1 else "the"
+    if len(scenario.spans) == 1:
+        return "the"
+    return f"{the_population(population, scenario.population_word)}'s"
 
 
 def _parts(scenario: Scenario) -> list[str]:
