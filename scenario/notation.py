@@ -9,3 +9,7 @@ def typeset(value: float, style: str) -> str:
 def population_title(name: str) -> str:
     """A population in a sentence: "population 1" for a number, and just "prey" for a name."""
     return f"population {name}" if name.isdigit() else name
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' if count != 1 else ''}"

@@ -41,7 +41,8 @@ def curves(
         count = min(max(24 * end / (scenario.period or end), 600), 5000)
         even = np.linspace(0, end, int(count))
         fine = scenario.nearest_times(np.r_[times, even, pulses, pulses * (1 - 1e-9)])
-        with suppress(HawkdoveError):  # a stored run may name a rule that is not at hand
-            slow = None if aggregated is None else mean_field.aggregated(scenario, fine)
-            return fine, mean_field.complete(scenario, fine), slow
+        if not np.array_equal(fine, times):  # a model in years may have no times in between
+            with suppress(HawkdoveError):  # a stored run may name a rule that is not at hand
+                slow = None if aggregated is None else mean_field.aggregated(scenario, fine)
+                return fine, mean_field.complete(scenario, fine), slow
     return times, complete, aggregated

@@ -14,6 +14,7 @@ from analysis.storage.manifest import read_manifest, reading
 from analysis.storage.provenance import stored_scenario
 from analysis.storage.store import Store
 from scenario import InputError, Scenario
+from scenario.notation import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -75,7 +76,7 @@ class StoredResult:
         raise NotImplementedError
 
     def _extent(self) -> str:
-        return f"{self.replicates:,} replicate{'s' if self.replicates != 1 else ''}"
+        return counted(self.replicates, "replicate")
 
     def _caption(self) -> str:
         approximate = " (approximate)" if self.approximate else ""

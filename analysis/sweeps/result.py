@@ -19,6 +19,7 @@ from analysis.sweeps.jobs import Forecast
 from analysis.sweeps.measures import DIAGRAM, MEASURES, chosen_measures
 from analysis.sweeps.rows import PREDICTIONS, forecasts_in, point_key, prediction_rows
 from scenario import HawkdoveError, InputError
+from scenario.notation import counted
 from scenario.parsing.values import checked
 
 if TYPE_CHECKING:
@@ -234,16 +235,13 @@ class Sweep(StoredResult):
         done = sum(self._dataset.finished(key, self.replicates) for key in keys)
         return done, self._count * self.replicates
 
-    def _points(self) -> str:
-        return "1 point" if self._count == 1 else f"{self._count:,} points"
-
     def _extent(self) -> str:
-        return f"{self._points()} × {super()._extent()}"
+        return f"{counted(self._count, 'point')} × {super()._extent()}"
 
     def _caption(self) -> str:
         if self.replicates:
             return super()._caption()
-        words = f"{self._points()}, the equations alone"
+        words = f"{counted(self._count, 'point')}, the equations alone"
         return words if self.finished else f"{words}; unfinished: {self._progress()[0]:,} are done"
 
     def _main_table(self) -> pd.DataFrame:

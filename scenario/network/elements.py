@@ -13,8 +13,9 @@ import numpy as np
 
 from scenario import limits
 from scenario.errors import brief
-from scenario.network.graph import DIRECTIONS, Pairs, Reading, counted, edge_keys, first_of
+from scenario.network.graph import DIRECTIONS, Pairs, Reading, edge_keys, first_of
 from scenario.network.objects import name_places, note_unused
+from scenario.notation import counted
 
 _MOST_KINDS = 3
 

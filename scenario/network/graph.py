@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from scenario import limits
+from scenario.notation import counted
 
 Pairs = NDArray[np.int32]
 
@@ -156,7 +157,3 @@ def is_symmetric(pairs: NDArray[Any]) -> bool:
 def check_places(count: int) -> None:
     if count > limits.PLACES:
         raise ValueError(f"it has {count:,} places. Give at most {limits.PLACES:,}.")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' if count != 1 else ''}"

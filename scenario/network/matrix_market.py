@@ -8,8 +8,9 @@ from dataclasses import replace
 
 from scenario import limits
 from scenario.network.adjacency import from_entries
-from scenario.network.graph import CUT_SHORT, Reading, check_places, counted
+from scenario.network.graph import CUT_SHORT, Reading, check_places
 from scenario.network.objects import numbered
+from scenario.notation import counted
 
 _MOST_ENTRIES = 2 * limits.EDGES + limits.PLACES
 """Enough for each edge in both directions, and a loop on each place."""

@@ -17,11 +17,11 @@ from scenario.network.graph import (
     WEIGHTS,
     Reading,
     check_places,
-    counted,
     first_of,
     is_symmetric,
 )
 from scenario.network.objects import distinct_names, numbered, unescaped
+from scenario.notation import counted
 
 _HEADING = re.compile(r"^[ \t]*\*[ \t]*([^\W\d]*)(.*)", re.MULTILINE)
 _VERTEX = re.compile(r'(\d+)(?:\s*"([^"]*)"|\s+(\S+)|$)')

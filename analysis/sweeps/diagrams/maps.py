@@ -19,12 +19,16 @@ _MOST_LINES = 12
 
 class MapDiagram(Diagram):
     @cached_property
+    def _points(self) -> pd.DataFrame:
+        return self.read_points()
+
+    @cached_property
     def long_run(self) -> pd.DataFrame:
-        return self.read_points().drop(columns="visited")
+        return self._points.drop(columns="visited")
 
     @cached_property
     def orbits(self) -> pd.DataFrame:
-        rows = self.read_points()[["point", self.name, "level", "population", "visited"]]
+        rows = self._points[["point", self.name, "level", "population", "visited"]]
         visits = rows.explode("visited").dropna().astype({"visited": float})
         return visits.rename(columns={"visited": "density"}).reset_index(drop=True)
 
